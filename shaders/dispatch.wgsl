@@ -1,0 +1,105 @@
+// What a kernel is told about its dispatch, and how it finds and stores its samples.
+
+// One dispatch. Its layout is tested against the Rust struct of the same name.
+struct Job {
+    // The index of the first invocation's first sample.
+    first: vec3<u32>,
+    // The word of `results` that reports a failure, or all ones for none.
+    status: u32,
+    // The samples to store are those from `start` up to `end`.
+    start: vec3<u32>,
+    // The word of `results` that takes the sample at `start`.
+    base: u32,
+    end: vec3<u32>,
+    // Always 3, but no compiler can know that.
+    turns: u32,
+    // Words from one sample, row and slice to the next.
+    pitch: vec3<u32>,
+    // Words from one of `points` to the next.
+    point_pitch: u32,
+    // Each plane's guaranteed bounds, which rounding could otherwise cross.
+    low: vec4<f32>,
+    high: vec4<f32>,
+    // The region's width and height.
+    size: vec2<f32>,
+    unused: vec2<u32>,
+}
+
+@group(0) @binding(0) var<uniform> job: Job;
+@group(0) @binding(1) var<storage, read_write> results: array<u32>;
+@group(0) @binding(4) var<storage, read> points: array<u32>;
+
+// The coefficients of wavelet noise.
+@group(0) @binding(3) var<storage, read> tiles: array<f32>;
+
+// Stores one plane of one sample, if the sample is wanted.
+fn store_sample(index: vec3<u32>, plane: u32, value: f32) {
+    if all((index >= job.start) & (index < job.end)) {
+        results[job.base + dot(index - job.start, job.pitch) + plane] = bitcast<u32>(value);
+    }
+}
+
+fn store_row(index: vec3<u32>, values: vec4<f32>) {
+    let held = clamp(values, job.low.xxxx, job.high.xxxx);
+    store_sample(index, 0u, held.x);
+    store_sample(index + vec3(1u, 0u, 0u), 0u, held.y);
+    store_sample(index + vec3(2u, 0u, 0u), 0u, held.z);
+    store_sample(index + vec3(3u, 0u, 0u), 0u, held.w);
+}
+
+fn store_block(index: vec3<u32>, block: Block) {
+    store_row(index, block[0]);
+    store_row(index + vec3(0u, 1u, 0u), block[1]);
+    store_row(index + vec3(0u, 2u, 0u), block[2]);
+    store_row(index + vec3(0u, 3u, 0u), block[3]);
+}
+
+// Mesa's software drivers end every loop after one turn once an invocation has made 65,535, and
+// say nothing. A last loop that comes out wrong shows that this happened.
+fn check_loops() {
+    var sum = 1u;
+    for (var turn = 0u; turn < job.turns; turn++) {
+        sum = sum * 3u + turn;
+    }
+    if sum != 32u && job.status != 0xFFFFFFFFu {
+        results[job.status] = 1u;
+    }
+}
+
+// Four words of the point at `index`, from the word `skip` on.
+fn point_words(index: vec3<u32>, skip: u32) -> vec4<u32> {
+    let first = index.x * job.point_pitch + skip;
+    let word = min(vec4(0u, 1u, 2u, 3u), vec4(u32(D) - 1u)) + first;
+    return vec4(points[word.x], points[word.y], points[word.z], points[word.w]);
+}
+
+// The direction to a sample of an equirectangular map, then the tangents that point rightwards
+// and downwards there.
+fn sphere_frame(index: vec3<u32>) -> mat3x3<f32> {
+    let middle = (vec2<f32>(index.xy) + 0.5) / job.size - 0.5;
+    let turns = vec2(middle.x, -0.5 * middle.y);
+    let wave = sine_turns(vec4(turns, turns + 0.25));
+    return mat3x3(
+        vec3(wave.w * wave.x, wave.y, wave.w * wave.z),
+        vec3(wave.z, 0.0, -wave.x),
+        vec3(wave.y * wave.x, -wave.w, wave.y * wave.z),
+    );
+}
+
+// The same for a cube map, whose faces are +x, -x, +y, -y, +z and -z.
+fn cube_frame(index: vec3<u32>) -> mat3x3<f32> {
+    let side = select(1.0, -1.0, (index.z & 1u) == 1u);
+    let on = vec3<f32>(vec3(index.z / 2u) == vec3(0u, 1u, 2u));
+    let right = vec3(on.y + on.z * side, 0.0, -on.x * side);
+    let down = vec3(0.0, on.y - 1.0, on.y * side);
+    let spot = 2.0 * (vec2<f32>(index.xy) + 0.5) / job.size - 1.0;
+    let direction = unit_length(on * side + spot.x * right + spot.y * down);
+    let tangent = unit_length(right - dot(right, direction) * direction);
+    return mat3x3(direction, tangent, cross(tangent, direction));
+}
+
+// `normalize`, with one step of Newton's method for drivers whose square roots are rough.
+fn unit_length(v: vec3<f32>) -> vec3<f32> {
+    let rough = normalize(v);
+    return rough * (1.5 - 0.5 * dot(rough, rough));
+}

@@ -1,0 +1,216 @@
+// The passes of erosion. Each gathers: a cell reads its neighbours and writes only itself.
+// The twin of src/post/erosion/rules.rs, which describes the fields of Rules.
+
+struct Rules {
+    size: vec2<u32>,
+    source: vec2<u32>,
+    weights: vec2<f32>,
+    origin: f32,
+    floor: f32,
+    edges: u32,
+    rise: f32,
+    talus: f32,
+    creep: f32,
+    cutting: f32,
+    widest: f32,
+    settling: f32,
+    unused: u32,
+}
+
+@group(0) @binding(0) var<uniform> rules: Rules;
+@group(0) @binding(1) var<storage, read> heights: array<f32>;
+// How much water prefers each cell. In a mix, the second map.
+@group(0) @binding(2) var<storage, read> pulls: array<f32>;
+@group(0) @binding(3) var<storage, read> shares: array<f32>;
+@group(0) @binding(4) var<storage, read> water: array<f32>;
+@group(0) @binding(5) var<storage, read> loads: array<f32>;
+@group(0) @binding(6) var<storage, read_write> results: array<f32>;
+@group(0) @binding(7) var<storage, read_write> new_water: array<f32>;
+@group(0) @binding(8) var<storage, read_write> new_loads: array<f32>;
+
+// A cell's eight neighbours: left, right, up and down; then top left, top right, bottom left and
+// bottom right.
+alias Ring = mat2x4<f32>;
+
+// One over the distance to a diagonal neighbour.
+const DIAGONAL = 0.7;
+
+// Where a cell and its neighbours are stored, and which of those lie beyond an edge.
+struct Place {
+    own: u32,
+    sides: vec4<u32>,
+    corners: vec4<u32>,
+    sides_beyond: vec4<bool>,
+    corners_beyond: vec4<bool>,
+}
+
+fn place_of(cell: vec2<u32>) -> Place {
+    let last = rules.size - 1u;
+    let wraps = rules.edges == WRAPPED;
+    let at_edge = vec4(cell == vec2(0u), cell == last).xzyw;
+    let inside = cell.xxyy + vec4(0xFFFFFFFFu, 1u, 0xFFFFFFFFu, 1u);
+    let near = select(inside, select(cell.xxyy, vec4(last.x, 0u, last.y, 0u), wraps), at_edge);
+    let beyond = at_edge & vec4(!wraps);
+    return Place(
+        cell.y * rules.size.x + cell.x,
+        vec4(cell.yy, near.zw) * rules.size.x + vec4(near.xy, cell.xx),
+        near.zzww * rules.size.x + near.xyxy,
+        beyond,
+        beyond.xyxy | beyond.zzww,
+    );
+}
+
+fn heights_at(i: vec4<u32>) -> vec4<f32> {
+    return vec4(heights[i.x], heights[i.y], heights[i.z], heights[i.w]);
+}
+
+fn pulls_at(i: vec4<u32>, beyond: vec4<bool>) -> vec4<f32> {
+    let outside = vec4(f32(rules.edges == OPEN));
+    return select(vec4(pulls[i.x], pulls[i.y], pulls[i.z], pulls[i.w]), outside, beyond);
+}
+
+// How much higher each neighbour is. Beyond an open edge, ground that falls keeps falling.
+fn rises(at: Place) -> Ring {
+    let own = heights[at.own];
+    let sides = heights_at(at.sides) - own;
+    let corners = heights_at(at.corners) - own;
+    if rules.edges != OPEN {
+        return Ring(sides, corners);
+    }
+    // For a corner beyond an edge, the cell as far inside that edge.
+    let beyond = at.sides_beyond;
+    let by_x = select(corners.zwxy, corners.yxwz, beyond.xyxy);
+    let mirrored = select(by_x, corners.wzyx, beyond.xyxy & beyond.zzww);
+    return Ring(
+        select(sides, min(sides, 2.0 * sides - sides.yxwz), beyond),
+        select(corners, min(corners, 2.0 * corners - mirrored), at.corners_beyond),
+    );
+}
+
+fn total(v: vec4<f32>) -> f32 {
+    return (v.x + v.y) + (v.z + v.w);
+}
+
+// What a cell gains from slopes that slump and creep. Each side's slope is measured in both
+// directions, so a cone stays round.
+fn slumped(rise: Ring) -> f32 {
+    let along = rise[0];
+    let across = 0.25 * ((rise[1].zwyw - rise[1].xyxz) + (along.wwyy - along.zzxx));
+    let excess = 1.0 - rules.talus / sqrt(along * along + across * across + 1e-30);
+    return total(along * (0.2 * max(excess, vec4(0.0)) + rules.creep));
+}
+
+// How strongly four drops draw water.
+fn weight(drops: vec4<f32>) -> vec4<f32> {
+    let slope = max(drops, vec4(0.0)) / rules.rise;
+    return slope * slope;
+}
+
+// The weights of the flows from a cell to its neighbours.
+fn outflows(at: Place, rise: Ring) -> Ring {
+    return Ring(
+        weight(-rise[0]) * pulls_at(at.sides, at.sides_beyond),
+        weight(-rise[1]) * pulls_at(at.corners, at.corners_beyond) * DIAGONAL,
+    );
+}
+
+// The water and the load that come from four neighbours, before the cell's own pull.
+fn inflow(i: vec4<u32>, beyond: vec4<bool>, rise: vec4<f32>) -> vec2<f32> {
+    let share = vec4(shares[i.x], shares[i.y], shares[i.z], shares[i.w]);
+    let taken = select(weight(rise) * share, vec4(0.0), beyond);
+    return vec2(
+        dot(taken, vec4(water[i.x], water[i.y], water[i.z], water[i.w])),
+        dot(taken, vec4(loads[i.x], loads[i.y], loads[i.z], loads[i.w])),
+    );
+}
+
+@compute @workgroup_size(16, 4)
+fn slump(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= rules.size) { return; }
+    let at = place_of(id.xy);
+    results[at.own] = heights[at.own] + slumped(rises(at));
+}
+
+// One over the sum of a cell's outflows, which turns their weights into shares.
+@compute @workgroup_size(16, 4)
+fn share(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= rules.size) { return; }
+    let at = place_of(id.xy);
+    let flows = outflows(at, rises(at));
+    results[at.own] = 1.0 / (STAYING + total(flows[0] + flows[1]));
+}
+
+// Stream power: a river cuts in proportion to its slope and the square root of its water.
+@compute @workgroup_size(16, 4)
+fn carve(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= rules.size) { return; }
+    let at = place_of(id.xy);
+    let height = heights[at.own];
+    let rise = rises(at);
+    let arriving = pulls[at.own] * (inflow(at.sides, at.sides_beyond, rise[0])
+        + inflow(at.corners, at.corners_beyond, rise[1]) * DIAGONAL);
+    let flow = 1.0 + arriving.x;
+    let carried = loads[at.own] * STAYING * shares[at.own] + arriving.y;
+    let flows = outflows(at, rise);
+    let drop = -(dot(flows[0], rise[0]) + dot(flows[1], rise[1]) * DIAGONAL) * shares[at.own];
+
+    // Never more than half the drop, so that no step digs a pit.
+    let power = rules.cutting * min(sqrt(flow), rules.widest);
+    let cut = min(drop * power / (1.0 + 2.0 * power), max(height - rules.floor, 0.0));
+
+    // Sediment settles in hollows, and fills pits until they spill.
+    let low = min(rise[0], rise[1]);
+    let lowest = min(min(low.x, low.y), min(low.z, low.w));
+    let plain = PLAIN * rules.rise;
+    let hollow = 0.25 * total(rise[0]);
+    let settled = min(rules.settling * carried / flow, plain + 0.3 * max(hollow, 0.0));
+    let laid = min(carried, settled + max(lowest + plain, 0.0));
+
+    results[at.own] = height + (laid - cut + slumped(rise));
+    new_water[at.own] = flow;
+    new_loads[at.own] = carried + (cut - laid);
+}
+
+@compute @workgroup_size(16, 4)
+fn soften(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= rules.size) { return; }
+    let at = place_of(id.xy);
+    let own = heights[at.own];
+    let pulled = (heights_at(at.sides) - own) * 0.125 + (heights_at(at.corners) - own) * 0.0625;
+    results[at.own] = own + total(pulled);
+}
+
+// The mean of the source over each cell. Lengths are in units of which a source cell has
+// `rules.size` and a result `rules.source`. The sum is of differences, so level ground stays level.
+@compute @workgroup_size(16, 4)
+fn resample(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= rules.size) { return; }
+    let start = id.xy * rules.source;
+    let end = start + rules.source;
+    let first = start / rules.size;
+    let base = heights[first.y * rules.source.x + first.x];
+    var sum = 0.0;
+    for (var y = first.y; y * rules.size.y < end.y; y++) {
+        for (var x = first.x; x * rules.size.x < end.x; x++) {
+            let corner = vec2(x, y) * rules.size;
+            let part = vec2<f32>(min(end, corner + rules.size) - max(start, corner)) / vec2<f32>(rules.source);
+            sum += (heights[y * rules.source.x + x] - base) * (part.x * part.y);
+        }
+    }
+    results[id.y * rules.size.x + id.x] = base + sum;
+}
+
+@compute @workgroup_size(16, 4)
+fn combine(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= rules.size) { return; }
+    let own = id.y * rules.size.x + id.x;
+    let sum = (heights[own] - rules.origin) * rules.weights.x + pulls[own] * rules.weights.y;
+    results[own] = max(sum, rules.floor);
+}
+
+@compute @workgroup_size(16, 4)
+fn logarithm(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= rules.size) { return; }
+    let own = id.y * rules.size.x + id.x;
+    results[own] = log2(max(heights[own], 1.0));
+}

@@ -1,0 +1,139 @@
+//! The `noisewright` command. It uses only the library's public interface, and only it prints.
+
+mod backend;
+mod bench;
+mod describe;
+mod files;
+mod noise;
+mod post;
+mod render;
+mod sample;
+mod terminal;
+#[path = "../text.rs"]
+mod text;
+#[cfg(feature = "view")]
+mod view;
+
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use clap::{Arg, CommandFactory, FromArgMatches, Parser};
+use noisewright::{Error, Gpu, Recipe, Result};
+
+use terminal::{print, warn};
+
+/// Procedural noise on the GPU, with the same noise on the CPU.
+#[derive(Parser)]
+#[command(name = "noisewright", version)]
+enum Command {
+    /// Renders noise to a file, whose extension picks the format
+    Render(render::Render),
+    /// Reads points from standard input, `x,y[,z[,w]]` a line, and prints a value a line
+    Sample(sample::Sample),
+    /// Prints a noise's guaranteed bounds and estimated range
+    Info(describe::Info),
+    /// Prints flags or a preset as a recipe file, or the recipe that a PNG or EXR file carries
+    Recipe(describe::Print),
+    /// Prints a noise as standalone shader code
+    Shader(describe::Shader),
+    /// Erodes, floods, colours or converts a heightmap of your own
+    Process(render::Process),
+    /// Compares GPU with CPU on this machine
+    Bench(bench::Bench),
+    /// Opens a window with a slider for every number
+    View(describe::Scene),
+    /// Lists the built-in recipes
+    Presets,
+    /// Lists the GPU adapters
+    Adapters,
+    /// Prints a shell's completion script
+    Completions { shell: clap_complete::Shell },
+}
+
+/// An error in what was asked for.
+fn bad<T>(message: impl Into<String>) -> Result<T> {
+    Err(Error::Unsupported(message.into()))
+}
+
+fn parse() -> Result<Command> {
+    // So that `--origin -5,-5` needs no `=`.
+    let lenient = |arg: Arg| match arg.get_long().is_some()
+        && arg.get_action().takes_values()
+        && arg.get_num_args().is_none_or(|n| n.min_values() > 0)
+    {
+        true => arg.allow_hyphen_values(true),
+        false => arg,
+    };
+    let command = Command::command()
+        .mut_subcommands(|command| command.args_override_self(true).mut_args(lenient));
+    command.try_get_matches().and_then(|matches| Command::from_arg_matches(&matches)).or_else(
+        |error| {
+            if !error.use_stderr()
+                || error.kind() == clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
+            {
+                error.exit();
+            }
+            let text = error.to_string();
+            let lines = text
+                .trim_start_matches("error:")
+                .lines()
+                .map(str::trim)
+                .filter(|line| !line.is_empty());
+            bad(lines
+                .take_while(|line| !line.starts_with("Usage:") && !line.starts_with("For more"))
+                .collect::<Vec<_>>()
+                .join(" "))
+        },
+    )
+}
+
+fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Render(render) => render.run(),
+        Command::Sample(sample) => sample.run(),
+        Command::Info(info) => info.run(),
+        Command::Recipe(recipe) => recipe.run(),
+        Command::Shader(shader) => shader.run(),
+        Command::Process(process) => process.run(),
+        Command::Bench(bench) => bench.run(),
+        #[cfg(feature = "view")]
+        Command::View(scene) => view::run(&scene),
+        #[cfg(not(feature = "view"))]
+        Command::View(_) => bad("this build has no viewer: install it with `--features view`"),
+        Command::Presets => Recipe::presets().try_for_each(|(name, text)| {
+            print(format!(
+                "{name:<14}{}\n",
+                text.lines().next().unwrap_or("").trim_start_matches("# ")
+            ))
+        }),
+        Command::Adapters => {
+            let adapters = pollster::block_on(Gpu::adapters());
+            if adapters.is_empty() {
+                warn(
+                    "no adapter was found, so only the cpu back end works; mesa-vulkan-drivers has a software one",
+                );
+            }
+            adapters.iter().enumerate().try_for_each(|(index, it)| {
+                print(format!("{index}  {}\n", Gpu::describe(&it.get_info())))
+            })
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "noisewright", &mut script);
+            print(script)
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    match parse().and_then(run) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            terminal::say(&format!("error: {error}"));
+            ExitCode::from(1 + u8::from(error.is_bad_input()))
+        }
+    }
+}

@@ -1,0 +1,374 @@
+//! The flags that describe a noise and its region.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use noisewright::schema::{Kind, Value, kinds};
+use noisewright::{Error, Format, Noise, Projection, Recipe, Result};
+
+use crate::bad;
+
+const BASES: [&str; 6] = ["perlin", "white", "value", "simplex", "wavelet", "worley"];
+const FRACTALS: [&str; 10] = [
+    "none",
+    "fbm",
+    "billow",
+    "turbulence",
+    "ping-pong",
+    "ridged",
+    "hybrid",
+    "hetero",
+    "multifractal",
+    "eroded",
+];
+
+/// Numbers with commas between them.
+#[derive(Clone)]
+pub struct Numbers(pub Vec<f64>);
+
+fn numbers(text: &str) -> Result<Numbers, &'static str> {
+    text.split(',')
+        .map(|part| part.trim().parse())
+        .collect::<Result<_, _>>()
+        .map(Numbers)
+        .map_err(|_| "expected numbers with commas between them")
+}
+
+/// The sides of `N`, `WxH` or `WxHxD`.
+#[derive(Clone)]
+pub struct Size(pub Vec<u32>);
+
+pub fn size(text: &str) -> Result<Size, &'static str> {
+    let sides: Option<Vec<u32>> =
+        text.split(['x', 'X']).map(|side| side.trim().parse().ok()).collect();
+    sides
+        .filter(|sides| sides.len() <= 3)
+        .map(Size)
+        .ok_or("expected N, WxH or WxHxD, with 1 to 1048576 samples a side")
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Noise")]
+pub struct NoiseFlags {
+    /// A recipe file or a preset. Without one, flags describe the noise
+    #[arg(value_name = "RECIPE|PRESET", help_heading = "Arguments")]
+    pub source: Option<PathBuf>,
+    /// Overrides one value of the recipe, as in `--set hills.octaves=4`
+    #[arg(long, value_name = "NODE.FIELD=VALUE")]
+    set: Vec<String>,
+    /// Any u32; it replaces a recipe's seed [default: 0]
+    #[arg(long)]
+    seed: Option<u32>,
+    /// Makes the region repeat seamlessly
+    #[arg(long)]
+    pub tileable: bool,
+    /// World units after which the noise repeats along each axis; 0 for never
+    #[arg(long, value_name = "X,Y[,Z]", value_parser = numbers, conflicts_with = "tileable")]
+    period: Option<Numbers>,
+    /// Evaluates the noise in 2, 3 or 4 dimensions [default: as few as will do]
+    #[arg(long, value_name = "N")]
+    dimensions: Option<usize>,
+    /// Samples: N, WxH or WxHxD [default: 1024x1024]
+    #[arg(long, value_parser = size, help_heading = "Region")]
+    pub size: Option<Size>,
+    /// World units between samples [default: 1 / width]
+    #[arg(long, help_heading = "Region")]
+    pub step: Option<f64>,
+    #[command(flatten)]
+    shape: Shape,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Noise without a recipe")]
+struct Shape {
+    /// The noise of one octave [default: perlin]
+    #[arg(long, value_parser = BASES, ignore_case = true)]
+    basis: Option<String>,
+    /// Cells per world unit [default: 8; for white, one per pixel]
+    #[arg(long)]
+    frequency: Option<f64>,
+    /// Multiplies the result [default: 1]
+    #[arg(long)]
+    amplitude: Option<f64>,
+    /// hash, table (a permutation shuffled by the seed) or classic (Perlin's own) [default: hash]
+    #[arg(long)]
+    lattice: Option<String>,
+    /// quintic, cubic, linear, cosine, truncated; for value also cubic-spline, catmull-rom, hermite [default: quintic]
+    #[arg(long)]
+    interpolation: Option<String>,
+    /// Hermite's tension [default: 0]
+    #[arg(long)]
+    tension: Option<f64>,
+    /// Hermite's bias [default: 0]
+    #[arg(long)]
+    bias: Option<f64>,
+    /// Projects 3D wavelet noise along this direction
+    #[arg(long, value_name = "X,Y,Z", value_parser = numbers)]
+    surface_normal: Option<Numbers>,
+    /// f1, f2, f3, f4, f2-f1, cell or edge [default: f1]
+    #[arg(long, value_name = "OUTPUT")]
+    worley: Option<String>,
+    /// Instead of --worley: the weights of F1 to F4
+    #[arg(long, value_name = "A,B,C,D", value_parser = numbers)]
+    weights: Option<Numbers>,
+    /// euclidean, euclidean-squared, manhattan, chebyshev or minkowski:P [default: euclidean]
+    #[arg(long)]
+    metric: Option<String>,
+    /// How far Worley points stray, from 0 to 1 [default: 1]
+    #[arg(long)]
+    jitter: Option<f64>,
+    /// Worley points per cell: 1 or poisson:MEAN [default: 1]
+    #[arg(long)]
+    points: Option<String>,
+    /// How octaves are combined [default: none; fbm with --octaves]
+    #[arg(long, value_parser = FRACTALS, ignore_case = true)]
+    fractal: Option<String>,
+    /// From 1 to 32, fractions too [default: 6]
+    #[arg(long)]
+    octaves: Option<f64>,
+    /// Each octave's frequency over the last's [default: 2]
+    #[arg(long)]
+    lacunarity: Option<f64>,
+    /// Each octave's weight over the last's [default: 0.5]
+    #[arg(long, visible_alias = "persistence")]
+    gain: Option<f64>,
+    /// Sets the gain to lacunarity^-H
+    #[arg(long, value_name = "H")]
+    hurst: Option<f64>,
+    /// Musgrave's offset
+    #[arg(long)]
+    offset: Option<f64>,
+    /// Musgrave's gain
+    #[arg(long)]
+    feedback: Option<f64>,
+    /// How often ping-pong folds [default: 2]
+    #[arg(long)]
+    strength: Option<f64>,
+    /// How much slope suppresses the eroded fractal's detail [default: 0.5]
+    #[arg(long)]
+    damping: Option<f64>,
+    /// Gives octaves no seed and shift of their own: the textbook sum
+    #[arg(long)]
+    same_octaves: bool,
+    /// Fades octaves finer than a pixel to their mean
+    #[arg(long)]
+    band_limit: bool,
+    /// Offset turbulence in cells of the first octave: 0.25 is 25% [default: 0]
+    #[arg(long, value_name = "AMOUNT")]
+    warp: Option<f64>,
+    /// The noise that displaces [default: perlin]
+    #[arg(long, value_parser = BASES, ignore_case = true, requires = "warp")]
+    warp_basis: Option<String>,
+    /// Its frequency [default: the same]
+    #[arg(long, value_name = "FREQUENCY", requires = "warp")]
+    warp_frequency: Option<f64>,
+    /// Its octaves [default: 1]
+    #[arg(long, value_name = "OCTAVES", requires = "warp")]
+    warp_octaves: Option<f64>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Region")]
+pub struct PlaceFlags {
+    /// The region's corner. Extra coordinates select a slice of 3D or 4D noise [default: 0,0]
+    #[arg(long, value_name = "X,Y[,Z[,W]]", value_parser = numbers)]
+    origin: Option<Numbers>,
+    /// plane, sphere (equirectangular) or cube (six faces) [default: plane]
+    #[arg(long)]
+    projection: Option<Projection>,
+}
+
+/// A flag's name, and its value if it was given.
+type Flag = (&'static str, Option<Value>);
+
+impl Shape {
+    fn basis_flags(&self) -> Vec<Flag> {
+        let number = |number: Option<f64>| number.map(Value::from);
+        let word = |word: &Option<String>| word.as_deref().map(Value::from);
+        let list = |list: &Option<Numbers>| list.as_ref().map(|list| Value::from(&list.0[..]));
+        vec![
+            ("frequency", number(self.frequency)),
+            ("lattice", word(&self.lattice)),
+            ("interpolation", word(&self.interpolation)),
+            ("tension", number(self.tension)),
+            ("bias", number(self.bias)),
+            ("surface-normal", list(&self.surface_normal)),
+            ("worley", word(&self.worley)),
+            ("weights", list(&self.weights)),
+            ("metric", word(&self.metric)),
+            ("jitter", number(self.jitter)),
+            ("points", word(&self.points)),
+        ]
+    }
+
+    fn fractal_flags(&self) -> Vec<Flag> {
+        let numbers = [
+            ("octaves", self.octaves),
+            ("lacunarity", self.lacunarity),
+            ("gain", self.gain),
+            ("hurst", self.hurst),
+            ("offset", self.offset),
+            ("feedback", self.feedback),
+            ("strength", self.strength),
+            ("damping", self.damping),
+        ];
+        let switches = [("same-octaves", self.same_octaves), ("band-limit", self.band_limit)];
+        let switches = switches.map(|(flag, on)| (flag, on.then_some(true.into())));
+        numbers
+            .map(|(flag, number)| (flag, number.map(Value::from)))
+            .into_iter()
+            .chain(switches)
+            .collect()
+    }
+
+    /// The name of any one flag that was given.
+    fn given(&self) -> Option<&'static str> {
+        let others = [
+            ("basis", self.basis.is_some()),
+            ("fractal", self.fractal.is_some()),
+            ("amplitude", self.amplitude.is_some()),
+            ("warp", self.warp.is_some()),
+        ];
+        let flags = self
+            .basis_flags()
+            .into_iter()
+            .chain(self.fractal_flags())
+            .map(|(flag, value)| (flag, value.is_some()));
+        others.into_iter().chain(flags).find(|flag| flag.1).map(|flag| flag.0)
+    }
+
+    fn is_pixel_white(&self) -> bool {
+        self.frequency.is_none()
+            && self.basis.as_ref().is_some_and(|basis| basis.eq_ignore_ascii_case("white"))
+    }
+
+    fn noise(&self, spacing: f64) -> Result<Noise> {
+        let frequency =
+            self.frequency.unwrap_or(if self.is_pixel_white() { 1.0 / spacing } else { 8.0 });
+        let basis = Noise::of(self.basis.as_deref().unwrap_or("perlin")).frequency(frequency);
+        let mut noise =
+            apply(Some(basis), self.basis_flags(), "basis")?.unwrap_or_else(Noise::perlin);
+        let fractal = self
+            .fractal
+            .as_deref()
+            .or(self.octaves.map(|_| "fbm"))
+            .filter(|it| !it.eq_ignore_ascii_case("none"));
+        let fractal = fractal.map(|fractal| Noise::of(fractal).set("source", &noise));
+        noise = apply(fractal, self.fractal_flags(), "fractal")?.unwrap_or(noise);
+        noise = self.amplitude.into_iter().fold(noise, Noise::amplitude);
+        Ok(match self.warp {
+            None | Some(0.0) => noise,
+            Some(amount)
+                if self.warp_basis.is_none()
+                    && self.warp_frequency.or(self.warp_octaves).is_none() =>
+            {
+                noise.warp(amount)
+            }
+            Some(amount) => {
+                let by = Noise::of(self.warp_basis.as_deref().unwrap_or("perlin"))
+                    .frequency(self.warp_frequency.unwrap_or(frequency));
+                noise.warp_by(
+                    self.warp_octaves.into_iter().fold(by, |by, octaves| by.fbm().octaves(octaves)),
+                    amount,
+                )
+            }
+        })
+    }
+}
+
+/// Sets flags on a node. One that the node has no field for is an error that names those that do.
+fn apply(mut node: Option<Noise>, flags: Vec<Flag>, chooser: &str) -> Result<Option<Noise>> {
+    for (flag, value) in flags {
+        let (Some(value), field) = (value, if flag == "worley" { "output" } else { flag }) else {
+            continue;
+        };
+        let has = |kind: &Kind| kind.fields.iter().any(|it| it.name == field);
+        let kind = node.as_ref().map(Noise::kind).transpose()?;
+        if !kind.is_some_and(has) {
+            let family: &[&str] = if chooser == "basis" { &BASES } else { &FRACTALS };
+            let owners: Vec<&str> = kinds()
+                .filter(|kind| has(kind) && family.contains(&kind.name))
+                .map(|kind| kind.name)
+                .collect();
+            return bad(format!(
+                "--{flag} needs --{chooser} {}, not {}",
+                owners.join(" or "),
+                kind.map_or("none", |kind| kind.name)
+            ));
+        }
+        node = node.map(|node| node.set(field, value));
+        if let Some(Err(Error::Invalid { value, expected, .. })) = node.as_ref().map(Noise::kind) {
+            return Err(Error::invalid(format!("--{flag}"), value, expected));
+        }
+    }
+    Ok(node)
+}
+
+/// A file if there is one by this name, else a preset.
+pub fn load(source: &Path) -> Result<Recipe> {
+    let is_word = source.extension().is_none() && source.components().count() == 1;
+    match Format::of(source) {
+        _ if is_word && !source.is_file() => Recipe::preset(&source.to_string_lossy()),
+        Ok(Format::Png | Format::Exr) => Recipe::from_picture(source),
+        _ => Recipe::open(source),
+    }
+}
+
+impl NoiseFlags {
+    /// The recipe that the flags describe, or the one they name with their changes.
+    pub fn recipe(&self, place: &PlaceFlags) -> Result<Recipe> {
+        let mut recipe = match (&self.source, self.shape.given()) {
+            (Some(_), Some(flag)) => {
+                return bad(format!(
+                    "--{flag} describes a noise, and the recipe already does: use --set NODE.FIELD=VALUE"
+                ));
+            }
+            (Some(source), None) => load(source)?,
+            (None, _) => Noise::perlin().into(),
+        };
+        if let Some(projection) =
+            place.projection.filter(|&projection| projection != recipe.projection)
+        {
+            (recipe.projection, recipe.size, recipe.step, recipe.tileable) =
+                (projection, Vec::new(), None, false);
+        }
+        recipe.size = self.size.clone().map_or(recipe.size, |size| size.0);
+        recipe.origin = place.origin.clone().map_or(recipe.origin, |origin| origin.0);
+        recipe.step = self.step.or(recipe.step);
+        recipe.seed = self.seed.unwrap_or(recipe.seed);
+        recipe.dimensions = self.dimensions.unwrap_or(recipe.dimensions);
+        if let Some(Numbers(period)) = &self.period {
+            (recipe.tileable, recipe.period) =
+                (false, if let [all] = period[..] { vec![all; 4] } else { period.clone() });
+        } else if self.tileable {
+            (recipe.tileable, recipe.period) = (true, Vec::new());
+        }
+        if self.source.is_none() {
+            recipe.outputs = vec![self.shape.noise(recipe.region()?.spacing())?];
+        }
+        for setting in &self.set {
+            let Some((key, value)) = setting.split_once('=') else {
+                return Err(Error::invalid("--set", format!("`{setting}`"), "NODE.FIELD=VALUE"));
+            };
+            recipe.set(key, value)?;
+        }
+        Ok(recipe)
+    }
+
+    /// The same for a command that has no region, and works in at least `dimensions`.
+    pub fn placeless(&self, dimensions: usize) -> Result<Recipe> {
+        if (self.size.is_some() || self.step.is_some())
+            && !self.tileable
+            && !self.shape.is_pixel_white()
+        {
+            return bad(
+                "here --size and --step only matter with --tileable, or to white noise with no --frequency",
+            );
+        }
+        let mut recipe = self.recipe(&PlaceFlags::default())?;
+        if recipe.tileable && recipe.size.is_empty() && dimensions.max(recipe.dimensions) > 2 {
+            recipe.size = vec![1024; 3];
+        }
+        Ok(recipe)
+    }
+}

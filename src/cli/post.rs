@@ -1,0 +1,126 @@
+//! The flags for post-processing.
+
+use clap::Args;
+use noisewright::{Edges, Erosion, Normals, Post, Process, Result, SeaLevel, Span};
+
+use crate::bad;
+
+#[derive(Args)]
+#[command(next_help_heading = "Post-processing")]
+pub struct PostFlags {
+    /// What becomes black and white: estimated, bounds, measured or LOW,HIGH. It also maps floats to 0..1
+    #[arg(long)]
+    range: Option<Span>,
+    /// Turns the heights upside down
+    #[arg(long)]
+    invert: bool,
+    /// Makes this height, or the one with this share under it (40%), height 0
+    #[arg(long, value_name = "LEVEL")]
+    sea_level: Option<SeaLevel>,
+    /// Raises the sea floor to the sea level
+    #[arg(long)]
+    flatten_sea: bool,
+    /// grey, terrain, wood, marble, stone, water, sky, fire, viridis, magma; stops such as "#000,0.8:#f80,#fff"; or none
+    #[arg(long, value_name = "RAMP", alias = "colours")]
+    colors: Option<String>,
+    /// Writes a normal map: opengl (green up) or directx (green down)
+    #[arg(long, value_name = "KIND")]
+    normals: Option<Normals>,
+    /// Multiplies a normal map's slopes [default: 1]
+    #[arg(long, value_name = "FACTOR")]
+    normal_strength: Option<f64>,
+    /// Lights the slopes from the top left
+    #[arg(long)]
+    hillshade: bool,
+    /// World units from black to white, for slopes [default: half a cell; for a heightmap, an eighth of its width]
+    #[arg(long, value_name = "HEIGHT")]
+    relief: Option<f64>,
+    /// thermal or hydraulic, or several with commas between them
+    #[arg(long, value_name = "PROCESS", value_delimiter = ',', help_heading = "Erosion")]
+    erode: Vec<Process>,
+    /// Steps on each grid [default: 80 hydraulic, 200 thermal]
+    #[arg(long, value_name = "N", help_heading = "Erosion")]
+    erode_steps: Option<u32>,
+    /// The steepest slope that stands [default: 42 hydraulic, 33 thermal]
+    #[arg(long, value_name = "DEGREES", help_heading = "Erosion")]
+    talus: Option<f64>,
+    /// How hard rivers cut [default: 1]
+    #[arg(long, value_name = "FACTOR", help_heading = "Erosion")]
+    erode_strength: Option<f64>,
+    /// How readily rivers drop their load [default: 1]
+    #[arg(long, value_name = "FACTOR", help_heading = "Erosion")]
+    deposition: Option<f64>,
+    /// The width of the largest river basins in world units [default: the map's longer side]
+    #[arg(long, value_name = "WIDTH", help_heading = "Erosion")]
+    erode_scale: Option<f64>,
+    /// closed, open or wrapped [default: wrapped if tileable, else closed]
+    #[arg(long, help_heading = "Erosion")]
+    edges: Option<Edges>,
+}
+
+impl PostFlags {
+    /// Changes what a recipe asks for. With `heights`, its own colours and shading are left out.
+    pub fn apply(&self, post: &mut Post, heights: bool) -> Result<()> {
+        let plain = self.colors.as_ref().is_some_and(|ramp| ramp.eq_ignore_ascii_case("none"));
+        if heights || plain || self.normals.is_some() {
+            (post.colors, post.hillshade) = (None, false);
+        }
+        if self.colors.is_some() || self.hillshade {
+            (post.normals, post.normal_strength) = (None, None);
+        }
+        if let Some(ramp) = self.colors.as_ref().filter(|_| !plain) {
+            post.colors = Some(ramp.parse()?);
+        }
+        post.range = self.range.or(post.range);
+        post.normalize |= self.range.is_some();
+        post.invert ^= self.invert;
+        post.sea_level = self.sea_level.or(post.sea_level);
+        post.flatten_sea |= self.flatten_sea;
+        post.normals = self.normals.or(post.normals);
+        post.normal_strength = self.normal_strength.or(post.normal_strength);
+        post.hillshade |= self.hillshade;
+        post.relief = self.relief.or(post.relief);
+        self.apply_erosion(&mut post.erosion)?;
+        if self.relief.is_some()
+            && post.erosion.is_empty()
+            && post.normals.is_none()
+            && !post.hillshade
+        {
+            return bad("--relief needs --erode, --hillshade or --normals");
+        }
+        Ok(())
+    }
+
+    fn apply_erosion(&self, passes: &mut Vec<Erosion>) -> Result<()> {
+        if !self.erode.is_empty() {
+            *passes = self.erode.iter().copied().map(Erosion::new).collect();
+        }
+        if passes.is_empty()
+            && (self.erode_steps.is_some() || self.talus.is_some() || self.edges.is_some())
+        {
+            return bad("--erode-steps, --talus and --edges need --erode");
+        }
+        if !has_rivers(passes)
+            && self.erode_strength.or(self.deposition).or(self.erode_scale).is_some()
+        {
+            return bad("--erode-strength, --deposition and --erode-scale need --erode hydraulic");
+        }
+        for pass in passes {
+            (pass.steps, pass.talus, pass.edges) = (
+                self.erode_steps.or(pass.steps),
+                self.talus.or(pass.talus),
+                self.edges.or(pass.edges),
+            );
+            if pass.process == Process::Hydraulic {
+                pass.strength = self.erode_strength.or(pass.strength);
+                pass.deposition = self.deposition.or(pass.deposition);
+                pass.scale = self.erode_scale.or(pass.scale);
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn has_rivers(passes: &[Erosion]) -> bool {
+    passes.iter().any(|pass| pass.process == Process::Hydraulic)
+}

@@ -1,0 +1,276 @@
+//! `render` and `process`: the commands that write pictures.
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use clap::Args;
+use noisewright::{
+    Compression, Format, Heightmap, Output, Picture, Post, Projection, Recipe, Renderer, Result,
+};
+
+use crate::backend::BackendFlags;
+use crate::describe::Scene;
+use crate::noise::{Size, size};
+use crate::post::{PostFlags, has_rivers};
+use crate::{bad, terminal};
+
+#[derive(Args)]
+pub struct Render {
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    scene: Scene,
+    #[command(flatten)]
+    backend: BackendFlags,
+}
+
+#[derive(Args)]
+pub struct Process {
+    /// A PNG, TIFF, EXR, .npy, .r16, .raw or .r32 heightmap
+    input: PathBuf,
+    /// The size of a raw file that is not square: WxH
+    #[arg(long, value_parser = size)]
+    size: Option<Size>,
+    /// World units between samples [default: 1 / width]
+    #[arg(long)]
+    step: Option<f64>,
+    /// Says that the map repeats, so that erosion and slopes wrap around
+    #[arg(long)]
+    tileable: bool,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    post: PostFlags,
+    #[command(flatten)]
+    backend: BackendFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+struct OutputFlags {
+    /// A .png, .tiff, .exr, .r16, .raw, .r32, .npy, .ktx2 or .dds file, or - for standard output. {z} in it numbers slices
+    #[arg(long, short, value_name = "FILE")]
+    output: PathBuf,
+    /// The format, where there is no extension [default for standard output: r32]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Bits in a channel: 8, 16 or 32, where the format has a choice
+    #[arg(long, value_name = "BITS")]
+    depth: Option<u32>,
+    /// For PNG and EXR: none, fast, balanced or best [default: fast]
+    #[arg(long, value_name = "EFFORT")]
+    compression: Option<Compression>,
+    /// Writes the bottom row first, as Unity expects
+    #[arg(long)]
+    flip_y: bool,
+    /// Leaves the mip chain out of KTX2 and DDS
+    #[arg(long)]
+    no_mips: bool,
+    /// Cuts the picture into tiles of this side, numbered by {x} and {y} in the name
+    #[arg(long, value_name = "SIDE")]
+    split: Option<u32>,
+    /// Gives each tile one more row and column, which it shares with its neighbours
+    #[arg(long)]
+    shared_edge: bool,
+    /// Writes every Nth tile or slice, from the Kth
+    #[arg(long, value_name = "K/N", value_parser = shard)]
+    shard: Option<[u32; 2]>,
+    /// Skips tiles and slices that are finished
+    #[arg(long)]
+    resume: bool,
+    /// Also writes how much water passes each sample, after hydraulic erosion
+    #[arg(long, value_name = "FILE")]
+    flow: Option<PathBuf>,
+    /// Also writes how deep the sediment lies, after hydraulic erosion
+    #[arg(long, value_name = "FILE")]
+    sediment: Option<PathBuf>,
+    /// Prints the heights' minimum, maximum, mean, variance and histogram as JSON
+    #[arg(long)]
+    stats: bool,
+}
+
+fn shard(text: &str) -> Result<[u32; 2], &'static str> {
+    let parts = text.split_once('/').and_then(|(k, n)| Some([k.parse().ok()?, n.parse().ok()?]));
+    parts.ok_or("expected K/N, such as 2/8")
+}
+
+impl Render {
+    pub fn run(self) -> Result<()> {
+        let (started, format) = (Instant::now(), self.output.format()?);
+        let mut recipe = self
+            .scene
+            .recipe(matches!(format, Format::Npy | Format::R16 | Format::R32 | Format::Exr))?;
+        let is_sliced = self.output.output.to_string_lossy().contains("{z");
+        if self.scene.noise.size.is_none()
+            && recipe.size.len() == 3
+            && matches!(format, Format::Png | Format::Exr)
+            && !is_sliced
+        {
+            first_slice(&mut recipe)?;
+            if !self.backend.quiet {
+                terminal::warn(&format!(
+                    "a {format} file holds only the volume's first slice: put {{z}} in its name, or use ktx2"
+                ));
+            }
+        }
+        if let Some(side) =
+            self.output.split.filter(|_| self.output.shared_edge && recipe.post.erosion.is_empty())
+        {
+            add_last_edge(&mut recipe, side)?;
+        }
+        let picture = Renderer::cpu().picture(&recipe, &recipe.region()?)?;
+        self.output.write(&picture, &recipe.post, &self.backend, started)
+    }
+}
+
+/// Fixes what follows from the size, so that the size can change and the noise stay as it is.
+fn pin(recipe: &mut Recipe) -> Result<[u32; 3]> {
+    let region = recipe.region()?;
+    if std::mem::take(&mut recipe.tileable) {
+        recipe.period = region.extent();
+    }
+    recipe.step = Some(region.spacing());
+    Ok(region.size())
+}
+
+fn first_slice(recipe: &mut Recipe) -> Result<()> {
+    pin(recipe)?;
+    recipe.size[2] = 1;
+    Ok(())
+}
+
+/// Adds the row and column that the last tiles need to be as large as the others.
+fn add_last_edge(recipe: &mut Recipe, side: u32) -> Result<()> {
+    if recipe.projection == Projection::Plane {
+        let size = pin(recipe)?;
+        let grown = |length: u32| length + u32::from(length.is_multiple_of(side));
+        recipe.size = [grown(size[0]), grown(size[1]), size[2]][..recipe.size.len().max(2)].into();
+    }
+    Ok(())
+}
+
+impl Process {
+    pub fn run(self) -> Result<()> {
+        let (started, mut post) = (Instant::now(), Post::default());
+        self.output.format()?;
+        self.post.apply(&mut post, false)?;
+        let size = match self.size.as_ref().map(|size| &size.0[..]) {
+            None => None,
+            Some(&[side]) => Some([side; 2]),
+            Some(&[width, height]) => Some([width, height]),
+            Some(_) => return bad("a heightmap's --size is N or WxH"),
+        };
+        let map = Heightmap::open(&self.input, size)?.tileable(self.tileable);
+        let picture = Renderer::cpu()
+            .process(self.step.into_iter().try_fold(map, Heightmap::step)?, &post)?;
+        self.output.write(&picture, &post, &self.backend, started)
+    }
+}
+
+impl OutputFlags {
+    fn is_piped(&self) -> bool {
+        self.output == Path::new("-")
+    }
+
+    fn format(&self) -> Result<Format> {
+        match (self.format, Format::of(&self.output)) {
+            (Some(given), Ok(named)) if given != named => {
+                bad(format!("--format says {given}, but the file's extension says {named}"))
+            }
+            (Some(given), _) => Ok(given),
+            (None, _) if self.is_piped() => Ok(Format::R32),
+            (None, named) => named,
+        }
+    }
+
+    fn options(&self) -> Result<Output> {
+        let mut output = Output::default();
+        (output.format, output.depth, output.compression) =
+            (Some(self.format()?), self.depth, self.compression);
+        (output.flip_y, output.no_mips) = (self.flip_y, self.no_mips);
+        (output.split, output.shared_edge, output.shard, output.resume) =
+            (self.split, self.shared_edge, self.shard, self.resume);
+        Ok(output)
+    }
+
+    /// Checks every file, and only then opens the back end and renders.
+    fn write(
+        &self,
+        picture: &Picture,
+        post: &Post,
+        backend: &BackendFlags,
+        started: Instant,
+    ) -> Result<()> {
+        let (output, mut plain) = (self.options()?, Output::default());
+        plain.flip_y = self.flip_y;
+        if !self.is_piped() {
+            picture.check_save(&self.output, &output)?;
+        } else if std::io::stdout().is_terminal() || self.stats {
+            return bad(
+                "-o - writes binary data: send it to a pipe or a file, and leave out --stats",
+            );
+        }
+        for path in self.flow.iter().chain(&self.sediment) {
+            if !has_rivers(&post.erosion) {
+                return bad("--flow and --sediment need --erode hydraulic");
+            }
+            if *path == self.output || self.flow == self.sediment {
+                return bad("--output, --flow and --sediment need different files");
+            }
+            // One grey sample stands in for a map that does not exist yet.
+            Renderer::cpu()
+                .process(Heightmap::new(1, 1, vec![0.0])?, &Post::default())?
+                .check_save(path, &plain)?;
+        }
+
+        let renderer = backend.open()?;
+        picture.notes().iter().filter(|_| !backend.quiet).for_each(|note| terminal::warn(note));
+        let bar = terminal::bar(backend.quiet);
+        let picture = picture.on(&terminal::supervise(renderer.clone(), bar.clone())?)?;
+        let files = if self.is_piped() {
+            picture.write(std::io::stdout(), &output).map(|()| 1)?
+        } else {
+            picture.save_with(&self.output, &output)?
+        };
+        if let Some(path) = &self.flow {
+            picture.flow()?.save_with(path, &plain)?;
+        }
+        if let Some(path) = &self.sediment {
+            picture.sediment()?.save_with(path, &plain)?;
+        }
+        let statistics = self.stats.then(|| crate::describe::statistics(&picture)).transpose()?;
+        bar.finish_and_clear();
+        statistics.into_iter().try_for_each(|json| terminal::print(format!("{json}\n")))?;
+
+        if !backend.quiet {
+            let [width, height, depth] = picture.size();
+            let mut what = if depth > 1 {
+                format!("{width}x{height}x{depth}")
+            } else {
+                format!("{width}x{height}")
+            };
+            if files != 1 || self.split.is_some() {
+                what += &format!(", {files} files written");
+            }
+            if files > 0
+                && let Some(sea) = picture.sea_level()?
+            {
+                let range = picture.range()?;
+                what += &format!(
+                    ", sea level {} ({:.1}% up the range)",
+                    sea as f32,
+                    (0.0 - 100.0 * range.low) / range.width().max(1e-30)
+                );
+            }
+            let name = if self.is_piped() { Path::new("standard output") } else { &self.output };
+            terminal::say(&format!(
+                "{}: {what}, {}, {:.2} s",
+                name.display(),
+                backend.describe(&renderer),
+                started.elapsed().as_secs_f64()
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,69 @@
+//! Wavelet noise. A cell here is one coefficient wide.
+
+use super::{ANY, F, Jet, Lanes, Lattice, Position};
+use crate::lattice::{Tile, projected_reach};
+
+/// The quadratic B-spline centred on 0, and its derivative.
+#[inline(always)]
+fn spline<L: Lanes>(x: F<L>) -> [F<L>; 2] {
+    let (rest, middle) = ((-x.abs() + 1.5).max(0.0), x.abs().less(0.5));
+    [middle.pick(-x * x + 0.75, rest * rest * 0.5), middle.pick(x * -2.0, -rest.flipped(x.bits()))]
+}
+
+#[inline(always)]
+pub(super) fn wavelet<L: Lanes>(
+    lattice: Lattice<L, ANY>,
+    at: Position<L>,
+    tile: &Tile,
+    order: usize,
+) -> Jet<L> {
+    let (lanes, dimensions) = (lattice.lanes, lattice.dimensions());
+    let (zero, side) = (lanes.float(0.0), Tile::side(dimensions) as u32);
+    let (normal, reach) = tile.normal.map_or(([0.0; 3], [1.5; 3]), |v| (v, projected_reach(v)));
+
+    // Along each axis: the coefficients in reach, where they lie in the tile, and how far off.
+    let (mut taps, mut indices, mut offsets) = ([1; 3], [[lanes.uint(0); 8]; 3], [[zero; 8]; 3]);
+    for axis in 0..dimensions {
+        taps[axis] = (2.0 * reach[axis]).ceil() as usize;
+        let first = (at.inside[axis] - reach[axis] as f32).floor() + 1.0;
+        for tap in 0..taps[axis] {
+            let index = lattice.wrap(axis, at.cell[axis] + first.whole() + tap as u32);
+            indices[axis][tap] = (index & (side - 1)) << (side.ilog2() * axis as u32);
+            offsets[axis][tap] = first + tap as f32 - at.inside[axis];
+        }
+    }
+
+    let [vx, vy, vz] = [normal[0] as f32, normal[1] as f32, normal[2] as f32];
+    let mut jet = Jet::flat(zero);
+    for k in 0..taps[2] {
+        for j in 0..taps[1] {
+            for i in 0..taps[0] {
+                let index = indices[0][i] | indices[1][j] | indices[2][k];
+                let coefficient =
+                    index.gather(|at| tile.coefficients[at as usize].to_bits()).reinterpreted();
+                let [ex, ey, ez] = [offsets[0][i], offsets[1][j], offsets[2][k]];
+                let pull = (ex * vx + ey * vy + ez * vz) * -0.5;
+                let (x, y) = (spline(pull.mul_add(vx, ex)), spline(pull.mul_add(vy, ey)));
+                let z = if dimensions == 3 {
+                    spline(pull.mul_add(vz, ez))
+                } else {
+                    [lanes.float(1.0), zero]
+                };
+                jet.value = (x[0] * y[0] * z[0]).mul_add(coefficient, jet.value);
+                if order > 0 {
+                    let leaning = [x[1] * y[0] * z[0], x[0] * y[1] * z[0], x[0] * y[0] * z[1]];
+                    let pull = (leaning[0] * vx + leaning[1] * vy + leaning[2] * vz) * -0.5;
+                    for axis in 0..dimensions {
+                        jet.slope[axis] = jet.slope[axis]
+                            - pull.mul_add(normal[axis] as f32, leaning[axis]) * coefficient;
+                    }
+                }
+            }
+        }
+    }
+    for slope in &mut jet.slope {
+        *slope = jet.value.abs().less(1.0).pick(*slope, 0.0);
+    }
+    jet.value = jet.value.clamp(-1.0, 1.0);
+    jet
+}

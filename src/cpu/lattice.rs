@@ -1,0 +1,119 @@
+//! Random bits for cells, a vector at a time. The twin of `shaders/lattice.wgsl`.
+
+use super::lanes::{F, Lanes, U};
+use crate::lattice::{AXIS_MULTIPLIERS, GOLDEN, MIXERS, Randomness};
+use crate::plan::Leaf;
+
+/// A cell, and where in it a sample lies.
+#[derive(Clone, Copy)]
+pub(super) struct Position<L: Lanes> {
+    pub cell: [U<L>; 4],
+    pub inside: [F<L>; 4],
+}
+
+/// A leaf's lattice. `D` is [`ANY`], or the dimensions of a hashed lattice that does not wrap:
+/// the common case, for which loops unroll and branches vanish.
+#[derive(Clone, Copy)]
+pub(super) struct Lattice<'a, L, const D: usize> {
+    pub lanes: L,
+    leaf: &'a Leaf,
+    key: u32,
+}
+
+/// The `D` of a lattice whose dimensions, randomness and wrapping are known only at run time.
+pub(super) const ANY: usize = 0;
+
+/// The `D` that suits a leaf best.
+#[inline(always)]
+pub(super) fn specialty(leaf: &Leaf) -> usize {
+    let plain = matches!(leaf.cells.randomness, Randomness::Hash(_)) && !leaf.cells.tiles();
+    if plain { leaf.dimensions } else { ANY }
+}
+
+impl<'a, L: Lanes, const D: usize> Lattice<'a, L, D> {
+    #[inline(always)]
+    pub fn new(lanes: L, leaf: &'a Leaf) -> Self {
+        let key = if let Randomness::Hash(key) = leaf.cells.randomness { key } else { 0 };
+        Self { lanes, leaf, key }
+    }
+
+    #[inline(always)]
+    pub fn dimensions(self) -> usize {
+        if D == ANY { self.leaf.dimensions } else { D }
+    }
+
+    #[inline(always)]
+    pub fn tiles(self) -> bool {
+        D == ANY && self.leaf.cells.tiles()
+    }
+
+    /// A signed index modulo the axis's period, if it has one.
+    #[inline(always)]
+    pub fn wrap(self, axis: usize, mut index: U<L>) -> U<L> {
+        let period = if D == ANY { self.leaf.cells.period[axis] } else { 0 };
+        if period == 0 {
+            return index;
+        }
+        // Vectors cannot divide integers. An f32 quotient is off by up to 2^8 / period, so a
+        // second round leaves at most one period to correct.
+        for _ in 0..2 {
+            index = index
+                - (index.signed() * (1.0 / period as f32)).clamp(-2.1e9, 2.1e9).floor().whole()
+                    * period;
+        }
+        index = index.less(0).pick_bits(index + period, index);
+        index.less(period).pick_bits(index, index - period)
+    }
+
+    /// What one axis contributes to a cell's bits. Corners that share an index share this.
+    #[inline(always)]
+    pub fn term(self, axis: usize, index: U<L>) -> U<L> {
+        let index = self.wrap(axis, index);
+        if D == ANY && matches!(self.leaf.cells.randomness, Randomness::Table(_)) {
+            return index;
+        }
+        let spread = index * AXIS_MULTIPLIERS[axis] + self.key;
+        (spread ^ (spread >> 15)) * AXIS_MULTIPLIERS[axis]
+    }
+
+    /// The bits of the cell with these terms.
+    #[inline(always)]
+    pub fn join(self, terms: [U<L>; 4]) -> U<L> {
+        let mut sum = self.lanes.uint(self.key);
+        if D == ANY
+            && let Randomness::Table(table) = &self.leaf.cells.randomness
+        {
+            for &term in &terms[..self.dimensions()] {
+                sum = (sum + term).gather(|index| table.at(index));
+            }
+            return (sum << 24) | (draw(sum, 0) >> 8);
+        }
+        for &term in &terms[..self.dimensions()] {
+            sum = sum + term;
+        }
+        (sum ^ (sum >> 16)) * MIXERS[0]
+    }
+
+    #[inline(always)]
+    pub fn bits(self, mut cell: [U<L>; 4]) -> U<L> {
+        for axis in 0..self.dimensions() {
+            cell[axis] = self.term(axis, cell[axis]);
+        }
+        self.join(cell)
+    }
+}
+
+/// The `index`-th number drawn from `bits`.
+#[inline(always)]
+pub(super) fn draw<L: Lanes>(bits: U<L>, index: u32) -> U<L> {
+    let bits = bits + (index + 1).wrapping_mul(GOLDEN);
+    let bits = (bits ^ (bits >> 16)) * MIXERS[0];
+    let bits = (bits ^ (bits >> 15)) * MIXERS[1];
+    bits ^ (bits >> 16)
+}
+
+/// Random bits as a value from -1 to 1.
+#[inline(always)]
+pub(super) fn signed<L: Lanes>(bits: U<L>) -> F<L> {
+    bits.signed() * (1.0 / 2147483648.0)
+}

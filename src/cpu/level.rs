@@ -1,0 +1,85 @@
+//! The choice of instruction set, made at run time.
+
+use fearless_simd::Level;
+
+/// An instruction set that the `cpu` back end can use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Simd {
+    /// 16 samples at a time, on x86-64.
+    Avx512,
+    /// 8 samples at a time, on x86-64.
+    Avx2,
+    /// 4 samples at a time, on x86-64.
+    Sse42,
+    /// 4 samples at a time, on 64-bit ARM.
+    Neon,
+    /// One sample at a time, anywhere.
+    Scalar,
+}
+
+impl Simd {
+    /// Those that this processor has, the fastest first.
+    pub fn available() -> Vec<Self> {
+        let level = Level::new();
+        let _ = level;
+        let present = [
+            #[cfg(target_arch = "x86_64")]
+            level.as_avx512().map(|_| Self::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            level.as_avx2().map(|_| Self::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            level.as_sse4_2().map(|_| Self::Sse42),
+            #[cfg(target_arch = "aarch64")]
+            level.as_neon().map(|_| Self::Neon),
+            Some(Self::Scalar),
+        ];
+        present.into_iter().flatten().collect()
+    }
+
+    /// The fastest that this processor has.
+    pub fn best() -> Self {
+        static BEST: std::sync::OnceLock<Simd> = std::sync::OnceLock::new();
+        *BEST.get_or_init(|| Self::available()[0])
+    }
+}
+
+impl std::fmt::Display for Simd {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Avx512 => "AVX-512",
+            Self::Avx2 => "AVX2",
+            Self::Sse42 => "SSE4.2",
+            Self::Neon => "NEON",
+            Self::Scalar => "scalar",
+        })
+    }
+}
+
+/// Evaluates `$work` with `$lanes` bound to the lanes of `$simd`, or to scalar ones if the
+/// processor lacks them.
+macro_rules! with_lanes {
+    ($simd:expr, $lanes:ident => $work:expr) => {
+        'chosen: {
+            #[cfg(target_arch = "x86_64")]
+            with_lanes!(@try 'chosen, $simd, Avx512, as_avx512, $lanes => $work);
+            #[cfg(target_arch = "x86_64")]
+            with_lanes!(@try 'chosen, $simd, Avx2, as_avx2, $lanes => $work);
+            #[cfg(target_arch = "x86_64")]
+            with_lanes!(@try 'chosen, $simd, Sse42, as_sse4_2, $lanes => $work);
+            #[cfg(target_arch = "aarch64")]
+            with_lanes!(@try 'chosen, $simd, Neon, as_neon, $lanes => $work);
+            let $lanes = $crate::cpu::lanes::Scalar;
+            break 'chosen $work;
+        }
+    };
+    (@try $label:lifetime, $simd:expr, $variant:ident, $token:ident, $lanes:ident => $work:expr) => {
+        if $simd == $crate::Simd::$variant
+            && let Some(token) = fearless_simd::Level::new().$token()
+        {
+            let $lanes = $crate::cpu::lanes::Wide(token);
+            break $label $work;
+        }
+    };
+}
+pub(crate) use with_lanes;

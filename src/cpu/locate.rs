@@ -1,0 +1,134 @@
+//! Finds each sample's cell, and where in it the sample lies.
+
+use super::block::{Block, Line, PointRow, Sites, WIDTH};
+use super::lanes::Lanes;
+use super::lattice::Position;
+use crate::plan::{Fixed, Leaf, Placement};
+
+/// A 32.32 fixed-point number as a cell and a fraction.
+#[inline(always)]
+pub(super) fn split(position: u64) -> (u32, f32) {
+    ((position >> 32) as u32, (position as u32 >> 8) as i32 as f32 * (1.0 / (1 << 24) as f32))
+}
+
+/// A number of cells as a cell modulo 2^32 and a fraction.
+#[inline(always)]
+pub(super) fn split_float(cells: f64) -> (u32, f32) {
+    // Adding 1.5 * 2^52 leaves a whole number in the low bits of the mantissa.
+    let whole = cells.floor();
+    ((whole + 6_755_399_441_055_744.0).to_bits() as u32, (cells - whole) as f32)
+}
+
+/// Evenly spaced positions along one lattice axis.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Ruler {
+    pub cell: [u32; WIDTH],
+    pub inside: [f32; WIDTH],
+}
+
+impl Ruler {
+    const EMPTY: Self = Self { cell: [0; WIDTH], inside: [0.0; WIDTH] };
+
+    /// The first `count` positions from `start`. The stride's lost bits add up to under 2^-25.
+    #[inline(always)]
+    pub fn new(start: Fixed, stride: Fixed, count: usize) -> Self {
+        let (mut ruler, mut position) = (Self::EMPTY, start.high());
+        for index in 0..count.min(WIDTH) {
+            (ruler.cell[index], ruler.inside[index]) = split(position);
+            position = position.wrapping_add(stride.high());
+        }
+        ruler
+    }
+}
+
+/// The positions of one row of a block at a time: a ruler, plus the row's start, plus any warp.
+pub(super) struct Locator<'a> {
+    leaf: &'a Leaf,
+    source: Source<'a>,
+    width: usize,
+    rulers: [Ruler; 4],
+    starts: [(u32, f32); 4],
+    offsets: [(&'a Line, f32); 4],
+}
+
+enum Source<'a> {
+    Grid(Placement, [u32; 3]),
+    Points(&'a [PointRow]),
+}
+
+impl<'a> Locator<'a> {
+    #[inline(always)]
+    pub fn new(leaf: &'a Leaf, block: &Block<'a>) -> Self {
+        let mut rulers = [Ruler::EMPTY; 4];
+        let source = match block.sites {
+            Sites::Points(rows) => Source::Points(rows),
+            Sites::Grid { grid, anchor } => {
+                let placement = Placement::new(&leaf.map, grid);
+                for axis in 0..leaf.dimensions {
+                    rulers[axis] =
+                        Ruler::new(Fixed::default(), placement.strides[0][axis], block.width);
+                }
+                Source::Grid(placement, anchor)
+            }
+        };
+        let offsets = [(&Line::ZERO, 0.0); 4];
+        Self { leaf, source, width: block.width.min(WIDTH), rulers, starts: [(0, 0.0); 4], offsets }
+    }
+
+    /// Moves to a row. `line` finds that row of a register.
+    #[inline(always)]
+    pub fn seek(&mut self, row: usize, line: impl Fn(usize) -> &'a Line) {
+        let map = &self.leaf.map;
+        for axis in 0..self.leaf.dimensions {
+            if let Some((reg, times)) = self.leaf.offset[axis] {
+                self.offsets[axis] = (line(reg), times as f32);
+            }
+            match &self.source {
+                Source::Grid(placement, [x, y, z]) => {
+                    self.starts[axis] = split(placement.at([*x, y + row as u32, *z], axis).high());
+                }
+                Source::Points(rows) => {
+                    let (points, ruler) = (&rows[row], &mut self.rulers[axis]);
+                    let ([a, b, c, d], constant) = (map.linear[axis], map.constant[axis]);
+                    for i in 0..self.width {
+                        let cells = match map.aligned {
+                            true => map.linear[axis][axis] * points[axis][i],
+                            false => {
+                                a * points[0][i]
+                                    + b * points[1][i]
+                                    + c * points[2][i]
+                                    + d * points[3][i]
+                            }
+                        };
+                        (ruler.cell[i], ruler.inside[i]) = split_float(cells + constant);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Whether the rulers alone are the positions.
+    #[inline(always)]
+    pub fn is_direct(&self) -> bool {
+        matches!(self.source, Source::Points(_)) && self.leaf.offset == [None; 4]
+    }
+
+    #[inline(always)]
+    pub fn at<L: Lanes>(&self, lanes: L, dimensions: usize, x: usize, direct: bool) -> Position<L> {
+        let mut at = Position { cell: [lanes.uint(0); 4], inside: [lanes.float(0.0); 4] };
+        for axis in 0..dimensions {
+            let ruler = &self.rulers[axis];
+            (at.cell[axis], at.inside[axis]) =
+                (lanes.uints(&ruler.cell, x), lanes.floats(&ruler.inside, x));
+            if !direct {
+                let ((cell, inside), (offset, times)) = (self.starts[axis], self.offsets[axis]);
+                let cells = lanes.floats(&offset.0, x).mul_add(times, at.inside[axis] + inside);
+                let whole = cells.floor();
+                (at.cell[axis], at.inside[axis]) =
+                    (at.cell[axis] + cell + whole.whole(), cells - whole);
+            }
+        }
+        at
+    }
+}

@@ -1,0 +1,126 @@
+//! One sample at one point, with no allocation.
+
+use super::basis::{self, Sampler};
+use super::fractal::{self, Layers};
+use super::lanes::{F, Lanes, Scalar};
+use super::lattice::{ANY, Position};
+use super::level::with_lanes;
+use super::locate::split_float;
+use super::real::Real;
+use super::{Simd, math};
+use crate::plan::{Action, Leaf, MAX_REGISTERS, Plan, Step};
+
+/// The first channel at `point`, which is already within the plan's period.
+#[inline]
+pub(crate) fn sample(plan: &Plan, point: &[f64; 4]) -> f32 {
+    #[inline(never)]
+    fn with_registers<const N: usize>(plan: &Plan, point: &[f64; 4]) -> f32 {
+        let mut registers = [0.0; N];
+        run(&plan.steps, point, &mut registers);
+        registers[plan.outputs[0]]
+    }
+    let value = match (&plan.steps[..], plan.registers) {
+        ([Step { action: Action::Leaf(leaf), .. }], 1) => value(leaf, point, &[]),
+        (_, ..=32) => with_registers::<32>(plan, point),
+        (_, ..=512) => with_registers::<512>(plan, point),
+        _ => with_registers::<MAX_REGISTERS>(plan, point),
+    };
+    value.max(plan.bounds[0].low as f32).min(plan.bounds[0].high as f32)
+}
+
+fn real(value: f32) -> Real<Scalar, 0> {
+    Real::flat(Scalar.float(value))
+}
+
+fn run(steps: &[Step], point: &[f64; 4], registers: &mut [f32]) {
+    for &Step { out, ref action } in steps {
+        registers[out] = match action {
+            Action::Sum(constant, terms) => terms
+                .iter()
+                .fold(*constant as f32, |sum, &(reg, times)| sum + registers[reg] * times as f32),
+            Action::Leaf(leaf) if leaf.outputs() == 1 => value(leaf, point, registers),
+            Action::Leaf(leaf) => {
+                let at = OnePoint { leaf, point, registers }.position(leaf.dimensions);
+                let jet = basis::jet(Scalar, leaf, at, leaf.with_slope.into());
+                for output in 0..leaf.outputs() {
+                    registers[out + output] = jet.output(leaf, output).0.get() * leaf.scale as f32;
+                }
+                continue;
+            }
+            Action::Math(op, operands) => {
+                let operand =
+                    |index: usize| real(operands.get(index).map_or(0.0, |&reg| registers[reg]));
+                math::apply(*op, [0, 1, 2].map(operand)).value.get()
+            }
+            Action::Curve(source, first, spans) => {
+                math::curve(real(registers[*source]), *first, spans).value.get()
+            }
+            Action::Fractal(fractal) => {
+                let mut layers = Layers { total: real(fractal::start(fractal)), gate: real(1.0) };
+                let mut slope = [0.0; 4];
+                for octave in &fractal.octaves {
+                    let n = match octave.only_leaf() {
+                        Some(leaf) if fractal.slopes == 0 => value(leaf, point, registers),
+                        _ => {
+                            run(&octave.steps, point, registers);
+                            registers[fractal.source]
+                        }
+                    };
+                    let mut steepness = 0.0;
+                    for axis in 0..fractal.slopes {
+                        slope[axis] += registers[fractal.source + 1 + axis] * octave.kept as f32;
+                        steepness += slope[axis] * slope[axis];
+                    }
+                    layers = fractal::add_octave(fractal, octave, layers, real(n), real(steepness));
+                }
+                layers.total.value.get() * fractal.amplitude as f32
+            }
+        };
+    }
+}
+
+/// One lane still gains from newer instructions: without them, `floor` is a library call.
+#[inline(never)]
+fn value(leaf: &Leaf, point: &[f64; 4], registers: &[f32]) -> f32 {
+    let sampler = OnePoint { leaf, point, registers };
+    let value = with_lanes!(Simd::best(), lanes => lanes.enter(#[inline(always)] || basis::values(Scalar, leaf, sampler)));
+    value * leaf.scale as f32
+}
+
+#[derive(Clone, Copy)]
+struct OnePoint<'a> {
+    leaf: &'a Leaf,
+    point: &'a [f64; 4],
+    registers: &'a [f32],
+}
+
+impl OnePoint<'_> {
+    #[inline(always)]
+    fn position(self, dimensions: usize) -> Position<Scalar> {
+        let mut at = Position { cell: [Scalar.uint(0); 4], inside: [Scalar.float(0.0); 4] };
+        let (map, p) = (&self.leaf.map, self.point);
+        for axis in 0..dimensions {
+            let row = &map.linear[axis];
+            let mut cells = map.constant[axis]
+                + match map.aligned {
+                    true => row[axis] * p[axis],
+                    false => (row[0] * p[0] + row[1] * p[1]) + (row[2] * p[2] + row[3] * p[3]),
+                };
+            if let Some((reg, times)) = self.leaf.offset[axis] {
+                cells += f64::from(self.registers[reg]) * times;
+            }
+            let (cell, inside) = split_float(cells);
+            (at.cell[axis], at.inside[axis]) = (Scalar.uint(cell), Scalar.float(inside));
+        }
+        at
+    }
+}
+
+impl Sampler<Scalar> for OnePoint<'_> {
+    type Output = f32;
+
+    #[inline(always)]
+    fn sample<const D: usize>(self, kernel: impl Fn(Position<Scalar>) -> F<Scalar>) -> f32 {
+        kernel(self.position(if D == ANY { self.leaf.dimensions } else { D })).get()
+    }
+}

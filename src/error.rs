@@ -1,0 +1,145 @@
+//! The one error type of the library.
+
+use std::fmt::Display;
+use std::path::PathBuf;
+
+/// A result whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. Every message is one line.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// One field has a value outside its limits.
+    #[error("{field} cannot be {value}: expected {expected}")]
+    #[non_exhaustive]
+    Invalid {
+        /// The field's name, as recipes and flags spell it.
+        field: String,
+        /// The value that was given.
+        value: String,
+        /// What the field accepts.
+        expected: String,
+    },
+    /// The values are each allowed, but have no meaning together or exceed a limit together.
+    #[error("{0}")]
+    Unsupported(String),
+    /// A file's content is at fault.
+    #[error("{file}{}: {message}", line.map(|line| format!(":{line}")).unwrap_or_default())]
+    #[non_exhaustive]
+    Content {
+        /// The file's name.
+        file: String,
+        /// The line at fault, from 1.
+        line: Option<usize>,
+        /// What is wrong there.
+        message: String,
+    },
+    /// No adapter can run compute shaders, or none has the name asked for.
+    #[error("{0}")]
+    NoAdapter(String),
+    /// The GPU failed or was lost.
+    #[error("the GPU failed: {0}")]
+    Device(String),
+    /// A file could not be read or written.
+    #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// The system's reason.
+        source: std::io::Error,
+    },
+    /// The caller asked for the work to stop.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    /// Whether the request was at fault, rather than the machine.
+    pub fn is_bad_input(&self) -> bool {
+        matches!(self, Self::Invalid { .. } | Self::Unsupported(_) | Self::Content { .. })
+    }
+
+    /// An [`Error::Invalid`].
+    pub fn invalid(field: impl Display, value: impl Display, expected: impl Display) -> Self {
+        Self::Invalid {
+            field: field.to_string(),
+            value: value.to_string(),
+            expected: expected.to_string(),
+        }
+    }
+
+    /// An [`Error::Content`].
+    pub fn content(file: impl Display, line: Option<usize>, message: impl Display) -> Self {
+        let message = message.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+        Self::Content { file: file.to_string(), line, message }
+    }
+
+    /// An [`Error::Io`].
+    pub fn io(path: impl Into<PathBuf>, source: std::io::Error) -> Self {
+        Self::Io { path: path.into(), source }
+    }
+}
+
+/// Returns early with an [`Error::Unsupported`], formatted like `format!`.
+macro_rules! refuse {
+    ($($message:tt)*) => {
+        return Err($crate::Error::Unsupported(format!($($message)*)))
+    };
+}
+pub(crate) use refuse;
+
+/// Prints a number briefly, however large or small it is.
+pub(crate) fn brief(number: f64) -> String {
+    if number != 0.0 && !(1e-4..1e7).contains(&number.abs()) {
+        format!("{number:e}")
+    } else {
+        number.to_string()
+    }
+}
+
+/// Checks that `value` lies in `min..=max`, which NaN never does.
+pub(crate) fn within(field: &str, value: f64, min: f64, max: f64) -> Result<f64> {
+    if (min..=max).contains(&value) {
+        return Ok(value);
+    }
+    let expected = format!("a number from {} to {}", brief(min), brief(max));
+    Err(Error::invalid(field, brief(value), expected))
+}
+
+/// "did you mean ...?" if one of `known` is close to `name`, else the whole list.
+pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let known: Vec<&str> = known.into_iter().collect();
+    let name: String = name.to_lowercase().chars().take(64).collect();
+    let distance = |other: &str| strsim::osa_distance(&name, &other.to_lowercase());
+    match known.iter().min_by_key(|other| distance(other)) {
+        Some(nearest) if distance(nearest) <= (name.len() / 3).max(2) => {
+            format!("did you mean `{nearest}`?")
+        }
+        _ => format!("choose from {}", known[..known.len().min(64)].join(", ")),
+    }
+}
+
+/// Implements `Display` and `FromStr` for an enum of plain variants, as the value of `$field`.
+macro_rules! spelled {
+    ($type:ident as $field:literal { $($variant:ident = $word:literal),* $(,)? }) => {
+        impl std::fmt::Display for $type {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.write_str(match self { $(Self::$variant => $word),* })
+            }
+        }
+
+        impl std::str::FromStr for $type {
+            type Err = $crate::Error;
+
+            fn from_str(word: &str) -> $crate::Result<Self> {
+                match word.trim().to_lowercase().as_str() {
+                    $($word => Ok(Self::$variant),)*
+                    _ => Err($crate::Error::invalid($field, format!("`{word}`"), format!("one of {}", [$($word),*].join(", ")))),
+                }
+            }
+        }
+    };
+}
+pub(crate) use spelled;

@@ -1,0 +1,198 @@
+//! Runs a picture through the device a band at a time, reading one back while the next computes.
+
+use super::device::{Gpu, Readback};
+use super::generator::Generator;
+use super::kernel::Sites;
+use super::record::{Prepared, Slot, too_many_loops};
+use crate::error::{Result, refuse};
+use crate::plan::Planes;
+use crate::post::statistics::{BINS, RUN, Run, Survey};
+use crate::render::source::{Finish, Source, Store, Sweep};
+use crate::wgpu::{self, BufferUsages};
+use crate::{Program, Region, Window};
+
+impl Gpu {
+    /// The raw values of a region, in row order with their channels together.
+    pub async fn render(&self, program: &Program, region: &Region) -> Result<Vec<f32>> {
+        program.plan_over(region)?;
+        let (source, whole) =
+            (Source::Noise(program.clone(), region.clone()), Window::whole(region.size()));
+        let mut values: Vec<f32> =
+            crate::render::reserved(whole.samples().saturating_mul(program.channels() as u64))?;
+        let sweep = Sweep {
+            source: &source,
+            planes: Planes::Values,
+            finish: Finish::Planes,
+            tile_size: None,
+        };
+        let bands = whole.bands(self.band_size(&sweep));
+        self.sweep(&sweep, bands, |_, bytes| {
+            values.extend(bytes.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value)));
+            Ok(())
+        })
+        .await?;
+        Ok(values)
+    }
+
+    /// The most samples in a band: 16 MiB of planes or pixels, and little enough work that
+    /// progress shows and cancelling is prompt.
+    pub(crate) fn band_size(&self, sweep: &Sweep) -> u64 {
+        let bytes = (self.generator().binding_limit() / 8).min(16 << 20);
+        (bytes / sweep.widest() as u64).min((f64::from(1 << 28) / sweep.source.cost()) as u64)
+    }
+
+    /// Shows `sink` what the sweep makes of each band.
+    pub(crate) async fn sweep(
+        &self,
+        sweep: &Sweep<'_>,
+        bands: impl Iterator<Item = Window>,
+        mut sink: impl FnMut(Window, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let generator = self.generator();
+        let kernel =
+            match sweep.source {
+                Source::Noise(program, region) => {
+                    let plan = program.plan_over(region)?;
+                    Some(generator.guarded(|| {
+                        generator.prepare(&plan, Sites::Region(region), sweep.planes)
+                    })?)
+                }
+                Source::Map(_) => None,
+            };
+        let mut line = Line { gpu: self, sweep, kernel, buffers: Default::default() };
+        let mut pending: Option<(Window, Readback)> = None;
+        for (index, band) in bands.map(Some).chain([None]).enumerate() {
+            let next = band
+                .map(|band| line.start(band, index).map(|readback| (band, readback)))
+                .transpose()?;
+            if let Some((band, readback)) = std::mem::replace(&mut pending, next) {
+                self.receive(&readback, |bytes| line.deliver(band, bytes, &mut sink)).await?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A sweep under way.
+struct Line<'a> {
+    gpu: &'a Gpu,
+    sweep: &'a Sweep<'a>,
+    kernel: Option<Prepared<'a>>,
+    /// Planes, results, and two for readback.
+    buffers: [Option<wgpu::Buffer>; 4],
+}
+
+impl Line<'_> {
+    fn buffer(&mut self, index: usize, size: u64) -> Result<wgpu::Buffer> {
+        let generator = self.gpu.generator();
+        if size > generator.binding_limit() {
+            refuse!(
+                "one row needs a buffer of {size} bytes, more than this device allows: render a narrower region"
+            );
+        }
+        if let Some(buffer) = self.buffers[index].as_ref().filter(|buffer| buffer.size() >= size) {
+            return Ok(buffer.clone());
+        }
+        let buffer = generator.guarded(|| {
+            Ok(if index < 2 { generator.storage("band", size) } else { self.gpu.staging(size) })
+        })?;
+        Ok(self.buffers[index].insert(buffer).clone())
+    }
+
+    /// The bytes that are read back for a band, before the word that reports a failure.
+    fn length(&self, band: Window) -> u64 {
+        match self.sweep.finish {
+            Finish::Planes => band.samples() * 4 * self.sweep.plane_count() as u64,
+            Finish::Encode(encoding) => {
+                u64::from(Generator::pitch(encoding, band.size[0], 4))
+                    * (band.samples() / u64::from(band.size[0]))
+            }
+            Finish::Summarize(_) => band.samples().div_ceil(RUN as u64) * size_of::<Run>() as u64,
+            Finish::Count(_) => 4 * (BINS as u64 + 2),
+        }
+    }
+
+    /// Submits all the work of one band.
+    fn start(&mut self, band: Window, index: usize) -> Result<Readback> {
+        let (gpu, generator, finish) = (self.gpu, self.gpu.generator(), self.sweep.finish);
+        let (status, length) =
+            (band.samples() * 4 * self.sweep.plane_count() as u64, self.length(band));
+        let planes = self.buffer(0, status + 4)?;
+        self.fill(band, &planes, status)?;
+        let results =
+            if matches!(finish, Finish::Planes) { planes.clone() } else { self.buffer(1, length)? };
+        let (staging, buffers) = (self.buffer(2 + index % 2, length + 4)?, [&planes, &results]);
+        let samples = band.samples() as u32;
+        gpu.read_back(staging, &[(&results, 0..length), (&planes, status..status + 4)], |encoder| {
+            match finish {
+                Finish::Planes => Ok(()),
+                Finish::Encode(encoding) => generator.encode(
+                    encoder,
+                    encoding,
+                    band,
+                    Generator::pitch(encoding, band.size[0], 4),
+                    buffers,
+                ),
+                Finish::Summarize(survey) => {
+                    generator.survey(encoder, &Survey { samples, ..survey }, false, buffers)
+                }
+                Finish::Count(survey) => {
+                    encoder.clear_buffer(&results, 0, None);
+                    generator.survey(encoder, &Survey { samples, ..survey }, true, buffers)
+                }
+            }
+        })
+    }
+
+    /// Computes a band's planes. Each dispatch is a submission of its own, so none runs for long.
+    fn fill(&self, band: Window, planes: &wgpu::Buffer, status: u64) -> Result<()> {
+        let (gpu, generator) = (self.gpu, self.gpu.generator());
+        gpu.submit(|encoder| {
+            encoder.clear_buffer(planes, status, Some(4));
+            let Source::Map(map) = self.sweep.source else { return Ok(()) };
+            let mut cut = map.cut(band, self.sweep.plane_count());
+            let rows = match &map.store {
+                Store::Device(buffer) => buffer.clone(),
+                Store::Host(heights) => generator.filled(
+                    "heights",
+                    bytemuck::cast_slice(&cut.narrow(heights)),
+                    BufferUsages::STORAGE,
+                )?,
+            };
+            generator.cut(encoder, &cut, [&rows, planes])
+        })?;
+        let Some(kernel) = &self.kernel else { return Ok(()) };
+        for (count, part) in (1..).zip(kernel.parts(band, self.sweep.tile_size)) {
+            let submission = gpu.submit(|encoder| {
+                kernel.record(encoder, band, part, Slot { status: true, ..Slot::new(planes) }, None)
+            })?;
+            // Tiny tiles would otherwise queue up without end.
+            if count % 64 == 0 {
+                gpu.wait(&submission)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn deliver(
+        &self,
+        band: Window,
+        bytes: &[u8],
+        sink: &mut impl FnMut(Window, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let (bytes, status) = bytes.split_at(self.length(band) as usize);
+        if status[..4] != [0; 4] {
+            return Err(too_many_loops());
+        }
+        match self.sweep.finish {
+            Finish::Encode(encoding) if !band.size[0].is_multiple_of(4) => {
+                let rows = bytes.chunks(Generator::pitch(encoding, band.size[0], 4) as usize);
+                let rows: Vec<&[u8]> = rows
+                    .map(|row| &row[..band.size[0] as usize * encoding.texel.bytes()])
+                    .collect();
+                sink(band, &rows.concat())
+            }
+            _ => sink(band, bytes),
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! Finds an adapter, submits work to it and reads results back.
+
+use std::sync::{Arc, OnceLock};
+
+use futures_intrusive::channel::shared::{OneshotReceiver, oneshot_channel};
+
+use super::generator::{Generator, lost};
+use super::version::mapped;
+use crate::error::{Error, Result};
+use crate::wgpu::{self, BufferUsages, DeviceType};
+
+/// A device and its queue, for work that is read back. Clones share them.
+///
+/// Its calls are async, so that a browser need not block. [`Renderer`](crate::Renderer) has
+/// blocking forms.
+#[derive(Clone, Debug)]
+pub struct Gpu {
+    generator: Arc<Generator>,
+    queue: wgpu::Queue,
+    info: Arc<wgpu::AdapterInfo>,
+}
+
+/// A buffer that is on its way to the host.
+pub(super) struct Readback {
+    pub buffer: wgpu::Buffer,
+    submission: wgpu::SubmissionIndex,
+    arrived: OneshotReceiver<bool>,
+}
+
+impl Gpu {
+    /// Every adapter that can run compute shaders, the most promising first. wgpu's
+    /// `WGPU_BACKEND` narrows the search.
+    pub async fn adapters() -> Vec<wgpu::Adapter> {
+        // Drivers are loaded once: some crash when they are unloaded on one thread and used on another.
+        static INSTANCE: OnceLock<wgpu::Instance> = OnceLock::new();
+        let instance = INSTANCE.get_or_init(|| {
+            let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+            descriptor.flags = wgpu::InstanceFlags::empty().with_env();
+            wgpu::Instance::new(descriptor)
+        });
+        let mut adapters = instance.enumerate_adapters(wgpu::Backends::all()).await;
+        adapters.retain(|it| {
+            it.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+        });
+        adapters.sort_by_key(|adapter| {
+            let info = adapter.get_info();
+            (
+                info.device_type == DeviceType::Cpu,
+                info.backend == wgpu::Backend::Gl,
+                info.device_type != DeviceType::DiscreteGpu,
+            )
+        });
+        adapters
+    }
+
+    /// An adapter's name and graphics API. One that runs on the CPU is marked as software.
+    pub fn describe(info: &wgpu::AdapterInfo) -> String {
+        let software = if info.device_type == DeviceType::Cpu { ", software" } else { "" };
+        format!("{} ({:?}{software})", info.name, info.backend)
+    }
+
+    /// Opens the best adapter, software included. `choice` is a position in [`Self::adapters`],
+    /// or a part of what [`Self::describe`] says.
+    pub async fn find(choice: Option<&str>) -> Result<Self> {
+        let adapters = Self::adapters().await;
+        let names: Vec<String> = adapters.iter().map(|it| Self::describe(&it.get_info())).collect();
+        let wanted = choice.unwrap_or("").to_lowercase();
+        let by_name = || names.iter().position(|name| name.to_lowercase().contains(&wanted));
+        match wanted.parse().ok().filter(|&index: &usize| index < names.len()).or_else(by_name) {
+            Some(index) => Self::open(&adapters[index], adapters[index].limits()).await,
+            None if adapters.is_empty() => Err(Error::NoAdapter(
+                "no GPU adapter was found: install your GPU's driver, or a software one (on Debian \
+                 and Ubuntu: apt install mesa-vulkan-drivers), or use the cpu back end"
+                    .into(),
+            )),
+            None => Err(Error::invalid("adapter", format!("`{wanted}`"), format!("a part of: {}", names.join("; ")))),
+        }
+    }
+
+    /// Opens an adapter with these limits, and with timestamp queries if it has them.
+    pub async fn open(adapter: &wgpu::Adapter, limits: wgpu::Limits) -> Result<Self> {
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("noisewright"),
+            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_limits: limits,
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let (device, queue) = adapter
+            .request_device(&descriptor)
+            .await
+            .map_err(|error| Error::Device(error.to_string()))?;
+        Self::new(&device, &queue)
+    }
+
+    /// Uses a device that you already have.
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
+        Ok(Self {
+            generator: Arc::new(Generator::new(device)?),
+            queue: queue.clone(),
+            info: Arc::new(device.adapter_info()),
+        })
+    }
+
+    /// The device.
+    pub fn device(&self) -> &wgpu::Device {
+        &self.generator.device
+    }
+
+    /// Its queue.
+    pub fn queue(&self) -> &wgpu::Queue {
+        &self.queue
+    }
+
+    /// The generator that records this device's work.
+    pub fn generator(&self) -> &Generator {
+        &self.generator
+    }
+
+    /// Whether the adapter runs on the CPU, so that its speed says nothing about any GPU.
+    pub fn is_software(&self) -> bool {
+        self.info.device_type == DeviceType::Cpu
+    }
+
+    /// Fills `out` from the start of a `COPY_SRC` buffer, once all submitted work is done. Its
+    /// length must be a multiple of 4.
+    pub async fn read_into(&self, buffer: &wgpu::Buffer, out: &mut [u8]) -> Result<()> {
+        let length = out.len() as u64;
+        let staging = self.generator.guarded(|| Ok(self.staging(length.max(4))))?;
+        let readback = self.read_back(staging, &[(buffer, 0..length)], |_| Ok(()))?;
+        self.receive(&readback, |bytes| {
+            out.copy_from_slice(&bytes[..out.len()]);
+            Ok(())
+        })
+        .await
+    }
+
+    pub(super) fn staging(&self, size: u64) -> wgpu::Buffer {
+        self.generator.buffer("readback", size, BufferUsages::MAP_READ | BufferUsages::COPY_DST)
+    }
+
+    /// Submits what `record` records.
+    pub(super) fn submit(
+        &self,
+        record: impl FnOnce(&mut wgpu::CommandEncoder) -> Result<()>,
+    ) -> Result<wgpu::SubmissionIndex> {
+        self.generator.guarded(|| {
+            let mut encoder =
+                self.device().create_command_encoder(&wgpu::CommandEncoderDescriptor {
+                    label: Some("noisewright"),
+                });
+            record(&mut encoder)?;
+            Ok(self.queue.submit([encoder.finish()]))
+        })
+    }
+
+    /// Submits what `record` records, then copies these bytes into `staging`, one run after another.
+    pub(super) fn read_back(
+        &self,
+        staging: wgpu::Buffer,
+        runs: &[(&wgpu::Buffer, std::ops::Range<u64>)],
+        record: impl FnOnce(&mut wgpu::CommandEncoder) -> Result<()>,
+    ) -> Result<Readback> {
+        let submission = self.submit(|encoder| {
+            record(encoder)?;
+            let mut filled = 0;
+            for (buffer, bytes) in runs {
+                encoder.copy_buffer_to_buffer(
+                    buffer,
+                    bytes.start,
+                    &staging,
+                    filled,
+                    bytes.end - bytes.start,
+                );
+                filled += bytes.end - bytes.start;
+            }
+            Ok(())
+        })?;
+        let (sender, arrived) = oneshot_channel();
+        self.generator.guarded(|| {
+            staging.map_async(wgpu::MapMode::Read, .., move |result| {
+                drop(sender.send(result.is_ok()))
+            });
+            Ok(Readback { buffer: staging, submission, arrived })
+        })
+    }
+
+    /// Blocks until a submission is done. In a browser it returns at once.
+    pub(super) fn wait(&self, submission: &wgpu::SubmissionIndex) -> Result<()> {
+        let wait =
+            wgpu::PollType::Wait { submission_index: Some(submission.clone()), timeout: None };
+        // wgpu panics if the driver reports the loss of the device during the wait.
+        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.device().poll(wait))) {
+            Ok(Ok(_)) => Ok(()),
+            _ => Err(lost()),
+        }
+    }
+
+    /// Shows `read` the bytes once they are here. The buffer is then free for another use.
+    pub(super) async fn receive<T>(
+        &self,
+        readback: &Readback,
+        read: impl FnOnce(&[u8]) -> Result<T>,
+    ) -> Result<T> {
+        self.wait(&readback.submission)?;
+        if readback.arrived.receive().await != Some(true) {
+            return Err(lost());
+        }
+        let result = read(&mapped(|| readback.buffer.get_mapped_range(..)).ok_or_else(lost)?);
+        self.generator.guarded(|| {
+            readback.buffer.unmap();
+            result
+        })
+    }
+}
+
+impl std::fmt::Display for Gpu {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&Self::describe(&self.info))
+    }
+}

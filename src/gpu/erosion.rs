@@ -1,0 +1,96 @@
+//! Holds whole maps on the device, and runs the passes of erosion over them.
+
+use super::device::Gpu;
+use super::kernel::Sites;
+use super::record::{Slot, too_many_loops};
+use crate::error::{Result, refuse};
+use crate::plan::Planes;
+use crate::post::erosion::rules::{Pass, Rules};
+use crate::wgpu::{self, BufferUsages};
+use crate::{Program, Region, Window};
+
+/// The maps that a step of hydraulic erosion reads and writes.
+const MAPS: u32 = 8;
+
+/// A map's bytes, and a word after them for a kernel to report a failure in.
+fn bytes(size: [u32; 2]) -> u64 {
+    4 * u64::from(size[0]) * u64::from(size[1]) + 4
+}
+
+impl Gpu {
+    /// Checks that the device can erode a map of this size.
+    pub(crate) fn check_erosion(&self, size: [u32; 2], rivers: bool) -> Result<()> {
+        let (limit, maps) = (
+            self.generator().binding_limit(),
+            self.generator().limits.max_storage_buffers_per_shader_stage,
+        );
+        if bytes(size) > limit {
+            refuse!(
+                "this device can erode at most {} samples, not {}x{}: use the cpu back end",
+                limit / 4 - 1,
+                size[0],
+                size[1]
+            );
+        }
+        if rivers && maps < MAPS {
+            refuse!(
+                "hydraulic erosion needs {MAPS} storage buffers, and this device has {maps}: use the cpu back end"
+            );
+        }
+        Ok(())
+    }
+
+    pub(crate) fn blank_map(&self, size: [u32; 2]) -> Result<wgpu::Buffer> {
+        self.generator().guarded(|| Ok(self.generator().storage("map", bytes(size))))
+    }
+
+    pub(crate) fn load_map(&self, values: &[f32]) -> Result<wgpu::Buffer> {
+        self.generator().guarded(|| {
+            self.generator().filled("map", bytemuck::cast_slice(values), BufferUsages::STORAGE)
+        })
+    }
+
+    /// The noise as a map that stays on the device.
+    pub(crate) async fn render_map(
+        &self,
+        program: &Program,
+        region: &Region,
+    ) -> Result<wgpu::Buffer> {
+        let (plan, whole) = (program.plan_over(region)?, Window::whole(region.size()));
+        let map = self.blank_map([whole.size[0], whole.size[1]])?;
+        let readback = self.generator().guarded(|| {
+            let kernel = self.generator().prepare(&plan, Sites::Region(region), Planes::Values)?;
+            for part in kernel.parts(whole, None) {
+                self.submit(|encoder| {
+                    kernel.record(
+                        encoder,
+                        whole,
+                        part,
+                        Slot { status: true, ..Slot::new(&map) },
+                        None,
+                    )
+                })?;
+            }
+            self.read_back(self.staging(4), &[(&map, map.size() - 4..map.size())], |_| Ok(()))
+        })?;
+        self.receive(
+            &readback,
+            |status| if status == [0; 4] { Ok(map) } else { Err(too_many_loops()) },
+        )
+        .await
+    }
+
+    /// Submits one pass. With `wait`, it returns when the device has caught up.
+    pub(crate) fn erode(
+        &self,
+        pass: Pass,
+        rules: &Rules,
+        inputs: &[&wgpu::Buffer],
+        outputs: &[wgpu::Buffer],
+        wait: bool,
+    ) -> Result<()> {
+        let submission =
+            self.submit(|encoder| self.generator().erode(encoder, pass, rules, inputs, outputs))?;
+        if wait { self.wait(&submission) } else { Ok(()) }
+    }
+}

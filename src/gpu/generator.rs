@@ -1,0 +1,239 @@
+//! A device with the pipelines and buffers that are kept for it.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Context, Poll, Waker};
+
+use super::link::Linked;
+use super::version::mapped;
+use crate::error::{Error, Result};
+use crate::lattice::Tile;
+use crate::wgpu::{self, BufferUsages};
+
+/// The most pipelines that are kept. An editor that changes a graph's shape all day makes many.
+const MAX_PIPELINES: usize = 256;
+
+/// Records noise into your command encoder, on your device.
+///
+/// It never submits, polls or blocks, needs no optional feature, and works within
+/// `Limits::downlevel_defaults()`. A graph's shape is compiled on first use. After that, a new
+/// seed, number or region compiles nothing.
+pub struct Generator {
+    pub(super) device: wgpu::Device,
+    pub(super) limits: wgpu::Limits,
+    cache: Mutex<Cache>,
+}
+
+#[derive(Default)]
+struct Cache {
+    pipelines: HashMap<String, Arc<Pipeline>>,
+    compiled: usize,
+    scratch: HashMap<(&'static str, u32), wgpu::Buffer>,
+    /// The wavelet tiles that were used last, the newest first.
+    tiles: Vec<(Vec<Arc<Tile>>, wgpu::Buffer)>,
+}
+
+pub(super) struct Pipeline {
+    pipeline: wgpu::ComputePipeline,
+    layout: wgpu::BindGroupLayout,
+    /// The names of the bindings that a linked kernel uses.
+    pub resources: Vec<String>,
+}
+
+/// A binding's number, and what it binds.
+pub(super) type Binding<'a> = (u32, wgpu::BindingResource<'a>);
+
+pub(super) fn lost() -> Error {
+    Error::Device("the device was lost".into())
+}
+
+impl Generator {
+    /// A generator for a device that can run compute shaders.
+    pub fn new(device: &wgpu::Device) -> Result<Self> {
+        let limits = device.limits();
+        if limits.max_compute_invocations_per_workgroup < 64
+            || limits.max_compute_workgroups_per_dimension < 65535
+            || limits.max_storage_buffers_per_shader_stage < 4
+            || limits.max_storage_buffer_binding_size < 1 << 20
+        {
+            return Err(Error::NoAdapter(
+                "the device cannot run compute shaders: request at least `Limits::downlevel_defaults()`, \
+                 or use the cpu back end or an exported shader"
+                    .into(),
+            ));
+        }
+        Ok(Self { device: device.clone(), limits, cache: Mutex::default() })
+    }
+
+    /// How many pipelines have been compiled so far.
+    pub fn compiled(&self) -> usize {
+        self.cache().compiled
+    }
+
+    fn cache(&self) -> MutexGuard<'_, Cache> {
+        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The most bytes in one storage binding.
+    pub(super) fn binding_limit(&self) -> u64 {
+        self.limits.max_storage_buffer_binding_size.min(self.limits.max_buffer_size).min(1 << 30)
+    }
+
+    /// Runs `work`, and returns the errors it causes rather than let the device's handler see them.
+    pub(super) fn guarded<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        let scopes =
+            [Validation, Internal, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
+        let mut result = work();
+        for scope in scopes.into_iter().rev() {
+            // Outside a browser, the answer is ready at once.
+            let answer = std::pin::pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop()));
+            if let Poll::Ready(Some(error)) = answer {
+                result = Err(Error::Device(
+                    error.to_string().split_whitespace().collect::<Vec<_>>().join(" "),
+                ));
+            }
+        }
+        result
+    }
+
+    /// The pipeline known by `key`, which is compiled if it is new.
+    pub(super) fn pipeline(
+        &self,
+        key: String,
+        entry: &str,
+        source: impl FnOnce() -> Linked,
+    ) -> Result<Arc<Pipeline>> {
+        if let Some(known) = self.cache().pipelines.get(&key) {
+            return Ok(Arc::clone(known));
+        }
+        let Linked { text, resources } = source();
+        let pipeline = self.guarded(|| {
+            let label = Some("noisewright kernel");
+            let source = wgpu::ShaderSource::Wgsl(text.into());
+            let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label,
+                layout: None,
+                module: &self
+                    .device
+                    .create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
+                entry_point: Some(entry),
+                compilation_options: wgpu::PipelineCompilationOptions::default(),
+                cache: None,
+            });
+            Ok(Arc::new(Pipeline {
+                layout: pipeline.get_bind_group_layout(0),
+                pipeline,
+                resources,
+            }))
+        })?;
+        let mut cache = self.cache();
+        if cache.pipelines.len() == MAX_PIPELINES {
+            cache.pipelines.clear();
+        }
+        cache.compiled += 1;
+        cache.pipelines.insert(key, Arc::clone(&pipeline));
+        Ok(pipeline)
+    }
+
+    pub(super) fn buffer(&self, label: &str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
+        let label = format!("noisewright {label}");
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(&label),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    /// A storage buffer that can be copied both ways.
+    pub(super) fn storage(&self, label: &str, size: u64) -> wgpu::Buffer {
+        self.buffer(
+            label,
+            size,
+            BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
+        )
+    }
+
+    /// A new buffer with this content. Every dispatch has buffers of its own, since all writes
+    /// to a shared one would land before the first dispatch ran.
+    pub(super) fn filled(
+        &self,
+        label: &str,
+        content: &[u8],
+        usage: BufferUsages,
+    ) -> Result<wgpu::Buffer> {
+        let (label, size) = (format!("noisewright {label}"), content.len() as u64);
+        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(&label),
+            size,
+            usage,
+            mapped_at_creation: true,
+        });
+        mapped(|| buffer.get_mapped_range_mut(..)).ok_or_else(lost)?.copy_from_slice(content);
+        buffer.unmap();
+        Ok(buffer)
+    }
+
+    pub(super) fn uniform(&self, content: &impl bytemuck::Pod) -> Result<wgpu::Buffer> {
+        self.filled("uniform", bytemuck::bytes_of(content), BufferUsages::UNIFORM)
+    }
+
+    /// A buffer for results between passes. Encoders can share it: each writes before it reads,
+    /// and a queue runs them one after another.
+    pub(super) fn scratch(&self, role: &'static str, index: u32, size: u64) -> wgpu::Buffer {
+        let mut cache = self.cache();
+        match cache.scratch.get(&(role, index)) {
+            Some(buffer) if buffer.size() >= size => buffer.clone(),
+            _ => {
+                let buffer = self.storage(role, size);
+                cache.scratch.insert((role, index), buffer.clone());
+                buffer
+            }
+        }
+    }
+
+    /// The coefficients of these tiles, one after another.
+    pub(super) fn tiles(&self, tiles: &[Arc<Tile>]) -> Result<wgpu::Buffer> {
+        let mut cache = self.cache();
+        let same =
+            |other: &[Arc<Tile>]| other.iter().map(Arc::as_ptr).eq(tiles.iter().map(Arc::as_ptr));
+        if let Some((_, buffer)) = cache.tiles.iter().find(|(other, _)| same(other)) {
+            return Ok(buffer.clone());
+        }
+        let buffer = self.filled("wavelet tiles", &Tile::joined(tiles), BufferUsages::STORAGE)?;
+        cache.tiles.truncate(3);
+        cache.tiles.insert(0, (tiles.to_vec(), buffer.clone()));
+        Ok(buffer)
+    }
+
+    pub(super) fn dispatch(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        pipeline: &Pipeline,
+        bindings: Vec<Binding>,
+        [x, y, z]: [u32; 3],
+    ) {
+        let label = Some("noisewright pass");
+        let entries: Vec<wgpu::BindGroupEntry> = bindings
+            .into_iter()
+            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
+            .collect();
+        let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label,
+            layout: &pipeline.layout,
+            entries: &entries,
+        });
+        let mut pass = encoder
+            .begin_compute_pass(&wgpu::ComputePassDescriptor { label, timestamp_writes: None });
+        pass.set_pipeline(&pipeline.pipeline);
+        pass.set_bind_group(0, &group, &[]);
+        pass.dispatch_workgroups(x, y, z);
+    }
+}
+
+impl std::fmt::Debug for Generator {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Generator").field("compiled", &self.compiled()).finish_non_exhaustive()
+    }
+}

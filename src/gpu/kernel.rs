@@ -1,0 +1,188 @@
+//! A plan as one compute kernel.
+
+use super::leaf::{Locus, has_block_kernel};
+use super::numbers::UNIFORM_ROWS;
+use super::steps::{Real, Writer, emit};
+use crate::graph::fractal::Model;
+use crate::plan::{Action, Leaf, Placement, Plan, Planes, Step};
+use crate::region::{Projection, Region};
+
+/// Invocations in a workgroup, across and down.
+pub(super) const WORKGROUP: [u32; 2] = [16, 4];
+/// The most blocks that an invocation keeps at once. Each takes 16 registers.
+const MAX_BLOCKS: usize = 4;
+/// Up to this cost, an invocation that also loops over its 16 samples stays far below the 65,535
+/// turns that Mesa's software drivers allow.
+const MAX_BLOCK_COST: f64 = 400.0;
+
+/// Where a kernel's samples are.
+#[derive(Clone, Copy)]
+pub(crate) enum Sites<'a> {
+    Region(&'a Region),
+    /// Points in the buffer `points`, as limbs for these exponents.
+    Exact([i32; 4]),
+    /// Points in the buffer `points`, as f32 offsets from this origin.
+    Offsets([f64; 4]),
+}
+
+/// A kernel before it is linked. The text depends on the graph's shape, and on no number.
+pub(crate) struct Kernel {
+    pub body: String,
+    pub declarations: String,
+    pub params: Vec<[u32; 4]>,
+    /// The samples along each side of an invocation's square.
+    pub side: u32,
+    pub workgroup: [u32; 2],
+}
+
+/// The declaration of `params`, for this many rows.
+fn params_declaration(rows: usize) -> String {
+    match rows <= UNIFORM_ROWS {
+        true => format!("var<uniform> params: array<vec4<u32>, {UNIFORM_ROWS}>;"),
+        false => "var<storage, read> params: array<vec4<u32>>;".into(),
+    }
+}
+
+/// Whether a step can be computed for 4 x 4 samples at once.
+fn is_blockable(step: &Step) -> bool {
+    let leaf: Option<&Leaf> = match &step.action {
+        Action::Leaf(leaf) => Some(leaf),
+        Action::Fractal(fractal) if fractal.model != Model::Eroded => {
+            fractal.octaves[0].only_leaf()
+        }
+        _ => None,
+    };
+    leaf.is_some_and(has_block_kernel)
+}
+
+impl Kernel {
+    pub fn new(plan: &Plan, sites: Sites, planes: Planes) -> Self {
+        let real = if planes == Planes::Values { Real::Plain } else { Real::Dual };
+        let locus = match sites {
+            Sites::Region(region) if region.projection() == Projection::Plane => {
+                Locus::Grid(Placement::grid(plan, region))
+            }
+            Sites::Region(region) => Locus::Offsets(plan.wrapped(region.corner())),
+            Sites::Offsets(origin) => Locus::Offsets(plan.wrapped(origin)),
+            Sites::Exact(exponents) => Locus::Limbs(exponents),
+        };
+        let in_blocks =
+            matches!(locus, Locus::Grid(_)) && real == Real::Plain && plan.cost <= MAX_BLOCK_COST;
+        let (mut blocks, mut singles): (Vec<&Step>, Vec<&Step>) = (Vec::new(), Vec::new());
+        for step in &plan.steps {
+            let fits = in_blocks && blocks.len() < MAX_BLOCKS && is_blockable(step);
+            if fits { blocks.push(step) } else { singles.push(step) }
+        }
+        let side = if blocks.is_empty() { 1 } else { 4 };
+        let workgroup = if matches!(sites, Sites::Region(_)) { WORKGROUP } else { [64, 1] };
+
+        let mut writer = Writer::new(plan, locus, Real::Block, false);
+        emit!(writer, "@compute @workgroup_size({}, {})", workgroup[0], workgroup[1]);
+        writer.line("fn main(@builtin(global_invocation_id) id: vec3<u32>) {");
+        emit!(writer, "let first = job.first + id * vec3({side}u, {side}u, 1u);");
+        writer.line("if any(first >= job.end) { return; }");
+        writer.line("let index = first;");
+        writer.line("var at = params[0].x;");
+        blocks.iter().for_each(|step| writer.step(step));
+        writer.real = real;
+        if let ([], [output]) = (&singles[..], &plan.outputs[..]) {
+            emit!(writer, "store_block(first, r{output});");
+        } else if blocks.is_empty() {
+            inputs(&mut writer, sites);
+            samples(&mut writer, &singles, planes);
+        } else {
+            writer.advance();
+            writer.line("let resume = at;");
+            blocks.iter().for_each(|step| emit!(writer, "var block{0} = r{0};", step.out));
+            writer.line("for (var n = 0u; n < 16u; n++) {");
+            writer.line("let index = first + vec3(n % 4u, n / 4u, 0u);");
+            writer.line("at = resume;");
+            // Shifting keeps a block in registers, where indexing it would spill it to memory.
+            for step in &blocks {
+                emit!(writer, "let r{0} = block{0}[0].x;", step.out);
+                emit!(writer, "block{0} = shift_in(block{0}, 0.0);", step.out);
+            }
+            samples(&mut writer, &singles, planes);
+            writer.line("}");
+        }
+        writer.line("check_loops();");
+        writer.line("}");
+
+        let params = writer.numbers.finish();
+        let declarations = format!("@group(0) @binding(2) {}", params_declaration(params.len()));
+        Self { body: writer.text, declarations, params, side, workgroup }
+    }
+
+    /// The whole module.
+    pub fn link(&self) -> super::link::Linked {
+        super::link::link(&self.body, &self.declarations, "")
+    }
+}
+
+/// Finds what the leaves' positions are computed from.
+fn inputs(writer: &mut Writer, sites: Sites) {
+    let dimensions = writer.plan.dimensions;
+    match sites {
+        Sites::Region(region) if region.projection() == Projection::Plane => {}
+        Sites::Region(region) => {
+            let shape = if region.projection() == Projection::Sphere { "sphere" } else { "cube" };
+            emit!(writer, "let frame = transpose({shape}_frame(index));");
+            offsets(writer, |axis| match axis {
+                0..3 => (format!("frame[{axis}].x"), format!("vec4(frame[{axis}].yz, 0.0, 0.0)")),
+                _ => ("0.0".into(), "vec4(0.0)".into()),
+            });
+        }
+        Sites::Offsets(_) => {
+            emit!(
+                writer,
+                "let p = bitcast<vec4<f32>>(point_words_with_D_{dimensions}(index, 0u));"
+            );
+            offsets_from_p(writer);
+        }
+        Sites::Exact(_) => {
+            for limb in 0..3 {
+                emit!(
+                    writer,
+                    "let limb{limb} = point_words_with_D_{dimensions}(index, {}u);",
+                    limb * dimensions
+                );
+            }
+        }
+    }
+}
+
+/// Fills the first registers, given each one's value and gradient.
+fn offsets(writer: &mut Writer, offset: impl Fn(usize) -> (String, String)) {
+    for axis in 0..writer.plan.dimensions {
+        match (offset(axis), writer.real) {
+            ((value, gradient), Real::Dual) => {
+                emit!(writer, "let r{axis} = dual({value}, {gradient});")
+            }
+            ((value, _), _) => emit!(writer, "let r{axis} = {value};"),
+        }
+    }
+}
+
+/// Fills the first registers from the vector `p`.
+pub(super) fn offsets_from_p(writer: &mut Writer) {
+    offsets(writer, |axis| {
+        let unit = crate::reference::unit(axis).map(super::numbers::literal);
+        (format!("p.{}", &"xyzw"[axis..=axis]), format!("vec4({})", unit.join(", ")))
+    });
+}
+
+/// Computes and stores the sample at `index`.
+fn samples(writer: &mut Writer, steps: &[&Step], planes: Planes) {
+    steps.iter().for_each(|step| writer.step(step));
+    let outputs = &writer.plan.outputs;
+    for plane in 0..planes.count(writer.plan) {
+        let value = match planes {
+            Planes::Gradient(_) if plane > 0 => format!("r{}[1][{}]", outputs[0], plane - 1),
+            _ => format!(
+                "clamp({}, job.low[{plane}], job.high[{plane}])",
+                writer.value(outputs[plane])
+            ),
+        };
+        emit!(writer, "store_sample(index, {plane}u, {value});");
+    }
+}

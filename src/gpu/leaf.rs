@@ -1,0 +1,299 @@
+//! Writes the WGSL that finds a leaf's position and calls its kernel.
+
+use std::sync::Arc;
+
+use super::steps::{Real, Writer, emit};
+use crate::graph::Metric;
+use crate::graph::basis::interpolation::Fade;
+use crate::graph::basis::worley::Outcome;
+use crate::lattice::{Randomness, projected_reach};
+use crate::plan::{Fixed, Kernel, Leaf, Placement, Reg, Search};
+
+/// The bits in each of the three limbs of an exact point's coordinate.
+pub(super) const LIMB_BITS: i32 = 20;
+
+/// How a kernel's samples relate to the graph's coordinates.
+#[derive(Clone, Copy)]
+pub(super) enum Locus {
+    /// `index` counts these steps from this origin.
+    Grid(([f64; 4], [f64; 3])),
+    /// The first registers hold offsets from this origin.
+    Offsets([f64; 4]),
+    /// `limb0` to `limb2` count from -2^e to 2^e along each axis, for these exponents e.
+    Limbs([i32; 4]),
+}
+
+/// Whether `shaders/block.wgsl` has a kernel for the leaf.
+pub(super) fn has_block_kernel(leaf: &Leaf) -> bool {
+    leaf.is_regular()
+        && match &leaf.kernel {
+            Kernel::Value(_) | Kernel::Perlin(_) | Kernel::Improved(_) => leaf.map.aligned,
+            Kernel::Worley(search) => leaf.map.aligned && search.is_plain(),
+            Kernel::Simplex => leaf.dimensions < 4,
+            _ => false,
+        }
+}
+
+/// The settings under which the library's kernels are the leaf's.
+fn settings(leaf: &Leaf) -> String {
+    let curve = |fade: &Fade| format!("{fade:?}").to_lowercase();
+    let own = match &leaf.kernel {
+        Kernel::Value(fade) => format!("_POINT_value_CURVE_{}", curve(fade)),
+        Kernel::Perlin(fade) => format!("_POINT_perlin_CURVE_{}", curve(fade)),
+        Kernel::Improved(fade) => format!("_POINT_improved_CURVE_{}", curve(fade)),
+        Kernel::Spline(_) => "_POINT_value".into(),
+        Kernel::Worley(search) => {
+            let metric = match search.metric {
+                Metric::Euclidean => "euclidean",
+                Metric::EuclideanSquared => "squared",
+                Metric::Manhattan => "manhattan",
+                Metric::Chebyshev => "chebyshev",
+                Metric::Minkowski(_) => "minkowski",
+            };
+            format!(
+                "_METRIC_{metric}_POINTS_{}",
+                if search.thresholds.is_some() { "poisson" } else { "single" }
+            )
+        }
+        _ => String::new(),
+    };
+    let bits = if matches!(leaf.cells.randomness, Randomness::Hash(_)) { "hash" } else { "table" };
+    let wrap = if leaf.cells.tiles() { "tiled" } else { "free" };
+    format!("_with_D_{}_BITS_{bits}_WRAP_{wrap}{own}", leaf.dimensions)
+}
+
+impl Writer<'_> {
+    pub fn leaf(&mut self, leaf: &Leaf, out: Reg) {
+        let position = self.position(leaf);
+        let (with, lattice) = (settings(leaf), self.lattice(leaf));
+        let (kernel, more) = self.kernel(leaf);
+        let scale = self.numbers.float(leaf.scale);
+        let arguments = format!("{lattice}at{out}{more}");
+        let value = match kernel {
+            "blended" => format!("blended_noise{with}({arguments})"),
+            _ => format!("{kernel}_jet{with}({arguments}).value"),
+        };
+        if self.real == Real::Block {
+            return self.block(leaf, out, [&position, &lattice, &more, &value, &scale]);
+        }
+        emit!(self, "let at{out} = {position};");
+        if self.real == Real::Plain && leaf.outputs() == 1 {
+            return emit!(self, "let r{out} = {value} * {scale};");
+        }
+
+        emit!(self, "let jet{out} = {kernel}_jet{with}({arguments});");
+        if self.real == Real::Dual {
+            emit!(self, "let motion{out} = {};", self.motion(leaf));
+        }
+        let starts_with_value = leaf.with_slope || leaf.outputs() == 1;
+        for output in 0..leaf.outputs() {
+            let (mut value, mut slope) = match output.checked_sub(starts_with_value.into()) {
+                None => (format!("jet{out}.value"), format!("jet{out}.slope")),
+                Some(axis) => {
+                    (format!("jet{out}.slope[{axis}]"), format!("jet{out}.curvature[{axis}]"))
+                }
+            };
+            if matches!(leaf.kernel, Kernel::Simplex) {
+                slope =
+                    format!("widen_D{with}(unskew{with}({slope}.{}))", &"xyzw"[..leaf.dimensions]);
+            }
+            if self.real == Real::Dual {
+                value = format!("dual({value}, motion{out} * {slope})");
+            }
+            emit!(self, "let r{} = {value} * {scale};", out + output);
+        }
+    }
+
+    /// The block kernel where cells are wide enough for it, else the plain one sixteen times.
+    fn block(&mut self, leaf: &Leaf, out: Reg, [position, lattice, more, value, scale]: [&str; 5]) {
+        let Locus::Grid((_, steps)) = self.locus else { return };
+        let with = settings(leaf);
+        let [across, down] = [0, 1].map(|axis| {
+            self.numbers
+                .floats(&leaf.map.linear.map(|row| row[axis] * steps[axis])[..leaf.dimensions])
+        });
+        let kernel = match leaf.kernel {
+            Kernel::Simplex => "simplex_block",
+            Kernel::Worley(_) => "worley_block",
+            _ => "blended_block",
+        };
+        emit!(self, "var r{out} = Block();");
+        emit!(self, "if is_coarse{with}({across}, {down}) {{");
+        emit!(self, "r{out} = {kernel}{with}({lattice}{position}, {across}, {down}{more});");
+        self.line("} else {");
+        self.line("for (var n = 0u; n < 16u; n++) {");
+        self.line("let index = first + vec3(n % 4u, n / 4u, 0u);");
+        emit!(self, "let at{out} = {position};");
+        emit!(self, "r{out} = shift_in(r{out}, {value});");
+        self.line("}");
+        self.line("}");
+        emit!(self, "r{out} *= {scale};");
+    }
+
+    /// The kernel's first argument with its comma, or nothing for a kernel with no lattice.
+    fn lattice(&mut self, leaf: &Leaf) -> String {
+        let key = match (&leaf.kernel, &leaf.cells.randomness) {
+            (Kernel::Coordinate | Kernel::Length | Kernel::Checkerboard | Kernel::Stripes, _) => {
+                return String::new();
+            }
+            (Kernel::Wavelet(tile), _) => {
+                let earlier = self.plan.tiles.iter().take_while(|other| !Arc::ptr_eq(other, tile));
+                earlier.map(|other| other.coefficients.len() as u32).sum()
+            }
+            (_, Randomness::Hash(key)) => *key,
+            (_, Randomness::Table(table)) => self.numbers.table(table),
+        };
+        let period = match leaf.cells.tiles() {
+            true => self.numbers.uints(&leaf.cells.period[..leaf.dimensions]),
+            false => format!("vec{}(0u)", leaf.dimensions),
+        };
+        format!("Lattice_with_D_{}({}, {period}), ", leaf.dimensions, self.numbers.uint(key))
+    }
+
+    /// The kernel's name, and its arguments after the position.
+    fn kernel(&mut self, leaf: &Leaf) -> (&'static str, String) {
+        let (name, more): (&str, Vec<String>) = match &leaf.kernel {
+            Kernel::White => ("white", vec![]),
+            Kernel::Value(_) | Kernel::Perlin(_) | Kernel::Improved(_) => ("blended", vec![]),
+            Kernel::Spline(cubics) => {
+                let columns = cubics.map(|cubic| self.numbers.floats(&cubic.map(f64::from)));
+                ("spline", vec![format!("mat4x4({})", columns.join(", "))])
+            }
+            Kernel::Simplex => ("simplex", vec![]),
+            Kernel::Wavelet(tile) => {
+                let vectors = match tile.normal {
+                    Some(normal) => {
+                        [normal, projected_reach(normal)].map(|v| self.numbers.floats(&v))
+                    }
+                    None => ["0.0", "1.5"].map(|part| format!("vec{}({part})", leaf.dimensions)),
+                };
+                ("wavelet", vectors.into())
+            }
+            Kernel::Worley(search) => self.worley(search),
+            Kernel::Coordinate => ("coordinate", vec![]),
+            Kernel::Length => ("length", vec![]),
+            Kernel::Checkerboard => ("checkerboard", vec![]),
+            Kernel::Stripes => ("stripes", vec![]),
+        };
+        (name, more.iter().flat_map(|argument| [", ", argument]).collect())
+    }
+
+    fn worley(&mut self, search: &Search) -> (&'static str, Vec<String>) {
+        let exponent = match search.metric {
+            Metric::Minkowski(exponent) => self.numbers.float(exponent),
+            _ => "2.0".into(),
+        };
+        let [low, high] = [0, 4].map(|first| match &search.thresholds {
+            Some(thresholds) => self.numbers.uints(&thresholds[first..first + 4]),
+            None => "vec4(0u)".into(),
+        });
+        let jitter = self.numbers.float(search.jitter.into());
+        let mut arguments = vec![format!("Scatter({jitter}, {exponent}, {low}, {high})")];
+        let name = match search.result {
+            Outcome::Nearest => "worley_f1",
+            Outcome::Cell => "worley_cell",
+            Outcome::Edge => "worley_edge",
+            Outcome::Point => "worley_point",
+            Outcome::Distances(weights) => {
+                let last = crate::reference::unit(search.result.rank() - 1);
+                arguments.extend([weights, last].map(|vector| self.numbers.floats(&vector)));
+                "worley_sum"
+            }
+        };
+        (name, arguments)
+    }
+
+    /// For each axis of the lattice, how the position moves with each axis of the gradient.
+    fn motion(&mut self, leaf: &Leaf) -> String {
+        let columns = [0, 1, 2, 3].map(|k| {
+            let mut parts = Vec::new();
+            if k < leaf.dimensions && self.plan.view.offsets.is_none() {
+                parts.push(self.numbers.floats(&leaf.map.linear[k]));
+            }
+            if let Some((reg, times)) = leaf.offset[k] {
+                parts.push(format!("r{reg}[1] * {}", self.numbers.float(times)));
+            }
+            if parts.is_empty() { "vec4(0.0)".into() } else { parts.join(" + ") }
+        });
+        format!("mat4x4({})", columns.join(", "))
+    }
+
+    fn position(&mut self, leaf: &Leaf) -> String {
+        let (dimensions, map) = (leaf.dimensions, &leaf.map);
+        let (with, axes) = (format!("_with_D_{dimensions}"), &"xyzw"[..dimensions]);
+        // Where the samples start, and each stride with the vec4 and the axis that count it.
+        let mut moves: Vec<([Fixed; 4], String, usize)> = Vec::new();
+        let start = match self.locus {
+            Locus::Offsets(origin) => map.fixed(origin),
+            Locus::Grid(grid) => {
+                let placement = Placement::new(map, grid);
+                moves.extend(
+                    (0..3).map(|axis| (placement.strides[axis], "vec4(index, 0u)".into(), axis)),
+                );
+                placement.start
+            }
+            Locus::Limbs(exponents) => {
+                for (limb, axis) in (0..3).flat_map(|limb| (0..4).map(move |axis| (limb, axis))) {
+                    let unit = 2f64.powi(exponents[axis] + 1 - LIMB_BITS * (limb + 1));
+                    moves.push((
+                        map.linear.map(|row| Fixed::new(row[axis] * unit)),
+                        format!("limb{limb}"),
+                        axis,
+                    ));
+                }
+                map.fixed(exponents.map(|exponent| -(2f64.powi(exponent))))
+            }
+        };
+        let words = |this: &mut Self, vector: &[Fixed; 4], word: usize| {
+            this.numbers.uints(&vector.map(|fixed| fixed.words()[word])[..dimensions])
+        };
+        let share = |vector: &[Fixed; 4], word: usize| {
+            vector.map(|it| f64::from(it.words()[word] >> 8) / 2f64.powi(24))
+        };
+
+        let mut position = if moves.is_empty() {
+            format!(
+                "Position{with}({}, {})",
+                words(self, &start, 0),
+                self.numbers.floats(&share(&start, 1)[..dimensions])
+            )
+        } else {
+            let mut fixed =
+                format!("Fixed{with}({}, {})", words(self, &start, 0), words(self, &start, 1));
+            for group in moves.chunk_by(|a, b| a.1 == b.1) {
+                // Along the lattice's own axes, each index moves one of them: one call does all.
+                let diagonal =
+                    std::array::from_fn(|k| group.get(k).map_or(Fixed::default(), |it| it.0[k]));
+                let strides: Vec<([Fixed; 4], String)> = match map.aligned {
+                    true => vec![(diagonal, format!("{}.{axes}", group[0].1))],
+                    false => (group.iter().take(self.plan.dimensions))
+                        .map(|(stride, counts, axis)| {
+                            (*stride, format!("vec{dimensions}({counts}[{axis}])"))
+                        })
+                        .collect(),
+                };
+                for (stride, counts) in strides {
+                    let (whole, part) = (words(self, &stride, 0), words(self, &stride, 1));
+                    let fine = self.numbers.floats(&share(&stride, 2)[..dimensions]);
+                    fixed = format!(
+                        "advance{with}({fixed}, Stride{with}({whole}, {part}, {fine}), {counts})"
+                    );
+                }
+            }
+            format!("position_of{with}({fixed})")
+        };
+        if leaf.offset.iter().any(Option::is_some) {
+            let pushes = leaf.offset[..dimensions].iter().map(|offset| match *offset {
+                Some((reg, times)) => {
+                    format!("{} * {}", self.value(reg), self.numbers.float(times))
+                }
+                None => "0.0".into(),
+            });
+            position = format!(
+                "displace{with}({position}, vec{dimensions}({}))",
+                pushes.collect::<Vec<_>>().join(", ")
+            );
+        }
+        position
+    }
+}

@@ -1,0 +1,337 @@
+//! Records a plan's kernel over a region or over points.
+
+use std::num::NonZeroU64;
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::generator::{Generator, Pipeline};
+use super::kernel::{Kernel, Sites};
+use super::numbers::UNIFORM_ROWS;
+use crate::error::{Error, Result, refuse};
+use crate::plan::{Plan, Planes, View};
+use crate::wgpu::{self, BufferUsages};
+use crate::{Program, Region, Window};
+
+/// The most work in one dispatch, in samples of 2D Perlin noise. A slow integrated GPU takes
+/// about a tenth of a second for it, and systems reset a GPU after two.
+const BUDGET: f64 = (1u32 << 27) as f64;
+/// Up to this cost, an invocation stays within the loops that Mesa's software drivers allow.
+const MESA_COST: f64 = 2000.0;
+
+/// One dispatch. `shaders/dispatch.wgsl` describes the fields.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Job {
+    pub first: [u32; 3],
+    pub status: u32,
+    pub start: [u32; 3],
+    pub base: u32,
+    pub end: [u32; 3],
+    pub turns: u32,
+    pub pitch: [u32; 3],
+    pub point_pitch: u32,
+    pub low: [f32; 4],
+    pub high: [f32; 4],
+    pub size: [f32; 2],
+    pub unused: [u32; 2],
+}
+
+/// A kernel that is compiled and has its numbers on the device.
+pub(super) struct Prepared<'a> {
+    generator: &'a Generator,
+    pipeline: Arc<Pipeline>,
+    params: wgpu::Buffer,
+    tiles: Option<wgpu::Buffer>,
+    job: Job,
+    side: u32,
+    workgroup: [u32; 2],
+    /// The floats for each sample.
+    pub planes: u32,
+    /// The most samples in one dispatch.
+    pub batch: u64,
+}
+
+/// A run of floats in a buffer, which need not start where a binding can.
+#[derive(Clone, Copy)]
+pub(super) struct Slot<'a> {
+    pub buffer: &'a wgpu::Buffer,
+    /// The word at which it starts.
+    pub first: u64,
+    /// Whether the word after it reports a failure.
+    pub status: bool,
+}
+
+impl<'a> Slot<'a> {
+    pub fn new(buffer: &'a wgpu::Buffer) -> Self {
+        Self { buffer, first: 0, status: false }
+    }
+
+    /// A binding that holds `words` from the slot's start, and the word of it at which they start.
+    fn bind(self, generator: &Generator, words: u64) -> (wgpu::BindingResource<'a>, u32) {
+        let base = self.first % u64::from(generator.limits.min_storage_buffer_offset_alignment / 4);
+        let (offset, size) =
+            (4 * (self.first - base), NonZeroU64::new(4 * (base + words + u64::from(self.status))));
+        (
+            wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+                buffer: self.buffer,
+                offset,
+                size,
+            }),
+            base as u32,
+        )
+    }
+}
+
+impl Prepared<'_> {
+    /// Cuts a window into parts of one dispatch each.
+    pub fn parts(
+        &self,
+        window: Window,
+        tile_size: Option<u32>,
+    ) -> impl Iterator<Item = Window> + Send + use<> {
+        let most = tile_size.unwrap_or(u32::MAX);
+        // 2^17 rows, or 2^15 slices, stay within 65,535 workgroups.
+        let grain =
+            [most.min(self.batch as u32).min(1 << 19), most.min(1 << 17), most.min(1 << 15)];
+        let batch = self.batch;
+        window.pieces(grain).flat_map(move |piece| piece.bands(batch))
+    }
+
+    /// Records `part` of `window`, whose samples lie in `slot` in row order. `points` holds the
+    /// window's points, this many words apart, if it is a run of points.
+    pub fn record(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        window: Window,
+        part: Window,
+        slot: Slot,
+        points: Option<(Slot, u32)>,
+    ) -> Result<()> {
+        let pitch = [
+            self.planes,
+            self.planes * window.size[0],
+            self.planes * window.size[0] * window.size[1],
+        ];
+        let words = window.samples() * u64::from(self.planes);
+        let (results, base) = slot.bind(self.generator, words);
+        let first = [
+            part.start[0] / self.side * self.side,
+            part.start[1] / self.side * self.side,
+            part.start[2],
+        ];
+        let mut job = Job {
+            first,
+            status: if slot.status { base + words as u32 } else { u32::MAX },
+            start: part.start,
+            base: base
+                + (0..3)
+                    .map(|axis| (part.start[axis] - window.start[axis]) * pitch[axis])
+                    .sum::<u32>(),
+            end: part.end(),
+            pitch,
+            ..self.job
+        };
+        let mut bindings = vec![(1, results), (2, self.params.as_entire_binding())];
+        bindings.extend(self.tiles.as_ref().map(|tiles| (3, tiles.as_entire_binding())));
+        if let Some((points, pitch)) =
+            points.filter(|_| self.pipeline.resources.iter().any(|it| it == "points"))
+        {
+            let words =
+                (window.samples() * u64::from(pitch)).min(points.buffer.size() / 4 - points.first);
+            bindings.push((4, points.bind(self.generator, words).0));
+            job.point_pitch = pitch;
+        }
+        let job = self.generator.uniform(&job)?;
+        bindings.push((0, job.as_entire_binding()));
+        let reach = [self.workgroup[0] * self.side, self.workgroup[1] * self.side, 1];
+        let groups = [0, 1, 2].map(|axis| (part.end()[axis] - first[axis]).div_ceil(reach[axis]));
+        self.generator.dispatch(encoder, &self.pipeline, bindings, groups);
+        Ok(())
+    }
+
+    /// Records a whole window.
+    pub fn record_all(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        window: Window,
+        slot: Slot,
+    ) -> Result<()> {
+        self.parts(window, None).try_for_each(|part| self.record(encoder, window, part, slot, None))
+    }
+}
+
+/// Positions in a buffer, as `f32` offsets from an origin that may be far away.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Points<'a> {
+    /// A `STORAGE` buffer with the first position at its start.
+    pub buffer: &'a wgpu::Buffer,
+    /// How many positions to read.
+    pub count: u32,
+    /// The bytes from one position to the next: 16 for an `array<vec3<f32>>`.
+    pub stride: u32,
+    /// Added to every position, with no loss of precision.
+    pub origin: [f64; 4],
+}
+
+impl<'a> Points<'a> {
+    /// `count` positions, `stride` bytes apart, around the world's origin.
+    pub fn new(buffer: &'a wgpu::Buffer, count: u32, stride: u32) -> Self {
+        Self { buffer, count, stride, origin: [0.0; 4] }
+    }
+}
+
+fn check_buffer(name: &str, buffer: &wgpu::Buffer, bytes: u64) -> Result<()> {
+    if !buffer.usage().contains(BufferUsages::STORAGE) {
+        return Err(Error::invalid(
+            format!("{name}'s usage"),
+            format!("{:?}", buffer.usage()),
+            "STORAGE among them",
+        ));
+    }
+    if buffer.size() < bytes {
+        return Err(Error::invalid(
+            format!("{name}'s size"),
+            buffer.size(),
+            format!("at least {bytes} bytes"),
+        ));
+    }
+    Ok(())
+}
+
+impl Generator {
+    /// Records the raw values of a region into a `STORAGE` buffer, from byte `offset`: one `f32`
+    /// for each channel of each sample, in row order and with no padding.
+    pub fn fill_buffer(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        program: &Program,
+        region: &Region,
+        buffer: &wgpu::Buffer,
+        offset: u64,
+    ) -> Result<()> {
+        let (plan, whole) = (program.plan_over(region)?, Window::whole(region.size()));
+        if !offset.is_multiple_of(4) {
+            return Err(Error::invalid("the buffer's offset", offset, "a multiple of 4"));
+        }
+        let bytes = 4 * plan.outputs.len() as u64;
+        check_buffer(
+            "the buffer",
+            buffer,
+            whole.samples().saturating_mul(bytes).saturating_add(offset),
+        )?;
+        self.check_unwatched(&plan)?;
+        self.guarded(|| {
+            let kernel = self.prepare(&plan, Sites::Region(region), Planes::Values)?;
+            let mut first = offset / 4;
+            for band in whole.bands(self.binding_limit() / 2 / bytes) {
+                kernel.record_all(encoder, band, Slot { first, ..Slot::new(buffer) })?;
+                first += band.samples() * bytes / 4;
+            }
+            Ok(())
+        })
+    }
+
+    /// Records the raw values at some positions into another `STORAGE` buffer: one `f32` for each
+    /// channel of each position.
+    pub fn sample_buffer(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        program: &Program,
+        points: Points,
+        values: &wgpu::Buffer,
+    ) -> Result<()> {
+        let (width, count) = (4 * program.dimensions() as u32, u64::from(points.count));
+        if !points.stride.is_multiple_of(4) || !(width..=2048).contains(&points.stride) {
+            return Err(Error::invalid(
+                "the points' stride",
+                points.stride,
+                format!("a multiple of 4 from {width} to 2048"),
+            ));
+        }
+        if points.buffer == values {
+            refuse!("the points and their values need different buffers");
+        }
+        program.check_points(&points.origin[..program.dimensions()])?;
+        let plan = program.plan(View::UNBOUNDED)?;
+        let (pitch, channels) = (points.stride / 4, plan.outputs.len() as u64);
+        check_buffer(
+            "the points' buffer",
+            points.buffer,
+            (count * u64::from(points.stride)).saturating_sub((points.stride - width).into()),
+        )?;
+        check_buffer("the values' buffer", values, 4 * count * channels)?;
+        self.check_unwatched(&plan)?;
+        self.guarded(|| {
+            let kernel = self.prepare(&plan, Sites::Offsets(points.origin), Planes::Values)?;
+            // A multiple of 64 points, so that each run starts where a binding can.
+            let run = (self.binding_limit() / 2 / u64::from(points.stride.max(16)) / 64 * 64)
+                .min(1 << 20);
+            for first in (0..count).step_by(run as usize) {
+                let window = Window::whole([run.min(count - first) as u32, 1, 1]);
+                let from = Slot { first: first * u64::from(pitch), ..Slot::new(points.buffer) };
+                let to = Slot { first: first * channels, ..Slot::new(values) };
+                kernel.parts(window, None).try_for_each(|part| {
+                    kernel.record(encoder, window, part, to, Some((from, pitch)))
+                })?;
+            }
+            Ok(())
+        })
+    }
+
+    /// With no readback, a driver that cuts loops short would go unnoticed.
+    pub(super) fn check_unwatched(&self, plan: &Plan) -> Result<()> {
+        if plan.cost > MESA_COST && self.device.adapter_info().name.contains("llvmpipe") {
+            return Err(too_many_loops());
+        }
+        Ok(())
+    }
+
+    pub(super) fn prepare(
+        &self,
+        plan: &Plan,
+        sites: Sites,
+        planes: Planes,
+    ) -> Result<Prepared<'_>> {
+        let kernel = Kernel::new(plan, sites, planes);
+        let pipeline =
+            self.pipeline(format!("{}{}", kernel.declarations, kernel.body), "main", || {
+                kernel.link()
+            })?;
+        let mut params = kernel.params;
+        let usage = if params.len() <= UNIFORM_ROWS {
+            BufferUsages::UNIFORM
+        } else {
+            BufferUsages::STORAGE
+        };
+        params.resize(params.len().max(UNIFORM_ROWS), [0; 4]);
+        let mut job = Job { turns: 3, ..Job::default() };
+        for (channel, bounds) in plan.bounds.iter().enumerate() {
+            (job.low[channel], job.high[channel]) = (bounds.low as f32, bounds.high as f32);
+        }
+        if let Sites::Region(region) = sites {
+            job.size = [0, 1].map(|axis| region.size()[axis] as f32);
+        }
+        let cost = plan.cost.max(1.0) * if planes == Planes::Values { 1.0 } else { 4.0 };
+        Ok(Prepared {
+            generator: self,
+            params: self.filled("params", bytemuck::cast_slice(&params), usage)?,
+            tiles: (!plan.tiles.is_empty()).then(|| self.tiles(&plan.tiles)).transpose()?,
+            pipeline,
+            job,
+            side: kernel.side,
+            workgroup: kernel.workgroup,
+            planes: planes.count(plan) as u32,
+            batch: (BUDGET / cost) as u64,
+        })
+    }
+}
+
+pub(super) fn too_many_loops() -> Error {
+    Error::Unsupported(
+        "the noise needs more loops for one sample than Mesa's software drivers allow: use fewer \
+         octaves, the cpu back end or a hardware GPU"
+            .into(),
+    )
+}

@@ -1,0 +1,285 @@
+//! Records a picture into a texture.
+//!
+//! Pixels are encoded into a buffer and copied from there, since most formats cannot be written
+//! by a shader on every device.
+
+use super::generator::Generator;
+use super::kernel::Sites;
+use super::post::Halving;
+use super::record::{Prepared, Slot};
+use crate::error::{Error, Result, refuse};
+use crate::post::encoding::{Encoding, Look, Texel};
+use crate::post::resample::mip_size;
+use crate::render::source::Source;
+use crate::wgpu::{self, TextureFormat};
+use crate::{Program, Region, Sample, Window};
+
+/// The most pixels that pass through the scratch buffers at once.
+const BAND: u64 = 1 << 20;
+
+/// A texture, or a part of one, to fill. It needs the `COPY_DST` usage, and one of the formats
+/// `R8Unorm`, `R16Float`, `R32Float`, `Rgba8Unorm`, `Rgba8UnormSrgb`, `Rgba16Float` and `Rgba32Float`.
+#[derive(Clone, Copy, Debug)]
+pub struct TextureTarget<'a> {
+    texture: &'a wgpu::Texture,
+    corner: Option<[u32; 3]>,
+    level: u32,
+    mips: bool,
+}
+
+impl<'a> From<&'a wgpu::Texture> for TextureTarget<'a> {
+    fn from(texture: &'a wgpu::Texture) -> Self {
+        Self::new(texture)
+    }
+}
+
+impl<'a> TextureTarget<'a> {
+    /// The whole of the largest level, which must have the region's size.
+    pub fn new(texture: &'a wgpu::Texture) -> Self {
+        Self { texture, corner: None, level: 0, mips: false }
+    }
+
+    /// Only the part from this texel on. The third number is a slice, a layer or a cube's face.
+    #[must_use]
+    pub fn at(self, corner: [u32; 3]) -> Self {
+        Self { corner: Some(corner), ..self }
+    }
+
+    /// This mip level instead of the largest.
+    #[must_use]
+    pub fn level(self, level: u32) -> Self {
+        Self { level, ..self }
+    }
+
+    /// Also fills every smaller level, filtered in linear light.
+    #[must_use]
+    pub fn with_mips(self) -> Self {
+        Self { mips: true, ..self }
+    }
+
+    fn is_volume(&self) -> bool {
+        self.texture.dimension() == wgpu::TextureDimension::D3
+    }
+
+    /// Checks that a picture fits, and says how its pixels are stored.
+    fn check(&self, size: [u32; 3], channels: usize) -> Result<Texel> {
+        let texture = self.texture;
+        let (sample, stored) = match texture.format() {
+            TextureFormat::R8Unorm => (Sample::U8, 1),
+            TextureFormat::R16Float => (Sample::F16, 1),
+            TextureFormat::R32Float => (Sample::F32, 1),
+            TextureFormat::Rgba8Unorm | TextureFormat::Rgba8UnormSrgb => (Sample::U8, 4),
+            TextureFormat::Rgba16Float => (Sample::F16, 4),
+            TextureFormat::Rgba32Float => (Sample::F32, 4),
+            other => {
+                let expected = "R8Unorm, R16Float, R32Float, Rgba8Unorm, Rgba8UnormSrgb, Rgba16Float or Rgba32Float";
+                return Err(Error::invalid("the texture's format", format!("{other:?}"), expected));
+            }
+        };
+        if channels > stored {
+            return Err(Error::invalid(
+                "the texture's format",
+                format!("{:?}", texture.format()),
+                format!("one with room for {channels} channels"),
+            ));
+        }
+        if !texture.usage().contains(wgpu::TextureUsages::COPY_DST) {
+            return Err(Error::invalid(
+                "the texture's usage",
+                format!("{:?}", texture.usage()),
+                "COPY_DST among them",
+            ));
+        }
+        if texture.sample_count() > 1 {
+            return Err(Error::invalid("the texture's sample count", texture.sample_count(), 1));
+        }
+        if self.level >= texture.mip_level_count() {
+            return Err(Error::invalid(
+                "the mip level",
+                self.level,
+                format!("less than {}", texture.mip_level_count()),
+            ));
+        }
+        let room = mip_size(
+            [texture.width(), texture.height(), texture.depth_or_array_layers()],
+            self.level,
+            self.is_volume(),
+        );
+        let fits = self
+            .corner
+            .map_or(size == room, |corner| Window::new(corner, size).check(room).is_ok());
+        if !fits {
+            let value = format!("{size:?} from {:?}", self.corner.unwrap_or_default());
+            return Err(Error::invalid(
+                "the region's size",
+                value,
+                format!("the texture's {room:?}, or a part of it placed with `at`"),
+            ));
+        }
+        if self.mips
+            && (0..if self.is_volume() { 3 } else { 2 }).any(|axis| size[axis] != room[axis])
+        {
+            refuse!("mips need a whole level or whole layers, not a part of one");
+        }
+        Ok(Texel {
+            sample,
+            channels: stored,
+            srgb: texture.format() == TextureFormat::Rgba8UnormSrgb,
+        })
+    }
+}
+
+impl Generator {
+    /// Records a region into a 2D, 3D or cube texture, with the range, colours, hillshade or
+    /// normals of the program's recipe.
+    ///
+    /// Float formats hold raw values, and the others the range from 0 to 1. A shader reads the
+    /// same linear values from every format: only an sRGB format is stored as sRGB.
+    pub fn fill_texture<'a>(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        program: &Program,
+        region: &Region,
+        target: impl Into<TextureTarget<'a>>,
+    ) -> Result<()> {
+        let (target, post): (TextureTarget, _) = (target.into(), &program.recipe().post);
+        let source = Source::Noise(program.clone(), region.clone());
+        let plan = program.plan_over(region)?;
+        post.check(program.channels())?;
+        let texel = target.check(region.size(), source.channels(post))?;
+        let encoding = Encoding::new(post, &source.fixed_levels(post, texel.sample)?, texel);
+        self.check_unwatched(&plan)?;
+        self.guarded(|| {
+            let kernel = self.prepare(&plan, Sites::Region(region), post.planes())?;
+            let mut painter =
+                Painter { generator: self, encoder, kernel, encoding, target, size: region.size() };
+            let last =
+                if target.mips { target.texture.mip_level_count() - 1 - target.level } else { 0 };
+            if last == 0 {
+                return painter.paint();
+            }
+            for band in Window::whole(painter.level_size(last)).bands(BAND) {
+                painter.level(last, band)?;
+            }
+            Ok(())
+        })
+    }
+}
+
+struct Painter<'a> {
+    generator: &'a Generator,
+    encoder: &'a mut wgpu::CommandEncoder,
+    kernel: Prepared<'a>,
+    encoding: Encoding,
+    target: TextureTarget<'a>,
+    size: [u32; 3],
+}
+
+impl Painter<'_> {
+    fn level_size(&self, level: u32) -> [u32; 3] {
+        mip_size(self.size, level, self.target.is_volume())
+    }
+
+    fn planes(&mut self, window: Window) -> Result<wgpu::Buffer> {
+        let planes = self.generator.scratch(
+            "planes",
+            0,
+            window.samples() * 4 * u64::from(self.kernel.planes),
+        );
+        self.kernel.record_all(self.encoder, window, Slot::new(&planes)).map(|()| planes)
+    }
+
+    /// Fills one level, with no mips.
+    fn paint(&mut self) -> Result<()> {
+        // A row takes at least 256 bytes, however narrow it is.
+        for band in Window::whole(self.size).bands(BAND * u64::from(self.size[0].min(64)) / 64) {
+            let planes = self.planes(band)?;
+            self.upload(&self.encoding.clone(), &planes, 0, band)?;
+        }
+        Ok(())
+    }
+
+    /// Fills a window of a level and all that lies above it, and returns its linear pixels.
+    fn level(&mut self, level: u32, window: Window) -> Result<wgpu::Buffer> {
+        let (texel, channels) = (self.encoding.texel, self.encoding.texel.channels);
+        // The encoder writes whole fours of pixels, so it is given the window as one long row.
+        let row = Window::whole([window.samples() as u32, 1, 1]);
+        let linear = self.generator.scratch(
+            "mip",
+            level,
+            window.samples().next_multiple_of(4) * 4 * channels as u64,
+        );
+        if level == 0 {
+            let (planes, encoding) =
+                (self.planes(window)?, Encoding { texel: texel.linear(), ..self.encoding.clone() });
+            self.generator.encode(self.encoder, &encoding, row, 0, [&planes, &linear])?;
+        } else {
+            let (whole, halved) = (self.level_size(level - 1), self.level_size(level));
+            let mut base = 0;
+            for band in window.bands(BAND / 8) {
+                let start = [0, 1, 2].map(|a| band.start[a] * whole[a] / halved[a]);
+                let held = Window::new(
+                    start,
+                    [0, 1, 2].map(|a| (band.end()[a] * whole[a]).div_ceil(halved[a]) - start[a]),
+                );
+                let finer = self.level(level - 1, held)?;
+                let halving = Halving {
+                    whole,
+                    channels: channels as u32,
+                    held_start: held.start,
+                    normals: (self.encoding.look == Look::Normals).into(),
+                    held_size: held.size,
+                    base,
+                    halved,
+                    count: band.samples() as u32,
+                    start: band.start,
+                    colors: self.encoding.look.is_color().into(),
+                    size: band.size,
+                    unused: 0,
+                };
+                self.generator.halve(self.encoder, &halving, [&finer, &linear])?;
+                base += halving.count;
+            }
+        }
+        self.upload(&Encoding::plain(channels, texel), &linear, level, window).map(|()| linear)
+    }
+
+    fn upload(
+        &mut self,
+        encoding: &Encoding,
+        planes: &wgpu::Buffer,
+        level: u32,
+        window: Window,
+    ) -> Result<()> {
+        let [width, height, depth] = window.size;
+        let pitch = Generator::pitch(encoding, width, wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+        let pixels =
+            self.generator.scratch("pixels", 0, u64::from(pitch) * u64::from(height * depth));
+        self.generator.encode(self.encoder, encoding, window, pitch, [planes, &pixels])?;
+        let [x, y, z] =
+            [0, 1, 2].map(|axis| self.target.corner.unwrap_or_default()[axis] + window.start[axis]);
+        // Layer by layer: OpenGL can fill only one face of a cube at a time.
+        let layers = if self.target.is_volume() { depth } else { 1 };
+        for layer in (0..depth).step_by(layers as usize) {
+            let offset = u64::from(layer * height) * u64::from(pitch);
+            let layout = wgpu::TexelCopyBufferLayout {
+                offset,
+                bytes_per_row: Some(pitch),
+                rows_per_image: Some(height),
+            };
+            let origin = wgpu::Origin3d { x, y, z: z + layer };
+            let to = wgpu::TexelCopyTextureInfo {
+                mip_level: self.target.level + level,
+                origin,
+                ..self.target.texture.as_image_copy()
+            };
+            let size = wgpu::Extent3d { width, height, depth_or_array_layers: layers };
+            self.encoder.copy_buffer_to_texture(
+                wgpu::TexelCopyBufferInfo { buffer: &pixels, layout },
+                to,
+                size,
+            );
+        }
+        Ok(())
+    }
+}

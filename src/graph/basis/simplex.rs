@@ -1,0 +1,46 @@
+//! Simplex noise, and the geometry of its lattice.
+
+use super::{AMPLITUDE, FREQUENCY, Kind, LATTICE, PERMUTATION, SEED, Shape, build};
+
+pub(super) const KIND: Kind = Kind {
+    name: "simplex",
+    help: "Random slopes on a lattice of triangles, each fading with distance. From -1 to 1.",
+    fields: &[FREQUENCY, AMPLITUDE, SEED, LATTICE, PERMUTATION],
+    build: |fields| build(fields, Shape::Simplex),
+};
+
+/// The largest unscaled value, found as for Perlin noise.
+pub(crate) fn peak(dimensions: usize) -> f64 {
+    [0.0100804, 0.0130074, 0.0159295][dimensions - 2]
+}
+
+/// Lattice coordinates less this much of their sum are true distances.
+pub(crate) fn unskew(dimensions: usize) -> f64 {
+    let d = dimensions as f64;
+    (1.0 - 1.0 / (d + 1.0).sqrt()) / d
+}
+
+/// The matrix from cells to lattice coordinates.
+///
+/// The usual lattice lies at an irrational angle to the axes. A `tiled` one is the same lattice
+/// turned so that it repeats along them: rows of triangles in 2D, body-centred cubes in 3D.
+pub(crate) fn skew(dimensions: usize, tiled: bool) -> [[f64; 4]; 4] {
+    let d = dimensions as f64;
+    let [width, height] = [0, 1].map(|axis| repeat_length(dimensions, axis));
+    let entry = |row: usize, column: usize| match (tiled, dimensions) {
+        _ if row.max(column) >= dimensions => 0.0,
+        (false, _) => f64::from(row == column) + ((d + 1.0).sqrt() - 1.0) / d,
+        (true, 2) => [[1.0 / width, 1.0 / height], [0.0, 2.0 / height]][row][column],
+        (true, _) => f64::from(row != column),
+    };
+    std::array::from_fn(|row| std::array::from_fn(|column| entry(row, column)))
+}
+
+/// The cells after which a tiled lattice repeats along `axis`.
+pub(crate) fn repeat_length(dimensions: usize, axis: usize) -> f64 {
+    match (dimensions, axis) {
+        (2, 0) => (2.0f64 / 3.0).sqrt(),
+        (2, 1) => std::f64::consts::SQRT_2,
+        _ => 1.0,
+    }
+}

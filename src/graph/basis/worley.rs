@@ -1,0 +1,168 @@
+//! Worley noise.
+
+use super::{
+    AMPLITUDE, Accepts, FREQUENCY, Field, Fields, Kind, LATTICE, PERMUTATION, SEED, Shape, build,
+};
+use crate::error::{Result, refuse, within};
+use crate::graph::Metric;
+use crate::range::Range;
+
+pub(super) const KIND: Kind = Kind {
+    name: "worley",
+    help: "Distances, in cells, to scattered feature points.",
+    fields: &[
+        FREQUENCY,
+        AMPLITUDE,
+        SEED,
+        LATTICE,
+        PERMUTATION,
+        Field::new(
+            "output",
+            Accepts::Choice(&["f1", "f2", "f3", "f4", "f2-f1", "cell", "edge"]),
+            "The distance to the k-th nearest point, the nearest point's random value, or the \
+             distance to the nearest border.",
+        ),
+        Field::new(
+            "weights",
+            Accepts::List { min: 1, max: 4 },
+            "Instead of `output`: the weights of F1 to F4 in a sum.",
+        ),
+        Field::new(
+            "metric",
+            Accepts::Choice(&[
+                "euclidean",
+                "euclidean-squared",
+                "manhattan",
+                "chebyshev",
+                "minkowski:P",
+            ]),
+            "How distance is measured. P is from 1 to 64.",
+        ),
+        Field::number(
+            "jitter",
+            Some(1.0),
+            [0.0, 1.0],
+            "How far a point strays from its cell's centre.",
+        ),
+        Field::new(
+            "points",
+            Accepts::Choice(&["1", "poisson:MEAN"]),
+            "Points per cell: one, or a Poisson count held to 1 to 9. MEAN is from 0.01 to 9.",
+        ),
+    ],
+    build: |fields| build(fields, Shape::Worley(Worley::read(fields)?)),
+};
+
+/// The most feature points in a cell.
+pub(crate) const MAX_POINTS: usize = 9;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Worley {
+    pub result: Outcome,
+    pub metric: Metric,
+    pub jitter: f64,
+    /// The mean count of points in a cell, unless it is always one.
+    pub poisson: Option<f64>,
+}
+
+/// What is made of the nearest points.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Outcome {
+    /// F1, which has kernels of its own.
+    Nearest,
+    /// F1 to F4 with these weights.
+    Distances([f64; 4]),
+    Cell,
+    Edge,
+    /// The vector to the nearest point, for a lookup.
+    Point,
+}
+
+impl Outcome {
+    pub fn jumps(self) -> bool {
+        matches!(self, Self::Cell | Self::Point)
+    }
+
+    /// The weights of F1 to F4, if the result is a sum of them.
+    pub fn weights(self) -> [f64; 4] {
+        if let Self::Distances(weights) = self { weights } else { [1.0, 0.0, 0.0, 0.0] }
+    }
+
+    /// How many of the nearest points matter.
+    pub fn rank(self) -> usize {
+        self.weights().iter().rposition(|&weight| weight != 0.0).unwrap_or(0) + 1
+    }
+}
+
+impl Worley {
+    fn read(fields: &Fields) -> Result<Self> {
+        let result = match fields.choice("output").0 {
+            _ if fields.given("weights") && fields.given("output") => {
+                refuse!("give Worley noise an output or weights, not both")
+            }
+            _ if fields.given("weights") => Outcome::Distances(fields.leading("weights", 1.0)),
+            "f1" => Outcome::Nearest,
+            "f2" => Outcome::Distances([0.0, 1.0, 0.0, 0.0]),
+            "f3" => Outcome::Distances([0.0, 0.0, 1.0, 0.0]),
+            "f4" => Outcome::Distances([0.0, 0.0, 0.0, 1.0]),
+            "f2-f1" => Outcome::Distances([-1.0, 1.0, 0.0, 0.0]),
+            "cell" => Outcome::Cell,
+            _ => Outcome::Edge,
+        };
+        let metric = match fields.choice("metric") {
+            ("euclidean", _) => Metric::Euclidean,
+            ("euclidean-squared", _) => Metric::EuclideanSquared,
+            ("manhattan", _) => Metric::Manhattan,
+            ("chebyshev", _) => Metric::Chebyshev,
+            (_, exponent) => Metric::Minkowski(within("minkowski:P", exponent, 1.0, 64.0)?),
+        };
+        let poisson = match fields.choice("points") {
+            ("poisson", mean) => Some(within("poisson:MEAN", mean, 0.01, MAX_POINTS as f64)?),
+            _ => None,
+        };
+        let jitter = fields.number("jitter");
+        if poisson.is_some() && jitter != 1.0 {
+            refuse!("jitter needs one point per cell: Poisson points lie anywhere in theirs");
+        }
+        if result == Outcome::Edge && metric != Metric::Euclidean {
+            refuse!("the edge output needs the euclidean metric: in others, f2-f1 marks the edges");
+        }
+        Ok(Self { result, metric, jitter, poisson })
+    }
+
+    /// The values that the result can take.
+    pub fn bounds(&self, dimensions: usize) -> Range {
+        // The sample's own cell has a point within `own` on every axis. Going to the nearer
+        // neighbour raises that to `next` on one axis: two such cells give F2 and F3, and the
+        // cell diagonally between them F4.
+        let (own, next) = (0.5 + self.jitter / 2.0, 1.0 + self.jitter / 2.0);
+        let limits: [f64; 4] = [0, 1, 1, 2].map(|crossed: usize| {
+            let sides = (0..dimensions).map(|axis| if axis < crossed { next } else { own });
+            let sum = |p: f64| sides.clone().map(|side| side.powf(p)).sum::<f64>();
+            match self.metric {
+                Metric::Euclidean => sum(2.0).sqrt(),
+                Metric::EuclideanSquared => sum(2.0),
+                Metric::Manhattan => sum(1.0),
+                Metric::Chebyshev => sides.clone().fold(0.0, f64::max),
+                Metric::Minkowski(p) => sum(p).powf(1.0 / p),
+            }
+        });
+        match self.result {
+            Outcome::Nearest => Range::new(0.0, limits[0]),
+            Outcome::Cell => Range::new(-1.0, 1.0),
+            Outcome::Edge => Range::new(0.0, limits[1]),
+            // No axis of the vector is longer than the vector, and no metric is above Manhattan's.
+            Outcome::Point => Range::new(-(dimensions as f64), dimensions as f64),
+            // A linear function is extreme at a vertex of 0 <= F1 <= ... <= F4, F_k <= limit_k,
+            // where each F is 0 or one of the limits.
+            Outcome::Distances(weights) => {
+                let levels = [0.0, limits[0], limits[1], limits[3]];
+                let vertices = (0..256usize).map(|n| [0, 2, 4, 6].map(|bit| levels[n >> bit & 3]));
+                let allowed = |f: &[f64; 4]| f.is_sorted() && (0..4).all(|k| f[k] <= limits[k]);
+                Range::around(
+                    vertices.filter(allowed).map(|f| (0..4).map(|k| weights[k] * f[k]).sum()),
+                )
+            }
+        }
+    }
+}

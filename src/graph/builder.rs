@@ -1,0 +1,245 @@
+//! The typed methods and operators that build a [`Noise`].
+//!
+//! Each is shorthand for [`Noise::of`] and [`Noise::set`].
+
+use super::schema::Value;
+use super::{Axis, Interpolation, Lattice, Metric, Noise, WorleyOutput};
+
+/// Constructors of nodes that read no other: `name(arguments) = "type"`.
+macro_rules! sources {
+    ($($(#[$doc:meta])* $name:ident($($field:ident: $type:ty),*) = $kind:literal;)*) => {$(
+        $(#[$doc])*
+        pub fn $name($($field: $type),*) -> Self {
+            Self::of($kind)$(.set(stringify!($field), $field))*
+        }
+    )*};
+}
+
+/// Methods that make `self` the input `.field` of a new node.
+macro_rules! wrappers {
+    ($($(#[$doc:meta])* $name:ident($($field:ident: $type:ty),*) = $kind:literal . $input:ident;)*) => {$(
+        $(#[$doc])*
+        #[must_use]
+        pub fn $name(self, $($field: $type),*) -> Self {
+            Self::of($kind).set(stringify!($input), self)$(.set(stringify!($field), $field))*
+        }
+    )*};
+}
+
+/// Methods that set one field.
+macro_rules! setters {
+    ($($(#[$doc:meta])* $field:ident: $type:ty;)*) => {$(
+        $(#[$doc])*
+        #[must_use]
+        pub fn $field(self, $field: $type) -> Self {
+            self.set(stringify!($field), $field)
+        }
+    )*};
+}
+
+/// Sources.
+impl Noise {
+    sources! {
+        /// White noise: one random value per cell.
+        white() = "white";
+        /// Value noise: random values, interpolated.
+        value() = "value";
+        /// Perlin noise: random slopes, interpolated.
+        perlin() = "perlin";
+        /// Simplex noise.
+        simplex() = "simplex";
+        /// Band-limited wavelet noise, in 2D and 3D.
+        wavelet() = "wavelet";
+        /// Worley noise: distances to scattered points.
+        worley() = "worley";
+        /// 1 and -1 in alternate cells.
+        checkerboard() = "checkerboard";
+        /// The same value everywhere.
+        constant(value: f64) = "constant";
+        /// The position along one axis.
+        coordinate(axis: Axis) = "coordinate";
+        /// 0 up to `from`, rising evenly to 1 at `to`.
+        linear_gradient(from: &[f64], to: &[f64]) = "linear-gradient";
+        /// 1 at `center`, falling evenly to 0 at `radius`.
+        radial_gradient(center: &[f64], radius: f64) = "radial-gradient";
+        /// The distance to a point.
+        distance(point: &[f64]) = "distance";
+        /// A sine wave with this many waves per world unit along each axis.
+        stripes(frequency: &[f64]) = "stripes";
+    }
+}
+
+/// Settings. Each applies to this node, or to the nearest source that has it.
+impl Noise {
+    setters! {
+        /// Cells per world unit; 8 by default.
+        frequency: f64;
+        /// Multiplies the result.
+        amplitude: f64;
+        /// Where a basis gets its randomness.
+        lattice: Lattice;
+        /// The curve of value or Perlin noise.
+        interpolation: Interpolation;
+        /// The tension of [`Interpolation::Hermite`].
+        tension: f64;
+        /// The bias of [`Interpolation::Hermite`].
+        bias: f64;
+        /// Projects 3D wavelet noise along this direction.
+        surface_normal: [f64; 3];
+        /// What Worley noise returns.
+        output: WorleyOutput;
+        /// Makes Worley noise return this weighted sum of F1 to F4.
+        weights: [f64; 4];
+        /// How Worley noise measures distance.
+        metric: Metric;
+        /// How far Worley points stray from their cells' centres, from 0 to 1.
+        jitter: f64;
+        /// Each octave's frequency over the last's; 2 by default.
+        lacunarity: f64;
+        /// Each octave's weight over the last's.
+        gain: f64;
+        /// Sets the gain to `lacunarity^-hurst`.
+        hurst: f64;
+        /// Musgrave's offset.
+        offset: f64;
+        /// Musgrave's gain.
+        feedback: f64;
+        /// How often [`Noise::ping_pong`] folds.
+        strength: f64;
+        /// How much slope suppresses detail in [`Noise::eroded`].
+        damping: f64;
+        /// Gives octaves no seed and shift of their own: the textbook sum.
+        same_octaves: bool;
+        /// Fades octaves finer than a pixel to their mean.
+        band_limit: bool;
+    }
+
+    /// The number of octaves, from 1 to 32; 6 by default. A fraction blends in one more.
+    #[must_use]
+    pub fn octaves(self, octaves: impl Into<f64>) -> Self {
+        self.set("octaves", octaves.into())
+    }
+
+    /// Gives Worley noise a Poisson count of points per cell, with this mean.
+    #[must_use]
+    pub fn poisson(self, mean: f64) -> Self {
+        self.set("points", format!("poisson:{mean}").as_str())
+    }
+
+    /// Gives the table lattice these entries.
+    #[must_use]
+    pub fn permutation(self, entries: &[u8; 256]) -> Self {
+        self.set("permutation", entries.map(f64::from))
+    }
+
+    /// Sets the seed of a basis, or offsets every seed in any other noise.
+    #[must_use]
+    pub fn seed(self, seed: u32) -> Self {
+        if self.node().is_ok_and(|node| node.kind.field("seed").is_ok()) {
+            return self.set("seed", seed);
+        }
+        Self::of("seed-offset").set("source", self).set("by", seed)
+    }
+}
+
+/// Fractals, transforms and arithmetic. An `impl Into<Value>` is a number or a noise.
+impl Noise {
+    wrappers! {
+        /// Fractional Brownian motion: the plain sum of octaves.
+        fbm() = "fbm".source;
+        /// Octaves folded into puffs.
+        billow() = "billow".source;
+        /// The sum of the octaves' magnitudes.
+        turbulence() = "turbulence".source;
+        /// Octaves folded back and forth into bands.
+        ping_pong() = "ping-pong".source;
+        /// Musgrave's ridged multifractal.
+        ridged() = "ridged".source;
+        /// Musgrave's hybrid multifractal.
+        hybrid() = "hybrid".source;
+        /// Musgrave's heterogeneous terrain.
+        hetero() = "hetero".source;
+        /// Musgrave's multifractal.
+        multifractal() = "multifractal".source;
+        /// fBm damped on slopes, over value, Perlin or simplex noise.
+        eroded() = "eroded".source;
+        /// Displaces the noise by up to `amount` of its cells, with Perlin noise.
+        warp(amount: f64) = "warp".source;
+        /// Displaces the noise by `amount` of its cells for each unit of `by`.
+        warp_by(by: Noise, amount: f64) = "warp".source;
+        /// Gives each cell of the Worley noise `cells` the value at its feature point.
+        lookup(cells: Noise) = "lookup".source;
+        /// Moves the pattern.
+        translate(by: &[f64]) = "translate".source;
+        /// Enlarges the pattern by a factor per axis.
+        scale(by: &[f64]) = "scale".source;
+        /// Turns the pattern clockwise by `angle` degrees. Set `"plane"` for other axes than x and y.
+        rotate(angle: f64) = "rotate".source;
+        /// A slice of the noise in one more dimension.
+        add_dimension(at: f64) = "add-dimension".source;
+        /// The noise in one dimension fewer, drawn out along `axis`.
+        drop_dimension(axis: Axis) = "drop-dimension".source;
+        /// The noise to the power `b`.
+        power(b: impl Into<Value>) = "power".a;
+        /// The lower of the two.
+        min(b: impl Into<Value>) = "min".a;
+        /// The higher of the two.
+        max(b: impl Into<Value>) = "max".a;
+        /// The lower of the two, blended where they are within `smoothness`.
+        smooth_min(b: impl Into<Value>, smoothness: impl Into<Value>) = "smooth-min".a;
+        /// The higher of the two, blended where they are within `smoothness`.
+        smooth_max(b: impl Into<Value>, smoothness: impl Into<Value>) = "smooth-max".a;
+        /// `self + (b - self) * t`.
+        mix(b: impl Into<Value>, t: impl Into<Value>) = "mix".a;
+        /// `a` where this noise is below `threshold`, else `b`, blended over `falloff` each way.
+        select(a: impl Into<Value>, b: impl Into<Value>, threshold: impl Into<Value>, falloff: impl Into<Value>) = "select".control;
+        /// The magnitude.
+        abs() = "abs".source;
+        /// The sine of the noise as an angle in radians.
+        sine() = "sine".source;
+        /// The noise held between two limits.
+        clamp(min: impl Into<Value>, max: impl Into<Value>) = "clamp".source;
+        /// Maps one interval to another in a straight line.
+        remap(from: [f64; 2], to: [f64; 2]) = "remap".source;
+        /// Maps the noise smoothly through `[input, output]` points.
+        curve(points: &[[f64; 2]]) = "curve".source;
+        /// Turns slopes into steps of height `step`, of which the share `ramp` rises.
+        terrace(step: f64, ramp: f64) = "terrace".source;
+    }
+}
+
+macro_rules! operator {
+    ($trait:ident, $method:ident, $kind:literal) => {
+        operator!(@one $trait, $method, $kind, Noise, Noise);
+        operator!(@one $trait, $method, $kind, Noise, &Noise);
+        operator!(@one $trait, $method, $kind, Noise, f64);
+        operator!(@one $trait, $method, $kind, &Noise, Noise);
+        operator!(@one $trait, $method, $kind, &Noise, &Noise);
+        operator!(@one $trait, $method, $kind, &Noise, f64);
+        operator!(@one $trait, $method, $kind, f64, Noise);
+        operator!(@one $trait, $method, $kind, f64, &Noise);
+    };
+    (@one $trait:ident, $method:ident, $kind:literal, $a:ty, $b:ty) => {
+        impl std::ops::$trait<$b> for $a {
+            type Output = Noise;
+
+            fn $method(self, other: $b) -> Noise {
+                Noise::of($kind).set("a", self).set("b", other)
+            }
+        }
+    };
+}
+
+operator!(Add, add, "add");
+operator!(Sub, sub, "subtract");
+operator!(Mul, mul, "multiply");
+operator!(Div, div, "divide");
+operator!(Rem, rem, "modulo");
+
+impl std::ops::Neg for Noise {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        self * -1.0
+    }
+}

@@ -1,0 +1,156 @@
+//! What a user describes, and its checked form.
+//!
+//! A [`Noise`] is a node with loosely typed fields. [`Graph::add`] turns it into typed [`Op`]s,
+//! inputs first. The reference evaluates those directly, and the plan lowers them.
+
+pub(crate) mod basis;
+mod builder;
+mod choices;
+pub(crate) mod fields;
+pub(crate) mod fractal;
+pub(crate) mod math;
+pub(crate) mod node;
+pub(crate) mod pattern;
+pub mod schema;
+pub(crate) mod transform;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+pub use choices::{Axis, Interpolation, Lattice, Metric, WorleyOutput};
+pub use node::Noise;
+
+use crate::error::{Result, refuse};
+use fields::Fields;
+use node::Node;
+
+/// The most nodes in a graph.
+pub(crate) const MAX_NODES: usize = 2048;
+
+/// A node's place in its [`Graph`].
+pub(crate) type Id = usize;
+
+/// What one node computes.
+#[derive(Clone, Debug)]
+pub(crate) enum Op {
+    Constant(f64),
+    Basis(basis::Basis),
+    Pattern(pattern::Pattern),
+    Fractal(fractal::Fractal),
+    Math(math::Math, Vec<Id>),
+    Curve(Id, math::Curve),
+    Transform(Id, transform::Transform),
+    /// `source` moved by `distance` world units for each unit of `by`.
+    Warp {
+        source: Id,
+        by: Id,
+        distance: f64,
+    },
+    /// `source` at the nearest feature point of the Worley node `cells`.
+    Lookup {
+        source: Id,
+        cells: Id,
+    },
+}
+
+impl Op {
+    /// The nodes that this one reads, the main source first.
+    pub fn inputs(&self) -> Vec<Id> {
+        match self {
+            Self::Constant(_) | Self::Basis(_) | Self::Pattern(_) => Vec::new(),
+            Self::Math(_, inputs) => inputs.clone(),
+            Self::Fractal(fractal) => vec![fractal.source],
+            Self::Curve(source, _) | Self::Transform(source, _) => vec![*source],
+            Self::Warp { source, by: other, .. } | Self::Lookup { source, cells: other } => {
+                vec![*source, *other]
+            }
+        }
+    }
+}
+
+/// A node of a [`Graph`].
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub op: Op,
+    /// How messages name it.
+    pub label: String,
+    /// How many inputs it feeds.
+    pub uses: usize,
+    /// The cells per world unit of its coarsest noise, if it has any.
+    pub frequency: Option<f64>,
+}
+
+/// Checked nodes, each after its inputs.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Graph {
+    pub entries: Vec<Entry>,
+    /// Where each [`Node`] went, by address. Holding the node keeps its address its own.
+    ids: HashMap<usize, (Id, Arc<Node>)>,
+}
+
+impl Graph {
+    /// Adds `noise` and whatever feeds it.
+    pub fn add(&mut self, noise: &Noise) -> Result<Id> {
+        let node = noise.node()?;
+        if let Some((id, _)) = self.ids.get(&address(node)) {
+            return Ok(*id);
+        }
+        for input in node.inputs() {
+            self.add(input)?;
+        }
+        if self.ids.len() == MAX_NODES {
+            refuse!("the graph has more than {MAX_NODES} nodes");
+        }
+        let op = (node.kind.build)(&Fields { node, graph: RefCell::new(self) })?;
+        let id = self.push(op, node);
+        self.ids.insert(address(node), (id, Arc::clone(node)));
+        Ok(id)
+    }
+
+    /// The cells per world unit that "one cell of this node" means.
+    pub fn frequency(&self, id: Id) -> f64 {
+        self.entries[id].frequency.unwrap_or(1.0)
+    }
+
+    fn id(&self, node: &Arc<Node>) -> Id {
+        self.ids[&address(node)].0
+    }
+
+    fn push(&mut self, op: Op, node: &Node) -> Id {
+        let inputs = op.inputs();
+        inputs.iter().for_each(|&input| self.entries[input].uses += 1);
+        let of = |id: &Id| self.entries[*id].frequency;
+        let frequency = match &op {
+            Op::Basis(basis) => Some(basis.frequency),
+            Op::Pattern(pattern) => pattern.frequency(),
+            Op::Transform(source, transform) => of(source).map(|f| f * transform.stretch()),
+            Op::Warp { source, .. } => of(source),
+            _ => inputs.iter().filter_map(of).reduce(f64::min),
+        };
+        let label = match &node.name {
+            Some(name) => format!("node `{}` ({})", name.escape_debug(), node.kind.name),
+            None => node.kind.name.into(),
+        };
+        self.entries.push(Entry { op, label, uses: 0, frequency });
+        self.entries.len() - 1
+    }
+}
+
+fn address(node: &Arc<Node>) -> usize {
+    Arc::as_ptr(node) as usize
+}
+
+/// A graph with everything else that decides its values.
+#[derive(Clone, Debug)]
+pub(crate) struct Scene {
+    pub graph: Graph,
+    /// One node for each channel.
+    pub outputs: Vec<Id>,
+    pub dimensions: usize,
+    pub seed: u32,
+    /// World units after which the noise repeats along each axis; 0 for never.
+    pub period: [f64; 4],
+    /// What an octave of each band-limited fractal fades to, by node and dimensions.
+    pub means: HashMap<(Id, usize), f64>,
+}

@@ -1,0 +1,252 @@
+//! The declaration of every node: its name, fields, defaults and limits.
+//!
+//! Recipes, flags, error messages, the reference manual and the viewer's sliders all follow from
+//! these.
+
+use super::{Noise, Op, basis, fields::Fields, fractal, math, pattern, transform};
+use crate::error::{Error, Result, brief, suggest, within};
+
+/// One type of node.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Kind {
+    /// The node's `type` in a recipe.
+    pub name: &'static str,
+    /// What it computes.
+    pub help: &'static str,
+    /// What can be set on it.
+    pub fields: &'static [Field],
+    pub(crate) build: fn(&Fields) -> Result<Op>,
+}
+
+/// One setting of a node.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Field {
+    /// The key in a recipe.
+    pub name: &'static str,
+    /// What it means.
+    pub help: &'static str,
+    /// What it accepts.
+    pub accepts: Accepts,
+}
+
+/// The values that a field accepts, and its default.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Accepts {
+    /// A number. Without a default, the field's help says what happens when it is left out.
+    #[non_exhaustive]
+    Number {
+        /// The value when none is given.
+        default: Option<f64>,
+        /// The smallest allowed.
+        min: f64,
+        /// The largest allowed.
+        max: f64,
+    },
+    /// Any `u32`; 0 by default.
+    Seed,
+    /// True or false; false by default.
+    Flag,
+    /// One of these words, the first by default. In `word:N`, a number stands for `N`.
+    Choice(&'static [&'static str]),
+    /// A list of numbers.
+    #[non_exhaustive]
+    List {
+        /// The fewest entries.
+        min: usize,
+        /// The most entries.
+        max: usize,
+    },
+    /// A list of `[x, y]` pairs.
+    Pairs,
+    /// A number or a node. Without a default, it is required unless its help says otherwise.
+    Input(Option<f64>),
+}
+
+/// The value of a field.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Value {
+    /// A number.
+    Number(f64),
+    /// True or false.
+    Flag(bool),
+    /// A word from a list of choices.
+    Word(String),
+    /// A list of numbers.
+    List(Vec<f64>),
+    /// A list of `[x, y]` pairs.
+    Pairs(Vec<[f64; 2]>),
+    /// Another node.
+    Node(Noise),
+}
+
+/// Every type of node.
+pub fn kinds() -> impl Iterator<Item = &'static Kind> {
+    [basis::KINDS, fractal::KINDS, pattern::KINDS, math::KINDS, transform::KINDS]
+        .into_iter()
+        .flatten()
+}
+
+/// The largest magnitude of a number that has no narrower limit.
+pub(crate) const LARGEST: f64 = 1e18;
+/// The most points on a curve.
+const MAX_PAIRS: usize = 64;
+
+/// The spelling that names are compared in: `Cubic_Spline` is `cubic-spline`.
+pub(crate) fn canonical(name: &str) -> String {
+    name.trim().to_lowercase().replace('_', "-")
+}
+
+impl Kind {
+    /// The type of node with this name.
+    pub fn named(name: &str) -> Result<&'static Self> {
+        let wanted = canonical(name);
+        kinds().find(|kind| kind.name == wanted).ok_or_else(|| {
+            let hint = suggest(name, kinds().map(|kind| kind.name));
+            Error::Unsupported(format!("unknown node type `{name}`: {hint}"))
+        })
+    }
+
+    /// The position of a field in `fields`.
+    pub(crate) fn field(&self, name: &str) -> Result<usize> {
+        let wanted = canonical(name);
+        let wanted = if wanted == "persistence" { "gain" } else { &wanted };
+        self.fields.iter().position(|field| field.name == wanted).ok_or_else(|| {
+            let hint = suggest(name, self.fields.iter().map(|field| field.name));
+            Error::Unsupported(format!("{} has no field `{name}`: {hint}", self.name))
+        })
+    }
+}
+
+impl Field {
+    pub(crate) const fn new(name: &'static str, accepts: Accepts, help: &'static str) -> Self {
+        Self { name, help, accepts }
+    }
+
+    pub(crate) const fn number(
+        name: &'static str,
+        default: Option<f64>,
+        [min, max]: [f64; 2],
+        help: &'static str,
+    ) -> Self {
+        Self::new(name, Accepts::Number { default, min, max }, help)
+    }
+
+    /// A list with up to one entry per axis.
+    pub(crate) const fn vector(name: &'static str, help: &'static str) -> Self {
+        Self::new(name, Accepts::List { min: 1, max: 4 }, help)
+    }
+
+    pub(crate) const fn input(
+        name: &'static str,
+        default: Option<f64>,
+        help: &'static str,
+    ) -> Self {
+        Self::new(name, Accepts::Input(default), help)
+    }
+
+    /// Checks `value` against the field's limits, and returns it in its usual form.
+    pub(crate) fn admit(&self, value: Value) -> Result<Value> {
+        let finite = |number: &f64| within(self.name, *number, -LARGEST, LARGEST).map(drop);
+        match (self.accepts, &value) {
+            (Accepts::Number { min, max, .. }, Value::Number(number)) => {
+                within(self.name, *number, min, max)?;
+            }
+            (Accepts::Seed, Value::Number(seed)) if f64::from(*seed as u32) == *seed => {}
+            (Accepts::Flag, Value::Flag(_)) | (Accepts::Input(_), Value::Node(_)) => {}
+            (Accepts::Input(_), Value::Number(number)) => finite(number)?,
+            (Accepts::Choice(_), Value::Number(number)) => {
+                return self.admit(Value::Word(number.to_string()));
+            }
+            (Accepts::Choice(choices), Value::Word(word)) => {
+                let word = canonical(word);
+                let fits = |choice: &&str| match (choice.split_once(':'), word.split_once(':')) {
+                    (Some((stem, _)), Some((given, n))) => {
+                        stem == given && n.trim().parse::<f64>().is_ok()
+                    }
+                    _ => *choice == word,
+                };
+                if !choices.iter().any(fits) {
+                    return Err(Error::invalid(self.name, &value, self.accepts));
+                }
+                return Ok(Value::Word(word));
+            }
+            (Accepts::List { min: 1, .. }, Value::Number(number)) => {
+                // One number stands for the same on every axis.
+                finite(number)?;
+            }
+            (Accepts::List { min, max }, Value::List(list))
+                if (min..=max).contains(&list.len()) =>
+            {
+                list.iter().try_for_each(finite)?;
+            }
+            (Accepts::Pairs, Value::Pairs(pairs)) if (2..=MAX_PAIRS).contains(&pairs.len()) => {
+                pairs.iter().flatten().try_for_each(finite)?;
+            }
+            _ => return Err(Error::invalid(self.name, &value, self.accepts)),
+        }
+        Ok(value)
+    }
+}
+
+impl std::fmt::Display for Accepts {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match *self {
+            Self::Number { max: LARGEST, min, .. } if min == -LARGEST => write!(f, "a number"),
+            Self::Number { min, max, .. } => {
+                write!(f, "a number from {} to {}", brief(min), brief(max))
+            }
+            Self::Seed => write!(f, "a whole number from 0 to {}", u32::MAX),
+            Self::Flag => write!(f, "true or false"),
+            Self::Choice(choices) => write!(f, "one of {}", choices.join(", ")),
+            Self::List { min, max } if min == max => write!(f, "a list of {min} numbers"),
+            Self::List { min, max } => write!(f, "a list of {min} to {max} numbers"),
+            Self::Pairs => write!(f, "a list of 2 to {MAX_PAIRS} [x, y] pairs"),
+            Self::Input(_) => write!(f, "a number or a node"),
+        }
+    }
+}
+
+impl std::fmt::Display for Value {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Number(number) => write!(f, "{}", brief(*number)),
+            Self::Flag(flag) => write!(f, "{flag}"),
+            Self::Word(word) => write!(f, "`{}`", word.escape_debug()),
+            Self::List(list) => write!(f, "a list of {} numbers", list.len()),
+            Self::Pairs(pairs) => write!(f, "a list of {} pairs", pairs.len()),
+            Self::Node(_) => write!(f, "a node"),
+        }
+    }
+}
+
+macro_rules! value_from {
+    ($($source:ty => |$it:ident| $value:expr;)*) => {$(
+        impl From<$source> for Value {
+            fn from($it: $source) -> Self {
+                $value
+            }
+        }
+    )*};
+}
+
+value_from! {
+    f64 => |number| Self::Number(number);
+    i32 => |number| Self::Number(number.into());
+    u32 => |number| Self::Number(number.into());
+    bool => |flag| Self::Flag(flag);
+    &str => |word| Self::Word(word.into());
+    &[f64] => |list| Self::List(list.into());
+    &[[f64; 2]] => |pairs| Self::Pairs(pairs.into());
+    Noise => |node| Self::Node(node);
+    &Noise => |node| Self::Node(node.clone());
+}
+
+impl<const N: usize> From<[f64; N]> for Value {
+    fn from(list: [f64; N]) -> Self {
+        Self::List(list.into())
+    }
+}

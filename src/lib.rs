@@ -1,0 +1,41 @@
+#![doc = include_str!("../README.md")]
+#![warn(missing_docs)]
+#![forbid(unsafe_code)]
+
+#[cfg(target_endian = "big")]
+compile_error!("noisewright shares buffers with GPUs and files, and needs a little-endian target");
+
+mod cpu;
+mod error;
+mod gpu;
+mod graph;
+#[cfg(feature = "files")]
+mod input;
+mod lattice;
+#[cfg(feature = "files")]
+mod output;
+mod plan;
+mod post;
+mod program;
+mod range;
+mod recipe;
+mod reference;
+mod region;
+mod render;
+mod text;
+
+pub use cpu::Simd;
+pub use error::{Error, Result};
+pub use gpu::version::wgpu;
+pub use gpu::{Generator, Gpu, Language, Points, Shader, ShaderOptions, TextureTarget};
+pub use graph::{Axis, Interpolation, Lattice, Metric, Noise, WorleyOutput, schema};
+#[cfg(feature = "files")]
+pub use output::{Compression, Format, Output};
+pub use post::{
+    Edges, Erosion, Heightmap, Normals, Post, Process, Ramp, Sample, SeaLevel, Span, Statistics,
+};
+pub use program::Program;
+pub use range::Range;
+pub use recipe::Recipe;
+pub use region::{Projection, Region, Window};
+pub use render::{Band, Picture, Progress, Renderer, Stage};

@@ -1,0 +1,188 @@
+//! KTX2 and DDS: GPU textures with mip chains.
+//!
+//! Every level's place in the file is known beforehand, so rows are written as they come.
+
+use std::io::{self, Seek, SeekFrom, Write};
+
+use ddsfile::{AlphaMode, Caps, Caps2, D3D10ResourceDimension, DxgiFormat};
+
+use super::mips::Halver;
+use super::{Format, Layout, Rows, Shape};
+use crate::Sample;
+use crate::post::resample::mip_size;
+
+/// A level's rows on their way to the file.
+struct Level {
+    /// Where the level starts, and the bytes from one slice or face to the next.
+    start: u64,
+    pitch: u64,
+    slice_bytes: u64,
+    written: u64,
+    waiting: Vec<u8>,
+}
+
+impl Level {
+    /// Takes some bytes of one slice. They are written in long runs, since each needs a seek.
+    fn push(&mut self, bytes: &[u8], out: &mut (impl Write + Seek)) -> io::Result<()> {
+        self.waiting.extend_from_slice(bytes);
+        let end = self.written + self.waiting.len() as u64;
+        if end.is_multiple_of(self.slice_bytes) || self.waiting.len() >= 1 << 18 {
+            out.seek(SeekFrom::Start(
+                self.start
+                    + self.written / self.slice_bytes * self.pitch
+                    + self.written % self.slice_bytes,
+            ))?;
+            out.write_all(&self.waiting)?;
+            self.waiting.clear();
+            self.written = end;
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn write(
+    layout: &Layout,
+    rows: &mut Rows,
+    out: &mut (impl Write + Seek),
+) -> io::Result<()> {
+    let (texel, sizes): (_, Vec<[u32; 3]>) = (
+        layout.texel,
+        (0..layout.levels)
+            .map(|level| mip_size(layout.size, level, layout.shape == Shape::Volume))
+            .collect(),
+    );
+    let level = |size: &[u32; 3]| {
+        let slice_bytes = u64::from(size[0]) * u64::from(size[1]) * texel.bytes() as u64;
+        Level { start: 0, pitch: slice_bytes, slice_bytes, written: 0, waiting: Vec::new() }
+    };
+    let mut levels: Vec<Level> = sizes.iter().map(level).collect();
+    let header = if layout.format == Format::Ktx2 { ktx2_header } else { dds_header };
+    out.write_all(&header(layout, &sizes, &mut levels)?)?;
+
+    let mut halvers: Vec<Halver> = sizes
+        .windows(2)
+        .map(|pair| Halver::new(pair[0], pair[1], texel.channels, layout.look))
+        .collect();
+    for _ in 0..layout.rows() {
+        if halvers.is_empty() {
+            levels[0].push(&rows.take(layout.row_bytes())?, out)?;
+            continue;
+        }
+        let mut row: Vec<f32> = bytemuck::pod_collect_to_vec(
+            &rows.take(layout.size[0] as usize * texel.linear().bytes())?,
+        );
+        for (index, level) in levels.iter_mut().enumerate() {
+            let mut stored = vec![0; row.len() * texel.sample.bytes()];
+            row.chunks(texel.channels)
+                .zip(stored.chunks_mut(texel.bytes()))
+                .for_each(|(pixel, out)| texel.store(pixel, out));
+            level.push(&stored, out)?;
+            let Some(next) = halvers.get_mut(index).and_then(|halver| halver.push(&row)) else {
+                break;
+            };
+            row = next;
+        }
+    }
+    Ok(())
+}
+
+/// A texel's format in each container.
+fn formats(layout: &Layout) -> (ktx2::Format, DxgiFormat) {
+    use {DxgiFormat as D, ktx2::Format as K};
+    match (layout.texel.sample, layout.texel.channels) {
+        (Sample::U8, 1) => (K::R8_UNORM, D::R8_UNorm),
+        (Sample::U8, 2) => (K::R8G8_UNORM, D::R8G8_UNorm),
+        (Sample::U8, _) if layout.texel.srgb => (K::R8G8B8A8_SRGB, D::R8G8B8A8_UNorm_sRGB),
+        (Sample::U8, _) => (K::R8G8B8A8_UNORM, D::R8G8B8A8_UNorm),
+        (Sample::U16, 1) => (K::R16_UNORM, D::R16_UNorm),
+        (Sample::U16, 2) => (K::R16G16_UNORM, D::R16G16_UNorm),
+        (Sample::U16, _) => (K::R16G16B16A16_UNORM, D::R16G16B16A16_UNorm),
+        (Sample::F16, _) => (K::R16G16B16A16_SFLOAT, D::R16G16B16A16_Float),
+        (Sample::F32, 1) => (K::R32_SFLOAT, D::R32_Float),
+        (Sample::F32, 2) => (K::R32G32_SFLOAT, D::R32G32_Float),
+        (Sample::F32, _) => (K::R32G32B32A32_SFLOAT, D::R32G32B32A32_Float),
+    }
+}
+
+/// Places the levels, the smallest first, and returns what comes before them.
+fn ktx2_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::Result<Vec<u8>> {
+    let format = formats(layout).0;
+    let (basic, type_size) = ktx2::dfd::Basic::from_format(format).map_err(io::Error::other)?;
+    let block = ktx2::dfd::Block::Basic(basic).to_vec();
+    let (dfd_byte_offset, dfd_byte_length) = (80 + 24 * layout.levels, 4 + block.len() as u32);
+    let (mut end, mut index) = (u64::from(dfd_byte_offset + dfd_byte_length), Vec::new());
+    for (level, size) in levels.iter_mut().zip(sizes).rev() {
+        let byte_length = level.slice_bytes * u64::from(size[2]);
+        level.start = end.next_multiple_of(layout.texel.bytes().max(4) as u64);
+        end = level.start + byte_length;
+        index.insert(
+            0,
+            ktx2::LevelIndex {
+                byte_offset: level.start,
+                byte_length,
+                uncompressed_byte_length: byte_length,
+            }
+            .as_bytes(),
+        );
+    }
+    let header = ktx2::Header {
+        format: Some(format),
+        type_size,
+        pixel_width: layout.size[0],
+        pixel_height: layout.size[1],
+        pixel_depth: if layout.shape == Shape::Volume { layout.size[2] } else { 0 },
+        layer_count: 0,
+        face_count: if layout.shape == Shape::Cube { 6 } else { 1 },
+        level_count: layout.levels,
+        supercompression_scheme: None,
+        index: ktx2::Index {
+            dfd_byte_offset,
+            dfd_byte_length,
+            kvd_byte_offset: 0,
+            kvd_byte_length: 0,
+            sgd_byte_offset: 0,
+            sgd_byte_length: 0,
+        },
+    };
+    Ok([&header.as_bytes()[..], &index.concat(), &dfd_byte_length.to_le_bytes(), &block].concat())
+}
+
+/// Places the levels, the largest first and a cube's face by face, and returns what comes before them.
+fn dds_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::Result<Vec<u8>> {
+    let ([width, height, depth], format) = (layout.size, formats(layout).1);
+    let (depth, caps, dimension) = match layout.shape {
+        Shape::Image => (None, None, D3D10ResourceDimension::Texture2D),
+        Shape::Volume => (Some(depth), Some(Caps2::VOLUME), D3D10ResourceDimension::Texture3D),
+        Shape::Cube => (
+            None,
+            Some(Caps2::CUBEMAP | Caps2::CUBEMAP_ALLFACES),
+            D3D10ResourceDimension::Texture2D,
+        ),
+    };
+    let mut header =
+        ddsfile::Header::new_dxgi(height, width, depth, format, Some(layout.levels), None, caps)
+            .map_err(io::Error::other)?;
+    header.caps.set(Caps::COMPLEX, layout.levels > 1 || caps.is_some());
+    let mut bytes = b"DDS ".to_vec();
+    header.write(&mut bytes).map_err(io::Error::other)?;
+    let extension = ddsfile::Header10::new(
+        format,
+        layout.shape == Shape::Cube,
+        dimension,
+        1,
+        AlphaMode::Straight,
+    );
+    extension.write(&mut bytes).map_err(io::Error::other)?;
+
+    let (mut end, chain): (u64, u64) =
+        (bytes.len() as u64, levels.iter().map(|level| level.slice_bytes).sum());
+    for (level, size) in levels.iter_mut().zip(sizes) {
+        level.start = end;
+        if layout.shape == Shape::Cube {
+            (level.pitch, end) = (chain, end + level.slice_bytes);
+        } else {
+            end += level.slice_bytes * u64::from(size[2]);
+        }
+    }
+    Ok(bytes)
+}

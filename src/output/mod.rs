@@ -1,0 +1,224 @@
+//! Writes pictures to files, a band at a time.
+//!
+//! One thread computes bands while another encodes and writes them, with a short queue between.
+
+mod atomic;
+mod containers;
+pub(crate) mod exr;
+mod format;
+mod mips;
+pub(crate) mod png;
+mod raw;
+mod rows;
+mod tiff;
+mod tiles;
+
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::Path;
+
+pub use format::{Compression, Format};
+
+use crate::error::{Error, Result};
+use crate::post::encoding::{Encoding, Look, Texel};
+use crate::render::Tally;
+use crate::render::source::Source;
+use crate::{Picture, Recipe, Stage, Window};
+use atomic::Replacement;
+use rows::Rows;
+
+/// How a picture is written. The default suits the file's extension.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Output {
+    /// The format, where there is no extension to tell it.
+    pub format: Option<Format>,
+    /// The bits in a channel, where the format has a choice.
+    pub depth: Option<u32>,
+    /// How hard PNG and EXR files are compressed.
+    pub compression: Option<Compression>,
+    /// Writes the bottom row first.
+    pub flip_y: bool,
+    /// Leaves the mip chain out of a KTX2 or DDS file.
+    pub no_mips: bool,
+    /// Cuts the picture into tiles of this side, whose path has `{x}` and `{y}`.
+    pub split: Option<u32>,
+    /// Gives each tile the first row and column of its neighbours too.
+    pub shared_edge: bool,
+    /// `[k, n]` writes every `n`th tile or slice. `k` may count from 0 or from 1.
+    pub shard: Option<[u32; 2]>,
+    /// Skips tiles and slices that already exist.
+    pub resume: bool,
+}
+
+/// What a writer knows of its file.
+struct Layout {
+    format: Format,
+    size: [u32; 3],
+    shape: Shape,
+    texel: Texel,
+    look: Look,
+    compression: Compression,
+    /// The mip levels, the largest included.
+    levels: u32,
+    /// The recipe as text.
+    recipe: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    Image,
+    Volume,
+    Cube,
+}
+
+impl Layout {
+    fn row_bytes(&self) -> usize {
+        self.size[0] as usize * self.texel.bytes()
+    }
+
+    /// The rows of all slices.
+    fn rows(&self) -> usize {
+        self.size[1] as usize * self.size[2] as usize
+    }
+}
+
+trait Seekable: Write + Seek {}
+impl<T: Write + Seek> Seekable for T {}
+
+enum Sink<'a> {
+    Stream(&'a mut dyn Write),
+    File(&'a mut dyn Seekable),
+}
+
+impl Picture {
+    /// Writes the picture in the format of the path's extension. An existing file is replaced
+    /// only by a complete new one.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.save_with(path, &Output::default()).map(drop)
+    }
+
+    /// The same with options, and returns how many files it wrote. A path with `{z}` takes one
+    /// slice or face a file.
+    pub fn save_with(&self, path: impl AsRef<Path>, output: &Output) -> Result<usize> {
+        let (format, files) = self.files(path.as_ref(), output)?;
+        let mut wanted = Vec::new();
+        for (path, window) in files.list() {
+            let layout = Layout::new(self, format, output, window, files.is_sliced())?;
+            // A file that names another recipe is left over from another run.
+            let is_done = output.resume
+                && path.is_file()
+                && (!format.has_recipe()
+                    || crate::input::recipe_text(&path).ok().flatten() == layout.recipe);
+            wanted.extend((!is_done).then_some((path, window)));
+        }
+        let mut tally = self
+            .renderer
+            .tally(Stage::Rendering, wanted.iter().map(|file| file.1.samples()).sum())?;
+        for (path, window) in &wanted {
+            let layout = Layout::new(self, format, output, *window, files.is_sliced())?;
+            let mut file = Replacement::new(path).map_err(|error| Error::io(path, error))?;
+            let sink =
+                if file.can_seek() { Sink::File(file.file()) } else { Sink::Stream(file.file()) };
+            self.deliver(&layout, *window, output.flip_y, &mut tally, sink, path)?;
+            file.commit().map_err(|error| Error::io(path, error))?;
+        }
+        Ok(wanted.len())
+    }
+
+    /// Finds, with no rendering, what would stop [`Self::save_with`] from starting.
+    pub fn check_save(&self, path: impl AsRef<Path>, output: &Output) -> Result<()> {
+        let (format, files) = self.files(path.as_ref(), output)?;
+        let Some((path, window)) = files.list().next() else { return Ok(()) };
+        Layout::new(self, format, output, window, files.is_sliced())?;
+        Replacement::check(&path).map_err(|error| Error::io(path, error))
+    }
+
+    /// Writes one file of `output.format` to a stream.
+    pub fn write(&self, mut stream: impl Write, output: &Output) -> Result<()> {
+        let (name, whole) = (Path::new("the output"), Window::whole(self.size()));
+        let layout = Layout::new(self, self.files(name, output)?.0, output, whole, false)?;
+        let mut tally = self.renderer.tally(Stage::Rendering, whole.samples())?;
+        self.deliver(&layout, whole, output.flip_y, &mut tally, Sink::Stream(&mut stream), name)
+    }
+
+    fn files(&self, path: &Path, output: &Output) -> Result<(Format, tiles::Files)> {
+        let format = output.format.map_or_else(|| Format::of(path), Ok)?;
+        Ok((format, tiles::Files::new(path, self.size(), output)?))
+    }
+
+    /// The recipe that makes this picture, and which part of it a window is.
+    fn recipe_text(&self, window: Window) -> Result<Option<String>> {
+        let Source::Noise(program, _) = &self.source else { return Ok(None) };
+        let text = Recipe::to_toml(program.recipe())?;
+        let part = format!(
+            "# The file holds {:?} samples of this picture, from {:?}.\n",
+            window.size, window.start
+        );
+        Ok(Some(if window.size == self.size() { text } else { part + &text }))
+    }
+
+    fn deliver(
+        &self,
+        layout: &Layout,
+        window: Window,
+        flip: bool,
+        tally: &mut Tally,
+        sink: Sink,
+        path: &Path,
+    ) -> Result<()> {
+        let mut encoding: Encoding = self.encoding(layout.texel)?;
+        if layout.levels > 1 {
+            encoding.texel = layout.texel.linear();
+        }
+        let row_bytes = window.size[0] as usize * encoding.texel.bytes();
+        let (sender, receiver) = std::sync::mpsc::sync_channel::<Vec<u8>>(2);
+        std::thread::scope(|scope| {
+            let producer = scope.spawn(move || {
+                self.sweep(&encoding, window, flip, tally, &mut |band, bytes| {
+                    let mut bytes = bytes.to_vec();
+                    if flip {
+                        rows::flip(&mut bytes, row_bytes, band.size[1] as usize);
+                    }
+                    sender.send(bytes).map_err(|_| Error::Cancelled)
+                })
+            });
+            let mut rows = Rows::new(receiver, &self.renderer);
+            let written = encode(layout, &mut rows, sink).map_err(|error| Error::io(path, error));
+            // Whichever side stopped first has the reason.
+            let starved = rows.finish();
+            let produced = producer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            if starved { produced.and(written) } else { written.and(produced) }
+        })
+    }
+}
+
+fn encode(layout: &Layout, rows: &mut Rows, sink: Sink) -> io::Result<()> {
+    let in_order = matches!(layout.format, Format::Png | Format::Npy | Format::R16 | Format::R32);
+    match sink {
+        Sink::File(file) if !in_order => {
+            let mut file = BufWriter::with_capacity(1 << 18, file);
+            match layout.format {
+                Format::Tiff => tiff::write(layout, rows, &mut file)?,
+                Format::Exr => exr::write(layout, rows, &mut file)?,
+                _ => containers::write(layout, rows, &mut file)?,
+            }
+            file.flush()
+        }
+        Sink::File(mut file) => encode(layout, rows, Sink::Stream(&mut file)),
+        Sink::Stream(stream) if in_order => {
+            if layout.format == Format::Png {
+                png::write(layout, rows, stream)?
+            } else {
+                raw::write(layout, rows, stream)?
+            }
+            stream.flush()
+        }
+        // The other formats go back to fill in offsets, which a pipe cannot.
+        Sink::Stream(stream) => {
+            let mut file = tempfile::tempfile()?;
+            encode(layout, rows, Sink::File(&mut file))?;
+            file.rewind()?;
+            io::copy(&mut file, stream).and_then(|_| stream.flush())
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! The writer's end of the queue of bands.
+
+use std::io::{self, ErrorKind};
+use std::sync::mpsc::Receiver;
+
+use rayon::prelude::*;
+
+use crate::Renderer;
+
+/// A picture's bytes, to be taken in pieces of any length.
+pub(super) struct Rows<'a> {
+    bands: Receiver<Vec<u8>>,
+    band: Vec<u8>,
+    used: usize,
+    /// Whether the bands ended early.
+    starved: bool,
+    renderer: &'a Renderer,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(bands: Receiver<Vec<u8>>, renderer: &'a Renderer) -> Self {
+        Self { bands, band: Vec::new(), used: 0, starved: false, renderer }
+    }
+
+    /// At least one byte, and at most `most`.
+    pub fn some(&mut self, most: usize) -> io::Result<&[u8]> {
+        if self.used == self.band.len() {
+            let band = self.bands.recv();
+            self.starved = band.is_err();
+            (self.band, self.used) = (band.map_err(|_| ErrorKind::UnexpectedEof)?, 0);
+        }
+        let start = self.used;
+        self.used = self.band.len().min(start.saturating_add(most));
+        Ok(&self.band[start..self.used])
+    }
+
+    /// Exactly `length` bytes.
+    pub fn take(&mut self, length: usize) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::with_capacity(length);
+        while bytes.len() < length {
+            bytes.extend_from_slice(self.some(length - bytes.len())?);
+        }
+        Ok(bytes)
+    }
+
+    /// How many pieces of this size to compress at once: enough for every thread, within 64 MiB.
+    pub fn batch(&self, piece_bytes: usize) -> usize {
+        (4 * self.renderer.install(rayon::current_num_threads)).min((64 << 20) / piece_bytes).max(1)
+    }
+
+    /// Maps pieces on the renderer's threads, and keeps their order.
+    pub fn map<T: Send, U: Send>(
+        &self,
+        pieces: Vec<T>,
+        work: impl Fn(T) -> io::Result<U> + Send + Sync,
+    ) -> io::Result<Vec<U>> {
+        self.renderer.install(|| pieces.into_par_iter().map(work).collect())
+    }
+
+    /// Closes the queue, and says whether it ran dry first.
+    pub fn finish(self) -> bool {
+        self.starved
+    }
+}
+
+/// Reverses the order of the rows in each slice.
+pub(super) fn flip(bytes: &mut [u8], row_bytes: usize, rows: usize) {
+    for slice in bytes.chunks_mut(row_bytes * rows) {
+        let (upper, lower) = slice.split_at_mut(rows / 2 * row_bytes);
+        upper
+            .chunks_mut(row_bytes)
+            .zip(lower.rchunks_mut(row_bytes))
+            .for_each(|(a, b)| a.swap_with_slice(b));
+    }
+}

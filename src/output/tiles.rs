@@ -1,0 +1,97 @@
+//! The files that a path with `{x}`, `{y}` and `{z}` stands for.
+
+use std::path::{Path, PathBuf};
+
+use super::Output;
+use crate::Window;
+use crate::error::{Error, Result, refuse};
+
+/// The most files in a set.
+const MAX_FILES: u64 = 1 << 20;
+
+pub(super) struct Files {
+    path: PathBuf,
+    size: [u32; 3],
+    /// From one file to the next along each axis.
+    stride: [u32; 3],
+    /// The samples that a file shares with the next.
+    overlap: [u32; 3],
+    counts: [u32; 3],
+    /// Every `shard[1]`th file is written, from number `shard[0]`.
+    shard: [usize; 2],
+    is_sliced: bool,
+}
+
+/// The text before `{a}` or `{a:04}`, the digits it asks for, and the text after it.
+fn placeholder(text: &str, axis: char) -> Option<(&str, usize, &str)> {
+    text.match_indices(&format!("{{{axis}")).find_map(|(at, opening)| {
+        let (inside, after) = text[at + opening.len()..].split_once('}')?;
+        let digits: u8 =
+            if inside.is_empty() { 0 } else { inside.strip_prefix(':')?.parse().ok()? };
+        Some((&text[..at], digits.into(), after))
+    })
+}
+
+impl Files {
+    pub fn new(path: &Path, size: [u32; 3], output: &Output) -> Result<Self> {
+        let [has_x, has_y, is_sliced] =
+            ['x', 'y', 'z'].map(|axis| placeholder(&path.to_string_lossy(), axis).is_some());
+        match output.split {
+            Some(0) => return Err(Error::invalid("split", 0, "a side of at least 1")),
+            Some(_) if !(has_x && has_y) => refuse!(
+                "split needs {{x}} and {{y}} in the output's name, as in land_{{x}}_{{y}}.png"
+            ),
+            None if has_x || has_y || output.shared_edge => {
+                refuse!("{{x}}, {{y}} and a shared edge need split, with the side of a tile")
+            }
+            None if !is_sliced && (output.shard.is_some() || output.resume) => {
+                refuse!("shard and resume need several files: use split, or {{z}} in the name")
+            }
+            _ => {}
+        }
+        let [k, n] = output.shard.unwrap_or([1, 1]);
+        if n == 0 || k > n {
+            return Err(Error::invalid("shard", format!("{k}/{n}"), "K/N, with K from 1 to N"));
+        }
+        let (side, shared) = (output.split.unwrap_or(u32::MAX), u32::from(output.shared_edge));
+        let (stride, overlap) =
+            ([side, side, if is_sliced { 1 } else { u32::MAX }], [shared, shared, 0]);
+        let counts =
+            [0, 1, 2].map(|axis| (size[axis] - overlap[axis]).div_ceil(stride[axis]).max(1));
+        if Window::whole(counts).samples() > MAX_FILES {
+            refuse!(
+                "that would be {} files, and the most is {MAX_FILES}",
+                Window::whole(counts).samples()
+            );
+        }
+        let shard = [(k as usize + n as usize - 1) % n as usize, n as usize];
+        Ok(Self { path: path.into(), size, stride, overlap, counts, shard, is_sliced })
+    }
+
+    pub fn is_sliced(&self) -> bool {
+        self.is_sliced
+    }
+
+    /// This shard's files, each with its part of the picture.
+    pub fn list(&self) -> impl Iterator<Item = (PathBuf, Window)> {
+        Window::whole(self.counts).indices().skip(self.shard[0]).step_by(self.shard[1]).map(
+            |index| {
+                let start = [0, 1, 2].map(|axis| index[axis] * self.stride[axis]);
+                let size = [0, 1, 2].map(|a| {
+                    self.stride[a].saturating_add(self.overlap[a]).min(self.size[a] - start[a])
+                });
+                (self.name(index), Window::new(start, size))
+            },
+        )
+    }
+
+    fn name(&self, index: [u32; 3]) -> PathBuf {
+        let mut name = self.path.to_string_lossy().into_owned();
+        for (axis, number) in ['x', 'y', 'z'].into_iter().zip(index) {
+            while let Some((before, digits, after)) = placeholder(&name, axis) {
+                name = format!("{before}{number:0digits$}{after}");
+            }
+        }
+        if name == self.path.to_string_lossy() { self.path.clone() } else { name.into() }
+    }
+}

@@ -1,0 +1,79 @@
+//! Guaranteed bounds, by interval arithmetic.
+
+use super::Fractal;
+use crate::graph::fractal::Model;
+use crate::graph::math::{HUGE, Math, TINY};
+use crate::range::Range;
+use crate::reference;
+
+const UNIT: Range = Range::new(0.0, 1.0);
+const SIGNED: Range = Range::new(-1.0, 1.0);
+const ZERO: Range = Range::point(0.0);
+
+/// The bounds of an operation whose operands have these.
+pub(super) fn math(op: Math, [a, b, c]: [Range; 3]) -> Range {
+    // Right for an operation that is monotonic in each operand.
+    let corners = |op: Math, a: Range, b: Range| {
+        let with = |c: f64| a.combine(b, |a, b| reference::math(op, [a, b, c]));
+        with(c.low).union(with(c.high))
+    };
+    match op {
+        Math::Divide if b.abs().low < TINY => SIGNED.scaled((a.magnitude() / TINY).min(HUGE)),
+        Math::Modulo => b.union(ZERO),
+        Math::Power => {
+            let sizes = corners(op, a.abs().map(|size| size.max(TINY)), b);
+            let sizes = match (a.abs().low < TINY, b.contains(0.0)) {
+                (true, true) => sizes.union(UNIT),
+                (true, false) => sizes.union(ZERO),
+                _ => sizes,
+            };
+            let even = b.width() == 0.0 && b.low % 2.0 == 0.0;
+            if a.low < 0.0 && !even { sizes.union(sizes.scaled(-1.0)) } else { sizes }
+        }
+        Math::Edge => UNIT,
+        Math::Abs => a.abs(),
+        Math::Sine => SIGNED,
+        _ => corners(op, a, b),
+    }
+}
+
+/// The bounds of a fractal's running total, octave by octave.
+pub(super) struct Layers {
+    pub range: Range,
+    gate: Range,
+    first: bool,
+}
+
+impl Layers {
+    pub fn new(model: Model) -> Self {
+        let range = Range::point(f64::from(model == Model::Multifractal));
+        Self { range, gate: Range::point(1.0), first: true }
+    }
+
+    pub fn add(&mut self, fractal: &Fractal, n: Range, weight: f64) {
+        let raised = n.map(|n| n + fractal.offset).scaled(weight);
+        let grown = |by: Range| self.range.times(by.map(|by| 1.0 + by));
+        self.range = match fractal.model {
+            Model::Fbm => self.range.plus(n.scaled(weight)),
+            Model::Eroded => self.range.plus(n.union(ZERO).scaled(weight)),
+            Model::Turbulence => self.range.plus(n.abs().scaled(weight)),
+            Model::Billow => self.range.plus(n.abs().map(|n| (2.0 * n - 1.0) * weight)),
+            Model::PingPong => self.range.plus(SIGNED.scaled(weight)),
+            Model::Multifractal => grown(n.scaled(weight)),
+            Model::Hetero if self.first => raised,
+            Model::Hetero => grown(raised),
+            Model::Hybrid => {
+                let added = self.gate.times(raised);
+                self.gate = added.scaled(fractal.factor).clamped(0.0, 1.0);
+                self.range.plus(added)
+            }
+            Model::Ridged => {
+                let ridge =
+                    n.abs().map(|n| n - fractal.offset).abs().map(|n| n * n).times(self.gate);
+                self.gate = ridge.scaled(fractal.factor).clamped(0.0, 1.0);
+                self.range.plus(ridge.scaled(weight))
+            }
+        };
+        self.first = false;
+    }
+}

@@ -1,0 +1,85 @@
+//! The coordinates that a node sees, relative to those of the whole graph.
+
+use super::{Fixed, Reg};
+use crate::lattice::Variant;
+
+/// An affine map from the graph's coordinates.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Map {
+    pub linear: [[f64; 4]; 4],
+    pub constant: [f64; 4],
+    /// Whether the graph's shape, whatever its numbers, makes `linear` diagonal.
+    pub aligned: bool,
+}
+
+impl Map {
+    pub(super) fn identity(dimensions: usize) -> Self {
+        let row = |k: usize| std::array::from_fn(|a| f64::from(a == k && a < dimensions));
+        Self { linear: std::array::from_fn(row), constant: [0.0; 4], aligned: true }
+    }
+
+    /// The image of a point, rounded no further than each product is.
+    pub fn fixed(&self, point: [f64; 4]) -> [Fixed; 4] {
+        std::array::from_fn(|k| {
+            let terms = (0..4).map(|axis| Fixed::new(self.linear[k][axis] * point[axis]));
+            terms.fold(Fixed::new(self.constant[k]), Fixed::plus)
+        })
+    }
+}
+
+/// A node's position is `map` of the sample's, plus `offset`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Frame {
+    pub map: Map,
+    /// For each axis that warps have displaced: a register and its multiplier.
+    pub offset: [Option<(Reg, f64)>; 4],
+    pub dimensions: usize,
+    pub period: [f64; 4],
+    pub pixel: f64,
+    pub seed: u32,
+    pub variant: Variant,
+    /// The weight of this octave against the heaviest, through all enclosing fractals.
+    pub share: f64,
+}
+
+impl Frame {
+    /// Multiplies each coordinate by its factor.
+    pub fn scaled(mut self, factors: [f64; 4]) -> Self {
+        for (axis, factor) in factors.into_iter().enumerate() {
+            self.map.linear[axis] = self.map.linear[axis].map(|entry| entry * factor);
+            self.map.constant[axis] *= factor;
+            self.offset[axis] = self.offset[axis].map(|(reg, times)| (reg, times * factor));
+            self.period[axis] *= factor.abs();
+        }
+        self
+    }
+
+    /// Adds to each coordinate.
+    pub fn shifted(mut self, by: [f64; 4]) -> Self {
+        (0..self.dimensions).for_each(|axis| self.map.constant[axis] += by[axis]);
+        self
+    }
+
+    /// Makes one coordinate a constant.
+    pub fn pinned(mut self, axis: usize, at: f64) -> Self {
+        (self.map.linear[axis], self.map.constant[axis]) = ([0.0; 4], at);
+        (self.offset[axis], self.period[axis]) = (None, 0.0);
+        self
+    }
+
+    /// Removes one coordinate. The later ones move up.
+    pub fn without(mut self, axis: usize) -> Self {
+        let freed = self.dimensions - 1;
+        self.map.linear[axis..].rotate_left(1);
+        self.map.constant[axis..].rotate_left(1);
+        self.offset[axis..].rotate_left(1);
+        self.period[axis..].rotate_left(1);
+        self.map.aligned &= axis == freed;
+        self.dimensions = freed.max(2);
+        self.pinned(freed, 0.0).pinned(3, 0.0)
+    }
+
+    pub fn tiles(&self) -> bool {
+        self.period.iter().any(|&period| period > 0.0)
+    }
+}

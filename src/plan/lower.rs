@@ -1,0 +1,318 @@
+//! Turns nodes into steps.
+
+use std::collections::HashMap;
+
+use super::frame::{Frame, Map};
+use super::{Action, Fractal, MAX_REGISTERS, Octave, Plan, Reg, Span, Step, View, bounds};
+use crate::error::{Result, brief, refuse};
+use crate::graph::fractal::{self, Model, visibility};
+use crate::graph::math::{Curve, Math};
+use crate::graph::transform::Transform;
+use crate::graph::{Id, Op, Scene};
+use crate::lattice::Variant;
+use crate::range::Range;
+
+/// The most steps, with every octave of every fractal counted.
+const MAX_STEPS: usize = 8192;
+/// The most work per sample, in octaves of 2D Perlin noise.
+const MAX_COST: f64 = 50_000.0;
+/// The largest magnitude of any value. f32 ends at 3.4e38, and sums need room.
+const MAX_VALUE: f64 = 1e36;
+
+/// A plan under construction.
+pub(super) struct Lowering<'a> {
+    pub scene: &'a Scene,
+    pub plan: Plan,
+    /// The bounds of each register now in use.
+    pub ranges: Vec<Range>,
+    /// Nodes visited and steps made, which are limited.
+    work: usize,
+}
+
+/// The nodes already lowered in one frame.
+type Known = HashMap<Id, Reg>;
+
+pub(super) fn lower(scene: &Scene, view: View) -> Result<Plan> {
+    let Scene { dimensions, period, seed, .. } = *scene;
+    let ranges = view.offsets.map_or(Vec::new(), |most| vec![Range::new(-most, most); dimensions]);
+    let root = Frame {
+        map: Map::identity(dimensions),
+        offset: std::array::from_fn(|axis| (axis < ranges.len()).then_some((axis, 1.0))),
+        dimensions,
+        period,
+        pixel: view.pixel,
+        seed,
+        variant: Variant::default(),
+        share: 1.0,
+    };
+    let plan = Plan {
+        steps: Vec::new(),
+        outputs: Vec::new(),
+        bounds: Vec::new(),
+        registers: ranges.len(),
+        dimensions,
+        period,
+        view,
+        cost: 0.0,
+        notes: Vec::new(),
+        band_limited: Vec::new(),
+        tiles: Vec::new(),
+        reaches: Vec::new(),
+    };
+    let mut lowering = Lowering { scene, plan, ranges, work: 0 };
+    let mut known = Known::new();
+    for &id in &scene.outputs {
+        let reg = lowering.node(id, &root, &mut known)?;
+        let rounded = lowering.ranges[reg].map(|end| f64::from(end as f32));
+        lowering.plan.outputs.push(reg);
+        lowering.plan.bounds.push(rounded);
+    }
+    Ok(lowering.plan)
+}
+
+impl Lowering<'_> {
+    pub fn label(&self, id: Id) -> &str {
+        &self.scene.graph.entries[id].label
+    }
+
+    /// Adds a step whose results have these bounds.
+    pub fn push(&mut self, action: Action, ranges: &[Range], cost: f64) -> Reg {
+        let out = self.ranges.len();
+        self.ranges.extend(ranges);
+        self.plan.registers = self.plan.registers.max(self.ranges.len());
+        self.plan.cost += cost;
+        self.plan.steps.push(Step { out, action });
+        self.work += 1;
+        out
+    }
+
+    pub fn sum(&mut self, constant: f64, terms: Vec<(Reg, f64)>) -> Reg {
+        let parts = terms.iter().map(|&(reg, times)| self.ranges[reg].scaled(times));
+        let range = parts.fold(Range::point(constant), Range::plus);
+        self.push(Action::Sum(constant, terms), &[range], 0.05)
+    }
+
+    pub fn math(&mut self, op: Math, operands: Vec<Reg>) -> Reg {
+        let mut ranges = [Range::point(0.0); 3];
+        ranges.iter_mut().zip(&operands).for_each(|(range, &reg)| *range = self.ranges[reg]);
+        let range = match op {
+            Math::Multiply if operands[0] == operands[1] => ranges[0].abs().map(|x| x * x),
+            _ => bounds::math(op, ranges),
+        };
+        self.push(Action::Math(op, operands), &[range], 0.2)
+    }
+
+    /// The frame with the coordinates in `axes` replaced by `matrix` times them.
+    pub fn mixed(&mut self, frame: &Frame, matrix: [[f64; 4]; 4], axes: &[usize]) -> Frame {
+        let mut mixed = *frame;
+        mixed.map.aligned = false;
+        for &k in axes {
+            let blend =
+                |of: &dyn Fn(usize) -> f64| axes.iter().map(|&m| matrix[k][m] * of(m)).sum();
+            mixed.map.linear[k] = std::array::from_fn(|a| blend(&|m| frame.map.linear[m][a]));
+            mixed.map.constant[k] = blend(&|m| frame.map.constant[m]);
+            let term = |&m: &usize| frame.offset[m].map(|(reg, times)| (reg, times * matrix[k][m]));
+            let terms: Vec<(Reg, f64)> = axes.iter().filter_map(term).collect();
+            mixed.offset[k] = (!terms.is_empty()).then(|| (self.sum(0.0, terms), 1.0));
+        }
+        mixed
+    }
+
+    /// The frame with `times` the register added to one coordinate.
+    fn displace(&mut self, frame: &mut Frame, axis: usize, reg: Reg, times: f64) {
+        frame.offset[axis] = Some(match frame.offset[axis] {
+            None => (reg, times),
+            Some(earlier) => (self.sum(0.0, vec![earlier, (reg, times)]), 1.0),
+        });
+    }
+
+    /// Lowers a node in a frame that nothing has been lowered in.
+    fn fresh(&mut self, id: Id, frame: &Frame) -> Result<Reg> {
+        self.node(id, frame, &mut Known::new())
+    }
+
+    fn node(&mut self, id: Id, frame: &Frame, known: &mut Known) -> Result<Reg> {
+        if let Some(&reg) = known.get(&id) {
+            return Ok(reg);
+        }
+        let reg = match &self.scene.graph.entries[id].op {
+            Op::Constant(value) => self.sum(*value, Vec::new()),
+            Op::Basis(_) => self.basis(id, frame, false)?,
+            Op::Pattern(pattern) => self.pattern(id, pattern, frame)?,
+            Op::Fractal(fractal) => self.fractal(id, fractal, frame)?,
+            Op::Math(op, inputs) => {
+                let operands = inputs.iter().map(|&input| self.node(input, frame, known));
+                let operands = operands.collect::<Result<_>>()?;
+                self.math(*op, operands)
+            }
+            Op::Curve(source, curve) => {
+                let source = self.node(*source, frame, known)?;
+                self.curve(source, curve)
+            }
+            Op::Transform(source, transform) => {
+                let moved = self.transformed(id, frame, transform)?;
+                self.fresh(*source, &moved)?
+            }
+            Op::Warp { source, by, distance } => {
+                let mut warped = *frame;
+                for axis in 0..frame.dimensions {
+                    let copy = Frame { variant: frame.variant.warp_axis(axis), ..*frame };
+                    let push = self.fresh(*by, &copy)?;
+                    self.displace(&mut warped, axis, push, *distance);
+                }
+                self.fresh(*source, &warped)?
+            }
+            Op::Lookup { source, cells } => {
+                let vector = self.basis(*cells, frame, false)?;
+                let scales = self.cell_scales(*cells, frame);
+                let mut moved = *frame;
+                for axis in 0..frame.dimensions {
+                    self.displace(&mut moved, axis, vector + axis, 1.0 / scales[axis]);
+                }
+                let value = self.fresh(*source, &moved)?;
+                self.math(Math::Flat, vec![value])
+            }
+        };
+        self.check(id, self.ranges[reg])?;
+        known.insert(id, reg);
+        Ok(reg)
+    }
+
+    fn check(&self, id: Id, range: Range) -> Result<()> {
+        if self.work > MAX_STEPS || self.plan.registers > MAX_REGISTERS || self.plan.cost > MAX_COST
+        {
+            refuse!(
+                "the graph is too costly: with nested fractals and warps multiplied out it exceeds \
+                 {MAX_STEPS} steps, or the work of {MAX_COST} Perlin octaves, for each sample"
+            );
+        }
+        if !(0.0..=MAX_VALUE).contains(&range.magnitude()) {
+            refuse!(
+                "{} could exceed {}, too large for 32-bit floats: lower its gain, octaves or \
+                 amplitude, or clamp its input",
+                self.label(id),
+                brief(MAX_VALUE)
+            );
+        }
+        Ok(())
+    }
+
+    fn transformed(&mut self, id: Id, frame: &Frame, transform: &Transform) -> Result<Frame> {
+        self.work += 1;
+        let dimensions = frame.dimensions;
+        Ok(match *transform {
+            Transform::Translate(by) => frame.shifted(by.map(|part| -part)),
+            Transform::Scale(by) => Frame {
+                pixel: frame.pixel * transform.stretch(),
+                ..frame.scaled(by.map(f64::recip))
+            },
+            Transform::Rotate { axes: [a, b], sin, cos } => {
+                self.need_axis(id, frame, b)?;
+                self.need_no_period(id, frame, [a, b].into_iter())?;
+                let mut matrix = [[0.0; 4]; 4];
+                (matrix[a][a], matrix[a][b], matrix[b][a], matrix[b][b]) = (cos, sin, -sin, cos);
+                self.mixed(frame, matrix, &[a, b])
+            }
+            Transform::AddDimension(_) if dimensions == 4 => {
+                refuse!("{} would need 5 dimensions, and noise has at most 4", self.label(id))
+            }
+            Transform::AddDimension(at) => {
+                Frame { dimensions: dimensions + 1, ..frame.pinned(dimensions, at) }
+            }
+            Transform::DropDimension(axis) => {
+                self.need_axis(id, frame, axis)?;
+                frame.without(axis)
+            }
+            Transform::SeedOffset(by) => Frame { seed: frame.seed.wrapping_add(by), ..*frame },
+        })
+    }
+
+    pub fn need_axis(&self, id: Id, frame: &Frame, axis: usize) -> Result<()> {
+        if axis >= frame.dimensions {
+            let name = &"xyzw"[axis..=axis];
+            refuse!(
+                "{} needs the {name} axis, but is used in {}D",
+                self.label(id),
+                frame.dimensions
+            );
+        }
+        Ok(())
+    }
+
+    pub fn need_no_period(
+        &self,
+        id: Id,
+        frame: &Frame,
+        mut axes: impl Iterator<Item = usize>,
+    ) -> Result<()> {
+        if let Some(axis) = axes.find(|&axis| frame.period[axis] > 0.0) {
+            refuse!("{} cannot tile along {}", self.label(id), &"xyzw"[axis..=axis]);
+        }
+        Ok(())
+    }
+
+    fn curve(&mut self, source: Reg, curve: &Curve) -> Reg {
+        let span = |(ends, slopes): (&[[f64; 2]], &[f64; 2])| {
+            let (run, rise) = (ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]);
+            let [m0, m1] = slopes.map(|slope| slope * run);
+            let coefficients = [m0, 3.0 * rise - 2.0 * m0 - m1, m0 + m1 - 2.0 * rise];
+            Span { start: ends[0][0], scale: 1.0 / run, coefficients }
+        };
+        let spans: Vec<Span> = curve.points.windows(2).zip(&curve.slopes).map(span).collect();
+        let range = Range::around(curve.points.iter().map(|point| point[1]));
+        let cost = 0.1 * spans.len() as f64;
+        self.push(Action::Curve(source, curve.points[0][1], spans), &[range], cost)
+    }
+
+    fn fractal(&mut self, id: Id, fractal: &fractal::Fractal, frame: &Frame) -> Result<Reg> {
+        let fractal::Fractal { model, offset, factor, amplitude, gain, .. } = *fractal;
+        let count = fractal.octaves.ceil() as i32;
+        let heaviest = gain.powi(count - 1).max(1.0);
+        let mean = self.scene.means.get(&(id, frame.dimensions)).copied().unwrap_or(0.0);
+        if fractal.band_limit && !self.plan.band_limited.contains(&(id, frame.dimensions)) {
+            self.plan.band_limited.push((id, frame.dimensions));
+        }
+
+        let (outer_steps, outer_registers) =
+            (std::mem::take(&mut self.plan.steps), self.ranges.len());
+        let slopes = if model == Model::Eroded { frame.dimensions } else { 0 };
+        let mut lowered =
+            Fractal { model, offset, factor, amplitude, source: 0, slopes, octaves: Vec::new() };
+        let mut total = bounds::Layers::new(model);
+        let mut used = outer_registers;
+        for index in 0..count {
+            let zoom = fractal.lacunarity.powi(index);
+            let weight = gain.powi(index) * (fractal.octaves - f64::from(index)).min(1.0);
+            let octave = Frame {
+                pixel: frame.pixel * zoom,
+                variant: frame.variant.octave(if fractal.same_octaves {
+                    0
+                } else {
+                    index as usize
+                }),
+                share: frame.share * weight / heaviest,
+                ..frame.scaled([zoom; 4])
+            };
+            lowered.source = match model {
+                Model::Eroded => self.basis(fractal.source, &octave, true)?,
+                _ => self.fresh(fractal.source, &octave)?,
+            };
+            total.add(&lowered, self.ranges[lowered.source], weight);
+            self.check(id, total.range)?;
+            used = self.ranges.len();
+            self.ranges.truncate(outer_registers);
+
+            let cells_per_pixel = self.scene.graph.frequency(fractal.source) * octave.pixel;
+            let kept = if fractal.band_limit { visibility(cells_per_pixel) } else { 1.0 };
+            let steps = std::mem::take(&mut self.plan.steps);
+            lowered.octaves.push(Octave { steps, weight, kept, filler: mean * (1.0 - kept) });
+        }
+        self.plan.steps = outer_steps;
+
+        // The result's register is above those that the octaves use. After it come the gate and
+        // the sum of slopes, which pass from octave to octave.
+        self.ranges.resize(used, Range::point(0.0));
+        let ranges = vec![total.range.scaled(amplitude); 2 + slopes];
+        Ok(self.push(Action::Fractal(lowered), &ranges, 0.1 * f64::from(count)))
+    }
+}

@@ -1,0 +1,202 @@
+//! A graph lowered once into steps that the fast back ends run.
+//!
+//! Lowering folds every frequency, octave, shift and transform into one affine [`Map`] per
+//! [`Leaf`], in `f64`. A kernel therefore never holds an absolute position: it turns a sample's
+//! index straight into a cell and a fraction, and adds only what warps displace it by.
+
+mod bounds;
+mod fixed;
+mod frame;
+mod leaf;
+mod lower;
+mod sources;
+
+use std::sync::Arc;
+
+use crate::error::{Result, brief, refuse};
+use crate::graph::fractal::Model;
+use crate::graph::math::Math;
+use crate::graph::{Id, Scene};
+use crate::lattice::Tile;
+use crate::range::Range;
+use crate::region::{Projection, Region};
+pub(crate) use fixed::{Fixed, Placement};
+pub(crate) use frame::Map;
+pub(crate) use leaf::{Cells, Kernel, Leaf, Search};
+
+/// A register: one value per sample.
+pub(crate) type Reg = usize;
+
+/// The most registers in a plan.
+pub(crate) const MAX_REGISTERS: usize = 8192;
+
+/// What a plan is specialised for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct View {
+    /// The width of a pixel for band-limiting, or 0.
+    pub pixel: f64,
+    /// If set, samples are f32 offsets from one origin, at most this long, and the first
+    /// registers hold them. Otherwise they are indices into a grid, or exact points.
+    pub offsets: Option<f64>,
+}
+
+impl View {
+    /// For offsets that only a shader will know.
+    pub const UNBOUNDED: Self = Self { pixel: 0.0, offsets: Some(1e9) };
+
+    pub fn of(region: &Region) -> Self {
+        let offsets = (region.projection() != Projection::Plane).then_some(1.0);
+        Self { pixel: region.spacing(), offsets }
+    }
+}
+
+/// The steps that compute a scene.
+#[derive(Debug)]
+pub(crate) struct Plan {
+    pub steps: Vec<Step>,
+    /// The register of each channel.
+    pub outputs: Vec<Reg>,
+    /// What each channel never leaves.
+    pub bounds: Vec<Range>,
+    pub registers: usize,
+    pub dimensions: usize,
+    pub period: [f64; 4],
+    pub view: View,
+    /// The work per sample, where one octave of 2D Perlin noise is 1.
+    pub cost: f64,
+    /// Frequencies that were rounded to tile.
+    pub notes: Vec<String>,
+    /// The band-limited fractals, with the dimensions they are used in.
+    pub band_limited: Vec<(Id, usize)>,
+    /// The wavelet tiles that leaves read.
+    pub tiles: Vec<Arc<Tile>>,
+    /// How far out each leaf stays precise: its map, and the most cells from the origin.
+    reaches: Vec<(Map, f64)>,
+}
+
+/// One operation, whose result goes to `out` and, if it has several, the registers after it.
+#[derive(Debug)]
+pub(crate) struct Step {
+    pub out: Reg,
+    pub action: Action,
+}
+
+#[derive(Debug)]
+pub(crate) enum Action {
+    /// A constant plus multiples of registers.
+    Sum(f64, Vec<(Reg, f64)>),
+    Leaf(Box<Leaf>),
+    Math(Math, Vec<Reg>),
+    /// A first value plus the rise over each span.
+    Curve(Reg, f64, Vec<Span>),
+    Fractal(Fractal),
+}
+
+/// A part of a curve: a cubic with no constant term in `t = (x - start) * scale`, held to 0..1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    pub start: f64,
+    pub scale: f64,
+    pub coefficients: [f64; 3],
+}
+
+/// A fractal's octaves have the same steps and registers, and differ only in numbers.
+#[derive(Debug)]
+pub(crate) struct Fractal {
+    pub model: Model,
+    pub offset: f64,
+    pub factor: f64,
+    pub amplitude: f64,
+    /// Where each octave leaves its value. For the eroded model, its slope follows.
+    pub source: Reg,
+    /// The parts of that slope.
+    pub slopes: usize,
+    pub octaves: Vec<Octave>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Octave {
+    pub steps: Vec<Step>,
+    /// The gain to the octave's power, times its fraction if it is the last.
+    pub weight: f64,
+    /// Band-limiting replaces the signal with `signal * kept + filler`.
+    pub kept: f64,
+    pub filler: f64,
+}
+
+impl Octave {
+    /// The leaf, if the octave is nothing else.
+    pub fn only_leaf(&self) -> Option<&Leaf> {
+        match &self.steps[..] {
+            [Step { action: Action::Leaf(leaf), .. }] => Some(leaf),
+            _ => None,
+        }
+    }
+}
+
+impl Plan {
+    pub fn new(scene: &Scene, view: View) -> Result<Self> {
+        lower::lower(scene, view)
+    }
+
+    /// The point moved into the first period, on the axes that have one.
+    pub fn wrapped(&self, mut point: [f64; 4]) -> [f64; 4] {
+        for (coordinate, period) in point.iter_mut().zip(self.period) {
+            if period > 0.0 {
+                *coordinate %= period;
+            }
+        }
+        point
+    }
+
+    /// The largest coordinate up to which [`Self::check_reach`] passes anywhere.
+    pub fn safe_radius(&self) -> f64 {
+        let radius = |(map, limit): &(Map, f64)| {
+            let row = |k: usize| {
+                let speed: f64 = map.linear[k].iter().map(|entry| entry.abs()).sum();
+                (limit - map.constant[k].abs()) / speed
+            };
+            (0..4).map(row).fold(f64::INFINITY, f64::min)
+        };
+        self.reaches.iter().map(radius).fold(crate::region::MAX_COORDINATE, f64::min)
+    }
+
+    /// Checks that the box from `corner` to `corner + extent` can be computed precisely.
+    pub fn check_reach(&self, corner: [f64; 4], extent: [f64; 4]) -> Result<()> {
+        let corner = self.wrapped(corner);
+        for (map, limit) in &self.reaches {
+            for (row, constant) in map.linear.iter().zip(map.constant) {
+                let part = |a: usize| Range::new(corner[a], corner[a] + extent[a]).scaled(row[a]);
+                let cells = (0..4).map(part).fold(Range::point(constant), Range::plus).magnitude();
+                if cells > *limit {
+                    let [cells, limit] =
+                        [cells, *limit].map(|n| brief(f64::from(n as f32).round()));
+                    refuse!(
+                        "the position is {cells} cells from the origin, and this noise is only precise \
+                         up to {limit}: move the origin, or lower the frequency or octaves"
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What a kernel writes for each sample.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Planes {
+    /// Each channel's value.
+    Values,
+    /// The first channel's value, then its derivative along this many axes. On a sphere or cube
+    /// the axes are the image's own.
+    Gradient(usize),
+}
+
+impl Planes {
+    pub fn count(self, plan: &Plan) -> usize {
+        match self {
+            Self::Values => plan.outputs.len(),
+            Self::Gradient(axes) => 1 + axes,
+        }
+    }
+}

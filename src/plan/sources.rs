@@ -1,0 +1,292 @@
+//! Lowers bases and patterns into leaves.
+
+use std::sync::Arc;
+
+use super::frame::{Frame, Map};
+use super::lower::Lowering;
+use super::{Action, Cells, Kernel, Leaf, Reg, Search};
+use crate::error::{Result, brief, refuse};
+use crate::graph::basis::interpolation::Blend;
+use crate::graph::basis::{Shape, perlin, repeats, simplex};
+use crate::graph::math::Math;
+use crate::graph::pattern::Pattern;
+use crate::graph::{Id, Op};
+use crate::lattice::{NUDGE, Tile};
+use crate::range::Range;
+
+/// The longest period in cells, so that wrapping works in 32-bit signed arithmetic.
+const MAX_PERIOD: f64 = (1u32 << 28) as f64;
+/// Where a cell index stops being a signed 32-bit number, with room for offsets.
+const MAX_SIGNED: f64 = 2e9;
+/// From here on, f64 keeps only 12 bits of a position's fraction.
+const MAX_CELLS: f64 = (1u64 << 40) as f64;
+/// From here on, f32 keeps only 9 bits of a displacement's fraction.
+const MAX_DISPLACEMENT: f64 = (1 << 14) as f64;
+/// An octave with less than this share of a fractal cannot spoil it, however imprecise.
+const FAINT: f64 = 1.0 / (1 << 14) as f64;
+
+/// A frequency fitted to a frame's period.
+struct Fit {
+    /// Cells per unit along each axis.
+    scales: [f64; 4],
+    /// Repeats in a period, or 0.
+    counts: [f64; 4],
+}
+
+impl Fit {
+    /// For a pattern that repeats after `length(axis)` cells.
+    fn new(frame: &Frame, frequency: [f64; 4], length: impl Fn(usize) -> f64) -> Self {
+        let mut fit = Self { scales: frequency, counts: [0.0; 4] };
+        for axis in (0..frame.dimensions).filter(|&a| frame.period[a] > 0.0 && frequency[a] != 0.0)
+        {
+            let count = repeats(frequency[axis].abs() * frame.period[axis] / length(axis));
+            fit.counts[axis] = count;
+            fit.scales[axis] =
+                (count * length(axis) / frame.period[axis]).copysign(frequency[axis]);
+        }
+        fit
+    }
+}
+
+impl Lowering<'_> {
+    /// The cells per unit of the Worley node `id`.
+    pub(super) fn cell_scales(&self, id: Id, frame: &Frame) -> [f64; 4] {
+        Fit::new(frame, [self.scene.graph.frequency(id); 4], |_| 1.0).scales
+    }
+
+    /// Fits a frequency to the period, and notes what rounding that took.
+    fn fit(
+        &mut self,
+        id: Id,
+        frame: &Frame,
+        frequency: [f64; 4],
+        length: impl Fn(usize) -> f64,
+    ) -> Result<Fit> {
+        let fit = Fit::new(frame, frequency, length);
+        if fit.counts.iter().any(|&count| count > MAX_PERIOD) {
+            let label = self.label(id);
+            refuse!(
+                "{label} cannot tile over {} cells: lower the frequency or octaves",
+                brief(MAX_PERIOD)
+            );
+        }
+        let rounded = |&axis: &usize| {
+            (fit.scales[axis] - frequency[axis]).abs() > 1e-9 * frequency[axis].abs()
+        };
+        let start = format!("{}: frequency", self.label(id));
+        if let Some(axis) = (0..frame.dimensions).find(rounded)
+            && !self.plan.notes.iter().any(|note| note.starts_with(&start))
+        {
+            let [asked, used] =
+                [frequency, fit.scales].map(|f| (f[axis] * frame.period[axis]) as f32);
+            self.plan.notes.push(format!(
+                "{start} rounded to tile, from {asked} to {used} cells a period along {}; \
+                 other axes and octaves are rounded likewise",
+                &"xyzw"[axis..=axis]
+            ));
+        }
+        Ok(fit)
+    }
+
+    fn tile(
+        &mut self,
+        seed: u32,
+        dimensions: usize,
+        normal: Option<[f64; 3]>,
+    ) -> Result<Arc<Tile>> {
+        let tile = Tile::shared(seed, dimensions, normal);
+        if !self.plan.tiles.iter().any(|other| Arc::ptr_eq(other, &tile)) {
+            self.plan.tiles.push(Arc::clone(&tile));
+        }
+        if self.plan.tiles.len() > Tile::KEPT {
+            refuse!("the graph has wavelet noise of more than {} different seeds", Tile::KEPT);
+        }
+        Ok(tile)
+    }
+
+    /// Lowers the basis node `id`.
+    pub(super) fn basis(&mut self, id: Id, frame: &Frame, with_slope: bool) -> Result<Reg> {
+        let Op::Basis(basis) = &self.scene.graph.entries[id].op else {
+            refuse!("{} is not a basis", self.label(id));
+        };
+        let dimensions = frame.dimensions;
+        let is_simplex = matches!(basis.shape, Shape::Simplex);
+        let length =
+            |axis: usize| if is_simplex { simplex::repeat_length(dimensions, axis) } else { 1.0 };
+        let fit = self.fit(id, frame, [basis.frequency; 4], length)?;
+        let nudge = if basis.shape.jumps() { NUDGE } else { 0.0 };
+        let shift = std::array::from_fn(|axis| frame.variant.shift(axis) + nudge);
+        let mut cells = frame.scaled(fit.scales).shifted(shift);
+        let seed = frame.seed.wrapping_add(basis.seed);
+
+        // Simplex and wavelet lattices have two points to a repeat.
+        let mut parts = 1.0;
+        let mut range = Range::new(-1.0, 1.0);
+        let (kernel, scale) = match &basis.shape {
+            Shape::White => (Kernel::White, 1.0),
+            Shape::Value(Blend::Fade(fade)) => (Kernel::Value(*fade), 1.0),
+            Shape::Value(Blend::Spline(spline)) => {
+                let weights = spline.weights().map(|cubic| cubic.map(|c| (c / spline.peak) as f32));
+                (Kernel::Spline(weights), 1.0)
+            }
+            Shape::Perlin(fade) if basis.is_improved_noise(dimensions) => {
+                cells.dimensions = 3;
+                range = range.scaled(perlin::peak(*fade, 3));
+                (Kernel::Improved(*fade), 1.0)
+            }
+            Shape::Perlin(fade) => (Kernel::Perlin(*fade), 1.0 / perlin::peak(*fade, dimensions)),
+            Shape::Simplex if frame.tiles() && dimensions == 4 => {
+                refuse!("{} cannot tile in 4D, only in 2D and 3D", self.label(id))
+            }
+            Shape::Simplex => {
+                let skew = simplex::skew(dimensions, frame.tiles());
+                (cells, parts) = (self.mixed(&cells, skew, &[0, 1, 2, 3][..dimensions]), 2.0);
+                (Kernel::Simplex, 1.0 / simplex::peak(dimensions))
+            }
+            Shape::Wavelet(_) if dimensions == 4 => {
+                refuse!("{} exists in 2D and 3D, not in 4D", self.label(id))
+            }
+            Shape::Wavelet(Some(_)) if dimensions == 2 => {
+                refuse!(
+                    "a surface normal needs 3D wavelet noise: give the origin a third coordinate"
+                )
+            }
+            Shape::Wavelet(normal) => {
+                (cells, parts) = (cells.scaled([2.0; 4]), 2.0);
+                (Kernel::Wavelet(self.tile(seed, dimensions, *normal)?), 1.0)
+            }
+            Shape::Worley(worley) => {
+                range = worley.bounds(dimensions);
+                (Kernel::Worley(Search::new(worley)), 1.0)
+            }
+        };
+        let lattice = Cells {
+            randomness: basis.randomness(frame.variant.key(seed)),
+            period: fit.counts.map(|count| (count * parts) as u32),
+        };
+        let leaf = Leaf {
+            cells: lattice,
+            scale: scale * basis.amplitude,
+            with_slope,
+            ..Leaf::new(kernel, &cells)
+        };
+        self.leaf(id, leaf, range.scaled(basis.amplitude), frame.share)
+    }
+
+    pub(super) fn pattern(&mut self, id: Id, pattern: &Pattern, frame: &Frame) -> Result<Reg> {
+        let dimensions = frame.dimensions;
+        let axes = &[0, 1, 2, 3][..dimensions];
+        let negated = |point: [f64; 4]| point.map(|part| -part);
+        let far = Range::new(0.0, 2.0 * MAX_SIGNED + 1e9);
+        // A frame whose first coordinate is the dot product with `row`, and the rest 0.
+        let along = |this: &mut Self, frame: &Frame, row: [f64; 4]| {
+            let mixed = this.mixed(frame, [row, [0.0; 4], [0.0; 4], [0.0; 4]], axes);
+            (1..4).fold(Frame { dimensions: 2, ..mixed }, |frame, axis| frame.pinned(axis, 0.0))
+        };
+        let coordinate = |this: &mut Self, frame: &Frame, row: [f64; 4]| {
+            this.need_no_period(id, frame, (0..dimensions).filter(|&axis| row[axis] != 0.0))?;
+            let leaf = Leaf::new(Kernel::Coordinate, &along(this, frame, row));
+            this.leaf(id, leaf, Range::new(-1.0, 1.0).scaled(2f64.powi(31)), frame.share)
+        };
+        let length = |this: &mut Self, frame: &Frame| {
+            this.need_no_period(id, frame, 0..dimensions)?;
+            this.leaf(id, Leaf::new(Kernel::Length, frame), far, frame.share)
+        };
+        let limited = |this: &mut Self, reg: Reg, op: Math, limit: f64| {
+            let limit = this.sum(limit, Vec::new());
+            this.math(op, vec![reg, limit])
+        };
+        match *pattern {
+            Pattern::Coordinate(axis) => {
+                self.need_axis(id, frame, axis)?;
+                coordinate(self, frame, std::array::from_fn(|other| f64::from(other == axis)))
+            }
+            Pattern::Linear { from, to } => {
+                let squared: f64 = axes.iter().map(|&a| (to[a] - from[a]).powi(2)).sum();
+                if squared < 1e-24 {
+                    refuse!("{} has the same `from` and `to` in {dimensions}D", self.label(id));
+                }
+                let row = std::array::from_fn(|a| (to[a] - from[a]) / squared);
+                let t = coordinate(self, &frame.shifted(negated(from)), row)?;
+                let t = limited(self, t, Math::Max, 0.0);
+                Ok(limited(self, t, Math::Min, 1.0))
+            }
+            Pattern::Distance(point) => length(self, &frame.shifted(negated(point))),
+            Pattern::Radial { center, radius } => {
+                let radii =
+                    length(self, &frame.shifted(negated(center)).scaled([1.0 / radius; 4]))?;
+                let rest = self.sum(1.0, vec![(radii, -1.0)]);
+                Ok(limited(self, rest, Math::Max, 0.0))
+            }
+            Pattern::Checkerboard(frequency) => {
+                let scales = self.fit(id, frame, [frequency; 4], |_| 2.0)?.scales;
+                let leaf =
+                    Leaf::new(Kernel::Checkerboard, &frame.scaled(scales).shifted([NUDGE; 4]));
+                self.leaf(id, leaf, Range::new(-1.0, 1.0), frame.share)
+            }
+            Pattern::Stripes(waves) => {
+                let waves = self.fit(id, frame, waves, |_| 1.0)?.scales;
+                let leaf = Leaf::new(Kernel::Stripes, &along(self, frame, waves));
+                self.leaf(id, leaf, Range::new(-1.0, 1.0), frame.share)
+            }
+        }
+    }
+
+    /// Adds a leaf, once its position is known to be precise enough for its `share`.
+    fn leaf(&mut self, id: Id, leaf: Leaf, range: Range, share: f64) -> Result<Reg> {
+        let absolute = matches!(leaf.kernel, Kernel::Coordinate | Kernel::Length);
+        let entries = leaf.map.linear.iter().flatten().chain(&leaf.map.constant);
+        if !entries
+            .chain(leaf.offset.iter().flatten().map(|(_, times)| times))
+            .all(|n| n.abs() < 1e30)
+        {
+            refuse!(
+                "{} has a frequency above 1e30: lower the lacunarity or octaves",
+                self.label(id)
+            );
+        }
+        for &(reg, times) in leaf.offset.iter().flatten() {
+            // Bounds this wide come from a coordinate, and say nothing of the real displacement.
+            let most = Some(self.ranges[reg].magnitude()).filter(|&most| most < 1e8).unwrap_or(0.0);
+            let cells = most * times.abs();
+            if !absolute && share > FAINT && cells * share > MAX_DISPLACEMENT {
+                refuse!(
+                    "{} is displaced by up to {} cells, too far for 32-bit floats: lower the warp, \
+                     frequency, gain or octaves",
+                    self.label(id),
+                    brief(cells.round())
+                );
+            }
+        }
+        if absolute || leaf.cells.tiles() {
+            let mut map = leaf.map;
+            // Only the axes that wrap, or that are read as numbers, must stay signed.
+            let skewed = matches!(leaf.kernel, Kernel::Simplex);
+            let mut limit = MAX_SIGNED;
+            if skewed {
+                (map, limit) = (unskewed(&leaf), MAX_SIGNED / 2.0);
+            }
+            for axis in (0..4).filter(|&axis| !absolute && leaf.cells.period[axis] == 0) {
+                (map.linear[axis], map.constant[axis]) = ([0.0; 4], 0.0);
+            }
+            self.plan.reaches.push((map, limit));
+        }
+        if share > FAINT {
+            self.plan.reaches.push((leaf.map, MAX_CELLS / share));
+        }
+        let (ranges, cost) = (vec![range; leaf.outputs()], leaf.cost());
+        Ok(self.push(Action::Leaf(Box::new(leaf)), &ranges, cost))
+    }
+}
+
+/// The map of a tiled simplex leaf, in repeats along the world's axes.
+fn unskewed(leaf: &Leaf) -> Map {
+    let repeats = |[u, v, w, _]: [f64; 4]| match leaf.dimensions {
+        2 => [u - v / 2.0, v / 2.0, 0.0, 0.0],
+        _ => [v + w - u, u + w - v, u + v - w, 0.0].map(|halves| halves / 2.0),
+    };
+    let columns: [[f64; 4]; 4] =
+        std::array::from_fn(|a| repeats(leaf.map.linear.map(|row| row[a])));
+    let linear = std::array::from_fn(|k| columns.map(|column| column[k]));
+    Map { linear, constant: repeats(leaf.map.constant), aligned: false }
+}

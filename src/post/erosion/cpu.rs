@@ -1,0 +1,107 @@
+//! Runs a pass of erosion over maps in memory.
+
+use rayon::prelude::*;
+
+use super::rules::{Pass, Patch, Rules};
+use crate::cpu::Simd;
+use crate::cpu::lanes::Lanes;
+use crate::cpu::level::with_lanes;
+
+/// The cells that are computed together.
+const RUN: usize = 32;
+
+/// One cell after another.
+pub(crate) fn plainly(pass: Pass, rules: &Rules, inputs: &[&[f32]], outputs: &mut [Vec<f32>]) {
+    for (index, cell) in
+        (0..rules.size[1]).flat_map(|y| (0..rules.size[0]).map(move |x| [x, y])).enumerate()
+    {
+        outputs
+            .iter_mut()
+            .zip(rules.cell(pass, inputs, cell))
+            .for_each(|(map, value)| map[index] = value);
+    }
+}
+
+/// Rows on threads, and the cells that are clear of the edges in vectors.
+pub(crate) fn in_parallel(
+    simd: Simd,
+    pass: Pass,
+    rules: &Rules,
+    inputs: &[&[f32]],
+    outputs: &mut [Vec<f32>],
+) {
+    let [width, height] = rules.size.map(|side| side as usize);
+    let mut maps: Vec<_> = outputs.iter_mut().map(|map| map.chunks_mut(width)).collect();
+    let row = |_| {
+        std::array::from_fn(|map| maps.get_mut(map).and_then(Iterator::next).unwrap_or_default())
+    };
+    let rows: Vec<[&mut [f32]; 3]> = (0..height).map(row).collect();
+    rows.into_par_iter().enumerate().with_min_len(8192 / width + 1).for_each(|(y, mut out)| {
+        let is_step = matches!(pass, Pass::Slump | Pass::Share | Pass::Carve);
+        let mut stride = 1;
+        if is_step && width >= RUN + 2 && (1..height - 1).contains(&y) {
+            with_lanes!(simd, lanes => lanes.enter(#[inline(always)] || inner_row(pass, *rules, inputs, y, &mut out)));
+            stride = width - 1;
+        }
+        for x in (0..width).step_by(stride) {
+            let values = rules.cell(pass, inputs, [x as u32, y as u32]);
+            out.iter_mut().zip(values).filter(|(row, _)| !row.is_empty()).for_each(|(row, value)| row[x] = value);
+        }
+    });
+}
+
+/// The three rows around a run of cells, from the cell before it.
+struct Strip<'a>([&'a [f32]; 3]);
+
+impl<'a> Strip<'a> {
+    #[inline(always)]
+    fn new(map: &'a [f32], first: usize, width: usize) -> Self {
+        let from = &map[first - width - 1..];
+        Self([&from[..RUN + 2], &from[width..][..RUN + 2], &from[2 * width..][..RUN + 2]])
+    }
+
+    #[inline(always)]
+    fn patch(&self, i: usize) -> Patch {
+        let [a, b, c] = self.0;
+        [a[i], a[i + 1], a[i + 2], b[i], b[i + 1], b[i + 2], c[i], c[i + 1], c[i + 2]]
+    }
+}
+
+#[inline(always)]
+#[allow(clippy::needless_range_loop, reason = "one index runs through inputs and outputs alike")]
+fn inner_row(pass: Pass, rules: Rules, inputs: &[&[f32]], y: usize, out: &mut [&mut [f32]; 3]) {
+    let width = rules.size[0] as usize;
+    let mut results = [[0.0; RUN]; 3];
+    // The last run overlaps the one before it.
+    for x in (1..width - 1).step_by(RUN).map(|x| x.min(width - 1 - RUN)) {
+        let first = y * width + x;
+        let h = Strip::new(inputs[0], first, width);
+        if pass == Pass::Slump {
+            for i in 0..RUN {
+                results[0][i] = h.patch(i)[4] + rules.slump(&h.patch(i));
+            }
+        } else if pass == Pass::Share {
+            let pull = Strip::new(inputs[1], first, width);
+            for i in 0..RUN {
+                results[0][i] = rules.share(&h.patch(i), &pull.patch(i));
+            }
+        } else {
+            let (pull, share) =
+                (Strip::new(inputs[1], first, width), Strip::new(inputs[2], first, width));
+            let (water, load) =
+                (Strip::new(inputs[3], first, width), Strip::new(inputs[4], first, width));
+            for i in 0..RUN {
+                [results[0][i], results[1][i], results[2][i]] = rules.carve(
+                    &h.patch(i),
+                    &pull.patch(i),
+                    &share.patch(i),
+                    &water.patch(i),
+                    &load.patch(i),
+                );
+            }
+        }
+        for (row, results) in out.iter_mut().zip(&results).filter(|(row, _)| !row.is_empty()) {
+            row[x..x + RUN].copy_from_slice(results);
+        }
+    }
+}

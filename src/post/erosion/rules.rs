@@ -1,0 +1,222 @@
+//! What each pass of erosion makes of one cell: the reference, and the twin of
+//! `shaders/post/erosion.wgsl`.
+//!
+//! Every pass gathers: a cell reads its neighbours and writes only itself. What one cell gives,
+//! its neighbour works out from the same numbers, so material is kept and nothing races.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::Edges;
+use crate::post::resample::overlaps;
+
+/// The weight of staying put. On slopes below its square root, water soaks away and its load waits.
+pub(crate) const STAYING: f32 = 1e-4;
+/// The slope of a plain of sediment.
+pub(crate) const PLAIN: f32 = 0.002;
+/// For each cell of a 3 x 3 patch: one over its distance from the middle.
+const NEARNESS: [f32; 9] = [0.7, 1.0, 0.7, 1.0, 0.0, 1.0, 0.7, 1.0, 0.7];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pass {
+    /// A weighted sum of two maps.
+    Mix,
+    /// The mean of the source over each cell.
+    Resample,
+    Smooth,
+    Logarithm,
+    /// Heights to heights.
+    Slump,
+    /// Heights and pull, to one over the sum of each cell's weights towards its neighbours.
+    Share,
+    /// Heights, pull, shares, water and load, to heights, water and load.
+    Carve,
+}
+
+/// The numbers of a pass: the shader's uniform. Heights run from 0 to 1 over the range.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Rules {
+    pub size: [u32; 2],
+    /// The size of the map that is resampled.
+    pub source: [u32; 2],
+    /// A mix is `(a - origin) * weights[0] + b * weights[1]`.
+    pub weights: [f32; 2],
+    pub origin: f32,
+    /// No mix is lower than this, and no river cuts below it.
+    pub floor: f32,
+    pub edges: u32,
+    /// The height gained over one cell on a slope of 1, and on the steepest that stands.
+    pub rise: f32,
+    pub talus: f32,
+    /// The share of any difference in height that creeps across each step.
+    pub creep: f32,
+    /// The share of its drop that a river cuts, for each cell of the side of the area it drains.
+    pub cutting: f32,
+    /// The side beyond which rivers cut no harder.
+    pub widest: f32,
+    /// How much of its load per unit of water a river drops.
+    pub settling: f32,
+    pub unused: u32,
+}
+
+/// A cell and its neighbours, row by row.
+pub(crate) type Patch = [f32; 9];
+
+impl Rules {
+    /// The patch around a cell, for input number `input` of a pass.
+    fn patch(&self, map: &[f32], input: usize, [x, y]: [u32; 2]) -> Patch {
+        let [width, height] = self.size.map(i64::from);
+        let at =
+            |x: i64, y: i64| map[(y.clamp(0, height - 1) * width + x.clamp(0, width - 1)) as usize];
+        std::array::from_fn(|k| {
+            let (x, y) = (i64::from(x) + k as i64 % 3 - 1, i64::from(y) + k as i64 / 3 - 1);
+            let (edge_x, edge_y) = (x.clamp(0, width - 1), y.clamp(0, height - 1));
+            match (input, self.edges == Edges::Open as u32) {
+                _ if self.edges == Edges::Wrapped as u32 || (x, y) == (edge_x, edge_y) => {
+                    at(x.rem_euclid(width), y.rem_euclid(height))
+                }
+                // Beyond an open edge, ground that falls keeps falling, and draws water.
+                (0, true) => at(x, y).min(2.0 * at(x, y) - at(2 * edge_x - x, 2 * edge_y - y)),
+                (1, true) => 1.0,
+                (0, false) => at(x, y),
+                _ => 0.0,
+            }
+        })
+    }
+
+    /// One cell of each output.
+    pub fn cell(&self, pass: Pass, inputs: &[&[f32]], cell: [u32; 2]) -> [f32; 3] {
+        let own = |input: usize| {
+            inputs[input][cell[1] as usize * self.size[0] as usize + cell[0] as usize]
+        };
+        let patch = |input: usize| self.patch(inputs[input], input, cell);
+        let value = match pass {
+            Pass::Mix => ((own(0) - self.origin) * self.weights[0] + own(1) * self.weights[1])
+                .max(self.floor),
+            Pass::Logarithm => own(0).max(1.0).log2(),
+            Pass::Resample => self.resample(inputs[0], cell),
+            Pass::Smooth => {
+                let closed = if self.edges == Edges::Open as u32 {
+                    Edges::Closed as u32
+                } else {
+                    self.edges
+                };
+                smooth(&Self { edges: closed, ..*self }.patch(inputs[0], 0, cell))
+            }
+            Pass::Slump => own(0) + self.slump(&patch(0)),
+            Pass::Share => self.share(&patch(0), &patch(1)),
+            Pass::Carve => {
+                return self.carve(&patch(0), &patch(1), &patch(2), &patch(3), &patch(4));
+            }
+        };
+        [value; 3]
+    }
+
+    /// Summed as differences from one of the cells, so that level ground stays exactly level.
+    fn resample(&self, map: &[f32], cell: [u32; 2]) -> f32 {
+        let [across, down] =
+            [0, 1].map(|axis| overlaps(cell[axis], self.size[axis], self.source[axis]));
+        let (mut first, mut sum) = (None, 0.0);
+        for (y, tall) in down {
+            for (x, wide) in across.clone() {
+                let value = map[y as usize * self.source[0] as usize + x as usize];
+                sum += (value - *first.get_or_insert(value)) * (wide * tall);
+            }
+        }
+        first.unwrap_or(0.0) + sum
+    }
+
+    /// What a cell gains from slopes that slump and creep. Each side's slope is measured in both
+    /// directions, so a cone stays round.
+    #[inline(always)]
+    pub fn slump(&self, h: &Patch) -> f32 {
+        let side = |other: usize, across: f32| {
+            let (along, across) = (h[other] - h[4], 0.25 * across);
+            let excess = 1.0 - self.talus / (along * along + across * across + 1e-30).sqrt();
+            along * (0.2 * above(excess, 0.0) + self.creep)
+        };
+        let (down, right) = (h[7] - h[1], h[5] - h[3]);
+        (side(3, (h[6] - h[0]) + down) + side(5, (h[8] - h[2]) + down))
+            + (side(1, (h[2] - h[0]) + right) + side(7, (h[8] - h[6]) + right))
+    }
+
+    /// How strongly a drop towards neighbour `k` draws water.
+    #[inline(always)]
+    fn weight(&self, drop: f32, k: usize) -> f32 {
+        let slope = above(drop, 0.0) * (1.0 / self.rise);
+        slope * slope * NEARNESS[k]
+    }
+
+    #[inline(always)]
+    pub fn share(&self, h: &Patch, pull: &Patch) -> f32 {
+        let mut sum = STAYING;
+        neighbours(
+            #[inline(always)]
+            |k| sum += self.weight(h[4] - h[k], k) * pull[k],
+        );
+        1.0 / sum
+    }
+
+    /// Stream power: a river cuts in proportion to its slope and the square root of its water.
+    #[inline(always)]
+    pub fn carve(
+        &self,
+        h: &Patch,
+        pull: &Patch,
+        share: &Patch,
+        water: &Patch,
+        load: &Patch,
+    ) -> [f32; 3] {
+        let (mut flow, mut carried) = (1.0, load[4] * STAYING * share[4]);
+        let (mut drop, mut lowest) = (0.0, f32::MAX);
+        neighbours(
+            #[inline(always)]
+            |k| {
+                let rise = h[k] - h[4];
+                let taken = self.weight(rise, k) * pull[4] * share[k];
+                flow += taken * water[k];
+                carried += taken * load[k];
+                drop -= self.weight(-rise, k) * pull[k] * share[4] * rise * NEARNESS[k];
+                lowest = below(lowest, rise);
+            },
+        );
+        // Never more than half the drop, so that no step digs a pit.
+        let power = self.cutting * below(flow.sqrt(), self.widest);
+        let cut = below(drop * power / (1.0 + 2.0 * power), above(h[4] - self.floor, 0.0));
+        // Sediment settles in hollows, and fills pits until they spill.
+        let (plain, hollow) = (PLAIN * self.rise, 0.25 * ((h[1] + h[7]) + (h[3] + h[5])) - h[4]);
+        let settled = below(self.settling * carried / flow, plain + 0.3 * above(hollow, 0.0));
+        let laid = below(carried, settled + above(lowest + plain, 0.0));
+        [h[4] + (laid - cut + self.slump(h)), flow, carried + (cut - laid)]
+    }
+}
+
+fn smooth(h: &Patch) -> f32 {
+    let mut sum = 0.0;
+    neighbours(|k| sum += (h[k] - h[4]) * if k % 2 == 1 { 0.125 } else { 0.0625 });
+    h[4] + sum
+}
+
+/// Written out, so that a loop over cells has no loop inside it and can be vectorised.
+#[inline(always)]
+fn neighbours(mut visit: impl FnMut(usize)) {
+    visit(0);
+    visit(1);
+    visit(2);
+    visit(3);
+    visit(5);
+    visit(6);
+    visit(7);
+    visit(8);
+}
+
+/// `max` without its care for NaN, which costs vectors two more instructions.
+#[inline(always)]
+fn above(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+fn below(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}

@@ -1,0 +1,85 @@
+//! A user's own heights.
+
+use crate::error::{Result, refuse, within};
+use crate::{Range, Region};
+
+/// Heights in memory, row by row from the top, to post-process.
+#[derive(Clone)]
+pub struct Heightmap {
+    pub(crate) size: [u32; 2],
+    pub(crate) heights: Vec<f32>,
+    pub(crate) step: f64,
+    pub(crate) tileable: bool,
+    /// The bits of the integers that the heights were read from, which span 0 to 1.
+    pub(crate) bits: Option<u32>,
+}
+
+impl Heightmap {
+    /// The most samples in a heightmap: 16384 x 16384.
+    pub const MAX_SAMPLES: u64 = 1 << 28;
+
+    /// A map one world unit wide. Every height must be finite.
+    pub fn new(width: u32, height: u32, heights: Vec<f32>) -> Result<Self> {
+        Self::check_size(width, height)?;
+        if heights.len() as u64 != u64::from(width) * u64::from(height) {
+            refuse!("{} heights do not fill {width}x{height} samples", heights.len());
+        }
+        if let Some(index) = heights.iter().position(|height| !(0.0..=1e30).contains(&height.abs()))
+        {
+            let (x, y) = (index % width as usize, index / width as usize);
+            refuse!(
+                "the height at x = {x}, y = {y} is {:e}: heights must be finite and within 1e30",
+                heights[index]
+            );
+        }
+        Ok(Self {
+            size: [width, height],
+            heights,
+            step: 1.0 / f64::from(width),
+            tileable: false,
+            bits: None,
+        })
+    }
+
+    /// Sets the distance between neighbouring samples, in world units.
+    pub fn step(self, step: f64) -> Result<Self> {
+        Ok(Self { step: within("step", step, 1e-12, 1e12)?, ..self })
+    }
+
+    /// Says that the map repeats, so that erosion and slopes wrap around its edges.
+    #[must_use]
+    pub fn tileable(self, tileable: bool) -> Self {
+        Self { tileable, ..self }
+    }
+
+    /// Width and height.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// The heights. Those read from integers lie between 0 and 1.
+    pub fn heights(&self) -> &[f32] {
+        &self.heights
+    }
+
+    pub(crate) fn check_size(width: u32, height: u32) -> Result<()> {
+        if u64::from(width) * u64::from(height) > Self::MAX_SAMPLES {
+            refuse!(
+                "a heightmap of {width}x{height} is too large: the most is {} samples",
+                Self::MAX_SAMPLES
+            );
+        }
+        Region::new(width, height).check()
+    }
+
+    /// What stands in for a program's bounds and estimate.
+    pub(crate) fn range(&self) -> Option<Range> {
+        self.bits.map(|_| Range::new(0.0, 1.0))
+    }
+}
+
+impl std::fmt::Debug for Heightmap {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Heightmap").field("size", &self.size).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,190 @@
+//! What turns raw values into a picture: range, erosion, sea level, colour and shading.
+
+pub(crate) mod encoding;
+pub(crate) mod erosion;
+mod heightmap;
+pub(crate) mod ramp;
+pub(crate) mod resample;
+pub(crate) mod statistics;
+
+use std::str::FromStr;
+
+pub use encoding::Sample;
+pub use erosion::{Edges, Erosion, Process};
+pub use heightmap::Heightmap;
+pub use ramp::Ramp;
+pub use statistics::Statistics;
+
+use crate::Range;
+use crate::error::{Error, Result, refuse, spelled, within};
+use crate::plan::Planes;
+
+/// The steps after the noise, in the order of these fields. The default changes nothing.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Post {
+    /// Erosion, one pass after another.
+    pub erosion: Vec<Erosion>,
+    /// Shifts the heights so that this level is 0. A ramp's shoreline follows it.
+    pub sea_level: Option<SeaLevel>,
+    /// Raises everything under water to the sea level.
+    pub flatten_sea: bool,
+    /// The heights that become black and white; [`Span::Estimated`] by default.
+    pub range: Option<Span>,
+    /// Maps floats to 0..1 as integers are. Otherwise they are raw values.
+    pub normalize: bool,
+    /// Turns the heights upside down within the range.
+    pub invert: bool,
+    /// The height of the whole range in world units, which gives slopes their steepness. By
+    /// default, half a cell of the coarsest noise, or an eighth of a heightmap's width.
+    pub relief: Option<f64>,
+    /// Colours the heights.
+    pub colors: Option<Ramp>,
+    /// Lights the slopes from the top left: in grey, or over the colours.
+    pub hillshade: bool,
+    /// Gives a normal map instead of the heights.
+    pub normals: Option<Normals>,
+    /// Multiplies the slopes of a normal map; 1 by default.
+    pub normal_strength: Option<f64>,
+}
+
+/// Which heights become black and white.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Span {
+    /// [`Program::estimated`](crate::Program::estimated): good contrast, and no seams between regions.
+    Estimated,
+    /// [`Program::bounds`](crate::Program::bounds): never clipped.
+    Bounds,
+    /// The picture's own minimum and maximum.
+    Measured,
+    /// These heights, counted from the sea level if there is one.
+    Fixed(Range),
+}
+
+/// Where the water stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum SeaLevel {
+    /// At this raw value.
+    Height(f64),
+    /// Over this percentage of the picture.
+    Percent(f64),
+}
+
+/// Which way a normal map's green points.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Normals {
+    /// Up the image, as Unity, Godot and Blender expect.
+    OpenGl,
+    /// Down the image, as Unreal expects.
+    DirectX,
+}
+
+spelled!(Normals as "normals" { OpenGl = "opengl", DirectX = "directx" });
+
+impl Post {
+    /// Checks each number against its own limits.
+    pub(crate) fn check_numbers(&self) -> Result<()> {
+        if let Some(Span::Fixed(range)) = self.range {
+            range.checked()?;
+        }
+        match self.sea_level {
+            Some(SeaLevel::Height(height)) => within("sea-level", height, -1e30, 1e30)?,
+            Some(SeaLevel::Percent(share)) => within("a sea level in percent", share, 0.0, 100.0)?,
+            None => 0.0,
+        };
+        within("relief", self.relief.unwrap_or(1.0), 1e-12, 1e12)?;
+        within("normal-strength", self.normal_strength.unwrap_or(1.0), 0.0, 1e6)?;
+        self.erosion.iter().try_for_each(Erosion::check)
+    }
+
+    /// Checks that the steps make sense together, for values with this many channels.
+    pub(crate) fn check(&self, channels: usize) -> Result<()> {
+        let needs_heights = self.colors.is_some()
+            || self.sea_level.is_some()
+            || self.needs_slopes()
+            || !self.erosion.is_empty();
+        if channels > 1 && needs_heights {
+            refuse!(
+                "colors, normals, hillshade, a sea level and erosion need one output, not {channels}"
+            );
+        }
+        if self.normals.is_some() && (self.colors.is_some() || self.hillshade) {
+            refuse!("a normal map cannot also have colors or a hillshade: render them apart");
+        }
+        if self.normal_strength.is_some() && self.normals.is_none() {
+            refuse!("normal-strength needs normals");
+        }
+        if self.flatten_sea && self.sea_level.is_none() {
+            refuse!("flatten-sea needs a sea level");
+        }
+        self.check_numbers()
+    }
+
+    /// What a back end must compute for each sample.
+    pub(crate) fn planes(&self) -> Planes {
+        if self.needs_slopes() { Planes::Gradient(2) } else { Planes::Values }
+    }
+
+    pub(crate) fn needs_slopes(&self) -> bool {
+        self.hillshade || self.normals.is_some()
+    }
+}
+
+impl FromStr for Span {
+    type Err = Error;
+
+    /// Reads `estimated`, `bounds`, `measured` or `LOW,HIGH`.
+    fn from_str(text: &str) -> Result<Self> {
+        let ends =
+            text.split_once(',').map(|(low, high)| (low.trim().parse(), high.trim().parse()));
+        match (text.trim().to_lowercase().as_str(), ends) {
+            ("estimated", _) => Ok(Self::Estimated),
+            ("bounds", _) => Ok(Self::Bounds),
+            ("measured", _) => Ok(Self::Measured),
+            (_, Some((Ok(low), Ok(high)))) => Range::new(low, high).checked().map(Self::Fixed),
+            _ => Err(Error::invalid(
+                "range",
+                format!("`{text}`"),
+                "estimated, bounds, measured or LOW,HIGH",
+            )),
+        }
+    }
+}
+
+impl std::fmt::Display for Span {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Estimated => write!(f, "estimated"),
+            Self::Bounds => write!(f, "bounds"),
+            Self::Measured => write!(f, "measured"),
+            Self::Fixed(range) => write!(f, "{},{}", range.low, range.high),
+        }
+    }
+}
+
+impl FromStr for SeaLevel {
+    type Err = Error;
+
+    /// Reads `0.25` or `40%`.
+    fn from_str(text: &str) -> Result<Self> {
+        let level = match text.trim().strip_suffix('%') {
+            Some(percent) => percent.trim().parse().map(Self::Percent),
+            None => text.trim().parse().map(Self::Height),
+        };
+        level.map_err(|_| {
+            Error::invalid("sea-level", format!("`{text}`"), "a height, or a share such as 40%")
+        })
+    }
+}
+
+impl std::fmt::Display for SeaLevel {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Height(height) => write!(f, "{height}"),
+            Self::Percent(percent) => write!(f, "{percent}%"),
+        }
+    }
+}

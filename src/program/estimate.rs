@@ -1,0 +1,61 @@
+//! The range that a graph's values really use, from fixed probe points.
+//!
+//! Integer files are scaled by this, so every number here is part of the pictures.
+
+use crate::cpu::{Simd, Task};
+use crate::graph::{Op, Scene};
+use crate::lattice::{draw, uniform};
+use crate::plan::{Plan, Planes};
+use crate::{Range, reference};
+
+/// On average, 2 samples in this many fall outside the probes' range.
+const PROBES: u32 = 16384;
+/// The probes spread over this many of the coarsest cells along each axis.
+const CELLS: f64 = 1024.0;
+/// The share of the width that is added at each end.
+const MARGIN: f64 = 0.01;
+
+pub(super) fn ranges(scene: &Scene, plan: &Plan) -> Vec<Range> {
+    let (dimensions, channels) = (scene.dimensions, scene.outputs.len());
+    let entries = &scene.graph.entries;
+    // A gradient or a distance has a place of its own: the default region is the best guess.
+    let is_placed =
+        entries.iter().any(|it| matches!(&it.op, Op::Pattern(p) if p.frequency().is_none()));
+    let coarsest =
+        entries.iter().filter_map(|entry| entry.frequency).reduce(f64::min).unwrap_or(1.0);
+    let span = if is_placed { 1.0 } else { (CELLS / coarsest).min(plan.safe_radius().abs()) };
+    let probe = |index: usize| -> [f64; 4] {
+        std::array::from_fn(|axis| {
+            let length = if scene.period[axis] > 0.0 { scene.period[axis] } else { span };
+            if axis < dimensions { length * uniform(draw(index as u32, axis as u32)) } else { 0.0 }
+        })
+    };
+    let points: Vec<f64> =
+        (0..PROBES as usize).flat_map(|index| probe(index).into_iter().take(dimensions)).collect();
+    let mut values = vec![0.0; PROBES as usize * channels];
+    Task { plan, planes: Planes::Values, simd: Simd::best() }.sample(&points, &mut values);
+
+    let range = |channel: usize| {
+        // The fast path only finds the extremes. The reference values them, which no processor's
+        // rounding changes.
+        let order = |a: &usize, b: &usize| {
+            values[a * channels + channel].total_cmp(&values[b * channels + channel])
+        };
+        let ends = [(0..PROBES as usize).min_by(order), (0..PROBES as usize).max_by(order)];
+        let found = Range::around(
+            ends.into_iter()
+                .flatten()
+                .map(|index| reference::value(scene, channel, probe(index), 0.0)),
+        );
+        let bounds = plan.bounds[channel];
+        if found.width() <= 1e-6 * found.magnitude() {
+            return if bounds.width() < 1e8 { bounds } else { found };
+        }
+        // Rounding outwards to two or three digits hides the last bits, and reads well.
+        let per_unit = 10f64.powf(2.0 - found.width().log10().round());
+        let low = ((found.low - MARGIN * found.width()) * per_unit).floor() / per_unit;
+        let high = ((found.high + MARGIN * found.width()) * per_unit).ceil() / per_unit;
+        Range::new(low, high).clamped(bounds.low, bounds.high)
+    };
+    (0..channels).map(range).collect()
+}

@@ -1,0 +1,264 @@
+//! A recipe that has been checked and is ready to run.
+
+mod estimate;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use crate::error::{Error, Result, refuse, within};
+use crate::graph::basis::Shape;
+use crate::graph::{Graph, Op, Scene};
+use crate::plan::{Plan, View};
+use crate::region::MAX_COORDINATE;
+use crate::{Noise, Projection, Range, Recipe, Region, cpu, reference};
+
+/// A noise compiled for a number of dimensions. Clones are cheap.
+///
+/// Making one takes microseconds and involves no GPU, so a seed or a number can change every frame.
+#[derive(Clone)]
+pub struct Program(Arc<Compiled>);
+
+struct Compiled {
+    recipe: Recipe,
+    scene: Scene,
+    /// The plan for points, and for every grid that is not band-limited.
+    plan: Arc<Plan>,
+    /// Points within this of the origin need no other check.
+    safe_radius: f64,
+    /// The last plan made for another view.
+    recent: Mutex<Option<Arc<Plan>>>,
+    estimates: OnceLock<Vec<Range>>,
+}
+
+impl Noise {
+    /// Checks the noise, and prepares it for 2, 3 or 4 dimensions.
+    pub fn compile(&self, dimensions: usize) -> Result<Program> {
+        Recipe::from(self).compile(dimensions)
+    }
+}
+
+impl Recipe {
+    /// Checks the recipe, and prepares it for at least this many dimensions.
+    pub fn compile(&self, dimensions: usize) -> Result<Program> {
+        let mut scene = self.scene(dimensions)?;
+        let plan = Plan::new(&scene, View::default())?;
+        for &(id, dimensions) in &plan.band_limited {
+            if let Op::Fractal(fractal) = &scene.graph.entries[id].op {
+                let mean = reference::mean_signal(&scene, fractal, dimensions);
+                scene.means.insert((id, dimensions), mean);
+            }
+        }
+        Ok(Program(Arc::new(Compiled {
+            recipe: self.clone(),
+            scene,
+            safe_radius: plan.safe_radius(),
+            plan: Arc::new(plan),
+            recent: Mutex::new(None),
+            estimates: OnceLock::new(),
+        })))
+    }
+
+    fn scene(&self, dimensions: usize) -> Result<Scene> {
+        if let Some(wrong) = [dimensions, self.dimensions].iter().find(|n| !(2..=4).contains(*n)) {
+            return Err(Error::invalid("dimensions", wrong, "2, 3 or 4"));
+        }
+        if !(1..=4).contains(&self.outputs.len()) {
+            return Err(Error::invalid(
+                "output",
+                format!("{} nodes", self.outputs.len()),
+                "1 to 4",
+            ));
+        }
+        let lengths = match (self.tileable, &self.period[..]) {
+            (false, period) => period.to_vec(),
+            (true, _) if self.projection != Projection::Plane => {
+                refuse!("tileable has no meaning on a sphere or cube, which has no seams")
+            }
+            (true, []) => self.region()?.extent(),
+            (true, _) => refuse!("give tileable or a period, not both"),
+        };
+        if lengths.len() > 4 {
+            return Err(Error::invalid(
+                "period",
+                format!("{} numbers", lengths.len()),
+                "at most 4",
+            ));
+        }
+        let dimensions = dimensions.max(self.dimensions);
+        let mut period = [0.0; 4];
+        for (axis, &length) in lengths.iter().enumerate().take(dimensions) {
+            period[axis] = within("period", length, 0.0, MAX_COORDINATE)?;
+        }
+        let mut graph = Graph::default();
+        let outputs = self.outputs.iter().map(|noise| graph.add(noise)).collect::<Result<_>>()?;
+        Ok(Scene { graph, outputs, dimensions, seed: self.seed, period, means: HashMap::new() })
+    }
+}
+
+impl Program {
+    /// The coordinates in a point.
+    pub fn dimensions(&self) -> usize {
+        self.0.scene.dimensions
+    }
+
+    /// The values at a point: 1, or up to 4 if a recipe packs channels.
+    pub fn channels(&self) -> usize {
+        self.0.scene.outputs.len()
+    }
+
+    /// What the first channel is guaranteed never to leave.
+    pub fn bounds(&self) -> Range {
+        self.channel_bounds()[0]
+    }
+
+    /// What holds over 99.9% of the first channel's values, whatever the region or back end.
+    pub fn estimated(&self) -> Range {
+        self.channel_estimates()[0]
+    }
+
+    /// [`Self::bounds`] for every channel.
+    pub fn channel_bounds(&self) -> &[Range] {
+        &self.0.plan.bounds
+    }
+
+    /// [`Self::estimated`] for every channel. The first call samples 16,384 points.
+    pub fn channel_estimates(&self) -> &[Range] {
+        self.0.estimates.get_or_init(|| estimate::ranges(&self.0.scene, &self.0.plan))
+    }
+
+    /// The work per sample, where one octave of 2D Perlin noise is 1.
+    pub fn cost(&self) -> f64 {
+        self.0.plan.cost
+    }
+
+    /// What a user should know before rendering `region`: rounded frequencies, and aliasing.
+    pub fn notes(&self, region: &Region) -> Vec<String> {
+        let mut notes = self.0.plan.notes.clone();
+        let is_smooth =
+            |op: &Op| matches!(op, Op::Basis(basis) if !matches!(basis.shape, Shape::White));
+        let cells = self.frequency() * region.spacing();
+        if cells > 0.500001 && self.0.scene.graph.entries.iter().any(|entry| is_smooth(&entry.op)) {
+            notes.push(format!(
+                "a cell is only {} pixels wide, so the picture will be aliased: lower the \
+                 frequency or the step",
+                (1.0 / cells) as f32
+            ));
+        }
+        notes
+    }
+
+    /// The first channel at one point, on the calling thread and with no allocation.
+    #[inline]
+    pub fn sample(&self, point: &[f64]) -> Result<f32> {
+        let plan = &*self.0.plan;
+        let padded = match *point {
+            [x, y] => [x, y, 0.0, 0.0],
+            [x, y, z] => [x, y, z, 0.0],
+            [x, y, z, w] => [x, y, z, w],
+            _ => [f64::NAN; 4],
+        };
+        let size = padded[0].abs() + padded[1].abs() + (padded[2].abs() + padded[3].abs());
+        if size <= self.0.safe_radius && point.len() == plan.dimensions {
+            return Ok(cpu::point::sample(plan, &padded));
+        }
+        Ok(cpu::point::sample(plan, &plan.wrapped(self.check_point(point)?)))
+    }
+
+    /// Each channel at one point, by the definition and in full precision.
+    pub fn reference(&self, point: &[f64]) -> Result<Vec<f64>> {
+        let point = self.check_point(point)?;
+        Ok((0..self.channels())
+            .map(|channel| reference::value(&self.0.scene, channel, point, 0.0))
+            .collect())
+    }
+
+    /// The first channel's derivative along each axis, by the definition and in full precision.
+    pub fn reference_gradient(&self, point: &[f64]) -> Result<Vec<f64>> {
+        let point = self.check_point(point)?;
+        Ok((0..self.dimensions())
+            .map(|axis| reference::derivative(&self.0.scene, point, reference::unit(axis), 0.0))
+            .collect())
+    }
+
+    /// The point padded with zeros, if the noise is precise there.
+    #[cold]
+    fn check_point(&self, point: &[f64]) -> Result<[f64; 4]> {
+        if point.len() != self.dimensions() {
+            refuse!(
+                "a point has {} coordinates, but the noise is {}D",
+                point.len(),
+                self.dimensions()
+            );
+        }
+        let mut padded = [0.0; 4];
+        for (to, &coordinate) in padded.iter_mut().zip(point) {
+            *to = within("a coordinate", coordinate, -MAX_COORDINATE, MAX_COORDINATE)?;
+        }
+        self.0.plan.check_reach(padded, [0.0; 4]).map(|()| padded)
+    }
+
+    /// Checks a run of points, and counts them.
+    pub(crate) fn check_points(&self, points: &[f64]) -> Result<usize> {
+        let (dimensions, radius) = (self.dimensions(), self.0.safe_radius);
+        if !points.len().is_multiple_of(dimensions) {
+            refuse!("{} coordinates are not a whole number of {dimensions}D points", points.len());
+        }
+        if !points.iter().fold(true, |near, coordinate| near & (coordinate.abs() <= radius)) {
+            points.chunks(dimensions).try_for_each(|point| self.check_point(point).map(drop))?;
+        }
+        Ok(points.len() / dimensions)
+    }
+
+    pub(crate) fn recipe(&self) -> &Recipe {
+        &self.0.recipe
+    }
+
+    pub(crate) fn scene(&self) -> &Scene {
+        &self.0.scene
+    }
+
+    /// The cells per world unit of the first channel's coarsest noise.
+    pub(crate) fn frequency(&self) -> f64 {
+        self.0.scene.graph.frequency(self.0.scene.outputs[0])
+    }
+
+    pub(crate) fn plan(&self, view: View) -> Result<Arc<Plan>> {
+        let plan = &self.0.plan;
+        let view = if plan.band_limited.is_empty() { View { pixel: 0.0, ..view } } else { view };
+        if view == plan.view {
+            return Ok(Arc::clone(plan));
+        }
+        let mut recent = self.0.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        match &*recent {
+            Some(plan) if plan.view == view => Ok(Arc::clone(plan)),
+            _ => Ok(Arc::clone(recent.insert(Arc::new(Plan::new(&self.0.scene, view)?)))),
+        }
+    }
+
+    /// The plan for a region, once the region is known to be within its reach.
+    pub(crate) fn plan_over(&self, region: &Region) -> Result<Arc<Plan>> {
+        region.check()?;
+        if region.dimensions() > self.dimensions() {
+            refuse!(
+                "the region is {}D, but the noise was compiled for {}D",
+                region.dimensions(),
+                self.dimensions()
+            );
+        }
+        let plan = self.plan(View::of(region))?;
+        let mut extent = [0.0; 4];
+        if region.projection() == Projection::Plane {
+            extent.iter_mut().zip(region.extent()).for_each(|(to, length)| *to = length);
+        }
+        plan.check_reach(region.corner(), extent)?;
+        Ok(plan)
+    }
+}
+
+impl std::fmt::Debug for Program {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut out = f.debug_struct("Program");
+        out.field("dimensions", &self.dimensions()).field("bounds", &self.channel_bounds());
+        out.finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,194 @@
+//! Recipes: a graph with its settings, and the TOML file that holds one.
+
+mod presets;
+mod read;
+mod settings;
+mod write;
+
+use std::io::Read;
+use std::path::Path;
+
+use toml::{Table, Value};
+
+use crate::error::{Error, Result, refuse, suggest};
+use crate::{Noise, Post, Projection, Region};
+
+/// The version of the file format that is written, and the newest that is read.
+const VERSION: i64 = 1;
+/// The longest recipe file.
+const MAX_BYTES: usize = 1 << 20;
+
+/// Everything that decides a picture: the noise, where it is sampled, and what is done with it.
+///
+/// It is saved as TOML, and passes through any self-describing serde format.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Recipe {
+    /// One noise, or up to four to pack into red, green, blue and alpha.
+    pub outputs: Vec<Noise>,
+    /// Added to the seed of every node.
+    pub seed: u32,
+    /// The fewest dimensions to evaluate the noise in. An image of 3D noise is a slice of it.
+    pub dimensions: usize,
+    /// The world units after which the noise repeats along each axis; 0 for never.
+    pub period: Vec<f64>,
+    /// Instead of a period: the noise repeats after [`Self::region`].
+    pub tileable: bool,
+    /// One, two or three sides; 1024 if empty. A single side means a square, a cube's face, or
+    /// the width of a sphere's map.
+    pub size: Vec<u32>,
+    /// See [`Region::origin`].
+    pub origin: Vec<f64>,
+    /// See [`Region::step`].
+    pub step: Option<f64>,
+    /// How pixels are laid over the noise.
+    pub projection: Projection,
+    /// What turns values into a picture.
+    pub post: Post,
+    /// Nodes of a file that no output reads. They are kept so that saving loses nothing.
+    spare: Vec<Noise>,
+}
+
+impl From<Noise> for Recipe {
+    fn from(noise: Noise) -> Self {
+        Self {
+            outputs: vec![noise],
+            seed: 0,
+            dimensions: 2,
+            period: Vec::new(),
+            tileable: false,
+            size: Vec::new(),
+            origin: Vec::new(),
+            step: None,
+            projection: Projection::Plane,
+            post: Post::default(),
+            spare: Vec::new(),
+        }
+    }
+}
+
+impl From<&Noise> for Recipe {
+    fn from(noise: &Noise) -> Self {
+        noise.clone().into()
+    }
+}
+
+impl From<&Recipe> for Recipe {
+    fn from(recipe: &Recipe) -> Self {
+        recipe.clone()
+    }
+}
+
+impl Recipe {
+    /// Reads a recipe from text. `name` stands for its file in errors.
+    pub fn parse(text: &str, name: &str) -> Result<Self> {
+        if text.len() > MAX_BYTES {
+            return Err(too_long(name));
+        }
+        read::parse(text.trim_start_matches('\u{FEFF}'), name)
+    }
+
+    /// Reads a recipe file, in UTF-8 or UTF-16.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let (path, mut bytes) = (path.as_ref(), Vec::new());
+        let file = std::fs::File::open(path);
+        let read = file.and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
+        if read.map_err(|error| Error::io(path, error))? > MAX_BYTES {
+            return Err(too_long(path.display()));
+        }
+        let text = crate::text::decode(&bytes);
+        let text =
+            text.ok_or_else(|| Error::content(path.display(), None, "not UTF-8 or UTF-16 text"))?;
+        Self::parse(&text, &path.display().to_string())
+    }
+
+    /// The recipe as the text of a file.
+    pub fn to_toml(&self) -> Result<String> {
+        Ok(write::table(self)?.to_string())
+    }
+
+    /// Overrides one value as the file would spell it. `key` is `node.field` or a top-level key.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        let mut table = write::table(self)?;
+        let parsed = |text: &str| format!("v = {text}").parse::<Table>().ok()?.remove("v");
+        let number = || value.trim().parse().ok().map(Value::Float);
+        let value = parsed(value)
+            .or_else(number)
+            .or_else(|| parsed(&format!("[{value}]")))
+            .unwrap_or_else(|| value.into());
+        match (key.trim().rsplit_once('.'), table.get_mut("nodes")) {
+            (Some((name, field)), Some(Value::Table(nodes))) => {
+                let hint = suggest(name, nodes.keys().map(String::as_str));
+                let Some(Value::Table(node)) = nodes.get_mut(name) else {
+                    refuse!("there is no node `{name}`: {hint}")
+                };
+                let field = read::key(field);
+                // These pairs are two ways to say one thing, so the new one replaces the other.
+                for pair in [["gain", "hurst"], ["output", "weights"]] {
+                    node.retain(|other, _| !(pair.contains(&&*field) && pair.contains(&other)));
+                }
+                node.insert(field, value);
+            }
+            _ => drop(table.insert(read::key(key), value)),
+        }
+        *self = read::recipe(&table).map_err(|fault| fault.error)?;
+        Ok(())
+    }
+
+    /// Every node with the name it has in a file, each after its inputs.
+    pub fn nodes(&self) -> Result<Vec<(String, Noise)>> {
+        write::nodes(self)
+    }
+
+    /// The region that `size`, `origin`, `step` and `projection` describe.
+    pub fn region(&self) -> Result<Region> {
+        let size = if self.size.is_empty() { &[1024] } else { &self.size[..] };
+        let region = match (self.projection, size) {
+            (Projection::Plane, &[side]) => Region::new(side, side),
+            (Projection::Plane, &[width, height]) => Region::new(width, height),
+            (Projection::Plane, &[width, height, depth]) => Region::volume(width, height, depth),
+            (Projection::Sphere, &[width]) => Region::sphere(width, width.div_ceil(2)),
+            (Projection::Sphere, &[width, height]) => Region::sphere(width, height),
+            (Projection::Cube, &[side]) => Region::cube(side),
+            (Projection::Cube, &[side, other]) if side == other => Region::cube(side),
+            (projection, _) => {
+                let sides: Vec<String> = size.iter().map(u32::to_string).collect();
+                let expected = match projection {
+                    Projection::Plane => "N, WxH or WxHxD",
+                    Projection::Sphere => "W or WxH for a sphere",
+                    Projection::Cube => "the one side of a cube's faces",
+                };
+                return Err(Error::invalid("size", sides.join("x"), expected));
+            }
+        };
+        let region = self.step.into_iter().fold(region.origin(&self.origin), Region::step);
+        region.check().map(|()| region)
+    }
+
+    /// The same recipe over another region.
+    #[must_use]
+    pub fn over(mut self, region: &Region) -> Self {
+        self.projection = region.projection();
+        let sides = if self.projection == Projection::Plane { region.axes() } else { 2 };
+        self.size = region.size()[..sides].to_vec();
+        (self.origin, self.step) = region.placement();
+        self
+    }
+}
+
+fn too_long(name: impl std::fmt::Display) -> Error {
+    Error::content(name, None, format!("a recipe can be at most {MAX_BYTES} bytes long"))
+}
+
+impl serde::Serialize for Recipe {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        write::table(self).map_err(serde::ser::Error::custom)?.serialize(serializer)
+    }
+}
+
+impl<'de> serde::Deserialize<'de> for Recipe {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        read::recipe(&Table::deserialize(deserializer)?)
+            .map_err(|fault| serde::de::Error::custom(fault.error))
+    }
+}

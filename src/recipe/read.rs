@@ -1,0 +1,238 @@
+//! Reads a TOML table as a recipe.
+
+use std::collections::HashMap;
+
+use toml::de::{DeTable, DeValue};
+use toml::{Table, Value};
+
+use super::{Recipe, VERSION, settings};
+use crate::Noise;
+use crate::error::{Error, Result, refuse, suggest};
+use crate::graph::node::{MAX_DEPTH, Node};
+use crate::graph::schema::{self, Accepts, Kind, canonical};
+use crate::graph::{Graph, MAX_NODES};
+
+/// An error, and the keys that lead to its place in the file.
+pub(super) struct Fault {
+    path: Vec<String>,
+    pub error: Error,
+}
+
+/// Places an error at `path`, followed by `more`.
+pub(super) fn at<T>(path: &[String], more: &[&str], result: Result<T>) -> Result<T, Fault> {
+    let more = more.iter().map(|key| key.to_string());
+    result.map_err(|error| Fault { path: path.iter().cloned().chain(more).collect(), error })
+}
+
+/// The usual spelling of a key.
+pub(super) fn key(spelling: &str) -> String {
+    let key = canonical(spelling);
+    if key == "persistence" { "gain".into() } else { key }
+}
+
+/// A table's entries: the usual spelling of each key, the spelling used, and the value.
+pub(super) fn entries<'a>(
+    table: &'a Table,
+    path: &[String],
+) -> Result<Vec<(String, &'a str, &'a Value)>, Fault> {
+    let mut spellings: HashMap<String, &str> = HashMap::new();
+    let entry = |(spelling, value): (&'a String, &'a Value)| match spellings
+        .insert(key(spelling), spelling)
+    {
+        None => Ok((key(spelling), spelling.as_str(), value)),
+        Some(other) => at(
+            path,
+            &[spelling],
+            Err(Error::Unsupported(format!("`{spelling}` and `{other}` are the same key"))),
+        ),
+    };
+    table.iter().map(entry).collect()
+}
+
+pub(super) fn parse(text: &str, name: &str) -> Result<Recipe> {
+    let line = |offset: usize| 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+    let table = text.parse::<Table>();
+    let table = table.map_err(|error| {
+        Error::content(name, error.span().map(|span| line(span.start)), error.message())
+    })?;
+    recipe(&table)
+        .map_err(|fault| Error::content(name, offset(text, &fault.path).map(line), fault.error))
+}
+
+/// Where the text has as much of `path` as it has.
+fn offset(text: &str, path: &[String]) -> Option<usize> {
+    let root = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
+    let (mut value, mut found) = (&root, None);
+    for step in path {
+        let next = match value {
+            DeValue::Table(table) => table
+                .iter()
+                .find(|(key, _)| key.get_ref() == step)
+                .map(|(key, it)| (key.span(), it)),
+            DeValue::Array(list) => {
+                step.parse().ok().and_then(|index: usize| list.get(index)).map(|it| (it.span(), it))
+            }
+            _ => None,
+        };
+        let Some((span, inner)) = next else { break };
+        (value, found) = (inner.get_ref(), Some(span.start));
+    }
+    found
+}
+
+pub(super) fn recipe(table: &Table) -> Result<Recipe, Fault> {
+    let entries = entries(table, &[])?;
+    let get = |wanted: &str| entries.iter().find(|entry| entry.0 == wanted).map(|entry| entry.2);
+    at(&[], &["version"], check_version(get("version")))?;
+    let mut recipe = Recipe::from(Noise::constant(0.0));
+    for (key, spelling, value) in &entries {
+        settings::read(&mut recipe, key, spelling, value)?;
+    }
+
+    let (empty, nodes) = (Table::new(), get("nodes"));
+    let tables = nodes.map_or(Some(&empty), Value::as_table);
+    let tables = at(
+        &[],
+        &["nodes"],
+        tables.ok_or_else(|| Error::invalid("nodes", "this", "tables such as [nodes.hills]")),
+    )?;
+    let mut reader = Reader {
+        tables,
+        done: HashMap::new(),
+        open: Vec::new(),
+        depth: 0,
+        graph: Graph::default(),
+    };
+    let only: Option<Value> =
+        tables.keys().next().filter(|_| tables.len() == 1).map(|name| name.as_str().into());
+    let outputs = match get("output").or(only.as_ref()) {
+        Some(Value::Array(list)) if (1..=4).contains(&list.len()) => Ok(&list[..]),
+        Some(Value::Array(list)) => {
+            Err(Error::invalid("output", format!("{} nodes", list.len()), "1 to 4"))
+        }
+        Some(one) => Ok(std::slice::from_ref(one)),
+        None => Err(Error::Unsupported(
+            "the recipe needs `output = \"NAME\"` to name the node it shows".into(),
+        )),
+    };
+    let outputs =
+        at(&[], &["output"], outputs)?.iter().map(|value| reader.input(value, &["output".into()]));
+    recipe.outputs = outputs.collect::<Result<_, Fault>>()?;
+    for name in tables.keys() {
+        if !reader.done.contains_key(name.as_str()) {
+            recipe.spare.push(reader.named(name, &[])?);
+        }
+    }
+    Ok(recipe)
+}
+
+fn check_version(version: Option<&Value>) -> Result<()> {
+    match version.map(|version| settings::number("version", version)).transpose()? {
+        None => refuse!("the recipe needs `version = {VERSION}` before its first table"),
+        Some(1.0) => Ok(()),
+        Some(version) if version > VERSION as f64 => {
+            refuse!(
+                "the recipe has format version {version}, newer than this release's {VERSION}: upgrade noisewright"
+            )
+        }
+        Some(version) => Err(Error::invalid("version", version, VERSION)),
+    }
+}
+
+struct Reader<'a> {
+    tables: &'a Table,
+    done: HashMap<&'a str, Noise>,
+    /// The named nodes being read, the outermost first.
+    open: Vec<&'a str>,
+    depth: usize,
+    /// Takes each node as it is read, so that its mistakes are found while its place is known.
+    graph: Graph,
+}
+
+impl<'a> Reader<'a> {
+    /// A node's name, a node written in place, or a number.
+    fn input(&mut self, value: &Value, path: &[String]) -> Result<Noise, Fault> {
+        match value {
+            Value::String(name) => self.named(name, path),
+            Value::Table(_) => self.node(value, None, path),
+            other => at(path, &[], settings::number("an input", other).map(Noise::constant)),
+        }
+    }
+
+    fn named(&mut self, name: &str, path: &[String]) -> Result<Noise, Fault> {
+        let problem = match (self.done.get(name), self.tables.get_key_value(name)) {
+            (Some(noise), _) => return Ok(noise.clone()),
+            (_, None) => format!(
+                "there is no node `{name}`: {}",
+                suggest(name, self.tables.keys().map(String::as_str))
+            ),
+            _ if self.tables.len() > MAX_NODES => {
+                format!("the recipe has more than {MAX_NODES} nodes")
+            }
+            _ if self.open.contains(&name) => {
+                let cycle: Vec<&str> =
+                    self.open.iter().copied().skip_while(|&other| other != name).collect();
+                format!("nodes form a cycle: {} -> {name}", cycle.join(" -> "))
+            }
+            (_, Some((name, table))) => {
+                self.open.push(name);
+                let noise = self.node(table, Some(name), &["nodes".into(), name.clone()])?;
+                self.open.pop();
+                self.done.insert(name, noise.clone());
+                return Ok(noise);
+            }
+        };
+        at(path, &[], Err(Error::Unsupported(problem)))
+    }
+
+    fn node(&mut self, table: &Value, name: Option<&str>, path: &[String]) -> Result<Noise, Fault> {
+        let fail = |problem: String| at(path, &[], Err(Error::Unsupported(problem)));
+        if self.depth == MAX_DEPTH {
+            return fail(format!("the graph is more than {MAX_DEPTH} nodes deep"));
+        }
+        let fields =
+            table.as_table().map(|table| entries(table, path)).transpose()?.unwrap_or_default();
+        let Some((_, spelling, Value::String(kind))) =
+            fields.iter().find(|field| field.0 == "type")
+        else {
+            return fail(format!(
+                "node `{}` needs a type, such as `type = \"perlin\"`",
+                path[path.len() - 1]
+            ));
+        };
+        let mut node = Node::new(at(path, &[spelling], Kind::named(kind))?);
+        node.name = name.map(String::from);
+        self.depth += 1;
+        for (_, spelling, value) in fields.iter().filter(|field| field.0 != "type") {
+            let field = node.kind.fields[at(path, &[spelling], node.kind.field(spelling))?];
+            let value = match (field.accepts, value) {
+                (Accepts::Input(_), Value::String(_) | Value::Table(_)) => {
+                    self.input(value, &[path, &[spelling.to_string()]].concat())?.into()
+                }
+                _ => at(
+                    path,
+                    &[spelling],
+                    plain(value).ok_or_else(|| settings::wrong(field.name, value, field.accepts)),
+                )?,
+            };
+            at(path, &[spelling], node.set(spelling, value))?;
+        }
+        self.depth -= 1;
+        let noise = Noise::from_result(Ok(node));
+        at(path, &[], self.graph.add(&noise)).map(|_| noise)
+    }
+}
+
+/// Any value but a node.
+fn plain(value: &Value) -> Option<schema::Value> {
+    let numbers = |value: &Value| settings::numbers("", value).ok();
+    Some(match value {
+        Value::Boolean(flag) => (*flag).into(),
+        Value::String(word) => word.as_str().into(),
+        Value::Array(list) if list.first().is_some_and(Value::is_array) => schema::Value::Pairs(
+            list.iter().map(|pair| numbers(pair)?.try_into().ok()).collect::<Option<_>>()?,
+        ),
+        Value::Array(_) => schema::Value::List(numbers(value)?),
+        _ => settings::number("", value).ok()?.into(),
+    })
+}

@@ -1,0 +1,80 @@
+//! Writes a recipe as a TOML table.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use toml::{Table, Value};
+
+use super::settings::{self, from_number, from_numbers};
+use super::{Recipe, VERSION};
+use crate::graph::node::Node;
+use crate::graph::schema;
+use crate::{Noise, Result};
+
+/// Every node after its inputs, with a name that no other has.
+pub(super) fn nodes(recipe: &Recipe) -> Result<Vec<(String, Noise)>> {
+    fn visit(noise: &Noise, seen: &mut HashSet<*const Node>, order: &mut Vec<Noise>) -> Result<()> {
+        if seen.insert(Arc::as_ptr(noise.node()?)) {
+            noise.node()?.inputs().try_for_each(|input| visit(input, seen, order))?;
+            order.push(noise.clone());
+        }
+        Ok(())
+    }
+    let (mut seen, mut order) = (HashSet::new(), Vec::new());
+    recipe
+        .outputs
+        .iter()
+        .chain(&recipe.spare)
+        .try_for_each(|noise| visit(noise, &mut seen, &mut order))?;
+
+    let given: HashSet<String> =
+        order.iter().filter_map(|noise| noise.node().ok()?.name.clone()).collect();
+    let mut taken = HashSet::new();
+    let name = |noise: Noise| {
+        let node = noise.node()?;
+        let stem = node.name.as_deref().unwrap_or(node.kind.name);
+        let mut name = stem.to_string();
+        for count in 2.. {
+            if (node.name.as_ref() == Some(&name) || !given.contains(&name))
+                && taken.insert(name.clone())
+            {
+                break;
+            }
+            name = format!("{stem}-{count}");
+        }
+        Ok((name, noise))
+    };
+    order.into_iter().map(name).collect()
+}
+
+pub(super) fn table(recipe: &Recipe) -> Result<Table> {
+    let (mut names, mut tables) = (HashMap::<*const Node, Value>::new(), Table::new());
+    for (name, noise) in nodes(recipe)? {
+        let node = noise.node()?;
+        let mut fields = Table::from_iter([("type".into(), node.kind.name.into())]);
+        for (field, value) in node.kind.fields.iter().zip(&node.values) {
+            let value = match value {
+                None => continue,
+                Some(schema::Value::Number(number)) => from_number(*number),
+                Some(schema::Value::Flag(flag)) => (*flag).into(),
+                Some(schema::Value::Word(word)) => word.as_str().into(),
+                Some(schema::Value::List(list)) => from_numbers(list),
+                Some(schema::Value::Pairs(pairs)) => {
+                    Value::Array(pairs.iter().map(|pair| from_numbers(pair)).collect())
+                }
+                Some(schema::Value::Node(input)) => names[&Arc::as_ptr(input.node()?)].clone(),
+            };
+            fields.insert(field.name.into(), value);
+        }
+        names.insert(Arc::as_ptr(node), name.as_str().into());
+        tables.insert(name, fields.into());
+    }
+    let outputs = recipe.outputs.iter().map(|noise| Ok(names[&Arc::as_ptr(noise.node()?)].clone()));
+    let mut outputs: Vec<Value> = outputs.collect::<Result<_>>()?;
+    let output = if outputs.len() == 1 { outputs.remove(0) } else { outputs.into() };
+    let mut table =
+        Table::from_iter([("version".into(), VERSION.into()), ("output".into(), output)]);
+    table.extend(settings::write(recipe));
+    table.insert("nodes".into(), tables.into());
+    Ok(table)
+}

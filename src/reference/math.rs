@@ -1,0 +1,62 @@
+//! Arithmetic and shaping.
+
+use super::real::Real;
+use crate::graph::math::{Curve, HUGE, Math, TINY};
+
+/// One operation on its operands. Those it does not have are ignored.
+pub(crate) fn apply<T: Real>(op: Math, [a, b, c]: [T; 3]) -> T {
+    match op {
+        Math::Add => a + b,
+        Math::Subtract => a - b,
+        Math::Multiply => a * b,
+        Math::Divide | Math::Modulo if b.value().abs() < TINY => 0.0.into(),
+        Math::Divide => (a / b).clamp(-HUGE, HUGE),
+        Math::Modulo => a - b * (a.value() / b.value()).floor(),
+        Math::Power => power(a, b),
+        Math::Min => a.min(b),
+        Math::Max => a.max(b),
+        Math::SmoothMin => smooth_min(a, b, c),
+        Math::SmoothMax => -smooth_min(-a, -b, c),
+        Math::Mix => a + (b - a) * c,
+        Math::Edge => edge(a, b),
+        Math::Abs => a.abs(),
+        Math::Sine => a.sin(),
+        Math::Terrace => {
+            let level = (a / b).value().floor();
+            (edge(a / b - level - 0.5, c / 2.0) + level) * b
+        }
+        Math::Flat => a.value().into(),
+    }
+}
+
+fn power<T: Real>(base: T, exponent: T) -> T {
+    if base.value().abs() < TINY {
+        return f64::from(exponent.value() == 0.0).into();
+    }
+    let size = (base.abs().ln() * exponent).min(HUGE.ln().into()).exp();
+    if base.value() < 0.0 && exponent.value() % 2.0 != 0.0 { -size } else { size }
+}
+
+fn smooth_min<T: Real>(a: T, b: T, smoothness: T) -> T {
+    let width = smoothness.max(TINY.into());
+    let overlap = (width - (a - b).abs()).max(0.0.into());
+    a.min(b) - overlap * overlap / (width * 4.0)
+}
+
+fn edge<T: Real>(x: T, falloff: T) -> T {
+    if falloff.value() < TINY {
+        return f64::from(x.value() >= 0.0).into();
+    }
+    let t = (x / (falloff * 2.0) + 0.5).clamp(0.0, 1.0);
+    t * t * (t * -2.0 + 3.0)
+}
+
+/// The cubic Hermite curve over the span that holds `x`.
+pub(super) fn curve<T: Real>(curve: &Curve, x: T) -> T {
+    let span = curve.points[1..curve.slopes.len()].partition_point(|point| point[0] <= x.value());
+    let ([x0, y0], [x1, y1]) = (curve.points[span], curve.points[span + 1]);
+    let [m0, m1] = curve.slopes[span].map(|slope| slope * (x1 - x0));
+    let t = ((x - x0) / (x1 - x0)).clamp(0.0, 1.0);
+    let s = -t + 1.0;
+    s * s * ((t * 2.0 + 1.0) * y0 + t * m0) + t * t * ((s * 2.0 + 1.0) * y1 - s * m1)
+}

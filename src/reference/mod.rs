@@ -1,0 +1,121 @@
+//! The definition of every noise, in scalar `f64`.
+//!
+//! This reads the graph itself and shares no arithmetic with the plan, so a mistake in the plan
+//! or in a kernel shows as a mismatch. Everything is generic over [`Real`]: with `f64` it gives
+//! values, and with [`Dual`] numbers exact derivatives.
+
+mod basis;
+mod fractal;
+mod math;
+mod pattern;
+mod real;
+
+use crate::graph::transform::Transform;
+use crate::graph::{Id, Op, Scene};
+use crate::lattice::Variant;
+pub(crate) use math::apply as math;
+pub(crate) use real::unit;
+use real::{Dual, Real};
+
+/// Where a node is evaluated, in its own coordinates.
+#[derive(Clone, Copy)]
+struct Place<T> {
+    point: [T; 4],
+    dimensions: usize,
+    period: [f64; 4],
+    /// The width of a pixel, or 0 for a point sample.
+    pixel: f64,
+    seed: u32,
+    variant: Variant,
+}
+
+impl<T: Real> Place<T> {
+    fn root(scene: &Scene, point: [T; 4], pixel: f64) -> Self {
+        let Scene { dimensions, period, seed, .. } = *scene;
+        Self { point, dimensions, period, pixel, seed, variant: Variant::default() }
+    }
+
+    fn transformed(mut self, transform: &Transform) -> Self {
+        let point = &mut self.point;
+        match *transform {
+            Transform::Translate(by) => (0..4).for_each(|a| point[a] = point[a] - by[a]),
+            Transform::Scale(by) => {
+                (0..4).for_each(|a| point[a] = point[a] / by[a]);
+                (0..4).for_each(|a| self.period[a] /= by[a].abs());
+                self.pixel *= transform.stretch();
+            }
+            Transform::Rotate { axes: [a, b], sin, cos } => {
+                (point[a], point[b]) =
+                    (point[a] * cos + point[b] * sin, point[b] * cos - point[a] * sin);
+            }
+            Transform::AddDimension(at) => {
+                (point[self.dimensions], self.period[self.dimensions]) = (at.into(), 0.0);
+                self.dimensions += 1;
+            }
+            Transform::DropDimension(axis) => {
+                point[axis..].rotate_left(1);
+                self.period[axis..].rotate_left(1);
+                let freed = self.dimensions - 1;
+                (point[freed], self.period[freed]) = (0.0.into(), 0.0);
+                self.dimensions = freed.max(2);
+            }
+            Transform::SeedOffset(by) => self.seed = self.seed.wrapping_add(by),
+        }
+        self
+    }
+}
+
+/// The value of one channel at a point, for pixels `pixel` wide.
+pub(crate) fn value(scene: &Scene, channel: usize, point: [f64; 4], pixel: f64) -> f64 {
+    evaluate(scene, scene.outputs[channel], &Place::root(scene, point, pixel))
+}
+
+/// The first channel's derivative along `direction`.
+pub(crate) fn derivative(scene: &Scene, point: [f64; 4], direction: [f64; 4], pixel: f64) -> f64 {
+    evaluate(scene, scene.outputs[0], &Place::root(scene, Dual::along(point, direction), pixel)).1
+}
+
+pub(crate) use fractal::mean_signal;
+
+fn evaluate<T: Real>(scene: &Scene, id: Id, place: &Place<T>) -> T {
+    evaluate_once(scene, id, place, &mut Vec::new())
+}
+
+/// `known` holds the shared nodes that were already evaluated at this place.
+fn evaluate_once<T: Real>(scene: &Scene, id: Id, place: &Place<T>, known: &mut Vec<(Id, T)>) -> T {
+    if let Some(&(_, value)) = known.iter().rev().find(|(other, _)| *other == id) {
+        return value;
+    }
+    let entry = &scene.graph.entries[id];
+    let value = match &entry.op {
+        Op::Constant(value) => T::from(*value),
+        Op::Basis(basis) => basis::evaluate(basis, place),
+        Op::Pattern(pattern) => pattern::evaluate(pattern, place),
+        Op::Fractal(fractal) => fractal::evaluate(scene, id, fractal, place),
+        Op::Math(op, inputs) => {
+            let mut operands = [T::from(0.0); 3];
+            for (operand, &input) in operands.iter_mut().zip(inputs) {
+                *operand = evaluate_once(scene, input, place, known);
+            }
+            math::apply(*op, operands)
+        }
+        Op::Curve(source, curve) => math::curve(curve, evaluate_once(scene, *source, place, known)),
+        Op::Transform(source, transform) => evaluate(scene, *source, &place.transformed(transform)),
+        Op::Warp { source, by, distance } => {
+            let mut warped = *place;
+            for axis in 0..place.dimensions {
+                let copy = Place { variant: place.variant.warp_axis(axis), ..*place };
+                warped.point[axis] = place.point[axis] + evaluate(scene, *by, &copy) * *distance;
+            }
+            evaluate(scene, *source, &warped)
+        }
+        Op::Lookup { source, cells } => {
+            let point = basis::feature_point(&scene.graph.entries[*cells].op, place);
+            evaluate(scene, *source, &Place { point: point.map(T::from), ..*place })
+        }
+    };
+    if entry.uses > 1 {
+        known.push((id, value));
+    }
+    value
+}

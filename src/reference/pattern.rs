@@ -1,0 +1,38 @@
+//! Gradients and regular patterns.
+
+use super::Place;
+use super::real::{Real, sum};
+use crate::graph::basis::repeats;
+use crate::graph::pattern::Pattern;
+use crate::lattice::NUDGE;
+
+pub(super) fn evaluate<T: Real>(pattern: &Pattern, place: &Place<T>) -> T {
+    let (p, period) = (place.point, place.period);
+    let axes = || 0..place.dimensions;
+    let distance = |to: [f64; 4]| sum(axes().map(|a| (p[a] - to[a]) * (p[a] - to[a]))).sqrt();
+    match *pattern {
+        Pattern::Coordinate(axis) => p[axis],
+        Pattern::Distance(point) => distance(point),
+        Pattern::Radial { center, radius } => (-distance(center) / radius + 1.0).max(0.0.into()),
+        Pattern::Linear { from, to } => {
+            let length: f64 = sum(axes().map(|a| (to[a] - from[a]).powi(2)));
+            (sum(axes().map(|a| (p[a] - from[a]) * (to[a] - from[a]))) / length).clamp(0.0, 1.0)
+        }
+        Pattern::Checkerboard(frequency) => {
+            let fitted = |a: usize| match period[a] {
+                0.0 => frequency,
+                period => 2.0 * repeats(frequency * period / 2.0) / period,
+            };
+            let cells: f64 = sum(axes().map(|a| (p[a].value() * fitted(a) + NUDGE).floor()));
+            (1.0 - 2.0 * cells.rem_euclid(2.0)).into()
+        }
+        Pattern::Stripes(waves) => {
+            let fitted = |a: usize| match period[a] {
+                period if period == 0.0 || waves[a] == 0.0 => waves[a],
+                period => repeats(waves[a].abs() * period).copysign(waves[a]) / period,
+            };
+            let turns = sum(axes().map(|a| p[a] * fitted(a)));
+            ((turns - turns.value().floor()) * std::f64::consts::TAU).sin()
+        }
+    }
+}

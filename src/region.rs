@@ -1,0 +1,263 @@
+//! Where samples are taken.
+
+use crate::error::{Error, Result, refuse, spelled, within};
+
+/// The most samples along one side. Shaders multiply by a sample's index exactly up to here.
+pub(crate) const MAX_SIDE: u32 = 1 << 20;
+/// The largest coordinate or step.
+pub(crate) const MAX_COORDINATE: f64 = 1e18;
+
+/// How an image's pixels are laid over the noise.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Projection {
+    /// A regular grid along the axes.
+    #[default]
+    Plane,
+    /// An equirectangular map of the unit sphere around the origin, with +y at the top.
+    Sphere,
+    /// The same sphere as six cube-map faces, one a slice: +x, -x, +y, -y, +z, -z.
+    Cube,
+}
+
+spelled!(Projection as "projection" { Plane = "plane", Sphere = "sphere", Cube = "cube" });
+
+/// A grid of samples. Sample `(i, j, k)` lies at `origin + (index + 0.5) * step`.
+///
+/// Rows run from top to bottom with y growing, and pixels are square. The default step is
+/// `1 / width`, so a noise's frequency is the number of cells across the image.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Region {
+    size: [u32; 3],
+    axes: usize,
+    origin: Vec<f64>,
+    step: Option<f64>,
+    projection: Projection,
+}
+
+impl Region {
+    /// An image.
+    pub fn new(width: u32, height: u32) -> Self {
+        let projection = Projection::Plane;
+        Self { size: [width, height, 1], axes: 2, origin: Vec::new(), step: None, projection }
+    }
+
+    /// A volume.
+    pub fn volume(width: u32, height: u32, depth: u32) -> Self {
+        Self { size: [width, height, depth], axes: 3, ..Self::new(width, height) }
+    }
+
+    /// An equirectangular map of the unit sphere, usually twice as wide as high.
+    pub fn sphere(width: u32, height: u32) -> Self {
+        Self { projection: Projection::Sphere, ..Self::new(width, height) }
+    }
+
+    /// The six faces of a cube map of the unit sphere.
+    pub fn cube(side: u32) -> Self {
+        Self { projection: Projection::Cube, ..Self::volume(side, side, 6) }
+    }
+
+    /// Moves the region's corner, or the sphere's centre. Coordinates beyond the region's own
+    /// axes select a slice of 3D or 4D noise, exactly at those coordinates.
+    #[must_use]
+    pub fn origin(mut self, origin: impl AsRef<[f64]>) -> Self {
+        self.origin = origin.as_ref().to_vec();
+        self
+    }
+
+    /// Sets the distance between neighbouring samples, in world units.
+    #[must_use]
+    pub fn step(mut self, step: f64) -> Self {
+        self.step = Some(step);
+        self
+    }
+
+    /// Width, height and depth in samples. An image has depth 1 and a cube map 6.
+    pub fn size(&self) -> [u32; 3] {
+        self.size
+    }
+
+    /// How pixels are laid over the noise.
+    pub fn projection(&self) -> Projection {
+        self.projection
+    }
+
+    /// The dimensions a noise needs to fill this region.
+    pub fn dimensions(&self) -> usize {
+        let own = if self.projection == Projection::Plane { self.axes } else { 3 };
+        own.max(self.origin.len())
+    }
+
+    /// The region's length along each of its axes in world units: the period that tiles it.
+    pub fn extent(&self) -> Vec<f64> {
+        let length = |samples: f64| match self.step {
+            Some(step) => samples * step,
+            None => samples / f64::from(self.size[0]),
+        };
+        self.size[..self.axes].iter().map(|&samples| length(samples.into())).collect()
+    }
+
+    /// The distance between neighbouring samples; on a sphere, at the middle of the image.
+    pub fn spacing(&self) -> f64 {
+        let across = match self.projection {
+            Projection::Plane => 1.0,
+            Projection::Sphere => std::f64::consts::TAU,
+            Projection::Cube => 2.0,
+        };
+        self.step.unwrap_or(across / f64::from(self.size[0]))
+    }
+
+    /// The position of one sample. Coordinates that the region does not have are 0.
+    pub fn position(&self, index: [u32; 3]) -> [f64; 4] {
+        let mut position = self.corner();
+        if self.projection == Projection::Plane {
+            for axis in 0..self.axes {
+                position[axis] += (f64::from(index[axis]) + 0.5) * self.spacing();
+            }
+        } else {
+            for (coordinate, offset) in position.iter_mut().zip(self.frame(index)[0]) {
+                *coordinate += offset;
+            }
+        }
+        position
+    }
+
+    /// Checks the size, origin and step against their limits.
+    pub fn check(&self) -> Result<()> {
+        if self.size.iter().any(|side| !(1..=MAX_SIDE).contains(side)) {
+            let sides: Vec<String> = self.size[..self.axes].iter().map(u32::to_string).collect();
+            let expected = format!("1 to {MAX_SIDE} samples a side");
+            return Err(Error::invalid("size", sides.join("x"), expected));
+        }
+        if self.origin.len() > 4 {
+            refuse!("origin has {} coordinates: noise has at most 4", self.origin.len());
+        }
+        for &coordinate in &self.origin {
+            within("origin", coordinate, -MAX_COORDINATE, MAX_COORDINATE)?;
+        }
+        if self.step.is_some() && self.projection != Projection::Plane {
+            refuse!("step has no meaning on a sphere or cube: change the frequency instead");
+        }
+        within("step", self.spacing(), 1.0 / MAX_COORDINATE, MAX_COORDINATE).map(drop)
+    }
+
+    /// 2 for an image, 3 for a volume or a cube map.
+    pub(crate) fn axes(&self) -> usize {
+        self.axes
+    }
+
+    /// The origin and the step, as they were given.
+    pub(crate) fn placement(&self) -> (Vec<f64>, Option<f64>) {
+        (self.origin.clone(), self.step)
+    }
+
+    /// The origin, padded with zeros.
+    pub(crate) fn corner(&self) -> [f64; 4] {
+        std::array::from_fn(|axis| self.origin.get(axis).copied().unwrap_or(0.0))
+    }
+
+    /// On a sphere or cube: the direction to a sample, then the unit tangents that point
+    /// rightwards and downwards in the image there.
+    pub(crate) fn frame(&self, index: [u32; 3]) -> [[f64; 3]; 3] {
+        let [u, v] = [0, 1].map(|a| (f64::from(index[a]) + 0.5) / f64::from(self.size[a]));
+        if self.projection == Projection::Sphere {
+            let (east, north) = (u - 0.5, 0.5 - v);
+            let (sin_e, cos_e) = (east * std::f64::consts::TAU).sin_cos();
+            let (sin_n, cos_n) = (north * std::f64::consts::PI).sin_cos();
+            return [
+                [cos_n * sin_e, sin_n, cos_n * cos_e],
+                [cos_e, 0.0, -sin_e],
+                [sin_n * sin_e, -cos_n, sin_n * cos_e],
+            ];
+        }
+        let [forward, right, down] = CUBE_FACES[index[2] as usize % 6];
+        let dot = |a: [f64; 3], b: [f64; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+        let unit = |a: [f64; 3]| a.map(|x| x / dot(a, a).sqrt());
+        let less = |a: [f64; 3], b: [f64; 3]| [0, 1, 2].map(|i| a[i] - dot(a, b) * b[i]);
+        let (s, t) = (2.0 * u - 1.0, 2.0 * v - 1.0);
+        let direction = unit([0, 1, 2].map(|i| forward[i] + s * right[i] + t * down[i]));
+        let right = unit(less(right, direction));
+        [direction, right, unit(less(less(down, direction), right))]
+    }
+}
+
+/// Forward, right and down of each face, as Vulkan, Direct3D and OpenGL lay out a cube map.
+const CUBE_FACES: [[[f64; 3]; 3]; 6] = [
+    [[1., 0., 0.], [0., 0., -1.], [0., -1., 0.]],
+    [[-1., 0., 0.], [0., 0., 1.], [0., -1., 0.]],
+    [[0., 1., 0.], [1., 0., 0.], [0., 0., 1.]],
+    [[0., -1., 0.], [1., 0., 0.], [0., 0., -1.]],
+    [[0., 0., 1.], [1., 0., 0.], [0., -1., 0.]],
+    [[0., 0., -1.], [-1., 0., 0.], [0., -1., 0.]],
+];
+
+/// A box of a region's samples. It holds the very bits that the whole region has there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Window {
+    /// The index of the first sample on each axis.
+    pub start: [u32; 3],
+    /// Width, height and depth.
+    pub size: [u32; 3],
+}
+
+impl Window {
+    /// The box of `size` samples from `start`.
+    pub fn new(start: [u32; 3], size: [u32; 3]) -> Self {
+        Self { start, size }
+    }
+
+    /// The number of samples.
+    pub fn samples(&self) -> u64 {
+        self.size.iter().fold(1, |samples: u64, &side| samples.saturating_mul(side.into()))
+    }
+
+    pub(crate) fn whole(size: [u32; 3]) -> Self {
+        Self::new([0; 3], size)
+    }
+
+    pub(crate) fn end(&self) -> [u32; 3] {
+        [0, 1, 2].map(|axis| self.start[axis].saturating_add(self.size[axis]))
+    }
+
+    /// Checks that the window is not empty and lies inside a region of `size`.
+    pub(crate) fn check(&self, size: [u32; 3]) -> Result<()> {
+        if self.samples() == 0 || (0..3).any(|axis| self.end()[axis] > size[axis]) {
+            let value = format!("{:?} samples from {:?}", self.size, self.start);
+            return Err(Error::invalid("window", value, format!("a part of {size:?}")));
+        }
+        Ok(())
+    }
+
+    /// The pieces left by cuts at every multiple of `grain`, in row order.
+    pub(crate) fn pieces(self, grain: [u32; 3]) -> impl Iterator<Item = Self> + Send {
+        let cuts = move |axis: usize| {
+            let (start, end, grain) = (self.start[axis], self.end()[axis], grain[axis]);
+            (start / grain..end.div_ceil(grain)).map(move |piece| {
+                let from = start.max(piece * grain);
+                (from, end.min((piece + 1).saturating_mul(grain)) - from)
+            })
+        };
+        cuts(2).flat_map(move |z| {
+            cuts(1).flat_map(move |y| {
+                cuts(0).map(move |x| Self::new([x.0, y.0, z.0], [x.1, y.1, z.1]))
+            })
+        })
+    }
+
+    /// Consecutive runs of whole rows, of at most `samples` each unless one row is longer.
+    pub(crate) fn bands(self, samples: u64) -> impl Iterator<Item = Self> + Send {
+        let rows = (samples / u64::from(self.size[0])).clamp(1, u64::from(MAX_SIDE) * 1024) as u32;
+        // A power of two, so that cuts fall between the blocks that back ends work in.
+        let grain = match rows / self.size[1] {
+            0 => [u32::MAX, 1 << rows.ilog2(), 1],
+            slices => [u32::MAX, u32::MAX, slices],
+        };
+        self.pieces(grain)
+    }
+
+    /// The index of every sample, in row order.
+    pub(crate) fn indices(self) -> impl Iterator<Item = [u32; 3]> {
+        self.pieces([1; 3]).map(|sample| sample.start)
+    }
+}

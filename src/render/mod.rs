@@ -1,0 +1,309 @@
+//! One interface to the three back ends.
+
+mod host;
+mod measure;
+mod picture;
+pub(crate) mod source;
+mod terrain;
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+pub use picture::{Band, Picture};
+use source::{Finish, Source, Sweep};
+
+use crate::error::{Error, Result, refuse};
+use crate::plan::{Planes, View};
+use crate::{Gpu, Program, Region, Simd, Window};
+
+/// Computes noise on one back end, and blocks until it is done. Clones are cheap.
+#[derive(Clone)]
+pub struct Renderer {
+    backend: Backend,
+    simd: Simd,
+    pool: Option<Arc<rayon::ThreadPool>>,
+    tile_size: Option<u32>,
+    watcher: Option<Arc<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>>,
+}
+
+#[derive(Clone)]
+enum Backend {
+    Reference,
+    Cpu,
+    Gpu(Gpu),
+}
+
+/// How far one stage of the work has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is being done.
+    pub stage: Stage,
+    /// The samples so far; in erosion, the cell updates.
+    pub done: u64,
+    /// What `done` will reach.
+    pub total: u64,
+}
+
+/// A stage of the work on a picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// A pass that finds a range, a sea level or statistics.
+    Measuring,
+    /// Erosion.
+    Eroding,
+    /// The pass that makes the values or pixels.
+    Rendering,
+}
+
+impl From<Gpu> for Renderer {
+    fn from(gpu: Gpu) -> Self {
+        Self { backend: Backend::Gpu(gpu), ..Self::cpu() }
+    }
+}
+
+impl Renderer {
+    /// A hardware GPU if there is one, else [`Self::cpu`].
+    pub fn auto() -> Self {
+        let adapters = pollster::block_on(Gpu::adapters());
+        let mut hardware =
+            adapters.iter().filter(|it| it.get_info().device_type != crate::wgpu::DeviceType::Cpu);
+        hardware
+            .find_map(|it| pollster::block_on(Gpu::open(it, it.limits())).ok())
+            .map_or_else(Self::cpu, Self::from)
+    }
+
+    /// The best adapter, even a software one. For another, convert a [`Gpu`].
+    pub fn gpu() -> Result<Self> {
+        pollster::block_on(Gpu::find(None)).map(Self::from)
+    }
+
+    /// SIMD, on rayon's current thread pool.
+    pub fn cpu() -> Self {
+        Self {
+            backend: Backend::Cpu,
+            simd: Simd::best(),
+            pool: None,
+            tile_size: None,
+            watcher: None,
+        }
+    }
+
+    /// The definition, in scalar `f64` on one thread: slow, and what the others are checked against.
+    pub fn reference() -> Self {
+        Self { backend: Backend::Reference, ..Self::cpu() }
+    }
+
+    /// Works on a pool of its own with this many threads, from 1 to 1024.
+    pub fn threads(self, threads: usize) -> Result<Self> {
+        if !(1..=1024).contains(&threads) {
+            return Err(Error::invalid("threads", threads, "1 to 1024"));
+        }
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(|error| Error::io("threads", std::io::Error::other(error)))?;
+        Ok(Self { pool: Some(Arc::new(pool)), ..self })
+    }
+
+    /// Limits the side of one piece of work. The result does not depend on it.
+    pub fn tile_size(self, side: u32) -> Result<Self> {
+        if !(1..=crate::region::MAX_SIDE).contains(&side) {
+            return Err(Error::invalid(
+                "tile-size",
+                side,
+                format!("1 to {}", crate::region::MAX_SIDE),
+            ));
+        }
+        Ok(Self { tile_size: Some(side), ..self })
+    }
+
+    /// Uses this instruction set rather than the best.
+    pub fn simd(self, simd: Simd) -> Result<Self> {
+        if !Simd::available().contains(&simd) {
+            refuse!("this processor does not have {simd}");
+        }
+        Ok(Self { simd, ..self })
+    }
+
+    /// Calls `watcher` as work advances. If it breaks, the work ends with [`Error::Cancelled`].
+    #[must_use]
+    pub fn watch(
+        self,
+        watcher: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        Self { watcher: Some(Arc::new(watcher)), ..self }
+    }
+
+    /// The device, if this is the GPU back end.
+    pub fn as_gpu(&self) -> Option<&Gpu> {
+        if let Backend::Gpu(gpu) = &self.backend { Some(gpu) } else { None }
+    }
+
+    /// The raw values of a region, in row order with their channels together.
+    pub fn render(&self, program: &Program, region: &Region) -> Result<Vec<f32>> {
+        program.plan_over(region)?;
+        let count =
+            Window::whole(region.size()).samples().saturating_mul(program.channels() as u64);
+        let mut values = reserved(count)?;
+        values.resize(count as usize, 0.0);
+        self.render_into(program, region, &mut values).map(|()| values)
+    }
+
+    /// The same, into a buffer of exactly the right length.
+    pub fn render_into(&self, program: &Program, region: &Region, out: &mut [f32]) -> Result<()> {
+        program.plan_over(region)?;
+        let (source, whole) =
+            (Source::Noise(program.clone(), region.clone()), Window::whole(region.size()));
+        check_length(out, whole.samples().saturating_mul(program.channels() as u64))?;
+        let sweep = self.sweep_of(&source, Planes::Values, Finish::Planes);
+        if self.as_gpu().is_none() && self.watcher.is_none() {
+            return self.host_planes(&sweep, whole, out);
+        }
+        let mut rest: &mut [u8] = bytemuck::cast_slice_mut(out);
+        self.sweep(
+            &sweep,
+            whole,
+            false,
+            &mut self.tally(Stage::Rendering, whole.samples())?,
+            &mut |_, bytes| {
+                rest.split_off_mut(..bytes.len()).unwrap_or_default().copy_from_slice(bytes);
+                Ok(())
+            },
+        )
+    }
+
+    /// The values at points whose coordinates follow one another: `[x0, y0, x1, y1, ...]` in 2D.
+    pub fn sample(&self, program: &Program, points: &[f64]) -> Result<Vec<f32>> {
+        let mut values = vec![0.0; points.len() / program.dimensions() * program.channels()];
+        self.sample_into(program, points, &mut values).map(|()| values)
+    }
+
+    /// The same, into a buffer of exactly the right length.
+    pub fn sample_into(&self, program: &Program, points: &[f64], out: &mut [f32]) -> Result<()> {
+        self.at_points(program, Planes::Values, points, out)
+    }
+
+    /// For each point, the value and then its exact derivative along each axis.
+    pub fn gradients(&self, program: &Program, points: &[f64]) -> Result<Vec<f32>> {
+        if program.channels() > 1 {
+            refuse!("a gradient needs one output, not {}", program.channels());
+        }
+        let mut values =
+            vec![0.0; points.len() / program.dimensions() * (1 + program.dimensions())];
+        self.at_points(program, Planes::Gradient(program.dimensions()), points, &mut values)
+            .map(|()| values)
+    }
+
+    fn at_points(
+        &self,
+        program: &Program,
+        planes: Planes,
+        points: &[f64],
+        out: &mut [f32],
+    ) -> Result<()> {
+        let plan = program.plan(View::default())?;
+        check_length(out, (program.check_points(points)? * planes.count(&plan)) as u64)?;
+        match &self.backend {
+            Backend::Gpu(gpu) => pollster::block_on(gpu.sample(&plan, planes, points, out))?,
+            Backend::Cpu => self.install(|| {
+                crate::cpu::Task { plan: &plan, planes, simd: self.simd }.sample(points, out)
+            }),
+            Backend::Reference => host::reference_points(program, planes, points, out),
+        }
+        Ok(())
+    }
+
+    /// Runs `work` where rayon will find the right pool.
+    pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+
+    pub(crate) fn tally(&self, stage: Stage, total: u64) -> Result<Tally<'_>> {
+        let mut tally = Tally { renderer: self, progress: Progress { stage, done: 0, total } };
+        tally.add(0).map(|()| tally)
+    }
+
+    fn sweep_of<'a>(&self, source: &'a Source, planes: Planes, finish: Finish<'a>) -> Sweep<'a> {
+        Sweep { source, planes, finish, tile_size: self.tile_size }
+    }
+
+    /// Shows `sink` what a sweep makes of each band of a window. With `upwards`, the bands of
+    /// each slice come from the bottom up.
+    fn sweep(
+        &self,
+        sweep: &Sweep,
+        window: Window,
+        upwards: bool,
+        tally: &mut Tally,
+        sink: &mut dyn FnMut(Window, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let size = self
+            .as_gpu()
+            .map_or_else(|| self.host_band_size(sweep, window), |gpu| gpu.band_size(sweep));
+        let bands = window.bands(size).map(|mut band| {
+            if upwards {
+                band.start[1] = window.start[1] + window.end()[1] - band.end()[1];
+            }
+            band
+        });
+        let sink =
+            |band: Window, bytes: &[u8]| sink(band, bytes).and_then(|()| tally.add(band.samples()));
+        match self.as_gpu() {
+            Some(gpu) => pollster::block_on(gpu.sweep(sweep, bands, sink)),
+            None => self.host_sweep(sweep, bands, sink),
+        }
+    }
+}
+
+/// Counts work, and tells the watcher.
+pub(crate) struct Tally<'a> {
+    renderer: &'a Renderer,
+    progress: Progress,
+}
+
+impl Tally<'_> {
+    pub fn add(&mut self, done: u64) -> Result<()> {
+        self.progress.done += done;
+        match self.renderer.watcher.as_ref().map(|watcher| watcher(self.progress)) {
+            Some(ControlFlow::Break(())) => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn check_length(out: &[f32], needed: u64) -> Result<()> {
+    if out.len() as u64 != needed {
+        return Err(Error::invalid("the output's length", out.len(), needed));
+    }
+    Ok(())
+}
+
+/// An empty vector with room for `count` values, or an error where the allocator would abort.
+pub(crate) fn reserved(count: u64) -> Result<Vec<f32>> {
+    let mut values = Vec::new();
+    if values.try_reserve_exact(usize::try_from(count).unwrap_or(usize::MAX)).is_err() {
+        refuse!("{count} values do not fit in memory: stream or save the picture instead");
+    }
+    Ok(values)
+}
+
+/// The back end, and its adapter or its instruction set and threads.
+impl std::fmt::Display for Renderer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match (&self.backend, self.install(rayon::current_num_threads)) {
+            (Backend::Reference, _) => write!(f, "reference"),
+            (Backend::Cpu, 1) => write!(f, "cpu ({}, 1 thread)", self.simd),
+            (Backend::Cpu, threads) => write!(f, "cpu ({}, {threads} threads)", self.simd),
+            (Backend::Gpu(gpu), _) => write!(f, "gpu, {gpu}"),
+        }
+    }
+}
+
+impl std::fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Renderer({self})")
+    }
+}

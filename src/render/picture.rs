@@ -1,0 +1,224 @@
+//! A source with its post-processing, ready to be streamed.
+
+use std::sync::{Arc, OnceLock};
+
+use super::measure::raw;
+use super::source::{Finish, Map, Source, Store};
+use super::{Renderer, Stage, Tally};
+use crate::error::{Result, refuse};
+use crate::post::encoding::{Encoding, Levels, Look, Texel};
+use crate::post::statistics::Survey;
+use crate::{Heightmap, Post, Range, Recipe, Region, Sample, Statistics, Window};
+
+/// A picture that is computed as it is read, so that its size is not limited by memory.
+///
+/// Erosion and measuring happen once, when they are first needed. Clones share their results.
+#[derive(Clone)]
+pub struct Picture {
+    pub(crate) renderer: Renderer,
+    pub(crate) source: Source,
+    pub(crate) post: Post,
+    /// The bits that the source's own values have, if it was a file.
+    pub(crate) bits: Option<u32>,
+    settled: Arc<OnceLock<Settled>>,
+}
+
+/// What needs a look at the whole picture.
+struct Settled {
+    heights: Source,
+    levels: Levels,
+    rivers: Option<[Source; 2]>,
+}
+
+/// Some whole rows of a picture.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Band<'a> {
+    /// Where they are.
+    pub window: Window,
+    /// Their pixels in row order, with no padding.
+    pub bytes: &'a [u8],
+}
+
+impl Renderer {
+    /// A noise or a recipe over a region, with the recipe's post-processing.
+    pub fn picture(&self, recipe: impl Into<Recipe>, region: &Region) -> Result<Picture> {
+        region.check()?;
+        let recipe: Recipe = recipe.into().over(region);
+        let program = recipe.compile(region.dimensions())?;
+        program.plan_over(region)?;
+        Picture::new(self, Source::Noise(program, region.clone()), recipe.post)
+    }
+
+    /// Your own heights, post-processed. Their range is 0 to 1 if they were read from integers,
+    /// and is otherwise measured.
+    pub fn process(&self, heightmap: Heightmap, post: &Post) -> Result<Picture> {
+        let (range, Heightmap { size, heights, step, tileable, bits }) =
+            (heightmap.range(), heightmap);
+        let map = Map { store: Store::Host(Arc::new(heights)), size, step, tiles: tileable, range };
+        Ok(Picture {
+            bits: bits.or(Some(32)),
+            ..Picture::new(self, Source::Map(map), post.clone())?
+        })
+    }
+}
+
+impl Picture {
+    fn new(renderer: &Renderer, source: Source, post: Post) -> Result<Self> {
+        post.check(source.outputs())?;
+        if !post.erosion.is_empty() {
+            renderer.check_erosion(&source, &post)?;
+        }
+        Ok(Self { renderer: renderer.clone(), source, post, bits: None, settled: Arc::default() })
+    }
+
+    /// The same picture, to be computed by another renderer.
+    pub fn on(&self, renderer: &Renderer) -> Result<Self> {
+        if matches!(self.source, Source::Map(Map { store: Store::Device(_), .. })) {
+            refuse!("this map is on a GPU, and cannot move to another renderer");
+        }
+        Ok(Self { bits: self.bits, ..Self::new(renderer, self.source.clone(), self.post.clone())? })
+    }
+
+    /// Width, height and depth.
+    pub fn size(&self) -> [u32; 3] {
+        self.source.size()
+    }
+
+    /// The channels in a pixel: 1 for heights, 3 for normals or colours, 4 with alpha.
+    pub fn channels(&self) -> usize {
+        self.source.channels(&self.post)
+    }
+
+    /// See [`Program::notes`](crate::Program::notes).
+    pub fn notes(&self) -> Vec<String> {
+        if let Source::Noise(program, region) = &self.source {
+            program.notes(region)
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// The heights that become black and white, in the first channel.
+    pub fn range(&self) -> Result<Range> {
+        Ok(self.settled()?.levels.shown(&self.post, 0))
+    }
+
+    /// The raw value that the sea level has made height 0, if there is a sea.
+    pub fn sea_level(&self) -> Result<Option<f64>> {
+        self.post.sea_level.map(|_| Ok(self.settled()?.levels.sea)).transpose()
+    }
+
+    /// The statistics of the first channel's heights, after erosion and the sea level.
+    pub fn statistics(&self) -> Result<Statistics> {
+        let Settled { heights, levels, .. } = self.settled()?;
+        let floor = if self.post.flatten_sea { 0.0 } else { f32::MIN };
+        self.renderer
+            .statistics(heights, Survey { sea: levels.sea as f32, floor, ..raw(heights, 0) })
+    }
+
+    /// After hydraulic erosion: the binary logarithm of the samples that drain through each one.
+    pub fn flow(&self) -> Result<Self> {
+        self.river_map(0)
+    }
+
+    /// After hydraulic erosion: by how much sediment has raised the ground.
+    pub fn sediment(&self) -> Result<Self> {
+        self.river_map(1)
+    }
+
+    fn river_map(&self, index: usize) -> Result<Self> {
+        let Some(maps) = &self.settled()?.rivers else {
+            refuse!("flow and sediment maps need hydraulic erosion")
+        };
+        Self::new(&self.renderer, maps[index].clone(), Post::default())
+    }
+
+    /// The whole picture as floats, in row order with their channels together.
+    pub fn values(&self) -> Result<Vec<f32>> {
+        let whole = Window::whole(self.size());
+        let mut values = super::reserved(whole.samples().saturating_mul(self.channels() as u64))?;
+        self.stream(whole, Sample::F32, |band| {
+            values.extend(band.bytes.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value)));
+            Ok(())
+        })?;
+        Ok(values)
+    }
+
+    /// Shows `sink` a window from top to bottom, a band at a time. An error from it ends the stream.
+    pub fn stream(
+        &self,
+        window: Window,
+        sample: Sample,
+        mut sink: impl FnMut(Band) -> Result<()>,
+    ) -> Result<()> {
+        window.check(self.size())?;
+        let encoding = self.encoding(self.texel(sample, self.channels()))?;
+        let mut tally = self.renderer.tally(Stage::Rendering, window.samples())?;
+        self.sweep(&encoding, window, false, &mut tally, &mut |window, bytes| {
+            sink(Band { window, bytes })
+        })
+    }
+
+    pub(crate) fn texel(&self, sample: Sample, channels: usize) -> Texel {
+        Texel { sample, channels, srgb: Look::of(&self.post).is_color() && !sample.is_float() }
+    }
+
+    pub(crate) fn encoding(&self, texel: Texel) -> Result<Encoding> {
+        let encoding = Encoding::new(&self.post, &self.settled()?.levels, texel);
+        let largest =
+            self.settled()?.levels.ranges.iter().map(|range| range.magnitude()).fold(0.0, f64::max);
+        if texel.sample == Sample::F16 && encoding.mapping.most > 1.0 && largest > 65504.0 {
+            refuse!(
+                "half floats end at 65504, and the heights reach {largest}: use 32 bits, or map them with a range"
+            );
+        }
+        Ok(encoding)
+    }
+
+    pub(crate) fn sweep(
+        &self,
+        encoding: &Encoding,
+        window: Window,
+        upwards: bool,
+        tally: &mut Tally,
+        sink: &mut dyn FnMut(Window, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let finish =
+            if encoding.changes_nothing() { Finish::Planes } else { Finish::Encode(encoding) };
+        let sweep = self.renderer.sweep_of(&self.settled()?.heights, self.post.planes(), finish);
+        self.renderer.sweep(&sweep, window, upwards, tally, sink)
+    }
+
+    fn settled(&self) -> Result<&Settled> {
+        if let Some(settled) = self.settled.get() {
+            return Ok(settled);
+        }
+        let (renderer, source, post) = (&self.renderer, &self.source, &self.post);
+        let before = renderer.ranges(source, post)?;
+        let (mut heights, mut rivers, mut ranges) = (source.clone(), None, before.clone());
+        if !post.erosion.is_empty() {
+            let eroded = renderer.erode(source, post, before[0])?;
+            (heights, rivers) = (eroded.heights, eroded.rivers);
+            if source.known_ranges(post).is_none() {
+                ranges = renderer.ranges(&heights, post)?;
+            }
+        }
+        let sea = post.sea_level.map_or(Ok(0.0), |level| renderer.sea_level(&heights, level))?;
+        // Slopes keep the steepness that they were eroded with.
+        let levels = Levels {
+            steepness: source.levels(post, &before, sea).steepness,
+            ..source.levels(post, &ranges, sea)
+        };
+        Ok(self.settled.get_or_init(|| Settled { heights, levels, rivers }))
+    }
+}
+
+impl std::fmt::Debug for Picture {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Picture")
+            .field("size", &self.size())
+            .field("post", &self.post)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,199 @@
+//! Takes a source through erosion, on whichever back end holds its maps.
+
+use std::cell::{Cell, RefCell};
+use std::sync::Arc;
+
+use super::measure::raw;
+use super::source::{Finish, Map, Source, Store};
+use super::{Backend, Renderer, Stage, Tally};
+use crate::error::{Result, refuse};
+use crate::plan::Planes;
+use crate::post::erosion::rules::{Pass, Rules};
+use crate::post::erosion::{Eroded, Land, Workshop, cpu};
+use crate::{Erosion, Gpu, Post, Process, Range, Window, wgpu};
+
+impl Renderer {
+    /// Checks, before anything is allocated, that a source can be eroded.
+    pub(super) fn check_erosion(&self, source: &Source, post: &Post) -> Result<()> {
+        let [width, height, _] = source.size();
+        if !source.is_flat() {
+            refuse!("erosion needs a flat image, not a volume, a sphere or a cube");
+        }
+        if u64::from(width) * u64::from(height) >= Erosion::MAX_SAMPLES
+            || width.max(height) > Erosion::MAX_SIDE
+        {
+            refuse!(
+                "erosion needs the whole map at once, and {width}x{height} is too large: it takes under {} \
+                 samples (5792x5792), and at most {} a side",
+                Erosion::MAX_SAMPLES,
+                Erosion::MAX_SIDE
+            );
+        }
+        let rivers = post.erosion.iter().any(|erosion| erosion.process == Process::Hydraulic);
+        self.as_gpu().map_or(Ok(()), |gpu| gpu.check_erosion([width, height], rivers))
+    }
+
+    /// Every pass of erosion in turn. `range` is the values that are the relief apart.
+    pub(super) fn erode(
+        &self,
+        source: &Source,
+        post: &Post,
+        range: Range,
+    ) -> Result<Eroded<Source>> {
+        let [width, height, _] = source.size();
+        let sea = post.sea_level.map(|level| self.sea_level(source, level)).transpose()?;
+        let range = if range.width() > 1e-30 {
+            range
+        } else {
+            Range::new(range.low, range.low + range.magnitude().max(1.0))
+        };
+        let land = Land {
+            size: [width, height],
+            step: source.step(),
+            tiles: source.tiles(),
+            range,
+            relief: source.relief(post),
+            sea,
+        };
+        let tally = RefCell::new(
+            self.tally(Stage::Eroding, post.erosion.iter().map(|it| it.work(&land)).sum())?,
+        );
+        let stored = match source {
+            Source::Map(Map { store: Store::Host(heights), .. }) => Some(heights),
+            _ => None,
+        };
+        let map = |store: Store| {
+            Source::Map(Map {
+                store,
+                size: land.size,
+                step: land.step,
+                tiles: land.tiles,
+                range: None,
+            })
+        };
+        let Some(gpu) = self.as_gpu() else {
+            let mut heights = vec![0.0; width as usize * height as usize];
+            self.host_planes(
+                &self.sweep_of(source, Planes::Values, Finish::Planes),
+                Window::whole(source.size()),
+                &mut heights,
+            )?;
+            return chain(&Host { renderer: self, tally }, post, &land, heights, |it| {
+                map(Store::Host(Arc::new(it)))
+            });
+        };
+        let heights = match (source, stored) {
+            (Source::Noise(program, region), _) => {
+                pollster::block_on(gpu.render_map(program, region))?
+            }
+            (Source::Map(Map { store: Store::Device(buffer), .. }), _) => buffer.clone(),
+            (_, heights) => gpu.load_map(heights.map_or(&[], |heights| heights))?,
+        };
+        chain(&Device { gpu, tally, passes: Cell::new(0) }, post, &land, heights, |it| {
+            map(Store::Device(it))
+        })
+    }
+}
+
+fn chain<W: Workshop>(
+    shop: &W,
+    post: &Post,
+    land: &Land,
+    heights: W::Map,
+    wrap: impl Fn(W::Map) -> Source,
+) -> Result<Eroded<Source>> {
+    let mut last = Eroded { heights, rivers: None };
+    for erosion in &post.erosion {
+        let next = erosion.run(shop, land, &last.heights)?;
+        last = Eroded { heights: next.heights, rivers: next.rivers.or(last.rivers) };
+    }
+    Ok(Eroded { heights: wrap(last.heights), rivers: last.rivers.map(|maps| maps.map(&wrap)) })
+}
+
+struct Host<'a> {
+    renderer: &'a Renderer,
+    tally: RefCell<Tally<'a>>,
+}
+
+impl Workshop for Host<'_> {
+    type Map = Vec<f32>;
+
+    fn load(&self, values: Vec<f32>) -> Result<Vec<f32>> {
+        Ok(values)
+    }
+
+    fn zeros(&self, size: [u32; 2]) -> Result<Vec<f32>> {
+        Ok(vec![0.0; size[0] as usize * size[1] as usize])
+    }
+
+    fn run(
+        &self,
+        pass: Pass,
+        rules: &Rules,
+        inputs: &[&Vec<f32>],
+        outputs: &mut [Vec<f32>],
+    ) -> Result<()> {
+        let (renderer, inputs): (&Renderer, Vec<&[f32]>) =
+            (self.renderer, inputs.iter().map(|map| &map[..]).collect());
+        match renderer.backend {
+            Backend::Reference => cpu::plainly(pass, rules, &inputs, outputs),
+            _ => {
+                renderer.install(|| cpu::in_parallel(renderer.simd, pass, rules, &inputs, outputs))
+            }
+        }
+        Ok(())
+    }
+
+    fn mean(&self, map: &Vec<f32>, _: [u32; 2]) -> Result<f64> {
+        Ok(map.iter().map(|&value| f64::from(value)).sum::<f64>() / map.len() as f64)
+    }
+
+    fn advance(&self, cells: u64) -> Result<()> {
+        self.tally.borrow_mut().add(cells)
+    }
+}
+
+struct Device<'a> {
+    gpu: &'a Gpu,
+    tally: RefCell<Tally<'a>>,
+    passes: Cell<u32>,
+}
+
+impl Workshop for Device<'_> {
+    type Map = wgpu::Buffer;
+
+    fn load(&self, values: Vec<f32>) -> Result<wgpu::Buffer> {
+        self.gpu.load_map(&values)
+    }
+
+    fn zeros(&self, size: [u32; 2]) -> Result<wgpu::Buffer> {
+        self.gpu.blank_map(size)
+    }
+
+    fn run(
+        &self,
+        pass: Pass,
+        rules: &Rules,
+        inputs: &[&wgpu::Buffer],
+        outputs: &mut [wgpu::Buffer],
+    ) -> Result<()> {
+        // Waiting now and then keeps the queue short, and progress true.
+        self.passes.set(self.passes.get() + 1);
+        self.gpu.erode(pass, rules, inputs, outputs, self.passes.get().is_multiple_of(16))
+    }
+
+    fn mean(&self, map: &wgpu::Buffer, size: [u32; 2]) -> Result<f64> {
+        let source = Source::Map(Map {
+            store: Store::Device(map.clone()),
+            size,
+            step: 1.0,
+            tiles: false,
+            range: None,
+        });
+        Ok(Renderer::from(self.gpu.clone()).summary(&source, raw(&source, 0))?.mean)
+    }
+
+    fn advance(&self, cells: u64) -> Result<()> {
+        self.tally.borrow_mut().add(cells)
+    }
+}
