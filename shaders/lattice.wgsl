@@ -30,7 +30,7 @@ fn tiled_cell(cell: UVec, period: UVec) -> UVec {
 fn hash_bits(key: u32, cell: UVec) -> u32 {
     let spread = cell * AXIS_MULTIPLIERS.AXES + key;
     let sum = key + dot(spread ^ (spread >> UVec(15u)), AXIS_MULTIPLIERS.AXES);
-    return (sum ^ (sum >> 16u)) * MIXERS.x;
+    return sum * (sum + 1u);
 }
 
 // A permutation chained over the axes. Its last entry is the top byte of the bits.

@@ -91,7 +91,7 @@ impl<'a, L: Lanes, const D: usize> Lattice<'a, L, D> {
         for &term in &terms[..self.dimensions()] {
             sum = sum + term;
         }
-        (sum ^ (sum >> 16)) * MIXERS[0]
+        sum * (sum + 1)
     }
 
     #[inline(always)]

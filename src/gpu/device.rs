@@ -1,6 +1,6 @@
 //! Finds an adapter, submits work to it and reads results back.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use futures_intrusive::channel::shared::{OneshotReceiver, oneshot_channel};
 
@@ -31,13 +31,17 @@ impl Gpu {
     /// Every adapter that can run compute shaders, the most promising first. wgpu's
     /// `WGPU_BACKEND` narrows the search.
     pub async fn adapters() -> Vec<wgpu::Adapter> {
-        // Drivers are loaded once: some crash when they are unloaded on one thread and used on another.
-        static INSTANCE: OnceLock<wgpu::Instance> = OnceLock::new();
-        let instance = INSTANCE.get_or_init(|| {
-            let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-            descriptor.flags = wgpu::InstanceFlags::empty().with_env();
-            wgpu::Instance::new(descriptor)
-        });
+        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+        descriptor.flags = wgpu::InstanceFlags::empty().with_env();
+        // Each call has an instance of its own, since OpenGL devices of one instance share a
+        // context and cannot work at once. The first is kept, so that drivers stay loaded.
+        static FIRST: Mutex<Option<wgpu::Instance>> = Mutex::new(None);
+        let instance = {
+            let mut first = FIRST.lock().unwrap_or_else(PoisonError::into_inner);
+            let instance = wgpu::Instance::new(descriptor);
+            first.get_or_insert_with(|| instance.clone());
+            instance
+        };
         let mut adapters = instance.enumerate_adapters(wgpu::Backends::all()).await;
         adapters.retain(|it| {
             it.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)

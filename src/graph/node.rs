@@ -109,12 +109,6 @@ impl Noise {
         Ok(self.node()?.kind)
     }
 
-    /// The value that this node was given for a field.
-    pub fn get(&self, field: &str) -> Option<&Value> {
-        let node = self.node().ok()?;
-        node.values[node.kind.field(field).ok()?].as_ref()
-    }
-
     fn edit(self, change: impl FnOnce(&mut Node) -> Result<()>) -> Self {
         let Ok(node) = self.0 else { return self };
         let mut node = Arc::unwrap_or_clone(node);

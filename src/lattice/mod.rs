@@ -87,7 +87,10 @@ impl Randomness {
                     let spread = index.wrapping_mul(multiplier).wrapping_add(*key);
                     sum.wrapping_add((spread ^ (spread >> 15)).wrapping_mul(multiplier))
                 });
-                (sum ^ (sum >> 16)).wrapping_mul(MIXERS[0])
+                // Two rows or slices differ by a constant in the sum. A square turns that into a
+                // difference that varies from cell to cell, as no single fixed multiplier can.
+                // This one takes every even value equally often.
+                sum.wrapping_mul(sum.wrapping_add(1))
             }
             Self::Table(table) => {
                 let entry = cell.fold(0, |entry, index| table.at(index.wrapping_add(entry)));

@@ -40,6 +40,8 @@ impl Noise {
 impl Recipe {
     /// Checks the recipe, and prepares it for at least this many dimensions.
     pub fn compile(&self, dimensions: usize) -> Result<Program> {
+        // Found now, so that the first sample need not allocate for it.
+        crate::Simd::best();
         let mut scene = self.scene(dimensions)?;
         let plan = Plan::new(&scene, View::default())?;
         for &(id, dimensions) in &plan.band_limited {
@@ -139,7 +141,7 @@ impl Program {
         let cells = self.frequency() * region.spacing();
         if cells > 0.500001 && self.0.scene.graph.entries.iter().any(|entry| is_smooth(&entry.op)) {
             notes.push(format!(
-                "a cell is only {} pixels wide, so the picture will be aliased: lower the \
+                "the noise has {} pixels to a cell, under 2, so the picture will be aliased: lower the \
                  frequency or the step",
                 (1.0 / cells) as f32
             ));

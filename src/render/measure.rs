@@ -82,7 +82,7 @@ impl Renderer {
         let Summary { mut range, count, .. } = self.summary(source, raw(source, 0))?;
         let wanted = share * count;
         // Zooms in on the bin that holds the level, until no more than a thousandth is in doubt.
-        for _ in 0..3 {
+        for _ in 0..6 {
             if share == 0.0 || range.width() <= 0.0 {
                 break;
             }

@@ -1,1 +1,186 @@
+//! `view`: a window on a recipe, drawn with the embedding interface.
 
+mod canvas;
+mod controls;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::thread::JoinHandle;
+use std::time::{Duration, SystemTime};
+
+use eframe::egui::{self, Color32, Ui};
+use eframe::egui_wgpu::WgpuSetup;
+use noisewright::{Error, Recipe, Renderer, Result, wgpu};
+use toml_edit::DocumentMut;
+
+use crate::describe::Scene;
+use crate::files;
+use canvas::Canvas;
+
+struct Viewer<'a> {
+    scene: &'a Scene,
+    /// The file being watched, and when it last changed.
+    watched: Option<(&'a Path, Option<SystemTime>)>,
+    /// The recipe's text, which sliders edit in place so that saving keeps its comments.
+    document: DocumentMut,
+    /// The last version of it that had no mistake.
+    recipe: Option<Recipe>,
+    mistake: Option<String>,
+    canvas: Canvas,
+    recipe_path: String,
+    image_path: String,
+    saving: Option<JoinHandle<Result<()>>>,
+    status: String,
+}
+
+fn modified(path: &Path) -> Option<SystemTime> {
+    std::fs::metadata(path).and_then(|it| it.modified()).ok()
+}
+
+pub fn run(scene: &Scene) -> Result<()> {
+    let source = scene.noise.source.as_deref();
+    let file = source.filter(|path| path.is_file());
+    if file.is_none() {
+        // Only a file can be mended while the window is open.
+        scene.text()?;
+    }
+    let stem =
+        source.and_then(Path::file_stem).map_or("noise".into(), |stem| stem.to_string_lossy());
+    let own = file.filter(|path| path.extension().is_some_and(|it| it == "toml"));
+
+    let mut options = eframe::NativeOptions {
+        viewport: egui::ViewportBuilder::default().with_inner_size([1180.0, 760.0]),
+        ..Default::default()
+    };
+    if let WgpuSetup::CreateNew(setup) = &mut options.wgpu_options.wgpu_setup {
+        // On OpenGL, eframe would ask for limits with no compute shaders.
+        setup.device_descriptor = Arc::new(|adapter| wgpu::DeviceDescriptor {
+            required_limits: adapter.limits(),
+            ..Default::default()
+        });
+    }
+    let create = |context: &eframe::CreationContext| -> Result<Box<dyn eframe::App>, Box<dyn std::error::Error + Send + Sync>> {
+        let mut viewer = Viewer {
+            scene,
+            watched: file.map(|path| (path, modified(path))),
+            document: DocumentMut::new(),
+            recipe: None,
+            mistake: None,
+            canvas: Canvas::new(context.wgpu_render_state.clone().ok_or("there is no wgpu device")?)?,
+            recipe_path: own.map_or(format!("{stem}.toml"), |path| path.display().to_string()),
+            image_path: format!("{stem}.png"),
+            saving: None,
+            status: String::new(),
+        };
+        viewer.reload();
+        Ok(Box::new(viewer))
+    };
+    eframe::run_native(&format!("{stem} - noisewright"), options, Box::new(create))
+        .map_err(|error| Error::io("the window", std::io::Error::other(error.to_string())))
+}
+
+impl Viewer<'_> {
+    fn reload(&mut self) {
+        match self
+            .scene
+            .text()
+            .map_err(|error| error.to_string())
+            .and_then(|text| text.parse::<DocumentMut>().map_err(|error| error.to_string()))
+        {
+            Ok(document) => {
+                self.document = document;
+                self.reread();
+            }
+            Err(mistake) => self.mistake = Some(mistake),
+        }
+    }
+
+    fn reread(&mut self) {
+        match Recipe::parse(&self.document.to_string(), &self.recipe_path) {
+            Ok(recipe) => (self.recipe, self.mistake) = (Some(recipe), None),
+            Err(mistake) => self.mistake = Some(mistake.to_string()),
+        }
+        self.canvas.invalidate();
+    }
+
+    fn poll(&mut self) {
+        if let Some((path, seen)) = self.watched
+            && modified(path) != seen
+        {
+            self.watched = Some((path, modified(path)));
+            self.reload();
+        }
+        if let Some(saving) = self.saving.take_if(|saving| saving.is_finished()) {
+            self.report(saving.join().unwrap_or(Err(Error::Cancelled)), "image");
+        }
+    }
+
+    fn report(&mut self, result: Result<()>, what: &str) {
+        self.status =
+            result.map_or_else(|error| error.to_string(), |()| format!("Saved the {what}."));
+    }
+
+    fn files(&mut self, ui: &mut Ui) {
+        let row = |ui: &mut Ui, path: &mut String, what: &str, enabled: bool| {
+            let verb = if Path::new(path).exists() { "Replace" } else { "Save" };
+            let both = |ui: &mut Ui| {
+                ui.add(egui::TextEdit::singleline(path).desired_width(190.0));
+                ui.add_enabled(enabled, egui::Button::new(format!("{verb} {what}"))).clicked()
+            };
+            ui.horizontal(both).inner
+        };
+        if row(ui, &mut self.recipe_path, "recipe", self.mistake.is_none()) {
+            self.report(
+                files::replace(Path::new(&self.recipe_path), self.document.to_string().as_bytes()),
+                "recipe",
+            );
+        }
+        if row(ui, &mut self.image_path, "image", self.saving.is_none())
+            && let Some(recipe) = &self.recipe
+        {
+            let (framed, path) = (self.canvas.framed(recipe), PathBuf::from(&self.image_path));
+            self.status = "Saving the image...".into();
+            self.saving = Some(std::thread::spawn(move || {
+                framed.and_then(|it| Renderer::cpu().picture(&it, &it.region()?)?.save(path))
+            }));
+        }
+        ui.label(&self.status);
+    }
+}
+
+impl eframe::App for Viewer<'_> {
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.poll();
+        ui.ctx().request_repaint_after(Duration::from_millis(250));
+        egui::Panel::left("controls").default_size(340.0).show(ui, |ui| {
+            ui.add_space(6.0);
+            self.files(ui);
+            self.canvas.controls(ui);
+            ui.separator();
+            if egui::ScrollArea::vertical()
+                .auto_shrink(false)
+                .show(ui, |ui| controls::recipe(ui, &mut self.document))
+                .inner
+            {
+                self.reread();
+            }
+        });
+        egui::CentralPanel::default().show(ui, |ui| {
+            for mistake in self.mistake.iter().chain(&self.canvas.mistake) {
+                ui.colored_label(Color32::from_rgb(255, 110, 100), mistake);
+            }
+            if let Some(recipe) = &self.recipe {
+                self.canvas.show(ui, recipe);
+            }
+        });
+    }
+}
+
+impl Drop for Viewer<'_> {
+    /// An image that is being saved is finished before the command ends.
+    fn drop(&mut self) {
+        if let Some(Ok(Err(error))) = self.saving.take().map(JoinHandle::join) {
+            crate::terminal::warn(&error.to_string());
+        }
+    }
+}

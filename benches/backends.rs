@@ -1,0 +1,76 @@
+//! The back ends against one another: threads on fBm, and cell updates in erosion.
+
+mod contest;
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use contest::{Contender, Contest, Setting};
+use noisewright::{Erosion, Gpu, Heightmap, Noise, Post, Process, Region, Renderer, Result, Stage};
+
+fn threads(contest: &mut Contest) -> Result<()> {
+    for (variant, setting) in Setting::both(2, 256.0) {
+        let (program, region) =
+            (&Noise::perlin().frequency(setting.frequency).fbm().compile(2)?, &setting.region());
+        let contender = |(name, threads): (&'static str, usize)| -> Result<Contender> {
+            let (renderer, mut values) =
+                (Renderer::cpu().threads(threads)?, vec![0.0; setting.samples() as usize]);
+            Ok((
+                name,
+                Box::new(move || {
+                    renderer.render_into(program, region, &mut values).expect("it fits")
+                }),
+            ))
+        };
+        let contenders = [("two threads", 2), ("one thread", 1)]
+            .into_iter()
+            .map(contender)
+            .collect::<Result<_>>()?;
+        contest.row(&format!("threads on Perlin fBm{variant}"), setting.samples(), contenders);
+    }
+    Ok(())
+}
+
+fn erosion(contest: &mut Contest) -> Result<()> {
+    const SIDE: u32 = 512;
+    let mut renderers = vec![Renderer::cpu(), Renderer::reference()];
+    for adapter in pollster::block_on(Gpu::adapters()) {
+        renderers.push(pollster::block_on(Gpu::open(&adapter, adapter.limits()))?.into());
+    }
+    let names: Vec<String> = renderers.iter().map(Renderer::to_string).collect();
+    let heights = Renderer::cpu()
+        .render(&Noise::perlin().frequency(3.0).fbm().compile(2)?, &Region::new(SIDE, SIDE))?;
+    let map = &Heightmap::new(SIDE, SIDE, heights)?;
+    for process in [Process::Hydraulic, Process::Thermal] {
+        let (mut post, mut erosion) = (Post::default(), Erosion::new(process));
+        erosion.steps = Some(40);
+        post.erosion.push(erosion);
+        let erode = |renderer: &Renderer| renderer.process(map.clone(), &post)?.range();
+
+        let updates = Arc::new(AtomicU64::new(0));
+        let counted = Arc::clone(&updates);
+        erode(&Renderer::cpu().watch(move |progress| {
+            counted.fetch_max(
+                if progress.stage == Stage::Eroding { progress.total } else { 0 },
+                Ordering::Relaxed,
+            );
+            ControlFlow::Continue(())
+        }))?;
+        let contenders = names.iter().zip(&renderers).map(|(name, renderer)| -> Contender {
+            (name, Box::new(move || assert!(erode(renderer).is_ok())))
+        });
+        contest.row(
+            &format!("{process} erosion, cell updates"),
+            updates.load(Ordering::Relaxed),
+            contenders.collect(),
+        );
+    }
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    let mut contest = Contest::from_arguments();
+    threads(&mut contest)?;
+    erosion(&mut contest)
+}

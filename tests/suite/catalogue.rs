@@ -1,0 +1,230 @@
+//! The graphs that the suites run over. A new basis or node needs one line here.
+
+use noisewright::{Axis, Interpolation, Lattice, Metric, Noise, Recipe, WorleyOutput};
+
+use crate::common::{Case, Random};
+
+/// Each basis, and the most dimensions it has.
+pub const BASES: [(&str, usize); 6] =
+    [("white", 4), ("value", 4), ("perlin", 4), ("simplex", 4), ("wavelet", 3), ("worley", 4)];
+pub const FRACTALS: [&str; 8] =
+    ["fbm", "billow", "turbulence", "ping-pong", "ridged", "hybrid", "hetero", "multifractal"];
+pub const METRICS: [Metric; 5] = [
+    Metric::Euclidean,
+    Metric::EuclideanSquared,
+    Metric::Manhattan,
+    Metric::Chebyshev,
+    Metric::Minkowski(3.5),
+];
+const FADES: [&str; 4] = ["cubic", "linear", "cosine", "truncated"];
+const SPLINES: [&str; 3] = ["cubic-spline", "catmull-rom", "hermite"];
+
+pub fn bases() -> Vec<Case> {
+    BASES
+        .iter()
+        .flat_map(|&(name, most)| {
+            (2..=most).map(move |dimensions| Case::new(name, Noise::of(name), dimensions))
+        })
+        .collect()
+}
+
+pub fn lattices() -> Vec<Case> {
+    let mut cases = Vec::new();
+    for (index, name) in ["white", "value", "perlin", "simplex", "worley"].into_iter().enumerate() {
+        cases.push(Case::new(
+            format!("{name} table"),
+            Noise::of(name).lattice(Lattice::Table).seed(5),
+            2 + index % 3,
+        ));
+    }
+    cases.extend((2..=4).map(|dimensions| {
+        Case::new("classic", Noise::perlin().lattice(Lattice::Classic), dimensions)
+    }));
+    cases.push(Case::new(
+        "own table",
+        Noise::value().permutation(&std::array::from_fn(|i| (i * 77 + 3) as u8)),
+        2,
+    ));
+    cases.push(Case::new("table fbm", Noise::perlin().lattice(Lattice::Table).fbm(), 2));
+    cases
+}
+
+pub fn interpolations() -> Vec<Case> {
+    let mut cases = Vec::new();
+    for (index, curve) in FADES.iter().chain(&SPLINES).enumerate() {
+        let value = Noise::value().set("interpolation", *curve);
+        let value = if *curve == "hermite" { value.tension(0.3).bias(-0.4) } else { value };
+        cases.push(Case::new(format!("value {curve}"), value, 2 + index % 3));
+    }
+    for (index, curve) in FADES.iter().enumerate() {
+        cases.push(Case::new(
+            format!("perlin {curve}"),
+            Noise::perlin().set("interpolation", *curve),
+            2 + index % 2,
+        ));
+    }
+    cases.push(Case::new(
+        "projected wavelet",
+        Noise::wavelet().surface_normal([0.2, -0.3, 1.0]),
+        3,
+    ));
+    cases
+}
+
+pub fn worleys() -> Vec<Case> {
+    use WorleyOutput::{Cell, Edge, F2, F2MinusF1, F3, F4};
+    let mut cases = Vec::new();
+    for (index, (metric, output)) in
+        METRICS.into_iter().zip([F4, F2, F2MinusF1, F3, F2]).enumerate()
+    {
+        cases.push(Case::new(
+            format!("worley {metric:?} {output:?}"),
+            Noise::worley().metric(metric).output(output),
+            2 + index % 3,
+        ));
+        cases.push(Case::new(
+            format!("worley {metric:?}"),
+            Noise::worley().metric(metric).jitter(0.7),
+            2,
+        ));
+    }
+    cases.extend([
+        Case::new("worley cell", Noise::worley().output(Cell), 2),
+        Case::new("worley edge", Noise::worley().output(Edge), 2),
+        Case::new("worley edge", Noise::worley().output(Edge).poisson(2.0), 3),
+        Case::new("worley poisson", Noise::worley().poisson(3.0), 2),
+        Case::new(
+            "worley weights",
+            Noise::worley().weights([1.0, -0.5, 0.25, 2.0]).poisson(1.5),
+            4,
+        ),
+    ]);
+    cases
+}
+
+pub fn fractals() -> Vec<Case> {
+    let over = |fractal: &str, source: Noise| Noise::of(fractal).set("source", source);
+    let mut cases: Vec<Case> = FRACTALS
+        .iter()
+        .map(|name| Case::new(*name, over(name, Noise::perlin()).octaves(4.5), 2))
+        .collect();
+    cases.extend(BASES.map(|(name, _)| {
+        Case::new(format!("fbm of {name}"), Noise::of(name).fbm().octaves(3).lacunarity(1.9), 3)
+    }));
+    cases.extend([
+        Case::new("textbook fbm", Noise::simplex().fbm().same_octaves(true).hurst(0.8), 2),
+        Case::new("band-limited", Noise::perlin().turbulence().octaves(9).band_limit(true), 2),
+        Case::new("eroded", Noise::value().eroded().octaves(4), 2),
+        Case::new("eroded simplex", Noise::simplex().eroded().octaves(3), 3),
+        Case::new(
+            "nested",
+            (Noise::perlin().ridged().octaves(2) * Noise::value()).fbm().octaves(3),
+            2,
+        ),
+        Case::new("warp", Noise::perlin().fbm().octaves(4).warp(0.25), 2),
+        Case::new("warp 1600%", Noise::perlin().warp(16.0), 3),
+        Case::new("warp of a warp", Noise::worley().warp_by(Noise::simplex().warp(0.5), 0.4), 2),
+    ]);
+    cases
+}
+
+pub fn nodes() -> Vec<Case> {
+    let (a, b) = (Noise::perlin(), Noise::value().frequency(5.0));
+    let points = [[-0.5, 0.0], [0.0, 0.8], [0.2, 0.7], [0.6, -1.0]];
+    let nodes = [
+        ("coordinate", Noise::coordinate(Axis::Y) + Noise::constant(2.0)),
+        (
+            "gradients",
+            Noise::linear_gradient(&[0.1, 0.0], &[0.7, 0.5])
+                - Noise::radial_gradient(&[0.2, 0.3], 0.8),
+        ),
+        ("distance", Noise::distance(&[0.4, 0.1])),
+        ("checkerboard", Noise::checkerboard()),
+        ("stripes", Noise::stripes(&[3.0, -2.0])),
+        ("divide", &a / (&b + 2.0)),
+        ("modulo", &a % 0.37),
+        ("power", (&a + 1.5).power(&b) + a.clone().power(2.0)),
+        ("min and max", a.clone().min(&b) + a.clone().max(0.1).abs()),
+        ("smooth", a.clone().smooth_min(&b, 0.3) * b.clone().smooth_max(0.2, 0.5)),
+        ("mix", a.clone().mix(&b, Noise::simplex())),
+        ("select", a.clone().select(&b, 0.5, 0.1, 0.0)),
+        ("falloff", a.clone().select(&b, 0.5, 0.1, 0.2)),
+        ("reshape", (&a * 9.0).sine().clamp(-0.8, 0.7).remap([-1.0, 1.0], [3.0, 1.0])),
+        (
+            "curve",
+            a.clone().curve(&points) + b.clone().curve(&points).set("interpolation", "linear"),
+        ),
+        ("terrace", a.clone().terrace(0.3, 0.5)),
+        ("transforms", a.clone().translate(&[0.3, 5.0]).scale(&[2.0, -0.5]).rotate(33.0).seed(4)),
+        ("dimensions", a.clone().add_dimension(0.37) + b.clone().drop_dimension(Axis::X)),
+        ("lookup", a.clone().frequency(2.0).lookup(Noise::worley())),
+        ("spline under a warp", b.clone().interpolation(Interpolation::CatmullRom).warp(0.3)),
+    ];
+    nodes.into_iter().map(|(name, noise)| Case::new(name, noise, 2)).collect()
+}
+
+pub fn presets() -> Vec<Case> {
+    Recipe::presets().map(|(name, _)| Case::new(name, Recipe::preset(name).unwrap(), 2)).collect()
+}
+
+/// Everything that is not a preset.
+pub fn everything() -> Vec<Case> {
+    [bases(), lattices(), interpolations(), worleys(), fractals(), nodes()].concat()
+}
+
+fn random_basis(random: &mut Random, dimensions: usize) -> Noise {
+    let names: Vec<&str> =
+        BASES[1..].iter().filter(|basis| basis.1 >= dimensions).map(|basis| basis.0).collect();
+    let name = random.pick(&names);
+    let basis =
+        Noise::of(name).frequency(random.between(1.0, 12.0)).seed(random.between(0.0, 4e9) as u32);
+    match name {
+        "value" => basis.set("interpolation", random.pick(&[&FADES[..3], &SPLINES].concat())),
+        "perlin" => basis
+            .set("interpolation", random.pick(&FADES[..3]))
+            .lattice(random.pick(&[Lattice::Hash, Lattice::Table])),
+        "worley" => basis
+            .metric(random.pick(&METRICS))
+            .set("output", random.pick(&["f1", "f2", "f2-f1"]))
+            .jitter(random.between(0.3, 1.0)),
+        _ => basis,
+    }
+}
+
+fn random_noise(random: &mut Random, dimensions: usize, depth: u32) -> Noise {
+    if depth == 0 {
+        return random_basis(random, dimensions);
+    }
+    let (a, b) = (random_noise(random, dimensions, depth - 1), random_basis(random, dimensions));
+    let number = random.between(0.1, 0.9);
+    match random.between(0.0, 12.0) as u32 {
+        0..3 => Noise::of(random.pick(&FRACTALS))
+            .set("source", a)
+            .octaves(random.between(1.0, 3.0))
+            .gain(number)
+            .lacunarity(random.between(1.5, 2.5)),
+        3 => a.warp_by(b, number),
+        4 => Noise::of(random.pick(&["add", "subtract", "multiply", "min", "max"]))
+            .set("a", a)
+            .set("b", b),
+        5 => a.smooth_min(b, number),
+        6 => &a * number + a.abs(),
+        7 => a.mix(b, number),
+        8 => a / (b.abs() + 0.5),
+        9 => a.rotate(400.0 * number).translate(&[number, -3.0]),
+        10 => (a * 3.0).sine(),
+        _ => a.scale(&[number + 0.5, 1.0]),
+    }
+}
+
+pub fn random(seeds: std::ops::Range<u64>) -> Vec<Case> {
+    let case = |seed: u64| {
+        let dimensions = [2, 3, 2, 4][seed as usize % 4];
+        Case::new(
+            format!("random {seed}"),
+            random_noise(&mut Random(seed), dimensions, 1 + seed as u32 % 3),
+            dimensions,
+        )
+    };
+    seeds.map(case).collect()
+}

@@ -1,0 +1,346 @@
+//! The command, as a user runs it.
+
+use std::io::{Read, Write};
+use std::process::{Child, Command, Stdio};
+
+use noisewright::{Noise, Region};
+use tempfile::TempDir;
+
+use crate::common::{largest_difference, render};
+use crate::formats::read;
+use crate::streaming::names;
+
+struct Shell(TempDir);
+
+struct Outcome {
+    status: Option<i32>,
+    out: Vec<u8>,
+    errors: String,
+}
+
+impl Shell {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn command(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        // Mesa prints a line where this variable is unset.
+        command.current_dir(&self.0).env("XDG_RUNTIME_DIR", std::env::temp_dir());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    fn start(&self, line: &str) -> Child {
+        self.command(env!("CARGO_BIN_EXE_noisewright"))
+            .args(line.split_whitespace())
+            .spawn()
+            .unwrap()
+    }
+
+    fn run(&self, line: &str, input: &[u8]) -> Outcome {
+        let mut child = self.start(line);
+        let _ = child.stdin.take().unwrap().write_all(input);
+        Outcome::of(child)
+    }
+
+    fn ok(&self, line: &str) -> String {
+        let outcome = self.run(line, b"");
+        assert_eq!(outcome.status, Some(0), "{line}: {}", outcome.errors);
+        String::from_utf8(outcome.out).unwrap()
+    }
+
+    fn pixels(&self, name: &str) -> Vec<u8> {
+        read(&self.0.path().join(name))
+    }
+
+    fn write(&self, name: &str, content: &str) {
+        std::fs::write(self.0.path().join(name), content).unwrap();
+    }
+}
+
+impl Outcome {
+    fn of(child: Child) -> Self {
+        let output = child.wait_with_output().unwrap();
+        Self {
+            status: output.status.code(),
+            out: output.stdout,
+            errors: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+
+    fn assert(&self, status: i32, words: &str) {
+        assert!(
+            self.status == Some(status)
+                && self.errors.lines().count() == 1
+                && self.errors.contains(words),
+            "{:?} for `{words}`: {}",
+            self.status,
+            self.errors
+        );
+    }
+}
+
+#[test]
+fn flags_describe_what_the_builder_does() {
+    let described = [
+        ("", Noise::perlin()),
+        ("--basis white", Noise::white().frequency(20.0)),
+        (
+            "--octaves 3 --persistence 0.7 --amplitude -2 --seed 4294967295",
+            Noise::perlin().seed(u32::MAX).fbm().octaves(3).gain(0.7).amplitude(-2.0),
+        ),
+        (
+            "--basis Worley --worley f2-f1 --metric minkowski:3 --points poisson:2",
+            Noise::worley().set("output", "f2-f1").set("metric", "minkowski:3").poisson(2.0),
+        ),
+        (
+            "--basis value --interpolation hermite --tension -0.5 --fractal hybrid --hurst 0.5 --warp 4",
+            Noise::value()
+                .set("interpolation", "hermite")
+                .tension(-0.5)
+                .hybrid()
+                .hurst(0.5)
+                .warp(4.0),
+        ),
+    ];
+    for (flags, noise) in described {
+        let outcome = Shell::new().run(
+            &format!(
+                "render {flags} --size 20x7 --origin -3,-.5,2 --backend cpu -o - --format r32"
+            ),
+            b"",
+        );
+        outcome.assert(0, "20x7, cpu");
+        assert!(
+            bytemuck::pod_collect_to_vec::<u8, f32>(&outcome.out)
+                == render(noise, &Region::new(20, 7).origin([-3.0, -0.5, 2.0])),
+            "{flags}"
+        );
+    }
+}
+
+#[test]
+fn bad_input_is_one_line_and_no_file() {
+    let shell = Shell::new();
+    let refusals = [
+        ("--size 0", "size"),
+        ("--size 2000000x1", "1048576"),
+        ("--frequency nan", "frequency"),
+        ("--octaves 476", "octaves"),
+        ("--seed -1", "seed"),
+        ("--interpolation catmull-rom", "quintic"),
+        ("--basis wavelet --origin 0,0,0,0", "4D"),
+        ("--basis value --metric manhattan", "--metric needs --basis worley"),
+        ("--lacunarity 3", "--lacunarity needs --fractal fbm"),
+        ("--fractal fbm --offset 1", "ridged"),
+        ("--talus 30", "--erode"),
+        ("--depth 12", "8 or 16"),
+        ("--range 1,0", "range"),
+        ("--threads 0", "threads"),
+        ("--colors terain", "did you mean `terrain`"),
+        ("--split 64", "{x}"),
+        ("marbel", "did you mean `marble`"),
+        ("marble --octaves 3", "--set"),
+        ("--sise 3", "--size"),
+    ];
+    for (flags, words) in refusals {
+        shell.run(&format!("render {flags} -o a.png"), b"").assert(2, words);
+    }
+    shell.run("render -o a.jpg", b"").assert(2, "jpg");
+    shell.run("render -o missing/a.png", b"").assert(1, "missing/a.png");
+    shell.run("render missing.toml -o a.png", b"").assert(1, "missing.toml");
+    assert!(names(shell.0.path()).is_empty());
+}
+
+#[test]
+fn with_no_adapter_auto_falls_back_and_gpu_says_what_to_install() {
+    let shell = Shell::new();
+    let run = |backend: &str| {
+        let mut command = shell.command(env!("CARGO_BIN_EXE_noisewright"));
+        Outcome::of(
+            command
+                .env("WGPU_BACKEND", "noop")
+                .args(["render", "--size", "32", "-o", "a.png", "--backend", backend])
+                .spawn()
+                .unwrap(),
+        )
+    };
+    run("gpu").assert(1, "mesa-vulkan-drivers");
+    run("auto").assert(0, "no hardware GPU");
+}
+
+#[test]
+fn every_adapter_renders_and_is_named() {
+    let shell = Shell::new();
+    let adapters = shell.ok("adapters");
+    assert!(!adapters.is_empty());
+    for (index, name) in adapters.lines().map(|line| line.split_once("  ").unwrap()) {
+        let outcome = shell.run(&format!("render --size 8 --adapter {index} -o a.png"), b"");
+        assert!(outcome.status == Some(0) && outcome.errors.contains(name), "{}", outcome.errors);
+    }
+}
+
+#[test]
+fn point_lists_read_the_same_in_any_dress() {
+    let shell = Shell::new();
+    let sample = |input: &[u8]| shell.run("sample --gradient --backend reference", input);
+    let program = Noise::perlin().compile(2).unwrap();
+    let row = |p: [f64; 2]| {
+        [program.reference(&p).unwrap(), program.reference_gradient(&p).unwrap()]
+            .concat()
+            .iter()
+            .map(f64::to_string)
+            .collect::<Vec<_>>()
+            .join(",")
+    };
+    let expected = format!("{}\n{}\n", row([0.3, -1.7]), row([2.0, 0.01]));
+    let utf16: Vec<u8> =
+        "\u{FEFF}0.3,-1.7\r\n2,0.01".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for input in [
+        &b"0.3,-1.7\n2,1e-2\n"[..],
+        b"x\ty\r\n\r\n0.3\t-1.7\r\n2\t.01",
+        b"\xEF\xBB\xBF  0.3   -1.7\n\n2, 0.01 # near\n",
+        &utf16,
+    ] {
+        assert_eq!(String::from_utf8(sample(input).out).unwrap(), expected);
+    }
+    sample(b"1,2\n\n1,x\n").assert(2, "input:3: `x`");
+    sample(b"1,2\n1,2,3\n").assert(2, "input:2:");
+    sample(b"1,2\nnan,2\n").assert(2, "input:2:");
+}
+
+#[test]
+fn recipes_come_back_from_flags_presets_and_pictures() {
+    let (shell, flags) = (
+        Shell::new(),
+        "--basis simplex --octaves 3 --size 30x20 --origin 5,5 --colors fire --tileable",
+    );
+    shell.ok(&format!("render {flags} --backend cpu -o a.png"));
+    for source in [flags, "a.png"] {
+        shell.write("r.toml", &shell.ok(&format!("recipe {source}")));
+        shell.ok("render r.toml --backend cpu -o b.png");
+        assert!(shell.pixels("a.png") == shell.pixels("b.png"));
+    }
+    assert_eq!(shell.ok("recipe marble"), include_str!("../../presets/marble.toml"));
+    assert!(shell.ok("recipe marble --set layers.amount=0.125").contains("amount = 0.125"));
+    let info: serde_json::Value =
+        serde_json::from_str(&shell.ok("info --octaves 2 --json")).unwrap();
+    assert_eq!(info["bounds"], serde_json::json!([-1.5, 1.5]));
+}
+
+#[test]
+fn every_preset_renders_in_colour_and_as_heights() {
+    let shell = Shell::new();
+    for name in shell.ok("presets").lines().map(|line| line.split(' ').next().unwrap()) {
+        shell.ok(&format!("render {name} --backend cpu --size 16x16 -o a.png"));
+        shell.ok(&format!("render {name} --backend cpu --size 16x16 -o a.npy"));
+        assert_eq!(shell.pixels("a.npy").len(), 4 * 256);
+    }
+}
+
+#[test]
+fn process_equals_erosion_in_one_go() {
+    let (shell, post) = (
+        Shell::new(),
+        "--erode hydraulic,thermal --erode-steps 5 --relief 0.2 --range -2,2 --backend cpu",
+    );
+    shell.ok("render --octaves 4 --size 40 --backend cpu -o in.r32");
+    shell.ok(&format!("process in.r32 {post} -o a.r32 --flow flow.png --sediment sediment.npy"));
+    shell.ok(&format!("render --octaves 4 --size 40 {post} -o b.r32"));
+    let [a, b] =
+        ["a.r32", "b.r32"].map(|name| bytemuck::pod_collect_to_vec::<u8, f32>(&shell.pixels(name)));
+    assert!(largest_difference(&a, &b) < 1e-6 && shell.pixels("flow.png").len() == 1600);
+}
+
+#[test]
+fn shared_edges_give_tiles_of_one_size() {
+    let shell = Shell::new();
+    shell.ok("render --size 32 --split 16 --shared-edge --tileable --backend cpu -o {x}{y}.r16");
+    assert_eq!(names(shell.0.path()), ["00.r16", "01.r16", "10.r16", "11.r16"]);
+    assert_eq!(shell.pixels("01.r16")[2 * 16 * 17..], shell.pixels("00.r16")[..2 * 17]);
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let shell = Shell::new();
+    for format in ["r32", "png"] {
+        let mut child =
+            shell.start(&format!("render --size 8192 --backend cpu -o - --format {format}"));
+        child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
+        let outcome = Outcome::of(child);
+        assert_eq!((outcome.status, outcome.errors.as_str()), (Some(0), ""));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_or_a_full_disk_keeps_the_old_file() {
+    let shell = Shell::new();
+    shell.write("a.r32", "old");
+    let child = shell.start("render --size 60000 --backend reference -o a.r32");
+    let has_begun = |entry: std::io::Result<std::fs::DirEntry>| {
+        entry.and_then(|it| it.metadata()).is_ok_and(|it| it.len() > 3)
+    };
+    while !shell.0.path().read_dir().unwrap().any(has_begun) {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    Outcome::of(child).assert(1, "cancelled");
+
+    let limited = [
+        "-c",
+        "ulimit -f 100; exec \"$0\" render --backend cpu -o a.r32",
+        env!("CARGO_BIN_EXE_noisewright"),
+    ];
+    Outcome::of(shell.command("sh").args(limited).spawn().unwrap()).assert(1, "a.r32");
+    assert_eq!(
+        (names(shell.0.path()), shell.pixels("a.r32")),
+        (vec!["a.r32".to_string()], b"old".to_vec())
+    );
+}
+
+#[test]
+fn bench_reports_every_run_and_keeps_names_as_text() {
+    let shell = Shell::new();
+    shell.write("=<b>.toml", &shell.ok("recipe --basis value"));
+    let study: serde_json::Value = serde_json::from_str(
+        &shell.ok("bench =<b>.toml --sizes 40x30,64 --samples 3 --json --csv a.csv --report out"),
+    )
+    .unwrap();
+    let results = study["noises"][0]["results"].as_array().unwrap();
+    assert!(results.iter().all(|it| it["max_error"].as_f64().unwrap() < 1e-4
+        && it["seconds"].as_array().unwrap().len() == 3));
+    assert!(
+        results.iter().any(|it| it["backend"] == "gpu" && it["max_error"].as_f64().unwrap() > 0.0)
+    );
+    assert!(
+        results
+            .iter()
+            .all(|it| it["software"] == it["name"].as_str().unwrap().contains("software"))
+    );
+    let [csv, page] = ["a.csv", "out/index.html"]
+        .map(|name| std::fs::read_to_string(shell.0.path().join(name)).unwrap());
+    assert!(
+        csv.lines().count() == 1 + 3 * results.len()
+            && csv.lines().skip(1).all(|line| line.starts_with("'=<b>.toml,"))
+    );
+    assert!(page.contains("=&#60;b&#62;.toml") && !page.contains("<b>") && !page.contains("http"));
+}
+
+#[test]
+fn quality_tells_white_noise_from_smooth() {
+    let study = Shell::new()
+        .ok("bench --noises white,value,wavelet --backends cpu --sizes 8 --samples 1 --json");
+    let study: serde_json::Value = serde_json::from_str(&study).unwrap();
+    let of = |noise: usize, key: &str| study["noises"][noise]["quality"][key].as_f64().unwrap();
+    assert!(
+        (of(0, "variance") - 1.0 / 3.0).abs() < 0.01
+            && (of(0, "from_white_image") - 2.0 / 3.0).abs() < 0.01
+    );
+    assert!(of(0, "from_white_spectrum") < 0.03 && of(1, "from_white_spectrum") > 0.8);
+    assert!(
+        (of(2, "variance") - 0.0625).abs() < 0.005
+            && of(2, "anisotropy") > 2.0 * of(0, "anisotropy")
+    );
+}

@@ -1,0 +1,443 @@
+//! The generator, on a device that is the caller's.
+
+use noisewright::wgpu::{self, BufferUsages, TextureFormat, TextureUsages};
+use noisewright::{
+    Error, Format, Generator, Gpu, Noise, Points, Recipe, Region, Renderer, TextureTarget,
+};
+
+use crate::common::{Case, adapters, coordinates, crop, gpus, largest_difference, with};
+use crate::formats::{levels, output};
+
+pub fn buffer(gpu: &Gpu, content: &[u8]) -> wgpu::Buffer {
+    let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
+    let buffer = gpu.device().create_buffer(&wgpu::BufferDescriptor {
+        label: None,
+        size: content.len() as u64,
+        usage,
+        mapped_at_creation: false,
+    });
+    gpu.queue().write_buffer(&buffer, 0, content);
+    buffer
+}
+
+pub fn submit(gpu: &Gpu, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
+    let mut encoder = gpu.device().create_command_encoder(&Default::default());
+    record(&mut encoder);
+    gpu.queue().submit([encoder.finish()]);
+}
+
+pub fn floats(gpu: &Gpu, buffer: &wgpu::Buffer) -> Vec<f32> {
+    let mut values = vec![0.0; buffer.size() as usize / 4];
+    pollster::block_on(gpu.read_into(buffer, bytemuck::cast_slice_mut(&mut values))).unwrap();
+    values
+}
+
+pub fn texture(
+    gpu: &Gpu,
+    format: TextureFormat,
+    size: [u32; 3],
+    is_volume: bool,
+    levels: u32,
+    usage: TextureUsages,
+) -> wgpu::Texture {
+    gpu.device().create_texture(&wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d { width: size[0], height: size[1], depth_or_array_layers: size[2] },
+        mip_level_count: levels,
+        sample_count: 1,
+        dimension: if is_volume { wgpu::TextureDimension::D3 } else { wgpu::TextureDimension::D2 },
+        format,
+        usage: usage | TextureUsages::TEXTURE_BINDING,
+        view_formats: &[],
+    })
+}
+
+/// One level as a shader sees it: four linear floats a texel.
+fn texels(gpu: &Gpu, texture: &wgpu::Texture, level: u32) -> Vec<f32> {
+    let (device, size) = (gpu.device(), texture.size().mip_level_size(level, texture.dimension()));
+    let (kind, dimension, load) = match (texture.dimension(), size.depth_or_array_layers) {
+        (wgpu::TextureDimension::D3, _) => {
+            ("3d", wgpu::TextureViewDimension::D3, format!("textureLoad(t, id, {level})"))
+        }
+        (_, 1) => ("2d", wgpu::TextureViewDimension::D2, format!("textureLoad(t, id.xy, {level})")),
+        _ => (
+            "cube",
+            wgpu::TextureViewDimension::Cube,
+            format!("textureSampleLevel(t, s, direction(id), {level}.0)"),
+        ),
+    };
+    let (width, height) = (size.width, size.height);
+    let source = format!(
+        "@group(0) @binding(0) var t: texture_{kind}<f32>;
+        @group(0) @binding(1) var<storage, read_write> out: array<vec4f>;
+        @group(0) @binding(2) var s: sampler;
+        fn direction(id: vec3u) -> vec3f {{
+            let p = (vec2f(id.xy) + 0.5) / {width}.0 * 2.0 - 1.0;
+            var faces = array(vec3(1, -p.y, -p.x), vec3(-1, -p.y, p.x), vec3(p.x, 1, p.y), vec3(p.x, -1, -p.y), vec3(p.x, -p.y, 1), vec3(-p.x, -p.y, -1));
+            return faces[id.z];
+        }}
+        @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) {{
+            out[(id.z * {height} + id.y) * {width} + id.x] = {load};
+        }}"
+    );
+    let out = buffer(gpu, &vec![0; 16 * (width * height * size.depth_or_array_layers) as usize]);
+    let view = texture.create_view(&wgpu::TextureViewDescriptor {
+        dimension: Some(dimension),
+        ..Default::default()
+    });
+    let sampler = device.create_sampler(&Default::default());
+    let mut resources = vec![wgpu::BindingResource::TextureView(&view), out.as_entire_binding()];
+    resources.extend((kind == "cube").then_some(wgpu::BindingResource::Sampler(&sampler)));
+    compute(gpu, &source, resources, [width, height, size.depth_or_array_layers]);
+    floats(gpu, &out)
+}
+
+pub fn bind_group(
+    gpu: &Gpu,
+    layout: &wgpu::BindGroupLayout,
+    resources: Vec<wgpu::BindingResource>,
+) -> wgpu::BindGroup {
+    let entries: Vec<_> = (0..)
+        .zip(resources)
+        .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
+        .collect();
+    gpu.device().create_bind_group(&wgpu::BindGroupDescriptor {
+        label: None,
+        layout,
+        entries: &entries,
+    })
+}
+
+pub fn compute(
+    gpu: &Gpu,
+    source: &str,
+    resources: Vec<wgpu::BindingResource>,
+    [x, y, z]: [u32; 3],
+) {
+    let module = gpu.device().create_shader_module(wgpu::ShaderModuleDescriptor {
+        label: None,
+        source: wgpu::ShaderSource::Wgsl(source.into()),
+    });
+    let descriptor = wgpu::ComputePipelineDescriptor {
+        label: None,
+        layout: None,
+        module: &module,
+        entry_point: None,
+        compilation_options: Default::default(),
+        cache: None,
+    };
+    let pipeline = gpu.device().create_compute_pipeline(&descriptor);
+    submit(gpu, |encoder| {
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(&pipeline);
+        pass.set_bind_group(
+            0,
+            &bind_group(gpu, &pipeline.get_bind_group_layout(0), resources),
+            &[],
+        );
+        pass.dispatch_workgroups(x, y, z);
+    });
+}
+
+#[test]
+fn jobs_in_one_encoder_keep_their_own_results() {
+    let cases =
+        [Noise::perlin(), Noise::perlin().seed(1), Noise::wavelet(), Noise::wavelet().seed(1)]
+            .map(|it| Case::new("job", it, 2));
+    let region = Region::new(65, 3);
+    for gpu in gpus() {
+        // Each starts where no binding can, and has a float of the buffer's own before it.
+        let out = buffer(gpu, bytemuck::cast_slice(&[7f32; 4 * 196]));
+        submit(gpu, |encoder| {
+            for (index, case) in (0..).zip(&cases) {
+                gpu.generator()
+                    .fill_buffer(encoder, &case.program(), &region, &out, 4 * (196 * index + 1))
+                    .unwrap();
+            }
+        });
+        for (case, got) in cases.iter().zip(floats(gpu, &out).chunks(196)) {
+            assert_eq!(got[0], 7.0);
+            case.compare(
+                &case.program(),
+                "buffer",
+                &Renderer::reference().render(&case.program(), &region).unwrap(),
+                &got[1..],
+                65,
+            );
+        }
+    }
+}
+
+#[test]
+fn new_numbers_compile_nothing() {
+    let (gpu, mut counts) = (&gpus()[0], Vec::new());
+    let (generator, target) = (
+        Generator::new(gpu.device()).unwrap(),
+        texture(gpu, TextureFormat::Rgba8Unorm, [64, 64, 1], false, 1, TextureUsages::COPY_DST),
+    );
+    for (frame, n) in (0..5).map(|frame| (frame, f64::from(frame))) {
+        let hills = Noise::perlin()
+            .set("lattice", "table")
+            .frequency(1.0 + 40.0 * n)
+            .fbm()
+            .octaves(1.0 + 1.5 * n)
+            .gain(0.25 * n);
+        let noise =
+            hills.rotate(90.0 * n).warp(n) * n + Noise::worley().jitter(n / 4.0) + Noise::wavelet();
+        let program = with(noise, &[&format!("seed={frame}"), "colors=fire"]).compile(2).unwrap();
+        let region = Region::new(64 - frame, 64).origin([1e5 * n, -n]).step(0.001 + n);
+        submit(gpu, |encoder| {
+            generator
+                .fill_texture(encoder, &program, &region, TextureTarget::new(&target).at([0; 3]))
+                .unwrap()
+        });
+        counts.push(generator.compiled());
+    }
+    assert_eq!(counts, [2; 5]);
+}
+
+#[test]
+fn every_format_matches_the_reference() {
+    use TextureFormat::{R8Unorm, R16Float, R32Float, Rgba8Unorm, Rgba8UnormSrgb, Rgba16Float};
+    let formats = [
+        (R8Unorm, 0.0021),
+        (R16Float, 3e-4),
+        (R32Float, 1e-5),
+        (Rgba8Unorm, 0.0021),
+        (Rgba8UnormSrgb, 0.006),
+        (Rgba16Float, 3e-4),
+    ];
+    for (gpu, (format, precision)) in
+        gpus().iter().flat_map(|gpu| formats.map(|format| (gpu, format)))
+    {
+        let channels = if format.components() == 1 { 1 } else { 3 };
+        let recipe = with(
+            Noise::perlin(),
+            &[if channels == 3 {
+                "colors=viridis"
+            } else if format == R8Unorm {
+                "normalize=true"
+            } else {
+                "seed=0"
+            }],
+        );
+        let mut regions = vec![
+            Region::new(1, 5),
+            Region::new(63, 5),
+            Region::new(65, 5),
+            Region::volume(7, 5, 3),
+        ];
+        regions.extend((format != R32Float).then(|| Region::cube(8)));
+        for region in regions {
+            let target = texture(
+                gpu,
+                format,
+                region.size(),
+                region.size()[2] == 3,
+                1,
+                TextureUsages::COPY_DST,
+            );
+            submit(gpu, |encoder| {
+                gpu.generator()
+                    .fill_texture(
+                        encoder,
+                        &recipe.compile(region.dimensions()).unwrap(),
+                        &region,
+                        &target,
+                    )
+                    .unwrap()
+            });
+            let got: Vec<f32> = texels(gpu, &target, 0)
+                .chunks(4)
+                .flat_map(|texel| texel[..channels].to_vec())
+                .collect();
+            let error = largest_difference(
+                &got,
+                &Renderer::reference().picture(&recipe, &region).unwrap().values().unwrap(),
+            );
+            assert!(error < precision, "{format:?} {region:?} on {gpu}: {error}");
+        }
+    }
+}
+
+#[test]
+fn a_part_leaves_the_rest_alone() {
+    for gpu in gpus() {
+        let target =
+            texture(gpu, TextureFormat::R32Float, [40, 40, 1], false, 2, TextureUsages::COPY_DST);
+        let (program, region) = ((Noise::perlin() + 5.0).compile(2).unwrap(), Region::new(9, 6));
+        submit(gpu, |encoder| {
+            gpu.generator()
+                .fill_texture(
+                    encoder,
+                    &program,
+                    &region,
+                    TextureTarget::new(&target).level(1).at([3, 11, 0]),
+                )
+                .unwrap()
+        });
+        let got: Vec<f32> = texels(gpu, &target, 1).into_iter().step_by(4).collect();
+        assert!(
+            largest_difference(
+                &crop(&got, 20, [3, 11], [9, 6]),
+                &Renderer::reference().render(&program, &region).unwrap()
+            ) < 1e-4
+        );
+        assert_eq!(got.iter().filter(|&&it| it != 0.0).count(), 54);
+    }
+}
+
+#[test]
+fn mips_match_those_of_a_file() {
+    let (folder, noise) = (tempfile::tempdir().unwrap(), Noise::perlin().frequency(5.0));
+    let pictures = [
+        (with(&noise, &["colors=#f000,#00ff"]), Region::new(37, 22)),
+        (with(&noise, &["normals=opengl"]), Region::cube(12)),
+        (with(&noise, &["colors=fire"]), Region::volume(13, 6, 11)),
+        // More than one band, with odd sides.
+        (with(&noise, &["colors=fire"]), Region::new(1031, 777)),
+    ];
+    for (recipe, region) in pictures {
+        let options = output(|it| (it.format, it.depth) = (Some(Format::Ktx2), Some(32)));
+        Renderer::cpu()
+            .picture(&recipe, &region)
+            .unwrap()
+            .save_with(folder.path().join("a.ktx2"), &options)
+            .unwrap();
+        let expected = levels(&folder.path().join("a.ktx2"));
+        for gpu in gpus() {
+            let target = texture(
+                gpu,
+                TextureFormat::Rgba16Float,
+                region.size(),
+                region.size()[2] == 11,
+                expected.len() as u32,
+                TextureUsages::COPY_DST,
+            );
+            let program = recipe.compile(region.dimensions()).unwrap();
+            submit(gpu, |encoder| {
+                gpu.generator()
+                    .fill_texture(
+                        encoder,
+                        &program,
+                        &region,
+                        TextureTarget::new(&target).with_mips(),
+                    )
+                    .unwrap()
+            });
+            for (level, expected) in
+                (0..).zip(&expected).filter(|(_, level)| level.len() < 4_000_000)
+            {
+                let error = largest_difference(
+                    &texels(gpu, &target, level),
+                    &bytemuck::pod_collect_to_vec(expected),
+                );
+                assert!(error < 1e-3, "level {level} of {region:?} on {gpu}: {error}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_buffer_of_positions_around_a_far_origin() {
+    let (case, origin) =
+        (Case::new("points", Noise::simplex().fbm().octaves(3), 3), [1e8, -3.0, 0.0, 0.0]);
+    let offsets: Vec<f32> = coordinates(4 * 100, 1.0).iter().map(|&it| it as f32).collect();
+    let exact: Vec<f64> = offsets
+        .chunks(4)
+        .flat_map(|point| (0..3).map(|axis| origin[axis] + f64::from(point[axis])))
+        .collect();
+    for gpu in gpus() {
+        let (positions, out) =
+            (buffer(gpu, bytemuck::cast_slice(&offsets)), buffer(gpu, &[0; 400]));
+        let mut points = Points::new(&positions, 100, 16);
+        points.origin = origin;
+        submit(gpu, |encoder| {
+            gpu.generator().sample_buffer(encoder, &case.program(), points, &out).unwrap()
+        });
+        case.compare(
+            &case.program(),
+            "points",
+            &Renderer::reference().sample(&case.program(), &exact).unwrap(),
+            &floats(gpu, &out),
+            1,
+        );
+    }
+}
+
+#[test]
+fn bad_targets_are_typed_errors_and_record_nothing() {
+    let (gpu, region) = (&gpus()[0], Region::new(8, 8));
+    let make = |format: TextureFormat, side: u32, usage: TextureUsages| {
+        texture(gpu, format, [side, side, 1], false, 1, usage)
+    };
+    let (good, plain) =
+        (make(TextureFormat::R8Unorm, 8, TextureUsages::COPY_DST), Recipe::from(Noise::perlin()));
+    submit(gpu, |encoder| {
+        let mut fill = |recipe: &Recipe, target: TextureTarget| {
+            gpu.generator()
+                .fill_texture(encoder, &recipe.compile(2).unwrap(), &region, target)
+                .unwrap_err()
+        };
+        let errors = [
+            (
+                fill(&plain, (&make(TextureFormat::R8Unorm, 8, TextureUsages::COPY_SRC)).into()),
+                "usage",
+            ),
+            (
+                fill(&plain, (&make(TextureFormat::R32Uint, 8, TextureUsages::COPY_DST)).into()),
+                "format",
+            ),
+            (
+                fill(&plain, (&make(TextureFormat::R8Unorm, 9, TextureUsages::COPY_DST)).into()),
+                "size",
+            ),
+            (fill(&plain, TextureTarget::new(&good).at([1, u32::MAX, 0])), "size"),
+            (fill(&plain, TextureTarget::new(&good).level(40)), "level"),
+            (fill(&with(&plain, &["colors=fire"]), (&good).into()), "format"),
+            (
+                gpu.generator()
+                    .fill_buffer(
+                        encoder,
+                        &plain.compile(2).unwrap(),
+                        &region,
+                        &buffer(gpu, &[0; 252]),
+                        0,
+                    )
+                    .unwrap_err(),
+                "size",
+            ),
+        ];
+        for (error, word) in errors {
+            assert!(
+                matches!(&error, Error::Invalid { field, .. } if field.contains(word)),
+                "{error}"
+            );
+        }
+    });
+    assert!(texels(gpu, &good, 0).iter().step_by(4).all(|&it| it == 0.0));
+    let no_compute =
+        pollster::block_on(Gpu::open(&adapters()[0], wgpu::Limits::downlevel_webgl2_defaults()));
+    assert!(matches!(no_compute, Err(Error::NoAdapter(_))));
+}
+
+#[test]
+fn types_cross_threads() {
+    let (gpu, program) = (gpus()[0].clone(), Noise::perlin().compile(2).unwrap());
+    let shared = (
+        gpu.generator(),
+        Renderer::cpu().picture(Noise::perlin(), &Region::new(2, 2)).unwrap(),
+        Recipe::from(Noise::perlin()),
+    );
+    let values = std::thread::scope(|scope| {
+        scope
+            .spawn(|| {
+                (
+                    format!("{shared:?}"),
+                    pollster::block_on(gpu.render(&program, &Region::new(2, 2))),
+                )
+            })
+            .join()
+    });
+    assert_eq!(values.unwrap().1.unwrap().len(), 4);
+}

@@ -1,0 +1,20 @@
+//! Every test of the public interface, in one program so that each adapter is opened once.
+
+mod catalogue;
+mod command;
+mod common;
+mod definitions;
+mod docs;
+mod embedding;
+mod export;
+mod formats;
+mod gradients;
+mod hash;
+mod parity;
+mod pinned;
+mod pitfalls;
+mod post;
+mod recipes;
+mod streaming;
+mod terrain;
+mod tiling;

@@ -1,0 +1,85 @@
+//! Stored values. A recipe and seed keep their picture in every release, so a line of
+//! `tests/data/pinned.txt` is added for each new graph, and never changed.
+
+use noisewright::{Recipe, Region, Renderer};
+
+use crate::catalogue;
+use crate::common::{coordinates, with};
+
+/// Fails with the lines that differ from the stored ones, in the file's form.
+fn check(rows: Vec<(String, Vec<f64>)>, tolerance: f64) {
+    let stored = |name: &str| -> Option<Vec<f64>> {
+        let line = include_str!("../data/pinned.txt")
+            .lines()
+            .find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))?;
+        Some(line.split(' ').map(|number| number.parse().unwrap()).collect())
+    };
+    let mut wrong = String::new();
+    for (name, values) in rows {
+        let agrees = |stored: Vec<f64>| {
+            stored.len() == values.len()
+                && stored
+                    .iter()
+                    .zip(&values)
+                    .all(|(a, b)| (a - b).abs() <= tolerance * (1.0 + a.abs()))
+        };
+        if !stored(&name).is_some_and(agrees) {
+            wrong += &format!(
+                "{name}: {}\n",
+                values.iter().map(|value| format!("{value:.7}")).collect::<Vec<_>>().join(" ")
+            );
+        }
+    }
+    assert!(wrong.is_empty(), "these are new or have changed:\n{wrong}");
+}
+
+#[test]
+fn values_and_estimated_ranges() {
+    let tiled =
+        catalogue::bases().into_iter().filter(|case| case.recipe.dimensions < 4).map(|mut case| {
+            (case.name, case.recipe) =
+                (format!("tiled {}", case.name), with(case.recipe, &["period=0.7"]));
+            case
+        });
+    let cases = [catalogue::everything(), catalogue::presets(), tiled.collect()].concat();
+    let row = |case: &crate::common::Case| {
+        let program = case.program();
+        let points = coordinates(6 * program.dimensions(), 1.0);
+        let values =
+            points.chunks(program.dimensions()).map(|point| program.reference(point).unwrap()[0]);
+        (
+            case.name.clone(),
+            [program.estimated().low, program.estimated().high].into_iter().chain(values).collect(),
+        )
+    };
+    check(cases.iter().map(row).collect(), 1e-6);
+}
+
+#[test]
+fn finished_pictures() {
+    let presets = catalogue::presets()
+        .into_iter()
+        .map(|case| (format!("picture of {}", case.name), case.recipe));
+    let eroded = ["thermal", "hydraulic"].map(|process| {
+        let erosion = format!("erode=[{{ type = \"{process}\", steps = 6 }}]");
+        (
+            format!("{process} erosion"),
+            with(Recipe::preset("islands").unwrap(), &[&erosion, "hillshade=false"]),
+        )
+    });
+    let row = |(name, recipe): (String, Recipe)| {
+        let values =
+            Renderer::reference().picture(recipe, &Region::new(96, 96)).unwrap().values().unwrap();
+        (
+            name,
+            values
+                .iter()
+                .skip(values.len() / 4)
+                .step_by(values.len() / 19)
+                .take(10)
+                .map(|&it| it.into())
+                .collect(),
+        )
+    };
+    check(presets.chain(eroded).map(row).collect(), 1e-4);
+}

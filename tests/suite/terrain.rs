@@ -1,0 +1,280 @@
+//! Erosion.
+
+use std::sync::LazyLock;
+
+use noisewright::{Heightmap, Noise, Picture, Region, Renderer, wgpu};
+
+use crate::common::{
+    correlation, covariance, gpus, largest_difference, mean, open_all, render, with,
+};
+use crate::post::post;
+
+/// The CPU, and every adapter under the default limits, which hydraulic erosion needs.
+fn fast() -> &'static [Renderer] {
+    static ALL: LazyLock<Vec<Renderer>> = LazyLock::new(|| {
+        [Renderer::cpu()]
+            .into_iter()
+            .chain(open_all(wgpu::Limits::default()).into_iter().map(Renderer::from))
+            .collect()
+    });
+    &ALL
+}
+
+/// Hills from about 0 to 1, which tile.
+fn hills([width, height]: [u32; 2]) -> Vec<f32> {
+    render(
+        with(Noise::perlin().frequency(3.0).fbm().octaves(5) * 0.5 + 0.5, &["tileable=true"]),
+        &Region::new(width, height),
+    )
+}
+
+fn eroding(
+    renderer: &Renderer,
+    heights: &[f32],
+    width: u32,
+    process: &str,
+    settings: &str,
+) -> Picture {
+    let map = Heightmap::new(width, heights.len() as u32 / width, heights.into()).unwrap();
+    renderer
+        .process(
+            map,
+            &post(&[
+                "range=0,1",
+                "relief=0.2",
+                &format!("erode=[{{ type = \"{process}\", {settings} }}]"),
+            ]),
+        )
+        .unwrap()
+}
+
+fn erode(
+    renderer: &Renderer,
+    heights: &[f32],
+    width: u32,
+    process: &str,
+    settings: &str,
+) -> Vec<f32> {
+    eroding(renderer, heights, width, process, settings).values().unwrap()
+}
+
+fn change(after: &[f32], before: &[f32]) -> Vec<f32> {
+    after.iter().zip(before).map(|(after, before)| after - before).collect()
+}
+
+#[test]
+fn back_ends_match_the_reference_after_ten_steps() {
+    for size in [[193, 130], [67, 1], [2, 3]] {
+        let heights = hills(size);
+        for (process, edges) in ["thermal", "hydraulic"]
+            .into_iter()
+            .flat_map(|it| ["closed", "open", "wrapped"].map(|edges| (it, edges)))
+        {
+            let settings = format!("steps = 10, edges = \"{edges}\"");
+            let expected = erode(&Renderer::reference(), &heights, size[0], process, &settings);
+            assert!(size[1] < 9 || largest_difference(&expected, &heights) > 0.01);
+            for renderer in fast() {
+                let error = largest_difference(
+                    &expected,
+                    &erode(renderer, &heights, size[0], process, &settings),
+                );
+                assert!(error < 1e-4, "{process}, {edges}, {size:?} on {renderer}: {error}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_default_run_agrees_statistically_and_keeps_its_material() {
+    let heights = hills([128, 128]);
+    for (process, edges) in
+        [("thermal", "closed"), ("hydraulic", "closed"), ("hydraulic", "wrapped")]
+    {
+        let settings = format!("edges = \"{edges}\"");
+        let expected =
+            change(&erode(&Renderer::reference(), &heights, 128, process, &settings), &heights);
+        for renderer in fast() {
+            let moved = change(&erode(renderer, &heights, 128, process, &settings), &heights);
+            assert!(
+                mean(&moved).abs() < 1e-4 * mean(&heights),
+                "{process} on {renderer}: {}",
+                mean(&moved)
+            );
+            assert!(
+                (covariance(&moved, &moved) / covariance(&expected, &expected) - 1.0).abs() < 0.02
+                    && correlation(&moved, &expected) > 0.98
+            );
+        }
+    }
+    assert!(
+        mean(&erode(&Renderer::cpu(), &heights, 128, "hydraulic", "edges = \"open\""))
+            < mean(&heights) - 1e-3
+    );
+}
+
+#[test]
+fn five_thousand_steps_leave_no_spikes_or_checkerboard() {
+    let heights = hills([48, 48]);
+    for (renderer, process) in
+        fast()[..2].iter().flat_map(|it| [(it, "thermal"), (it, "hydraulic")])
+    {
+        let after = erode(renderer, &heights, 48, process, "steps = 5000");
+        assert!(
+            after.iter().all(|height| (0.0..1.0).contains(height))
+                && (mean(&after) / mean(&heights) - 1.0).abs() < 1e-4
+        );
+        let bend = |map: &[f32], i: usize| {
+            map[i] - (map[i - 1] + map[i + 1] + map[i - 48] + map[i + 48]) / 4.0
+        };
+        let bends = |map: &[f32]| -> Vec<f32> {
+            (48..47 * 48)
+                .filter(|i| (1..47).contains(&(i % 48)))
+                .map(|i| bend(map, i) * [1.0, -1.0][(i + i / 48) % 2])
+                .collect()
+        };
+        let sharpest =
+            |map: &[f32]| bends(map).iter().fold(0.0, |most: f32, it| most.max(it.abs()));
+        assert!(
+            sharpest(&after) < sharpest(&heights) && mean(&bends(&after)).abs() < 2e-4,
+            "{process} on {renderer}"
+        );
+    }
+}
+
+#[test]
+fn ten_runs_are_identical() {
+    let heights = hills([100, 70]);
+    for renderer in fast() {
+        let run = |threads: usize| {
+            erode(
+                &renderer.clone().threads(threads).unwrap(),
+                &heights,
+                100,
+                "hydraulic",
+                "steps = 20",
+            )
+        };
+        let first = run(1);
+        assert!((2..=10).all(|threads| run(threads) == first), "{renderer}");
+    }
+}
+
+#[test]
+fn a_tileable_map_still_tiles() {
+    for renderer in fast() {
+        let recipe = with(
+            Noise::perlin().frequency(3.0).fbm(),
+            &["tileable=true", "erode=[\"hydraulic\", \"thermal\"]"],
+        );
+        let map = renderer.picture(recipe, &Region::new(128, 128)).unwrap().values().unwrap();
+        let step = |a: usize, b: usize| {
+            (0..128)
+                .map(|i| {
+                    (map[i * 128 + a] - map[i * 128 + b]).abs()
+                        + (map[a * 128 + i] - map[b * 128 + i]).abs()
+                })
+                .sum::<f32>()
+        };
+        assert!(step(127, 0) < 1.3 * step(0, 1).max(step(126, 127)), "{renderer}");
+    }
+}
+
+#[test]
+fn a_cone_slumps_to_the_talus_angle() {
+    let radius = |i: usize| ((i % 129) as f32 - 64.0).hypot((i / 129) as f32 - 64.0) / 129.0;
+    // A slope of 2, with heights in fifths of a world unit.
+    let cone: Vec<f32> = (0..129 * 129).map(|i| (2.0 * (0.2 - radius(i))).max(0.0) / 0.2).collect();
+    for renderer in fast() {
+        let after = erode(renderer, &cone, 129, "thermal", "talus = 30");
+        let angle = |i: usize| {
+            ((after[i + 1] - after[i - 1]).hypot(after[i + 129] - after[i - 129]) * 0.2 * 129.0
+                / 2.0)
+                .atan()
+                .to_degrees()
+        };
+        let flank = (0..129 * 129).filter(|&i| (0.05..0.25).contains(&radius(i))).map(angle);
+        let (least, most) =
+            flank.fold((90f32, 0f32), |(least, most), it| (least.min(it), most.max(it)));
+        assert!(least > 27.0 && most < 31.0, "{renderer}: {least} to {most} degrees");
+    }
+}
+
+#[test]
+fn resolutions_give_the_same_landscape() {
+    let moved = |side: u32| {
+        change(
+            &erode(&Renderer::cpu(), &hills([side; 2]), side, "hydraulic", ""),
+            &hills([side; 2]),
+        )
+    };
+    let (coarse, fine) = (moved(128), moved(512));
+    let shrunk: Vec<f32> = (0..128 * 128)
+        .map(|i| {
+            (0..16).map(|k| fine[(i / 128 * 4 + k / 4) * 512 + i % 128 * 4 + k % 4]).sum::<f32>()
+                / 16.0
+        })
+        .collect();
+    assert!(correlation(&coarse, &shrunk) > 0.95, "{}", correlation(&coarse, &shrunk));
+}
+
+#[test]
+fn rivers_run_in_valleys_and_sediment_lies_low() {
+    let heights = hills([128, 128]);
+    for renderer in fast() {
+        let picture = eroding(renderer, &heights, 128, "hydraulic", "");
+        let [flow, sediment] =
+            [picture.flow(), picture.sediment()].map(|map| map.unwrap().values().unwrap());
+        assert!(
+            correlation(&flow, &picture.values().unwrap()) < -0.1
+                && correlation(&sediment, &heights) < -0.3
+        );
+    }
+    assert!(
+        eroding(&Renderer::cpu(), &heights, 128, "thermal", "").flow().unwrap_err().is_bad_input()
+    );
+}
+
+#[test]
+fn a_constant_map_stays_constant() {
+    for renderer in fast() {
+        let map = Heightmap::new(150, 101, vec![0.37; 150 * 101]).unwrap();
+        let values = |more: &str| {
+            renderer
+                .process(map.clone(), &post(&["erode=[\"hydraulic\", \"thermal\"]", more]))
+                .unwrap()
+                .values()
+                .unwrap()
+        };
+        assert!(
+            values("seed=0").iter().all(|&it| it == 0.37)
+                && values("normalize=true").iter().all(|&it| it == 0.5),
+            "{renderer}"
+        );
+    }
+}
+
+#[test]
+fn bad_maps_are_refused() {
+    let error =
+        Heightmap::new(3, 2, vec![0.0, 0.0, 0.0, 0.0, 0.0, f32::NAN]).unwrap_err().to_string();
+    assert!(error.contains("x = 2, y = 1"), "{error}");
+    let recipe = with(Noise::perlin(), &["erode=hydraulic"]);
+    for renderer in fast() {
+        assert!(renderer.picture(&recipe, &Region::new(5792, 5792)).is_ok());
+        assert!(
+            renderer
+                .picture(&recipe, &Region::new(5793, 5793))
+                .unwrap_err()
+                .to_string()
+                .contains("5792x5792")
+        );
+        assert!(renderer.picture(&recipe, &Region::volume(8, 8, 8)).unwrap_err().is_bad_input());
+    }
+    assert!(
+        Renderer::from(gpus()[0].clone())
+            .picture(&recipe, &Region::new(8, 8))
+            .unwrap_err()
+            .to_string()
+            .contains("storage buffers")
+    );
+}
