@@ -24,6 +24,12 @@ mod region;
 mod render;
 mod text;
 
+/// The manual's Rust, compiled as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+#[doc = include_str!("../docs/output.md")]
+mod manual {}
+
 pub use cpu::Simd;
 pub use error::{Error, Result};
 pub use gpu::version::wgpu;

@@ -12,7 +12,7 @@ pub type Contender<'a> = (&'a str, Box<dyn FnMut() + 'a>);
 
 pub enum Contest {
     Criterion(Box<Criterion>),
-    /// Only the rows with this in their name.
+    /// Only the rows with this in their name, or one of its parts between `|`.
     Table(String),
 }
 
@@ -40,7 +40,7 @@ impl Contest {
                     group.bench_function(*name, |bencher| bencher.iter(&mut *run));
                 }
             }
-            Self::Table(filter) if name.contains(&*filter) => {
+            Self::Table(filter) if filter.split('|').any(|part| name.contains(part)) => {
                 let rates: Vec<f64> = medians(&mut contenders)
                     .iter()
                     .map(|seconds| samples as f64 / seconds / 1e6)

@@ -180,6 +180,16 @@ fn soften(@builtin(global_invocation_id) id: vec3<u32>) {
     results[at.own] = own + total(pulled);
 }
 
+// The part of this grid's detail (the second map) that a coarser grid's change has buried.
+@compute @workgroup_size(16, 4)
+fn bury(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= rules.size) { return; }
+    let at = place_of(id.xy);
+    let around = max(abs(heights_at(at.sides)), abs(heights_at(at.corners)));
+    let moved = max(abs(heights[at.own]), max(max(around.x, around.y), max(around.z, around.w)));
+    results[at.own] = pulls[at.own] * min(moved / (rules.talus + 1e-9), 1.0);
+}
+
 // The mean of the source over each cell. Lengths are in units of which a source cell has
 // `rules.size` and a result `rules.source`. The sum is of differences, so level ground stays level.
 @compute @workgroup_size(16, 4)

@@ -1,6 +1,6 @@
 //! The unit of work: a block of samples, and the registers that hold a value for each.
 
-use super::lanes::{F, Lanes};
+use super::lanes::{F, Lanes, Scalar};
 use super::real::Real;
 use crate::plan::Reg;
 
@@ -100,5 +100,28 @@ impl Target<'_> {
         let line = &mut self.lines[row].0;
         let before = if self.add { value.1.floats(line, x) } else { value.1.float(0.0) };
         value.mul_add(self.scale, before).store(line, x);
+    }
+}
+
+/// A block's rows as an array, with empty ones after the last.
+#[inline(always)]
+pub(super) fn listed<'a>(mut rows: impl Iterator<Item = &'a mut [f32]>) -> [&'a mut [f32]; HEIGHT] {
+    std::array::from_fn(|_| rows.next().unwrap_or_default())
+}
+
+/// Fills `out` from the start of `values`, held to bounds.
+#[inline(always)]
+pub(super) fn copy_held<L: Lanes>(
+    lanes: L,
+    values: &[f32],
+    [low, high]: [f32; 2],
+    out: &mut [f32],
+) {
+    let (whole, rest) = out.split_at_mut(out.len() / L::COUNT * L::COUNT);
+    for (out, &value) in rest.iter_mut().zip(&values[whole.len()..]) {
+        *out = Scalar.float(value).clamp(low, high).get();
+    }
+    for (out, values) in whole.chunks_exact_mut(L::COUNT).zip(values.chunks_exact(L::COUNT)) {
+        lanes.floats(values, 0).clamp(low, high).store(out, 0);
     }
 }

@@ -38,7 +38,7 @@ pub(crate) trait Lanes: Primitives {
 }
 
 /// The widest vector of any instruction set.
-const MOST: usize = 16;
+pub(super) const MOST: usize = 16;
 
 /// One sample at a time: single points, and processors with no vectors that we know.
 #[derive(Clone, Copy)]
@@ -122,6 +122,7 @@ primitives! { simd;
     less_f(a: Self::F, b: Self::F) -> Self::M = a.simd_lt(b), a < b;
     equal_f(a: Self::F, b: Self::F) -> Self::M = a.simd_eq(b), a == b;
     less_i(a: Self::U, b: Self::U) -> Self::M = a.cast_signed().simd_lt(b.cast_signed()), (a as i32) < b as i32;
+    differ(a: Self::U, b: Self::U) -> Self::M = !a.simd_eq(b), a != b;
     add_u(a: Self::U, b: Self::U) -> Self::U = a + b, a.wrapping_add(b);
     sub_u(a: Self::U, b: Self::U) -> Self::U = a - b, a.wrapping_sub(b);
     mul_u(a: Self::U, b: Self::U) -> Self::U = a * b, a.wrapping_mul(b);
@@ -137,6 +138,8 @@ primitives! { simd;
     select_f(m: Self::M, a: Self::F, b: Self::F) -> Self::F = m.select(a, b), if m { a } else { b };
     select_u(m: Self::M, a: Self::U, b: Self::U) -> Self::U = m.select(a, b), if m { a } else { b };
     both(a: Self::M, b: Self::M) -> Self::M = a & b, a & b;
+    sum(a: Self::F) -> f32 = a.reduce_sum(), a;
+    least(a: Self::F) -> f32 = a.reduce_min(), a;
     any(a: Self::M) -> bool = a.any_true(), a;
 }
 
@@ -220,6 +223,18 @@ impl<L: Lanes> F<L> {
         self.max(low).min(high)
     }
 
+    /// The sum of the lanes.
+    #[inline(always)]
+    pub fn sum(self) -> f32 {
+        self.1.sum(self.0)
+    }
+
+    /// The lowest of the lanes.
+    #[inline(always)]
+    pub fn least(self) -> f32 {
+        self.1.least(self.0)
+    }
+
     /// `1 - self`.
     #[inline(always)]
     pub fn rest(self) -> Self {
@@ -245,10 +260,18 @@ impl F<Scalar> {
     }
 }
 
+impl U<Scalar> {
+    #[inline(always)]
+    pub fn get(self) -> u32 {
+        self.0
+    }
+}
+
 impl<L: Lanes> U<L> {
     methods! {
         /// Compares as signed numbers.
         less(b: U) -> M = less_i;
+        differs(b: U) -> M = differ;
         /// The `f32` with these bits.
         reinterpreted() -> F = as_float;
         /// The value as a signed number.

@@ -2,7 +2,7 @@
 
 use super::lanes::{F, Lanes, U};
 use crate::lattice::{AXIS_MULTIPLIERS, GOLDEN, MIXERS, Randomness};
-use crate::plan::Leaf;
+use crate::plan::{Cells, Leaf};
 
 /// A cell, and where in it a sample lies.
 #[derive(Clone, Copy)]
@@ -14,10 +14,11 @@ pub(super) struct Position<L: Lanes> {
 /// A leaf's lattice. `D` is [`ANY`], or the dimensions of a hashed lattice that does not wrap:
 /// the common case, for which loops unroll and branches vanish.
 #[derive(Clone, Copy)]
-pub(super) struct Lattice<'a, L, const D: usize> {
+pub(super) struct Lattice<'a, L: Lanes, const D: usize> {
     pub lanes: L,
-    leaf: &'a Leaf,
-    key: u32,
+    cells: &'a Cells,
+    dimensions: usize,
+    key: U<L>,
 }
 
 /// The `D` of a lattice whose dimensions, randomness and wrapping are known only at run time.
@@ -34,23 +35,30 @@ impl<'a, L: Lanes, const D: usize> Lattice<'a, L, D> {
     #[inline(always)]
     pub fn new(lanes: L, leaf: &'a Leaf) -> Self {
         let key = if let Randomness::Hash(key) = leaf.cells.randomness { key } else { 0 };
-        Self { lanes, leaf, key }
+        Self { lanes, cells: &leaf.cells, dimensions: leaf.dimensions, key: lanes.uint(key) }
+    }
+
+    /// A hashed lattice that does not wrap, with a key for each lane.
+    #[inline(always)]
+    pub fn hashed(key: U<L>) -> Self {
+        static FREE: Cells = Cells { randomness: Randomness::Hash(0), period: [0; 4] };
+        Self { lanes: key.1, cells: &FREE, dimensions: D, key }
     }
 
     #[inline(always)]
     pub fn dimensions(self) -> usize {
-        if D == ANY { self.leaf.dimensions } else { D }
+        if D == ANY { self.dimensions } else { D }
     }
 
     #[inline(always)]
     pub fn tiles(self) -> bool {
-        D == ANY && self.leaf.cells.tiles()
+        D == ANY && self.cells.tiles()
     }
 
     /// A signed index modulo the axis's period, if it has one.
     #[inline(always)]
     pub fn wrap(self, axis: usize, mut index: U<L>) -> U<L> {
-        let period = if D == ANY { self.leaf.cells.period[axis] } else { 0 };
+        let period = if D == ANY { self.cells.period[axis] } else { 0 };
         if period == 0 {
             return index;
         }
@@ -69,7 +77,7 @@ impl<'a, L: Lanes, const D: usize> Lattice<'a, L, D> {
     #[inline(always)]
     pub fn term(self, axis: usize, index: U<L>) -> U<L> {
         let index = self.wrap(axis, index);
-        if D == ANY && matches!(self.leaf.cells.randomness, Randomness::Table(_)) {
+        if D == ANY && matches!(self.cells.randomness, Randomness::Table(_)) {
             return index;
         }
         let spread = index * AXIS_MULTIPLIERS[axis] + self.key;
@@ -79,9 +87,9 @@ impl<'a, L: Lanes, const D: usize> Lattice<'a, L, D> {
     /// The bits of the cell with these terms.
     #[inline(always)]
     pub fn join(self, terms: [U<L>; 4]) -> U<L> {
-        let mut sum = self.lanes.uint(self.key);
+        let mut sum = self.key;
         if D == ANY
-            && let Randomness::Table(table) = &self.leaf.cells.randomness
+            && let Randomness::Table(table) = &self.cells.randomness
         {
             for &term in &terms[..self.dimensions()] {
                 sum = (sum + term).gather(|index| table.at(index));

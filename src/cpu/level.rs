@@ -1,5 +1,7 @@
 //! The choice of instruction set, made at run time.
 
+use std::sync::LazyLock;
+
 use fearless_simd::Level;
 
 /// An instruction set that the `cpu` back end can use.
@@ -21,26 +23,31 @@ pub enum Simd {
 impl Simd {
     /// Those that this processor has, the fastest first.
     pub fn available() -> Vec<Self> {
-        let level = Level::new();
-        let _ = level;
-        let present = [
-            #[cfg(target_arch = "x86_64")]
-            level.as_avx512().map(|_| Self::Avx512),
-            #[cfg(target_arch = "x86_64")]
-            level.as_avx2().map(|_| Self::Avx2),
-            #[cfg(target_arch = "x86_64")]
-            level.as_sse4_2().map(|_| Self::Sse42),
-            #[cfg(target_arch = "aarch64")]
-            level.as_neon().map(|_| Self::Neon),
-            Some(Self::Scalar),
-        ];
-        present.into_iter().flatten().collect()
+        Self::present().collect()
     }
 
     /// The fastest that this processor has.
+    #[inline]
     pub fn best() -> Self {
-        static BEST: std::sync::OnceLock<Simd> = std::sync::OnceLock::new();
-        *BEST.get_or_init(|| Self::available()[0])
+        static BEST: LazyLock<Simd> =
+            LazyLock::new(|| Simd::present().next().unwrap_or(Simd::Scalar));
+        *BEST
+    }
+
+    fn present() -> impl Iterator<Item = Self> {
+        let _level = Level::new();
+        let present = [
+            #[cfg(target_arch = "x86_64")]
+            _level.as_avx512().map(|_| Self::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            _level.as_avx2().map(|_| Self::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            _level.as_sse4_2().map(|_| Self::Sse42),
+            #[cfg(target_arch = "aarch64")]
+            _level.as_neon().map(|_| Self::Neon),
+            Some(Self::Scalar),
+        ];
+        present.into_iter().flatten()
     }
 }
 

@@ -1,7 +1,7 @@
 //! Finds each sample's cell, and where in it the sample lies.
 
 use super::block::{Block, Line, PointRow, Sites, WIDTH};
-use super::lanes::Lanes;
+use super::lanes::{F, Lanes, U};
 use super::lattice::Position;
 use crate::plan::{Fixed, Leaf, Placement};
 
@@ -19,26 +19,24 @@ pub(super) fn split_float(cells: f64) -> (u32, f32) {
     ((whole + 6_755_399_441_055_744.0).to_bits() as u32, (cells - whole) as f32)
 }
 
-/// Evenly spaced positions along one lattice axis.
+/// Positions along one lattice axis.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub(super) struct Ruler {
-    pub cell: [u32; WIDTH],
-    pub inside: [f32; WIDTH],
+struct Ruler {
+    cell: [u32; WIDTH],
+    inside: [f32; WIDTH],
 }
 
 impl Ruler {
     const EMPTY: Self = Self { cell: [0; WIDTH], inside: [0.0; WIDTH] };
 
-    /// The first `count` positions from `start`. The stride's lost bits add up to under 2^-25.
+    /// The first `count` positions from 0. The stride's lost bits add up to under 2^-25.
     #[inline(always)]
-    pub fn new(start: Fixed, stride: Fixed, count: usize) -> Self {
-        let (mut ruler, mut position) = (Self::EMPTY, start.high());
+    fn mark(&mut self, stride: Fixed, count: usize) {
         for index in 0..count.min(WIDTH) {
-            (ruler.cell[index], ruler.inside[index]) = split(position);
-            position = position.wrapping_add(stride.high());
+            (self.cell[index], self.inside[index]) =
+                split(stride.high().wrapping_mul(index as u64));
         }
-        ruler
     }
 }
 
@@ -46,6 +44,8 @@ impl Ruler {
 pub(super) struct Locator<'a> {
     leaf: &'a Leaf,
     source: Source<'a>,
+    /// Whether the rulers alone are the positions.
+    is_direct: bool,
     width: usize,
     rulers: [Ruler; 4],
     starts: [(u32, f32); 4],
@@ -66,14 +66,22 @@ impl<'a> Locator<'a> {
             Sites::Grid { grid, anchor } => {
                 let placement = Placement::new(&leaf.map, grid);
                 for axis in 0..leaf.dimensions {
-                    rulers[axis] =
-                        Ruler::new(Fixed::default(), placement.strides[0][axis], block.width);
+                    rulers[axis].mark(placement.strides[0][axis], block.width);
                 }
                 Source::Grid(placement, anchor)
             }
         };
         let offsets = [(&Line::ZERO, 0.0); 4];
-        Self { leaf, source, width: block.width.min(WIDTH), rulers, starts: [(0, 0.0); 4], offsets }
+        let is_direct = matches!(source, Source::Points(_)) && leaf.offset == [None; 4];
+        Self {
+            leaf,
+            source,
+            is_direct,
+            width: block.width.min(WIDTH),
+            rulers,
+            starts: [(0, 0.0); 4],
+            offsets,
+        }
     }
 
     /// Moves to a row. `line` finds that row of a register.
@@ -91,43 +99,43 @@ impl<'a> Locator<'a> {
                 Source::Points(rows) => {
                     let (points, ruler) = (&rows[row], &mut self.rulers[axis]);
                     let ([a, b, c, d], constant) = (map.linear[axis], map.constant[axis]);
-                    for i in 0..self.width {
-                        let cells = match map.aligned {
-                            true => map.linear[axis][axis] * points[axis][i],
-                            false => {
-                                a * points[0][i]
-                                    + b * points[1][i]
-                                    + c * points[2][i]
-                                    + d * points[3][i]
-                            }
-                        };
-                        (ruler.cell[i], ruler.inside[i]) = split_float(cells + constant);
+                    if map.aligned {
+                        let (scale, along) = (map.linear[axis][axis], &points[axis]);
+                        for i in 0..self.width.min(WIDTH) {
+                            (ruler.cell[i], ruler.inside[i]) =
+                                split_float(scale * along[i] + constant);
+                        }
+                    } else {
+                        for i in 0..self.width.min(WIDTH) {
+                            let cells = (a * points[0][i] + b * points[1][i])
+                                + (c * points[2][i] + d * points[3][i]);
+                            (ruler.cell[i], ruler.inside[i]) = split_float(cells + constant);
+                        }
                     }
                 }
             }
         }
     }
 
-    /// Whether the rulers alone are the positions.
+    /// The cells along one axis of the samples from `x` on, and where in them the samples lie.
     #[inline(always)]
-    pub fn is_direct(&self) -> bool {
-        matches!(self.source, Source::Points(_)) && self.leaf.offset == [None; 4]
+    pub fn along<L: Lanes>(&self, lanes: L, axis: usize, x: usize) -> (U<L>, F<L>) {
+        let (cell, inside) =
+            (lanes.uints(&self.rulers[axis].cell, x), lanes.floats(&self.rulers[axis].inside, x));
+        if self.is_direct {
+            return (cell, inside);
+        }
+        let (start, (offset, times)) = (self.starts[axis], self.offsets[axis]);
+        let cells = lanes.floats(&offset.0, x).mul_add(times, inside + start.1);
+        let whole = cells.floor();
+        (cell + start.0 + whole.whole(), cells - whole)
     }
 
     #[inline(always)]
-    pub fn at<L: Lanes>(&self, lanes: L, dimensions: usize, x: usize, direct: bool) -> Position<L> {
+    pub fn at<L: Lanes>(&self, lanes: L, dimensions: usize, x: usize) -> Position<L> {
         let mut at = Position { cell: [lanes.uint(0); 4], inside: [lanes.float(0.0); 4] };
         for axis in 0..dimensions {
-            let ruler = &self.rulers[axis];
-            (at.cell[axis], at.inside[axis]) =
-                (lanes.uints(&ruler.cell, x), lanes.floats(&ruler.inside, x));
-            if !direct {
-                let ((cell, inside), (offset, times)) = (self.starts[axis], self.offsets[axis]);
-                let cells = lanes.floats(&offset.0, x).mul_add(times, at.inside[axis] + inside);
-                let whole = cells.floor();
-                (at.cell[axis], at.inside[axis]) =
-                    (at.cell[axis] + cell + whole.whole(), cells - whole);
-            }
+            (at.cell[axis], at.inside[axis]) = self.along(lanes, axis, x);
         }
         at
     }

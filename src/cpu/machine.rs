@@ -1,15 +1,14 @@
 //! Runs a plan's steps over one block.
 
-use super::basis::{self, Sampler, simplex};
-use super::block::{Block, Line, Registers, Target, each_vector};
+use super::basis::{self, simplex};
+use super::block::{Block, Registers, Target, each_vector};
 use super::fractal::{self, Layers};
-use super::lanes::{F, Lanes};
-use super::lattice::{ANY, Position};
+use super::lanes::Lanes;
 use super::locate::Locator;
 use super::real::Real;
-use super::{grid, math};
-use crate::graph::fractal::Model;
-use crate::plan::{Action, Fractal, Kernel, Leaf, Octave, Reg, Step};
+use super::sampler::BlockSampler;
+use super::{coherent, grid, math};
+use crate::plan::{Action, Fractal, Kernel, Leaf, Reg, Step};
 
 /// A block under way. `G` is 4 with gradients, else 0.
 pub(super) struct Machine<'a, L, const G: usize> {
@@ -87,7 +86,10 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         if !grid::fill(self.lanes, leaf, &self.block, &mut target) {
             let sampler =
                 BlockSampler { lanes: self.lanes, leaf, block: &self.block, inputs, rows, target };
-            basis::values(self.lanes, leaf, sampler);
+            if !sampler.is_coherent() {
+                return basis::values(self.lanes, leaf, sampler);
+            }
+            coherent::fill(sampler);
         }
     }
 
@@ -108,8 +110,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                         |reg: Reg, plane: usize| &inputs[(reg * (1 + G) + plane) * rows + row];
                     locator.seek(row, |reg| plane(reg, 0));
                     each_vector!(L, block.width, |x| {
-                        let jet =
-                            basis::jet(lanes, leaf, locator.at(lanes, dimensions, x, false), order);
+                        let jet = basis::jet(lanes, leaf, locator.at(lanes, dimensions, x), order);
                         // How the position on the lattice moves with each axis of the gradient.
                         let mut motion = [[lanes.float(0.0); 4]; G];
                         for axis in 0..G {
@@ -144,17 +145,9 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
 
     fn fractal(&mut self, fractal: &Fractal, out: Reg) {
         // Plain fBm needs no pass of its own: each octave's kernel adds to the total.
-        let is_plain = |octave: &Octave| octave.filler == 0.0 && octave.only_leaf().is_some();
-        if G == 0 && fractal.model == Model::Fbm && fractal.octaves.iter().all(is_plain) {
-            for (index, octave) in fractal.octaves.iter().enumerate() {
-                if let Some(leaf) = octave.only_leaf() {
-                    self.values(
-                        leaf,
-                        out,
-                        octave.weight * octave.kept * fractal.amplitude,
-                        index > 0,
-                    );
-                }
+        if let (0, Some(leaves)) = (G, fractal.as_sum()) {
+            for (index, (leaf, weight)) in leaves.into_iter().enumerate() {
+                self.values(leaf, out, weight, index > 0);
             }
             return;
         }
@@ -190,41 +183,5 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         if fractal.amplitude != 1.0 {
             self.sum(out, 0.0, &[(out, fractal.amplitude)]);
         }
-    }
-}
-
-/// Applies a kernel to every sample of a block, whatever their positions.
-struct BlockSampler<'a, L> {
-    lanes: L,
-    leaf: &'a Leaf,
-    block: &'a Block<'a>,
-    /// The registers before the target, `rows` lines each.
-    inputs: &'a [Line],
-    rows: usize,
-    target: Target<'a>,
-}
-
-impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
-    type Output = ();
-
-    #[inline(never)]
-    fn sample<const D: usize>(self, kernel: impl Fn(Position<L>) -> F<L>) {
-        let Self { lanes, leaf, block, inputs, rows, mut target } = self;
-        lanes.enter(
-            #[inline(always)]
-            move || {
-                let dimensions = if D == ANY { leaf.dimensions } else { D };
-                let mut locator = Locator::new(leaf, block);
-                let direct = locator.is_direct();
-                for row in 0..block.rows {
-                    locator.seek(row, |reg| &inputs[reg * rows + row]);
-                    each_vector!(L, block.width, |x| target.put(
-                        row,
-                        x,
-                        kernel(locator.at(lanes, dimensions, x, direct))
-                    ));
-                }
-            },
-        );
     }
 }

@@ -7,6 +7,7 @@
 
 mod basis;
 mod block;
+mod coherent;
 mod fractal;
 mod grid;
 pub(crate) mod lanes;
@@ -17,21 +18,25 @@ mod machine;
 mod math;
 pub(crate) mod point;
 mod real;
+mod sampler;
+pub(crate) mod shortcut;
 
 use std::cell::RefCell;
 
 use rayon::prelude::*;
 
-use crate::plan::{Placement, Plan, Planes};
+use crate::plan::{Leaf, Placement, Plan, Planes};
 use crate::region::{Region, Window};
-use block::{Block, HEIGHT, Line, PointRow, Registers, Sites, WIDTH};
+use block::{Block, HEIGHT, Line, PointRow, Registers, Sites, WIDTH, copy_held, listed};
 use lanes::Lanes;
 pub use level::Simd;
 use level::with_lanes;
 use machine::Machine;
 
 /// The samples across one thread's piece of work, unless the caller chooses.
-const TILE_WIDTH: u32 = 2048;
+const TILE_WIDTH: u32 = 1024;
+/// The rows in a piece that needs no registers.
+const DIRECT_ROWS: u32 = 128;
 
 thread_local! {
     /// Registers are kept from block to block and from call to call.
@@ -49,8 +54,13 @@ pub(crate) struct Task<'a> {
 impl Task<'_> {
     /// Fills `out` with the window's samples, on the current thread pool.
     pub fn render(self, region: &Region, window: Window, tile_size: Option<u32>, out: &mut [f32]) {
-        let (count, rows) = (self.planes.count(self.plan), self.rows() as u32);
-        let tile_width = tile_size.unwrap_or(TILE_WIDTH).next_multiple_of(WIDTH as u32);
+        let (count, direct) = (self.planes.count(self.plan), self.direct_leaves());
+        let rows = if direct.is_some() { DIRECT_ROWS } else { self.rows() as u32 };
+        // Each leaf keeps 16 bytes a column, which should stay in the first-level cache.
+        let width = direct
+            .as_ref()
+            .map_or(TILE_WIDTH, |leaves| (1536 / leaves.len() as u32).next_power_of_two());
+        let tile_width = tile_size.unwrap_or(width).next_multiple_of(WIDTH as u32);
         let mut out_rows = out.chunks_mut(window.size[0] as usize * count);
         let mut tiles: Vec<(Window, Vec<&mut [f32]>)> = Vec::new();
         for strip in window.pieces([u32::MAX, rows, 1]) {
@@ -64,7 +74,17 @@ impl Task<'_> {
                 ));
             }
         }
-        tiles.into_par_iter().for_each(|(tile, mut out)| self.tile(region, tile, &mut out));
+        let (grid, bounds) = (Placement::grid(self.plan, region), self.plan.bounds[0]);
+        tiles.into_par_iter().for_each(|(tile, mut out)| match &direct {
+            Some(leaves) => with_lanes!(self.simd, lanes => grid::fill_directly(lanes, leaves, grid, tile, bounds, &mut out)),
+            None => self.tile(region, tile, &mut out),
+        });
+    }
+
+    /// The plan's leaves, if they are so quick that registers and a copy would show.
+    fn direct_leaves(&self) -> Option<Vec<(&Leaf, f64)>> {
+        let leaves = self.plan.as_sum().filter(|_| self.planes == Planes::Values)?;
+        grid::is_separable(leaves[0].0).then_some(leaves)
     }
 
     fn tile(self, region: &Region, tile: Window, out: &mut [&mut [f32]]) {
@@ -79,39 +99,34 @@ impl Task<'_> {
                 region.frame([anchor[0] + x as u32, anchor[1] + row as u32, anchor[2]])
             };
             let first = (part.start[0] - tile.start[0]) as usize * count;
-            self.block(block, &frame, &mut |row, plane, line| {
-                if let Some(row) = row.checked_sub(top) {
-                    self.deliver(plane, &line.0[left..width], &mut out[row][first..]);
-                }
-            });
+            let rows = out.iter_mut().map(|row| &mut row[first..][..(width - left) * count]);
+            self.block(block, &frame, [left, top], &mut listed(rows));
         }
     }
 
-    /// Fills `out` with the samples at `points`, which have the plan's dimensions each.
-    pub fn sample(self, points: &[f64], out: &mut [f32]) {
+    /// Fills `out` with the samples at `points`, which have the plan's dimensions each. Returns
+    /// whether every coordinate is within `radius`, which costs less here than in a pass of its own.
+    pub fn sample(self, points: &[f64], radius: f64, out: &mut [f32]) -> bool {
         let (count, dimensions) = (self.planes.count(self.plan), self.plan.dimensions);
         let batch = WIDTH * self.rows().min(8);
         let batches = points.par_chunks(batch * dimensions).zip(out.par_chunks_mut(batch * count));
         let room = || vec![[[0.0; WIDTH]; 4]; batch / WIDTH];
-        batches.for_each_init(room, |coordinates: &mut Vec<PointRow>, (points, out)| {
+        let near = batches.map_init(room, |coordinates: &mut Vec<PointRow>, (points, out)| {
             let samples = points.len() / dimensions;
-            for (row, points) in coordinates.iter_mut().zip(points.chunks(WIDTH * dimensions)) {
-                for (axis, &period) in self.plan.period[..dimensions].iter().enumerate() {
-                    for (to, point) in row[axis].iter_mut().zip(points.chunks_exact(dimensions)) {
-                        *to = point[axis];
-                    }
-                    if period > 0.0 {
-                        row[axis].iter_mut().for_each(|coordinate| *coordinate %= period);
-                    }
-                }
+            let near = with_lanes!(self.simd, lanes => lanes.enter(#[inline(always)] || match dimensions {
+                2 => by_axis::<2>(points, radius, coordinates),
+                3 => by_axis::<3>(points, radius, coordinates),
+                _ => by_axis::<4>(points, radius, coordinates),
+            }));
+            for (axis, &period) in self.plan.period.iter().enumerate().filter(|(_, period)| **period > 0.0) {
+                coordinates.iter_mut().flat_map(|row| &mut row[axis]).for_each(|coordinate| *coordinate %= period);
             }
             let (width, rows) = (samples.min(WIDTH), samples.div_ceil(WIDTH));
             let block = Block { sites: Sites::Points(coordinates), width, rows };
-            self.block(block, &|_, _| [[0.0; 3]; 3], &mut |row, plane, line| {
-                let length = (samples - row * WIDTH).min(WIDTH);
-                self.deliver(plane, &line.0[..length], &mut out[row * WIDTH * count..]);
-            });
+            self.block(block, &|_, _| [[0.0; 3]; 3], [0, 0], &mut listed(out.chunks_mut(WIDTH * count)));
+            near
         });
+        near.reduce(|| true, |a, b| a & b)
     }
 
     /// The values that a register holds for each sample.
@@ -124,13 +139,14 @@ impl Task<'_> {
         1 << (1024 / (self.plan.registers * self.depth())).clamp(1, HEIGHT).ilog2()
     }
 
-    /// Runs one block, and shows `emit` each row of each plane. `frame` gives the direction and
-    /// tangents of a sample on a sphere.
+    /// Runs one block, and writes its samples from `left` and `top` on to the rows of `out`.
+    /// `frame` gives the direction and tangents of a sample on a sphere.
     fn block(
         self,
         block: Block,
         frame: &dyn Fn(usize, usize) -> [[f64; 3]; 3],
-        emit: &mut dyn FnMut(usize, usize, &Line),
+        [left, top]: [usize; 2],
+        out: &mut [&mut [f32]],
     ) {
         let (plan, rows, depth) = (self.plan, self.rows(), self.depth());
         LINES.with_borrow_mut(|lines| {
@@ -154,29 +170,49 @@ impl Task<'_> {
             for plane in 0..self.planes.count(plan) {
                 let start =
                     if depth == 1 { plan.outputs[plane] } else { plan.outputs[0] * depth + plane };
-                (0..block.rows).for_each(|row| emit(row, plane, &lines[start * rows + row]));
+                self.deliver(plane, &lines[start * rows..][top..block.rows], left, out);
             }
         });
     }
 
-    /// Copies one plane of a row into its place among the others. Values are held to their
-    /// bounds, which rounding could otherwise cross.
-    #[inline]
-    fn deliver(self, plane: usize, values: &[f32], out: &mut [f32]) {
+    /// Copies one plane into its place among the others. Values are held to their bounds, which
+    /// rounding could otherwise cross.
+    fn deliver(self, plane: usize, lines: &[Line], left: usize, out: &mut [&mut [f32]]) {
         let (low, high) = match (self.planes, plane) {
             (Planes::Gradient(_), 1..) => (f32::MIN, f32::MAX),
             _ => (self.plan.bounds[plane].low as f32, self.plan.bounds[plane].high as f32),
         };
-        let held = |value: f32| lanes::Scalar.float(value).clamp(low, high).get();
-        match self.planes.count(self.plan) {
-            1 => out.iter_mut().zip(values).for_each(|(to, &value)| *to = held(value)),
-            count => out[plane..]
-                .iter_mut()
-                .step_by(count)
-                .zip(values)
-                .for_each(|(to, &value)| *to = held(value)),
+        let count = self.planes.count(self.plan);
+        with_lanes!(self.simd, lanes => lanes.enter(#[inline(always)] move || {
+            for (line, out) in lines.iter().zip(out) {
+                if count == 1 {
+                    copy_held(lanes, &line.0[left..], [low, high], out);
+                    continue;
+                }
+                for (pixel, &value) in out.chunks_exact_mut(count).zip(&line.0[left..]) {
+                    pixel[plane] = lanes::Scalar.float(value).clamp(low, high).get();
+                }
+            }
+        }));
+    }
+}
+
+/// Sorts points into rows of each axis, and says whether every coordinate is within `radius`.
+#[inline(always)]
+fn by_axis<const D: usize>(points: &[f64], radius: f64, rows: &mut [PointRow]) -> bool {
+    let mut far = 0;
+    for coordinate in points {
+        // Magnitudes are ordered as their bits are, with NaN above all.
+        far |= (radius.to_bits() as i64).wrapping_sub(coordinate.abs().to_bits() as i64);
+    }
+    for (row, points) in rows.iter_mut().zip(points.as_chunks::<D>().0.chunks(WIDTH)) {
+        for index in 0..points.len().min(WIDTH) {
+            for axis in 0..D {
+                row[axis][index] = points[index][axis];
+            }
         }
     }
+    far >= 0 && radius >= 0.0
 }
 
 fn run<L: Lanes, const G: usize>(

@@ -13,32 +13,33 @@ use crate::plan::{Action, Leaf, MAX_REGISTERS, Plan, Step};
 /// The first channel at `point`, which is already within the plan's period.
 #[inline]
 pub(crate) fn sample(plan: &Plan, point: &[f64; 4]) -> f32 {
-    #[inline(never)]
-    fn with_registers<const N: usize>(plan: &Plan, point: &[f64; 4]) -> f32 {
-        let mut registers = [0.0; N];
-        run(&plan.steps, point, &mut registers);
-        registers[plan.outputs[0]]
-    }
-    let value = match (&plan.steps[..], plan.registers) {
-        ([Step { action: Action::Leaf(leaf), .. }], 1) => value(leaf, point, &[]),
-        (_, ..=32) => with_registers::<32>(plan, point),
-        (_, ..=512) => with_registers::<512>(plan, point),
-        _ => with_registers::<MAX_REGISTERS>(plan, point),
-    };
-    value.max(plan.bounds[0].low as f32).min(plan.bounds[0].high as f32)
+    let value = with_lanes!(Simd::best(), lanes => match (&plan.steps[..], plan.registers) {
+        ([Step { action: Action::Leaf(leaf), .. }], 1) => value(lanes, leaf, point, &[]),
+        (_, ..=16) => with_registers::<_, 16>(lanes, plan, point),
+        (_, ..=512) => with_registers::<_, 512>(lanes, plan, point),
+        _ => with_registers::<_, MAX_REGISTERS>(lanes, plan, point),
+    });
+    Scalar.float(value).clamp(plan.bounds[0].low as f32, plan.bounds[0].high as f32).get()
+}
+
+#[inline(never)]
+fn with_registers<L: Lanes, const N: usize>(lanes: L, plan: &Plan, point: &[f64; 4]) -> f32 {
+    let mut registers = [0.0; N];
+    run(lanes, &plan.steps, point, &mut registers);
+    registers[plan.outputs[0]]
 }
 
 fn real(value: f32) -> Real<Scalar, 0> {
     Real::flat(Scalar.float(value))
 }
 
-fn run(steps: &[Step], point: &[f64; 4], registers: &mut [f32]) {
+fn run<L: Lanes>(lanes: L, steps: &[Step], point: &[f64; 4], registers: &mut [f32]) {
     for &Step { out, ref action } in steps {
         registers[out] = match action {
             Action::Sum(constant, terms) => terms
                 .iter()
                 .fold(*constant as f32, |sum, &(reg, times)| sum + registers[reg] * times as f32),
-            Action::Leaf(leaf) if leaf.outputs() == 1 => value(leaf, point, registers),
+            Action::Leaf(leaf) if leaf.outputs() == 1 => value(lanes, leaf, point, registers),
             Action::Leaf(leaf) => {
                 let at = OnePoint { leaf, point, registers }.position(leaf.dimensions);
                 let jet = basis::jet(Scalar, leaf, at, leaf.with_slope.into());
@@ -60,9 +61,9 @@ fn run(steps: &[Step], point: &[f64; 4], registers: &mut [f32]) {
                 let mut slope = [0.0; 4];
                 for octave in &fractal.octaves {
                     let n = match octave.only_leaf() {
-                        Some(leaf) if fractal.slopes == 0 => value(leaf, point, registers),
+                        Some(leaf) if fractal.slopes == 0 => value(lanes, leaf, point, registers),
                         _ => {
-                            run(&octave.steps, point, registers);
+                            run(lanes, &octave.steps, point, registers);
                             registers[fractal.source]
                         }
                     };
@@ -81,10 +82,12 @@ fn run(steps: &[Step], point: &[f64; 4], registers: &mut [f32]) {
 
 /// One lane still gains from newer instructions: without them, `floor` is a library call.
 #[inline(never)]
-fn value(leaf: &Leaf, point: &[f64; 4], registers: &[f32]) -> f32 {
+fn value<L: Lanes>(lanes: L, leaf: &Leaf, point: &[f64; 4], registers: &[f32]) -> f32 {
     let sampler = OnePoint { leaf, point, registers };
-    let value = with_lanes!(Simd::best(), lanes => lanes.enter(#[inline(always)] || basis::values(Scalar, leaf, sampler)));
-    value * leaf.scale as f32
+    lanes.enter(
+        #[inline(always)]
+        move || basis::values(Scalar, leaf, sampler),
+    ) * leaf.scale as f32
 }
 
 #[derive(Clone, Copy)]

@@ -190,6 +190,7 @@ impl Generator {
             Pass::Resample => "resample",
             Pass::Smooth => "soften",
             Pass::Logarithm => "logarithm",
+            Pass::Bury => "bury",
             Pass::Slump => "slump",
             Pass::Share => "share",
             Pass::Carve => "carve",

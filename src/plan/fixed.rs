@@ -9,25 +9,38 @@ pub(crate) struct Fixed(u128);
 
 impl Fixed {
     /// Exact, but for bits below 2^-96.
+    #[inline]
     pub fn new(cells: f64) -> Self {
-        let size = Self(((cells.abs() % 2f64.powi(32)) * 2f64.powi(96)) as u128);
+        let bits = cells.to_bits();
+        let mantissa = u128::from(bits & ((1 << 52) - 1) | 1 << 52);
+        let shift = ((bits >> 52) & 0x7FF) as i32 - 1075 + 96;
+        let size = if shift < 0 {
+            mantissa.checked_shr(shift.unsigned_abs())
+        } else {
+            mantissa.checked_shl(shift as u32)
+        };
+        let size = Self(size.unwrap_or(0));
         if cells < 0.0 { Self(size.0.wrapping_neg()) } else { size }
     }
 
+    #[inline]
     pub fn plus(self, other: Self) -> Self {
         Self(self.0.wrapping_add(other.0))
     }
 
+    #[inline]
     pub fn times(self, count: u32) -> Self {
         Self(self.0.wrapping_mul(count.into()))
     }
 
     /// The whole cells, then the fraction's first and second 32 bits.
+    #[inline]
     pub fn words(self) -> [u32; 3] {
         [96, 64, 32].map(|shift| (self.0 >> shift) as u32)
     }
 
     /// The top 64 bits: a cell and a fraction of 32 bits each.
+    #[inline]
     pub fn high(self) -> u64 {
         (self.0 >> 64) as u64
     }
@@ -45,24 +58,28 @@ pub(crate) struct Placement {
 impl Placement {
     /// The region's origin within the plan's period, and the step along each of its axes.
     /// Samples on a sphere are offsets from the origin, so it has no steps.
+    #[inline]
     pub fn grid(plan: &Plan, region: &Region) -> ([f64; 4], [f64; 3]) {
         let flat = region.projection() == Projection::Plane;
         let step = |axis: usize| if flat && axis < region.axes() { region.spacing() } else { 0.0 };
         (plan.wrapped(region.corner()), [0, 1, 2].map(step))
     }
 
+    #[inline]
     pub fn new(map: &Map, (origin, steps): ([f64; 4], [f64; 3])) -> Self {
-        let stride = |axis: usize, share: f64| {
-            map.linear.map(|row| Fixed::new(row[axis] * steps[axis] * share))
-        };
-        let mut start = map.fixed(origin);
-        for half in [0, 1, 2].map(|axis| stride(axis, 0.5)) {
-            start = std::array::from_fn(|k| start[k].plus(half[k]));
+        let (mut start, mut strides) = (map.fixed(origin), [[Fixed::default(); 4]; 3]);
+        for (axis, k) in (0..3).flat_map(|axis| (0..4).map(move |k| (axis, k))) {
+            let cells = map.linear[k][axis] * steps[axis];
+            if cells != 0.0 {
+                (start[k], strides[axis][k]) =
+                    (start[k].plus(Fixed::new(cells / 2.0)), Fixed::new(cells));
+            }
         }
-        Self { start, strides: [0, 1, 2].map(|axis| stride(axis, 1.0)) }
+        Self { start, strides }
     }
 
     /// The position of the sample at `index`, along lattice axis `k`.
+    #[inline]
     pub fn at(&self, index: [u32; 3], k: usize) -> Fixed {
         (0..3).fold(self.start[k], |sum, axis| sum.plus(self.strides[axis][k].times(index[axis])))
     }

@@ -21,7 +21,9 @@ impl Map {
     /// The image of a point, rounded no further than each product is.
     pub fn fixed(&self, point: [f64; 4]) -> [Fixed; 4] {
         std::array::from_fn(|k| {
-            let terms = (0..4).map(|axis| Fixed::new(self.linear[k][axis] * point[axis]));
+            let terms = (0..4)
+                .filter(|&axis| self.linear[k][axis] != 0.0)
+                .map(|axis| Fixed::new(self.linear[k][axis] * point[axis]));
             terms.fold(Fixed::new(self.constant[k]), Fixed::plus)
         })
     }

@@ -33,6 +33,7 @@ pub(crate) struct Cells {
 }
 
 impl Cells {
+    #[inline]
     pub fn tiles(&self) -> bool {
         self.period != [0; 4]
     }
@@ -91,6 +92,7 @@ impl Search {
 
     /// Whether this is the common case that has the fastest kernels: F1, Euclidean or squared,
     /// with one point per cell.
+    #[inline]
     pub fn is_plain(&self) -> bool {
         let round = matches!(self.metric, Metric::Euclidean | Metric::EuclideanSquared);
         round && self.result == Outcome::Nearest && self.thresholds.is_none()

@@ -124,6 +124,18 @@ pub(crate) struct Octave {
     pub filler: f64,
 }
 
+impl Fractal {
+    /// The leaves and their weights, if it is plain fBm of one.
+    pub fn as_sum(&self) -> Option<Vec<(&Leaf, f64)>> {
+        let octaves = self.octaves.iter().map(|octave| {
+            let leaf =
+                octave.only_leaf().filter(|_| self.model == Model::Fbm && octave.filler == 0.0)?;
+            Some((leaf, octave.weight * octave.kept * self.amplitude))
+        });
+        octaves.collect()
+    }
+}
+
 impl Octave {
     /// The leaf, if the octave is nothing else.
     pub fn only_leaf(&self) -> Option<&Leaf> {
@@ -137,6 +149,15 @@ impl Octave {
 impl Plan {
     pub fn new(scene: &Scene, view: View) -> Result<Self> {
         lower::lower(scene, view)
+    }
+
+    /// The leaves and their weights, if the plan is one leaf or plain fBm of one, and no more.
+    pub fn as_sum(&self) -> Option<Vec<(&Leaf, f64)>> {
+        match (&self.steps[..], self.outputs.len()) {
+            ([Step { action: Action::Leaf(leaf), .. }], 1) => Some(vec![(leaf, 1.0)]),
+            ([Step { action: Action::Fractal(fractal), .. }], 1) => fractal.as_sum(),
+            _ => None,
+        }
     }
 
     /// The point moved into the first period, on the axes that have one.

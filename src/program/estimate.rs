@@ -33,7 +33,7 @@ pub(super) fn ranges(scene: &Scene, plan: &Plan) -> Vec<Range> {
     let points: Vec<f64> =
         (0..PROBES as usize).flat_map(|index| probe(index).into_iter().take(dimensions)).collect();
     let mut values = vec![0.0; PROBES as usize * channels];
-    Task { plan, planes: Planes::Values, simd: Simd::best() }.sample(&points, &mut values);
+    Task { plan, planes: Planes::Values, simd: Simd::best() }.sample(&points, 0.0, &mut values);
 
     let range = |channel: usize| {
         // The fast path only finds the extremes. The reference values them, which no processor's

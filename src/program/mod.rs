@@ -5,6 +5,7 @@ mod estimate;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use crate::cpu::shortcut::Shortcut;
 use crate::error::{Error, Result, refuse, within};
 use crate::graph::basis::Shape;
 use crate::graph::{Graph, Op, Scene};
@@ -25,6 +26,7 @@ struct Compiled {
     plan: Arc<Plan>,
     /// Points within this of the origin need no other check.
     safe_radius: f64,
+    shortcut: Option<Shortcut>,
     /// The last plan made for another view.
     recent: Mutex<Option<Arc<Plan>>>,
     estimates: OnceLock<Vec<Range>>,
@@ -40,8 +42,6 @@ impl Noise {
 impl Recipe {
     /// Checks the recipe, and prepares it for at least this many dimensions.
     pub fn compile(&self, dimensions: usize) -> Result<Program> {
-        // Found now, so that the first sample need not allocate for it.
-        crate::Simd::best();
         let mut scene = self.scene(dimensions)?;
         let plan = Plan::new(&scene, View::default())?;
         for &(id, dimensions) in &plan.band_limited {
@@ -54,6 +54,7 @@ impl Recipe {
             recipe: self.clone(),
             scene,
             safe_radius: plan.safe_radius(),
+            shortcut: Shortcut::new(&plan),
             plan: Arc::new(plan),
             recent: Mutex::new(None),
             estimates: OnceLock::new(),
@@ -152,18 +153,23 @@ impl Program {
     /// The first channel at one point, on the calling thread and with no allocation.
     #[inline]
     pub fn sample(&self, point: &[f64]) -> Result<f32> {
-        let plan = &*self.0.plan;
-        let padded = match *point {
-            [x, y] => [x, y, 0.0, 0.0],
-            [x, y, z] => [x, y, z, 0.0],
-            [x, y, z, w] => [x, y, z, w],
-            _ => [f64::NAN; 4],
-        };
-        let size = padded[0].abs() + padded[1].abs() + (padded[2].abs() + padded[3].abs());
-        if size <= self.0.safe_radius && point.len() == plan.dimensions {
-            return Ok(cpu::point::sample(plan, &padded));
+        self.0
+            .shortcut
+            .as_ref()
+            .and_then(|shortcut| shortcut.sample(point))
+            .map_or_else(|| self.sample_any(point), Ok)
+    }
+
+    fn sample_any(&self, point: &[f64]) -> Result<f32> {
+        let (plan, is_near) =
+            (&*self.0.plan, |coordinate: &f64| coordinate.abs() <= self.0.safe_radius);
+        if point.len() != plan.dimensions || !point.iter().all(is_near) {
+            return Ok(cpu::point::sample(plan, &plan.wrapped(self.check_point(point)?)));
         }
-        Ok(cpu::point::sample(plan, &plan.wrapped(self.check_point(point)?)))
+        Ok(cpu::point::sample(
+            plan,
+            &std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)),
+        ))
     }
 
     /// Each channel at one point, by the definition and in full precision.
@@ -199,16 +205,30 @@ impl Program {
         self.0.plan.check_reach(padded, [0.0; 4]).map(|()| padded)
     }
 
-    /// Checks a run of points, and counts them.
-    pub(crate) fn check_points(&self, points: &[f64]) -> Result<usize> {
-        let (dimensions, radius) = (self.dimensions(), self.0.safe_radius);
-        if !points.len().is_multiple_of(dimensions) {
-            refuse!("{} coordinates are not a whole number of {dimensions}D points", points.len());
+    /// The number of points in a run of coordinates.
+    pub(crate) fn count_points(&self, points: &[f64]) -> Result<usize> {
+        if !points.len().is_multiple_of(self.dimensions()) {
+            refuse!(
+                "{} coordinates are not a whole number of {}D points",
+                points.len(),
+                self.dimensions()
+            );
         }
-        if !points.iter().fold(true, |near, coordinate| near & (coordinate.abs() <= radius)) {
-            points.chunks(dimensions).try_for_each(|point| self.check_point(point).map(drop))?;
-        }
-        Ok(points.len() / dimensions)
+        Ok(points.len() / self.dimensions())
+    }
+
+    pub(crate) fn check_points(&self, points: &[f64]) -> Result<()> {
+        let is_near =
+            |point: &&[f64]| point.iter().all(|coordinate| coordinate.abs() <= self.safe_radius());
+        points
+            .chunks(self.dimensions())
+            .filter(|point| !is_near(point))
+            .try_for_each(|point| self.check_point(point).map(drop))
+    }
+
+    /// Points with no larger coordinate pass [`Self::check_points`].
+    pub(crate) fn safe_radius(&self) -> f64 {
+        self.0.safe_radius
     }
 
     pub(crate) fn recipe(&self) -> &Recipe {

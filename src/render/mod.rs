@@ -202,13 +202,16 @@ impl Renderer {
         out: &mut [f32],
     ) -> Result<()> {
         let plan = program.plan(View::default())?;
-        check_length(out, (program.check_points(points)? * planes.count(&plan)) as u64)?;
-        match &self.backend {
-            Backend::Gpu(gpu) => pollster::block_on(gpu.sample(&plan, planes, points, out))?,
-            Backend::Cpu => self.install(|| {
-                crate::cpu::Task { plan: &plan, planes, simd: self.simd }.sample(points, out)
-            }),
-            Backend::Reference => host::reference_points(program, planes, points, out),
+        check_length(out, (program.count_points(points)? * planes.count(&plan)) as u64)?;
+        if matches!(self.backend, Backend::Cpu) {
+            let task = crate::cpu::Task { plan: &plan, planes, simd: self.simd };
+            let all_near = self.install(|| task.sample(points, program.safe_radius(), out));
+            return if all_near { Ok(()) } else { program.check_points(points) };
+        }
+        program.check_points(points)?;
+        match self.as_gpu() {
+            Some(gpu) => pollster::block_on(gpu.sample(&plan, planes, points, out))?,
+            None => host::reference_points(program, planes, points, out),
         }
         Ok(())
     }

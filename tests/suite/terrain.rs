@@ -132,10 +132,12 @@ fn five_thousand_steps_leave_no_spikes_or_checkerboard() {
                 .map(|i| bend(map, i) * [1.0, -1.0][(i + i / 48) % 2])
                 .collect()
         };
+        // No sample stands further from its neighbours than one step at the talus angle.
+        let talus = 33f32.to_radians().tan() / 48.0 / 0.2;
         let sharpest =
             |map: &[f32]| bends(map).iter().fold(0.0, |most: f32, it| most.max(it.abs()));
         assert!(
-            sharpest(&after) < sharpest(&heights) && mean(&bends(&after)).abs() < 2e-4,
+            sharpest(&after) < talus && mean(&bends(&after)).abs() < 2e-4,
             "{process} on {renderer}"
         );
     }
@@ -224,10 +226,14 @@ fn rivers_run_in_valleys_and_sediment_lies_low() {
         let picture = eroding(renderer, &heights, 128, "hydraulic", "");
         let [flow, sediment] =
             [picture.flow(), picture.sediment()].map(|map| map.unwrap().values().unwrap());
-        assert!(
-            correlation(&flow, &picture.values().unwrap()) < -0.1
-                && correlation(&sediment, &heights) < -0.3
-        );
+        let after = picture.values().unwrap();
+        let hollow = |i: usize| {
+            after[i - 1] + after[i + 1] + after[i - 128] + after[i + 128] - 4.0 * after[i]
+        };
+        let hollows: Vec<f32> = (128..127 * 128).map(hollow).collect();
+        let found =
+            [correlation(&flow[128..127 * 128], &hollows), correlation(&sediment, &heights)];
+        assert!(found[0] > 0.3 && found[1] < -0.3, "{found:?}");
     }
     assert!(
         eroding(&Renderer::cpu(), &heights, 128, "thermal", "").flow().unwrap_err().is_bad_input()

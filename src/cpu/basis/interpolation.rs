@@ -28,27 +28,65 @@ pub(crate) fn fade<L: Lanes>(curve: Fade, t: F<L>) -> [F<L>; 3] {
     }
 }
 
+/// What a position means along one axis: the terms of the lattice points on either side, how far
+/// it is from the first, and the second's weight.
+#[derive(Clone, Copy)]
+pub(crate) struct Side<L: Lanes> {
+    pub terms: [U<L>; 2],
+    pub inside: F<L>,
+    pub weight: F<L>,
+}
+
+impl<L: Lanes> Side<L> {
+    #[inline(always)]
+    pub(in crate::cpu) fn new<const D: usize>(
+        lattice: Lattice<L, D>,
+        axis: usize,
+        cell: U<L>,
+        inside: F<L>,
+        curve: Fade,
+    ) -> Self {
+        Self {
+            terms: [lattice.term(axis, cell), lattice.term(axis, cell + 1)],
+            inside,
+            weight: fade(curve, inside)[0],
+        }
+    }
+
+    /// Every axis of a position.
+    #[inline(always)]
+    pub(in crate::cpu) fn all<const D: usize>(
+        lattice: Lattice<L, D>,
+        at: Position<L>,
+        curve: Fade,
+    ) -> [Self; 4] {
+        let mut sides = [Self::new(lattice, 0, at.cell[0], at.inside[0], curve); 4];
+        for axis in 1..lattice.dimensions() {
+            sides[axis] = Self::new(lattice, axis, at.cell[axis], at.inside[axis], curve);
+        }
+        sides
+    }
+}
+
 /// Blends what `corner` makes of each corner's bits and the offset from it.
 #[inline(always)]
 pub(super) fn blend<L: Lanes, const D: usize>(
     lattice: Lattice<L, D>,
-    at: Position<L>,
-    curve: Fade,
+    sides: [Side<L>; 4],
     corner: impl Fn(U<L>, [F<L>; 4]) -> F<L>,
 ) -> F<L> {
-    let dimensions = lattice.dimensions();
-    let (mut terms, mut offsets, mut weights) = ([at.cell; 2], [at.inside; 2], at.inside);
-    for axis in 0..dimensions {
-        terms[0][axis] = lattice.term(axis, at.cell[axis]);
-        terms[1][axis] = lattice.term(axis, at.cell[axis] + 1);
-        offsets[1][axis] = at.inside[axis] - 1.0;
-        weights[axis] = fade(curve, at.inside[axis])[0];
-    }
+    let (dimensions, [x, y, z, w]) = (lattice.dimensions(), sides);
+    let weights = [x.weight, y.weight, z.weight, w.weight];
     macro_rules! corner {
         ($x:expr, $y:expr, $z:expr, $w:expr) => {
             corner(
-                lattice.join([terms[$x][0], terms[$y][1], terms[$z][2], terms[$w][3]]),
-                [offsets[$x][0], offsets[$y][1], offsets[$z][2], offsets[$w][3]],
+                lattice.join([x.terms[$x], y.terms[$y], z.terms[$z], w.terms[$w]]),
+                [
+                    x.inside - $x as f32,
+                    y.inside - $y as f32,
+                    z.inside - $z as f32,
+                    w.inside - $w as f32,
+                ],
             )
         };
     }
@@ -79,7 +117,7 @@ pub(super) fn blend<L: Lanes, const D: usize>(
 }
 
 #[inline(always)]
-fn mix<L: Lanes>(a: F<L>, b: F<L>, t: F<L>) -> F<L> {
+pub(crate) fn mix<L: Lanes>(a: F<L>, b: F<L>, t: F<L>) -> F<L> {
     (b - a).mul_add(t, a)
 }
 

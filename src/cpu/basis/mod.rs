@@ -13,7 +13,7 @@ use super::lanes::{F, Lanes};
 use super::lattice::{ANY, Lattice, Position, specialty};
 use crate::graph::basis::interpolation::Fade;
 use crate::plan::{Kernel, Leaf};
-use interpolation::Curve;
+use interpolation::{Curve, Side};
 
 /// A value with its derivatives per cell.
 #[derive(Clone, Copy)]
@@ -43,11 +43,25 @@ impl<L: Lanes> Jet<L> {
 }
 
 /// Something that applies a kernel to positions: a block of them, or a single one.
-pub(super) trait Sampler<L: Lanes> {
+pub(super) trait Sampler<L: Lanes>: Sized {
     type Output;
 
     /// `D` is as for [`Lattice`].
     fn sample<const D: usize>(self, kernel: impl Fn(Position<L>) -> F<L>) -> Self::Output;
+
+    /// The same for a kernel that starts from each axis on its own.
+    #[inline(always)]
+    fn sample_sides<const D: usize>(
+        self,
+        lattice: Lattice<L, D>,
+        curve: Fade,
+        kernel: impl Fn([Side<L>; 4]) -> F<L>,
+    ) -> Self::Output {
+        self.sample::<D>(
+            #[inline(always)]
+            move |at| kernel(Side::all(lattice, at, curve)),
+        )
+    }
 }
 
 /// Picks the leaf's kernel once, outside the sampler's loops.
@@ -62,25 +76,48 @@ pub(super) fn values<L: Lanes, S: Sampler<L>>(lanes: L, leaf: &Leaf, sampler: S)
             )
         }};
     }
+    macro_rules! by_sides {
+        ($d:expr, $curve:expr, |$lattice:ident, $sides:ident| $value:expr) => {{
+            let $lattice = Lattice::<L, { $d }>::new(lanes, leaf);
+            sampler.sample_sides(
+                $lattice,
+                $curve,
+                #[inline(always)]
+                move |$sides| $value,
+            )
+        }};
+    }
     match (&leaf.kernel, specialty(leaf)) {
-        (Kernel::Perlin(Fade::Quintic), 2) => {
-            run!(2, |l, at| perlin::perlin(l, at, Fade::Quintic, false))
+        (Kernel::Perlin(fade), 2) => {
+            by_sides!(2, *fade, |l, sides| perlin::perlin(l, sides, false))
         }
-        (Kernel::Perlin(Fade::Quintic), 3) => {
-            run!(3, |l, at| perlin::perlin(l, at, Fade::Quintic, false))
+        (Kernel::Perlin(fade), 3) => {
+            by_sides!(3, *fade, |l, sides| perlin::perlin(l, sides, false))
         }
-        (Kernel::Value(Fade::Quintic), 2) => run!(2, |l, at| value::value(l, at, Fade::Quintic)),
-        (Kernel::Value(Fade::Quintic), 3) => run!(3, |l, at| value::value(l, at, Fade::Quintic)),
-        (Kernel::Simplex, 2) => run!(2, |l, at| simplex::simplex(l, at, 0).value),
-        (Kernel::Simplex, 3) => run!(3, |l, at| simplex::simplex(l, at, 0).value),
+        (Kernel::Value(fade), 2) => by_sides!(2, *fade, |l, sides| value::value(l, sides)),
+        (Kernel::Value(fade), 3) => by_sides!(3, *fade, |l, sides| value::value(l, sides)),
+        (Kernel::Simplex, 2) => by_sides!(2, Fade::Truncated, |l, sides| simplex::simplex(
+            l,
+            [lanes.uint(0); 4],
+            sides,
+            0
+        )
+        .value),
+        (Kernel::Simplex, 3) => by_sides!(3, Fade::Truncated, |l, sides| simplex::simplex(
+            l,
+            [lanes.uint(0); 4],
+            sides,
+            0
+        )
+        .value),
         (Kernel::White, 2) => run!(2, |l, at| white::white(l, at)),
         (Kernel::Worley(s), 2) if s.is_plain() => run!(2, |l, at| worley::plain_f1(l, at, s)),
         (Kernel::Worley(s), 3) if s.is_plain() => run!(3, |l, at| worley::plain_f1(l, at, s)),
         (Kernel::White, _) => run!(ANY, |l, at| white::white(l, at)),
-        (Kernel::Value(fade), _) => run!(ANY, |l, at| value::value(l, at, *fade)),
+        (Kernel::Value(fade), _) => by_sides!(ANY, *fade, |l, sides| value::value(l, sides)),
         (Kernel::Perlin(fade) | Kernel::Improved(fade), _) => {
             let improved = matches!(leaf.kernel, Kernel::Improved(_));
-            run!(ANY, |l, at| perlin::perlin(l, at, *fade, improved))
+            by_sides!(ANY, *fade, |l, sides| perlin::perlin(l, sides, improved))
         }
         _ => run!(ANY, |_, at| jet(lanes, leaf, at, 0).value),
     }
@@ -99,7 +136,12 @@ pub(super) fn jet<L: Lanes>(lanes: L, leaf: &Leaf, at: Position<L>, order: usize
                 let (lattice, at) = (Lattice::<L, ANY>::new(lanes, leaf), *at);
                 match &leaf.kernel {
                     Kernel::White => Jet::flat(white::white(lattice, at)),
-                    Kernel::Simplex => simplex::simplex(lattice, at, order),
+                    Kernel::Simplex => simplex::simplex(
+                        lattice,
+                        at.cell,
+                        Side::all(lattice, at, Fade::Truncated),
+                        order,
+                    ),
                     Kernel::Wavelet(tile) => wavelet::wavelet(lattice, at, tile, order),
                     Kernel::Worley(search) => worley::worley(lattice, at, search, order),
                     Kernel::Coordinate => pattern::coordinate(at),

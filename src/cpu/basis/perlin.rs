@@ -1,7 +1,7 @@
 //! Perlin noise, and the gradients that simplex noise shares with it.
 
-use super::interpolation::blend;
-use super::{F, Fade, Lanes, Lattice, Position};
+use super::interpolation::{Side, blend};
+use super::{F, Lanes, Lattice};
 use crate::cpu::lanes::U;
 use crate::lattice::ARC;
 
@@ -43,7 +43,7 @@ pub(crate) fn gradient<L: Lanes>(bits: U<L>, dimensions: usize) -> [F<L>; 4] {
 
 /// The dot product of [`gradient`] with `offset`.
 #[inline(always)]
-pub(super) fn ramp<L: Lanes>(bits: U<L>, mut offset: [F<L>; 4], dimensions: usize) -> F<L> {
+pub(crate) fn ramp<L: Lanes>(bits: U<L>, mut offset: [F<L>; 4], dimensions: usize) -> F<L> {
     for axis in 0..dimensions {
         offset[axis] = offset[axis].flipped(bits << axis as u32);
     }
@@ -75,16 +75,14 @@ pub(crate) fn improved_gradient<L: Lanes>(bits: U<L>) -> [F<L>; 4] {
 }
 
 #[inline(always)]
-pub(super) fn perlin<L: Lanes, const D: usize>(
+pub(in crate::cpu) fn perlin<L: Lanes, const D: usize>(
     lattice: Lattice<L, D>,
-    at: Position<L>,
-    fade: Fade,
+    sides: [Side<L>; 4],
     improved: bool,
 ) -> F<L> {
     blend(
         lattice,
-        at,
-        fade,
+        sides,
         #[inline(always)]
         |bits, offset| {
             if !improved {

@@ -1,5 +1,6 @@
 //! Simplex noise.
 
+use super::interpolation::Side;
 use super::perlin::{gradient, ramp};
 use super::{ANY, F, Jet, Lanes, Lattice, Position};
 use crate::cpu::lanes::U;
@@ -37,14 +38,20 @@ pub(crate) fn point_bits<L: Lanes, const D: usize>(
     })
 }
 
-/// The value, with derivatives up to `order` in true distances.
+/// The value, with derivatives up to `order` in true distances. Only a tiled lattice reads `cell`.
 #[inline(always)]
-pub(super) fn simplex<L: Lanes, const D: usize>(
+pub(in crate::cpu) fn simplex<L: Lanes, const D: usize>(
     lattice: Lattice<L, D>,
-    at: Position<L>,
+    cell: [U<L>; 4],
+    [x, y, z, w]: [Side<L>; 4],
     order: usize,
 ) -> Jet<L> {
     let (lanes, dimensions) = (lattice.lanes, lattice.dimensions());
+    let at = Position { cell, inside: [x.inside, y.inside, z.inside, w.inside] };
+    let terms = [
+        [x.terms[0], y.terms[0], z.terms[0], w.terms[0]],
+        [x.terms[1], y.terms[1], z.terms[1], w.terms[1]],
+    ];
     // The corners lie along a path that takes the axes from the largest part down. An axis's
     // rank is how many come before it; of two equal parts, the lower axis is first.
     let mut rank = [lanes.uint(0); 4];
@@ -54,11 +61,7 @@ pub(super) fn simplex<L: Lanes, const D: usize>(
             (rank[a], rank[b]) = (rank[a] + later_first, rank[b] + 1 - later_first);
         }
     }
-    let (from_origin, mut terms) = (unskew(at.inside, dimensions), [at.cell; 2]);
-    for axis in 0..dimensions {
-        terms[0][axis] = lattice.term(axis, at.cell[axis]);
-        terms[1][axis] = lattice.term(axis, at.cell[axis] + 1);
-    }
+    let from_origin = unskew(at.inside, dimensions);
 
     let mut jet = Jet::flat(lanes.float(0.0));
     each_corner::<D>(

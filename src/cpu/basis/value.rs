@@ -1,19 +1,17 @@
 //! Value noise.
 
-use super::interpolation::blend;
-use super::{F, Fade, Lanes, Lattice, Position};
+use super::interpolation::{Side, blend};
+use super::{F, Lanes, Lattice};
 use crate::cpu::lattice::signed;
 
 #[inline(always)]
-pub(super) fn value<L: Lanes, const D: usize>(
+pub(in crate::cpu) fn value<L: Lanes, const D: usize>(
     lattice: Lattice<L, D>,
-    at: Position<L>,
-    fade: Fade,
+    sides: [Side<L>; 4],
 ) -> F<L> {
     blend(
         lattice,
-        at,
-        fade,
+        sides,
         #[inline(always)]
         |bits, _| signed(bits),
     )

@@ -7,9 +7,11 @@ mod separable;
 mod simplex;
 mod worley;
 
-use super::block::{Block, Sites, Target};
+use super::block::{Block, Sites, Target, listed};
 use super::lanes::Lanes;
 use crate::plan::{Fixed, Kernel, Leaf, Placement};
+use crate::{Range, Window};
+use separable::Layer;
 
 /// A block on a leaf's lattice.
 struct Patch {
@@ -23,23 +25,85 @@ struct Patch {
     rows: usize,
 }
 
+impl Patch {
+    /// The samples of a grid from the one at `first`.
+    fn new(
+        leaf: &Leaf,
+        grid: ([f64; 4], [f64; 3]),
+        first: [u32; 3],
+        [width, rows]: [usize; 2],
+    ) -> Self {
+        let placement = Placement::new(&leaf.map, grid);
+        Self {
+            start: std::array::from_fn(|axis| placement.at(first, axis)),
+            strides: [placement.strides[0], placement.strides[1]],
+            steps: [0, 1].map(|axis| leaf.map.linear.map(|row| row[axis] * grid.1[axis])),
+            width,
+            rows,
+        }
+    }
+}
+
 /// Fills `target` if a grid kernel suits the leaf, and says whether one did.
 pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, block: &Block, target: &mut Target) -> bool {
     let (Sites::Grid { grid, anchor }, true) = (block.sites, leaf.is_regular()) else {
         return false;
     };
-    let placement = Placement::new(&leaf.map, grid);
-    let patch = Patch {
-        start: std::array::from_fn(|axis| placement.at(anchor, axis)),
-        strides: [placement.strides[0], placement.strides[1]],
-        steps: [0, 1].map(|axis| leaf.map.linear.map(|row| row[axis] * grid.1[axis])),
-        width: block.width,
-        rows: block.rows,
-    };
+    let patch = Patch::new(leaf, grid, anchor, [block.width, block.rows]);
     match &leaf.kernel {
         Kernel::Simplex => simplex::fill(lanes, leaf, &patch, target),
-        _ if !leaf.map.aligned => false,
-        Kernel::Worley(search) => worley::fill(lanes, leaf, search, &patch, target),
-        _ => separable::fill(lanes, leaf, &patch, target),
+        Kernel::Worley(search) => {
+            leaf.map.aligned && worley::fill(lanes, leaf, search, &patch, target)
+        }
+        _ if is_separable(leaf) => {
+            let mut rows = listed(
+                target
+                    .lines
+                    .iter_mut()
+                    .map(|line| &mut line.0[..block.width.next_multiple_of(L::COUNT)]),
+            );
+            let bounds = (!target.add).then_some([f32::MIN, f32::MAX]);
+            separable::fill(
+                lanes,
+                &[Layer { leaf, patch, scale: target.scale }],
+                bounds,
+                &mut rows[..block.rows],
+            );
+            true
+        }
+        _ => false,
     }
+}
+
+/// Whether a leaf can be written straight to the caller's rows, of any size.
+pub(super) fn is_separable(leaf: &Leaf) -> bool {
+    let blends = match &leaf.kernel {
+        Kernel::Value(_) | Kernel::Spline(_) | Kernel::Perlin(_) | Kernel::Improved(_) => true,
+        Kernel::Wavelet(tile) => tile.normal.is_none(),
+        _ => false,
+    };
+    blends && leaf.map.aligned && leaf.is_regular()
+}
+
+/// Fills the caller's rows with a weighted sum of separable leaves, held to `bounds`.
+pub(super) fn fill_directly<L: Lanes>(
+    lanes: L,
+    leaves: &[(&Leaf, f64)],
+    grid: ([f64; 4], [f64; 3]),
+    tile: Window,
+    bounds: Range,
+    rows: &mut [&mut [f32]],
+) {
+    let size = [tile.size[0] as usize, rows.len()];
+    let layers = leaves.iter().map(|&(leaf, weight)| Layer {
+        leaf,
+        patch: Patch::new(leaf, grid, tile.start, size),
+        scale: (leaf.scale * weight) as f32,
+    });
+    separable::fill(
+        lanes,
+        &layers.collect::<Vec<Layer>>(),
+        Some([bounds.low as f32, bounds.high as f32]),
+        rows,
+    );
 }

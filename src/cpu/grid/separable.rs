@@ -1,16 +1,16 @@
 //! Value, Perlin and wavelet noise on a grid along the lattice's axes.
 //!
-//! A vector of columns walks down the block. At each row of the lattice it blends that row's
-//! points along x, z and w, which leaves a height and a slope in y for each column. Every sample
-//! until the next lattice row is then three or four multiply-adds.
+//! At each row of the lattice, that row's points are blended along x, z and w, which leaves a few
+//! numbers for each column. Every sample until the next lattice row is then one to four
+//! multiply-adds of them. A sample's arithmetic does not depend on where the patch starts.
 
 use super::Patch;
 use crate::cpu::basis::interpolation::Curve;
 use crate::cpu::basis::perlin::{gradient, improved_gradient};
-use crate::cpu::block::{HEIGHT, Target, each_vector};
-use crate::cpu::lanes::{F, Lanes, U};
+use crate::cpu::block::copy_held;
+use crate::cpu::lanes::{F, Lanes, Scalar, U};
 use crate::cpu::lattice::{ANY, Lattice, signed, specialty};
-use crate::cpu::locate::{Ruler, split};
+use crate::cpu::locate::split;
 use crate::lattice::Tile;
 use crate::plan::{Fixed, Kernel, Leaf};
 
@@ -18,15 +18,31 @@ use crate::plan::{Fixed, Kernel, Leaf};
 const B_SPLINE: [[f32; 4]; 4] =
     [[0.5, -1.0, 0.5, 0.0], [0.5, 1.0, -1.0, 0.0], [0.0, 0.0, 0.5, 0.0], [0.0; 4]];
 
-pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, patch: &Patch, target: &mut Target) -> bool {
+/// One of the leaves that are summed, which differ only in numbers.
+pub(super) struct Layer<'a> {
+    pub leaf: &'a Leaf,
+    pub patch: Patch,
+    /// Multiplies its samples.
+    pub scale: f32,
+}
+
+/// Writes the sum of the layers, held to `bounds`. Without bounds, it adds one layer to rows of
+/// whole vectors.
+pub(super) fn fill<L: Lanes>(
+    lanes: L,
+    layers: &[Layer],
+    bounds: Option<[f32; 2]>,
+    rows: &mut [&mut [f32]],
+) {
+    let leaf = layers[0].leaf;
     let zero = lanes.float(0.0);
     macro_rules! run {
         ($d:expr, $taps:literal, $sloped:literal, |$lattice:pat_param, $terms:ident| $point:expr) => {
             walk::<L, { $d }, $taps, $sloped>(
                 lanes,
-                leaf,
-                patch,
-                target,
+                layers,
+                bounds,
+                rows,
                 #[inline(always)]
                 |$lattice, $terms| $point,
             )
@@ -43,7 +59,8 @@ pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, patch: &Patch, target: &mut 
             run!(ANY, 2, true, |l, terms| gradient(l.join(terms), l.dimensions()))
         }
         (Kernel::Improved(_), _) => run!(ANY, 2, true, |l, terms| improved_gradient(l.join(terms))),
-        (Kernel::Wavelet(tile), _) if tile.normal.is_none() => run!(ANY, 3, false, |_, terms| {
+        // The octaves of one node share its tile.
+        (Kernel::Wavelet(tile), _) => run!(ANY, 3, false, |_, terms| {
             let index = terms[0] | terms[1] | terms[2];
             [
                 index.gather(|at| tile.coefficients[at as usize].to_bits()).reinterpreted(),
@@ -52,9 +69,8 @@ pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, patch: &Patch, target: &mut 
                 zero,
             ]
         }),
-        _ => return false,
+        _ => {}
     }
-    true
 }
 
 /// The lattice points along one axis around a vector of positions.
@@ -65,103 +81,184 @@ struct Taps<L: Lanes, const TAPS: usize> {
     inside: F<L>,
 }
 
-/// `TAPS` is the points blended along each axis: three means wavelet noise. `point` gives a
-/// lattice point's gradient if `SLOPED`, and otherwise its value as the first part.
+/// One layer on its way down the patch. `TAPS` is the points blended along each axis: three means
+/// wavelet noise.
+struct Walker<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool> {
+    lattice: Lattice<'a, L, D>,
+    scale: f32,
+    /// The lattice points along z and w.
+    fixed: [Taps<L, TAPS>; 2],
+    /// For each vector of columns: its lattice points along x, and the last lattice row's height and slope.
+    across: Vec<(Taps<L, TAPS>, [F<L>; 2])>,
+    /// For each vector of columns: what its samples are weighted sums of.
+    parts: Vec<[F<L>; 4]>,
+    /// For each row: its cell, where in it the row lies, and its lattice rows' weights.
+    down: Vec<(u32, f32, [f32; TAPS])>,
+}
+
+impl<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>
+    Walker<'a, L, D, TAPS, SLOPED>
+{
+    #[inline(always)]
+    fn new(lanes: L, &Layer { leaf, ref patch, scale }: &Layer<'a>) -> Self {
+        let (lattice, zero) = (Lattice::<L, D>::new(lanes, leaf), lanes.float(0.0));
+        let curve = if TAPS == 3 { Curve::Spline(&B_SPLINE) } else { Curve::of(&leaf.kernel) };
+        let start = |axis: usize| {
+            patch.start[axis].plus(if TAPS == 3 { Fixed::new(0.5) } else { Fixed::default() })
+        };
+        let mut fixed = [Taps {
+            terms: [lanes.uint(0); TAPS],
+            weights: [lanes.float(1.0); TAPS],
+            inside: zero,
+        }; 2];
+        for axis in 2..lattice.dimensions() {
+            let (cell, inside) = split(start(axis).high());
+            fixed[axis - 2] = taps(lattice, curve, axis, lanes.uint(cell), lanes.float(inside));
+        }
+
+        let vectors = patch.width.div_ceil(L::COUNT);
+        let (mut across, columns) =
+            (Vec::with_capacity(vectors), marks(start(0), patch.strides[0][0], vectors * L::COUNT));
+        for first in (0..vectors * L::COUNT).step_by(L::COUNT) {
+            let inside = (lanes.uints(&columns[1], first) >> 8).signed() * (1.0 / (1 << 24) as f32);
+            across.push((
+                taps(lattice, curve, 0, lanes.uints(&columns[0], first), inside),
+                [zero; 2],
+            ));
+        }
+        let (mut down, mut y) = (Vec::with_capacity(patch.rows), start(1));
+        for _ in 0..patch.rows {
+            let ((cell, inside), mut weights) = (split(y.high()), [0.0; TAPS]);
+            for tap in 0..TAPS {
+                weights[tap] = curve.weights(Scalar.float(inside))[tap][0].get();
+            }
+            down.push((cell, inside, weights));
+            y = y.plus(patch.strides[1][1]);
+        }
+        Self { lattice, scale, fixed, across, parts: vec![[zero; 4]; vectors], down }
+    }
+
+    /// Blends the lattice rows around a row that the row above did not have. `point` gives a
+    /// lattice point's gradient if `SLOPED`, and otherwise its value as the first part.
+    #[inline(always)]
+    fn descend(&mut self, row: usize, point: &impl Fn(Lattice<L, D>, [U<L>; 4]) -> [F<L>; 4]) {
+        let (lattice, fixed, cell) = (self.lattice, self.fixed, self.down[row].0);
+        let kept = if row == 0 {
+            0
+        } else {
+            TAPS.saturating_sub(cell.wrapping_sub(self.down[row - 1].0) as usize)
+        };
+        // Wavelet noise is clamped before it is scaled. The others fold the scale into the blend.
+        let scale = if TAPS == 3 { 1.0 } else { self.scale };
+        for tap in kept..TAPS {
+            let term = term::<L, D, TAPS>(lattice, 1, lattice.lanes.uint(cell) + tap as u32);
+            for ((taps, last), parts) in self.across.iter_mut().zip(&mut self.parts) {
+                let (height, slope) =
+                    blend_row::<L, D, TAPS, SLOPED>(lattice, *taps, term, fixed, point);
+                let ([before, leaning], height, slope) = (*last, height * scale, slope * scale);
+                if TAPS == 2 {
+                    let rise = if SLOPED { height - slope } else { height } - before;
+                    (*last, *parts) = ([height, slope], [before, rise, leaning, slope - leaning]);
+                } else {
+                    *parts = [parts[1], parts[2], parts[3], height];
+                }
+            }
+        }
+    }
+
+    /// Writes what `finish` makes of each vector of a row, from vector `first`, and of what `out` held.
+    #[inline(always)]
+    fn put(&self, row: usize, first: usize, out: &mut [f32], finish: impl Fn(F<L>, F<L>) -> F<L>) {
+        let ((_, t, w), lanes, scale) = (self.down[row], self.lattice.lanes, self.scale);
+        for (out, p) in out.chunks_exact_mut(L::COUNT).zip(&self.parts[first..]) {
+            let value = match w[..] {
+                [_, far] if SLOPED => p[3].mul_add(t, p[1]).mul_add(far, p[2].mul_add(t, p[0])),
+                [_, far] => p[1].mul_add(far, p[0]),
+                [a, b, c] => p[3].mul_add(c, p[2].mul_add(b, p[1] * a)).clamp(-1.0, 1.0) * scale,
+                _ => p[3].mul_add(
+                    w[TAPS - 1],
+                    p[2].mul_add(w[TAPS - 2], p[1].mul_add(w[1], p[0] * w[0])),
+                ),
+            };
+            finish(value, lanes.floats(out, 0)).store(out, 0);
+        }
+    }
+}
+
+/// The cells and the fractions of evenly spaced positions.
+#[inline(always)]
+fn marks(mut position: Fixed, stride: Fixed, count: usize) -> [Vec<u32>; 2] {
+    let (mut cells, mut fractions) = (vec![0; count], vec![0; count]);
+    for (cell, fraction) in cells.iter_mut().zip(&mut fractions) {
+        ([*cell, *fraction, _], position) = (position.words(), position.plus(stride));
+    }
+    [cells, fractions]
+}
+
 #[inline(never)]
 fn walk<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>(
     lanes: L,
-    leaf: &Leaf,
-    patch: &Patch,
-    target: &mut Target,
+    layers: &[Layer],
+    bounds: Option<[f32; 2]>,
+    rows: &mut [&mut [f32]],
     point: impl Fn(Lattice<L, D>, [U<L>; 4]) -> [F<L>; 4],
 ) {
     lanes.enter(
         #[inline(always)]
-        || {
-            let lattice = Lattice::<L, D>::new(lanes, leaf);
-            let (dimensions, zero, rows) =
-                (lattice.dimensions(), lanes.float(0.0), patch.rows.min(HEIGHT));
-            let curve = if TAPS == 3 { Curve::Spline(&B_SPLINE) } else { Curve::of(&leaf.kernel) };
-            let start = |axis: usize| {
-                patch.start[axis].plus(if TAPS == 3 { Fixed::new(0.5) } else { Fixed::default() })
-            };
-            let columns = Ruler::new(start(0), patch.strides[0][0], patch.width);
-            let down = Ruler::new(start(1), patch.strides[1][1], rows);
-
-            let mut row_weights = [[0.0; HEIGHT]; TAPS];
-            for row in (0..rows).step_by(L::COUNT) {
-                let weights = curve.weights(lanes.floats(&down.inside, row));
-                for tap in 0..TAPS {
-                    weights[tap][0].store(&mut row_weights[tap], row);
+        move || {
+            let mut walkers: Vec<Walker<L, D, TAPS, SLOPED>> = Vec::with_capacity(layers.len());
+            for layer in layers {
+                walkers.push(Walker::new(lanes, layer));
+            }
+            // Several layers, or a row that ends within a vector, are summed here first.
+            let mut sum = vec![0.0; layers[0].patch.width.next_multiple_of(L::COUNT)];
+            for (row, out) in rows.iter_mut().enumerate() {
+                for walker in &mut walkers {
+                    walker.descend(row, &point);
+                }
+                let (first, others) = (&walkers[0], &walkers[1..]);
+                let Some([low, high]) = bounds else {
+                    first.put(
+                        row,
+                        0,
+                        out,
+                        #[inline(always)]
+                        |value, before| value + before,
+                    );
+                    continue;
+                };
+                let done = if others.is_empty() {
+                    first.put(
+                        row,
+                        0,
+                        out,
+                        #[inline(always)]
+                        |value, _| value.clamp(low, high),
+                    );
+                    out.len() / L::COUNT * L::COUNT
+                } else {
+                    0
+                };
+                if done < out.len() {
+                    first.put(
+                        row,
+                        done / L::COUNT,
+                        &mut sum[done..],
+                        #[inline(always)]
+                        |value, _| value,
+                    );
+                    for walker in others {
+                        walker.put(
+                            row,
+                            0,
+                            &mut sum,
+                            #[inline(always)]
+                            |value, before| value + before,
+                        );
+                    }
+                    copy_held(lanes, &sum[done..], [low, high], &mut out[done..]);
                 }
             }
-            let mut fixed = [Taps {
-                terms: [lanes.uint(0); TAPS],
-                weights: [lanes.float(1.0); TAPS],
-                inside: zero,
-            }; 2];
-            for axis in 2..dimensions {
-                let (cell, inside) = split(start(axis).high());
-                fixed[axis - 2] = taps(lattice, curve, axis, lanes.uint(cell), lanes.float(inside));
-            }
-
-            // Wavelet noise is clamped before it is scaled. The others fold the scale into the blend.
-            let scale = if TAPS == 3 { 1.0 } else { target.scale };
-            each_vector!(L, patch.width, |x| {
-                let across = taps(
-                    lattice,
-                    curve,
-                    0,
-                    lanes.uints(&columns.cell, x),
-                    lanes.floats(&columns.inside, x),
-                );
-                let (mut heights, mut slopes) = ([zero; TAPS], [zero; TAPS]);
-                let mut row = 0;
-                while row < rows {
-                    // The lattice rows around this one: the next cell down needs only one new row.
-                    let cell = down.cell[row];
-                    let kept = if row > 0 && cell == down.cell[row - 1].wrapping_add(1) {
-                        TAPS - 1
-                    } else {
-                        0
-                    };
-                    for tap in kept..TAPS {
-                        let y = term::<L, D, TAPS>(lattice, 1, lanes.uint(cell) + tap as u32);
-                        let (height, slope) =
-                            blend_row::<L, D, TAPS, SLOPED>(lattice, across, y, fixed, &point);
-                        for tap in 1..TAPS {
-                            (heights[tap - 1], slopes[tap - 1]) = (heights[tap], slopes[tap]);
-                        }
-                        (heights[TAPS - 1], slopes[TAPS - 1]) = (height * scale, slope * scale);
-                    }
-                    let (rise, twist) =
-                        (heights[1] - slopes[1] - heights[0], slopes[1] - slopes[0]);
-                    while row < rows && down.cell[row] == cell {
-                        let line = &mut target.lines[row].0;
-                        let mut sum = if target.add { lanes.floats(line, x) } else { zero };
-                        if SLOPED {
-                            let (t, weight) = (down.inside[row], row_weights[1][row]);
-                            sum = twist
-                                .mul_add(t, rise)
-                                .mul_add(weight, slopes[0].mul_add(t, heights[0]) + sum);
-                        } else if TAPS == 2 {
-                            sum = rise.mul_add(row_weights[1][row], heights[0] + sum);
-                        } else {
-                            let mut value = zero;
-                            for tap in 0..TAPS {
-                                value = heights[tap].mul_add(row_weights[tap][row], value);
-                            }
-                            sum = if TAPS == 3 {
-                                value.clamp(-1.0, 1.0).mul_add(target.scale, sum)
-                            } else {
-                                value + sum
-                            };
-                        }
-                        sum.store(line, x);
-                        row += 1;
-                    }
-                }
-            });
         },
     );
 }

@@ -6,7 +6,7 @@ use super::Patch;
 use crate::cpu::basis::perlin::gradient;
 use crate::cpu::basis::simplex::point_bits;
 use crate::cpu::block::{HEIGHT, Line, Target, WIDTH};
-use crate::cpu::lanes::{Lanes, Scalar};
+use crate::cpu::lanes::{F, Lanes, Scalar};
 use crate::cpu::lattice::{ANY, Lattice};
 use crate::cpu::locate::split;
 use crate::graph::basis::simplex::unskew;
@@ -30,6 +30,7 @@ fn dot(a: [f64; 4], b: [f64; 4]) -> f64 {
 
 /// A lattice point as the block sees it. Along a row and down a column: the sample nearest to
 /// it, the cells from one sample to the next, and its gradient's rise over a cell.
+#[derive(Clone, Copy)]
 struct Bump {
     center: [f32; 2],
     pitch: [f32; 2],
@@ -42,7 +43,7 @@ struct Bump {
 pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, patch: &Patch, target: &mut Target) -> bool {
     let dimensions = leaf.dimensions;
     let shear = unskew(dimensions);
-    let true_vector = |v: [f64; 4]| {
+    let true_vector = move |v: [f64; 4]| {
         let sum: f64 = v.iter().sum();
         std::array::from_fn(|axis| if axis < dimensions { v[axis] - shear * sum } else { 0.0 })
     };
@@ -66,7 +67,7 @@ pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, patch: &Patch, target: &mut 
     let lattice = Lattice::<Scalar, ANY>::new(Scalar, leaf);
     lanes.enter(
         #[inline(always)]
-        || {
+        move || {
             if !target.add {
                 target.lines[..patch.rows].fill(Line::ZERO);
             }
@@ -114,29 +115,43 @@ pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, patch: &Patch, target: &mut 
 
 #[inline(always)]
 fn add_bump<L: Lanes>(lanes: L, bump: &Bump, width: usize, lines: &mut [Line]) {
-    // The samples along an axis at which `falloff` is not yet used up.
-    let reached = |axis: usize, falloff: f32, count: usize| {
-        let radius = falloff.max(0.0).sqrt() / bump.pitch[axis];
-        let end = ((bump.center[axis] + radius + 1.0) as usize).min(count);
-        ((bump.center[axis] - radius + 1.0) as usize).min(end)..end
-    };
+    // The samples along an axis that the bump reaches, where it passes nearest across the other.
+    let Bump { center, pitch, rise, falloff, ramp } = *bump;
+    let counts = [width.min(WIDTH), lines.len().min(HEIGHT)];
+    let mut spans = [0..0, 0..0];
+    for axis in 0..2 {
+        let (other, last) = (Scalar.float(center[1 - axis]), counts[1 - axis] as f32 - 1.0);
+        let gap = (other - other.clamp(0.0, last)) * pitch[1 - axis];
+        let radius = (-gap).mul_add(gap, falloff).max(0.0).sqrt() / pitch[axis];
+        let sample =
+            |at: F<Scalar>| (at + 1.0).clamp(0.0, counts[axis] as f32).whole().get() as usize;
+        spans[axis] = sample(-radius + center[axis])..sample(radius + center[axis]);
+    }
+    let [columns, rows] = spans;
     let (mut squares, mut ramps) = ([0.0; HEIGHT], [0.0; HEIGHT]);
     for row in (0..HEIGHT).step_by(L::COUNT) {
-        let down = (lanes.floats(&COUNTING.0, row) - bump.center[1]) * bump.pitch[1];
+        let down = (lanes.floats(&COUNTING.0, row) - center[1]) * pitch[1];
         (down * down).store(&mut squares, row);
-        down.mul_add(bump.rise[1], bump.ramp).store(&mut ramps, row);
+        down.mul_add(rise[1], ramp).store(&mut ramps, row);
     }
-    let columns = reached(0, bump.falloff, width.next_multiple_of(L::COUNT));
-    for vector in columns.start / L::COUNT..columns.end.div_ceil(L::COUNT) {
-        let x = (vector * L::COUNT).min(WIDTH - L::COUNT);
-        let across = (lanes.floats(&COUNTING.0, x) - bump.center[0]) * bump.pitch[0];
-        let (falloff, ramp) = ((-across).mul_add(across, bump.falloff), across * bump.rise[0]);
-        let nearest = (bump.center[0].clamp(x as f32, (x + L::COUNT - 1) as f32) - bump.center[0])
-            * bump.pitch[0];
-        for row in reached(1, bump.falloff - nearest * nearest, lines.len().min(HEIGHT)) {
-            let falloff = (falloff - squares[row]).max(0.0);
-            let (squared, line) = (falloff * falloff, &mut lines[row].0);
-            (squared * squared).mul_add(ramp + ramps[row], lanes.floats(line, x)).store(line, x);
+    // Two vectors at a time, which share each row's numbers.
+    for pair in columns.start / (2 * L::COUNT)..columns.end.div_ceil(2 * L::COUNT) {
+        let x = (pair * 2 * L::COUNT).min(WIDTH - 2 * L::COUNT);
+        let mut halves = [[lanes.float(0.0); 2]; 2];
+        for half in 0..2 {
+            let across = (lanes.floats(&COUNTING.0, x + half * L::COUNT) - center[0]) * pitch[0];
+            halves[half] = [(-across).mul_add(across, falloff), across * rise[0]];
+        }
+        for row in rows.start..rows.end.min(counts[1]) {
+            let (square, ramp, line) =
+                (lanes.float(squares[row]), lanes.float(ramps[row]), &mut lines[row].0);
+            for half in 0..2 {
+                let (falloff, x) = ((halves[half][0] - square).max(0.0), x + half * L::COUNT);
+                let squared = falloff * falloff;
+                (squared * squared)
+                    .mul_add(halves[half][1] + ramp, lanes.floats(line, x))
+                    .store(line, x);
+            }
         }
     }
 }

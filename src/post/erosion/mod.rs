@@ -136,7 +136,7 @@ impl Erosion {
             talus: (talus.to_radians().tan() * rise) as f32,
             creep: if hydraulic { 0.0045 } else { 0.0 },
             // Finer grids cut less, so that they add gullies and leave the valleys where they are.
-            cutting: (0.015 * self.strength.unwrap_or(1.0) * (COARSEST / cells).min(1.0).sqrt())
+            cutting: (0.01 * self.strength.unwrap_or(1.0) * (COARSEST / cells).min(1.0).powf(0.4))
                 as f32,
             widest: (0.1 * cells) as f32,
             settling: (0.2 * self.deposition.unwrap_or(1.0)) as f32,
@@ -285,15 +285,21 @@ impl Erosion {
         let original =
             whole.mix([values; 2], land.range.low, [1.0 / land.range.width(), 0.0], ANY)?;
         let (mut size, mut change, mut water) = ([1, 1], shop.zeros([1, 1])?, shop.zeros([1, 1])?);
-        let mut settled = 0.0;
+        let (mut coarser, mut settled) = (shop.zeros([1, 1])?, 0.0);
         for finer in self.grids(land) {
             let grid = Grid { shop, rules: self.rules(land, finer) };
             let before = grid.resample(&original, land.size)?;
-            let mut heights =
-                grid.mix([&before, &grid.resample(&change, size)?], 0.0, [1.0; 2], ANY)?;
+            let inherited = grid.resample(&change, size)?;
+            let mut heights = grid.mix([&before, &inherited], 0.0, [1.0; 2], ANY)?;
             let mut rest = 0.0;
             if self.process == Process::Thermal {
-                heights = grid.slump(heights, self.steps())?;
+                // A cliff that slumped on the coarser grid must not come back as detail on this one.
+                let detail =
+                    grid.mix([&before, &grid.resample(&coarser, size)?], 0.0, [1.0, -1.0], ANY)?;
+                let buried = grid.make(Pass::Bury, grid.rules, &[&inherited, &detail])?;
+                let kept =
+                    grid.mix([&heights, &buried], -shop.mean(&buried, finer)?, [1.0, -1.0], ANY)?;
+                heights = grid.slump(kept, self.steps())?;
             } else {
                 let growth = grid.cells() as f64 / f64::from(size[0] * size[1]);
                 water = grid.mix([&grid.resample(&water, size)?; 2], 0.0, [growth, 0.0], ANY)?;
@@ -303,7 +309,7 @@ impl Erosion {
                 rest = shop.mean(&load, finer)?;
             }
             (size, change) = (finer, grid.mix([&heights, &before], -rest, [1.0, -1.0], ANY)?);
-            settled += rest;
+            (coarser, settled) = (before, settled + rest);
         }
         let rivers = match self.process {
             Process::Thermal => None,

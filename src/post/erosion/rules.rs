@@ -24,6 +24,8 @@ pub(crate) enum Pass {
     Resample,
     Smooth,
     Logarithm,
+    /// A coarser grid's change and this one's detail, to the detail that the change has buried.
+    Bury,
     /// Heights to heights.
     Slump,
     /// Heights and pull, to one over the sum of each cell's weights towards its neighbours.
@@ -90,18 +92,18 @@ impl Rules {
             inputs[input][cell[1] as usize * self.size[0] as usize + cell[0] as usize]
         };
         let patch = |input: usize| self.patch(inputs[input], input, cell);
+        let closed =
+            if self.edges == Edges::Open as u32 { Edges::Closed as u32 } else { self.edges };
+        let walled = || Self { edges: closed, ..*self }.patch(inputs[0], 0, cell);
         let value = match pass {
             Pass::Mix => ((own(0) - self.origin) * self.weights[0] + own(1) * self.weights[1])
                 .max(self.floor),
             Pass::Logarithm => own(0).max(1.0).log2(),
             Pass::Resample => self.resample(inputs[0], cell),
-            Pass::Smooth => {
-                let closed = if self.edges == Edges::Open as u32 {
-                    Edges::Closed as u32
-                } else {
-                    self.edges
-                };
-                smooth(&Self { edges: closed, ..*self }.patch(inputs[0], 0, cell))
+            Pass::Smooth => smooth(&walled()),
+            Pass::Bury => {
+                let moved = walled().iter().fold(0.0, |most: f32, change| most.max(change.abs()));
+                own(1) * (moved / (self.talus + 1e-9)).min(1.0)
             }
             Pass::Slump => own(0) + self.slump(&patch(0)),
             Pass::Share => self.share(&patch(0), &patch(1)),

@@ -1,0 +1,149 @@
+//! Value and Perlin noise on a grid that is warped, turned or wrapped around a sphere.
+//!
+//! A sample is still usually in the same cell as the one above it. So each vector of columns keeps
+//! its cells' corners, and hashes again only when one of its samples moves on.
+
+use super::basis::interpolation::{fade, mix};
+use super::basis::perlin::{gradient, improved_gradient};
+use super::block::{Sites, WIDTH, each_vector};
+use super::lanes::{F, Lanes, U};
+use super::lattice::{ANY, Lattice, signed, specialty};
+use super::locate::Locator;
+use super::sampler::BlockSampler;
+use crate::graph::basis::interpolation::Fade;
+use crate::plan::Kernel;
+
+/// With more cells per row than this, corners are too seldom kept.
+const MAX_STEP: f64 = 1.0 / 6.0;
+
+impl<L> BlockSampler<'_, L> {
+    /// Whether [`fill`] suits the leaf.
+    pub fn is_coherent(&self) -> bool {
+        let Sites::Grid { grid, .. } = self.block.sites else { return false };
+        let blends =
+            matches!(self.leaf.kernel, Kernel::Value(_) | Kernel::Perlin(_) | Kernel::Improved(_));
+        blends
+            && self.leaf.dimensions < 4
+            && self.leaf.map.linear.iter().all(|row| (row[1] * grid.1[1]).abs() <= MAX_STEP)
+    }
+}
+
+pub(super) fn fill<L: Lanes>(sampler: BlockSampler<L>) {
+    let leaf = sampler.leaf;
+    let (Kernel::Value(curve) | Kernel::Perlin(curve) | Kernel::Improved(curve)) = leaf.kernel
+    else {
+        return;
+    };
+    match (leaf.dimensions, matches!(leaf.kernel, Kernel::Value(_)), specialty(leaf)) {
+        (2, false, 2) => walk::<L, 2, 2, 4, true>(sampler, curve),
+        (2, false, _) => walk::<L, ANY, 2, 4, true>(sampler, curve),
+        (2, true, _) => walk::<L, ANY, 2, 4, false>(sampler, curve),
+        (_, false, 3) => walk::<L, 3, 3, 8, true>(sampler, curve),
+        (_, false, _) => walk::<L, ANY, 3, 8, true>(sampler, curve),
+        (_, true, _) => walk::<L, ANY, 3, 8, false>(sampler, curve),
+    }
+}
+
+/// A vector of cells, and each corner's gradient, or its value as the first part.
+#[derive(Clone, Copy)]
+struct Kept<L: Lanes, const AXES: usize, const CORNERS: usize> {
+    cell: [U<L>; AXES],
+    corners: [[F<L>; AXES]; CORNERS],
+}
+
+#[inline(never)]
+fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const SLOPED: bool>(
+    sampler: BlockSampler<L>,
+    curve: Fade,
+) {
+    let BlockSampler { lanes, leaf, block, inputs, rows, mut target } = sampler;
+    let improved = matches!(leaf.kernel, Kernel::Improved(_));
+    lanes.enter(
+        #[inline(always)]
+        move || {
+            let (lattice, mut locator, zero) =
+                (Lattice::<L, D>::new(lanes, leaf), Locator::new(leaf, block), lanes.float(0.0));
+            let mut kept = vec![
+                Kept::<L, AXES, CORNERS> {
+                    cell: [lanes.uint(0); AXES],
+                    corners: [[zero; AXES]; CORNERS]
+                };
+                WIDTH / L::COUNT
+            ];
+            let mut places = vec![[[zero; 2]; AXES]; WIDTH / L::COUNT];
+            let (kept, places) = (&mut kept[..WIDTH / L::COUNT], &mut places[..WIDTH / L::COUNT]);
+            let mut stale = [0; WIDTH + 1];
+            for row in 0..block.rows {
+                locator.seek(row, |reg| &inputs[reg * rows + row]);
+                // Listing the vectors that have moved on takes no branch, which would be hard to predict.
+                let mut count = 0;
+                each_vector!(L, block.width, |x| {
+                    let (index, mut moved) = (x / L::COUNT, lanes.uint(u32::from(row == 0)));
+                    for axis in 0..AXES {
+                        let (cell, inside) = locator.along(lanes, axis, x);
+                        moved = moved | (cell ^ kept[index].cell[axis]);
+                        kept[index].cell[axis] = cell;
+                        places[index][axis] = [inside, fade(Fade::Quintic, inside)[0]];
+                    }
+                    stale[count.min(WIDTH)] = index;
+                    count += usize::from(moved.differs(0).any());
+                });
+                if curve != Fade::Quintic {
+                    for [inside, weight] in places.as_flattened_mut() {
+                        *weight = fade(curve, *inside)[0];
+                    }
+                }
+
+                for &index in &stale[..count] {
+                    let (Kept { cell, corners }, mut terms) =
+                        (&mut kept[index], [[lanes.uint(0); 2]; 4]);
+                    for axis in 0..AXES {
+                        terms[axis] =
+                            [lattice.term(axis, cell[axis]), lattice.term(axis, cell[axis] + 1)];
+                    }
+                    for corner in 0..CORNERS {
+                        let bits = lattice.join([
+                            terms[0][corner & 1],
+                            terms[1][corner >> 1 & 1],
+                            terms[2][corner >> 2],
+                            terms[3][0],
+                        ]);
+                        if SLOPED {
+                            let slope = if D == ANY && improved {
+                                improved_gradient(bits)
+                            } else {
+                                gradient(bits, AXES)
+                            };
+                            corners[corner].copy_from_slice(&slope[..AXES]);
+                        } else {
+                            corners[corner][0] = signed(bits);
+                        }
+                    }
+                }
+
+                each_vector!(L, block.width, |x| {
+                    let (corners, place, mut values) =
+                        (&kept[x / L::COUNT].corners, places[x / L::COUNT], [zero; CORNERS]);
+                    for corner in 0..CORNERS {
+                        values[corner] = corners[corner][0];
+                        for axis in 0..if SLOPED { AXES } else { 0 } {
+                            let offset = place[axis][0] - (corner >> axis & 1) as f32;
+                            values[corner] = if axis == 0 {
+                                values[corner] * offset
+                            } else {
+                                corners[corner][axis].mul_add(offset, values[corner])
+                            };
+                        }
+                    }
+                    for axis in 0..AXES {
+                        for pair in 0..CORNERS >> (axis + 1) {
+                            values[pair] =
+                                mix(values[2 * pair], values[2 * pair + 1], place[axis][1]);
+                        }
+                    }
+                    target.put(row, x, values[0]);
+                });
+            }
+        },
+    );
+}
