@@ -1,14 +1,10 @@
 // Kernels for a block of 4 x 4 samples on a regular grid, which share their lattice points.
-// A column of the result is a row of samples. `at` is the first sample.
+// A column of the result is a row of samples. `at` is the first sample. The host calls them only
+// where a block spans at most one cell's width along every axis of the lattice.
 
 alias Block = mat4x4<f32>;
 
 const COUNTING = vec4(0.0, 1.0, 2.0, 3.0);
-
-// Whether a block spans at most one cell's width along every axis of the lattice.
-fn is_coarse(across: Vec, down: Vec) -> bool {
-    return all(abs(across) + abs(down) <= Vec(0.333));
-}
 
 // Drops a block's first sample and appends one, which fills it in row order.
 fn shift_in(block: Block, value: f32) -> Block {

@@ -8,7 +8,7 @@ fn perlin_height(bits: u32) -> f32 {
 
 // A random gradient. The top bits give its signs.
 fn perlin_gradient(bits: u32) -> Vec {
-    let signs = (UVec(bits) << vec4(0u, 1u, 2u, 3u).AXES) & UVec(0x80000000u);
+    let signs = (bits * vec4(1u, 2u, 4u, 8u).AXES) & UVec(0x80000000u);
     return bitcast<Vec>(bitcast<UVec>(gradient_sizes_D(bits)) ^ signs);
 }
 
@@ -21,8 +21,9 @@ fn gradient_sizes_2(bits: u32) -> vec2<f32> {
 
 // An edge of the cube: 0 on one axis, 1 on the others.
 fn gradient_sizes_3(bits: u32) -> vec3<f32> {
-    let flat_axis = (((bits >> 12u) & 0xFFFFu) * 3u) >> 16u;
-    return select(vec3(1.0), vec3(0.0), vec3(flat_axis) == vec3(0u, 1u, 2u));
+    // The thirds of 2^16, rounded up, in bits 12 to 27.
+    let passed = vec2<f32>(vec2(bits & 0x0FFFF000u) >= vec2(0x05556000u, 0x0AAAB000u));
+    return vec3(passed.x, 1.0 - passed.x + passed.y, 1.0 - passed.y);
 }
 
 // An edge of the hypercube: 0 on one axis, 1 on the others.

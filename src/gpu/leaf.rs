@@ -62,20 +62,25 @@ fn settings(leaf: &Leaf) -> String {
     format!("_with_D_{}_BITS_{bits}_WRAP_{wrap}{own}", leaf.dimensions)
 }
 
+/// A kernel's value alone.
+fn call(kernel: &str, with: &str, arguments: &str) -> String {
+    match kernel {
+        "blended" => format!("blended_noise{with}({arguments})"),
+        _ => format!("{kernel}_jet{with}({arguments}).value"),
+    }
+}
+
 impl Writer<'_> {
     pub fn leaf(&mut self, leaf: &Leaf, out: Reg) {
+        if self.real == Real::Block {
+            return self.single_block(leaf, out);
+        }
         let position = self.position(leaf);
         let (with, lattice) = (settings(leaf), self.lattice(leaf));
         let (kernel, more) = self.kernel(leaf);
         let scale = self.numbers.float(leaf.scale);
         let arguments = format!("{lattice}at{out}{more}");
-        let value = match kernel {
-            "blended" => format!("blended_noise{with}({arguments})"),
-            _ => format!("{kernel}_jet{with}({arguments}).value"),
-        };
-        if self.real == Real::Block {
-            return self.block(leaf, out, [&position, &lattice, &more, &value, &scale]);
-        }
+        let value = call(kernel, &with, &arguments);
         emit!(self, "let at{out} = {position};");
         if self.real == Real::Plain && leaf.outputs() == 1 {
             return emit!(self, "let r{out} = {value} * {scale};");
@@ -104,30 +109,48 @@ impl Writer<'_> {
         }
     }
 
-    /// The block kernel where cells are wide enough for it, else the plain one sixteen times.
-    fn block(&mut self, leaf: &Leaf, out: Reg, [position, lattice, more, value, scale]: [&str; 5]) {
-        let Locus::Grid((_, steps)) = self.locus else { return };
-        let with = settings(leaf);
+    /// Whether 4 x 4 samples span at most one cell's width along every axis of the lattice.
+    pub fn is_coarse(&self, leaf: &Leaf) -> bool {
+        let Locus::Grid((_, [x, y, _])) = self.locus else { return false };
+        leaf.map.linear.iter().all(|row| (row[0] * x).abs() + (row[1] * y).abs() <= 0.333)
+    }
+
+    /// Two ways to fill the leaf's block, which read the same numbers: its block kernel, which
+    /// needs it to be coarse, and the plain kernel sixteen times.
+    pub fn block(&mut self, leaf: &Leaf, out: Reg) -> [Vec<String>; 2] {
+        let Locus::Grid((_, steps)) = self.locus else { return Default::default() };
+        let (with, position, lattice) = (settings(leaf), self.position(leaf), self.lattice(leaf));
+        let (kernel, more) = self.kernel(leaf);
+        let value = call(kernel, &with, &format!("{lattice}at{out}{more}"));
+        let scale = self.numbers.float(leaf.scale);
         let [across, down] = [0, 1].map(|axis| {
             self.numbers
                 .floats(&leaf.map.linear.map(|row| row[axis] * steps[axis])[..leaf.dimensions])
         });
-        let kernel = match leaf.kernel {
-            Kernel::Simplex => "simplex_block",
-            Kernel::Worley(_) => "worley_block",
-            _ => "blended_block",
-        };
+        let kernel = kernel.trim_end_matches("_f1");
+        [
+            vec![format!(
+                "r{out} = {kernel}_block{with}({lattice}{position}, {across}, {down}{more}) * {scale};"
+            )],
+            vec![
+                "for (var n = 0u; n < 16u; n++) {".into(),
+                "let index = first + vec3(n % 4u, n / 4u, 0u);".into(),
+                format!("let at{out} = {position};"),
+                format!("r{out} = shift_in(r{out}, {value} * {scale});"),
+                "}".into(),
+            ],
+        ]
+    }
+
+    fn single_block(&mut self, leaf: &Leaf, out: Reg) {
+        let [coarse, fine] = self.block(leaf, out);
+        let is_coarse = self.is_coarse(leaf);
         emit!(self, "var r{out} = Block();");
-        emit!(self, "if is_coarse{with}({across}, {down}) {{");
-        emit!(self, "r{out} = {kernel}{with}({lattice}{position}, {across}, {down}{more});");
+        emit!(self, "if {} == 1u {{", self.numbers.uint(is_coarse.into()));
+        coarse.iter().for_each(|line| self.line(line));
         self.line("} else {");
-        self.line("for (var n = 0u; n < 16u; n++) {");
-        self.line("let index = first + vec3(n % 4u, n / 4u, 0u);");
-        emit!(self, "let at{out} = {position};");
-        emit!(self, "r{out} = shift_in(r{out}, {value});");
+        fine.iter().for_each(|line| self.line(line));
         self.line("}");
-        self.line("}");
-        emit!(self, "r{out} *= {scale};");
     }
 
     /// The kernel's first argument with its comma, or nothing for a kernel with no lattice.

@@ -151,6 +151,8 @@ impl<'a> Writer<'a> {
                 self.octave(fractal, octave, out);
                 self.line("}");
             }
+        } else if self.real == Real::Block {
+            self.block_octaves(fractal, out);
         } else {
             emit!(self, "let octaves{out} = {};", self.numbers.uint(fractal.octaves.len() as u32));
             self.advance();
@@ -166,8 +168,45 @@ impl<'a> Writer<'a> {
         emit!(self, "let r{out} = layers{out}.total * {};", self.numbers.float(fractal.amplitude));
     }
 
+    /// One loop over the octaves while they are coarse, and another over the rest. Each then holds
+    /// one kernel, and neither has a branch.
+    fn block_octaves(&mut self, fractal: &Fractal, out: Reg) {
+        let leaves = || fractal.octaves.iter().filter_map(Octave::only_leaf);
+        let coarse = leaves().take_while(|leaf| self.is_coarse(leaf)).count();
+        let counts = [coarse, fractal.octaves.len() - coarse].map(|count| count as u32);
+        emit!(self, "var left{out} = {};", self.numbers.uints(&counts));
+        self.advance();
+        // Later octaves would repeat the first one's text. Only their numbers are kept.
+        let (start, mut first) = (self.text.len(), None);
+        for (octave, leaf) in fractal.octaves.iter().zip(leaves()) {
+            let kernels = self.block(leaf, fractal.source);
+            self.add_octave(fractal, octave, out);
+            first.get_or_insert((kernels, self.text.split_off(start)));
+        }
+        let (kernels, sum) = first.unwrap_or_default();
+        for (kernel, left) in kernels.iter().zip(["x", "y"].map(|part| format!("left{out}.{part}")))
+        {
+            emit!(self, "if {left} > 0u {{");
+            self.line("loop {");
+            emit!(self, "var r{} = Block();", fractal.source);
+            kernel
+                .iter()
+                .map(String::as_str)
+                .chain(sum.lines())
+                .for_each(|line| self.line(line.trim()));
+            emit!(self, "{left} -= 1u;");
+            emit!(self, "continuing {{ break if {left} == 0u; }}");
+            self.line("}");
+            self.line("}");
+        }
+    }
+
     fn octave(&mut self, fractal: &Fractal, octave: &Octave, out: Reg) {
         octave.steps.iter().for_each(|step| self.step(step));
+        self.add_octave(fractal, octave, out);
+    }
+
+    fn add_octave(&mut self, fractal: &Fractal, octave: &Octave, out: Reg) {
         let numbers = [octave.weight, octave.kept, octave.filler, fractal.offset, fractal.factor];
         let numbers = numbers.map(|number| self.numbers.float(number));
         let mut squares = Vec::new();
