@@ -74,7 +74,7 @@ fn rises(at: Place) -> Ring {
     let own = heights[at.own];
     let sides = heights_at(at.sides) - own;
     let corners = heights_at(at.corners) - own;
-    if rules.edges != OPEN {
+    if !any(at.sides_beyond & vec4(rules.edges == OPEN)) {
         return Ring(sides, corners);
     }
     // For a corner beyond an edge, the cell as far inside that edge.

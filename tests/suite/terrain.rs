@@ -134,12 +134,11 @@ fn five_thousand_steps_leave_no_spikes_or_checkerboard() {
         };
         // No sample stands further from its neighbours than one step at the talus angle.
         let talus = 33f32.to_radians().tan() / 48.0 / 0.2;
-        let sharpest =
-            |map: &[f32]| bends(map).iter().fold(0.0, |most: f32, it| most.max(it.abs()));
-        assert!(
-            sharpest(&after) < talus && mean(&bends(&after)).abs() < 2e-4,
-            "{process} on {renderer}"
-        );
+        let bends = bends(&after);
+        assert!(bends.iter().all(|bend| bend.abs() < talus), "{process} on {renderer}");
+        // A checkerboard would give the bends one sign. They have no more of one than chance gives.
+        let standard_error = (covariance(&bends, &bends) / bends.len() as f64).sqrt();
+        assert!(mean(&bends).abs() <= 3.0 * standard_error, "{process} on {renderer}");
     }
 }
 
@@ -166,7 +165,7 @@ fn a_tileable_map_still_tiles() {
     for renderer in fast() {
         let recipe = with(
             Noise::perlin().frequency(3.0).fbm(),
-            &["tileable=true", "erode=[\"hydraulic\", \"thermal\"]"],
+            &["tileable=true", "erode=[\"hydraulic\", { type = \"thermal\", steps = 20 }]"],
         );
         let map = renderer.picture(recipe, &Region::new(128, 128)).unwrap().values().unwrap();
         let step = |a: usize, b: usize| {
@@ -242,14 +241,11 @@ fn rivers_run_in_valleys_and_sediment_lies_low() {
 
 #[test]
 fn a_constant_map_stays_constant() {
+    let both = "erode=[{ type = \"hydraulic\", steps = 10 }, { type = \"thermal\", steps = 10 }]";
     for renderer in fast() {
         let map = Heightmap::new(150, 101, vec![0.37; 150 * 101]).unwrap();
         let values = |more: &str| {
-            renderer
-                .process(map.clone(), &post(&["erode=[\"hydraulic\", \"thermal\"]", more]))
-                .unwrap()
-                .values()
-                .unwrap()
+            renderer.process(map.clone(), &post(&[both, more])).unwrap().values().unwrap()
         };
         assert!(
             values("seed=0").iter().all(|&it| it == 0.37)

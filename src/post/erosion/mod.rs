@@ -7,6 +7,8 @@
 pub(crate) mod cpu;
 pub(crate) mod rules;
 
+use std::iter::{once, repeat};
+
 use crate::Range;
 use crate::error::{Result, refuse, spelled, within};
 use crate::lattice::{draw, uniform};
@@ -95,19 +97,27 @@ impl Erosion {
         self.steps.unwrap_or(if self.process == Process::Thermal { 200 } else { 80 })
     }
 
-    /// The sizes of the grids, from the coarsest to the map's own.
-    fn grids(&self, land: &Land) -> Vec<[u32; 2]> {
+    /// Each grid's size and steps, from the coarsest to the map's own.
+    fn grids(&self, land: &Land) -> Vec<([u32; 2], u32)> {
         let longest = f64::from(land.size[0].max(land.size[1]));
-        let first = match self.process {
-            Process::Thermal => 16.0,
-            Process::Hydraulic => (COARSEST * longest * land.step / self.scale(land)).max(16.0),
+        let (first, repeats) = match self.process {
+            // A slump must cross the whole first grid, which takes steps as the square of its
+            // side. A coarser start would be quicker, but would round the peaks.
+            Process::Thermal => {
+                let first = (longest.log2().floor() - 1.0).exp2().clamp(16.0, COARSEST);
+                (first, (first as u32 / 16).pow(2))
+            }
+            Process::Hydraulic => {
+                ((COARSEST * longest * land.step / self.scale(land)).max(16.0), 1)
+            }
         };
         let coarse =
             (0..).map(|level| first * 2f64.powi(level)).take_while(|cells| cells * 1.4 < longest);
         let size = |cells: f64| {
             land.size.map(|side| (f64::from(side) * cells / longest).round().max(1.0) as u32)
         };
-        coarse.map(size).chain([land.size]).collect()
+        let steps = once(repeats * self.steps()).chain(repeat(self.steps()));
+        coarse.map(size).chain([land.size]).zip(steps).collect()
     }
 
     fn scale(&self, land: &Land) -> f64 {
@@ -118,7 +128,7 @@ impl Erosion {
     pub(crate) fn work(&self, land: &Land) -> u64 {
         self.grids(land)
             .iter()
-            .map(|size| u64::from(size[0]) * u64::from(size[1]) * u64::from(self.steps()))
+            .map(|&(size, steps)| u64::from(size[0]) * u64::from(size[1]) * u64::from(steps))
             .sum()
     }
 
@@ -227,12 +237,14 @@ impl<W: Workshop> Grid<'_, W> {
             return self.resample(&between.resample(map, from)?, size);
         }
         let boxes = self.make(Pass::Resample, Rules { source: from, ..self.rules }, &[map])?;
-        // A coarser map arrives as level boxes. One smoothing makes them slopes, and loses nothing.
-        if from < self.rules.size {
-            self.make(Pass::Smooth, self.rules, &[&boxes])
-        } else {
-            Ok(boxes)
-        }
+        // A coarser map arrives as level boxes. Smoothing makes them slopes, and loses nothing. One
+        // pass does it for boxes of two cells, but would leave a weave from any others.
+        let passes = match from < self.rules.size {
+            true if from.map(|side| 2 * side) == self.rules.size => 1,
+            true => 3,
+            false => 0,
+        };
+        (0..passes).try_fold(boxes, |map, _| self.make(Pass::Smooth, self.rules, &[&map]))
     }
 
     fn cells(&self) -> u64 {
@@ -286,25 +298,29 @@ impl Erosion {
             whole.mix([values; 2], land.range.low, [1.0 / land.range.width(), 0.0], ANY)?;
         let (mut size, mut change, mut water) = ([1, 1], shop.zeros([1, 1])?, shop.zeros([1, 1])?);
         let (mut coarser, mut settled) = (shop.zeros([1, 1])?, 0.0);
-        for finer in self.grids(land) {
+        for (finer, steps) in self.grids(land) {
             let grid = Grid { shop, rules: self.rules(land, finer) };
             let before = grid.resample(&original, land.size)?;
             let inherited = grid.resample(&change, size)?;
             let mut heights = grid.mix([&before, &inherited], 0.0, [1.0; 2], ANY)?;
-            let mut rest = 0.0;
-            if self.process == Process::Thermal {
-                // A cliff that slumped on the coarser grid must not come back as detail on this one.
-                let detail =
-                    grid.mix([&before, &grid.resample(&coarser, size)?], 0.0, [1.0, -1.0], ANY)?;
-                let buried = grid.make(Pass::Bury, grid.rules, &[&inherited, &detail])?;
-                let kept =
-                    grid.mix([&heights, &buried], -shop.mean(&buried, finer)?, [1.0, -1.0], ANY)?;
-                heights = grid.slump(kept, self.steps())?;
+            let (mut rest, thermal) = (0.0, self.process == Process::Thermal);
+            // A cliff that slumped on the coarser grid, or ground that its sediment covered, must
+            // not come back as detail on this one.
+            let detail =
+                grid.mix([&before, &grid.resample(&coarser, size)?], 0.0, [1.0, -1.0], ANY)?;
+            let cover =
+                grid.mix([&inherited; 2], 0.0, [1.0, 0.0], if thermal { ANY } else { 0.0 })?;
+            let buried = grid.make(Pass::Bury, grid.rules, &[&cover, &detail])?;
+            heights =
+                grid.mix([&heights, &buried], -shop.mean(&buried, finer)?, [1.0, -1.0], ANY)?;
+            drop((inherited, detail, cover, buried));
+            if thermal {
+                heights = grid.slump(heights, steps)?;
             } else {
                 let growth = grid.cells() as f64 / f64::from(size[0] * size[1]);
                 water = grid.mix([&grid.resample(&water, size)?; 2], 0.0, [growth, 0.0], ANY)?;
                 let load;
-                [heights, water, load] = grid.carve(heights, water, self.steps())?;
+                [heights, water, load] = grid.carve(heights, water, steps)?;
                 // Dropped where it is, the load would dam every river. It settles evenly instead.
                 rest = shop.mean(&load, finer)?;
             }
