@@ -11,8 +11,9 @@ struct Job {
     // The word of `results` that takes the sample at `start`.
     base: u32,
     end: vec3<u32>,
-    // Always 3, but no compiler can know that.
-    turns: u32,
+    // `end.x` if the results go to `quads`, else 0. With a plain flag, lavapipe would compile the
+    // kernel again for every dispatch.
+    wide_end: u32,
     // Words from one sample, row and slice to the next.
     pitch: vec3<u32>,
     // Words from one of `points` to the next.
@@ -27,6 +28,8 @@ struct Job {
 
 @group(0) @binding(0) var<uniform> job: Job;
 @group(0) @binding(1) var<storage, read_write> results: array<u32>;
+// In place of `results`, where every row of a block starts at a multiple of 16 bytes.
+@group(0) @binding(5) var<storage, read_write> quads: array<vec4<f32>>;
 @group(0) @binding(4) var<storage, read> points: array<u32>;
 
 // The coefficients of wavelet noise.
@@ -39,26 +42,38 @@ fn store_sample(index: vec3<u32>, plane: u32, value: f32) {
     }
 }
 
-fn store_row(index: vec3<u32>, values: vec4<f32>) {
-    let held = clamp(values, job.low.xxxx, job.high.xxxx);
-    store_sample(index, 0u, held.x);
-    store_sample(index + vec3(1u, 0u, 0u), 0u, held.y);
-    store_sample(index + vec3(2u, 0u, 0u), 0u, held.z);
-    store_sample(index + vec3(3u, 0u, 0u), 0u, held.w);
+fn store_quad(index: vec3<u32>, first: u32, row: u32, values: vec4<f32>) {
+    if index.y + row - job.start.y < job.end.y - job.start.y {
+        quads[(first + row * job.pitch.y) / 4u] = clamp(values, job.low.xxxx, job.high.xxxx);
+    }
 }
 
+// Stores those samples of a block that are wanted, a row at a time where the rows are aligned.
 fn store_block(index: vec3<u32>, block: Block) {
-    store_row(index, block[0]);
-    store_row(index + vec3(0u, 1u, 0u), block[1]);
-    store_row(index + vec3(0u, 2u, 0u), block[2]);
-    store_row(index + vec3(0u, 3u, 0u), block[3]);
+    if index.x < job.wide_end {
+        let first = job.base + dot(index - job.start, job.pitch);
+        store_quad(index, first, 0u, block[0]);
+        store_quad(index, first, 1u, block[1]);
+        store_quad(index, first, 2u, block[2]);
+        store_quad(index, first, 3u, block[3]);
+    } else {
+        var rest = block;
+        var n = 0u;
+        loop {
+            store_sample(index + vec3(n % 4u, n / 4u, 0u), 0u, clamp(rest[0].x, job.low.x, job.high.x));
+            rest = shift_in(rest, 0.0);
+            n++;
+            continuing { break if n == 16u; }
+        }
+    }
 }
 
 // Mesa's software drivers end every loop after one turn once an invocation has made 65,535, and
 // say nothing. A last loop that comes out wrong shows that this happened.
-fn check_loops() {
+fn check_loops(index: vec3<u32>) {
     var sum = 1u;
-    for (var turn = 0u; turn < job.turns; turn++) {
+    // Always three turns, but no compiler can know that.
+    for (var turn = 0u; turn < 3u + (index.x >> 31u); turn++) {
         sum = sum * 3u + turn;
     }
     if sum != 32u && job.status != 0xFFFFFFFFu {

@@ -27,10 +27,27 @@ fn tiled_cell(cell: UVec, period: UVec) -> UVec {
 
 // Each axis is mixed before the sum, which would otherwise repeat wherever its terms cancel.
 // Neighbouring cells share most of those terms, and compilers compute each once.
-fn hash_bits(key: u32, cell: UVec) -> u32 {
+fn hash_terms(key: u32, cell: UVec) -> UVec {
     let spread = cell * AXIS_MULTIPLIERS.AXES + key;
-    let sum = key + dot(spread ^ (spread >> UVec(15u)), AXIS_MULTIPLIERS.AXES);
+    return (spread ^ (spread >> UVec(15u))) * AXIS_MULTIPLIERS.AXES;
+}
+
+fn hash_join(key: u32, terms: UVec) -> u32 {
+    let sum = key + dot(terms, UVec(1u));
     return sum * (sum + 1u);
+}
+
+fn hash_bits(key: u32, cell: UVec) -> u32 {
+    return hash_join(key, hash_terms(key, cell));
+}
+
+// The bits of a corner that is chosen at run time, from terms that all the corners share.
+fn hash_corner(key: u32, cell: UVec, far: VECTOR<bool>) -> u32 {
+    return hash_join(key, select(hash_terms(key, cell), hash_terms(key, cell + 1u), far));
+}
+
+fn table_corner(key: u32, cell: UVec, far: VECTOR<bool>) -> u32 {
+    return table_bits(key, cell + UVec(far));
 }
 
 // A permutation chained over the axes. Its last entry is the top byte of the bits.
@@ -54,5 +71,5 @@ fn draw(bits: u32, index: u32) -> u32 {
 
 // Random bits as a value from -1 to 1.
 fn signed_value(bits: u32) -> f32 {
-    return f32(i32(bits)) / 2147483648.0;
+    return f32(i32(bits)) * (1.0 / 2147483648.0);
 }

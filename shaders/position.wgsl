@@ -26,7 +26,7 @@ struct Stride {
 
 // The top 24 bits of a fraction, which f32 holds exactly.
 fn fraction_of(part: UVec) -> Vec {
-    return Vec(IVec(part >> UVec(8u))) / 16777216.0;
+    return Vec(IVec(part >> UVec(8u))) * (1.0 / 16777216.0);
 }
 
 fn position_of(fixed: Fixed) -> Position {
@@ -42,9 +42,14 @@ fn advance(start: Fixed, stride: Stride, count: UVec) -> Fixed {
     return Fixed(start.whole + stride.whole * count + UVec(IVec(carry + 0.5)), part);
 }
 
-// A short stride as a signed number of cells.
-fn cells_in(stride: Stride) -> Vec {
-    return Vec(IVec(stride.whole)) + fraction_of(stride.part);
+fn plus(a: Fixed, b: Fixed) -> Fixed {
+    let part = a.part + b.part;
+    return Fixed(a.whole + b.whole + UVec(part < a.part), part);
+}
+
+// A short move as a signed number of cells.
+fn cells_in(by: Fixed) -> Vec {
+    return Vec(IVec(by.whole)) + fraction_of(by.part);
 }
 
 // Moves a position by a number of cells.

@@ -23,6 +23,8 @@ pub fn texture(
         format,
         usage,
         view_formats: &[],
+        #[cfg(all(feature = "wgpu-31", not(feature = "view")))]
+        texture_binding_view_dimension: None,
     })
 }
 

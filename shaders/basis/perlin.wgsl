@@ -14,7 +14,7 @@ fn perlin_gradient(bits: u32) -> Vec {
 
 // A point on a quarter circle, from two parabolas.
 fn gradient_sizes_2(bits: u32) -> vec2<f32> {
-    let turn = f32(i32(bits & 0x3FFFFF80u)) / 1073741824.0;
+    let turn = f32(i32(bits & 0x3FFFFF80u)) * (1.0 / 1073741824.0);
     let u = vec2(turn, 1.0 - turn);
     return u * (ARC - (ARC - 1.0) * u);
 }

@@ -22,9 +22,9 @@ struct Query {
 
 // Where a point lies in its cell. The axes share its 32 bits equally.
 fn feature_point(bits: u32, jitter: f32) -> Vec {
-    let width = 32u / D;
+    const width = 32u / D;
     let parts = (UVec(bits) >> (vec4(0u, 1u, 2u, 3u).AXES * width)) & UVec((1u << width) - 1u);
-    return 0.5 + jitter * ((Vec(IVec(parts)) + 0.5) / f32(1u << width) - 0.5);
+    return 0.5 + jitter * ((Vec(IVec(parts)) + 0.5) * (1.0 / f32(1u << width)) - 0.5);
 }
 
 // The unfinished distance to a point.
@@ -58,18 +58,20 @@ fn visit_poisson(query: Query, corner: Vec, cell: u32, found: ptr<function, Foun
 }
 
 // Steps outwards along one axis, the nearer side first. The gap to the cells then never shrinks,
-// so the first that is beyond the limit ends the axis, and the search is exact.
+// so the first that is beyond the limit ends the axis, and the search is exact. INNER names
+// the functions that search the axes before this one.
 fn sweep(query: Query, corner: Vec, gap: f32, found: ptr<function, Found_GOAL>) {
     let inside = query.at.inside[AXIS];
     let slack = 0.5 * query.scatter.jitter + query.extent[AXIS];
     let nearer = select(1.0, -1.0, inside < 0.5);
     var offset = 0.0;
     var wider = METRIC_extend(gap, max(abs(0.5 - inside) - slack, 0.0), query.scatter.exponent);
-    while wider < (*found).limit && abs(offset) < 16.0 {
-        search_AXIS(query, select(corner, Vec(offset), only_axis(AXIS)), wider, found);
+    loop {
+        INNER_AXIS(query, select(corner, Vec(offset), only_axis(AXIS)), wider, found);
         offset = select(nearer - offset, -offset, offset * nearer > 0.0);
         let side = max(abs(offset + 0.5 - inside) - slack, 0.0);
         wider = METRIC_extend(gap, side, query.scatter.exponent);
+        continuing { break if !(wider < (*found).limit && abs(offset) < 16.0); }
     }
 }
 
@@ -81,22 +83,22 @@ fn search_0(query: Query, corner: Vec, gap: f32, found: ptr<function, Found_GOAL
 
 // Searches a row of cells.
 fn search_1(query: Query, corner: Vec, gap: f32, found: ptr<function, Found_GOAL>) {
-    sweep_with_AXIS_0(query, corner, gap, found);
+    sweep_with_AXIS_0_INNER_search(query, corner, gap, found);
 }
 
 // Searches a plane of cells.
 fn search_2(query: Query, corner: Vec, gap: f32, found: ptr<function, Found_GOAL>) {
-    sweep_with_AXIS_1(query, corner, gap, found);
+    sweep_with_AXIS_1_INNER_search(query, corner, gap, found);
 }
 
 // Searches a volume of cells.
 fn search_3(query: Query, corner: Vec, gap: f32, found: ptr<function, Found_GOAL>) {
-    sweep_with_AXIS_2(query, corner, gap, found);
+    sweep_with_AXIS_2_INNER_search(query, corner, gap, found);
 }
 
 // Searches four dimensions of cells.
 fn search_4(query: Query, corner: Vec, gap: f32, found: ptr<function, Found_GOAL>) {
-    sweep_with_AXIS_3(query, corner, gap, found);
+    sweep_with_AXIS_3_INNER_search(query, corner, gap, found);
 }
 
 // The nearest point. `limit` is its unfinished distance.

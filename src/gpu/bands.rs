@@ -26,11 +26,11 @@ impl Gpu {
             tile_size: None,
         };
         let bands = whole.bands(self.band_size(&sweep));
-        self.sweep(&sweep, bands, |_, bytes| {
+        let keep = |_: Window, bytes: &[u8]| {
             values.extend(bytes.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value)));
             Ok(())
-        })
-        .await?;
+        };
+        self.sweep(&sweep, bands, keep, |_| Ok(())).await?;
         Ok(values)
     }
 
@@ -41,12 +41,14 @@ impl Gpu {
         (bytes / sweep.widest() as u64).min((f64::from(1 << 28) / sweep.source.cost()) as u64)
     }
 
-    /// Shows `sink` what the sweep makes of each band.
+    /// Shows `sink` what the sweep makes of each band. `done` is told once the band's buffer is
+    /// unmapped: before then, wgpu 31 panics if a watcher destroys the device.
     pub(crate) async fn sweep(
         &self,
         sweep: &Sweep<'_>,
         bands: impl Iterator<Item = Window>,
         mut sink: impl FnMut(Window, &[u8]) -> Result<()>,
+        mut done: impl FnMut(Window) -> Result<()>,
     ) -> Result<()> {
         let generator = self.generator();
         let kernel =
@@ -67,6 +69,7 @@ impl Gpu {
                 .transpose()?;
             if let Some((band, readback)) = std::mem::replace(&mut pending, next) {
                 self.receive(&readback, |bytes| line.deliver(band, bytes, &mut sink)).await?;
+                done(band)?;
             }
         }
         Ok(())

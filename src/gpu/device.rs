@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use futures_intrusive::channel::shared::{OneshotReceiver, oneshot_channel};
 
 use super::generator::{Generator, lost};
-use super::version::mapped;
+use super::version::{Submission, mapped};
 use crate::error::{Error, Result};
 use crate::wgpu::{self, BufferUsages, DeviceType};
 
@@ -23,7 +23,7 @@ pub struct Gpu {
 /// A buffer that is on its way to the host.
 pub(super) struct Readback {
     pub buffer: wgpu::Buffer,
-    submission: wgpu::SubmissionIndex,
+    submission: Submission,
     arrived: OneshotReceiver<bool>,
 }
 
@@ -147,14 +147,14 @@ impl Gpu {
     pub(super) fn submit(
         &self,
         record: impl FnOnce(&mut wgpu::CommandEncoder) -> Result<()>,
-    ) -> Result<wgpu::SubmissionIndex> {
+    ) -> Result<Submission> {
         self.generator.guarded(|| {
             let mut encoder =
                 self.device().create_command_encoder(&wgpu::CommandEncoderDescriptor {
                     label: Some("noisewright"),
                 });
             record(&mut encoder)?;
-            Ok(self.queue.submit([encoder.finish()]))
+            Ok(Submission::from(self.queue.submit([encoder.finish()])))
         })
     }
 
@@ -190,9 +190,8 @@ impl Gpu {
     }
 
     /// Blocks until a submission is done. In a browser it returns at once.
-    pub(super) fn wait(&self, submission: &wgpu::SubmissionIndex) -> Result<()> {
-        let wait =
-            wgpu::PollType::Wait { submission_index: Some(submission.clone()), timeout: None };
+    pub(super) fn wait(&self, submission: &Submission) -> Result<()> {
+        let wait = wgpu::PollType::Wait { submission_index: submission.clone(), timeout: None };
         // wgpu panics if the driver reports the loss of the device during the wait.
         match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.device().poll(wait))) {
             Ok(Ok(_)) => Ok(()),

@@ -3,8 +3,8 @@
 use naga::back::{glsl, hlsl, msl};
 
 use super::kernel::offsets_from_p;
-use super::leaf::Locus;
 use super::link::link;
+use super::position::Locus;
 use super::steps::{Real, Writer, emit};
 use crate::Program;
 use crate::error::{Error, Result, refuse, spelled};

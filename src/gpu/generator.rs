@@ -37,7 +37,13 @@ pub(super) struct Pipeline {
     pipeline: wgpu::ComputePipeline,
     layout: wgpu::BindGroupLayout,
     /// The names of the bindings that a linked kernel uses.
-    pub resources: Vec<String>,
+    resources: Vec<String>,
+}
+
+impl Pipeline {
+    pub fn uses(&self, resource: &str) -> bool {
+        self.resources.iter().any(|it| it == resource)
+    }
 }
 
 /// A binding's number, and what it binds.

@@ -1,7 +1,8 @@
 //! A plan as one compute kernel.
 
-use super::leaf::{Locus, has_block_kernel};
+use super::leaf::has_block_kernel;
 use super::numbers::UNIFORM_ROWS;
+use super::position::Locus;
 use super::steps::{Real, Writer, emit};
 use crate::graph::fractal::Model;
 use crate::plan::{Action, Leaf, Placement, Plan, Planes, Step};
@@ -85,11 +86,12 @@ impl Kernel {
         writer.line("var at = params[0].x;");
         blocks.iter().for_each(|step| writer.step(step));
         writer.real = real;
-        if let ([], [output]) = (&singles[..], &plan.outputs[..]) {
+        if let ([], [output], 4) = (&singles[..], &plan.outputs[..], side) {
             emit!(writer, "store_block(first, r{output});");
         } else if blocks.is_empty() {
             inputs(&mut writer, sites);
             samples(&mut writer, &singles, planes);
+            writer.line("check_loops(first);");
         } else {
             writer.advance();
             writer.line("let resume = at;");
@@ -104,8 +106,8 @@ impl Kernel {
             }
             samples(&mut writer, &singles, planes);
             writer.line("}");
+            writer.line("check_loops(first);");
         }
-        writer.line("check_loops();");
         writer.line("}");
 
         let params = writer.numbers.finish();

@@ -1,29 +1,16 @@
-//! Writes the WGSL that finds a leaf's position and calls its kernel.
+//! Writes the WGSL that calls a leaf's kernel.
 
 use std::sync::Arc;
 
+use super::position::Locus;
 use super::steps::{Real, Writer, emit};
 use crate::graph::Metric;
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::worley::Outcome;
 use crate::lattice::{Randomness, projected_reach};
-use crate::plan::{Fixed, Kernel, Leaf, Placement, Reg, Search};
+use crate::plan::{Kernel, Leaf, Reg, Search};
 
-/// The bits in each of the three limbs of an exact point's coordinate.
-pub(super) const LIMB_BITS: i32 = 20;
-
-/// How a kernel's samples relate to the graph's coordinates.
-#[derive(Clone, Copy)]
-pub(super) enum Locus {
-    /// `index` counts these steps from this origin.
-    Grid(([f64; 4], [f64; 3])),
-    /// The first registers hold offsets from this origin.
-    Offsets([f64; 4]),
-    /// `limb0` to `limb2` count from -2^e to 2^e along each axis, for these exponents e.
-    Limbs([i32; 4]),
-}
-
-/// Whether `shaders/block.wgsl` has a kernel for the leaf.
+/// Whether `shaders/block/` has a kernel for the leaf.
 pub(super) fn has_block_kernel(leaf: &Leaf) -> bool {
     leaf.is_regular()
         && match &leaf.kernel {
@@ -65,7 +52,7 @@ fn settings(leaf: &Leaf) -> String {
 /// A kernel's value alone.
 fn call(kernel: &str, with: &str, arguments: &str) -> String {
     match kernel {
-        "blended" => format!("blended_noise{with}({arguments})"),
+        "blended" | "simplex" => format!("{kernel}_noise{with}({arguments})"),
         _ => format!("{kernel}_jet{with}({arguments}).value"),
     }
 }
@@ -109,48 +96,42 @@ impl Writer<'_> {
         }
     }
 
-    /// Whether 4 x 4 samples span at most one cell's width along every axis of the lattice.
+    /// Whether the first of the leaf's block kernels will do. Worley's takes any grid, and the others
+    /// need 4 x 4 samples to span at most one cell along every axis of the lattice.
     pub fn is_coarse(&self, leaf: &Leaf) -> bool {
         let Locus::Grid((_, [x, y, _])) = self.locus else { return false };
-        leaf.map.linear.iter().all(|row| (row[0] * x).abs() + (row[1] * y).abs() <= 0.333)
+        matches!(leaf.kernel, Kernel::Worley(_))
+            || leaf.map.linear.iter().all(|row| (row[0] * x).abs() + (row[1] * y).abs() <= 0.333)
     }
 
-    /// Two ways to fill the leaf's block, which read the same numbers: its block kernel, which
-    /// needs it to be coarse, and the plain kernel sixteen times.
-    pub fn block(&mut self, leaf: &Leaf, out: Reg) -> [Vec<String>; 2] {
-        let Locus::Grid((_, steps)) = self.locus else { return Default::default() };
-        let (with, position, lattice) = (settings(leaf), self.position(leaf), self.lattice(leaf));
+    /// Calls that give the leaf's block before it is scaled, and read the same numbers: one for
+    /// when it is coarse, and one for when it is not, if that can be.
+    pub fn block(&mut self, leaf: &Leaf) -> Vec<String> {
+        let (with, lattice, walk) = (settings(leaf), self.lattice(leaf), self.walk(leaf));
         let (kernel, more) = self.kernel(leaf);
-        let value = call(kernel, &with, &format!("{lattice}at{out}{more}"));
-        let scale = self.numbers.float(leaf.scale);
-        let [across, down] = [0, 1].map(|axis| {
-            self.numbers
-                .floats(&leaf.map.linear.map(|row| row[axis] * steps[axis])[..leaf.dimensions])
-        });
-        let kernel = kernel.trim_end_matches("_f1");
-        [
-            vec![format!(
-                "r{out} = {kernel}_block{with}({lattice}{position}, {across}, {down}{more}) * {scale};"
-            )],
-            vec![
-                "for (var n = 0u; n < 16u; n++) {".into(),
-                "let index = first + vec3(n % 4u, n / 4u, 0u);".into(),
-                format!("let at{out} = {position};"),
-                format!("r{out} = shift_in(r{out}, {value} * {scale});"),
-                "}".into(),
+        let arguments = format!("({lattice}{walk}{more})");
+        match kernel {
+            "worley_f1" => vec![format!("worley_block{with}{arguments}")],
+            _ => vec![
+                format!("{kernel}_block{with}{arguments}"),
+                format!("block_apart{with}_KERNEL_{kernel}{arguments}"),
             ],
-        ]
+        }
     }
 
     fn single_block(&mut self, leaf: &Leaf, out: Reg) {
-        let [coarse, fine] = self.block(leaf, out);
-        let is_coarse = self.is_coarse(leaf);
-        emit!(self, "var r{out} = Block();");
-        emit!(self, "if {} == 1u {{", self.numbers.uint(is_coarse.into()));
-        coarse.iter().for_each(|line| self.line(line));
-        self.line("} else {");
-        fine.iter().for_each(|line| self.line(line));
-        self.line("}");
+        let (kernels, is_coarse) = (self.block(leaf), self.is_coarse(leaf));
+        if let [coarse, fine] = &kernels[..] {
+            emit!(self, "var r{out} = Block();");
+            emit!(self, "if {} == 1u {{", self.numbers.uint(is_coarse.into()));
+            emit!(self, "r{out} = {coarse};");
+            self.line("} else {");
+            emit!(self, "r{out} = {fine};");
+            self.line("}");
+        } else {
+            emit!(self, "var r{out} = {};", kernels[0]);
+        }
+        emit!(self, "r{out} *= {};", self.numbers.float(leaf.scale));
     }
 
     /// The kernel's first argument with its comma, or nothing for a kernel with no lattice.
@@ -239,84 +220,5 @@ impl Writer<'_> {
             if parts.is_empty() { "vec4(0.0)".into() } else { parts.join(" + ") }
         });
         format!("mat4x4({})", columns.join(", "))
-    }
-
-    fn position(&mut self, leaf: &Leaf) -> String {
-        let (dimensions, map) = (leaf.dimensions, &leaf.map);
-        let (with, axes) = (format!("_with_D_{dimensions}"), &"xyzw"[..dimensions]);
-        // Where the samples start, and each stride with the vec4 and the axis that count it.
-        let mut moves: Vec<([Fixed; 4], String, usize)> = Vec::new();
-        let start = match self.locus {
-            Locus::Offsets(origin) => map.fixed(origin),
-            Locus::Grid(grid) => {
-                let placement = Placement::new(map, grid);
-                moves.extend(
-                    (0..3).map(|axis| (placement.strides[axis], "vec4(index, 0u)".into(), axis)),
-                );
-                placement.start
-            }
-            Locus::Limbs(exponents) => {
-                for (limb, axis) in (0..3).flat_map(|limb| (0..4).map(move |axis| (limb, axis))) {
-                    let unit = 2f64.powi(exponents[axis] + 1 - LIMB_BITS * (limb + 1));
-                    moves.push((
-                        map.linear.map(|row| Fixed::new(row[axis] * unit)),
-                        format!("limb{limb}"),
-                        axis,
-                    ));
-                }
-                map.fixed(exponents.map(|exponent| -(2f64.powi(exponent))))
-            }
-        };
-        let words = |this: &mut Self, vector: &[Fixed; 4], word: usize| {
-            this.numbers.uints(&vector.map(|fixed| fixed.words()[word])[..dimensions])
-        };
-        let share = |vector: &[Fixed; 4], word: usize| {
-            vector.map(|it| f64::from(it.words()[word] >> 8) / 2f64.powi(24))
-        };
-
-        let mut position = if moves.is_empty() {
-            format!(
-                "Position{with}({}, {})",
-                words(self, &start, 0),
-                self.numbers.floats(&share(&start, 1)[..dimensions])
-            )
-        } else {
-            let mut fixed =
-                format!("Fixed{with}({}, {})", words(self, &start, 0), words(self, &start, 1));
-            for group in moves.chunk_by(|a, b| a.1 == b.1) {
-                // Along the lattice's own axes, each index moves one of them: one call does all.
-                let diagonal =
-                    std::array::from_fn(|k| group.get(k).map_or(Fixed::default(), |it| it.0[k]));
-                let strides: Vec<([Fixed; 4], String)> = match map.aligned {
-                    true => vec![(diagonal, format!("{}.{axes}", group[0].1))],
-                    false => (group.iter().take(self.plan.dimensions))
-                        .map(|(stride, counts, axis)| {
-                            (*stride, format!("vec{dimensions}({counts}[{axis}])"))
-                        })
-                        .collect(),
-                };
-                for (stride, counts) in strides {
-                    let (whole, part) = (words(self, &stride, 0), words(self, &stride, 1));
-                    let fine = self.numbers.floats(&share(&stride, 2)[..dimensions]);
-                    fixed = format!(
-                        "advance{with}({fixed}, Stride{with}({whole}, {part}, {fine}), {counts})"
-                    );
-                }
-            }
-            format!("position_of{with}({fixed})")
-        };
-        if leaf.offset.iter().any(Option::is_some) {
-            let pushes = leaf.offset[..dimensions].iter().map(|offset| match *offset {
-                Some((reg, times)) => {
-                    format!("{} * {}", self.value(reg), self.numbers.float(times))
-                }
-                None => "0.0".into(),
-            });
-            position = format!(
-                "displace{with}({position}, vec{dimensions}({}))",
-                pushes.collect::<Vec<_>>().join(", ")
-            );
-        }
-        position
     }
 }

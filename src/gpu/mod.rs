@@ -15,6 +15,7 @@ mod leaf;
 mod link;
 mod numbers;
 mod points;
+mod position;
 mod post;
 mod record;
 mod steps;

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::device::Gpu;
 use super::kernel::Sites;
-use super::leaf::LIMB_BITS;
+use super::position::LIMB_BITS;
 use super::record::{Slot, too_many_loops};
 use crate::Window;
 use crate::error::Result;

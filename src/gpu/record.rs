@@ -28,7 +28,7 @@ pub(super) struct Job {
     pub start: [u32; 3],
     pub base: u32,
     pub end: [u32; 3],
-    pub turns: u32,
+    pub wide_end: u32,
     pub pitch: [u32; 3],
     pub point_pitch: u32,
     pub low: [f32; 4],
@@ -43,6 +43,7 @@ pub(super) struct Prepared<'a> {
     pipeline: Arc<Pipeline>,
     params: wgpu::Buffer,
     tiles: Option<wgpu::Buffer>,
+    spare: wgpu::Buffer,
     job: Job,
     side: u32,
     workgroup: [u32; 2],
@@ -132,11 +133,19 @@ impl Prepared<'_> {
             pitch,
             ..self.job
         };
-        let mut bindings = vec![(1, results), (2, self.params.as_entire_binding())];
+        let mut bindings = vec![(2, self.params.as_entire_binding())];
+        if self.pipeline.uses("quads") {
+            // A buffer cannot be bound for writing twice, so the unused binding gets a spare.
+            let edges = [job.base, job.start[0], job.end[0], pitch[1]];
+            let is_wide = edges.iter().all(|edge| edge.is_multiple_of(4));
+            job.wide_end = if is_wide { job.end[0] } else { 0 };
+            let [used, unused] = if is_wide { [5, 1] } else { [1, 5] };
+            bindings.extend([(used, results), (unused, self.spare.as_entire_binding())]);
+        } else {
+            bindings.push((1, results));
+        }
         bindings.extend(self.tiles.as_ref().map(|tiles| (3, tiles.as_entire_binding())));
-        if let Some((points, pitch)) =
-            points.filter(|_| self.pipeline.resources.iter().any(|it| it == "points"))
-        {
+        if let Some((points, pitch)) = points.filter(|_| self.pipeline.uses("points")) {
             let words =
                 (window.samples() * u64::from(pitch)).min(points.buffer.size() / 4 - points.first);
             bindings.push((4, points.bind(self.generator, words).0));
@@ -306,7 +315,7 @@ impl Generator {
             BufferUsages::STORAGE
         };
         params.resize(params.len().max(UNIFORM_ROWS), [0; 4]);
-        let mut job = Job { turns: 3, ..Job::default() };
+        let mut job = Job::default();
         for (channel, bounds) in plan.bounds.iter().enumerate() {
             (job.low[channel], job.high[channel]) = (bounds.low as f32, bounds.high as f32);
         }
@@ -318,6 +327,7 @@ impl Generator {
             generator: self,
             params: self.filled("params", bytemuck::cast_slice(&params), usage)?,
             tiles: (!plan.tiles.is_empty()).then(|| self.tiles(&plan.tiles)).transpose()?,
+            spare: self.scratch("spare", 0, 16),
             pipeline,
             job,
             side: kernel.side,

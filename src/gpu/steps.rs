@@ -1,7 +1,7 @@
 //! Writes a plan's steps as WGSL statements.
 
-use super::leaf::Locus;
 use super::numbers::Numbers;
+use super::position::Locus;
 use crate::graph::fractal::Model;
 use crate::graph::math::Math;
 use crate::plan::{Action, Fractal, Octave, Plan, Reg, Step};
@@ -175,12 +175,24 @@ impl<'a> Writer<'a> {
         let coarse = leaves().take_while(|leaf| self.is_coarse(leaf)).count();
         let counts = [coarse, fractal.octaves.len() - coarse].map(|count| count as u32);
         emit!(self, "var left{out} = {};", self.numbers.uints(&counts));
+        let is_sum = fractal.model == Model::Fbm;
+        if is_sum {
+            let filler = fractal.octaves.iter().map(|octave| octave.filler * octave.weight).sum();
+            emit!(self, "layers{out}.total = real_block({});", self.numbers.float(filler));
+        }
         self.advance();
         // Later octaves would repeat the first one's text. Only their numbers are kept.
-        let (start, mut first) = (self.text.len(), None);
+        let (start, source, mut first) = (self.text.len(), fractal.source, None);
         for (octave, leaf) in fractal.octaves.iter().zip(leaves()) {
-            let kernels = self.block(leaf, fractal.source);
-            self.add_octave(fractal, octave, out);
+            let kernels = self.block(leaf);
+            if is_sum {
+                let weight = self.numbers.float(leaf.scale * octave.kept * octave.weight);
+                emit!(self, "layers{out}.total += block * {weight};");
+                self.advance();
+            } else {
+                emit!(self, "let r{source} = block * {};", self.numbers.float(leaf.scale));
+                self.add_octave(fractal, octave, out);
+            }
             first.get_or_insert((kernels, self.text.split_off(start)));
         }
         let (kernels, sum) = first.unwrap_or_default();
@@ -188,12 +200,8 @@ impl<'a> Writer<'a> {
         {
             emit!(self, "if {left} > 0u {{");
             self.line("loop {");
-            emit!(self, "var r{} = Block();", fractal.source);
-            kernel
-                .iter()
-                .map(String::as_str)
-                .chain(sum.lines())
-                .for_each(|line| self.line(line.trim()));
+            emit!(self, "let block = {kernel};");
+            sum.lines().for_each(|line| self.line(line.trim()));
             emit!(self, "{left} -= 1u;");
             emit!(self, "continuing {{ break if {left} == 0u; }}");
             self.line("}");

@@ -112,7 +112,20 @@ fn uniforms_have_the_same_layout_in_rust() {
     let kernel = Kernel::new(&plan, Sites::Region(&Region::new(8, 8)), Planes::Values).link().text;
     same_layout!(
         kernel,
-        Job { first, status, start, base, end, turns, pitch, point_pitch, low, high, size, unused }
+        Job {
+            first,
+            status,
+            start,
+            base,
+            end,
+            wide_end,
+            pitch,
+            point_pitch,
+            low,
+            high,
+            size,
+            unused
+        }
     );
     same_layout!(
         post::module(post::STATISTICS, ""),

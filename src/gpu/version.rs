@@ -25,3 +25,6 @@ mod chosen {
 
 pub(super) use chosen::mapped;
 pub use chosen::wgpu;
+
+/// Work to wait for. wgpu 31 may give no index, and a wait is then for all work so far.
+pub(super) type Submission = Option<wgpu::SubmissionIndex>;

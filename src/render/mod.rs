@@ -252,11 +252,12 @@ impl Renderer {
             }
             band
         });
-        let sink =
-            |band: Window, bytes: &[u8]| sink(band, bytes).and_then(|()| tally.add(band.samples()));
+        let mut done = |band: Window| tally.add(band.samples());
         match self.as_gpu() {
-            Some(gpu) => pollster::block_on(gpu.sweep(sweep, bands, sink)),
-            None => self.host_sweep(sweep, bands, sink),
+            Some(gpu) => pollster::block_on(gpu.sweep(sweep, bands, sink, done)),
+            None => self.host_sweep(sweep, bands, |band, bytes| {
+                sink(band, bytes).and_then(|()| done(band))
+            }),
         }
     }
 }

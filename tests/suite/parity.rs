@@ -11,6 +11,7 @@ fn regions(case: &Case) -> Vec<Region> {
     vec![
         Region::new(150, 70).origin(origin).step(1.0 / 311.0),
         Region::new(65, 3).origin(origin).step(0.071),
+        Region::new(9, 6).origin(origin).step(0.1371),
         Region::new(1, 1).origin(origin),
     ]
 }
