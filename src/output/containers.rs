@@ -4,7 +4,7 @@
 
 use std::io::{self, Seek, SeekFrom, Write};
 
-use ddsfile::{AlphaMode, Caps, Caps2, D3D10ResourceDimension, DxgiFormat};
+use ddsfile::{AlphaMode, Caps, Caps2, D3D10ResourceDimension, DxgiFormat, PixelFormatFlags};
 
 use super::mips::Halver;
 use super::{Format, Layout, Rows, Shape};
@@ -163,6 +163,8 @@ fn dds_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::
         ddsfile::Header::new_dxgi(height, width, depth, format, Some(layout.levels), None, caps)
             .map_err(io::Error::other)?;
     header.caps.set(Caps::COMPLEX, layout.levels > 1 || caps.is_some());
+    // The crate also claims the old RGB masks, which some readers then trust over the format.
+    (header.spf.flags, header.spf.rgb_bit_count) = (PixelFormatFlags::FOURCC, None);
     let mut bytes = b"DDS ".to_vec();
     header.write(&mut bytes).map_err(io::Error::other)?;
     let extension = ddsfile::Header10::new(

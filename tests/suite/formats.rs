@@ -70,6 +70,7 @@ pub fn levels(path: &Path) -> Vec<Vec<u8>> {
     if Format::of(path).unwrap() == Format::Ktx2 {
         return ktx2::Reader::new(&file).unwrap().levels().map(|level| level.data.into()).collect();
     }
+    assert_eq!(&file[80..92], b"\x04\0\0\0DX10\0\0\0\0", "only the DXGI format describes a pixel");
     let dds = ddsfile::Dds::read(&file[..]).unwrap();
     let (mut rest, mut levels) =
         (&dds.data[..], vec![Vec::new(); dds.get_num_mipmap_levels() as usize]);
