@@ -23,34 +23,31 @@ pub struct Sample {
     backend: BackendFlags,
 }
 
-/// Each point with its line. Commas, semicolons, tabs or spaces part the coordinates. Blank lines,
-/// comments and a header are skipped.
+/// Each point with its line. Blank lines, comments and a header are skipped.
 fn points(text: &str) -> Result<Vec<(usize, Vec<f64>)>> {
     let mut points: Vec<(usize, Vec<f64>)> = Vec::new();
-    let lines = (1..).zip(text.lines().map(|line| line.split('#').next().unwrap_or("").trim()));
+    let lines = (1..).zip(text.lines().map(without_comment));
     for (index, (number, line)) in
         lines.filter(|(_, line)| !line.trim_matches([',', ';']).is_empty()).enumerate()
     {
         let fault = |problem: String| Error::content(INPUT, Some(number), problem);
-        // Only one kind of mark parts a line, so that `1,5;2,5` is not read as four coordinates.
-        let fields: Vec<&str> = match [';', '\t', ','].into_iter().find(|&mark| line.contains(mark))
-        {
-            Some('\t') if line.contains(",\t") => line.split(',').collect(),
-            Some('\t') | None => line.split_whitespace().collect(),
-            Some(mark) => line.trim_end_matches(mark).split(mark).collect(),
-        };
+        let fields = fields(line);
         let parse = |field: &&str| {
-            field
-                .trim()
-                .trim_matches('"')
-                .trim()
-                .parse::<f64>()
-                .map_err(|_| fault(format!("`{field}` is not a number")))
+            field.parse::<f64>().map_err(|_| fault(format!("`{field}` is not a number")))
         };
         if index == 0
             && line.contains(char::is_alphabetic)
-            && fields.iter().all(|field| parse(field).is_err())
+            && fields.iter().all(|field| !field.starts_with('#') && parse(field).is_err())
         {
+            let names = fields.concat().to_lowercase();
+            if names.len() == fields.len()
+                && names.chars().all(|name| "xyzw".contains(name))
+                && !"xyzw".starts_with(&names)
+            {
+                return Err(fault(format!(
+                    "the columns must be in the order x, y, z, w: `{line}`"
+                )));
+            }
             continue;
         }
         let point: Vec<f64> = fields.iter().map(parse).collect::<Result<_>>()?;
@@ -68,6 +65,25 @@ fn points(text: &str) -> Result<Vec<(usize, Vec<f64>)>> {
         }
     }
     Ok(points)
+}
+
+/// A spreadsheet's error looks like a comment, but skipping it would lose a point.
+fn without_comment(line: &str) -> &str {
+    const ERRORS: [&str; 7] = ["N/A", "DIV/0!", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
+    match line.split_once('#') {
+        Some((data, rest)) if !ERRORS.iter().any(|error| rest.starts_with(error)) => data.trim(),
+        _ => line.trim(),
+    }
+}
+
+/// Only one kind of mark parts a line, so that `1,5;2,5` is not read as four coordinates.
+fn fields(line: &str) -> Vec<&str> {
+    let fields: Vec<&str> = match [';', '\t', ','].into_iter().find(|&mark| line.contains(mark)) {
+        Some('\t') if line.contains(",\t") => line.split(',').collect(),
+        Some('\t') | None => line.split_whitespace().collect(),
+        Some(mark) => line.trim_end_matches(mark).split(mark).collect(),
+    };
+    fields.into_iter().map(|field| field.trim().trim_matches('"').trim()).collect()
 }
 
 fn print_rows(values: &[impl Display], per_row: usize) -> Result<()> {

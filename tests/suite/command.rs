@@ -206,6 +206,8 @@ fn point_lists_read_the_same_in_any_dress() {
         assert_eq!(String::from_utf8(sample(input).out).unwrap(), expected);
     }
     sample(b"1,2\n\n1,x\n").assert(2, "input:3: `x`");
+    sample(b"1,2\n#N/A,2\n").assert(2, "input:2: `#N/A`");
+    sample(b"y,x\n1,2\n").assert(2, "order x, y");
     sample(b"1,2\n1,2,3\n").assert(2, "input:2:");
     sample(b"1,2\nnan,2\n").assert(2, "input:2:");
 }
