@@ -85,7 +85,10 @@ fn pointwise(setting: Setting, sample: impl Fn(f32, f32, f32) -> f32 + 'static) 
 
 fn noise_rs(setting: Setting, noise: impl NoiseFn<f64, 2> + NoiseFn<f64, 3> + 'static) -> Fill {
     let cells = move |it: f32| f64::from(it) * setting.frequency;
-    pointwise(setting, move |x, y, z| if setting.dimensions == 2 { noise.get([x, y].map(cells)) } else { noise.get([x, y, z].map(cells)) } as f32)
+    pointwise(setting, move |x, y, z| match setting.dimensions {
+        2 => noise.get([x, y].map(cells)) as f32,
+        _ => noise.get([x, y, z].map(cells)) as f32,
+    })
 }
 
 /// simdnoise has only simplex and Worley noise, and fills a buffer of its own.

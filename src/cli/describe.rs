@@ -91,7 +91,8 @@ impl Info {
         });
         if program.channels() > 1 {
             let channels = program.channel_bounds().iter().zip(program.channel_estimates());
-            info["channels"] = channels.map(|(bounds, estimated)| json!({"bounds": pair(bounds), "estimated": pair(estimated)})).collect();
+            let ranges = |(bounds, estimated): (&Range, &Range)| json!({"bounds": pair(bounds), "estimated": pair(estimated)});
+            info["channels"] = channels.map(ranges).collect();
         }
         if self.stats {
             info["statistics"] = statistics(&picture)?;

@@ -52,6 +52,7 @@ pub(super) struct Locator<'a> {
     offsets: [(&'a Line, f32); 4],
 }
 
+#[expect(clippy::large_enum_variant, reason = "there is one, on the stack, for a whole block")]
 enum Source<'a> {
     Grid(Placement, [u32; 3]),
     Points(&'a [PointRow]),

@@ -76,7 +76,8 @@ impl Task<'_> {
         }
         let (grid, bounds) = (Placement::grid(self.plan, region), self.plan.bounds[0]);
         tiles.into_par_iter().for_each(|(tile, mut out)| match &direct {
-            Some(leaves) => with_lanes!(self.simd, lanes => grid::fill_directly(lanes, leaves, grid, tile, bounds, &mut out)),
+            Some(leaves) => with_lanes!(self.simd, lanes =>
+                grid::fill_directly(lanes, leaves, grid, tile, bounds, &mut out)),
             None => self.tile(region, tile, &mut out),
         });
     }

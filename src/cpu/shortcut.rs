@@ -25,12 +25,14 @@ const PERLIN: u8 = 1;
 const SIMPLEX: u8 = 2;
 const WORLEY: u8 = 3;
 
+/// The value at a point, or NaN where there is no quick answer.
+type Run = Box<dyn Fn(&[f64]) -> f32 + Send + Sync>;
+
 pub(crate) struct Shortcut {
     dimensions: usize,
     /// Up to this sum of coordinates, no octave is beyond `MAX_CELLS`.
     radius: f64,
-    /// Gives NaN where it cannot answer.
-    run: Box<dyn Fn(&[f64]) -> f32 + Send + Sync>,
+    run: Run,
 }
 
 /// The leaves' numbers, octave by octave.
@@ -88,7 +90,10 @@ impl Shortcut {
                     .min((MAX_CELLS - leaf.map.constant[k].abs()) / leaf.map.linear[k][axis].abs());
             }
         }
-        let run = with_lanes!(Simd::best(), lanes => if dimensions == 2 { choose::<_, 2>(lanes, kind, octaves) } else { choose::<_, 3>(lanes, kind, octaves) });
+        let run = with_lanes!(Simd::best(), lanes => match dimensions {
+            2 => choose::<_, 2>(lanes, kind, octaves),
+            _ => choose::<_, 3>(lanes, kind, octaves),
+        });
         Some(Self { dimensions, radius, run })
     }
 
@@ -106,11 +111,7 @@ impl Shortcut {
     }
 }
 
-fn choose<L: Lanes + 'static, const D: usize>(
-    lanes: L,
-    kind: u8,
-    octaves: Box<Octaves>,
-) -> Box<dyn Fn(&[f64]) -> f32 + Send + Sync> {
+fn choose<L: Lanes + 'static, const D: usize>(lanes: L, kind: u8, octaves: Box<Octaves>) -> Run {
     macro_rules! run {
         ($kernel:ident, $kind:ident) => {
             Box::new(move |point: &[f64]| {

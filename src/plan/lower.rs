@@ -166,8 +166,8 @@ impl Lowering<'_> {
                 let vector = self.basis(*cells, frame, false)?;
                 let scales = self.cell_scales(*cells, frame);
                 let mut moved = *frame;
-                for axis in 0..frame.dimensions {
-                    self.displace(&mut moved, axis, vector + axis, 1.0 / scales[axis]);
+                for (axis, scale) in scales[..frame.dimensions].iter().enumerate() {
+                    self.displace(&mut moved, axis, vector + axis, 1.0 / scale);
                 }
                 let value = self.fresh(*source, &moved)?;
                 self.math(Math::Flat, vec![value])

@@ -35,8 +35,8 @@ fn no_mirror_symmetry() {
         // Mirrored about cell 0, and about the border before it.
         for last in [SIDE, SIDE - 1] {
             let flip = |i: usize| (last - i) % SIDE;
-            let moves: [(&str, &dyn Fn(usize, usize) -> usize); 4] = [
-                ("x", &|x, y| y * SIDE + flip(x)),
+            let moves = [
+                ("x", &(|x, y| y * SIDE + flip(x)) as &dyn Fn(usize, usize) -> usize),
                 ("y", &|x, y| flip(y) * SIDE + x),
                 ("both", &|x, y| flip(y) * SIDE + flip(x)),
                 ("diagonal", &|x, y| x * SIDE + y),

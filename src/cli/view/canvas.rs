@@ -1,6 +1,6 @@
 //! The picture in the window, with pan and zoom.
 
-use eframe::egui::{self, Color32, Rect, Sense, TextureId, Ui, Vec2, pos2};
+use eframe::egui::{Color32, Rect, Sense, TextureId, Ui, Vec2, pos2};
 use eframe::egui_wgpu::RenderState;
 use noisewright::wgpu::{self, TextureFormat, TextureUsages};
 use noisewright::{Generator, Projection, Recipe, Region, Renderer, Result, SeaLevel, Span};

@@ -17,6 +17,8 @@ use crate::describe::Scene;
 use crate::files;
 use canvas::Canvas;
 
+type Failure = Box<dyn std::error::Error + Send + Sync>;
+
 struct Viewer<'a> {
     scene: &'a Scene,
     /// The file being watched, and when it last changed.
@@ -59,14 +61,16 @@ pub fn run(scene: &Scene) -> Result<()> {
             ..Default::default()
         });
     }
-    let create = |context: &eframe::CreationContext| -> Result<Box<dyn eframe::App>, Box<dyn std::error::Error + Send + Sync>> {
+    let create = |context: &eframe::CreationContext| -> Result<Box<dyn eframe::App>, Failure> {
         let mut viewer = Viewer {
             scene,
             watched: file.map(|path| (path, modified(path))),
             document: DocumentMut::new(),
             recipe: None,
             mistake: None,
-            canvas: Canvas::new(context.wgpu_render_state.clone().ok_or("there is no wgpu device")?)?,
+            canvas: Canvas::new(
+                context.wgpu_render_state.clone().ok_or("there is no wgpu device")?,
+            )?,
             recipe_path: own.map_or(format!("{stem}.toml"), |path| path.display().to_string()),
             image_path: format!("{stem}.png"),
             saving: None,
