@@ -61,8 +61,9 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const
     lanes.enter(
         #[inline(always)]
         move || {
-            let (lattice, mut locator, zero) =
-                (Lattice::<L, D>::new(lanes, leaf), Locator::new(leaf, block), lanes.float(0.0));
+            let lattice = Lattice::<L, D>::new(lanes, leaf);
+            let mut locator = Locator::new(leaf, block);
+            let zero = lanes.float(0.0);
             let mut kept = vec![
                 Kept::<L, AXES, CORNERS> {
                     cell: [lanes.uint(0); AXES],
@@ -71,14 +72,16 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const
                 WIDTH / L::COUNT
             ];
             let mut places = vec![[[zero; 2]; AXES]; WIDTH / L::COUNT];
-            let (kept, places) = (&mut kept[..WIDTH / L::COUNT], &mut places[..WIDTH / L::COUNT]);
+            let kept = &mut kept[..WIDTH / L::COUNT];
+            let places = &mut places[..WIDTH / L::COUNT];
             let mut stale = [0; WIDTH + 1];
             for row in 0..block.rows {
                 locator.seek(row, |reg| &inputs[reg * rows + row]);
                 // Listing the vectors that have moved on takes no branch, which would be hard to predict.
                 let mut count = 0;
                 each_vector!(L, block.width, |x| {
-                    let (index, mut moved) = (x / L::COUNT, lanes.uint(u32::from(row == 0)));
+                    let index = x / L::COUNT;
+                    let mut moved = lanes.uint(u32::from(row == 0));
                     for axis in 0..AXES {
                         let (cell, inside) = locator.along(lanes, axis, x);
                         moved = moved | (cell ^ kept[index].cell[axis]);
@@ -95,8 +98,8 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const
                 }
 
                 for &index in &stale[..count] {
-                    let (Kept { cell, corners }, mut terms) =
-                        (&mut kept[index], [[lanes.uint(0); 2]; 4]);
+                    let Kept { cell, corners } = &mut kept[index];
+                    let mut terms = [[lanes.uint(0); 2]; 4];
                     for axis in 0..AXES {
                         terms[axis] =
                             [lattice.term(axis, cell[axis]), lattice.term(axis, cell[axis] + 1)];
@@ -122,8 +125,9 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const
                 }
 
                 each_vector!(L, block.width, |x| {
-                    let (corners, place, mut values) =
-                        (&kept[x / L::COUNT].corners, places[x / L::COUNT], [zero; CORNERS]);
+                    let corners = &kept[x / L::COUNT].corners;
+                    let place = places[x / L::COUNT];
+                    let mut values = [zero; CORNERS];
                     for corner in 0..CORNERS {
                         values[corner] = corners[corner][0];
                         for axis in 0..if SLOPED { AXES } else { 0 } {

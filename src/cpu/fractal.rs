@@ -27,8 +27,9 @@ pub(super) fn add_octave<L: Lanes, const G: usize>(
     n: Real<L, G>,
     steepness: Real<L, G>,
 ) -> Layers<L, G> {
-    let (offset, factor, weight) =
-        (fractal.offset as f32, fractal.factor as f32, octave.weight as f32);
+    let offset = fractal.offset as f32;
+    let factor = fractal.factor as f32;
+    let weight = octave.weight as f32;
     let signal = match fractal.model {
         Model::Turbulence => n.abs(),
         Model::Billow => n.abs() * 2.0 - 1.0,

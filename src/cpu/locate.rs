@@ -98,10 +98,13 @@ impl<'a> Locator<'a> {
                     self.starts[axis] = split(placement.at([*x, y + row as u32, *z], axis).high());
                 }
                 Source::Points(rows) => {
-                    let (points, ruler) = (&rows[row], &mut self.rulers[axis]);
-                    let ([a, b, c, d], constant) = (map.linear[axis], map.constant[axis]);
+                    let points = &rows[row];
+                    let ruler = &mut self.rulers[axis];
+                    let [a, b, c, d] = map.linear[axis];
+                    let constant = map.constant[axis];
                     if map.aligned {
-                        let (scale, along) = (map.linear[axis][axis], &points[axis]);
+                        let scale = map.linear[axis][axis];
+                        let along = &points[axis];
                         for i in 0..self.width.min(WIDTH) {
                             (ruler.cell[i], ruler.inside[i]) =
                                 split_float(scale * along[i] + constant);
@@ -121,12 +124,13 @@ impl<'a> Locator<'a> {
     /// The cells along one axis of the samples from `x` on, and where in them the samples lie.
     #[inline(always)]
     pub fn along<L: Lanes>(&self, lanes: L, axis: usize, x: usize) -> (U<L>, F<L>) {
-        let (cell, inside) =
-            (lanes.uints(&self.rulers[axis].cell, x), lanes.floats(&self.rulers[axis].inside, x));
+        let cell = lanes.uints(&self.rulers[axis].cell, x);
+        let inside = lanes.floats(&self.rulers[axis].inside, x);
         if self.is_direct {
             return (cell, inside);
         }
-        let (start, (offset, times)) = (self.starts[axis], self.offsets[axis]);
+        let start = self.starts[axis];
+        let (offset, times) = self.offsets[axis];
         let cells = lanes.floats(&offset.0, x).mul_add(times, inside + start.1);
         let whole = cells.floor();
         (cell + start.0 + whole.whole(), cells - whole)

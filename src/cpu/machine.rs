@@ -79,7 +79,8 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
 
     /// Writes `times` a leaf's value to `out`, or adds it there.
     fn values(&mut self, leaf: &Leaf, out: Reg, times: f64, add: bool) {
-        let (start, rows) = (self.registers.start(out, 0), self.registers.rows);
+        let start = self.registers.start(out, 0);
+        let rows = self.registers.rows;
         let (inputs, lines) = self.registers.lines.split_at_mut(start);
         let mut target =
             Target { lines: &mut lines[..rows], scale: (leaf.scale * times) as f32, add };
@@ -95,11 +96,15 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
 
     /// Writes a leaf's value with its gradient, or its several outputs.
     fn jets(&mut self, leaf: &Leaf, out: Reg) {
-        let (lanes, dimensions, block) = (self.lanes, leaf.dimensions, self.block);
+        let lanes = self.lanes;
+        let dimensions = leaf.dimensions;
+        let block = self.block;
         let order = usize::from(G > 0) + usize::from(leaf.with_slope);
-        let (start, rows) = (self.registers.start(out, 0), self.registers.rows);
+        let start = self.registers.start(out, 0);
+        let rows = self.registers.rows;
         let (inputs, outputs) = self.registers.lines.split_at_mut(start);
-        let (inputs, mut outputs) = (&*inputs, Registers::<G> { lines: outputs, rows });
+        let inputs = &*inputs;
+        let mut outputs = Registers::<G> { lines: outputs, rows };
         let own = f64::from(self.along_axes);
         lanes.enter(
             #[inline(always)]
@@ -152,7 +157,9 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
             return;
         }
 
-        let (lanes, gate, slopes) = (self.lanes, out + 1, out + 2);
+        let lanes = self.lanes;
+        let gate = out + 1;
+        let slopes = out + 2;
         self.sum(out, fractal::start(fractal).into(), &[]);
         self.sum(gate, 1.0, &[]);
         (0..fractal.slopes).for_each(|axis| self.sum(slopes + axis, 0.0, &[]));

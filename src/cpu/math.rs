@@ -51,7 +51,8 @@ fn modulo<L: Lanes, const G: usize>(a: Real<L, G>, b: Real<L, G>) -> Real<L, G> 
 
 #[inline(always)]
 fn power<L: Lanes, const G: usize>(base: Real<L, G>, exponent: Real<L, G>) -> Real<L, G> {
-    let (a, b) = (base.value, exponent.value);
+    let a = base.value;
+    let b = exponent.value;
     let log = log2(a.abs().max(TINY));
     let size = exp2(log * b).min(HUGE);
     let even = (b * 0.5).floor().equals(b * 0.5);

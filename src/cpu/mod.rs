@@ -54,7 +54,8 @@ pub(crate) struct Task<'a> {
 impl Task<'_> {
     /// Fills `out` with the window's samples, on the current thread pool.
     pub fn render(self, region: &Region, window: Window, tile_size: Option<u32>, out: &mut [f32]) {
-        let (count, direct) = (self.planes.count(self.plan), self.direct_leaves());
+        let count = self.planes.count(self.plan);
+        let direct = self.direct_leaves();
         let rows = if direct.is_some() { DIRECT_ROWS } else { self.rows() as u32 };
         // Each leaf keeps 16 bytes a column, which should stay in the first-level cache.
         let width = direct
@@ -74,7 +75,8 @@ impl Task<'_> {
                 ));
             }
         }
-        let (grid, bounds) = (Placement::grid(self.plan, region), self.plan.bounds[0]);
+        let grid = Placement::grid(self.plan, region);
+        let bounds = self.plan.bounds[0];
         tiles.into_par_iter().for_each(|(tile, mut out)| match &direct {
             Some(leaves) => with_lanes!(self.simd, lanes =>
                 grid::fill_directly(lanes, leaves, grid, tile, bounds, &mut out)),
@@ -89,12 +91,14 @@ impl Task<'_> {
     }
 
     fn tile(self, region: &Region, tile: Window, out: &mut [&mut [f32]]) {
-        let (count, grain) = (self.planes.count(self.plan), [WIDTH as u32, self.rows() as u32, 1]);
+        let count = self.planes.count(self.plan);
+        let grain = [WIDTH as u32, self.rows() as u32, 1];
         let grid = Placement::grid(self.plan, region);
         for part in tile.pieces(grain) {
             let anchor = [0, 1, 2].map(|axis| part.start[axis] / grain[axis] * grain[axis]);
             let [left, top] = [0, 1].map(|axis| (part.start[axis] - anchor[axis]) as usize);
-            let (width, rows) = (left + part.size[0] as usize, top + part.size[1] as usize);
+            let width = left + part.size[0] as usize;
+            let rows = top + part.size[1] as usize;
             let block = Block { sites: Sites::Grid { grid, anchor }, width, rows };
             let frame = |row: usize, x: usize| {
                 region.frame([anchor[0] + x as u32, anchor[1] + row as u32, anchor[2]])
@@ -108,7 +112,8 @@ impl Task<'_> {
     /// Fills `out` with the samples at `points`, which have the plan's dimensions each. Returns
     /// whether every coordinate is within `radius`, which costs less here than in a pass of its own.
     pub fn sample(self, points: &[f64], radius: f64, out: &mut [f32]) -> bool {
-        let (count, dimensions) = (self.planes.count(self.plan), self.plan.dimensions);
+        let count = self.planes.count(self.plan);
+        let dimensions = self.plan.dimensions;
         let batch = WIDTH * self.rows().min(8);
         let batches = points.par_chunks(batch * dimensions).zip(out.par_chunks_mut(batch * count));
         let room = || vec![[[0.0; WIDTH]; 4]; batch / WIDTH];
@@ -122,7 +127,8 @@ impl Task<'_> {
             for (axis, &period) in self.plan.period.iter().enumerate().filter(|(_, period)| **period > 0.0) {
                 coordinates.iter_mut().flat_map(|row| &mut row[axis]).for_each(|coordinate| *coordinate %= period);
             }
-            let (width, rows) = (samples.min(WIDTH), samples.div_ceil(WIDTH));
+            let width = samples.min(WIDTH);
+            let rows = samples.div_ceil(WIDTH);
             let block = Block { sites: Sites::Points(coordinates), width, rows };
             self.block(block, &|_, _| [[0.0; 3]; 3], [0, 0], &mut listed(out.chunks_mut(WIDTH * count)));
             near
@@ -149,7 +155,9 @@ impl Task<'_> {
         [left, top]: [usize; 2],
         out: &mut [&mut [f32]],
     ) {
-        let (plan, rows, depth) = (self.plan, self.rows(), self.depth());
+        let plan = self.plan;
+        let rows = self.rows();
+        let depth = self.depth();
         LINES.with_borrow_mut(|lines| {
             lines.resize(lines.len().max(plan.registers * depth * rows), Line::ZERO);
             if plan.view.offsets.is_some() {
@@ -223,6 +231,7 @@ fn run<L: Lanes, const G: usize>(
     lines: &mut [Line],
     rows: usize,
 ) {
-    let (registers, along_axes) = (Registers::<G> { lines, rows }, plan.view.offsets.is_none());
+    let registers = Registers::<G> { lines, rows };
+    let along_axes = plan.view.offsets.is_none();
     Machine { lanes, block, registers, along_axes }.run(&plan.steps);
 }

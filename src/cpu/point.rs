@@ -101,7 +101,8 @@ impl OnePoint<'_> {
     #[inline(always)]
     fn position(self, dimensions: usize) -> Position<Scalar> {
         let mut at = Position { cell: [Scalar.uint(0); 4], inside: [Scalar.float(0.0); 4] };
-        let (map, p) = (&self.leaf.map, self.point);
+        let map = &self.leaf.map;
+        let p = self.point;
         for axis in 0..dimensions {
             let row = &map.linear[axis];
             let mut cells = map.constant[axis]
@@ -113,7 +114,8 @@ impl OnePoint<'_> {
                 cells += f64::from(self.registers[reg]) * times;
             }
             let (cell, inside) = split_float(cells);
-            (at.cell[axis], at.inside[axis]) = (Scalar.uint(cell), Scalar.float(inside));
+            at.cell[axis] = Scalar.uint(cell);
+            at.inside[axis] = Scalar.float(inside);
         }
         at
     }

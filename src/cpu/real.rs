@@ -73,8 +73,8 @@ impl<L: Lanes, const G: usize> Real<L, G> {
 
     #[inline(always)]
     pub fn over(self, divisor: Self) -> Self {
-        let (quotient, inverse) =
-            (self.value / divisor.value, self.value.1.float(1.0) / divisor.value);
+        let quotient = self.value / divisor.value;
+        let inverse = self.value.1.float(1.0) / divisor.value;
         self.chain(quotient, inverse).also(divisor, -quotient * inverse)
     }
 }
@@ -86,7 +86,8 @@ macro_rules! operator {
 
             #[inline(always)]
             fn $method(self, other: $other) -> Self {
-                let ($a, $b) = (self, other);
+                let $a = self;
+                let $b = other;
                 $result
             }
         }

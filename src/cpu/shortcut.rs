@@ -49,7 +49,8 @@ struct Octaves {
 impl Shortcut {
     pub fn new(plan: &Plan) -> Option<Self> {
         let leaves = plan.as_sum()?;
-        let (first, dimensions) = (leaves[0].0, plan.dimensions);
+        let first = leaves[0].0;
+        let dimensions = plan.dimensions;
         let kind = match &first.kernel {
             Kernel::Value(Fade::Quintic) if first.map.aligned => VALUE,
             Kernel::Perlin(Fade::Quintic) if first.map.aligned => PERLIN,
@@ -80,12 +81,13 @@ impl Shortcut {
         let mut radius = plan.safe_radius();
         for (index, (leaf, weight)) in leaves.into_iter().enumerate() {
             let Randomness::Hash(key) = leaf.cells.randomness else { return None };
-            (octaves.keys[index], octaves.weights[index]) = (key, (leaf.scale * weight) as f32);
+            octaves.keys[index] = key;
+            octaves.weights[index] = (leaf.scale * weight) as f32;
             for (k, axis) in
                 (0..dimensions).flat_map(|k| (0..dimensions).map(move |axis| (k, axis)))
             {
-                (octaves.linear[k][axis][index], octaves.constant[k][index]) =
-                    (leaf.map.linear[k][axis], leaf.map.constant[k] + MAGIC);
+                octaves.linear[k][axis][index] = leaf.map.linear[k][axis];
+                octaves.constant[k][index] = leaf.map.constant[k] + MAGIC;
                 radius = radius
                     .min((MAX_CELLS - leaf.map.constant[k].abs()) / leaf.map.linear[k][axis].abs());
             }
@@ -115,9 +117,8 @@ fn choose<L: Lanes + 'static, const D: usize>(lanes: L, kind: u8, octaves: Box<O
     macro_rules! run {
         ($kernel:ident, $kind:ident) => {
             Box::new(move |point: &[f64]| {
-                let (Some(point), octaves) = (point.first_chunk::<D>(), &*octaves) else {
-                    return f32::NAN;
-                };
+                let Some(point) = point.first_chunk::<D>() else { return f32::NAN };
+                let octaves = &*octaves;
                 lanes.enter(
                     #[inline(always)]
                     move || $kernel::<L, D, $kind>(lanes, octaves, point),
@@ -177,10 +178,12 @@ fn by_octaves<L: Lanes, const D: usize, const KIND: u8>(
         let lattice = Lattice::<L, D>::hashed(lanes.uints(&octaves.keys, first));
         let mut sides = [Side { terms: [lanes.uint(0); 2], inside: sum, weight: sum }; 4];
         for k in 0..D {
-            let (mut cells, mut parts) = ([0; MOST], [0; MOST]);
+            let mut cells = [0; MOST];
+            let mut parts = [0; MOST];
             for lane in 0..L::COUNT {
                 let fixed = octaves.fixed::<D, KIND>(point, first + lane, k);
-                (cells[lane], parts[lane]) = ((fixed >> 32) as u32, fixed as u32);
+                cells[lane] = (fixed >> 32) as u32;
+                parts[lane] = fixed as u32;
             }
             sides[k] = Side::new(
                 lattice,
@@ -202,7 +205,8 @@ fn by_octaves<L: Lanes, const D: usize, const KIND: u8>(
 
 /// For each of three axes, that digit of each lane's number in this base.
 const fn digits(base: u32) -> [[u32; 32]; 3] {
-    let (mut digits, mut index) = ([[0; 32]; 3], 0);
+    let mut digits = [[0; 32]; 3];
+    let mut index = 0;
     while index < 96 {
         digits[index / 32][index % 32] = (index % 32) as u32 / base.pow(index as u32 / 32) % base;
         index += 1;
@@ -216,14 +220,17 @@ fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
     octaves: &Octaves,
     point: &[f64; D],
 ) -> f32 {
-    let (lattice, zero) = (Lattice::<L, D>::hashed(lanes.uint(octaves.keys[0])), lanes.float(0.0));
-    let (mut fixed, mut rank) = ([0; D], [0; D]);
+    let lattice = Lattice::<L, D>::hashed(lanes.uint(octaves.keys[0]));
+    let zero = lanes.float(0.0);
+    let mut fixed = [0; D];
+    let mut rank = [0; D];
     for b in 0..D {
         fixed[b] = octaves.fixed::<D, KIND>(point, 0, b);
         // As in the simplex kernel: how many axes have a larger fraction.
         for a in 0..b {
             let later_first = u32::from((fixed[a] as u32) < fixed[b] as u32);
-            (rank[a], rank[b]) = (rank[a] + later_first, rank[b] + 1 - later_first);
+            rank[a] = rank[a] + later_first;
+            rank[b] = rank[b] + 1 - later_first;
         }
     }
     let (count, table) = match KIND {
@@ -233,8 +240,9 @@ fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
     };
     let mut total = zero;
     for vector in 0..count.div_ceil(L::COUNT) {
-        let (mut cell, mut offset, number) =
-            ([lanes.uint(0); 4], [zero; 4], lanes.uints(&table[0], vector * L::COUNT));
+        let mut cell = [lanes.uint(0); 4];
+        let mut offset = [zero; 4];
+        let number = lanes.uints(&table[0], vector * L::COUNT);
         for k in 0..D {
             let step = match KIND {
                 SIMPLEX => (lanes.uint(rank[k]) - number) >> 31,
@@ -243,7 +251,8 @@ fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
             cell[k] = (step - FIRST_CELL) + (fixed[k] >> 32) as u32;
             offset[k] = fraction(lanes.uint(fixed[k] as u32)) - step.signed();
         }
-        let (bits, mut part) = (lattice.bits(cell), zero);
+        let bits = lattice.bits(cell);
+        let mut part = zero;
         if KIND == WORLEY {
             for k in 0..D {
                 let side = place(draw(bits, 0), k, D, octaves.worley.1) - offset[k];
@@ -251,8 +260,8 @@ fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
             }
         } else if KIND == SIMPLEX {
             // A triangle has no fourth corner.
-            let (offset, mut falloff) =
-                (simplex::unskew(offset, D), number.less(D as u32 + 1).pick(0.5, 0.0));
+            let offset = simplex::unskew(offset, D);
+            let mut falloff = number.less(D as u32 + 1).pick(0.5, 0.0);
             for k in 0..D {
                 falloff = (-offset[k]).mul_add(offset[k], falloff);
             }

@@ -15,8 +15,8 @@ impl Gpu {
     /// The raw values of a region, in row order with their channels together.
     pub async fn render(&self, program: &Program, region: &Region) -> Result<Vec<f32>> {
         program.plan_over(region)?;
-        let (source, whole) =
-            (Source::Noise(program.clone(), region.clone()), Window::whole(region.size()));
+        let source = Source::Noise(program.clone(), region.clone());
+        let whole = Window::whole(region.size());
         let mut values: Vec<f32> =
             crate::render::reserved(whole.samples().saturating_mul(program.channels() as u64))?;
         let sweep = Sweep {
@@ -117,14 +117,17 @@ impl Line<'_> {
 
     /// Submits all the work of one band.
     fn start(&mut self, band: Window, index: usize) -> Result<Readback> {
-        let (gpu, generator, finish) = (self.gpu, self.gpu.generator(), self.sweep.finish);
-        let (status, length) =
-            (band.samples() * 4 * self.sweep.plane_count() as u64, self.length(band));
+        let gpu = self.gpu;
+        let generator = self.gpu.generator();
+        let finish = self.sweep.finish;
+        let status = band.samples() * 4 * self.sweep.plane_count() as u64;
+        let length = self.length(band);
         let planes = self.buffer(0, status + 4)?;
         self.fill(band, &planes, status)?;
         let results =
             if matches!(finish, Finish::Planes) { planes.clone() } else { self.buffer(1, length)? };
-        let (staging, buffers) = (self.buffer(2 + index % 2, length + 4)?, [&planes, &results]);
+        let staging = self.buffer(2 + index % 2, length + 4)?;
+        let buffers = [&planes, &results];
         let samples = band.samples() as u32;
         gpu.read_back(staging, &[(&results, 0..length), (&planes, status..status + 4)], |encoder| {
             match finish {
@@ -149,7 +152,8 @@ impl Line<'_> {
 
     /// Computes a band's planes. Each dispatch is a submission of its own, so none runs for long.
     fn fill(&self, band: Window, planes: &wgpu::Buffer, status: u64) -> Result<()> {
-        let (gpu, generator) = (self.gpu, self.gpu.generator());
+        let gpu = self.gpu;
+        let generator = self.gpu.generator();
         gpu.submit(|encoder| {
             encoder.clear_buffer(planes, status, Some(4));
             let Source::Map(map) = self.sweep.source else { return Ok(()) };

@@ -20,10 +20,8 @@ fn bytes(size: [u32; 2]) -> u64 {
 impl Gpu {
     /// Checks that the device can erode a map of this size.
     pub(crate) fn check_erosion(&self, size: [u32; 2], rivers: bool) -> Result<()> {
-        let (limit, maps) = (
-            self.generator().binding_limit(),
-            self.generator().limits.max_storage_buffers_per_shader_stage,
-        );
+        let limit = self.generator().binding_limit();
+        let maps = self.generator().limits.max_storage_buffers_per_shader_stage;
         if bytes(size) > limit {
             refuse!(
                 "this device can erode at most {} samples, not {}x{}: use the cpu back end",
@@ -56,7 +54,8 @@ impl Gpu {
         program: &Program,
         region: &Region,
     ) -> Result<wgpu::Buffer> {
-        let (plan, whole) = (program.plan_over(region)?, Window::whole(region.size()));
+        let plan = program.plan_over(region)?;
+        let whole = Window::whole(region.size());
         let map = self.blank_map([whole.size[0], whole.size[1]])?;
         let readback = self.generator().guarded(|| {
             let kernel = self.generator().prepare(&plan, Sites::Region(region), Planes::Values)?;

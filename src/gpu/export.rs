@@ -102,7 +102,8 @@ impl Program {
 fn wgsl(plan: &Plan, options: &ShaderOptions) -> String {
     // The linker takes this for part of a number, and leaves it alone.
     const NAME: &str = "0NAME";
-    let (dimensions, axes) = (plan.dimensions, &"xyzw"[..plan.dimensions]);
+    let dimensions = plan.dimensions;
+    let axes = &"xyzw"[..plan.dimensions];
     let mut writer = Writer::new(plan, Locus::Offsets([0.0; 4]), Real::Plain, true);
     let values: Vec<String> = plan.outputs.iter().map(|reg| format!("r{reg}")).collect();
     let (kind, value) = match values.len() {
@@ -151,8 +152,8 @@ fn translate(
     plan: &Plan,
     options: &ShaderOptions,
 ) -> Result<(String, String), Box<dyn std::error::Error>> {
-    let (name, point) =
-        (format!("{}noise", options.prefix), format!("p.{}", &"xyzw"[..plan.dimensions]));
+    let name = format!("{}noise", options.prefix);
+    let point = format!("p.{}", &"xyzw"[..plan.dimensions]);
     // naga writes only the GLSL that an entry point uses. It is cut off again below.
     let more =
         if options.gradient { format!("_ = {name}_gradient({point});") } else { String::new() };

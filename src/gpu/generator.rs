@@ -169,7 +169,8 @@ impl Generator {
         content: &[u8],
         usage: BufferUsages,
     ) -> Result<wgpu::Buffer> {
-        let (label, size) = (format!("noisewright {label}"), content.len() as u64);
+        let label = format!("noisewright {label}");
+        let size = content.len() as u64;
         let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some(&label),
             size,

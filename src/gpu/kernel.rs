@@ -69,7 +69,8 @@ impl Kernel {
         };
         let in_blocks =
             matches!(locus, Locus::Grid(_)) && real == Real::Plain && plan.cost <= MAX_BLOCK_COST;
-        let (mut blocks, mut singles): (Vec<&Step>, Vec<&Step>) = (Vec::new(), Vec::new());
+        let mut blocks: Vec<&Step> = Vec::new();
+        let mut singles: Vec<&Step> = Vec::new();
         for step in &plan.steps {
             let fits = in_blocks && blocks.len() < MAX_BLOCKS && is_blockable(step);
             if fits { blocks.push(step) } else { singles.push(step) }

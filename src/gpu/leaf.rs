@@ -63,7 +63,8 @@ impl Writer<'_> {
             return self.single_block(leaf, out);
         }
         let position = self.position(leaf);
-        let (with, lattice) = (settings(leaf), self.lattice(leaf));
+        let with = settings(leaf);
+        let lattice = self.lattice(leaf);
         let (kernel, more) = self.kernel(leaf);
         let scale = self.numbers.float(leaf.scale);
         let arguments = format!("{lattice}at{out}{more}");
@@ -107,7 +108,9 @@ impl Writer<'_> {
     /// Calls that give the leaf's block before it is scaled, and read the same numbers: one for
     /// when it is coarse, and one for when it is not, if that can be.
     pub fn block(&mut self, leaf: &Leaf) -> Vec<String> {
-        let (with, lattice, walk) = (settings(leaf), self.lattice(leaf), self.walk(leaf));
+        let with = settings(leaf);
+        let lattice = self.lattice(leaf);
+        let walk = self.walk(leaf);
         let (kernel, more) = self.kernel(leaf);
         let arguments = format!("({lattice}{walk}{more})");
         match kernel {
@@ -120,7 +123,8 @@ impl Writer<'_> {
     }
 
     fn single_block(&mut self, leaf: &Leaf, out: Reg) {
-        let (kernels, is_coarse) = (self.block(leaf), self.is_coarse(leaf));
+        let kernels = self.block(leaf);
+        let is_coarse = self.is_coarse(leaf);
         if let [coarse, fine] = &kernels[..] {
             emit!(self, "var r{out} = Block();");
             emit!(self, "if {} == 1u {{", self.numbers.uint(is_coarse.into()));

@@ -45,7 +45,8 @@ const FILES: &[&str] = &files![
 /// The constants that shaders share with Rust.
 fn constants() -> String {
     let [a, b, c, d] = AXIS_MULTIPLIERS;
-    let ([first, second], tau) = (MIXERS, std::f64::consts::TAU);
+    let [first, second] = MIXERS;
+    let tau = std::f64::consts::TAU;
     let [flat, solid] = [2, 3].map(Tile::side);
     format!(
         "const AXIS_MULTIPLIERS = vec4({a:#X}u, {b:#X}u, {c:#X}u, {d:#X}u);
@@ -81,7 +82,9 @@ fn is_word(c: char) -> bool {
 
 /// The declarations of a file. Each ends on a line that is not indented.
 fn items(source: &str) -> Items {
-    let (mut items, mut comment, mut text) = (Items::new(), String::new(), String::new());
+    let mut items = Items::new();
+    let mut comment = String::new();
+    let mut text = String::new();
     for line in source.lines() {
         match line {
             "" if text.is_empty() => comment.clear(),
@@ -96,7 +99,8 @@ fn items(source: &str) -> Items {
         let mut words = header.split(|c| !is_word(c)).filter(|word| !word.is_empty());
         let keyword = words.find(|word| ["fn", "struct", "const", "alias", "var"].contains(word));
         if let (Some(keyword), Some(name)) = (keyword, words.next()) {
-            let (comment, text) = (std::mem::take(&mut comment), std::mem::take(&mut text));
+            let comment = std::mem::take(&mut comment);
+            let text = std::mem::take(&mut text);
             items.insert(name.into(), Item { keyword: keyword.into(), comment, text });
         }
     }
@@ -143,7 +147,8 @@ const OWN_NAME: &str = "\u{1}";
 impl Linker<'_> {
     /// Rewrites every identifier outside comments. `own` is the item being expanded.
     fn expand(&mut self, text: &str, settings: &Settings, own: &str) -> String {
-        let (mut out, mut rest) = (String::new(), text);
+        let mut out = String::new();
+        let mut rest = text;
         while let Some(start) = rest.find(|c| is_word(c) || c == '/') {
             out += &rest[..start];
             rest = &rest[start..];

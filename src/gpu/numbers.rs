@@ -47,7 +47,8 @@ impl Numbers {
             self.rows.push([0; 4]);
             (self.rows.len() - 1, 0)
         });
-        (self.rows[row][used], self.open) = (word, Some((row, used + 1)));
+        self.rows[row][used] = word;
+        self.open = Some((row, used + 1));
         format!("params[at + {}u].{}", row - self.cursor, &"xyzw"[used..=used])
     }
 
@@ -79,7 +80,8 @@ impl Numbers {
     /// before it are void after it.
     pub fn advance(&mut self) -> String {
         let moved = self.rows.len() - self.cursor;
-        (self.cursor, self.open) = (self.rows.len(), None);
+        self.cursor = self.rows.len();
+        self.open = None;
         format!("at += {moved}u;")
     }
 

@@ -32,8 +32,9 @@ impl Gpu {
         points: &[f64],
         out: &mut [f32],
     ) -> Result<()> {
-        let (generator, dimensions, count) =
-            (self.generator(), plan.dimensions, planes.count(plan));
+        let generator = self.generator();
+        let dimensions = plan.dimensions;
+        let count = planes.count(plan);
         let point = |index: usize| {
             plan.wrapped(std::array::from_fn(|axis| {
                 if axis < dimensions { points[index * dimensions + axis] } else { 0.0 }
@@ -57,10 +58,8 @@ impl Gpu {
                         }));
                     }
                 }
-                let (window, length) = (
-                    Window::whole([batch.len() as u32, 1, 1]),
-                    4 * (batch.len() * count + 1) as u64,
-                );
+                let window = Window::whole([batch.len() as u32, 1, 1]);
+                let length = 4 * (batch.len() * count + 1) as u64;
                 let readback = generator.guarded(|| {
                     let kernel = generator.prepare(plan, Sites::Exact(exponents), planes)?;
                     let limbs = generator.filled(
@@ -69,10 +68,8 @@ impl Gpu {
                         BufferUsages::STORAGE,
                     )?;
                     let values = generator.storage("values", length);
-                    let (from, to) = (
-                        (Slot::new(&limbs), 3 * dimensions as u32),
-                        Slot { status: true, ..Slot::new(&values) },
-                    );
+                    let from = (Slot::new(&limbs), 3 * dimensions as u32);
+                    let to = Slot { status: true, ..Slot::new(&values) };
                     for part in kernel.parts(window, None) {
                         self.submit(|encoder| {
                             kernel.record(encoder, window, part, to, Some(from))

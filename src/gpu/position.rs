@@ -50,7 +50,8 @@ impl Writer<'_> {
         let dimensions = leaf.dimensions;
         let position = if let Locus::Offsets(_) = self.locus {
             let start = &self.locus.moves(leaf).0[..dimensions];
-            let (cell, inside) = (self.words(start, 0), self.fractions(start, 1));
+            let cell = self.words(start, 0);
+            let inside = self.fractions(start, 1);
             format!("Position_with_D_{dimensions}({cell}, {inside})")
         } else {
             format!("position_of_with_D_{dimensions}({})", self.fixed(leaf).0)
@@ -76,7 +77,8 @@ impl Writer<'_> {
 
     /// The sample's position as a `Fixed`, and each `Stride` that led there.
     fn fixed(&mut self, leaf: &Leaf) -> (String, Vec<String>) {
-        let (dimensions, (start, counters)) = (leaf.dimensions, self.locus.moves(leaf));
+        let dimensions = leaf.dimensions;
+        let (start, counters) = self.locus.moves(leaf);
         let [whole, part] = [0, 1].map(|word| self.words(&start[..dimensions], word));
         let mut fixed = format!("Fixed_with_D_{dimensions}({whole}, {part})");
         let mut taken = Vec::new();

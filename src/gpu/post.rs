@@ -94,8 +94,8 @@ impl Generator {
         groups: [u32; 3],
     ) -> Result<()> {
         let source = || Linked { text: module(file, constants), resources: Vec::new() };
-        let (pipeline, uniform) =
-            (self.pipeline(format!("{entry} {constants}"), entry, source)?, self.uniform(uniform)?);
+        let pipeline = self.pipeline(format!("{entry} {constants}"), entry, source)?;
+        let uniform = self.uniform(uniform)?;
         let bindings: Vec<Binding> = buffers
             .iter()
             .chain(&[(0, &uniform)])
@@ -119,7 +119,8 @@ impl Generator {
         pitch: u32,
         [planes, pixels]: [&wgpu::Buffer; 2],
     ) -> Result<()> {
-        let (width, rows) = (window.size[0], window.size[1] * window.size[2]);
+        let width = window.size[0];
+        let rows = window.size[1] * window.size[2];
         let ramp: &[[f32; 4]] = if encoding.ramp.is_empty() { &[[0.0; 4]] } else { &encoding.ramp };
         let ramp = self.filled("ramp", bytemuck::cast_slice(ramp), BufferUsages::STORAGE)?;
         let mapping = Mapping { width, rows, pitch: pitch / 4, ..encoding.mapping };

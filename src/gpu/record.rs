@@ -71,8 +71,8 @@ impl<'a> Slot<'a> {
     /// A binding that holds `words` from the slot's start, and the word of it at which they start.
     fn bind(self, generator: &Generator, words: u64) -> (wgpu::BindingResource<'a>, u32) {
         let base = self.first % u64::from(generator.limits.min_storage_buffer_offset_alignment / 4);
-        let (offset, size) =
-            (4 * (self.first - base), NonZeroU64::new(4 * (base + words + u64::from(self.status))));
+        let offset = 4 * (self.first - base);
+        let size = NonZeroU64::new(4 * (base + words + u64::from(self.status)));
         (
             wgpu::BindingResource::Buffer(wgpu::BufferBinding {
                 buffer: self.buffer,
@@ -220,7 +220,8 @@ impl Generator {
         buffer: &wgpu::Buffer,
         offset: u64,
     ) -> Result<()> {
-        let (plan, whole) = (program.plan_over(region)?, Window::whole(region.size()));
+        let plan = program.plan_over(region)?;
+        let whole = Window::whole(region.size());
         if !offset.is_multiple_of(4) {
             return Err(Error::invalid("the buffer's offset", offset, "a multiple of 4"));
         }
@@ -251,7 +252,8 @@ impl Generator {
         points: Points,
         values: &wgpu::Buffer,
     ) -> Result<()> {
-        let (width, count) = (4 * program.dimensions() as u32, u64::from(points.count));
+        let width = 4 * program.dimensions() as u32;
+        let count = u64::from(points.count);
         if !points.stride.is_multiple_of(4) || !(width..=2048).contains(&points.stride) {
             return Err(Error::invalid(
                 "the points' stride",
@@ -264,7 +266,8 @@ impl Generator {
         }
         program.check_points(&points.origin[..program.dimensions()])?;
         let plan = program.plan(View::UNBOUNDED)?;
-        let (pitch, channels) = (points.stride / 4, plan.outputs.len() as u64);
+        let pitch = points.stride / 4;
+        let channels = plan.outputs.len() as u64;
         check_buffer(
             "the points' buffer",
             points.buffer,
@@ -317,7 +320,8 @@ impl Generator {
         params.resize(params.len().max(UNIFORM_ROWS), [0; 4]);
         let mut job = Job::default();
         for (channel, bounds) in plan.bounds.iter().enumerate() {
-            (job.low[channel], job.high[channel]) = (bounds.low as f32, bounds.high as f32);
+            job.low[channel] = bounds.low as f32;
+            job.high[channel] = bounds.high as f32;
         }
         if let Sites::Region(region) = sites {
             job.size = [0, 1].map(|axis| region.size()[axis] as f32);

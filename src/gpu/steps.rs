@@ -182,7 +182,9 @@ impl<'a> Writer<'a> {
         }
         self.advance();
         // Later octaves would repeat the first one's text. Only their numbers are kept.
-        let (start, source, mut first) = (self.text.len(), fractal.source, None);
+        let start = self.text.len();
+        let source = fractal.source;
+        let mut first = None;
         for (octave, leaf) in fractal.octaves.iter().zip(leaves()) {
             let kernels = self.block(leaf);
             if is_sum {

@@ -73,10 +73,8 @@ fn every_kernel_validates_and_translates() {
             let mut recipe = Recipe::from(&noise);
             recipe.period = vec![1.0; usize::from(index % 3 == dimensions % 3)];
             let Ok(program) = recipe.compile(dimensions) else { continue };
-            let (flat, round) = (
-                Region::new(8, 8),
-                if index % 2 == 0 { Region::sphere(8, 4) } else { Region::cube(4) },
-            );
+            let flat = Region::new(8, 8);
+            let round = if index % 2 == 0 { Region::sphere(8, 4) } else { Region::cube(4) };
             let other = match dimensions {
                 2 => (Sites::Exact([6; 4]), View::default()),
                 3 => (Sites::Region(&round), View::of(&round)),

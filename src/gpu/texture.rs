@@ -142,7 +142,8 @@ impl Generator {
         region: &Region,
         target: impl Into<TextureTarget<'a>>,
     ) -> Result<()> {
-        let (target, post): (TextureTarget, _) = (target.into(), &program.recipe().post);
+        let target: TextureTarget = target.into();
+        let post = &program.recipe().post;
         let source = Source::Noise(program.clone(), region.clone());
         let plan = program.plan_over(region)?;
         post.check(program.channels())?;
@@ -201,7 +202,8 @@ impl Painter<'_> {
 
     /// Fills a window of a level and all that lies above it, and returns its linear pixels.
     fn level(&mut self, level: u32, window: Window) -> Result<wgpu::Buffer> {
-        let (texel, channels) = (self.encoding.texel, self.encoding.texel.channels);
+        let texel = self.encoding.texel;
+        let channels = self.encoding.texel.channels;
         // The encoder writes whole fours of pixels, so it is given the window as one long row.
         let row = Window::whole([window.samples() as u32, 1, 1]);
         let linear = self.generator.scratch(
@@ -210,11 +212,12 @@ impl Painter<'_> {
             window.samples().next_multiple_of(4) * 4 * channels as u64,
         );
         if level == 0 {
-            let (planes, encoding) =
-                (self.planes(window)?, Encoding { texel: texel.linear(), ..self.encoding.clone() });
+            let planes = self.planes(window)?;
+            let encoding = Encoding { texel: texel.linear(), ..self.encoding.clone() };
             self.generator.encode(self.encoder, &encoding, row, 0, [&planes, &linear])?;
         } else {
-            let (whole, halved) = (self.level_size(level - 1), self.level_size(level));
+            let whole = self.level_size(level - 1);
+            let halved = self.level_size(level);
             let mut base = 0;
             for band in window.bands(BAND / 8) {
                 let start = [0, 1, 2].map(|a| band.start[a] * whole[a] / halved[a]);

@@ -11,7 +11,8 @@ use crate::cpu::real::{polynomial, sine_turns};
 /// A two-point curve, and its first and second derivatives.
 #[inline(always)]
 pub(crate) fn fade<L: Lanes>(curve: Fade, t: F<L>) -> [F<L>; 3] {
-    let (zero, hump) = (t.1.float(0.0), t * t.rest());
+    let zero = t.1.float(0.0);
+    let hump = t * t.rest();
     match curve {
         Fade::Truncated => [zero; 3],
         Fade::Linear => [t, t.1.float(1.0), zero],
@@ -75,7 +76,8 @@ pub(super) fn blend<L: Lanes, const D: usize>(
     sides: [Side<L>; 4],
     corner: impl Fn(U<L>, [F<L>; 4]) -> F<L>,
 ) -> F<L> {
-    let (dimensions, [x, y, z, w]) = (lattice.dimensions(), sides);
+    let dimensions = lattice.dimensions();
+    let [x, y, z, w] = sides;
     let weights = [x.weight, y.weight, z.weight, w.weight];
     macro_rules! corner {
         ($x:expr, $y:expr, $z:expr, $w:expr) => {
@@ -156,7 +158,8 @@ impl<'a> Curve<'a> {
         match self {
             Self::Fade(curve) => {
                 let far = fade(curve, t);
-                (weights[0], weights[1]) = ([far[0].rest(), -far[1], -far[2]], far);
+                weights[0] = [far[0].rest(), -far[1], -far[2]];
+                weights[1] = far;
             }
             Self::Spline(cubics) => {
                 for tap in 0..4 {
@@ -194,9 +197,11 @@ pub(super) fn jet<L: Lanes>(
     kernel: &Kernel,
     order: usize,
 ) -> Jet<L> {
-    let (dimensions, (taps, before)) = (lattice.dimensions(), curve.taps());
+    let dimensions = lattice.dimensions();
+    let (taps, before) = curve.taps();
     let zero = lattice.lanes.float(0.0);
-    let (mut weights, mut terms) = ([[[zero; 3]; 4]; 4], [at.cell; 4]);
+    let mut weights = [[[zero; 3]; 4]; 4];
+    let mut terms = [at.cell; 4];
     for axis in 0..dimensions {
         weights[axis] = curve.weights(at.inside[axis]);
         for tap in 0..taps {
@@ -205,7 +210,8 @@ pub(super) fn jet<L: Lanes>(
     }
     let mut jet = Jet::flat(zero);
     for point in 0..taps.pow(dimensions as u32) {
-        let (mut tap, mut chosen) = ([0; 4], at.cell);
+        let mut tap = [0; 4];
+        let mut chosen = at.cell;
         for axis in 0..dimensions {
             tap[axis] = (point >> (axis * taps / 2)) & (taps - 1);
             chosen[axis] = terms[axis][tap[axis]];
@@ -226,7 +232,8 @@ pub(super) fn jet<L: Lanes>(
                 weight
             }};
         }
-        let (weight, mut leaning) = (weight!(4, 4), [zero; 4]);
+        let weight = weight!(4, 4);
+        let mut leaning = [zero; 4];
         jet.value = weight.mul_add(ramp, jet.value);
         for a in 0..if order > 0 { dimensions } else { 0 } {
             leaning[a] = weight!(a, 4);

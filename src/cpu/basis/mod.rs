@@ -133,7 +133,8 @@ pub(super) fn jet<L: Lanes>(lanes: L, leaf: &Leaf, at: Position<L>, order: usize
         lanes.enter(
             #[inline(always)]
             || {
-                let (lattice, at) = (Lattice::<L, ANY>::new(lanes, leaf), *at);
+                let lattice = Lattice::<L, ANY>::new(lanes, leaf);
+                let at = *at;
                 match &leaf.kernel {
                     Kernel::White => Jet::flat(white::white(lattice, at)),
                     Kernel::Simplex => simplex::simplex(

@@ -32,7 +32,8 @@ pub(crate) fn gradient<L: Lanes>(bits: U<L>, dimensions: usize) -> [F<L>; 4] {
         let mut earlier = bits.1.float(0.0);
         for axis in 0..dimensions {
             let by_now = flat_by(bits, axis, dimensions).pick(1.0, 0.0);
-            (gradient[axis], earlier) = ((by_now - earlier).rest(), by_now);
+            gradient[axis] = (by_now - earlier).rest();
+            earlier = by_now;
         }
     }
     for axis in 0..dimensions {
@@ -63,9 +64,11 @@ pub(crate) fn ramp<L: Lanes>(bits: U<L>, mut offset: [F<L>; 4], dimensions: usiz
 #[inline(always)]
 pub(crate) fn improved_gradient<L: Lanes>(bits: U<L>) -> [F<L>; 4] {
     let entry = (bits >> 24) & 15;
-    let (first, second) =
-        (bits.1.float(1.0).flipped(bits << 7), bits.1.float(1.0).flipped(bits << 6));
-    let (x_first, y_second, x_second) = (entry.less(8), entry.less(4), ((entry & 13) ^ 12).less(1));
+    let first = bits.1.float(1.0).flipped(bits << 7);
+    let second = bits.1.float(1.0).flipped(bits << 6);
+    let x_first = entry.less(8);
+    let y_second = entry.less(4);
+    let x_second = ((entry & 13) ^ 12).less(1);
     [
         x_first.pick(first, x_second.pick(second, 0.0)),
         x_first.pick(y_second.pick(second, 0.0), first),

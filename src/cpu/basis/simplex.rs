@@ -46,7 +46,8 @@ pub(in crate::cpu) fn simplex<L: Lanes, const D: usize>(
     [x, y, z, w]: [Side<L>; 4],
     order: usize,
 ) -> Jet<L> {
-    let (lanes, dimensions) = (lattice.lanes, lattice.dimensions());
+    let lanes = lattice.lanes;
+    let dimensions = lattice.dimensions();
     let at = Position { cell, inside: [x.inside, y.inside, z.inside, w.inside] };
     let terms = [
         [x.terms[0], y.terms[0], z.terms[0], w.terms[0]],
@@ -58,7 +59,8 @@ pub(in crate::cpu) fn simplex<L: Lanes, const D: usize>(
     for b in 1..dimensions {
         for a in 0..b {
             let later_first = at.inside[a].less(at.inside[b]).pick_bits(1, 0);
-            (rank[a], rank[b]) = (rank[a] + later_first, rank[b] + 1 - later_first);
+            rank[a] = rank[a] + later_first;
+            rank[b] = rank[b] + 1 - later_first;
         }
     }
     let from_origin = unskew(at.inside, dimensions);
@@ -68,11 +70,13 @@ pub(in crate::cpu) fn simplex<L: Lanes, const D: usize>(
         dimensions,
         #[inline(always)]
         |steps: usize| {
-            let (mut offset, mut point, mut chosen) = (from_origin, at.cell, at.cell);
+            let mut offset = from_origin;
+            let mut point = at.cell;
+            let mut chosen = at.cell;
             let mut falloff = lanes.float(0.5);
             for axis in 0..dimensions {
-                let (taken, back) =
-                    (rank[axis].less(steps as u32), steps as f32 * shear(dimensions));
+                let taken = rank[axis].less(steps as u32);
+                let back = steps as f32 * shear(dimensions);
                 (chosen[axis], offset[axis]) = match steps {
                     0 => (terms[0][axis], offset[axis]),
                     _ if steps == dimensions => (terms[1][axis], offset[axis] + (back - 1.0)),
@@ -86,13 +90,15 @@ pub(in crate::cpu) fn simplex<L: Lanes, const D: usize>(
             }
             let bits =
                 if lattice.tiles() { point_bits(lattice, point) } else { lattice.join(chosen) };
-            let (falloff, ramp) = (falloff.max(0.0), ramp(bits, offset, dimensions));
+            let falloff = falloff.max(0.0);
+            let ramp = ramp(bits, offset, dimensions);
             let squared = falloff * falloff;
             jet.value = (squared * squared).mul_add(ramp, jet.value);
             if order == 0 {
                 return;
             }
-            let (gradient, pull) = (gradient(bits, dimensions), squared * falloff * -8.0);
+            let gradient = gradient(bits, dimensions);
+            let pull = squared * falloff * -8.0;
             for a in 0..dimensions {
                 jet.slope[a] =
                     jet.slope[a] + squared * squared * gradient[a] + pull * ramp * offset[a];

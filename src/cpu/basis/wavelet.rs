@@ -6,7 +6,8 @@ use crate::lattice::{Tile, projected_reach};
 /// The quadratic B-spline centred on 0, and its derivative.
 #[inline(always)]
 fn spline<L: Lanes>(x: F<L>) -> [F<L>; 2] {
-    let (rest, middle) = ((-x.abs() + 1.5).max(0.0), x.abs().less(0.5));
+    let rest = (-x.abs() + 1.5).max(0.0);
+    let middle = x.abs().less(0.5);
     [middle.pick(-x * x + 0.75, rest * rest * 0.5), middle.pick(x * -2.0, -rest.flipped(x.bits()))]
 }
 
@@ -17,12 +18,16 @@ pub(super) fn wavelet<L: Lanes>(
     tile: &Tile,
     order: usize,
 ) -> Jet<L> {
-    let (lanes, dimensions) = (lattice.lanes, lattice.dimensions());
-    let (zero, side) = (lanes.float(0.0), Tile::side(dimensions) as u32);
+    let lanes = lattice.lanes;
+    let dimensions = lattice.dimensions();
+    let zero = lanes.float(0.0);
+    let side = Tile::side(dimensions) as u32;
     let (normal, reach) = tile.normal.map_or(([0.0; 3], [1.5; 3]), |v| (v, projected_reach(v)));
 
     // Along each axis: the coefficients in reach, where they lie in the tile, and how far off.
-    let (mut taps, mut indices, mut offsets) = ([1; 3], [[lanes.uint(0); 8]; 3], [[zero; 8]; 3]);
+    let mut taps = [1; 3];
+    let mut indices = [[lanes.uint(0); 8]; 3];
+    let mut offsets = [[zero; 8]; 3];
     for axis in 0..dimensions {
         taps[axis] = (2.0 * reach[axis]).ceil() as usize;
         let first = (at.inside[axis] - reach[axis] as f32).floor() + 1.0;
@@ -43,7 +48,8 @@ pub(super) fn wavelet<L: Lanes>(
                     index.gather(|at| tile.coefficients[at as usize].to_bits()).reinterpreted();
                 let [ex, ey, ez] = [offsets[0][i], offsets[1][j], offsets[2][k]];
                 let pull = (ex * vx + ey * vy + ez * vz) * -0.5;
-                let (x, y) = (spline(pull.mul_add(vx, ex)), spline(pull.mul_add(vy, ey)));
+                let x = spline(pull.mul_add(vx, ex));
+                let y = spline(pull.mul_add(vy, ey));
                 let z = if dimensions == 3 {
                     spline(pull.mul_add(vz, ez))
                 } else {

@@ -29,8 +29,8 @@ fn extend<L: Lanes>(metric: Metric, length: F<L>, side: F<L>) -> F<L> {
         Metric::Chebyshev => length.max(side.abs()),
         // Relative to the longer side, no power overflows or underflows.
         Metric::Minkowski(p) => {
-            let (long, short) =
-                (length.max(side.abs()).max(1e-15), length.min(side.abs()).max(1e-15));
+            let long = length.max(side.abs()).max(1e-15);
+            let short = length.min(side.abs()).max(1e-15);
             long * exp2(log2(exp2(log2(short / long) * p as f32) + 1.0) * (1.0 / p as f32))
         }
     }
@@ -67,9 +67,12 @@ fn search<L: Lanes, const D: usize>(
     (metric, jitter, thresholds): (Metric, f32, Option<&[u32; 8]>),
     mut visit: impl FnMut([F<L>; 4], F<L>, U<L>) -> F<L>,
 ) {
-    let (lanes, dimensions) = (lattice.lanes, lattice.dimensions());
-    let (zero, mut limit) = (lanes.float(0.0), lanes.float(FAR));
-    let (mut terms, mut corner) = (at.cell, [zero; 4]);
+    let lanes = lattice.lanes;
+    let dimensions = lattice.dimensions();
+    let zero = lanes.float(0.0);
+    let mut limit = lanes.float(FAR);
+    let mut terms = at.cell;
+    let mut corner = [zero; 4];
     macro_rules! outwards {
         ($axis:literal, $gap_so_far:expr, |$gap:ident| $body:block) => {
             for step in 0..if $axis < dimensions { 32 } else { 1 } {
@@ -107,7 +110,8 @@ fn search<L: Lanes, const D: usize>(
                             }
                             length = present.pick(0.0, FAR * 2.0);
                         }
-                        let (bits, mut point) = (draw(cell_bits, index as u32), corner);
+                        let bits = draw(cell_bits, index as u32);
+                        let mut point = corner;
                         for axis in 0..dimensions {
                             point[axis] = point[axis] + place(bits, axis, dimensions, jitter);
                             length = extend(metric, length, point[axis] - at.inside[axis]);
@@ -156,13 +160,16 @@ pub(super) fn worley<L: Lanes>(
     settings: &Search,
     order: usize,
 ) -> Jet<L> {
-    let (lanes, dimensions, metric) = (lattice.lanes, lattice.dimensions(), settings.metric);
-    let (rank, how) =
-        (settings.result.rank(), (metric, settings.jitter, settings.thresholds.as_ref()));
+    let lanes = lattice.lanes;
+    let dimensions = lattice.dimensions();
+    let metric = settings.metric;
+    let rank = settings.result.rank();
+    let how = (metric, settings.jitter, settings.thresholds.as_ref());
     let keeps_points = order > 0 || matches!(settings.result, Outcome::Edge | Outcome::Point);
     let zero = lanes.float(0.0);
-    let (mut lengths, mut points, mut nearest_bits) =
-        ([lanes.float(FAR); 4], [[zero; 4]; 4], lanes.uint(0));
+    let mut lengths = [lanes.float(FAR); 4];
+    let mut points = [[zero; 4]; 4];
+    let mut nearest_bits = lanes.uint(0);
     search(
         lattice,
         at,
@@ -208,7 +215,8 @@ pub(super) fn worley<L: Lanes>(
         // The border with another point is the plane halfway to it, and is no nearer than half
         // the difference of their distances.
         Outcome::Edge => {
-            let (own, f1) = (points[0], lengths[0].sqrt());
+            let own = points[0];
+            let f1 = lengths[0].sqrt();
             jet.value = lanes.float(1e3);
             search(
                 lattice,
@@ -216,7 +224,9 @@ pub(super) fn worley<L: Lanes>(
                 (Metric::Euclidean, how.1, how.2),
                 #[inline(always)]
                 |other, length, _| {
-                    let (mut inward, mut squared, mut height) = ([zero; 4], zero, zero);
+                    let mut inward = [zero; 4];
+                    let mut squared = zero;
+                    let mut height = zero;
                     for axis in 0..dimensions {
                         inward[axis] = own[axis] - other[axis];
                         squared = inward[axis].mul_add(inward[axis], squared);

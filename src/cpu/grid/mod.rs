@@ -46,9 +46,10 @@ impl Patch {
 
 /// Fills `target` if a grid kernel suits the leaf, and says whether one did.
 pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, block: &Block, target: &mut Target) -> bool {
-    let (Sites::Grid { grid, anchor }, true) = (block.sites, leaf.is_regular()) else {
+    let Sites::Grid { grid, anchor } = block.sites else { return false };
+    if !leaf.is_regular() {
         return false;
-    };
+    }
     let patch = Patch::new(leaf, grid, anchor, [block.width, block.rows]);
     match &leaf.kernel {
         Kernel::Simplex => simplex::fill(lanes, leaf, &patch, target),

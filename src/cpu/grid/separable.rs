@@ -101,7 +101,8 @@ impl<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>
 {
     #[inline(always)]
     fn new(lanes: L, &Layer { leaf, ref patch, scale }: &Layer<'a>) -> Self {
-        let (lattice, zero) = (Lattice::<L, D>::new(lanes, leaf), lanes.float(0.0));
+        let lattice = Lattice::<L, D>::new(lanes, leaf);
+        let zero = lanes.float(0.0);
         let curve = if TAPS == 3 { Curve::Spline(&B_SPLINE) } else { Curve::of(&leaf.kernel) };
         let start = |axis: usize| {
             patch.start[axis].plus(if TAPS == 3 { Fixed::new(0.5) } else { Fixed::default() })
@@ -117,8 +118,8 @@ impl<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>
         }
 
         let vectors = patch.width.div_ceil(L::COUNT);
-        let (mut across, columns) =
-            (Vec::with_capacity(vectors), marks(start(0), patch.strides[0][0], vectors * L::COUNT));
+        let mut across = Vec::with_capacity(vectors);
+        let columns = marks(start(0), patch.strides[0][0], vectors * L::COUNT);
         for first in (0..vectors * L::COUNT).step_by(L::COUNT) {
             let inside = (lanes.uints(&columns[1], first) >> 8).signed() * (1.0 / (1 << 24) as f32);
             across.push((
@@ -126,9 +127,11 @@ impl<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>
                 [zero; 2],
             ));
         }
-        let (mut down, mut y) = (Vec::with_capacity(patch.rows), start(1));
+        let mut down = Vec::with_capacity(patch.rows);
+        let mut y = start(1);
         for _ in 0..patch.rows {
-            let ((cell, inside), mut weights) = (split(y.high()), [0.0; TAPS]);
+            let (cell, inside) = split(y.high());
+            let mut weights = [0.0; TAPS];
             for tap in 0..TAPS {
                 weights[tap] = curve.weights(Scalar.float(inside))[tap][0].get();
             }
@@ -142,7 +145,9 @@ impl<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>
     /// lattice point's gradient if `SLOPED`, and otherwise its value as the first part.
     #[inline(always)]
     fn descend(&mut self, row: usize, point: &impl Fn(Lattice<L, D>, [U<L>; 4]) -> [F<L>; 4]) {
-        let (lattice, fixed, cell) = (self.lattice, self.fixed, self.down[row].0);
+        let lattice = self.lattice;
+        let fixed = self.fixed;
+        let cell = self.down[row].0;
         let kept = if row == 0 {
             0
         } else {
@@ -155,10 +160,13 @@ impl<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>
             for ((taps, last), parts) in self.across.iter_mut().zip(&mut self.parts) {
                 let (height, slope) =
                     blend_row::<L, D, TAPS, SLOPED>(lattice, *taps, term, fixed, point);
-                let ([before, leaning], height, slope) = (*last, height * scale, slope * scale);
+                let [before, leaning] = *last;
+                let height = height * scale;
+                let slope = slope * scale;
                 if TAPS == 2 {
                     let rise = if SLOPED { height - slope } else { height } - before;
-                    (*last, *parts) = ([height, slope], [before, rise, leaning, slope - leaning]);
+                    *last = [height, slope];
+                    *parts = [before, rise, leaning, slope - leaning];
                 } else {
                     *parts = [parts[1], parts[2], parts[3], height];
                 }
@@ -169,7 +177,9 @@ impl<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>
     /// Writes what `finish` makes of each vector of a row, from vector `first`, and of what `out` held.
     #[inline(always)]
     fn put(&self, row: usize, first: usize, out: &mut [f32], finish: impl Fn(F<L>, F<L>) -> F<L>) {
-        let ((_, t, w), lanes, scale) = (self.down[row], self.lattice.lanes, self.scale);
+        let (_, t, w) = self.down[row];
+        let lanes = self.lattice.lanes;
+        let scale = self.scale;
         for (out, p) in out.chunks_exact_mut(L::COUNT).zip(&self.parts[first..]) {
             let value = match w[..] {
                 [_, far] if SLOPED => p[3].mul_add(t, p[1]).mul_add(far, p[2].mul_add(t, p[0])),
@@ -188,9 +198,11 @@ impl<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>
 /// The cells and the fractions of evenly spaced positions.
 #[inline(always)]
 fn marks(mut position: Fixed, stride: Fixed, count: usize) -> [Vec<u32>; 2] {
-    let (mut cells, mut fractions) = (vec![0; count], vec![0; count]);
+    let mut cells = vec![0; count];
+    let mut fractions = vec![0; count];
     for (cell, fraction) in cells.iter_mut().zip(&mut fractions) {
-        ([*cell, *fraction, _], position) = (position.words(), position.plus(stride));
+        [*cell, *fraction, _] = position.words();
+        position = position.plus(stride);
     }
     [cells, fractions]
 }
@@ -216,7 +228,8 @@ fn walk<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>(
                 for walker in &mut walkers {
                     walker.descend(row, &point);
                 }
-                let (first, others) = (&walkers[0], &walkers[1..]);
+                let first = &walkers[0];
+                let others = &walkers[1..];
                 let Some([low, high]) = bounds else {
                     first.put(
                         row,
@@ -286,8 +299,8 @@ fn taps<L: Lanes, const D: usize, const TAPS: usize>(
     cell: U<L>,
     inside: F<L>,
 ) -> Taps<L, TAPS> {
-    let (mut taps, weights) =
-        (Taps { terms: [cell; TAPS], weights: [inside; TAPS], inside }, curve.weights(inside));
+    let mut taps = Taps { terms: [cell; TAPS], weights: [inside; TAPS], inside };
+    let weights = curve.weights(inside);
     for tap in 0..TAPS {
         taps.terms[tap] = term::<L, D, TAPS>(lattice, axis, cell + tap as u32);
         taps.weights[tap] = weights[tap][0];
@@ -304,8 +317,10 @@ fn blend_row<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>(
     [z, w]: [Taps<L, TAPS>; 2],
     point: &impl Fn(Lattice<L, D>, [U<L>; 4]) -> [F<L>; 4],
 ) -> (F<L>, F<L>) {
-    let (dimensions, zero) = (lattice.dimensions(), lattice.lanes.float(0.0));
-    let (mut height, mut slope) = (zero, zero);
+    let dimensions = lattice.dimensions();
+    let zero = lattice.lanes.float(0.0);
+    let mut height = zero;
+    let mut slope = zero;
     for l in 0..if dimensions > 3 { TAPS } else { 1 } {
         for k in 0..if dimensions > 2 { TAPS } else { 1 } {
             for i in 0..TAPS {

@@ -16,7 +16,8 @@ use crate::plan::Leaf;
 const MAX_STEP: f64 = 1.0 / 12.0;
 
 const COUNTING: Line = {
-    let (mut line, mut index) = (Line::ZERO, 0);
+    let mut line = Line::ZERO;
+    let mut index = 0;
     while index < WIDTH {
         line.0[index] = index as f32;
         index += 1;
@@ -120,7 +121,8 @@ fn add_bump<L: Lanes>(lanes: L, bump: &Bump, width: usize, lines: &mut [Line]) {
     let counts = [width.min(WIDTH), lines.len().min(HEIGHT)];
     let mut spans = [0..0, 0..0];
     for axis in 0..2 {
-        let (other, last) = (Scalar.float(center[1 - axis]), counts[1 - axis] as f32 - 1.0);
+        let other = Scalar.float(center[1 - axis]);
+        let last = counts[1 - axis] as f32 - 1.0;
         let gap = (other - other.clamp(0.0, last)) * pitch[1 - axis];
         let radius = (-gap).mul_add(gap, falloff).max(0.0).sqrt() / pitch[axis];
         let sample =
@@ -128,7 +130,8 @@ fn add_bump<L: Lanes>(lanes: L, bump: &Bump, width: usize, lines: &mut [Line]) {
         spans[axis] = sample(-radius + center[axis])..sample(radius + center[axis]);
     }
     let [columns, rows] = spans;
-    let (mut squares, mut ramps) = ([0.0; HEIGHT], [0.0; HEIGHT]);
+    let mut squares = [0.0; HEIGHT];
+    let mut ramps = [0.0; HEIGHT];
     for row in (0..HEIGHT).step_by(L::COUNT) {
         let down = (lanes.floats(&COUNTING.0, row) - center[1]) * pitch[1];
         (down * down).store(&mut squares, row);
@@ -143,10 +146,12 @@ fn add_bump<L: Lanes>(lanes: L, bump: &Bump, width: usize, lines: &mut [Line]) {
             halves[half] = [(-across).mul_add(across, falloff), across * rise[0]];
         }
         for row in rows.start..rows.end.min(counts[1]) {
-            let (square, ramp, line) =
-                (lanes.float(squares[row]), lanes.float(ramps[row]), &mut lines[row].0);
+            let square = lanes.float(squares[row]);
+            let ramp = lanes.float(ramps[row]);
+            let line = &mut lines[row].0;
             for half in 0..2 {
-                let (falloff, x) = ((halves[half][0] - square).max(0.0), x + half * L::COUNT);
+                let falloff = (halves[half][0] - square).max(0.0);
+                let x = x + half * L::COUNT;
                 let squared = falloff * falloff;
                 (squared * squared)
                     .mul_add(halves[half][1] + ramp, lanes.floats(line, x))

@@ -47,10 +47,12 @@ pub(super) fn fill<L: Lanes>(
         #[inline(always)]
         || {
             let features = features(lanes, leaf, search.jitter, start, whole);
-            let (mut xs, mut ys) = ([0.0; WIDTH], [0.0; HEIGHT]);
+            let mut xs = [0.0; WIDTH];
+            let mut ys = [0.0; HEIGHT];
             xs.iter_mut().enumerate().for_each(|(index, x)| *x = coordinate(0, index));
             ys.iter_mut().enumerate().for_each(|(index, y)| *y = coordinate(1, index));
-            let (mut column, mut candidates) = (Vec::new(), Vec::new());
+            let mut column = Vec::new();
+            let mut candidates = Vec::new();
             for left in (0..patch.width).step_by(SIDE) {
                 prune(&features, [span(0, left, SIDE), whole[1]], &mut column);
                 for top in (0..patch.rows).step_by(SIDE) {
@@ -88,7 +90,8 @@ fn features<L: Lanes>(
     start: [(u32, f32); 4],
     area: [[f32; 2]; 2],
 ) -> Vec<Feature> {
-    let (lattice, dimensions) = (Lattice::<L, ANY>::new(lanes, leaf), leaf.dimensions);
+    let lattice = Lattice::<L, ANY>::new(lanes, leaf);
+    let dimensions = leaf.dimensions;
     let reach = (dimensions as f32).sqrt();
     let spans = [area[0], area[1], [start[2].1; 2], [start[3].1; 2]];
     let [xs, ys, zs, ws] = [0, 1, 2, 3].map(|axis| match axis < dimensions {
@@ -115,7 +118,8 @@ fn features<L: Lanes>(
                     offset[2] + start[2].0,
                     offset[3] + start[3].0,
                 ];
-                let (bits, mut depth) = (draw(lattice.bits(cell), 0), lanes.float(0.0));
+                let bits = draw(lattice.bits(cell), 0);
+                let mut depth = lanes.float(0.0);
                 for axis in 0..dimensions {
                     let position = offset[axis].signed() + place(bits, axis, dimensions, jitter);
                     if axis < 2 {
