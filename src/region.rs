@@ -161,7 +161,8 @@ impl Region {
     pub(crate) fn frame(&self, index: [u32; 3]) -> [[f64; 3]; 3] {
         let [u, v] = [0, 1].map(|a| (f64::from(index[a]) + 0.5) / f64::from(self.size[a]));
         if self.projection == Projection::Sphere {
-            let (east, north) = (u - 0.5, 0.5 - v);
+            let east = u - 0.5;
+            let north = 0.5 - v;
             let (sin_e, cos_e) = (east * std::f64::consts::TAU).sin_cos();
             let (sin_n, cos_n) = (north * std::f64::consts::PI).sin_cos();
             return [
@@ -174,7 +175,8 @@ impl Region {
         let dot = |a: [f64; 3], b: [f64; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
         let unit = |a: [f64; 3]| a.map(|x| x / dot(a, a).sqrt());
         let less = |a: [f64; 3], b: [f64; 3]| [0, 1, 2].map(|i| a[i] - dot(a, b) * b[i]);
-        let (s, t) = (2.0 * u - 1.0, 2.0 * v - 1.0);
+        let s = 2.0 * u - 1.0;
+        let t = 2.0 * v - 1.0;
         let direction = unit([0, 1, 2].map(|i| forward[i] + s * right[i] + t * down[i]));
         let right = unit(less(right, direction));
         [direction, right, unit(less(less(down, direction), right))]
@@ -232,7 +234,9 @@ impl Window {
     /// The pieces left by cuts at every multiple of `grain`, in row order.
     pub(crate) fn pieces(self, grain: [u32; 3]) -> impl Iterator<Item = Self> + Send {
         let cuts = move |axis: usize| {
-            let (start, end, grain) = (self.start[axis], self.end()[axis], grain[axis]);
+            let start = self.start[axis];
+            let end = self.end()[axis];
+            let grain = grain[axis];
             (start / grain..end.div_ceil(grain)).map(move |piece| {
                 let from = start.max(piece * grain);
                 (from, end.min((piece + 1).saturating_mul(grain)) - from)

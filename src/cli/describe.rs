@@ -77,8 +77,8 @@ impl Info {
     pub fn run(self) -> Result<()> {
         let recipe = self.scene.recipe(false)?;
         let region = recipe.region()?;
-        let (picture, program) =
-            (Renderer::cpu().picture(&recipe, &region)?, recipe.compile(region.dimensions())?);
+        let picture = Renderer::cpu().picture(&recipe, &region)?;
+        let program = recipe.compile(region.dimensions())?;
         let pair = |range: &Range| json!([range.low, range.high]);
         let mut info = json!({
             "bounds": pair(&program.bounds()),
@@ -146,8 +146,9 @@ impl Shader {
     pub fn run(self) -> Result<()> {
         let recipe = self.noise.placeless(2)?;
         let mut options = ShaderOptions::default();
-        (options.language, options.prefix, options.gradient) =
-            (self.language, self.prefix, self.gradient);
+        options.language = self.language;
+        options.prefix = self.prefix;
+        options.gradient = self.gradient;
         options.binding = [self.group, self.binding].map(Option::unwrap_or_default);
         let shader = recipe.compile(2)?.shader(&options)?;
         match (&shader.table, &self.table) {

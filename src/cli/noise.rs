@@ -279,9 +279,8 @@ impl Shape {
 /// Sets flags on a node. One that the node has no field for is an error that names those that do.
 fn apply(mut node: Option<Noise>, flags: Vec<Flag>, chooser: &str) -> Result<Option<Noise>> {
     for (flag, value) in flags {
-        let (Some(value), field) = (value, if flag == "worley" { "output" } else { flag }) else {
-            continue;
-        };
+        let Some(value) = value else { continue };
+        let field = if flag == "worley" { "output" } else { flag };
         let has = |kind: &Kind| kind.fields.iter().any(|it| it.name == field);
         let kind = node.as_ref().map(Noise::kind).transpose()?;
         if !kind.is_some_and(has) {
@@ -329,8 +328,10 @@ impl NoiseFlags {
         if let Some(projection) =
             place.projection.filter(|&projection| projection != recipe.projection)
         {
-            (recipe.projection, recipe.size, recipe.step, recipe.tileable) =
-                (projection, Vec::new(), None, false);
+            recipe.projection = projection;
+            recipe.size = Vec::new();
+            recipe.step = None;
+            recipe.tileable = false;
         }
         recipe.size = self.size.clone().map_or(recipe.size, |size| size.0);
         recipe.origin = place.origin.clone().map_or(recipe.origin, |origin| origin.0);
@@ -338,10 +339,11 @@ impl NoiseFlags {
         recipe.seed = self.seed.unwrap_or(recipe.seed);
         recipe.dimensions = self.dimensions.unwrap_or(recipe.dimensions);
         if let Some(Numbers(period)) = &self.period {
-            (recipe.tileable, recipe.period) =
-                (false, if let [all] = period[..] { vec![all; 4] } else { period.clone() });
+            recipe.tileable = false;
+            recipe.period = if let [all] = period[..] { vec![all; 4] } else { period.clone() };
         } else if self.tileable {
-            (recipe.tileable, recipe.period) = (true, Vec::new());
+            recipe.tileable = true;
+            recipe.period = Vec::new();
         }
         if self.source.is_none() {
             recipe.outputs = vec![self.shape.noise(recipe.region()?.spacing())?];

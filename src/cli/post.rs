@@ -63,10 +63,12 @@ impl PostFlags {
     pub fn apply(&self, post: &mut Post, heights: bool) -> Result<()> {
         let plain = self.colors.as_ref().is_some_and(|ramp| ramp.eq_ignore_ascii_case("none"));
         if heights || plain || self.normals.is_some() {
-            (post.colors, post.hillshade) = (None, false);
+            post.colors = None;
+            post.hillshade = false;
         }
         if self.colors.is_some() || self.hillshade {
-            (post.normals, post.normal_strength) = (None, None);
+            post.normals = None;
+            post.normal_strength = None;
         }
         if let Some(ramp) = self.colors.as_ref().filter(|_| !plain) {
             post.colors = Some(ramp.parse()?);
@@ -106,11 +108,9 @@ impl PostFlags {
             return bad("--erode-strength, --deposition and --erode-scale need --erode hydraulic");
         }
         for pass in passes {
-            (pass.steps, pass.talus, pass.edges) = (
-                self.erode_steps.or(pass.steps),
-                self.talus.or(pass.talus),
-                self.edges.or(pass.edges),
-            );
+            pass.steps = self.erode_steps.or(pass.steps);
+            pass.talus = self.talus.or(pass.talus);
+            pass.edges = self.edges.or(pass.edges);
             if pass.process == Process::Hydraulic {
                 pass.strength = self.erode_strength.or(pass.strength);
                 pass.deposition = self.deposition.or(pass.deposition);

@@ -97,7 +97,8 @@ fn shard(text: &str) -> Result<[u32; 2], &'static str> {
 
 impl Render {
     pub fn run(self) -> Result<()> {
-        let (started, format) = (Instant::now(), self.output.format()?);
+        let started = Instant::now();
+        let format = self.output.format()?;
         let mut recipe = self
             .scene
             .recipe(matches!(format, Format::Npy | Format::R16 | Format::R32 | Format::Exr))?;
@@ -152,7 +153,8 @@ fn add_last_edge(recipe: &mut Recipe, side: u32) -> Result<()> {
 
 impl Process {
     pub fn run(self) -> Result<()> {
-        let (started, mut post) = (Instant::now(), Post::default());
+        let started = Instant::now();
+        let mut post = Post::default();
         self.output.format()?;
         self.post.apply(&mut post, false)?;
         let size = match self.size.as_ref().map(|size| &size.0[..]) {
@@ -186,11 +188,15 @@ impl OutputFlags {
 
     fn options(&self) -> Result<Output> {
         let mut output = Output::default();
-        (output.format, output.depth, output.compression) =
-            (Some(self.format()?), self.depth, self.compression);
-        (output.flip_y, output.no_mips) = (self.flip_y, self.no_mips);
-        (output.split, output.shared_edge, output.shard, output.resume) =
-            (self.split, self.shared_edge, self.shard, self.resume);
+        output.format = Some(self.format()?);
+        output.depth = self.depth;
+        output.compression = self.compression;
+        output.flip_y = self.flip_y;
+        output.no_mips = self.no_mips;
+        output.split = self.split;
+        output.shared_edge = self.shared_edge;
+        output.shard = self.shard;
+        output.resume = self.resume;
         Ok(output)
     }
 
@@ -202,7 +208,8 @@ impl OutputFlags {
         backend: &BackendFlags,
         started: Instant,
     ) -> Result<()> {
-        let (output, mut plain) = (self.options()?, Output::default());
+        let output = self.options()?;
+        let mut plain = Output::default();
         plain.flip_y = self.flip_y;
         if !self.is_piped() {
             picture.check_save(&self.output, &output)?;

@@ -101,7 +101,8 @@ fn print_rows(values: &[impl Display], per_row: usize) -> Result<()> {
 impl Sample {
     pub fn run(self) -> Result<()> {
         // Bad flags are reported before any input is waited for.
-        let (mut bytes, recipe) = (Vec::new(), self.noise.placeless(2)?);
+        let mut bytes = Vec::new();
+        let recipe = self.noise.placeless(2)?;
         recipe.nodes()?;
         std::io::stdin().read_to_end(&mut bytes).map_err(|error| Error::io(INPUT, error))?;
         let text = crate::text::decode(&bytes)

@@ -166,7 +166,8 @@ fn select(fields: &Fields) -> Result<Op> {
 }
 
 fn clamp(fields: &Fields) -> Result<Op> {
-    let (min, max) = (fields.input("min")?, fields.input("max")?);
+    let min = fields.input("min")?;
+    let max = fields.input("max")?;
     let op = |id: usize| fields.graph.borrow().entries[id].op.clone();
     if let (Op::Constant(min), Op::Constant(max)) = (op(min), op(max))
         && min > max
@@ -211,7 +212,8 @@ impl Curve {
             points.windows(2).map(|p| (p[1][1] - p[0][1]) / (p[1][0] - p[0][0])).collect();
         // The harmonic mean of two chords is under twice either, which rules out overshoot.
         let tangent = |point: usize| {
-            let (a, b) = (chords[point.max(1) - 1], chords[point.min(chords.len() - 1)]);
+            let a = chords[point.max(1) - 1];
+            let b = chords[point.min(chords.len() - 1)];
             if a * b > 0.0 { 2.0 * a * b / (a + b) } else { 0.0 }
         };
         let smooth = fields.choice("interpolation").0 == "smooth";

@@ -38,7 +38,8 @@ pub(super) const KINDS: &[Kind] = &[
             Field::number("radius", Some(1.0), [1e-12, LARGEST], "In world units."),
         ],
         build: |fields| {
-            let (center, radius) = (fields.vector("center", 0.0), fields.number("radius"));
+            let center = fields.vector("center", 0.0);
+            let radius = fields.number("radius");
             Ok(Op::Pattern(Pattern::Radial { center, radius }))
         },
     },

@@ -153,6 +153,7 @@ fn lookup(fields: &Fields) -> Result<Op> {
     let Op::Basis(Basis { shape: Shape::Worley(worley), amplitude, .. }) = &mut op else {
         refuse!("lookup needs a worley node as its `cells`");
     };
-    (worley.result, *amplitude) = (Outcome::Point, 1.0);
+    worley.result = Outcome::Point;
+    *amplitude = 1.0;
     Ok(Op::Lookup { source: fields.input("source")?, cells: fields.add(op) })
 }

@@ -39,7 +39,8 @@ fn grey<T: Copy>(
 
 pub(super) fn png(file: BufReader<File>) -> Decoded<Heightmap> {
     let decoder = image::codecs::png::PngDecoder::new(file)?;
-    let ((width, height), color) = (decoder.dimensions(), decoder.color_type());
+    let (width, height) = decoder.dimensions();
+    let color = decoder.color_type();
     Heightmap::check_size(width, height)?;
     let image = DynamicImage::from_decoder(decoder)?;
     match color.bytes_per_pixel() / color.channel_count() {
@@ -55,8 +56,8 @@ pub(super) fn png(file: BufReader<File>) -> Decoded<Heightmap> {
 
 pub(super) fn tiff(file: BufReader<File>) -> Decoded<Heightmap> {
     let mut limits = tiff::decoder::Limits::default();
-    (limits.decoding_buffer_size, limits.intermediate_buffer_size) =
-        (u32::MAX as usize, u32::MAX as usize);
+    limits.decoding_buffer_size = u32::MAX as usize;
+    limits.intermediate_buffer_size = u32::MAX as usize;
     let mut decoder = tiff::decoder::Decoder::new(file)?.with_limits(limits);
     let size: [u32; 2] = decoder.dimensions()?.into();
     Heightmap::check_size(size[0], size[1])?;

@@ -29,7 +29,8 @@ impl Heightmap {
     /// `size` unless it is square. Unsigned integers of 8 and 16 bits become 0 to 1.
     pub fn open(path: impl AsRef<Path>, size: Option<[u32; 2]>) -> Result<Self> {
         let path = path.as_ref();
-        let (format, file) = (Format::of(path)?, open(path)?);
+        let format = Format::of(path)?;
+        let file = open(path)?;
         let read = match format {
             Format::Png => images::png(file),
             Format::Tiff => images::tiff(file),
@@ -61,7 +62,8 @@ impl Recipe {
 }
 
 pub(crate) fn recipe_text(path: &Path) -> Result<Option<String>> {
-    let (format, file) = (Format::of(path)?, open(path)?);
+    let format = Format::of(path)?;
+    let file = open(path)?;
     let read = || -> Decoded<Option<String>> {
         if format == Format::Exr {
             let meta = exr::meta::MetaData::read_from_buffered(file, false)?;

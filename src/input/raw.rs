@@ -32,8 +32,9 @@ fn read(
     by_column: bool,
 ) -> Decoded<Heightmap> {
     Heightmap::check_size(width, height)?;
-    let ((size, bits, value), count, mut bytes) =
-        (element(kind)?, width as usize * height as usize, Vec::new());
+    let (size, bits, value) = element(kind)?;
+    let count = width as usize * height as usize;
+    let mut bytes = Vec::new();
     if file.take((count * size) as u64).read_to_end(&mut bytes)? < count * size {
         return Err(format!(
             "it is truncated: {width}x{height} needs {} bytes of data, and there are {}",
@@ -63,7 +64,8 @@ pub(super) fn headerless(
     kind: &str,
     size: Option<[u32; 2]>,
 ) -> Decoded<Heightmap> {
-    let (length, each) = (file.get_ref().metadata()?.len(), element(kind)?.0 as u64);
+    let length = file.get_ref().metadata()?.len();
+    let each = element(kind)?.0 as u64;
     let [width, height] = size.unwrap_or([(length / each).isqrt() as u32; 2]);
     if length > 0 && (u64::from(width) * u64::from(height)).checked_mul(each) == Some(length) {
         return read(file, kind, [width, height], false);
@@ -78,7 +80,9 @@ pub(super) fn headerless(
 }
 
 pub(super) fn npy(mut file: BufReader<File>) -> Decoded<Heightmap> {
-    let (mut start, mut length, mut header) = ([0; 8], [0; 4], String::new());
+    let mut start = [0; 8];
+    let mut length = [0; 4];
+    let mut header = String::new();
     if file.read_exact(&mut start).is_err() || !start.starts_with(b"\x93NUMPY") {
         return Err("it is not a NumPy file".into());
     }

@@ -45,12 +45,10 @@ pub(super) fn write(
     rows: &mut Rows,
     out: &mut (impl Write + Seek),
 ) -> io::Result<()> {
-    let (texel, sizes): (_, Vec<[u32; 3]>) = (
-        layout.texel,
-        (0..layout.levels)
-            .map(|level| mip_size(layout.size, level, layout.shape == Shape::Volume))
-            .collect(),
-    );
+    let texel = layout.texel;
+    let sizes: Vec<[u32; 3]> = (0..layout.levels)
+        .map(|level| mip_size(layout.size, level, layout.shape == Shape::Volume))
+        .collect();
     let level = |size: &[u32; 3]| {
         let slice_bytes = u64::from(size[0]) * u64::from(size[1]) * texel.bytes() as u64;
         Level { start: 0, pitch: slice_bytes, slice_bytes, written: 0, waiting: Vec::new() }
@@ -109,8 +107,10 @@ fn ktx2_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io:
     let format = formats(layout).0;
     let (basic, type_size) = ktx2::dfd::Basic::from_format(format).map_err(io::Error::other)?;
     let block = ktx2::dfd::Block::Basic(basic).to_vec();
-    let (dfd_byte_offset, dfd_byte_length) = (80 + 24 * layout.levels, 4 + block.len() as u32);
-    let (mut end, mut index) = (u64::from(dfd_byte_offset + dfd_byte_length), Vec::new());
+    let dfd_byte_offset = 80 + 24 * layout.levels;
+    let dfd_byte_length = 4 + block.len() as u32;
+    let mut end = u64::from(dfd_byte_offset + dfd_byte_length);
+    let mut index = Vec::new();
     for (level, size) in levels.iter_mut().zip(sizes).rev() {
         let byte_length = level.slice_bytes * u64::from(size[2]);
         level.start = end.next_multiple_of(layout.texel.bytes().max(4) as u64);
@@ -149,7 +149,8 @@ fn ktx2_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io:
 
 /// Places the levels, the largest first and a cube's face by face, and returns what comes before them.
 fn dds_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::Result<Vec<u8>> {
-    let ([width, height, depth], format) = (layout.size, formats(layout).1);
+    let [width, height, depth] = layout.size;
+    let format = formats(layout).1;
     let (depth, caps, dimension) = match layout.shape {
         Shape::Image => (None, None, D3D10ResourceDimension::Texture2D),
         Shape::Volume => (Some(depth), Some(Caps2::VOLUME), D3D10ResourceDimension::Texture3D),
@@ -164,7 +165,8 @@ fn dds_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::
             .map_err(io::Error::other)?;
     header.caps.set(Caps::COMPLEX, layout.levels > 1 || caps.is_some());
     // The crate also claims the old RGB masks, which some readers then trust over the format.
-    (header.spf.flags, header.spf.rgb_bit_count) = (PixelFormatFlags::FOURCC, None);
+    header.spf.flags = PixelFormatFlags::FOURCC;
+    header.spf.rgb_bit_count = None;
     let mut bytes = b"DDS ".to_vec();
     header.write(&mut bytes).map_err(io::Error::other)?;
     let extension = ddsfile::Header10::new(
@@ -176,12 +178,13 @@ fn dds_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::
     );
     extension.write(&mut bytes).map_err(io::Error::other)?;
 
-    let (mut end, chain): (u64, u64) =
-        (bytes.len() as u64, levels.iter().map(|level| level.slice_bytes).sum());
+    let mut end: u64 = bytes.len() as u64;
+    let chain: u64 = levels.iter().map(|level| level.slice_bytes).sum();
     for (level, size) in levels.iter_mut().zip(sizes) {
         level.start = end;
         if layout.shape == Shape::Cube {
-            (level.pitch, end) = (chain, end + level.slice_bytes);
+            level.pitch = chain;
+            end += level.slice_bytes;
         } else {
             end += level.slice_bytes * u64::from(size[2]);
         }

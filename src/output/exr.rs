@@ -14,7 +14,8 @@ use super::{Compression, Layout, Rows};
 pub(crate) const ATTRIBUTE: &str = "noisewright";
 
 pub(super) fn write(layout: &Layout, rows: &mut Rows, out: impl Write + Seek) -> io::Result<()> {
-    let (size, channels) = (layout.texel.sample.bytes(), layout.texel.channels);
+    let size = layout.texel.sample.bytes();
+    let channels = layout.texel.channels;
     // The format orders channels by name, which is RGBA backwards.
     let names: &[&str] = if channels == 1 { &["Y"] } else { &["A", "B", "G", "R"][4 - channels..] };
     let kind = if size == 2 { SampleType::F16 } else { SampleType::F32 };
@@ -61,7 +62,8 @@ pub(super) fn write(layout: &Layout, rows: &mut Rows, out: impl Write + Seek) ->
 
 /// Each row as one channel after another, the last first.
 fn by_channel(layout: &Layout, pixels: &[u8]) -> Vec<u8> {
-    let (size, mut data) = (layout.texel.sample.bytes(), Vec::with_capacity(pixels.len()));
+    let size = layout.texel.sample.bytes();
+    let mut data = Vec::with_capacity(pixels.len());
     for row in pixels.chunks(layout.row_bytes()) {
         for channel in (0..layout.texel.channels).rev() {
             row.chunks(layout.texel.bytes())

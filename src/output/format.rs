@@ -116,8 +116,9 @@ impl Layout {
         window: Window,
         is_slice: bool,
     ) -> Result<Self> {
-        let (look, size, is_texture) =
-            (Look::of(&picture.post), window.size, matches!(format, Format::Ktx2 | Format::Dds));
+        let look = Look::of(&picture.post);
+        let size = window.size;
+        let is_texture = matches!(format, Format::Ktx2 | Format::Dds);
         let samples = format.samples(look.is_color());
         let bits = |sample: &Sample| 8 * sample.bytes() as u32;
         let sample = match (output.depth, picture.bits.filter(|_| look == Look::Heights)) {

@@ -27,7 +27,8 @@ impl Halver {
 
     /// Takes a row, and returns the row that it completes, if any.
     pub fn push(&mut self, row: &[f32]) -> Option<Vec<f32>> {
-        let (whole, halved) = (self.whole, self.halved);
+        let whole = self.whole;
+        let halved = self.halved;
         let at = [
             0,
             (self.taken % u64::from(whole[1])) as u32,

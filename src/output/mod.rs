@@ -135,7 +135,8 @@ impl Picture {
 
     /// Writes one file of `output.format` to a stream.
     pub fn write(&self, mut stream: impl Write, output: &Output) -> Result<()> {
-        let (name, whole) = (Path::new("the output"), Window::whole(self.size()));
+        let name = Path::new("the output");
+        let whole = Window::whole(self.size());
         let layout = Layout::new(self, self.files(name, output)?.0, output, whole, false)?;
         let mut tally = self.renderer.tally(Stage::Rendering, whole.samples())?;
         self.deliver(&layout, whole, output.flip_y, &mut tally, Sink::Stream(&mut stream), name)

@@ -15,7 +15,8 @@ pub(crate) const KEYWORD: &str = "noisewright";
 const RUN: usize = 1 << 19;
 
 pub(super) fn write(layout: &Layout, rows: &mut Rows, out: &mut dyn Write) -> io::Result<()> {
-    let (row_bytes, texel) = (layout.row_bytes(), layout.texel);
+    let row_bytes = layout.row_bytes();
+    let texel = layout.texel;
     let mut encoder = png::Encoder::new(out, layout.size[0], layout.rows() as u32);
     encoder.set_depth(if texel.sample.bytes() == 1 { BitDepth::Eight } else { BitDepth::Sixteen });
     encoder.set_color(match texel.channels {
@@ -32,8 +33,10 @@ pub(super) fn write(layout: &Layout, rows: &mut Rows, out: &mut dyn Write) -> io
     let mut writer = encoder.write_header().map_err(plain)?;
     // A zlib header, the runs, then an empty last block and the checksum.
     writer.write_chunk(IDAT, &[0x78, 0x01]).map_err(plain)?;
-    let (mut checksum, mut above) = (simd_adler32::Adler32::new(), vec![0; row_bytes]);
-    let (run_rows, mut left) = (RUN.div_ceil(row_bytes), layout.rows());
+    let mut checksum = simd_adler32::Adler32::new();
+    let mut above = vec![0; row_bytes];
+    let run_rows = RUN.div_ceil(row_bytes);
+    let mut left = layout.rows();
     while left > 0 {
         let mut runs = Vec::new();
         while left > 0 && runs.len() < rows.batch(run_rows * row_bytes) {
@@ -72,8 +75,10 @@ fn filter(layout: &Layout, mut above: Vec<u8>, mut run: Vec<u8>) -> Vec<u8> {
                 .for_each(|pair| *pair = u16::from_le_bytes(*pair).to_be_bytes());
         }
     }
-    let (pixel, width) = (layout.texel.bytes(), above.len());
-    let (mut filtered, mut above) = (vec![4; run.len() / width * (width + 1)], &above[..]);
+    let pixel = layout.texel.bytes();
+    let width = above.len();
+    let mut filtered = vec![4; run.len() / width * (width + 1)];
+    let mut above = &above[..];
     for (row, out) in run.chunks(width).zip(filtered.chunks_mut(width + 1)) {
         let (first, rest) = out[1..].split_at_mut(pixel);
         first
@@ -93,7 +98,8 @@ fn filter(layout: &Layout, mut above: Vec<u8>, mut run: Vec<u8>) -> Vec<u8> {
 /// Whichever neighbour is nearest to `left + up - corner`, in byte arithmetic that vectorises.
 #[inline(always)]
 fn paeth(left: u8, up: u8, corner: u8) -> u8 {
-    let (from_left, from_up) = (up.abs_diff(corner), left.abs_diff(corner));
+    let from_left = up.abs_diff(corner);
+    let from_up = left.abs_diff(corner);
     // With both on one side of the corner, the corner is the furthest.
     let from_corner =
         if (left < corner) == (up < corner) { 255 } else { from_left.abs_diff(from_up) };

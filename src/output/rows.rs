@@ -27,7 +27,8 @@ impl<'a> Rows<'a> {
         if self.used == self.band.len() {
             let band = self.bands.recv();
             self.starved = band.is_err();
-            (self.band, self.used) = (band.map_err(|_| ErrorKind::UnexpectedEof)?, 0);
+            self.band = band.map_err(|_| ErrorKind::UnexpectedEof)?;
+            self.used = 0;
         }
         let start = self.used;
         self.used = self.band.len().min(start.saturating_add(most));

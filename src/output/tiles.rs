@@ -53,9 +53,10 @@ impl Files {
         if n == 0 || k > n {
             return Err(Error::invalid("shard", format!("{k}/{n}"), "K/N, with K from 1 to N"));
         }
-        let (side, shared) = (output.split.unwrap_or(u32::MAX), u32::from(output.shared_edge));
-        let (stride, overlap) =
-            ([side, side, if is_sliced { 1 } else { u32::MAX }], [shared, shared, 0]);
+        let side = output.split.unwrap_or(u32::MAX);
+        let shared = u32::from(output.shared_edge);
+        let stride = [side, side, if is_sliced { 1 } else { u32::MAX }];
+        let overlap = [shared, shared, 0];
         let counts =
             [0, 1, 2].map(|axis| (size[axis] - overlap[axis]).div_ceil(stride[axis]).max(1));
         if Window::whole(counts).samples() > MAX_FILES {

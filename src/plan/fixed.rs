@@ -67,12 +67,13 @@ impl Placement {
 
     #[inline]
     pub fn new(map: &Map, (origin, steps): ([f64; 4], [f64; 3])) -> Self {
-        let (mut start, mut strides) = (map.fixed(origin), [[Fixed::default(); 4]; 3]);
+        let mut start = map.fixed(origin);
+        let mut strides = [[Fixed::default(); 4]; 3];
         for (axis, k) in (0..3).flat_map(|axis| (0..4).map(move |k| (axis, k))) {
             let cells = map.linear[k][axis] * steps[axis];
             if cells != 0.0 {
-                (start[k], strides[axis][k]) =
-                    (start[k].plus(Fixed::new(cells / 2.0)), Fixed::new(cells));
+                start[k] = start[k].plus(Fixed::new(cells / 2.0));
+                strides[axis][k] = Fixed::new(cells);
             }
         }
         Self { start, strides }

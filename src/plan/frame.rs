@@ -64,8 +64,10 @@ impl Frame {
 
     /// Makes one coordinate a constant.
     pub fn pinned(mut self, axis: usize, at: f64) -> Self {
-        (self.map.linear[axis], self.map.constant[axis]) = ([0.0; 4], at);
-        (self.offset[axis], self.period[axis]) = (None, 0.0);
+        self.map.linear[axis] = [0.0; 4];
+        self.map.constant[axis] = at;
+        self.offset[axis] = None;
+        self.period[axis] = 0.0;
         self
     }
 

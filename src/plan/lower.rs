@@ -210,7 +210,10 @@ impl Lowering<'_> {
                 self.need_axis(id, frame, b)?;
                 self.need_no_period(id, frame, [a, b].into_iter())?;
                 let mut matrix = [[0.0; 4]; 4];
-                (matrix[a][a], matrix[a][b], matrix[b][a], matrix[b][b]) = (cos, sin, -sin, cos);
+                matrix[a][a] = cos;
+                matrix[a][b] = sin;
+                matrix[b][a] = -sin;
+                matrix[b][b] = cos;
                 self.mixed(frame, matrix, &[a, b])
             }
             Transform::AddDimension(_) if dimensions == 4 => {
@@ -253,7 +256,8 @@ impl Lowering<'_> {
 
     fn curve(&mut self, source: Reg, curve: &Curve) -> Reg {
         let span = |(ends, slopes): (&[[f64; 2]], &[f64; 2])| {
-            let (run, rise) = (ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]);
+            let run = ends[1][0] - ends[0][0];
+            let rise = ends[1][1] - ends[0][1];
             let [m0, m1] = slopes.map(|slope| slope * run);
             let coefficients = [m0, 3.0 * rise - 2.0 * m0 - m1, m0 + m1 - 2.0 * rise];
             Span { start: ends[0][0], scale: 1.0 / run, coefficients }
@@ -273,8 +277,8 @@ impl Lowering<'_> {
             self.plan.band_limited.push((id, frame.dimensions));
         }
 
-        let (outer_steps, outer_registers) =
-            (std::mem::take(&mut self.plan.steps), self.ranges.len());
+        let outer_steps = std::mem::take(&mut self.plan.steps);
+        let outer_registers = self.ranges.len();
         let slopes = if model == Model::Eroded { frame.dimensions } else { 0 };
         let mut lowered =
             Fractal { model, offset, factor, amplitude, source: 0, slopes, octaves: Vec::new() };

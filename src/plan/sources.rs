@@ -140,7 +140,8 @@ impl Lowering<'_> {
             }
             Shape::Simplex => {
                 let skew = simplex::skew(dimensions, frame.tiles());
-                (cells, parts) = (self.mixed(&cells, skew, &[0, 1, 2, 3][..dimensions]), 2.0);
+                cells = self.mixed(&cells, skew, &[0, 1, 2, 3][..dimensions]);
+                parts = 2.0;
                 (Kernel::Simplex, 1.0 / simplex::peak(dimensions))
             }
             Shape::Wavelet(_) if dimensions == 4 => {
@@ -152,7 +153,8 @@ impl Lowering<'_> {
                 )
             }
             Shape::Wavelet(normal) => {
-                (cells, parts) = (cells.scaled([2.0; 4]), 2.0);
+                cells = cells.scaled([2.0; 4]);
+                parts = 2.0;
                 (Kernel::Wavelet(self.tile(seed, dimensions, *normal)?), 1.0)
             }
             Shape::Worley(worley) => {
@@ -264,17 +266,20 @@ impl Lowering<'_> {
             let skewed = matches!(leaf.kernel, Kernel::Simplex);
             let mut limit = MAX_SIGNED;
             if skewed {
-                (map, limit) = (unskewed(&leaf), MAX_SIGNED / 2.0);
+                map = unskewed(&leaf);
+                limit = MAX_SIGNED / 2.0;
             }
             for axis in (0..4).filter(|&axis| !absolute && leaf.cells.period[axis] == 0) {
-                (map.linear[axis], map.constant[axis]) = ([0.0; 4], 0.0);
+                map.linear[axis] = [0.0; 4];
+                map.constant[axis] = 0.0;
             }
             self.plan.reaches.push((map, limit));
         }
         if share > FAINT {
             self.plan.reaches.push((leaf.map, MAX_CELLS / share));
         }
-        let (ranges, cost) = (vec![range; leaf.outputs()], leaf.cost());
+        let ranges = vec![range; leaf.outputs()];
+        let cost = leaf.cost();
         Ok(self.push(Action::Leaf(Box::new(leaf)), &ranges, cost))
     }
 }

@@ -191,7 +191,8 @@ impl Encoding {
     }
 
     pub fn new(post: &Post, levels: &Levels, texel: Texel) -> Self {
-        let (look, channels) = (Look::of(post), levels.ranges.len());
+        let look = Look::of(post);
+        let channels = levels.ranges.len();
         let mut mapping = Self::plain(channels, texel).mapping;
         let mapped = post.normalize || !texel.sample.is_float() || look != Look::Heights;
         let sign = if post.invert { -1.0 } else { 1.0 };
@@ -211,7 +212,8 @@ impl Encoding {
                 [low, scale, base].map(|n| n as f32);
         }
         if mapped {
-            (mapping.least, mapping.most) = (0.0, 1.0);
+            mapping.least = 0.0;
+            mapping.most = 1.0;
         }
         mapping.sea = levels.sea as f32;
         mapping.floor = if post.flatten_sea { 0.0 } else { f32::MIN };
@@ -245,12 +247,14 @@ impl Encoding {
     }
 
     fn color(&self, height: f32) -> [f32; 4] {
-        let (t, shore) = (Self::mapped(&self.mapping, 0, height), self.mapping.shore);
+        let t = Self::mapped(&self.mapping, 0, height);
+        let shore = self.mapping.shore;
         let (half, part) =
             if t < shore { (0, t / shore) } else { (HALF, (t - shore) / (1.0 - shore).max(1e-9)) };
         let place = part * (HALF - 1) as f32;
         let entry = (place as usize).min(HALF - 2);
-        let (a, b) = (self.ramp[half + entry], self.ramp[half + entry + 1]);
+        let a = self.ramp[half + entry];
+        let b = self.ramp[half + entry + 1];
         std::array::from_fn(|k| a[k] + (b[k] - a[k]) * (place - entry as f32))
     }
 
@@ -287,7 +291,8 @@ impl Encoding {
             Look::Hillshade => grey(light()),
             Look::ShadedColors => {
                 // Level ground keeps its colour, and shadows keep an eighth of it.
-                let ([r, g, b, alpha], light) = (self.color(height), light());
+                let [r, g, b, alpha] = self.color(height);
+                let light = light();
                 let [r, g, b] =
                     [r, g, b].map(|part| (part * (0.125 + 1.75 * light * light)).min(1.0));
                 [r, g, b, alpha]

@@ -26,7 +26,8 @@ impl Heightmap {
         }
         if let Some(index) = heights.iter().position(|height| !(0.0..=1e30).contains(&height.abs()))
         {
-            let (x, y) = (index % width as usize, index / width as usize);
+            let x = index % width as usize;
+            let y = index / width as usize;
             refuse!(
                 "the height at x = {x}, y = {y} is {:e}: heights must be finite and within 1e30",
                 heights[index]

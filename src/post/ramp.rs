@@ -57,10 +57,12 @@ impl Ramp {
             self.stops.iter().map(|&(at, color)| (at, to_oklab(color))).collect();
         let shore = self.shore.unwrap_or(0.5);
         let entry = |index: usize| {
-            let (under, part) = (index < HALF, (index % HALF) as f64 / (HALF - 1) as f64);
+            let under = index < HALF;
+            let part = (index % HALF) as f64 / (HALF - 1) as f64;
             let t = if under { part * shore } else { shore + part * (1.0 - shore) };
             let passed = stops.partition_point(|stop| if under { stop.0 < t } else { stop.0 <= t });
-            let (a, b) = (stops[passed.max(1) - 1], stops[passed.min(stops.len() - 1)]);
+            let a = stops[passed.max(1) - 1];
+            let b = stops[passed.min(stops.len() - 1)];
             let share = if b.0 > a.0 { (t - a.0) / (b.0 - a.0) } else { 0.0 };
             from_oklab(std::array::from_fn(|k| a.1[k] + (b.1[k] - a.1[k]) * share))
         };
@@ -90,7 +92,8 @@ impl FromStr for Ramp {
                 "a number from 0 to 1",
             )),
         };
-        let (mut shore, mut given) = (None, Vec::new());
+        let mut shore = None;
+        let mut given = Vec::new();
         for entry in list.split(',') {
             match entry.split_once(':') {
                 Some(("shore", at)) => shore = Some(position(at)?),

@@ -3,8 +3,10 @@
 /// The cells of `from` that cell `index` of `to` overlaps, each with its share of that cell.
 pub(crate) fn overlaps(index: u32, to: u32, from: u32) -> impl Iterator<Item = (u32, f32)> + Clone {
     // In units of which a cell of `from` has `to`, and a cell of `to` has `from`.
-    let (to, from) = (u64::from(to), u64::from(from));
-    let (start, end) = (u64::from(index) * from, (u64::from(index) + 1) * from);
+    let to = u64::from(to);
+    let from = u64::from(from);
+    let start = u64::from(index) * from;
+    let end = (u64::from(index) + 1) * from;
     (start / to..end.div_ceil(to)).map(move |cell| {
         let shared = end.min((cell + 1) * to) - start.max(cell * to);
         (cell as u32, shared as f32 / from as f32)

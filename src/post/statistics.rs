@@ -103,8 +103,9 @@ impl Summary {
             let total = self.count + count;
             self.scatter += f64::from(run.scatter.max(0.0)) * range.width().powi(2)
                 + apart * apart * self.count * count / total;
-            (self.range, self.mean, self.count) =
-                (self.range.union(range), self.mean + apart * count / total, total);
+            self.range = self.range.union(range);
+            self.mean += apart * count / total;
+            self.count = total;
         }
     }
 }

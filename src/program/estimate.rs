@@ -16,7 +16,8 @@ const CELLS: f64 = 1024.0;
 const MARGIN: f64 = 0.01;
 
 pub(super) fn ranges(scene: &Scene, plan: &Plan) -> Vec<Range> {
-    let (dimensions, channels) = (scene.dimensions, scene.outputs.len());
+    let dimensions = scene.dimensions;
+    let channels = scene.outputs.len();
     let entries = &scene.graph.entries;
     // A gradient or a distance has a place of its own: the default region is the best guess.
     let is_placed =

@@ -161,8 +161,8 @@ impl Program {
     }
 
     fn sample_any(&self, point: &[f64]) -> Result<f32> {
-        let (plan, is_near) =
-            (&*self.0.plan, |coordinate: &f64| coordinate.abs() <= self.0.safe_radius);
+        let plan = &*self.0.plan;
+        let is_near = |coordinate: &f64| coordinate.abs() <= self.0.safe_radius;
         if point.len() != plan.dimensions || !point.iter().all(is_near) {
             return Ok(cpu::point::sample(plan, &plan.wrapped(self.check_point(point)?)));
         }

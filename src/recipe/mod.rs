@@ -90,7 +90,8 @@ impl Recipe {
 
     /// Reads a recipe file, in UTF-8 or UTF-16.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, mut bytes) = (path.as_ref(), Vec::new());
+        let path = path.as_ref();
+        let mut bytes = Vec::new();
         let file = std::fs::File::open(path);
         let read = file.and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
         if read.map_err(|error| Error::io(path, error))? > MAX_BYTES {

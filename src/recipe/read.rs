@@ -62,7 +62,8 @@ pub(super) fn parse(text: &str, name: &str) -> Result<Recipe> {
 /// Where the text has as much of `path` as it has.
 fn offset(text: &str, path: &[String]) -> Option<usize> {
     let root = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
-    let (mut value, mut found) = (&root, None);
+    let mut value = &root;
+    let mut found = None;
     for step in path {
         let next = match value {
             DeValue::Table(table) => table
@@ -75,7 +76,8 @@ fn offset(text: &str, path: &[String]) -> Option<usize> {
             _ => None,
         };
         let Some((span, inner)) = next else { break };
-        (value, found) = (inner.get_ref(), Some(span.start));
+        value = inner.get_ref();
+        found = Some(span.start);
     }
     found
 }
@@ -89,7 +91,8 @@ pub(super) fn recipe(table: &Table) -> Result<Recipe, Fault> {
         settings::read(&mut recipe, key, spelling, value)?;
     }
 
-    let (empty, nodes) = (Table::new(), get("nodes"));
+    let empty = Table::new();
+    let nodes = get("nodes");
     let tables = nodes.map_or(Some(&empty), Value::as_table);
     let tables = at(
         &[],

@@ -153,7 +153,8 @@ fn present<const N: usize>(entries: [(&str, Option<Value>); N]) -> Table {
 /// Every setting that differs from its default.
 pub(super) fn write(recipe: &Recipe) -> Table {
     let Post { range, sea_level, colors, erosion, .. } = &recipe.post;
-    let (post, flag) = (&recipe.post, |flag: bool| flag.then_some(true.into()));
+    let post = &recipe.post;
+    let flag = |flag: bool| flag.then_some(true.into());
     let list = |numbers: &[f64]| (!numbers.is_empty()).then(|| from_numbers(numbers));
     let range = range.map(|span| match span {
         Span::Fixed(Range { low, high }) => from_numbers(&[low, high]),

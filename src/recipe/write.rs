@@ -20,7 +20,8 @@ pub(super) fn nodes(recipe: &Recipe) -> Result<Vec<(String, Noise)>> {
         }
         Ok(())
     }
-    let (mut seen, mut order) = (HashSet::new(), Vec::new());
+    let mut seen = HashSet::new();
+    let mut order = Vec::new();
     recipe
         .outputs
         .iter()
@@ -48,7 +49,8 @@ pub(super) fn nodes(recipe: &Recipe) -> Result<Vec<(String, Noise)>> {
 }
 
 pub(super) fn table(recipe: &Recipe) -> Result<Table> {
-    let (mut names, mut tables) = (HashMap::<*const Node, Value>::new(), Table::new());
+    let mut names = HashMap::<*const Node, Value>::new();
+    let mut tables = Table::new();
     for (name, noise) in nodes(recipe)? {
         let node = noise.node()?;
         let mut fields = Table::from_iter([("type".into(), node.kind.name.into())]);

@@ -54,7 +54,8 @@ fn edge<T: Real>(x: T, falloff: T) -> T {
 /// The cubic Hermite curve over the span that holds `x`.
 pub(super) fn curve<T: Real>(curve: &Curve, x: T) -> T {
     let span = curve.points[1..curve.slopes.len()].partition_point(|point| point[0] <= x.value());
-    let ([x0, y0], [x1, y1]) = (curve.points[span], curve.points[span + 1]);
+    let [x0, y0] = curve.points[span];
+    let [x1, y1] = curve.points[span + 1];
     let [m0, m1] = curve.slopes[span].map(|slope| slope * (x1 - x0));
     let t = ((x - x0) / (x1 - x0)).clamp(0.0, 1.0);
     let s = -t + 1.0;

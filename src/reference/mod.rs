@@ -49,14 +49,16 @@ impl<T: Real> Place<T> {
                     (point[a] * cos + point[b] * sin, point[b] * cos - point[a] * sin);
             }
             Transform::AddDimension(at) => {
-                (point[self.dimensions], self.period[self.dimensions]) = (at.into(), 0.0);
+                point[self.dimensions] = at.into();
+                self.period[self.dimensions] = 0.0;
                 self.dimensions += 1;
             }
             Transform::DropDimension(axis) => {
                 point[axis..].rotate_left(1);
                 self.period[axis..].rotate_left(1);
                 let freed = self.dimensions - 1;
-                (point[freed], self.period[freed]) = (0.0.into(), 0.0);
+                point[freed] = 0.0.into();
+                self.period[freed] = 0.0;
                 self.dimensions = freed.max(2);
             }
             Transform::SeedOffset(by) => self.seed = self.seed.wrapping_add(by),

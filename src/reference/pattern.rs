@@ -7,7 +7,8 @@ use crate::graph::pattern::Pattern;
 use crate::lattice::NUDGE;
 
 pub(super) fn evaluate<T: Real>(pattern: &Pattern, place: &Place<T>) -> T {
-    let (p, period) = (place.point, place.period);
+    let p = place.point;
+    let period = place.period;
     let axes = || 0..place.dimensions;
     let distance = |to: [f64; 4]| sum(axes().map(|a| (p[a] - to[a]) * (p[a] - to[a]))).sqrt();
     match *pattern {

@@ -136,7 +136,8 @@ macro_rules! operator {
 
             #[allow(clippy::suspicious_arithmetic_impl, reason = "the rules of differentiation")]
             fn $method(self, other: Self) -> Self {
-                let ($a, $b) = (self, other);
+                let $a = self;
+                let $b = other;
                 Self($a.0.$method($b.0), $derivative)
             }
         }

@@ -29,8 +29,9 @@ impl Renderer {
         bands: impl Iterator<Item = Window>,
         mut sink: impl FnMut(Window, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let (count, mut planes, mut pixels) =
-            (sweep.plane_count(), Vec::<f32>::new(), Vec::<u8>::new());
+        let count = sweep.plane_count();
+        let mut planes = Vec::<f32>::new();
+        let mut pixels = Vec::<u8>::new();
         for band in bands {
             planes.resize(band.samples() as usize * count, 0.0);
             self.host_planes(sweep, band, &mut planes)?;
@@ -93,8 +94,8 @@ impl Renderer {
             }
             Source::Map(map) => {
                 let Store::Host(heights) = &map.store else { refuse!("the map is on a GPU") };
-                let (cut, rows) =
-                    (map.cut(window, count), out.par_chunks_mut(window.size[0] as usize * count));
+                let cut = map.cut(window, count);
+                let rows = out.par_chunks_mut(window.size[0] as usize * count);
                 self.install(|| rows.enumerate().for_each(|(row, out)| cut.row(heights, row, out)));
             }
         }
@@ -107,7 +108,8 @@ fn directions(region: &Region, index: [u32; 3]) -> [[f64; 4]; 4] {
     let mut directions = [0, 1, 2, 3].map(unit);
     if region.projection() != Projection::Plane {
         let [_, right, down] = region.frame(index).map(|[x, y, z]| [x, y, z, 0.0]);
-        (directions[0], directions[1]) = (right, down);
+        directions[0] = right;
+        directions[1] = down;
     }
     directions
 }

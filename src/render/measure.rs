@@ -87,9 +87,11 @@ impl Renderer {
                 break;
             }
             let counts = self.counts(source, raw(source, 0), range)?;
-            let (mut bin, mut under) = (1, counts[0] as f64);
+            let mut bin = 1;
+            let mut under = counts[0] as f64;
             while bin < BINS && under + (counts[bin] as f64) < wanted {
-                (bin, under) = (bin + 1, under + counts[bin] as f64);
+                under += counts[bin] as f64;
+                bin += 1;
             }
             let edge = |bins: f64| range.low + range.width() * bins / BINS as f64;
             if counts[bin] as f64 <= 1e-3 * count {

@@ -152,8 +152,8 @@ impl Renderer {
     /// The same, into a buffer of exactly the right length.
     pub fn render_into(&self, program: &Program, region: &Region, out: &mut [f32]) -> Result<()> {
         program.plan_over(region)?;
-        let (source, whole) =
-            (Source::Noise(program.clone(), region.clone()), Window::whole(region.size()));
+        let source = Source::Noise(program.clone(), region.clone());
+        let whole = Window::whole(region.size());
         check_length(out, whole.samples().saturating_mul(program.channels() as u64))?;
         let sweep = self.sweep_of(&source, Planes::Values, Finish::Planes);
         if self.as_gpu().is_none() && self.watcher.is_none() {

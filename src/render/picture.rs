@@ -53,8 +53,8 @@ impl Renderer {
     /// Your own heights, post-processed. Their range is 0 to 1 if they were read from integers,
     /// and is otherwise measured.
     pub fn process(&self, heightmap: Heightmap, post: &Post) -> Result<Picture> {
-        let (range, Heightmap { size, heights, step, tileable, bits }) =
-            (heightmap.range(), heightmap);
+        let range = heightmap.range();
+        let Heightmap { size, heights, step, tileable, bits } = heightmap;
         let map = Map { store: Store::Host(Arc::new(heights)), size, step, tiles: tileable, range };
         Ok(Picture {
             bits: bits.or(Some(32)),
@@ -194,12 +194,17 @@ impl Picture {
         if let Some(settled) = self.settled.get() {
             return Ok(settled);
         }
-        let (renderer, source, post) = (&self.renderer, &self.source, &self.post);
+        let renderer = &self.renderer;
+        let source = &self.source;
+        let post = &self.post;
         let before = renderer.ranges(source, post)?;
-        let (mut heights, mut rivers, mut ranges) = (source.clone(), None, before.clone());
+        let mut heights = source.clone();
+        let mut rivers = None;
+        let mut ranges = before.clone();
         if !post.erosion.is_empty() {
             let eroded = renderer.erode(source, post, before[0])?;
-            (heights, rivers) = (eroded.heights, eroded.rivers);
+            heights = eroded.heights;
+            rivers = eroded.rivers;
             if source.known_ranges(post).is_none() {
                 ranges = renderer.ranges(&heights, post)?;
             }

@@ -216,7 +216,9 @@ impl Cut {
             let at = [x, self.start[1] + row as u32];
             planes[0] = height(at);
             for (axis, slope) in planes[1..].iter_mut().enumerate() {
-                let (mut before, mut after, side) = (at, at, self.whole[axis]);
+                let mut before = at;
+                let mut after = at;
+                let side = self.whole[axis];
                 (before[axis], after[axis]) = match self.wraps {
                     0 => (at[axis].max(1) - 1, (at[axis] + 1).min(side - 1)),
                     _ => ((at[axis] + side - 1) % side, (at[axis] + 1) % side),

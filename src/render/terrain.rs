@@ -133,8 +133,8 @@ impl Workshop for Host<'_> {
         inputs: &[&Vec<f32>],
         outputs: &mut [Vec<f32>],
     ) -> Result<()> {
-        let (renderer, inputs): (&Renderer, Vec<&[f32]>) =
-            (self.renderer, inputs.iter().map(|map| &map[..]).collect());
+        let renderer: &Renderer = self.renderer;
+        let inputs: Vec<&[f32]> = inputs.iter().map(|map| &map[..]).collect();
         match renderer.backend {
             Backend::Reference => cpu::plainly(pass, rules, &inputs, outputs),
             _ => {

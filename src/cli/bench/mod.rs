@@ -146,7 +146,8 @@ impl Bench {
         if self.json && csv_is_piped {
             return bad("--json and --csv both print: give --csv a file");
         }
-        let (own, regions) = (self.source.as_deref().map(load).transpose()?, self.regions()?);
+        let own = self.source.as_deref().map(load).transpose()?;
+        let regions = self.regions()?;
         let page = self.report.as_ref().map(|folder| folder.join("index.html"));
         self.report.iter().try_for_each(|folder| {
             std::fs::create_dir_all(folder).map_err(|error| Error::io(folder, error))
@@ -224,7 +225,9 @@ impl Bench {
             Some(source) => vec![(source.display().to_string(), "Your own recipe.")],
             None => chosen.map(|&(name, purpose)| (name.into(), purpose)).collect(),
         };
-        let (runners, bar, mut subjects) = (self.runners()?, terminal::bar(self.quiet), Vec::new());
+        let runners = self.runners()?;
+        let bar = terminal::bar(self.quiet);
+        let mut subjects = Vec::new();
         bar.set_length(noises.len() as u64 * regions.iter().map(|region| region.0).sum::<u64>());
         for (name, purpose) in noises {
             bar.set_message(terminal::tame(&name));

@@ -35,7 +35,8 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 /// The first channel of a picture.
 fn picture(recipe: &Recipe, seed: u32) -> Result<Vec<f32>> {
     let mut recipe = recipe.clone();
-    (recipe.seed, recipe.post) = (recipe.seed.wrapping_add(seed), Post::default());
+    recipe.seed = recipe.seed.wrapping_add(seed);
+    recipe.post = Post::default();
     let values =
         Renderer::cpu().picture(&recipe, &Region::new(SIDE as u32, SIDE as u32))?.values()?;
     Ok(values.into_iter().step_by(recipe.outputs.len()).collect())
@@ -65,9 +66,11 @@ fn add_power(picture: &[f32], power: &mut [f64]) {
 impl Quality {
     pub fn of(recipe: Recipe) -> Result<Self> {
         let white = Recipe::from(Noise::white().frequency(SIDE as f64).seed(0x5EED));
-        let (mut power, mut moments) = (vec![0.0; SIDE * SIDE], [0.0; 3]);
+        let mut power = vec![0.0; SIDE * SIDE];
+        let mut moments = [0.0; 3];
         for seed in 0..PICTURES {
-            let (own, white) = (picture(&recipe, seed)?, picture(&white, seed)?);
+            let own = picture(&recipe, seed)?;
+            let white = picture(&white, seed)?;
             add_power(&own, &mut power);
             for (value, white) in
                 own.iter().zip(white).map(|(&value, white)| (f64::from(value), f64::from(white)))
@@ -118,9 +121,10 @@ struct Ring {
 
 impl Ring {
     fn new(sectors: &[Vec<f64>; SECTORS]) -> Self {
-        let (all, filled) = (sectors.concat(), sectors.iter().filter(|sector| !sector.is_empty()));
-        let (power, means): (f64, Vec<f64>) =
-            (mean(all.iter().copied()), filled.map(|it| mean(it.iter().copied())).collect());
+        let all = sectors.concat();
+        let filled = sectors.iter().filter(|sector| !sector.is_empty());
+        let power: f64 = mean(all.iter().copied());
+        let means: Vec<f64> = filled.map(|it| mean(it.iter().copied())).collect();
         Self {
             count: all.len() as f64,
             power,

@@ -43,8 +43,11 @@ fn table(rows: Table, words: usize) -> String {
 }
 
 fn figure(values: Vec<f32>, ramp: &str, caption: &str) -> Result<String> {
-    let (mut post, mut output, mut png) = (Post::default(), Output::default(), Vec::new());
-    (post.colors, output.format) = (Some(ramp.parse()?), Some(Format::Png));
+    let mut post = Post::default();
+    let mut output = Output::default();
+    let mut png = Vec::new();
+    post.colors = Some(ramp.parse()?);
+    output.format = Some(Format::Png);
     output.compression = Some(noisewright::Compression::Balanced);
     Renderer::cpu()
         .process(Heightmap::new(SIDE as u32, SIDE as u32, values)?, &post)?
@@ -69,7 +72,8 @@ fn spectrum(radial: &[f64]) -> String {
         })
         .collect();
     let level = |n: i32| {
-        let (y, color) = (y(10f64.powi(n)), if n == 0 { "#5a6572" } else { "#e6e9ed" });
+        let y = y(10f64.powi(n));
+        let color = if n == 0 { "#5a6572" } else { "#e6e9ed" };
         format!(
             "<path d='M46 {y}H382' stroke='{color}'/><text x='40' y='{}' text-anchor='end'>1e{n}</text>",
             y + 4.0
@@ -88,9 +92,11 @@ fn bars(study: &Study, subject: &Subject) -> String {
     let Some(case) = subject.cases.last() else { return String::new() };
     let rates: Vec<f64> =
         case.timings.iter().map(|timing| case.samples as f64 / timing.median() / 1e6).collect();
-    let (most, mut bars) = (rates.iter().copied().fold(0.0, f64::max), String::new());
+    let most = rates.iter().copied().fold(0.0, f64::max);
+    let mut bars = String::new();
     for (index, (runner, rate)) in study.runners.iter().zip(&rates).enumerate() {
-        let (y, width) = (24 * index, (520.0 * rate / most).max(1.0));
+        let y = 24 * index;
+        let width = (520.0 * rate / most).max(1.0);
         let color = if runner.is_software() {
             "#9aa5b1"
         } else if runner.backend == "gpu" {

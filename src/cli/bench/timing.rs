@@ -84,7 +84,8 @@ pub fn case(
     recipe.post = Post::default();
     let program = recipe.clone().over(region).compile(region.dimensions())?;
     let (strips, expected) = reference(&recipe, region, runs)?;
-    let (mut values, mut timings) = (vec![0.0; expected.len()], Vec::new());
+    let mut values = vec![0.0; expected.len()];
+    let mut timings = Vec::new();
     for runner in runners {
         values.fill(f32::NAN);
         let mut timing = match (runner.backend, runner.renderer.as_gpu()) {
@@ -118,16 +119,18 @@ pub fn case(
 /// The reference is too slow to repeat. It renders the picture once, and each timed run is one
 /// strip of it, scaled to the whole.
 fn reference(recipe: &Recipe, region: &Region, runs: u32) -> Result<(Vec<f64>, Vec<f32>)> {
-    let (picture, [width, height, depth]) =
-        (Renderer::reference().picture(recipe, region)?, region.size());
+    let picture = Renderer::reference().picture(recipe, region)?;
+    let [width, height, depth] = region.size();
     picture.range()?;
     let (axis, length) = if depth > 1 { (2, depth) } else { (1, height) };
-    let (mut seconds, mut values) = (Vec::new(), Vec::<f32>::new());
+    let mut seconds = Vec::new();
+    let mut values = Vec::<f32>::new();
     for run in 0..u64::from(runs) {
         let [from, to] =
             [run, run + 1].map(|run| (run * u64::from(length) / u64::from(runs)) as u32);
         let mut strip = Window::new([0; 3], [width, height, depth]);
-        (strip.start[axis], strip.size[axis]) = (from, (to - from).max(1));
+        strip.start[axis] = from;
+        strip.size[axis] = (to - from).max(1);
         let keep = |band: Band| {
             values.extend(
                 band.bytes
@@ -152,7 +155,8 @@ fn on_gpu(
     runs: u32,
     values: &mut [f32],
 ) -> Result<Timing> {
-    let (device, size) = (gpu.device(), 4 * values.len() as u64);
+    let device = gpu.device();
+    let size = 4 * values.len() as u64;
     if size > device.limits().max_buffer_size {
         return Err(Error::invalid(
             "a benchmark's size",
@@ -168,8 +172,8 @@ fn on_gpu(
             mapped_at_creation: false,
         })
     };
-    let (results, ticks) =
-        (buffer(size, BufferUsages::STORAGE), buffer(16, BufferUsages::QUERY_RESOLVE));
+    let results = buffer(size, BufferUsages::STORAGE);
+    let ticks = buffer(16, BufferUsages::QUERY_RESOLVE);
     let queries = device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| {
         device.create_query_set(&wgpu::QuerySetDescriptor {
             label: Some("bench"),
@@ -203,7 +207,9 @@ fn on_gpu(
     };
 
     let first = timed(compute)?.0;
-    let (mut walls, mut stamped, mut readback) = (Vec::new(), Vec::new(), Vec::new());
+    let mut walls = Vec::new();
+    let mut stamped = Vec::new();
+    let mut readback = Vec::new();
     for _ in 0..runs {
         walls.push(timed(compute)?.0);
         readback.push(

@@ -42,7 +42,9 @@ impl Canvas {
             if ui.checkbox(&mut self.tiled, "Tile 2 x 2").changed()
                 | ui.button("Reset view").clicked()
             {
-                (self.pan, self.width, self.drawn) = ([0.0; 2], 1.0, None);
+                self.pan = [0.0; 2];
+                self.width = 1.0;
+                self.drawn = None;
             }
             ui.weak("Drag to pan, scroll to zoom.");
         });
@@ -50,7 +52,8 @@ impl Canvas {
 
     /// The recipe as it is panned and zoomed, at its own size.
     pub fn framed(&self, recipe: &Recipe) -> Result<Recipe> {
-        let (region, mut framed) = (recipe.region()?, recipe.clone());
+        let region = recipe.region()?;
+        let mut framed = recipe.clone();
         if recipe.projection != Projection::Plane {
             return Ok(framed);
         }
@@ -94,7 +97,8 @@ impl Canvas {
                     - f64::from(response.drag_delta()[axis]) * self.width;
                 self.pan[axis] += moved * tiles / f64::from(rect.width().max(1.0));
             }
-            (self.width, self.drawn) = (zoomed, None);
+            self.width = zoomed;
+            self.drawn = None;
         }
 
         let size =
@@ -132,15 +136,16 @@ impl Canvas {
             }
             _ => Region::sphere(width, height).origin(&framed.origin),
         };
-        let (region, small) = (view(width, height), view(width.div_ceil(8), height.div_ceil(8)));
+        let region = view(width, height);
+        let small = view(width.div_ceil(8), height.div_ceil(8));
         framed.post.erosion.clear();
         // A generator reads nothing back, so what must be measured is measured small, on the CPU.
         if framed.post.range == Some(Span::Measured)
             || matches!(framed.post.sea_level, Some(SeaLevel::Percent(_)))
         {
             let picture = Renderer::cpu().picture(&framed, &small)?;
-            (framed.post.range, framed.post.sea_level) =
-                (Some(Span::Fixed(picture.range()?)), picture.sea_level()?.map(SeaLevel::Height));
+            framed.post.range = Some(Span::Fixed(picture.range()?));
+            framed.post.sea_level = picture.sea_level()?.map(SeaLevel::Height);
         }
         let program = framed.compile(own.dimensions())?;
 
@@ -173,8 +178,8 @@ impl Canvas {
         encoder.copy_texture_to_texture(drawn.as_image_copy(), shown.as_image_copy(), size);
         queue.submit([encoder.finish()]);
 
-        let (view, filter) =
-            (shown.create_view(&wgpu::TextureViewDescriptor::default()), wgpu::FilterMode::Linear);
+        let view = shown.create_view(&wgpu::TextureViewDescriptor::default());
+        let filter = wgpu::FilterMode::Linear;
         match self.shown {
             Some(id) => {
                 renderer.write().update_egui_texture_from_wgpu_texture(device, &view, filter, id)

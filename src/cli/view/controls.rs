@@ -110,7 +110,8 @@ fn control(ui: &mut Ui, field: &Field, value: Option<&Value>) -> Option<Value> {
             ui.checkbox(&mut flag, field.name).changed().then(|| flag.into())
         }
         (Accepts::Choice(choices), _) => {
-            let (current, mut chosen) = (value.and_then(Value::as_str).unwrap_or(choices[0]), None);
+            let current = value.and_then(Value::as_str).unwrap_or(choices[0]);
+            let mut chosen = None;
             egui::ComboBox::from_label(field.name).selected_text(current).show_ui(ui, |ui| {
                 for choice in choices.iter().map(|choice| {
                     choice

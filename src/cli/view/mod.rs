@@ -142,7 +142,8 @@ impl Viewer<'_> {
         if row(ui, &mut self.image_path, "image", self.saving.is_none())
             && let Some(recipe) = &self.recipe
         {
-            let (framed, path) = (self.canvas.framed(recipe), PathBuf::from(&self.image_path));
+            let framed = self.canvas.framed(recipe);
+            let path = PathBuf::from(&self.image_path);
             self.status = "Saving the image...".into();
             self.saving = Some(std::thread::spawn(move || {
                 framed.and_then(|it| Renderer::cpu().picture(&it, &it.region()?)?.save(path))

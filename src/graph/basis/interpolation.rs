@@ -72,7 +72,8 @@ impl Blend {
         if curve != "hermite" && (fields.given("tension") || fields.given("bias")) {
             refuse!("tension and bias need the hermite interpolation, not {curve}");
         }
-        let (slack, bias) = ((1.0 - fields.number("tension")) / 2.0, fields.number("bias"));
+        let slack = (1.0 - fields.number("tension")) / 2.0;
+        let bias = fields.number("bias");
         Ok(match curve {
             "cubic-spline" => Self::Spline(Spline::new(1.0, 1.0)),
             "catmull-rom" | "hermite" => {

@@ -135,7 +135,8 @@ impl Worley {
         // The sample's own cell has a point within `own` on every axis. Going to the nearer
         // neighbour raises that to `next` on one axis: two such cells give F2 and F3, and the
         // cell diagonally between them F4.
-        let (own, next) = (0.5 + self.jitter / 2.0, 1.0 + self.jitter / 2.0);
+        let own = 0.5 + self.jitter / 2.0;
+        let next = 1.0 + self.jitter / 2.0;
         let limits: [f64; 4] = [0, 1, 1, 2].map(|crossed: usize| {
             let sides = (0..dimensions).map(|axis| if axis < crossed { next } else { own });
             let sum = |p: f64| sides.clone().map(|side| side.powf(p)).sum::<f64>();

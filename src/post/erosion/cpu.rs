@@ -86,10 +86,10 @@ fn inner_row(pass: Pass, rules: Rules, inputs: &[&[f32]], y: usize, out: &mut [&
                 results[0][i] = rules.share(&h.patch(i), &pull.patch(i));
             }
         } else {
-            let (pull, share) =
-                (Strip::new(inputs[1], first, width), Strip::new(inputs[2], first, width));
-            let (water, load) =
-                (Strip::new(inputs[3], first, width), Strip::new(inputs[4], first, width));
+            let pull = Strip::new(inputs[1], first, width);
+            let share = Strip::new(inputs[2], first, width);
+            let water = Strip::new(inputs[3], first, width);
+            let load = Strip::new(inputs[4], first, width);
             for i in 0..RUN {
                 [results[0][i], results[1][i], results[2][i]] = rules.carve(
                     &h.patch(i),

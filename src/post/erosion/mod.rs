@@ -135,7 +135,8 @@ impl Erosion {
     fn rules(&self, land: &Land, size: [u32; 2]) -> Rules {
         let longest = |size: [u32; 2]| f64::from(size[0].max(size[1]));
         let cell = land.step * longest(land.size) / longest(size);
-        let (rise, cells) = ((cell / land.relief).clamp(1e-9, 1e9), self.scale(land) / cell);
+        let rise = (cell / land.relief).clamp(1e-9, 1e9);
+        let cells = self.scale(land) / cell;
         let hydraulic = self.process == Process::Hydraulic;
         let talus: f64 = self.talus.unwrap_or(if hydraulic { 42.0 } else { 33.0 });
         Rules {
@@ -268,8 +269,10 @@ impl<W: Workshop> Grid<'_, W> {
         let key = draw(self.rules.size[0], self.rules.size[1]);
         let pull =
             (0..self.cells() as u32).map(|cell| (0.6 + uniform(draw(key, cell))).powi(4) as f32);
-        let (pull, mut shares) = (self.shop.load(pull.collect())?, [zeros()?]);
-        let (mut now, mut next) = ([heights, water, zeros()?], [zeros()?, zeros()?, zeros()?]);
+        let pull = self.shop.load(pull.collect())?;
+        let mut shares = [zeros()?];
+        let mut now = [heights, water, zeros()?];
+        let mut next = [zeros()?, zeros()?, zeros()?];
         for _ in 0..steps {
             self.shop.run(Pass::Share, &self.rules, &[&now[0], &pull], &mut shares)?;
             self.shop.run(
@@ -296,14 +299,18 @@ impl Erosion {
         let whole = Grid { shop, rules: self.rules(land, land.size) };
         let original =
             whole.mix([values; 2], land.range.low, [1.0 / land.range.width(), 0.0], ANY)?;
-        let (mut size, mut change, mut water) = ([1, 1], shop.zeros([1, 1])?, shop.zeros([1, 1])?);
-        let (mut coarser, mut settled) = (shop.zeros([1, 1])?, 0.0);
+        let mut size = [1, 1];
+        let mut change = shop.zeros([1, 1])?;
+        let mut water = shop.zeros([1, 1])?;
+        let mut coarser = shop.zeros([1, 1])?;
+        let mut settled = 0.0;
         for (finer, steps) in self.grids(land) {
             let grid = Grid { shop, rules: self.rules(land, finer) };
             let before = grid.resample(&original, land.size)?;
             let inherited = grid.resample(&change, size)?;
             let mut heights = grid.mix([&before, &inherited], 0.0, [1.0; 2], ANY)?;
-            let (mut rest, thermal) = (0.0, self.process == Process::Thermal);
+            let mut rest = 0.0;
+            let thermal = self.process == Process::Thermal;
             // A cliff that slumped on the coarser grid, or ground that its sediment covered, must
             // not come back as detail on this one.
             let detail =
@@ -324,8 +331,10 @@ impl Erosion {
                 // Dropped where it is, the load would dam every river. It settles evenly instead.
                 rest = shop.mean(&load, finer)?;
             }
-            (size, change) = (finer, grid.mix([&heights, &before], -rest, [1.0, -1.0], ANY)?);
-            (coarser, settled) = (before, settled + rest);
+            size = finer;
+            change = grid.mix([&heights, &before], -rest, [1.0, -1.0], ANY)?;
+            coarser = before;
+            settled += rest;
         }
         let rivers = match self.process {
             Process::Thermal => None,

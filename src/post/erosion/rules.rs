@@ -71,8 +71,10 @@ impl Rules {
         let at =
             |x: i64, y: i64| map[(y.clamp(0, height - 1) * width + x.clamp(0, width - 1)) as usize];
         std::array::from_fn(|k| {
-            let (x, y) = (i64::from(x) + k as i64 % 3 - 1, i64::from(y) + k as i64 / 3 - 1);
-            let (edge_x, edge_y) = (x.clamp(0, width - 1), y.clamp(0, height - 1));
+            let x = i64::from(x) + k as i64 % 3 - 1;
+            let y = i64::from(y) + k as i64 / 3 - 1;
+            let edge_x = x.clamp(0, width - 1);
+            let edge_y = y.clamp(0, height - 1);
             match (input, self.edges == Edges::Open as u32) {
                 _ if self.edges == Edges::Wrapped as u32 || (x, y) == (edge_x, edge_y) => {
                     at(x.rem_euclid(width), y.rem_euclid(height))
@@ -118,7 +120,8 @@ impl Rules {
     fn resample(&self, map: &[f32], cell: [u32; 2]) -> f32 {
         let [across, down] =
             [0, 1].map(|axis| overlaps(cell[axis], self.size[axis], self.source[axis]));
-        let (mut first, mut sum) = (None, 0.0);
+        let mut first = None;
+        let mut sum = 0.0;
         for (y, tall) in down {
             for (x, wide) in across.clone() {
                 let value = map[y as usize * self.source[0] as usize + x as usize];
@@ -133,11 +136,13 @@ impl Rules {
     #[inline(always)]
     pub fn slump(&self, h: &Patch) -> f32 {
         let side = |other: usize, across: f32| {
-            let (along, across) = (h[other] - h[4], 0.25 * across);
+            let along = h[other] - h[4];
+            let across = 0.25 * across;
             let excess = 1.0 - self.talus / (along * along + across * across + 1e-30).sqrt();
             along * (0.2 * above(excess, 0.0) + self.creep)
         };
-        let (down, right) = (h[7] - h[1], h[5] - h[3]);
+        let down = h[7] - h[1];
+        let right = h[5] - h[3];
         (side(3, (h[6] - h[0]) + down) + side(5, (h[8] - h[2]) + down))
             + (side(1, (h[2] - h[0]) + right) + side(7, (h[8] - h[6]) + right))
     }
@@ -169,8 +174,10 @@ impl Rules {
         water: &Patch,
         load: &Patch,
     ) -> [f32; 3] {
-        let (mut flow, mut carried) = (1.0, load[4] * STAYING * share[4]);
-        let (mut drop, mut lowest) = (0.0, f32::MAX);
+        let mut flow = 1.0;
+        let mut carried = load[4] * STAYING * share[4];
+        let mut drop = 0.0;
+        let mut lowest = f32::MAX;
         neighbours(
             #[inline(always)]
             |k| {
@@ -186,7 +193,8 @@ impl Rules {
         let power = self.cutting * below(flow.sqrt(), self.widest);
         let cut = below(drop * power / (1.0 + 2.0 * power), above(h[4] - self.floor, 0.0));
         // Sediment settles in hollows, and fills pits until they spill.
-        let (plain, hollow) = (PLAIN * self.rise, 0.25 * ((h[1] + h[7]) + (h[3] + h[5])) - h[4]);
+        let plain = PLAIN * self.rise;
+        let hollow = 0.25 * ((h[1] + h[7]) + (h[3] + h[5])) - h[4];
         let settled = below(self.settling * carried / flow, plain + 0.3 * above(hollow, 0.0));
         let laid = below(carried, settled + above(lowest + plain, 0.0));
         [h[4] + (laid - cut + self.slump(h)), flow, carried + (cut - laid)]

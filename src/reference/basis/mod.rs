@@ -52,8 +52,8 @@ impl Lattice {
                     _ => 1.0,
                 };
                 let count = repeats(basis.frequency * period / length);
-                (lattice.scale[axis], lattice.repeats[axis]) =
-                    (count * length / period, count as i64);
+                lattice.scale[axis] = count * length / period;
+                lattice.repeats[axis] = count as i64;
             }
         }
         lattice

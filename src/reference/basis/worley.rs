@@ -98,7 +98,8 @@ fn search(
 /// The points in a cell: one, or the Poisson distribution inverted at a uniform number.
 fn count(bits: u32, settings: &Worley) -> u32 {
     let Some(mean) = settings.poisson else { return 1 };
-    let (mut count, mut chance) = (0, (-mean).exp());
+    let mut count = 0;
+    let mut chance = (-mean).exp();
     let mut rest = uniform(bits) - chance;
     while rest > 0.0 && count < MAX_POINTS as u32 {
         count += 1;
