@@ -7,13 +7,11 @@ compile_error!("noisewright shares buffers with GPUs and files, and needs a litt
 
 mod cpu;
 mod error;
+#[cfg(feature = "files")]
+mod files;
 mod gpu;
 mod graph;
-#[cfg(feature = "files")]
-mod input;
 mod lattice;
-#[cfg(feature = "files")]
-mod output;
 mod plan;
 mod post;
 mod program;
@@ -32,11 +30,11 @@ mod manual {}
 
 pub use cpu::Simd;
 pub use error::{Error, Result};
+#[cfg(feature = "files")]
+pub use files::{Compression, Format, Output};
 pub use gpu::version::wgpu;
 pub use gpu::{Generator, Gpu, Language, Points, Shader, ShaderOptions, TextureTarget};
 pub use graph::{Axis, Interpolation, Lattice, Metric, Noise, WorleyOutput, schema};
-#[cfg(feature = "files")]
-pub use output::{Compression, Format, Output};
 pub use post::{
     Edges, Erosion, Heightmap, Normals, Post, Process, Ramp, Sample, SeaLevel, Span, Statistics,
 };

@@ -1,6 +1,6 @@
 //! Small files that the command writes itself, as safely as the library writes pictures.
 
-#[path = "../output/atomic.rs"]
+#[path = "../files/output/atomic.rs"]
 #[allow(dead_code, reason = "the library uses the rest")]
 mod atomic;
 

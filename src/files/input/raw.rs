@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{BufReader, Read};
 
 use super::Decoded;
-use crate::Heightmap;
+use crate::post::Heightmap;
 
 /// How to read one of NumPy's types, such as `<f4`: its bytes, its bits if it spans 0 to 1, and
 /// its value from little-endian bytes.

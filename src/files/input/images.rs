@@ -8,7 +8,7 @@ use image::{DynamicImage, ImageDecoder};
 use tiff::decoder::DecodingResult;
 
 use super::Decoded;
-use crate::Heightmap;
+use crate::post::Heightmap;
 
 /// The heights of grey pixels, which may be stored as RGB and may have alpha.
 fn grey<T: Copy>(

@@ -9,9 +9,7 @@ use exr::meta::attribute::{AttributeValue, ChannelDescription, LineOrder, Sample
 use exr::meta::header::Header;
 
 use super::{Compression, Layout, Rows};
-
-/// The name of the attribute that holds the recipe.
-pub(crate) const ATTRIBUTE: &str = "noisewright";
+use crate::files::embedded::RECIPE_KEY;
 
 pub(super) fn write(layout: &Layout, rows: &mut Rows, out: impl Write + Seek) -> io::Result<()> {
     let size = layout.texel.sample.bytes();
@@ -32,7 +30,7 @@ pub(super) fn write(layout: &Layout, rows: &mut Rows, out: impl Write + Seek) ->
     header.own_attributes.layer_name = None;
     if let Some(recipe) = &layout.recipe {
         let text = AttributeValue::Text(Text::from_slice_unchecked(recipe.as_bytes()));
-        header.own_attributes.other.insert(ATTRIBUTE.into(), text);
+        header.own_attributes.other.insert(RECIPE_KEY.into(), text);
     }
 
     let batch = rows.batch(layout.row_bytes() * compression.scan_lines_per_block());

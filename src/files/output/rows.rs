@@ -5,7 +5,7 @@ use std::sync::mpsc::Receiver;
 
 use rayon::prelude::*;
 
-use crate::Renderer;
+use crate::render::Renderer;
 
 /// A picture's bytes, to be taken in pieces of any length.
 pub(super) struct Rows<'a> {

@@ -4,10 +4,10 @@
 
 mod atomic;
 mod containers;
-pub(crate) mod exr;
-mod format;
+mod exr;
+mod layout;
 mod mips;
-pub(crate) mod png;
+mod png;
 mod raw;
 mod rows;
 mod tiff;
@@ -16,14 +16,16 @@ mod tiles;
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
-pub use format::{Compression, Format};
-
+use super::embedded;
+use super::format::{Compression, Format};
 use crate::error::{Error, Result};
-use crate::post::encoding::{Encoding, Look, Texel};
-use crate::render::Tally;
+use crate::post::encoding::Encoding;
+use crate::recipe::Recipe;
+use crate::region::Window;
 use crate::render::source::Source;
-use crate::{Picture, Recipe, Stage, Window};
+use crate::render::{Picture, Stage, Tally};
 use atomic::Replacement;
+use layout::{Layout, Shape};
 use rows::Rows;
 
 /// How a picture is written. The default suits the file's extension.
@@ -48,38 +50,6 @@ pub struct Output {
     pub shard: Option<[u32; 2]>,
     /// Skips tiles and slices that already exist.
     pub resume: bool,
-}
-
-/// What a writer knows of its file.
-struct Layout {
-    format: Format,
-    size: [u32; 3],
-    shape: Shape,
-    texel: Texel,
-    look: Look,
-    compression: Compression,
-    /// The mip levels, the largest included.
-    levels: u32,
-    /// The recipe as text.
-    recipe: Option<String>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Shape {
-    Image,
-    Volume,
-    Cube,
-}
-
-impl Layout {
-    fn row_bytes(&self) -> usize {
-        self.size[0] as usize * self.texel.bytes()
-    }
-
-    /// The rows of all slices.
-    fn rows(&self) -> usize {
-        self.size[1] as usize * self.size[2] as usize
-    }
 }
 
 trait Seekable: Write + Seek {}
@@ -108,7 +78,7 @@ impl Picture {
             let is_done = output.resume
                 && path.is_file()
                 && (!format.has_recipe()
-                    || crate::input::recipe_text(&path).ok().flatten() == layout.recipe);
+                    || embedded::recipe_text(&path).ok().flatten() == layout.recipe);
             wanted.extend((!is_done).then_some((path, window)));
         }
         let mut tally = self

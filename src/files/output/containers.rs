@@ -8,7 +8,7 @@ use ddsfile::{AlphaMode, Caps, Caps2, D3D10ResourceDimension, DxgiFormat, PixelF
 
 use super::mips::Halver;
 use super::{Format, Layout, Rows, Shape};
-use crate::Sample;
+use crate::post::Sample;
 use crate::post::resample::mip_size;
 
 /// A level's rows on their way to the file.

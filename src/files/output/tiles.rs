@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::Output;
-use crate::Window;
 use crate::error::{Error, Result, refuse};
+use crate::region::Window;
 
 /// The most files in a set.
 const MAX_FILES: u64 = 1 << 20;

@@ -8,9 +8,8 @@ use std::io::{self, Write};
 use png::{BitDepth, ColorType, chunk::IDAT};
 
 use super::{Compression, Layout, Rows};
+use crate::files::embedded::RECIPE_KEY;
 
-/// The keyword of the text chunk that holds the recipe.
-pub(crate) const KEYWORD: &str = "noisewright";
 /// The bytes in a run. It is fixed, so the file does not depend on threads or bands.
 const RUN: usize = 1 << 19;
 
@@ -28,7 +27,7 @@ pub(super) fn write(layout: &Layout, rows: &mut Rows, out: &mut dyn Write) -> io
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     }
     if let Some(recipe) = &layout.recipe {
-        encoder.add_itxt_chunk(KEYWORD.into(), recipe.clone()).map_err(plain)?;
+        encoder.add_itxt_chunk(RECIPE_KEY.into(), recipe.clone()).map_err(plain)?;
     }
     let mut writer = encoder.write_header().map_err(plain)?;
     // A zlib header, the runs, then an empty last block and the checksum.

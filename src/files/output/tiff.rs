@@ -8,7 +8,7 @@ use tiff::tags::Tag;
 use tiff::{TiffError, TiffResult};
 
 use super::{Layout, Rows};
-use crate::Sample;
+use crate::post::Sample;
 
 /// Classic TIFF has 32-bit offsets. This leaves room for tags and tables of strips.
 const CLASSIC_BYTES: u64 = 4_000_000_000;
