@@ -85,7 +85,7 @@ impl Error {
 /// Returns early with an [`Error::Unsupported`], formatted like `format!`.
 macro_rules! refuse {
     ($($message:tt)*) => {
-        return Err($crate::Error::Unsupported(format!($($message)*)))
+        return Err($crate::error::Error::Unsupported(format!($($message)*)))
     };
 }
 pub(crate) use refuse;
@@ -131,12 +131,12 @@ macro_rules! spelled {
         }
 
         impl std::str::FromStr for $type {
-            type Err = $crate::Error;
+            type Err = $crate::error::Error;
 
-            fn from_str(word: &str) -> $crate::Result<Self> {
+            fn from_str(word: &str) -> $crate::error::Result<Self> {
                 match word.trim().to_lowercase().as_str() {
                     $($word => Ok(Self::$variant),)*
-                    _ => Err($crate::Error::invalid($field, format!("`{word}`"), format!("one of {}", [$($word),*].join(", ")))),
+                    _ => Err($crate::error::Error::invalid($field, format!("`{word}`"), format!("one of {}", [$($word),*].join(", ")))),
                 }
             }
         }

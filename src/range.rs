@@ -1,5 +1,7 @@
 //! Closed intervals, and the arithmetic that guaranteed bounds are made with.
 
+use crate::error::{Error, Result};
+
 /// The values from `low` to `high`, both included.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -27,12 +29,12 @@ impl Range {
     }
 
     /// Checks a range that a user stated.
-    pub(crate) fn checked(self) -> crate::Result<Self> {
+    pub(crate) fn checked(self) -> Result<Self> {
         if self.low.abs().max(self.high.abs()) <= 1e37 && (self.low as f32) < self.high as f32 {
             return Ok(self);
         }
         let value = format!("{},{}", self.low, self.high);
-        Err(crate::Error::invalid("range", value, "two finite numbers, the lower one first"))
+        Err(Error::invalid("range", value, "two finite numbers, the lower one first"))
     }
 
     pub(crate) const fn point(value: f64) -> Self {

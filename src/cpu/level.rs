@@ -81,7 +81,7 @@ macro_rules! with_lanes {
         }
     };
     (@try $label:lifetime, $simd:expr, $variant:ident, $token:ident, $lanes:ident => $work:expr) => {
-        if $simd == $crate::Simd::$variant
+        if $simd == $crate::cpu::Simd::$variant
             && let Some(token) = fearless_simd::Level::new().$token()
         {
             let $lanes = $crate::cpu::lanes::Wide(token);

@@ -4,12 +4,13 @@ use super::device::{Gpu, Readback};
 use super::generator::Generator;
 use super::kernel::Sites;
 use super::record::{Prepared, Slot, too_many_loops};
+use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Result, refuse};
 use crate::plan::Planes;
 use crate::post::statistics::{BINS, RUN, Run, Survey};
+use crate::program::Program;
+use crate::region::{Region, Window};
 use crate::render::source::{Finish, Source, Store, Sweep};
-use crate::wgpu::{self, BufferUsages};
-use crate::{Program, Region, Window};
 
 impl Gpu {
     /// The raw values of a region, in row order with their channels together.

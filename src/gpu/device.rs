@@ -5,9 +5,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use futures_intrusive::channel::shared::{OneshotReceiver, oneshot_channel};
 
 use super::generator::{Generator, lost};
+use super::version::wgpu::{self, BufferUsages, DeviceType};
 use super::version::{Submission, mapped};
 use crate::error::{Error, Result};
-use crate::wgpu::{self, BufferUsages, DeviceType};
 
 /// A device and its queue, for work that is read back. Clones share them.
 ///

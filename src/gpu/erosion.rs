@@ -3,11 +3,12 @@
 use super::device::Gpu;
 use super::kernel::Sites;
 use super::record::{Slot, too_many_loops};
+use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Result, refuse};
 use crate::plan::Planes;
 use crate::post::erosion::rules::{Pass, Rules};
-use crate::wgpu::{self, BufferUsages};
-use crate::{Program, Region, Window};
+use crate::program::Program;
+use crate::region::{Region, Window};
 
 /// The maps that a step of hydraulic erosion reads and writes.
 const MAPS: u32 = 8;

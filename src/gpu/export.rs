@@ -6,10 +6,10 @@ use super::kernel::offsets_from_p;
 use super::link::link;
 use super::position::Locus;
 use super::steps::{Real, Writer, emit};
-use crate::Program;
 use crate::error::{Error, Result, refuse, spelled};
 use crate::lattice::Tile;
 use crate::plan::{Plan, View};
+use crate::program::Program;
 
 /// A shading language.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

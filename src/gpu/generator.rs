@@ -6,9 +6,9 @@ use std::task::{Context, Poll, Waker};
 
 use super::link::Linked;
 use super::version::mapped;
+use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Error, Result};
 use crate::lattice::Tile;
-use crate::wgpu::{self, BufferUsages};
 
 /// The most pipelines that are kept. An editor that changes a graph's shape all day makes many.
 const MAX_PIPELINES: usize = 256;

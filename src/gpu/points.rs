@@ -9,10 +9,10 @@ use super::device::Gpu;
 use super::kernel::Sites;
 use super::position::LIMB_BITS;
 use super::record::{Slot, too_many_loops};
-use crate::Window;
+use super::version::wgpu::BufferUsages;
 use crate::error::Result;
 use crate::plan::{Plan, Planes};
-use crate::wgpu::BufferUsages;
+use crate::region::Window;
 
 /// The most points in one buffer.
 const BATCH: usize = 1 << 18;

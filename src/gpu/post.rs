@@ -4,14 +4,15 @@ use bytemuck::{Pod, Zeroable};
 
 use super::generator::{Binding, Generator};
 use super::link::Linked;
+use super::version::wgpu::{self, BufferUsages};
 use crate::error::Result;
+use crate::post::Edges;
 use crate::post::encoding::{Encoding, Look, Mapping};
 use crate::post::erosion::rules::{PLAIN, Pass, Rules, STAYING};
 use crate::post::ramp::HALF;
 use crate::post::statistics::{BINS, RUN, Survey};
+use crate::region::Window;
 use crate::render::source::Cut;
-use crate::wgpu::{self, BufferUsages};
-use crate::{Edges, Window};
 
 /// A run of invocations is laid out in rows of this many, as one axis holds only 65,535 groups.
 const SPREAD: u32 = 1 << 16;

@@ -8,10 +8,11 @@ use bytemuck::{Pod, Zeroable};
 use super::generator::{Generator, Pipeline};
 use super::kernel::{Kernel, Sites};
 use super::numbers::UNIFORM_ROWS;
+use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Error, Result, refuse};
 use crate::plan::{Plan, Planes, View};
-use crate::wgpu::{self, BufferUsages};
-use crate::{Program, Region, Window};
+use crate::program::Program;
+use crate::region::{Region, Window};
 
 /// The most work in one dispatch, in samples of 2D Perlin noise. A slow integrated GPU takes
 /// about a tenth of a second for it, and systems reset a GPU after two.

@@ -7,13 +7,16 @@ use naga::back::{hlsl, msl, spv};
 use super::kernel::{Kernel, Sites};
 use super::post::{self, Halving};
 use super::record::Job;
+use crate::graph::Noise;
 use crate::graph::schema::{Accepts, kinds};
 use crate::plan::{Planes, View};
+use crate::post::Sample;
 use crate::post::encoding::{Encoding, Look, Mapping, Texel};
 use crate::post::erosion::rules::Rules;
 use crate::post::statistics::Survey;
+use crate::recipe::Recipe;
+use crate::region::Region;
 use crate::render::source::Cut;
-use crate::{Noise, Recipe, Region, Sample};
 
 /// Validates a module, and translates it for Vulkan, Direct3D and Metal.
 fn translated(text: &str) -> naga::Module {

@@ -7,12 +7,14 @@ use super::generator::Generator;
 use super::kernel::Sites;
 use super::post::Halving;
 use super::record::{Prepared, Slot};
+use super::version::wgpu::{self, TextureFormat};
 use crate::error::{Error, Result, refuse};
+use crate::post::Sample;
 use crate::post::encoding::{Encoding, Look, Texel};
 use crate::post::resample::mip_size;
+use crate::program::Program;
+use crate::region::{Region, Window};
 use crate::render::source::Source;
-use crate::wgpu::{self, TextureFormat};
-use crate::{Program, Region, Sample, Window};
 
 /// The most pixels that pass through the scratch buffers at once.
 const BAND: u64 = 1 << 20;

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::ramp::HALF;
 use super::{Normals, Post};
-use crate::Range;
+use crate::range::Range;
 
 /// How one channel of one pixel is stored. Bytes are little-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! A user's own heights.
 
 use crate::error::{Result, refuse, within};
-use crate::{Range, Region};
+use crate::range::Range;
+use crate::region::Region;
 
 /// Heights in memory, row by row from the top, to post-process.
 #[derive(Clone)]

@@ -15,9 +15,9 @@ pub use heightmap::Heightmap;
 pub use ramp::Ramp;
 pub use statistics::Statistics;
 
-use crate::Range;
 use crate::error::{Error, Result, refuse, spelled, within};
 use crate::plan::Planes;
+use crate::range::Range;
 
 /// The steps after the noise, in the order of these fields. The default changes nothing.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -4,7 +4,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::Range;
+use crate::range::Range;
 
 /// The samples in a [`Run`], but for a band's last.
 pub(crate) const RUN: usize = 4096;

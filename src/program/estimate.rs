@@ -6,7 +6,8 @@ use crate::cpu::{Simd, Task};
 use crate::graph::{Op, Scene};
 use crate::lattice::{draw, uniform};
 use crate::plan::{Plan, Planes};
-use crate::{Range, reference};
+use crate::range::Range;
+use crate::reference;
 
 /// On average, 2 samples in this many fall outside the probes' range.
 const PROBES: u32 = 16384;

@@ -5,13 +5,16 @@ mod estimate;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use crate::cpu;
 use crate::cpu::shortcut::Shortcut;
 use crate::error::{Error, Result, refuse, within};
 use crate::graph::basis::Shape;
-use crate::graph::{Graph, Op, Scene};
+use crate::graph::{Graph, Noise, Op, Scene};
 use crate::plan::{Plan, View};
-use crate::region::MAX_COORDINATE;
-use crate::{Noise, Projection, Range, Recipe, Region, cpu, reference};
+use crate::range::Range;
+use crate::recipe::Recipe;
+use crate::reference;
+use crate::region::{MAX_COORDINATE, Projection, Region};
 
 /// A noise compiled for a number of dimensions. Clones are cheap.
 ///

@@ -11,7 +11,9 @@ use std::path::Path;
 use toml::{Table, Value};
 
 use crate::error::{Error, Result, refuse, suggest};
-use crate::{Noise, Post, Projection, Region};
+use crate::graph::Noise;
+use crate::post::Post;
+use crate::region::{Projection, Region};
 
 /// The version of the file format that is written, and the newest that is read.
 const VERSION: i64 = 1;

@@ -6,11 +6,10 @@ use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 use super::{Recipe, VERSION, settings};
-use crate::Noise;
 use crate::error::{Error, Result, refuse, suggest};
 use crate::graph::node::{MAX_DEPTH, Node};
 use crate::graph::schema::{self, Accepts, Kind, canonical};
-use crate::graph::{Graph, MAX_NODES};
+use crate::graph::{Graph, MAX_NODES, Noise};
 
 /// An error, and the keys that lead to its place in the file.
 pub(super) struct Fault {

@@ -8,7 +8,9 @@ use toml::{Table, Value};
 use super::Recipe;
 use super::read::{Fault, at, entries};
 use crate::error::{Error, Result, refuse, suggest};
-use crate::{Erosion, Post, Projection, Range, SeaLevel, Span};
+use crate::post::{Erosion, Post, SeaLevel, Span};
+use crate::range::Range;
+use crate::region::Projection;
 
 const KEYS: &str = "version output nodes seed dimensions period tileable size origin step projection range \
                     normalize invert sea-level flatten-sea colors normals normal-strength hillshade relief erode";

@@ -7,9 +7,9 @@ use toml::{Table, Value};
 
 use super::settings::{self, from_number, from_numbers};
 use super::{Recipe, VERSION};
+use crate::error::Result;
 use crate::graph::node::Node;
-use crate::graph::schema;
-use crate::{Noise, Result};
+use crate::graph::{Noise, schema};
 
 /// Every node after its inputs, with a name that no other has.
 pub(super) fn nodes(recipe: &Recipe) -> Result<Vec<(String, Noise)>> {

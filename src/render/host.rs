@@ -8,8 +8,9 @@ use crate::cpu::Task;
 use crate::error::{Result, refuse};
 use crate::plan::Planes;
 use crate::post::statistics::{BINS, RUN, Run};
+use crate::program::Program;
 use crate::reference::{self, unit};
-use crate::{Program, Projection, Region, Window};
+use crate::region::{Projection, Region, Window};
 
 impl Renderer {
     /// The samples in a band: enough rows for whole blocks on every thread, but few enough to

@@ -2,9 +2,12 @@
 
 use super::source::{Finish, Source};
 use super::{Renderer, Stage};
+use crate::error::Result;
 use crate::plan::Planes;
 use crate::post::statistics::{BINS, Summary, Survey};
-use crate::{Post, Range, Result, SeaLevel, Statistics, Window};
+use crate::post::{Post, SeaLevel, Statistics};
+use crate::range::Range;
+use crate::region::Window;
 
 /// A survey of one channel's raw values.
 pub(super) fn raw(source: &Source, channel: usize) -> Survey {

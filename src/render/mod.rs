@@ -12,9 +12,12 @@ use std::sync::Arc;
 pub use picture::{Band, Picture};
 use source::{Finish, Source, Sweep};
 
+use crate::cpu::Simd;
 use crate::error::{Error, Result, refuse};
+use crate::gpu::Gpu;
 use crate::plan::{Planes, View};
-use crate::{Gpu, Program, Region, Simd, Window};
+use crate::program::Program;
+use crate::region::{Region, Window};
 
 /// Computes noise on one back end, and blocks until it is done. Clones are cheap.
 #[derive(Clone)]
@@ -67,8 +70,9 @@ impl Renderer {
     /// A hardware GPU if there is one, else [`Self::cpu`].
     pub fn auto() -> Self {
         let adapters = pollster::block_on(Gpu::adapters());
-        let mut hardware =
-            adapters.iter().filter(|it| it.get_info().device_type != crate::wgpu::DeviceType::Cpu);
+        let mut hardware = adapters
+            .iter()
+            .filter(|it| it.get_info().device_type != crate::gpu::version::wgpu::DeviceType::Cpu);
         hardware
             .find_map(|it| pollster::block_on(Gpu::open(it, it.limits())).ok())
             .map_or_else(Self::cpu, Self::from)

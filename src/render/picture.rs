@@ -8,7 +8,10 @@ use super::{Renderer, Stage, Tally};
 use crate::error::{Result, refuse};
 use crate::post::encoding::{Encoding, Levels, Look, Texel};
 use crate::post::statistics::Survey;
-use crate::{Heightmap, Post, Range, Recipe, Region, Sample, Statistics, Window};
+use crate::post::{Heightmap, Post, Sample, Statistics};
+use crate::range::Range;
+use crate::recipe::Recipe;
+use crate::region::{Region, Window};
 
 /// A picture that is computed as it is read, so that its size is not limited by memory.
 ///

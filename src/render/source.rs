@@ -5,10 +5,14 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 
 use crate::error::{Result, refuse};
+use crate::gpu::version::wgpu;
 use crate::plan::Planes;
 use crate::post::encoding::{Encoding, Levels, Look};
 use crate::post::statistics::Survey;
-use crate::{Post, Program, Projection, Range, Region, Sample, SeaLevel, Span, Window, wgpu};
+use crate::post::{Post, Sample, SeaLevel, Span};
+use crate::program::Program;
+use crate::range::Range;
+use crate::region::{Projection, Region, Window};
 
 /// Where heights come from.
 #[derive(Clone)]

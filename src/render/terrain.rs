@@ -7,10 +7,14 @@ use super::measure::raw;
 use super::source::{Finish, Map, Source, Store};
 use super::{Backend, Renderer, Stage, Tally};
 use crate::error::{Result, refuse};
+use crate::gpu::Gpu;
+use crate::gpu::version::wgpu;
 use crate::plan::Planes;
 use crate::post::erosion::rules::{Pass, Rules};
 use crate::post::erosion::{Eroded, Land, Workshop, cpu};
-use crate::{Erosion, Gpu, Post, Process, Range, Window, wgpu};
+use crate::post::{Erosion, Post, Process};
+use crate::range::Range;
+use crate::region::Window;
 
 impl Renderer {
     /// Checks, before anything is allocated, that a source can be eroded.

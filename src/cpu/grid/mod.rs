@@ -10,7 +10,8 @@ mod worley;
 use super::block::{Block, Sites, Target, listed};
 use super::lanes::Lanes;
 use crate::plan::{Fixed, Kernel, Leaf, Placement};
-use crate::{Range, Window};
+use crate::range::Range;
+use crate::region::Window;
 use separable::Layer;
 
 /// A block on a leaf's lattice.

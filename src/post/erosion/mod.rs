@@ -9,9 +9,9 @@ pub(crate) mod rules;
 
 use std::iter::{once, repeat};
 
-use crate::Range;
 use crate::error::{Result, refuse, spelled, within};
 use crate::lattice::{draw, uniform};
+use crate::range::Range;
 use rules::{Pass, Rules};
 
 /// One pass of erosion. A setting that is `None` has its default.
