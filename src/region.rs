@@ -231,6 +231,16 @@ impl Window {
         Ok(())
     }
 
+    /// An empty vector with room for the window's values, or an error where the allocator would abort.
+    pub(crate) fn reserve(&self, channels: usize) -> Result<Vec<f32>> {
+        let count = self.samples().saturating_mul(channels as u64);
+        let mut values = Vec::new();
+        if values.try_reserve_exact(usize::try_from(count).unwrap_or(usize::MAX)).is_err() {
+            refuse!("{count} values do not fit in memory: stream or save the picture instead");
+        }
+        Ok(values)
+    }
+
     /// The pieces left by cuts at every multiple of `grain`, in row order.
     pub(crate) fn pieces(self, grain: [u32; 3]) -> impl Iterator<Item = Self> + Send {
         let cuts = move |axis: usize| {

@@ -54,7 +54,7 @@ pub(crate) struct Task<'a> {
 impl Task<'_> {
     /// Fills `out` with the window's samples, on the current thread pool.
     pub fn render(self, region: &Region, window: Window, tile_size: Option<u32>, out: &mut [f32]) {
-        let count = self.planes.count(self.plan);
+        let count = self.planes.count(self.plan.outputs.len());
         let direct = self.direct_leaves();
         let rows = if direct.is_some() { DIRECT_ROWS } else { self.rows() as u32 };
         // Each leaf keeps 16 bytes a column, which should stay in the first-level cache.
@@ -91,7 +91,7 @@ impl Task<'_> {
     }
 
     fn tile(self, region: &Region, tile: Window, out: &mut [&mut [f32]]) {
-        let count = self.planes.count(self.plan);
+        let count = self.planes.count(self.plan.outputs.len());
         let grain = [WIDTH as u32, self.rows() as u32, 1];
         let grid = Placement::grid(self.plan, region);
         for part in tile.pieces(grain) {
@@ -112,7 +112,7 @@ impl Task<'_> {
     /// Fills `out` with the samples at `points`, which have the plan's dimensions each. Returns
     /// whether every coordinate is within `radius`, which costs less here than in a pass of its own.
     pub fn sample(self, points: &[f64], radius: f64, out: &mut [f32]) -> bool {
-        let count = self.planes.count(self.plan);
+        let count = self.planes.count(self.plan.outputs.len());
         let dimensions = self.plan.dimensions;
         let batch = WIDTH * self.rows().min(8);
         let batches = points.par_chunks(batch * dimensions).zip(out.par_chunks_mut(batch * count));
@@ -176,7 +176,7 @@ impl Task<'_> {
                 1 => run::<_, 0>(lanes, plan, block, lines, rows),
                 _ => run::<_, 4>(lanes, plan, block, lines, rows),
             });
-            for plane in 0..self.planes.count(plan) {
+            for plane in 0..self.planes.count(plan.outputs.len()) {
                 let start =
                     if depth == 1 { plan.outputs[plane] } else { plan.outputs[0] * depth + plane };
                 self.deliver(plane, &lines[start * rows..][top..block.rows], left, out);
@@ -191,7 +191,7 @@ impl Task<'_> {
             (Planes::Gradient(_), 1..) => (f32::MIN, f32::MAX),
             _ => (self.plan.bounds[plane].low as f32, self.plan.bounds[plane].high as f32),
         };
-        let count = self.planes.count(self.plan);
+        let count = self.planes.count(self.plan.outputs.len());
         with_lanes!(self.simd, lanes => lanes.enter(#[inline(always)] move || {
             for (line, out) in lines.iter().zip(out) {
                 if count == 1 {

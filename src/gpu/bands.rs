@@ -7,69 +7,95 @@ use super::record::{Prepared, Slot, too_many_loops};
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Result, refuse};
 use crate::plan::Planes;
+use crate::post::finish::Finish;
+use crate::post::slopes::Cut;
 use crate::post::statistics::{BINS, RUN, Run, Survey};
 use crate::program::Program;
 use crate::region::{Region, Window};
-use crate::render::source::{Finish, Source, Store, Sweep};
+
+/// Where a stream's planes come from.
+#[derive(Clone, Copy)]
+pub(crate) enum Input<'a> {
+    Noise(&'a Program, &'a Region, Planes),
+    /// Heights that are uploaded a band at a time.
+    HostMap(&'a [f32], Cut),
+    DeviceMap(&'a wgpu::Buffer, Cut),
+}
+
+/// The work that is done on each band.
+pub(crate) struct Stream<'a> {
+    pub input: Input<'a>,
+    pub finish: Finish<'a>,
+    pub tile_size: Option<u32>,
+}
+
+impl Input<'_> {
+    /// The floats for each sample.
+    fn planes(self) -> usize {
+        match self {
+            Self::Noise(program, _, planes) => planes.count(program.channels()),
+            Self::HostMap(_, slopes) | Self::DeviceMap(_, slopes) => slopes.planes as usize,
+        }
+    }
+
+    fn cost(self) -> f64 {
+        if let Self::Noise(program, ..) = self { program.cost().max(1.0) } else { 1.0 }
+    }
+}
 
 impl Gpu {
     /// The raw values of a region, in row order with their channels together.
     pub async fn render(&self, program: &Program, region: &Region) -> Result<Vec<f32>> {
         program.plan_over(region)?;
-        let source = Source::Noise(program.clone(), region.clone());
         let whole = Window::whole(region.size());
-        let mut values: Vec<f32> =
-            crate::render::reserved(whole.samples().saturating_mul(program.channels() as u64))?;
-        let sweep = Sweep {
-            source: &source,
-            planes: Planes::Values,
-            finish: Finish::Planes,
-            tile_size: None,
-        };
-        let bands = whole.bands(self.band_size(&sweep));
+        let mut values = whole.reserve(program.channels())?;
+        let input = Input::Noise(program, region, Planes::Values);
+        let stream = Stream { input, finish: Finish::Planes, tile_size: None };
+        let bands = whole.bands(self.band_size(&stream));
         let keep = |_: Window, bytes: &[u8]| {
             values.extend(bytes.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value)));
             Ok(())
         };
-        self.sweep(&sweep, bands, keep, |_| Ok(())).await?;
+        self.stream(&stream, bands, keep, |_| Ok(())).await?;
         Ok(values)
     }
 
     /// The most samples in a band: 16 MiB of planes or pixels, and little enough work that
     /// progress shows and cancelling is prompt.
-    pub(crate) fn band_size(&self, sweep: &Sweep) -> u64 {
+    pub(crate) fn band_size(&self, stream: &Stream) -> u64 {
         let bytes = (self.generator().binding_limit() / 8).min(16 << 20);
-        (bytes / sweep.widest() as u64).min((f64::from(1 << 28) / sweep.source.cost()) as u64)
+        let widest = stream.finish.widest(stream.input.planes());
+        (bytes / widest as u64).min((f64::from(1 << 28) / stream.input.cost()) as u64)
     }
 
-    /// Shows `sink` what the sweep makes of each band. `done` is told once the band's buffer is
+    /// Shows `sink` what the stream makes of each band. `done` is told once the band's buffer is
     /// unmapped: before then, wgpu 31 panics if a watcher destroys the device.
-    pub(crate) async fn sweep(
+    pub(crate) async fn stream(
         &self,
-        sweep: &Sweep<'_>,
+        stream: &Stream<'_>,
         bands: impl Iterator<Item = Window>,
         mut sink: impl FnMut(Window, &[u8]) -> Result<()>,
         mut done: impl FnMut(Window) -> Result<()>,
     ) -> Result<()> {
         let generator = self.generator();
-        let kernel =
-            match sweep.source {
-                Source::Noise(program, region) => {
-                    let plan = program.plan_over(region)?;
-                    Some(generator.guarded(|| {
-                        generator.prepare(&plan, Sites::Region(region), sweep.planes)
-                    })?)
-                }
-                Source::Map(_) => None,
-            };
-        let mut line = Line { gpu: self, sweep, kernel, buffers: Default::default() };
+        let kernel = match stream.input {
+            Input::Noise(program, region, planes) => {
+                let plan = program.plan_over(region)?;
+                Some(
+                    generator
+                        .guarded(|| generator.prepare(&plan, Sites::Region(region), planes))?,
+                )
+            }
+            Input::HostMap(..) | Input::DeviceMap(..) => None,
+        };
+        let mut conveyor = Conveyor { gpu: self, stream, kernel, buffers: Default::default() };
         let mut pending: Option<(Window, Readback)> = None;
         for (index, band) in bands.map(Some).chain([None]).enumerate() {
             let next = band
-                .map(|band| line.start(band, index).map(|readback| (band, readback)))
+                .map(|band| conveyor.start(band, index).map(|readback| (band, readback)))
                 .transpose()?;
             if let Some((band, readback)) = std::mem::replace(&mut pending, next) {
-                self.receive(&readback, |bytes| line.deliver(band, bytes, &mut sink)).await?;
+                self.receive(&readback, |bytes| conveyor.deliver(band, bytes, &mut sink)).await?;
                 done(band)?;
             }
         }
@@ -77,16 +103,16 @@ impl Gpu {
     }
 }
 
-/// A sweep under way.
-struct Line<'a> {
+/// A stream under way.
+struct Conveyor<'a> {
     gpu: &'a Gpu,
-    sweep: &'a Sweep<'a>,
+    stream: &'a Stream<'a>,
     kernel: Option<Prepared<'a>>,
     /// Planes, results, and two for readback.
     buffers: [Option<wgpu::Buffer>; 4],
 }
 
-impl Line<'_> {
+impl Conveyor<'_> {
     fn buffer(&mut self, index: usize, size: u64) -> Result<wgpu::Buffer> {
         let generator = self.gpu.generator();
         if size > generator.binding_limit() {
@@ -105,8 +131,8 @@ impl Line<'_> {
 
     /// The bytes that are read back for a band, before the word that reports a failure.
     fn length(&self, band: Window) -> u64 {
-        match self.sweep.finish {
-            Finish::Planes => band.samples() * 4 * self.sweep.plane_count() as u64,
+        match self.stream.finish {
+            Finish::Planes => band.samples() * 4 * self.stream.input.planes() as u64,
             Finish::Encode(encoding) => {
                 u64::from(Generator::pitch(encoding, band.size[0], 4))
                     * (band.samples() / u64::from(band.size[0]))
@@ -120,8 +146,8 @@ impl Line<'_> {
     fn start(&mut self, band: Window, index: usize) -> Result<Readback> {
         let gpu = self.gpu;
         let generator = self.gpu.generator();
-        let finish = self.sweep.finish;
-        let status = band.samples() * 4 * self.sweep.plane_count() as u64;
+        let finish = self.stream.finish;
+        let status = band.samples() * 4 * self.stream.input.planes() as u64;
         let length = self.length(band);
         let planes = self.buffer(0, status + 4)?;
         self.fill(band, &planes, status)?;
@@ -157,20 +183,25 @@ impl Line<'_> {
         let generator = self.gpu.generator();
         gpu.submit(|encoder| {
             encoder.clear_buffer(planes, status, Some(4));
-            let Source::Map(map) = self.sweep.source else { return Ok(()) };
-            let mut cut = map.cut(band, self.sweep.plane_count());
-            let rows = match &map.store {
-                Store::Device(buffer) => buffer.clone(),
-                Store::Host(heights) => generator.filled(
-                    "heights",
-                    bytemuck::cast_slice(&cut.narrow(heights)),
-                    BufferUsages::STORAGE,
-                )?,
-            };
-            generator.cut(encoder, &cut, [&rows, planes])
+            match self.stream.input {
+                Input::Noise(..) => Ok(()),
+                Input::DeviceMap(map, slopes) => {
+                    generator.slopes(encoder, &slopes.over(band), [map, planes])
+                }
+                Input::HostMap(heights, slopes) => {
+                    let mut slopes = slopes.over(band);
+                    let rows = slopes.narrow(heights);
+                    let rows = generator.filled(
+                        "heights",
+                        bytemuck::cast_slice(&rows),
+                        BufferUsages::STORAGE,
+                    )?;
+                    generator.slopes(encoder, &slopes, [&rows, planes])
+                }
+            }
         })?;
         let Some(kernel) = &self.kernel else { return Ok(()) };
-        for (count, part) in (1..).zip(kernel.parts(band, self.sweep.tile_size)) {
+        for (count, part) in (1..).zip(kernel.parts(band, self.stream.tile_size)) {
             let submission = gpu.submit(|encoder| {
                 kernel.record(encoder, band, part, Slot { status: true, ..Slot::new(planes) }, None)
             })?;
@@ -192,7 +223,7 @@ impl Line<'_> {
         if status[..4] != [0; 4] {
             return Err(too_many_loops());
         }
-        match self.sweep.finish {
+        match self.stream.finish {
             Finish::Encode(encoding) if !band.size[0].is_multiple_of(4) => {
                 let rows = bytes.chunks(Generator::pitch(encoding, band.size[0], 4) as usize);
                 let rows: Vec<&[u8]> = rows

@@ -178,7 +178,7 @@ pub(super) fn offsets_from_p(writer: &mut Writer) {
 fn samples(writer: &mut Writer, steps: &[&Step], planes: Planes) {
     steps.iter().for_each(|step| writer.step(step));
     let outputs = &writer.plan.outputs;
-    for plane in 0..planes.count(writer.plan) {
+    for plane in 0..planes.count(writer.plan.outputs.len()) {
         let value = match planes {
             Planes::Gradient(_) if plane > 0 => format!("r{}[1][{}]", outputs[0], plane - 1),
             _ => format!(

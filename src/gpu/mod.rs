@@ -5,7 +5,7 @@
 //! - [`Generator`] records work on any device, and never submits: `record`, `post` and `texture`.
 //! - [`Gpu`] owns a queue, submits that work and reads it back: `bands`, `points` and `erosion`.
 
-mod bands;
+pub(crate) mod bands;
 mod device;
 mod erosion;
 mod export;

@@ -34,7 +34,7 @@ impl Gpu {
     ) -> Result<()> {
         let generator = self.generator();
         let dimensions = plan.dimensions;
-        let count = planes.count(plan);
+        let count = planes.count(plan.outputs.len());
         let point = |index: usize| {
             plan.wrapped(std::array::from_fn(|axis| {
                 if axis < dimensions { points[index * dimensions + axis] } else { 0.0 }

@@ -1,6 +1,6 @@
 //! Records the passes of `shaders/post/`.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Pod;
 
 use super::generator::{Binding, Generator};
 use super::link::Linked;
@@ -9,10 +9,11 @@ use crate::error::Result;
 use crate::post::Edges;
 use crate::post::encoding::{Encoding, Look, Mapping};
 use crate::post::erosion::rules::{PLAIN, Pass, Rules, STAYING};
+use crate::post::mips::Halving;
 use crate::post::ramp::HALF;
+use crate::post::slopes::Cut;
 use crate::post::statistics::{BINS, RUN, Survey};
 use crate::region::Window;
-use crate::render::source::Cut;
 
 /// A run of invocations is laid out in rows of this many, as one axis holds only 65,535 groups.
 const SPREAD: u32 = 1 << 16;
@@ -52,24 +53,6 @@ pub(super) fn encoding_constants(Encoding { look, planes, texel, .. }: &Encoding
         texel.sample.is_float(),
         texel.srgb
     )
-}
-
-/// One step down a mip chain. `shaders/post/mips.wgsl` describes the fields.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Halving {
-    pub whole: [u32; 3],
-    pub channels: u32,
-    pub held_start: [u32; 3],
-    pub normals: u32,
-    pub held_size: [u32; 3],
-    pub base: u32,
-    pub halved: [u32; 3],
-    pub count: u32,
-    pub start: [u32; 3],
-    pub colors: u32,
-    pub size: [u32; 3],
-    pub unused: u32,
 }
 
 /// The workgroups of 64 for a run of invocations.
@@ -154,14 +137,14 @@ impl Generator {
     }
 
     /// Copies a window out of a map, with its slopes if they are wanted.
-    pub(super) fn cut(
+    pub(super) fn slopes(
         &self,
         encoder: &mut wgpu::CommandEncoder,
-        cut: &Cut,
+        slopes: &Cut,
         [map, planes]: [&wgpu::Buffer; 2],
     ) -> Result<()> {
-        let groups = spread(u64::from(cut.size[0]) * u64::from(cut.size[1]));
-        self.pass(encoder, ("slopes", SLOPES, ""), cut, &[(1, map), (2, planes)], groups)
+        let groups = spread(u64::from(slopes.size[0]) * u64::from(slopes.size[1]));
+        self.pass(encoder, ("slopes", SLOPES, ""), slopes, &[(1, map), (2, planes)], groups)
     }
 
     pub(super) fn halve(

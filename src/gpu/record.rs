@@ -337,7 +337,7 @@ impl Generator {
             job,
             side: kernel.side,
             workgroup: kernel.workgroup,
-            planes: planes.count(plan) as u32,
+            planes: planes.count(plan.outputs.len()) as u32,
             batch: (BUDGET / cost) as u64,
         })
     }

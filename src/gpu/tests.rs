@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use naga::back::{hlsl, msl, spv};
 
 use super::kernel::{Kernel, Sites};
-use super::post::{self, Halving};
+use super::post;
 use super::record::Job;
 use crate::graph::Noise;
 use crate::graph::schema::{Accepts, kinds};
@@ -13,10 +13,11 @@ use crate::plan::{Planes, View};
 use crate::post::Sample;
 use crate::post::encoding::{Encoding, Look, Mapping, Texel};
 use crate::post::erosion::rules::Rules;
+use crate::post::mips::Halving;
+use crate::post::slopes::Cut;
 use crate::post::statistics::Survey;
 use crate::recipe::Recipe;
 use crate::region::Region;
-use crate::render::source::Cut;
 
 /// Validates a module, and translates it for Vulkan, Direct3D and Metal.
 fn translated(text: &str) -> naga::Module {

@@ -5,16 +5,16 @@
 
 use super::generator::Generator;
 use super::kernel::Sites;
-use super::post::Halving;
 use super::record::{Prepared, Slot};
 use super::version::wgpu::{self, TextureFormat};
 use crate::error::{Error, Result, refuse};
+use crate::plan::Planes;
 use crate::post::Sample;
 use crate::post::encoding::{Encoding, Look, Texel};
+use crate::post::mips::Halving;
 use crate::post::resample::mip_size;
 use crate::program::Program;
 use crate::region::{Region, Window};
-use crate::render::source::Source;
 
 /// The most pixels that pass through the scratch buffers at once.
 const BAND: u64 = 1 << 20;
@@ -146,14 +146,14 @@ impl Generator {
     ) -> Result<()> {
         let target: TextureTarget = target.into();
         let post = &program.recipe().post;
-        let source = Source::Noise(program.clone(), region.clone());
         let plan = program.plan_over(region)?;
         post.check(program.channels())?;
-        let texel = target.check(region.size(), source.channels(post))?;
-        let encoding = Encoding::new(post, &source.fixed_levels(post, texel.sample)?, texel);
+        let texel = target.check(region.size(), post.channels(program.channels()))?;
+        let encoding = Encoding::new(post, &program.fixed_levels(post, texel.sample)?, texel);
         self.check_unwatched(&plan)?;
         self.guarded(|| {
-            let kernel = self.prepare(&plan, Sites::Region(region), post.planes())?;
+            let kernel =
+                self.prepare(&plan, Sites::Region(region), Planes::of_image(post.needs_slopes()))?;
             let mut painter =
                 Painter { generator: self, encoder, kernel, encoding, target, size: region.size() };
             let last =

@@ -214,9 +214,15 @@ pub(crate) enum Planes {
 }
 
 impl Planes {
-    pub fn count(self, plan: &Plan) -> usize {
+    /// The values, or one with its slopes across and down the image.
+    pub fn of_image(with_slopes: bool) -> Self {
+        if with_slopes { Self::Gradient(2) } else { Self::Values }
+    }
+
+    /// How many there are, for a graph with this many channels.
+    pub fn count(self, channels: usize) -> usize {
         match self {
-            Self::Values => plan.outputs.len(),
+            Self::Values => channels,
             Self::Gradient(axes) => 1 + axes,
         }
     }

@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use bytemuck::{Pod, Zeroable};
 
 use super::ramp::HALF;
-use super::{Normals, Post};
+use super::{Normals, Post, Span};
 use crate::range::Range;
 
 /// How one channel of one pixel is stored. Bytes are little-endian.
@@ -135,10 +135,20 @@ pub(crate) struct Levels {
 }
 
 impl Levels {
+    /// The levels that follow from each channel's raw range, the sea level and the relief.
+    pub fn new(post: &Post, ranges: &[Range], sea: f64, relief: f64) -> Self {
+        let shift = if matches!(post.range, Some(Span::Fixed(_))) { 0.0 } else { sea };
+        Self {
+            sea,
+            ranges: ranges.iter().map(|range| range.map(|value| value - shift)).collect(),
+            steepness: relief / ranges[0].width().max(1e-30),
+        }
+    }
+
     /// The heights that become black and white in a grey picture.
     pub fn shown(&self, post: &Post, channel: usize) -> Range {
         let range = self.ranges[channel];
-        let follows = post.flatten_sea && !matches!(post.range, Some(super::Span::Fixed(_)));
+        let follows = post.flatten_sea && !matches!(post.range, Some(Span::Fixed(_)));
         if follows { range.map(|height| height.max(0.0)) } else { range }
     }
 }

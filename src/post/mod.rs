@@ -2,13 +2,17 @@
 
 pub(crate) mod encoding;
 pub(crate) mod erosion;
+pub(crate) mod finish;
 mod heightmap;
+pub(crate) mod mips;
 pub(crate) mod ramp;
 pub(crate) mod resample;
+pub(crate) mod slopes;
 pub(crate) mod statistics;
 
 use std::str::FromStr;
 
+use encoding::Look;
 pub use encoding::Sample;
 pub use erosion::{Edges, Erosion, Process};
 pub use heightmap::Heightmap;
@@ -16,7 +20,6 @@ pub use ramp::Ramp;
 pub use statistics::Statistics;
 
 use crate::error::{Error, Result, refuse, spelled, within};
-use crate::plan::Planes;
 use crate::range::Range;
 
 /// The steps after the noise, in the order of these fields. The default changes nothing.
@@ -123,9 +126,15 @@ impl Post {
         self.check_numbers()
     }
 
-    /// What a back end must compute for each sample.
-    pub(crate) fn planes(&self) -> Planes {
-        if self.needs_slopes() { Planes::Gradient(2) } else { Planes::Values }
+    /// The channels of the finished picture, for values with this many.
+    pub(crate) fn channels(&self, outputs: usize) -> usize {
+        match Look::of(self) {
+            Look::Heights => outputs,
+            Look::Hillshade => 1,
+            Look::Colors | Look::ShadedColors | Look::Normals => {
+                3 + usize::from(self.colors.as_ref().is_some_and(Ramp::has_alpha))
+            }
+        }
     }
 
     pub(crate) fn needs_slopes(&self) -> bool {

@@ -1,6 +1,7 @@
 //! A recipe that has been checked and is ready to run.
 
 mod estimate;
+mod levels;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};

@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::source::{Finish, Source, Store, Sweep};
+use super::source::{Source, Store, Sweep};
 use super::{Backend, Renderer};
 use crate::cpu::Task;
 use crate::error::{Result, refuse};
 use crate::plan::Planes;
+use crate::post::finish::Finish;
 use crate::post::statistics::{BINS, RUN, Run};
 use crate::program::Program;
 use crate::reference::{self, unit};
@@ -20,7 +21,7 @@ impl Renderer {
             .max(32 * u64::from(window.size[0]));
         let work = if matches!(self.backend, Backend::Cpu) { 1 << 27 } else { 1 << 20 };
         roomy
-            .min((32 << 20) / sweep.widest() as u64)
+            .min((32 << 20) / sweep.finish.widest(sweep.plane_count()) as u64)
             .min((f64::from(work) / sweep.source.cost()) as u64)
     }
 
@@ -95,9 +96,11 @@ impl Renderer {
             }
             Source::Map(map) => {
                 let Store::Host(heights) = &map.store else { refuse!("the map is on a GPU") };
-                let cut = map.cut(window, count);
+                let slopes = map.slopes(count).over(window);
                 let rows = out.par_chunks_mut(window.size[0] as usize * count);
-                self.install(|| rows.enumerate().for_each(|(row, out)| cut.row(heights, row, out)));
+                self.install(|| {
+                    rows.enumerate().for_each(|(row, out)| slopes.row(heights, row, out))
+                });
             }
         }
         Ok(())
@@ -134,7 +137,7 @@ fn reference_sample(
 }
 
 pub(super) fn reference_points(program: &Program, planes: Planes, points: &[f64], out: &mut [f32]) {
-    let count = if let Planes::Gradient(axes) = planes { 1 + axes } else { program.channels() };
+    let count = planes.count(program.channels());
     for (point, out) in points.chunks(program.dimensions()).zip(out.chunks_mut(count)) {
         let point = std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0));
         reference_sample(program, planes, point, [0, 1, 2, 3].map(unit), 0.0, out);

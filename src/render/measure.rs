@@ -1,9 +1,10 @@
 //! Passes that look at every sample and keep little: ranges, histograms and sea levels.
 
-use super::source::{Finish, Source};
+use super::source::Source;
 use super::{Renderer, Stage};
 use crate::error::Result;
 use crate::plan::Planes;
+use crate::post::finish::Finish;
 use crate::post::statistics::{BINS, Summary, Survey};
 use crate::post::{Post, SeaLevel, Statistics};
 use crate::range::Range;

@@ -10,12 +10,13 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 pub use picture::{Band, Picture};
-use source::{Finish, Source, Sweep};
+use source::{Source, Sweep};
 
 use crate::cpu::Simd;
 use crate::error::{Error, Result, refuse};
 use crate::gpu::Gpu;
 use crate::plan::{Planes, View};
+use crate::post::finish::Finish;
 use crate::program::Program;
 use crate::region::{Region, Window};
 
@@ -146,10 +147,9 @@ impl Renderer {
     /// The raw values of a region, in row order with their channels together.
     pub fn render(&self, program: &Program, region: &Region) -> Result<Vec<f32>> {
         program.plan_over(region)?;
-        let count =
-            Window::whole(region.size()).samples().saturating_mul(program.channels() as u64);
-        let mut values = reserved(count)?;
-        values.resize(count as usize, 0.0);
+        let whole = Window::whole(region.size());
+        let mut values = whole.reserve(program.channels())?;
+        values.resize(whole.samples() as usize * program.channels(), 0.0);
         self.render_into(program, region, &mut values).map(|()| values)
     }
 
@@ -206,7 +206,10 @@ impl Renderer {
         out: &mut [f32],
     ) -> Result<()> {
         let plan = program.plan(View::default())?;
-        check_length(out, (program.count_points(points)? * planes.count(&plan)) as u64)?;
+        check_length(
+            out,
+            (program.count_points(points)? * planes.count(plan.outputs.len())) as u64,
+        )?;
         if matches!(self.backend, Backend::Cpu) {
             let task = crate::cpu::Task { plan: &plan, planes, simd: self.simd };
             let all_near = self.install(|| task.sample(points, program.safe_radius(), out));
@@ -247,9 +250,10 @@ impl Renderer {
         tally: &mut Tally,
         sink: &mut dyn FnMut(Window, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let size = self
-            .as_gpu()
-            .map_or_else(|| self.host_band_size(sweep, window), |gpu| gpu.band_size(sweep));
+        let size = self.as_gpu().map_or_else(
+            || self.host_band_size(sweep, window),
+            |gpu| gpu.band_size(&sweep.on_device()),
+        );
         let bands = window.bands(size).map(|mut band| {
             if upwards {
                 band.start[1] = window.start[1] + window.end()[1] - band.end()[1];
@@ -258,7 +262,7 @@ impl Renderer {
         });
         let mut done = |band: Window| tally.add(band.samples());
         match self.as_gpu() {
-            Some(gpu) => pollster::block_on(gpu.sweep(sweep, bands, sink, done)),
+            Some(gpu) => pollster::block_on(gpu.stream(&sweep.on_device(), bands, sink, done)),
             None => self.host_sweep(sweep, bands, |band, bytes| {
                 sink(band, bytes).and_then(|()| done(band))
             }),
@@ -287,15 +291,6 @@ fn check_length(out: &[f32], needed: u64) -> Result<()> {
         return Err(Error::invalid("the output's length", out.len(), needed));
     }
     Ok(())
-}
-
-/// An empty vector with room for `count` values, or an error where the allocator would abort.
-pub(crate) fn reserved(count: u64) -> Result<Vec<f32>> {
-    let mut values = Vec::new();
-    if values.try_reserve_exact(usize::try_from(count).unwrap_or(usize::MAX)).is_err() {
-        refuse!("{count} values do not fit in memory: stream or save the picture instead");
-    }
-    Ok(values)
 }
 
 /// The back end, and its adapter or its instruction set and threads.

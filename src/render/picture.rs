@@ -3,10 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use super::measure::raw;
-use super::source::{Finish, Map, Source, Store};
+use super::source::{Map, Source, Store};
 use super::{Renderer, Stage, Tally};
 use crate::error::{Result, refuse};
+use crate::plan::Planes;
 use crate::post::encoding::{Encoding, Levels, Look, Texel};
+use crate::post::finish::Finish;
 use crate::post::statistics::Survey;
 use crate::post::{Heightmap, Post, Sample, Statistics};
 use crate::range::Range;
@@ -90,7 +92,7 @@ impl Picture {
 
     /// The channels in a pixel: 1 for heights, 3 for normals or colours, 4 with alpha.
     pub fn channels(&self) -> usize {
-        self.source.channels(&self.post)
+        self.post.channels(self.source.outputs())
     }
 
     /// See [`Program::notes`](crate::Program::notes).
@@ -140,7 +142,7 @@ impl Picture {
     /// The whole picture as floats, in row order with their channels together.
     pub fn values(&self) -> Result<Vec<f32>> {
         let whole = Window::whole(self.size());
-        let mut values = super::reserved(whole.samples().saturating_mul(self.channels() as u64))?;
+        let mut values = whole.reserve(self.channels())?;
         self.stream(whole, Sample::F32, |band| {
             values.extend(band.bytes.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value)));
             Ok(())
@@ -189,7 +191,11 @@ impl Picture {
     ) -> Result<()> {
         let finish =
             if encoding.changes_nothing() { Finish::Planes } else { Finish::Encode(encoding) };
-        let sweep = self.renderer.sweep_of(&self.settled()?.heights, self.post.planes(), finish);
+        let sweep = self.renderer.sweep_of(
+            &self.settled()?.heights,
+            Planes::of_image(self.post.needs_slopes()),
+            finish,
+        );
         self.renderer.sweep(&sweep, window, upwards, tally, sink)
     }
 
@@ -213,10 +219,11 @@ impl Picture {
             }
         }
         let sea = post.sea_level.map_or(Ok(0.0), |level| renderer.sea_level(&heights, level))?;
+        let relief = source.relief(post);
         // Slopes keep the steepness that they were eroded with.
         let levels = Levels {
-            steepness: source.levels(post, &before, sea).steepness,
-            ..source.levels(post, &ranges, sea)
+            steepness: Levels::new(post, &before, sea, relief).steepness,
+            ..Levels::new(post, &ranges, sea, relief)
         };
         Ok(self.settled.get_or_init(|| Settled { heights, levels, rivers }))
     }

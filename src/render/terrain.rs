@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use super::measure::raw;
-use super::source::{Finish, Map, Source, Store};
+use super::source::{Map, Source, Store};
 use super::{Backend, Renderer, Stage, Tally};
 use crate::error::{Result, refuse};
 use crate::gpu::Gpu;
@@ -12,6 +12,7 @@ use crate::gpu::version::wgpu;
 use crate::plan::Planes;
 use crate::post::erosion::rules::{Pass, Rules};
 use crate::post::erosion::{Eroded, Land, Workshop, cpu};
+use crate::post::finish::Finish;
 use crate::post::{Erosion, Post, Process};
 use crate::range::Range;
 use crate::region::Window;

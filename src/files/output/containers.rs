@@ -6,9 +6,9 @@ use std::io::{self, Seek, SeekFrom, Write};
 
 use ddsfile::{AlphaMode, Caps, Caps2, D3D10ResourceDimension, DxgiFormat, PixelFormatFlags};
 
-use super::mips::Halver;
 use super::{Format, Layout, Rows, Shape};
 use crate::post::Sample;
+use crate::post::mips::Halver;
 use crate::post::resample::mip_size;
 
 /// A level's rows on their way to the file.

@@ -6,7 +6,6 @@ mod atomic;
 mod containers;
 mod exr;
 mod layout;
-mod mips;
 mod png;
 mod raw;
 mod rows;

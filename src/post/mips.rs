@@ -3,13 +3,38 @@
 //! Each pixel is the mean, in linear light, of the area that it covers. That area never crosses an
 //! edge, so a texture that tiles still does.
 
+#![cfg_attr(
+    not(feature = "files"),
+    expect(dead_code, reason = "only files have mips made on the host")
+)]
+
 use std::collections::BTreeMap;
 
-use crate::post::encoding::Look;
-use crate::post::resample::overlaps;
+use bytemuck::{Pod, Zeroable};
+
+use super::encoding::Look;
+use super::resample::overlaps;
+
+/// One step down a mip chain. `shaders/post/mips.wgsl` describes the fields.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Halving {
+    pub whole: [u32; 3],
+    pub channels: u32,
+    pub held_start: [u32; 3],
+    pub normals: u32,
+    pub held_size: [u32; 3],
+    pub base: u32,
+    pub halved: [u32; 3],
+    pub count: u32,
+    pub start: [u32; 3],
+    pub colors: u32,
+    pub size: [u32; 3],
+    pub unused: u32,
+}
 
 /// Takes the rows of one level in order, and gives those of the next.
-pub(super) struct Halver {
+pub(crate) struct Halver {
     whole: [u32; 3],
     halved: [u32; 3],
     channels: usize,
