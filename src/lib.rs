@@ -21,6 +21,7 @@ mod reference;
 mod region;
 mod render;
 mod text;
+mod wgsl;
 
 /// The manual's Rust, compiled as tests.
 #[cfg(doctest)]
@@ -33,7 +34,7 @@ pub use error::{Error, Result};
 #[cfg(feature = "files")]
 pub use files::{Compression, Format, Output};
 pub use gpu::version::wgpu;
-pub use gpu::{Generator, Gpu, Language, Points, Shader, ShaderOptions, TextureTarget};
+pub use gpu::{Generator, Gpu, Points, TextureTarget};
 pub use graph::{Axis, Interpolation, Lattice, Metric, Noise, WorleyOutput, schema};
 pub use post::{
     Edges, Erosion, Heightmap, Normals, Post, Process, Ramp, Sample, SeaLevel, Span, Statistics,
@@ -43,3 +44,4 @@ pub use range::Range;
 pub use recipe::Recipe;
 pub use region::{Projection, Region, Window};
 pub use render::{Band, Picture, Progress, Renderer, Stage};
+pub use wgsl::{Language, Shader, ShaderOptions};

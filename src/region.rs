@@ -275,3 +275,8 @@ impl Window {
         self.pieces([1; 3]).map(|sample| sample.start)
     }
 }
+
+/// The unit vector along `axis`.
+pub(crate) fn unit(axis: usize) -> [f64; 4] {
+    std::array::from_fn(|other| f64::from(other == axis))
+}

@@ -2,7 +2,6 @@
 
 use super::device::{Gpu, Readback};
 use super::generator::Generator;
-use super::kernel::Sites;
 use super::record::{Prepared, Slot, too_many_loops};
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Result, refuse};
@@ -12,6 +11,7 @@ use crate::post::slopes::Cut;
 use crate::post::statistics::{BINS, RUN, Run, Survey};
 use crate::program::Program;
 use crate::region::{Region, Window};
+use crate::wgsl::kernel::Domain;
 
 /// Where a stream's planes come from.
 #[derive(Clone, Copy)]
@@ -83,7 +83,7 @@ impl Gpu {
                 let plan = program.plan_over(region)?;
                 Some(
                     generator
-                        .guarded(|| generator.prepare(&plan, Sites::Region(region), planes))?,
+                        .guarded(|| generator.prepare(&plan, Domain::Region(region), planes))?,
                 )
             }
             Input::HostMap(..) | Input::DeviceMap(..) => None,

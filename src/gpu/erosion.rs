@@ -1,7 +1,6 @@
 //! Holds whole maps on the device, and runs the passes of erosion over them.
 
 use super::device::Gpu;
-use super::kernel::Sites;
 use super::record::{Slot, too_many_loops};
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Result, refuse};
@@ -9,6 +8,7 @@ use crate::plan::Planes;
 use crate::post::erosion::rules::{Pass, Rules};
 use crate::program::Program;
 use crate::region::{Region, Window};
+use crate::wgsl::kernel::Domain;
 
 /// The maps that a step of hydraulic erosion reads and writes.
 const MAPS: u32 = 8;
@@ -59,7 +59,7 @@ impl Gpu {
         let whole = Window::whole(region.size());
         let map = self.blank_map([whole.size[0], whole.size[1]])?;
         let readback = self.generator().guarded(|| {
-            let kernel = self.generator().prepare(&plan, Sites::Region(region), Planes::Values)?;
+            let kernel = self.generator().prepare(&plan, Domain::Region(region), Planes::Values)?;
             for part in kernel.parts(whole, None) {
                 self.submit(|encoder| {
                     kernel.record(

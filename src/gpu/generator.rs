@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
 
-use super::link::Linked;
 use super::version::mapped;
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Error, Result};
 use crate::lattice::Tile;
+use crate::wgsl::link::Linked;
 
 /// The most pipelines that are kept. An editor that changes a graph's shape all day makes many.
 const MAX_PIPELINES: usize = 256;

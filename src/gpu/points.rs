@@ -6,13 +6,13 @@
 use std::collections::BTreeMap;
 
 use super::device::Gpu;
-use super::kernel::Sites;
-use super::position::LIMB_BITS;
 use super::record::{Slot, too_many_loops};
 use super::version::wgpu::BufferUsages;
 use crate::error::Result;
 use crate::plan::{Plan, Planes};
 use crate::region::Window;
+use crate::wgsl::kernel::Domain;
+use crate::wgsl::position::LIMB_BITS;
 
 /// The most points in one buffer.
 const BATCH: usize = 1 << 18;
@@ -61,7 +61,7 @@ impl Gpu {
                 let window = Window::whole([batch.len() as u32, 1, 1]);
                 let length = 4 * (batch.len() * count + 1) as u64;
                 let readback = generator.guarded(|| {
-                    let kernel = generator.prepare(plan, Sites::Exact(exponents), planes)?;
+                    let kernel = generator.prepare(plan, Domain::Exact(exponents), planes)?;
                     let limbs = generator.filled(
                         "points",
                         bytemuck::cast_slice(&words),

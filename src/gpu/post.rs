@@ -3,7 +3,6 @@
 use bytemuck::Pod;
 
 use super::generator::{Binding, Generator};
-use super::link::Linked;
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::Result;
 use crate::post::Edges;
@@ -14,6 +13,7 @@ use crate::post::ramp::HALF;
 use crate::post::slopes::Cut;
 use crate::post::statistics::{BINS, RUN, Survey};
 use crate::region::Window;
+use crate::wgsl::link::Linked;
 
 /// A run of invocations is laid out in rows of this many, as one axis holds only 65,535 groups.
 const SPREAD: u32 = 1 << 16;

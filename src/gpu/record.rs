@@ -6,13 +6,13 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 
 use super::generator::{Generator, Pipeline};
-use super::kernel::{Kernel, Sites};
-use super::numbers::UNIFORM_ROWS;
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Error, Result, refuse};
 use crate::plan::{Plan, Planes, View};
 use crate::program::Program;
 use crate::region::{Region, Window};
+use crate::wgsl::kernel::{ComputeShader, Domain};
+use crate::wgsl::numbers::UNIFORM_ROWS;
 
 /// The most work in one dispatch, in samples of 2D Perlin noise. A slow integrated GPU takes
 /// about a tenth of a second for it, and systems reset a GPU after two.
@@ -234,7 +234,7 @@ impl Generator {
         )?;
         self.check_unwatched(&plan)?;
         self.guarded(|| {
-            let kernel = self.prepare(&plan, Sites::Region(region), Planes::Values)?;
+            let kernel = self.prepare(&plan, Domain::Region(region), Planes::Values)?;
             let mut first = offset / 4;
             for band in whole.bands(self.binding_limit() / 2 / bytes) {
                 kernel.record_all(encoder, band, Slot { first, ..Slot::new(buffer) })?;
@@ -277,7 +277,7 @@ impl Generator {
         check_buffer("the values' buffer", values, 4 * count * channels)?;
         self.check_unwatched(&plan)?;
         self.guarded(|| {
-            let kernel = self.prepare(&plan, Sites::Offsets(points.origin), Planes::Values)?;
+            let kernel = self.prepare(&plan, Domain::Offsets(points.origin), Planes::Values)?;
             // A multiple of 64 points, so that each run starts where a binding can.
             let run = (self.binding_limit() / 2 / u64::from(points.stride.max(16)) / 64 * 64)
                 .min(1 << 20);
@@ -304,10 +304,10 @@ impl Generator {
     pub(super) fn prepare(
         &self,
         plan: &Plan,
-        sites: Sites,
+        domain: Domain,
         planes: Planes,
     ) -> Result<Prepared<'_>> {
-        let kernel = Kernel::new(plan, sites, planes);
+        let kernel = ComputeShader::new(plan, domain, planes);
         let pipeline =
             self.pipeline(format!("{}{}", kernel.declarations, kernel.body), "main", || {
                 kernel.link()
@@ -324,7 +324,7 @@ impl Generator {
             job.low[channel] = bounds.low as f32;
             job.high[channel] = bounds.high as f32;
         }
-        if let Sites::Region(region) = sites {
+        if let Domain::Region(region) = domain {
             job.size = [0, 1].map(|axis| region.size()[axis] as f32);
         }
         let cost = plan.cost.max(1.0) * if planes == Planes::Values { 1.0 } else { 4.0 };

@@ -4,7 +4,6 @@
 //! by a shader on every device.
 
 use super::generator::Generator;
-use super::kernel::Sites;
 use super::record::{Prepared, Slot};
 use super::version::wgpu::{self, TextureFormat};
 use crate::error::{Error, Result, refuse};
@@ -15,6 +14,7 @@ use crate::post::mips::Halving;
 use crate::post::resample::mip_size;
 use crate::program::Program;
 use crate::region::{Region, Window};
+use crate::wgsl::kernel::Domain;
 
 /// The most pixels that pass through the scratch buffers at once.
 const BAND: u64 = 1 << 20;
@@ -153,7 +153,7 @@ impl Generator {
         self.check_unwatched(&plan)?;
         self.guarded(|| {
             let kernel =
-                self.prepare(&plan, Sites::Region(region), Planes::of_image(post.needs_slopes()))?;
+                self.prepare(&plan, Domain::Region(region), Planes::of_image(post.needs_slopes()))?;
             let mut painter =
                 Painter { generator: self, encoder, kernel, encoding, target, size: region.size() };
             let last =

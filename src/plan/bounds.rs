@@ -4,7 +4,6 @@ use super::Fractal;
 use crate::graph::fractal::Model;
 use crate::graph::math::{HUGE, Math, TINY};
 use crate::range::Range;
-use crate::reference;
 
 const UNIT: Range = Range::new(0.0, 1.0);
 const SIGNED: Range = Range::new(-1.0, 1.0);
@@ -12,16 +11,21 @@ const ZERO: Range = Range::point(0.0);
 
 /// The bounds of an operation whose operands have these.
 pub(super) fn math(op: Math, [a, b, c]: [Range; 3]) -> Range {
-    // Right for an operation that is monotonic in each operand.
-    let corners = |op: Math, a: Range, b: Range| {
-        let with = |c: f64| a.combine(b, |a, b| reference::math(op, [a, b, c]));
+    // Right for a function that is monotonic in each operand.
+    let corners = |function: fn(f64, f64, f64) -> f64| {
+        let with = |c: f64| a.combine(b, |a, b| function(a, b, c));
         with(c.low).union(with(c.high))
     };
     match op {
+        Math::Add => corners(|a, b, _| a + b),
+        Math::Subtract => corners(|a, b, _| a - b),
+        Math::Multiply => corners(|a, b, _| a * b),
         Math::Divide if b.abs().low < TINY => SIGNED.scaled((a.magnitude() / TINY).min(HUGE)),
+        Math::Divide => corners(|a, b, _| (a / b).clamp(-HUGE, HUGE)),
         Math::Modulo => b.union(ZERO),
         Math::Power => {
-            let sizes = corners(op, a.abs().map(|size| size.max(TINY)), b);
+            let power = |base: f64, exponent: f64| (base.ln() * exponent).min(HUGE.ln()).exp();
+            let sizes = a.abs().map(|size| size.max(TINY)).combine(b, power);
             let sizes = match (a.abs().low < TINY, b.contains(0.0)) {
                 (true, true) => sizes.union(UNIT),
                 (true, false) => sizes.union(ZERO),
@@ -30,11 +34,33 @@ pub(super) fn math(op: Math, [a, b, c]: [Range; 3]) -> Range {
             let even = b.width() == 0.0 && b.low % 2.0 == 0.0;
             if a.low < 0.0 && !even { sizes.union(sizes.scaled(-1.0)) } else { sizes }
         }
+        Math::Min => corners(|a, b, _| a.min(b)),
+        Math::Max => corners(|a, b, _| a.max(b)),
+        Math::SmoothMin => corners(smooth_min),
+        Math::SmoothMax => corners(|a, b, smoothness| -smooth_min(-a, -b, smoothness)),
+        Math::Mix => corners(|a, b, t| a + (b - a) * t),
         Math::Edge => UNIT,
         Math::Abs => a.abs(),
         Math::Sine => SIGNED,
-        _ => corners(op, a, b),
+        Math::Terrace => corners(terrace),
+        Math::Flat => a,
     }
+}
+
+fn smooth_min(a: f64, b: f64, smoothness: f64) -> f64 {
+    let width = smoothness.max(TINY);
+    let overlap = (width - (a - b).abs()).max(0.0);
+    a.min(b) - overlap * overlap / (width * 4.0)
+}
+
+fn terrace(a: f64, step: f64, ramp: f64) -> f64 {
+    let level = (a / step).floor();
+    let past_middle = a / step - level - 0.5;
+    let t = match ramp / 2.0 < TINY {
+        true => f64::from(past_middle >= 0.0),
+        false => (past_middle / ramp + 0.5).clamp(0.0, 1.0),
+    };
+    (t * t * (3.0 - 2.0 * t) + level) * step
 }
 
 /// The bounds of a fractal's running total, octave by octave.

@@ -15,7 +15,7 @@ use crate::plan::{Plan, View};
 use crate::range::Range;
 use crate::recipe::Recipe;
 use crate::reference;
-use crate::region::{MAX_COORDINATE, Projection, Region};
+use crate::region::{MAX_COORDINATE, Projection, Region, unit};
 
 /// A noise compiled for a number of dimensions. Clones are cheap.
 ///
@@ -188,7 +188,7 @@ impl Program {
     pub fn reference_gradient(&self, point: &[f64]) -> Result<Vec<f64>> {
         let point = self.check_point(point)?;
         Ok((0..self.dimensions())
-            .map(|axis| reference::derivative(&self.0.scene, point, reference::unit(axis), 0.0))
+            .map(|axis| reference::derivative(&self.0.scene, point, unit(axis), 0.0))
             .collect())
     }
 

@@ -4,7 +4,7 @@ use super::real::Real;
 use crate::graph::math::{Curve, HUGE, Math, TINY};
 
 /// One operation on its operands. Those it does not have are ignored.
-pub(crate) fn apply<T: Real>(op: Math, [a, b, c]: [T; 3]) -> T {
+pub(super) fn apply<T: Real>(op: Math, [a, b, c]: [T; 3]) -> T {
     match op {
         Math::Add => a + b,
         Math::Subtract => a - b,

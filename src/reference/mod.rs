@@ -13,8 +13,6 @@ mod real;
 use crate::graph::transform::Transform;
 use crate::graph::{Id, Op, Scene};
 use crate::lattice::Variant;
-pub(crate) use math::apply as math;
-pub(crate) use real::unit;
 use real::{Dual, Real};
 
 /// Where a node is evaluated, in its own coordinates.

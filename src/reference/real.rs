@@ -87,11 +87,6 @@ impl<T: Real> Dual<T> {
     }
 }
 
-/// The unit vector along `axis`.
-pub(crate) fn unit(axis: usize) -> [f64; 4] {
-    std::array::from_fn(|other| f64::from(other == axis))
-}
-
 impl<T: Real> Real for Dual<T> {
     fn value(self) -> f64 {
         self.0.value()

@@ -10,8 +10,8 @@ use crate::plan::Planes;
 use crate::post::finish::Finish;
 use crate::post::statistics::{BINS, RUN, Run};
 use crate::program::Program;
-use crate::reference::{self, unit};
-use crate::region::{Projection, Region, Window};
+use crate::reference;
+use crate::region::{Projection, Region, Window, unit};
 
 impl Renderer {
     /// The samples in a band: enough rows for whole blocks on every thread, but few enough to

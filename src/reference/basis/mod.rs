@@ -9,11 +9,12 @@ mod white;
 mod worley;
 
 use super::Place;
-use super::real::{Dual, Real, unit};
+use super::real::{Dual, Real};
 use crate::graph::Op;
 use crate::graph::basis::simplex::repeat_length;
 use crate::graph::basis::{Basis, Shape, repeats};
 use crate::lattice::{NUDGE, Randomness, Tile};
+use crate::region::unit;
 
 /// A cell, by its index along each axis.
 type Cell = [i64; 4];

@@ -1,14 +1,14 @@
 //! Writes a plan's steps as WGSL statements.
 
 use super::numbers::Numbers;
-use super::position::Locus;
+use super::position::Coordinates;
 use crate::graph::fractal::Model;
 use crate::graph::math::Math;
 use crate::plan::{Action, Fractal, Octave, Plan, Reg, Step};
 
 /// The kind of number that statements compute with. See `shaders/real.wgsl`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Real {
+pub(super) enum Arithmetic {
     Plain,
     Dual,
     Block,
@@ -17,8 +17,8 @@ pub(super) enum Real {
 /// A function body under construction.
 pub(super) struct Writer<'a> {
     pub plan: &'a Plan,
-    pub locus: Locus,
-    pub real: Real,
+    pub coordinates: Coordinates,
+    pub arithmetic: Arithmetic,
     pub numbers: Numbers,
     pub text: String,
     indent: usize,
@@ -34,8 +34,20 @@ macro_rules! emit {
 pub(super) use emit;
 
 impl<'a> Writer<'a> {
-    pub fn new(plan: &'a Plan, locus: Locus, real: Real, literal: bool) -> Self {
-        Self { plan, locus, real, numbers: Numbers::new(literal), text: String::new(), indent: 0 }
+    pub fn new(
+        plan: &'a Plan,
+        coordinates: Coordinates,
+        arithmetic: Arithmetic,
+        literal: bool,
+    ) -> Self {
+        Self {
+            plan,
+            coordinates,
+            arithmetic,
+            numbers: Numbers::new(literal),
+            text: String::new(),
+            indent: 0,
+        }
     }
 
     pub fn line(&mut self, line: &str) {
@@ -45,10 +57,10 @@ impl<'a> Writer<'a> {
     }
 
     fn real_name(&self) -> &'static str {
-        match self.real {
-            Real::Plain => "plain",
-            Real::Dual => "dual",
-            Real::Block => "block",
+        match self.arithmetic {
+            Arithmetic::Plain => "plain",
+            Arithmetic::Dual => "dual",
+            Arithmetic::Block => "block",
         }
     }
 
@@ -59,7 +71,7 @@ impl<'a> Writer<'a> {
 
     /// An f32 expression as the current kind of number.
     pub fn lift(&self, value: &str) -> String {
-        if self.real == Real::Plain {
+        if self.arithmetic == Arithmetic::Plain {
             value.into()
         } else {
             format!("real_{}({value})", self.real_name())
@@ -68,7 +80,7 @@ impl<'a> Writer<'a> {
 
     /// A register's value, without its gradient.
     pub fn value(&self, reg: Reg) -> String {
-        if self.real == Real::Dual { format!("r{reg}[0].x") } else { format!("r{reg}") }
+        if self.arithmetic == Arithmetic::Dual { format!("r{reg}[0].x") } else { format!("r{reg}") }
     }
 
     pub fn advance(&mut self) {
@@ -112,7 +124,7 @@ impl<'a> Writer<'a> {
         let function = match op {
             Math::Add => return operands.join(" + "),
             Math::Subtract => return operands.join(" - "),
-            Math::Multiply if self.real == Real::Plain => return operands.join(" * "),
+            Math::Multiply if self.arithmetic == Arithmetic::Plain => return operands.join(" * "),
             Math::Multiply => "times_REAL",
             Math::Divide => "divide",
             Math::Modulo => "modulo",
@@ -151,7 +163,7 @@ impl<'a> Writer<'a> {
                 self.octave(fractal, octave, out);
                 self.line("}");
             }
-        } else if self.real == Real::Block {
+        } else if self.arithmetic == Arithmetic::Block {
             self.block_octaves(fractal, out);
         } else {
             emit!(self, "let octaves{out} = {};", self.numbers.uint(fractal.octaves.len() as u32));

@@ -4,8 +4,8 @@ use naga::back::{glsl, hlsl, msl};
 
 use super::kernel::offsets_from_p;
 use super::link::link;
-use super::position::Locus;
-use super::steps::{Real, Writer, emit};
+use super::position::Coordinates;
+use super::steps::{Arithmetic, Writer, emit};
 use crate::error::{Error, Result, refuse, spelled};
 use crate::lattice::Tile;
 use crate::plan::{Plan, View};
@@ -104,7 +104,7 @@ fn wgsl(plan: &Plan, options: &ShaderOptions) -> String {
     const NAME: &str = "0NAME";
     let dimensions = plan.dimensions;
     let axes = &"xyzw"[..plan.dimensions];
-    let mut writer = Writer::new(plan, Locus::Offsets([0.0; 4]), Real::Plain, true);
+    let mut writer = Writer::new(plan, Coordinates::Offsets([0.0; 4]), Arithmetic::Plain, true);
     let values: Vec<String> = plan.outputs.iter().map(|reg| format!("r{reg}")).collect();
     let (kind, value) = match values.len() {
         1 => ("f32".into(), values.concat()),
@@ -126,7 +126,7 @@ fn wgsl(plan: &Plan, options: &ShaderOptions) -> String {
         declarations += &format!(
             "struct Sample {{\n    value: f32,\n    gradient: vec{dimensions}<f32>,\n}}\n"
         );
-        writer.real = Real::Dual;
+        writer.arithmetic = Arithmetic::Dual;
         writer.line("");
         let header = format!("fn {NAME}_gradient(p: vec{dimensions}<f32>) -> Sample {{");
         function(&mut writer, &header, &format!("Sample({value}[0].x, {value}[1].{axes})"));

@@ -4,11 +4,11 @@ use super::steps::Writer;
 use crate::plan::{Fixed, Leaf, Placement};
 
 /// The bits in each of the three limbs of an exact point's coordinate.
-pub(super) const LIMB_BITS: i32 = 20;
+pub(crate) const LIMB_BITS: i32 = 20;
 
 /// How a kernel's samples relate to the graph's coordinates.
 #[derive(Clone, Copy)]
-pub(super) enum Locus {
+pub(super) enum Coordinates {
     /// `index` counts these steps from this origin.
     Grid(([f64; 4], [f64; 3])),
     /// The first registers hold offsets from this origin.
@@ -20,7 +20,7 @@ pub(super) enum Locus {
 /// A `vec4` that counts strides, and the stride for each of its parts.
 type Counter = (String, Vec<[Fixed; 4]>);
 
-impl Locus {
+impl Coordinates {
     /// Where the samples start on the leaf's lattice, and what moves them on.
     fn moves(self, Leaf { map, .. }: &Leaf) -> ([Fixed; 4], Vec<Counter>) {
         match self {
@@ -48,8 +48,8 @@ impl Writer<'_> {
     /// The sample's `Position`.
     pub fn position(&mut self, leaf: &Leaf) -> String {
         let dimensions = leaf.dimensions;
-        let position = if let Locus::Offsets(_) = self.locus {
-            let start = &self.locus.moves(leaf).0[..dimensions];
+        let position = if let Coordinates::Offsets(_) = self.coordinates {
+            let start = &self.coordinates.moves(leaf).0[..dimensions];
             let cell = self.words(start, 0);
             let inside = self.fractions(start, 1);
             format!("Position_with_D_{dimensions}({cell}, {inside})")
@@ -78,7 +78,7 @@ impl Writer<'_> {
     /// The sample's position as a `Fixed`, and each `Stride` that led there.
     fn fixed(&mut self, leaf: &Leaf) -> (String, Vec<String>) {
         let dimensions = leaf.dimensions;
-        let (start, counters) = self.locus.moves(leaf);
+        let (start, counters) = self.coordinates.moves(leaf);
         let [whole, part] = [0, 1].map(|word| self.words(&start[..dimensions], word));
         let mut fixed = format!("Fixed_with_D_{dimensions}({whole}, {part})");
         let mut taken = Vec::new();

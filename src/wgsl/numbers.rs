@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::lattice::Permutation;
 
 /// The rows in a uniform buffer that every device allows.
-pub(super) const UNIFORM_ROWS: usize = 1024;
+pub(crate) const UNIFORM_ROWS: usize = 1024;
 
 #[derive(Default)]
 pub(super) struct Numbers {

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::position::Locus;
-use super::steps::{Real, Writer, emit};
+use super::position::Coordinates;
+use super::steps::{Arithmetic, Writer, emit};
 use crate::graph::Metric;
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::worley::Outcome;
 use crate::lattice::{Randomness, projected_reach};
 use crate::plan::{Kernel, Leaf, Reg, Search};
+use crate::region::unit;
 
 /// Whether `shaders/block/` has a kernel for the leaf.
 pub(super) fn has_block_kernel(leaf: &Leaf) -> bool {
@@ -59,7 +60,7 @@ fn call(kernel: &str, with: &str, arguments: &str) -> String {
 
 impl Writer<'_> {
     pub fn leaf(&mut self, leaf: &Leaf, out: Reg) {
-        if self.real == Real::Block {
+        if self.arithmetic == Arithmetic::Block {
             return self.single_block(leaf, out);
         }
         let position = self.position(leaf);
@@ -70,12 +71,12 @@ impl Writer<'_> {
         let arguments = format!("{lattice}at{out}{more}");
         let value = call(kernel, &with, &arguments);
         emit!(self, "let at{out} = {position};");
-        if self.real == Real::Plain && leaf.outputs() == 1 {
+        if self.arithmetic == Arithmetic::Plain && leaf.outputs() == 1 {
             return emit!(self, "let r{out} = {value} * {scale};");
         }
 
         emit!(self, "let jet{out} = {kernel}_jet{with}({arguments});");
-        if self.real == Real::Dual {
+        if self.arithmetic == Arithmetic::Dual {
             emit!(self, "let motion{out} = {};", self.motion(leaf));
         }
         let starts_with_value = leaf.with_slope || leaf.outputs() == 1;
@@ -90,7 +91,7 @@ impl Writer<'_> {
                 slope =
                     format!("widen_D{with}(unskew{with}({slope}.{}))", &"xyzw"[..leaf.dimensions]);
             }
-            if self.real == Real::Dual {
+            if self.arithmetic == Arithmetic::Dual {
                 value = format!("dual({value}, motion{out} * {slope})");
             }
             emit!(self, "let r{} = {value} * {scale};", out + output);
@@ -100,7 +101,7 @@ impl Writer<'_> {
     /// Whether the first of the leaf's block kernels will do. Worley's takes any grid, and the others
     /// need 4 x 4 samples to span at most one cell along every axis of the lattice.
     pub fn is_coarse(&self, leaf: &Leaf) -> bool {
-        let Locus::Grid((_, [x, y, _])) = self.locus else { return false };
+        let Coordinates::Grid((_, [x, y, _])) = self.coordinates else { return false };
         matches!(leaf.kernel, Kernel::Worley(_))
             || leaf.map.linear.iter().all(|row| (row[0] * x).abs() + (row[1] * y).abs() <= 0.333)
     }
@@ -203,7 +204,7 @@ impl Writer<'_> {
             Outcome::Edge => "worley_edge",
             Outcome::Point => "worley_point",
             Outcome::Distances(weights) => {
-                let last = crate::reference::unit(search.result.rank() - 1);
+                let last = unit(search.result.rank() - 1);
                 arguments.extend([weights, last].map(|vector| self.numbers.floats(&vector)));
                 "worley_sum"
             }

@@ -2,11 +2,11 @@
 
 use super::leaf::has_block_kernel;
 use super::numbers::UNIFORM_ROWS;
-use super::position::Locus;
-use super::steps::{Real, Writer, emit};
+use super::position::Coordinates;
+use super::steps::{Arithmetic, Writer, emit};
 use crate::graph::fractal::Model;
 use crate::plan::{Action, Leaf, Placement, Plan, Planes, Step};
-use crate::region::{Projection, Region};
+use crate::region::{Projection, Region, unit};
 
 /// Invocations in a workgroup, across and down.
 pub(super) const WORKGROUP: [u32; 2] = [16, 4];
@@ -18,7 +18,7 @@ const MAX_BLOCK_COST: f64 = 400.0;
 
 /// Where a kernel's samples are.
 #[derive(Clone, Copy)]
-pub(crate) enum Sites<'a> {
+pub(crate) enum Domain<'a> {
     Region(&'a Region),
     /// Points in the buffer `points`, as limbs for these exponents.
     Exact([i32; 4]),
@@ -27,7 +27,7 @@ pub(crate) enum Sites<'a> {
 }
 
 /// A kernel before it is linked. The text depends on the graph's shape, and on no number.
-pub(crate) struct Kernel {
+pub(crate) struct ComputeShader {
     pub body: String,
     pub declarations: String,
     pub params: Vec<[u32; 4]>,
@@ -56,19 +56,21 @@ fn is_blockable(step: &Step) -> bool {
     leaf.is_some_and(has_block_kernel)
 }
 
-impl Kernel {
-    pub fn new(plan: &Plan, sites: Sites, planes: Planes) -> Self {
-        let real = if planes == Planes::Values { Real::Plain } else { Real::Dual };
-        let locus = match sites {
-            Sites::Region(region) if region.projection() == Projection::Plane => {
-                Locus::Grid(Placement::grid(plan, region))
+impl ComputeShader {
+    pub fn new(plan: &Plan, domain: Domain, planes: Planes) -> Self {
+        let arithmetic =
+            if planes == Planes::Values { Arithmetic::Plain } else { Arithmetic::Dual };
+        let coordinates = match domain {
+            Domain::Region(region) if region.projection() == Projection::Plane => {
+                Coordinates::Grid(Placement::grid(plan, region))
             }
-            Sites::Region(region) => Locus::Offsets(plan.wrapped(region.corner())),
-            Sites::Offsets(origin) => Locus::Offsets(plan.wrapped(origin)),
-            Sites::Exact(exponents) => Locus::Limbs(exponents),
+            Domain::Region(region) => Coordinates::Offsets(plan.wrapped(region.corner())),
+            Domain::Offsets(origin) => Coordinates::Offsets(plan.wrapped(origin)),
+            Domain::Exact(exponents) => Coordinates::Limbs(exponents),
         };
-        let in_blocks =
-            matches!(locus, Locus::Grid(_)) && real == Real::Plain && plan.cost <= MAX_BLOCK_COST;
+        let in_blocks = matches!(coordinates, Coordinates::Grid(_))
+            && arithmetic == Arithmetic::Plain
+            && plan.cost <= MAX_BLOCK_COST;
         let mut blocks: Vec<&Step> = Vec::new();
         let mut singles: Vec<&Step> = Vec::new();
         for step in &plan.steps {
@@ -76,9 +78,9 @@ impl Kernel {
             if fits { blocks.push(step) } else { singles.push(step) }
         }
         let side = if blocks.is_empty() { 1 } else { 4 };
-        let workgroup = if matches!(sites, Sites::Region(_)) { WORKGROUP } else { [64, 1] };
+        let workgroup = if matches!(domain, Domain::Region(_)) { WORKGROUP } else { [64, 1] };
 
-        let mut writer = Writer::new(plan, locus, Real::Block, false);
+        let mut writer = Writer::new(plan, coordinates, Arithmetic::Block, false);
         emit!(writer, "@compute @workgroup_size({}, {})", workgroup[0], workgroup[1]);
         writer.line("fn main(@builtin(global_invocation_id) id: vec3<u32>) {");
         emit!(writer, "let first = job.first + id * vec3({side}u, {side}u, 1u);");
@@ -86,11 +88,11 @@ impl Kernel {
         writer.line("let index = first;");
         writer.line("var at = params[0].x;");
         blocks.iter().for_each(|step| writer.step(step));
-        writer.real = real;
+        writer.arithmetic = arithmetic;
         if let ([], [output], 4) = (&singles[..], &plan.outputs[..], side) {
             emit!(writer, "store_block(first, r{output});");
         } else if blocks.is_empty() {
-            inputs(&mut writer, sites);
+            inputs(&mut writer, domain);
             samples(&mut writer, &singles, planes);
             writer.line("check_loops(first);");
         } else {
@@ -123,11 +125,11 @@ impl Kernel {
 }
 
 /// Finds what the leaves' positions are computed from.
-fn inputs(writer: &mut Writer, sites: Sites) {
+fn inputs(writer: &mut Writer, domain: Domain) {
     let dimensions = writer.plan.dimensions;
-    match sites {
-        Sites::Region(region) if region.projection() == Projection::Plane => {}
-        Sites::Region(region) => {
+    match domain {
+        Domain::Region(region) if region.projection() == Projection::Plane => {}
+        Domain::Region(region) => {
             let shape = if region.projection() == Projection::Sphere { "sphere" } else { "cube" };
             emit!(writer, "let frame = transpose({shape}_frame(index));");
             offsets(writer, |axis| match axis {
@@ -135,14 +137,14 @@ fn inputs(writer: &mut Writer, sites: Sites) {
                 _ => ("0.0".into(), "vec4(0.0)".into()),
             });
         }
-        Sites::Offsets(_) => {
+        Domain::Offsets(_) => {
             emit!(
                 writer,
                 "let p = bitcast<vec4<f32>>(point_words_with_D_{dimensions}(index, 0u));"
             );
             offsets_from_p(writer);
         }
-        Sites::Exact(_) => {
+        Domain::Exact(_) => {
             for limb in 0..3 {
                 emit!(
                     writer,
@@ -157,8 +159,8 @@ fn inputs(writer: &mut Writer, sites: Sites) {
 /// Fills the first registers, given each one's value and gradient.
 fn offsets(writer: &mut Writer, offset: impl Fn(usize) -> (String, String)) {
     for axis in 0..writer.plan.dimensions {
-        match (offset(axis), writer.real) {
-            ((value, gradient), Real::Dual) => {
+        match (offset(axis), writer.arithmetic) {
+            ((value, gradient), Arithmetic::Dual) => {
                 emit!(writer, "let r{axis} = dual({value}, {gradient});")
             }
             ((value, _), _) => emit!(writer, "let r{axis} = {value};"),
@@ -169,7 +171,7 @@ fn offsets(writer: &mut Writer, offset: impl Fn(usize) -> (String, String)) {
 /// Fills the first registers from the vector `p`.
 pub(super) fn offsets_from_p(writer: &mut Writer) {
     offsets(writer, |axis| {
-        let unit = crate::reference::unit(axis).map(super::numbers::literal);
+        let unit = unit(axis).map(super::numbers::literal);
         (format!("p.{}", &"xyzw"[axis..=axis]), format!("vec4({})", unit.join(", ")))
     });
 }
