@@ -32,6 +32,11 @@ struct Job {
 @group(0) @binding(5) var<storage, read_write> quads: array<vec4<f32>>;
 @group(0) @binding(4) var<storage, read> points: array<u32>;
 
+// The host declares this in another way where it does not fit a uniform, and for export.
+
+// Permutations, sixteen entries to a row, and then any other numbers.
+@group(0) @binding(2) var<uniform> params: array<vec4<u32>, 1024>;
+
 // The coefficients of wavelet noise.
 @group(0) @binding(3) var<storage, read> tiles: array<f32>;
 

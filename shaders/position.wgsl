@@ -1,10 +1,6 @@
 // Positions on a lattice. None is ever an absolute f32: a cell is an integer modulo 2^32, so a
 // position a billion cells out is as precise as one at the origin.
 
-alias Vec = VECTOR<f32>;
-alias UVec = VECTOR<u32>;
-alias IVec = VECTOR<i32>;
-
 // A cell, and where in it a sample lies, from 0 to 1.
 struct Position {
     cell: UVec,
@@ -36,9 +32,9 @@ fn position_of(fixed: Fixed) -> Position {
 // Takes `count` strides, up to about 2^20. The low word is exact by wrapping. What it carries is
 // a whole number that f32 estimates to within a quarter, so rounding makes that exact too.
 fn advance(start: Fixed, stride: Stride, count: UVec) -> Fixed {
-    let times = Vec(IVec(count));
-    let part = start.part + stride.part * count + UVec(IVec(stride.fine * times));
-    let carry = fraction_of(stride.part) * times + (fraction_of(start.part) - fraction_of(part));
+    let steps = Vec(IVec(count));
+    let part = start.part + stride.part * count + UVec(IVec(stride.fine * steps));
+    let carry = fraction_of(stride.part) * steps + (fraction_of(start.part) - fraction_of(part));
     return Fixed(start.whole + stride.whole * count + UVec(IVec(carry + 0.5)), part);
 }
 
@@ -59,24 +55,9 @@ fn displace(at: Position, by: Vec) -> Position {
     return Position(at.cell + UVec(IVec(whole)), cells - whole);
 }
 
-// A vector padded with zeros.
-fn widen_2(v: vec2<f32>) -> vec4<f32> {
-    return vec4(v, 0.0, 0.0);
-}
-
-// A vector padded with zeros.
-fn widen_3(v: vec3<f32>) -> vec4<f32> {
-    return vec4(v, 0.0);
-}
-
-// A vector that needs no padding.
-fn widen_4(v: vec4<f32>) -> vec4<f32> {
-    return v;
-}
-
 // True on one axis.
-fn only_axis(axis: u32) -> VECTOR<bool> {
-    return vec4(0u, 1u, 2u, 3u).AXES == UVec(axis);
+fn only_axis(axis: u32) -> BVec {
+    return AXES == UVec(axis);
 }
 
 // A value with its derivatives per cell. A compiler drops the parts that nothing reads.

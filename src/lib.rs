@@ -20,6 +20,7 @@ mod recipe;
 mod reference;
 mod region;
 mod render;
+mod shaders;
 mod text;
 mod wgsl;
 

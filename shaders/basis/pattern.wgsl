@@ -7,7 +7,7 @@ fn coordinate_jet(at: Position) -> Jet {
 
 // The distance from the origin.
 fn length_jet(at: Position) -> Jet {
-    let point = widen_D(Vec(IVec(at.cell)) + at.inside);
+    let point = widen(Vec(IVec(at.cell)) + at.inside);
     return Jet(length(point), point / max(length(point), 1e-20), mat4x4<f32>());
 }
 

@@ -1,12 +1,29 @@
-// Value noise. Range: -1 to 1. Period: the lattice's. Cost: 2^D hashes, or 4^D with a spline.
-// interpolation.wgsl blends these points.
+// Value noise: a random height at each lattice point, blended over the cell between them.
+//
+// Domain: 2D to 4D. Range: -1 to 1. Period: the lattice's. Cost: 2^D hashes, or 4^D with a spline.
 
-// A lattice point of value noise has a random height.
-fn value_height(bits: u32) -> f32 {
+// Each corner of the cell gives its `corner_value`, and the fade weights the nearer ones more.
+fn value_noise(lattice: Lattice, at: Position) -> f32 {
+    let far_weights = fade(widen(at.inside))[0];
+    return blend(lattice, at, far_weights);
+}
+
+// A corner has the same height from everywhere.
+fn corner_value(bits: u32, offset: Vec) -> f32 {
     return signed_value(bits);
 }
 
-// A lattice point of value noise is level.
-fn value_gradient(bits: u32) -> Vec {
-    return Vec(0.0);
+// The noise with its derivatives.
+fn value_jet(lattice: Lattice, at: Position) -> Jet {
+    return weighted_jet(lattice, at, fade_weights(at.inside), 1u);
+}
+
+// The same through four points an axis, whose weights are `cubics`.
+fn spline_jet(lattice: Lattice, at: Position, cubics: mat4x4<f32>) -> Jet {
+    return weighted_jet(lattice, at, spline_weights(at.inside, cubics), 2u);
+}
+
+// A lattice point is level, at a random height.
+fn tangent_plane(bits: u32) -> Plane {
+    return Plane(signed_value(bits), Vec(0.0));
 }

@@ -9,7 +9,7 @@ fn bump_row(falloff: vec4<f32>, ramp: vec4<f32>) -> vec4<f32> {
 
 // One bit for each of three points in a row of the simplex lattice that is within `reach`.
 fn reached_row(middle: Vec, y: f32, z: f32, reach: f32) -> u32 {
-    let offset = unskew(middle - vec3(0.0, y, z).AXES);
+    let offset = unskew(middle - narrow(vec4(0.0, y, z, 0.0)));
     let next = unskew(Vec(only_axis(0u)));
     let x = vec3(-1.0, 0.0, 1.0);
     let squared = dot(offset, offset) + x * (x * dot(next, next) - 2.0 * dot(offset, next));
@@ -47,8 +47,8 @@ fn simplex_block(lattice: Lattice, walk: Walk) -> Block {
         let index = f32(firstTrailingBit(reached)) + 0.5;
         reached &= reached - 1u;
         let digits = floor(index * vec3(1.0, 1.0 / 3.0, 1.0 / 9.0));
-        let corner = home + (digits - 3.0 * vec3(digits.yz, 0.0) - 1.0).AXES;
-        let gradient = simplex_gradient(lattice, at.cell + UVec(IVec(corner)));
+        let corner = home + narrow(vec4(digits - 3.0 * vec3(digits.yz, 0.0) - 1.0, 0.0));
+        let gradient = perlin_gradient(corner_bits(lattice, at.cell + UVec(IVec(corner)), BVec(false)));
         let offset = unskew(at.inside - corner);
 
         let by_x = 0.5 - dot(offset, offset)
@@ -65,4 +65,9 @@ fn simplex_block(lattice: Lattice, walk: Walk) -> Block {
         continuing { break if reached == 0u; }
     }
     return block;
+}
+
+// For grids that are too fine for `simplex_block`.
+fn one_sample(lattice: Lattice, at: Position) -> f32 {
+    return simplex_noise(lattice, at);
 }

@@ -7,6 +7,11 @@ alias Block = mat4x4<f32>;
 
 const COUNTING = vec4(0.0, 1.0, 2.0, 3.0);
 
+// A block with one value throughout.
+fn filled_block(value: f32) -> Block {
+    return Block(vec4(value), vec4(value), vec4(value), vec4(value));
+}
+
 // Drops a block's first sample and appends one, which fills it in row order.
 fn shift_in(block: Block, value: f32) -> Block {
     return Block(
@@ -35,7 +40,7 @@ fn aligned_walk(start: Fixed, stride: Stride) -> Walk {
     return Walk(start, Fixed(stride.whole * x, stride.part * x), Fixed(stride.whole * y, stride.part * y));
 }
 
-// A block on any grid, a row at a time. KERNEL names a function `KERNEL_noise`.
+// A block on any grid, a row at a time. The basis's file here defines `one_sample`.
 fn block_apart(lattice: Lattice, walk: Walk) -> Block {
     var block = Block();
     var first = walk.start;
@@ -44,10 +49,10 @@ fn block_apart(lattice: Lattice, walk: Walk) -> Block {
         let second = plus(first, walk.across);
         let third = plus(second, walk.across);
         let row = vec4(
-            KERNEL_noise(lattice, position_of(first)),
-            KERNEL_noise(lattice, position_of(second)),
-            KERNEL_noise(lattice, position_of(third)),
-            KERNEL_noise(lattice, position_of(plus(third, walk.across))),
+            one_sample(lattice, position_of(first)),
+            one_sample(lattice, position_of(second)),
+            one_sample(lattice, position_of(third)),
+            one_sample(lattice, position_of(plus(third, walk.across))),
         );
         block = Block(block[1], block[2], block[3], row);
         first = plus(first, walk.down);

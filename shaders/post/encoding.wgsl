@@ -1,8 +1,14 @@
 // Turns raw planes into stored pixels: range, sea level, colour, hillshade and normals.
 // The twin of src/post/encoding.rs, which describes the fields of Mapping.
-//
-// The host declares LOOK, PLANES (floats read for a pixel), and CHANNELS, BITS, FLOAT and SRGB
-// (how one is stored).
+
+// What the picture shows, and how many floats are read for a pixel.
+override LOOK: u32;
+override PLANES: u32;
+// How a pixel is stored.
+override CHANNELS: u32;
+override BITS: u32;
+override FLOAT: bool;
+override SRGB: bool;
 
 struct Mapping {
     low: vec4<f32>,
@@ -53,8 +59,9 @@ fn pixel(index: u32) -> vec4<f32> {
         let shown = mapped(max(values - mapping.sea, vec4(mapping.floor)));
         if PLANES == 1u {
             return vec4(shown.xxx, 1.0);
+        } else {
+            return select(vec4(0.0, 0.0, 0.0, 1.0), shown, vec4(0u, 1u, 2u, 3u) < vec4(PLANES));
         }
-        return select(vec4(0.0, 0.0, 0.0, 1.0), shown, vec4(0u, 1u, 2u, 3u) < vec4(PLANES));
     } else if LOOK == LOOK_COLORS {
         return color(height);
     } else if LOOK == LOOK_HILLSHADE {
@@ -80,13 +87,14 @@ fn half_bits(value: vec4<f32>) -> vec4<u32> {
 fn stored(linear: vec4<f32>) -> vec4<u32> {
     if FLOAT {
         return select(half_bits(linear), bitcast<vec4<u32>>(linear), BITS == 32u);
+    } else {
+        var value = saturate(linear);
+        if SRGB {
+            let curved = 1.055 * pow(max(value.rgb, vec3(1e-9)), vec3(1.0 / 2.4)) - 0.055;
+            value = vec4(select(curved, 12.92 * value.rgb, value.rgb <= vec3(0.0031308)), value.a);
+        }
+        return vec4<u32>(value * select(65535.0, 255.0, BITS == 8u) + 0.5);
     }
-    var value = saturate(linear);
-    if SRGB {
-        let curved = 1.055 * pow(max(value.rgb, vec3(1e-9)), vec3(1.0 / 2.4)) - 0.055;
-        value = vec4(select(curved, 12.92 * value.rgb, value.rgb <= vec3(0.0031308)), value.a);
-    }
-    return vec4<u32>(value * select(65535.0, 255.0, BITS == 8u) + 0.5);
 }
 
 // An invocation takes four pixels of a row, which fill whole words in every format.

@@ -8,7 +8,9 @@ use super::version::mapped;
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Error, Result};
 use crate::lattice::Tile;
+use crate::shaders::Name;
 use crate::wgsl::link::Linked;
+use crate::wgsl::module::Module;
 
 /// The most pipelines that are kept. An editor that changes a graph's shape all day makes many.
 const MAX_PIPELINES: usize = 256;
@@ -26,7 +28,7 @@ pub struct Generator {
 
 #[derive(Default)]
 struct Cache {
-    pipelines: HashMap<String, Arc<Pipeline>>,
+    pipelines: HashMap<Module, Arc<Pipeline>>,
     compiled: usize,
     scratch: HashMap<(&'static str, u32), wgpu::Buffer>,
     /// The wavelet tiles that were used last, the newest first.
@@ -36,13 +38,13 @@ struct Cache {
 pub(super) struct Pipeline {
     pipeline: wgpu::ComputePipeline,
     layout: wgpu::BindGroupLayout,
-    /// The names of the bindings that a linked kernel uses.
-    resources: Vec<String>,
+    /// The buffers that its shader uses.
+    resources: Vec<Name>,
 }
 
 impl Pipeline {
-    pub fn uses(&self, resource: &str) -> bool {
-        self.resources.iter().any(|it| it == resource)
+    pub fn uses(&self, resource: Name) -> bool {
+        self.resources.contains(&resource)
     }
 }
 
@@ -103,17 +105,12 @@ impl Generator {
         result
     }
 
-    /// The pipeline known by `key`, which is compiled if it is new.
-    pub(super) fn pipeline(
-        &self,
-        key: String,
-        entry: &str,
-        source: impl FnOnce() -> Linked,
-    ) -> Result<Arc<Pipeline>> {
-        if let Some(known) = self.cache().pipelines.get(&key) {
+    /// The pipeline of a module that has one entry point. It is compiled if it is new.
+    pub(super) fn pipeline(&self, module: Module) -> Result<Arc<Pipeline>> {
+        if let Some(known) = self.cache().pipelines.get(&module) {
             return Ok(Arc::clone(known));
         }
-        let Linked { text, resources } = source();
+        let Linked { text, resources } = module.link("")?;
         let pipeline = self.guarded(|| {
             let label = Some("noisewright kernel");
             let source = wgpu::ShaderSource::Wgsl(text.into());
@@ -123,7 +120,7 @@ impl Generator {
                 module: &self
                     .device
                     .create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
-                entry_point: Some(entry),
+                entry_point: None,
                 compilation_options: wgpu::PipelineCompilationOptions::default(),
                 cache: None,
             });
@@ -132,13 +129,15 @@ impl Generator {
                 pipeline,
                 resources,
             }))
-        })?;
+        });
+        // wgpu's own message points into the linked text, which nobody has.
+        let pipeline = pipeline.map_err(|error| module.mistake().map_or(error, Error::Device))?;
         let mut cache = self.cache();
         if cache.pipelines.len() == MAX_PIPELINES {
             cache.pipelines.clear();
         }
         cache.compiled += 1;
-        cache.pipelines.insert(key, Arc::clone(&pipeline));
+        cache.pipelines.insert(module, Arc::clone(&pipeline));
         Ok(pipeline)
     }
 

@@ -11,6 +11,7 @@ use crate::error::{Error, Result, refuse};
 use crate::plan::{Plan, Planes, View};
 use crate::program::Program;
 use crate::region::{Region, Window};
+use crate::shaders::Name;
 use crate::wgsl::kernel::{ComputeShader, Domain};
 use crate::wgsl::numbers::UNIFORM_ROWS;
 
@@ -44,7 +45,9 @@ pub(super) struct Prepared<'a> {
     pipeline: Arc<Pipeline>,
     params: wgpu::Buffer,
     tiles: Option<wgpu::Buffer>,
-    spare: wgpu::Buffer,
+    /// For a kernel that can store whole rows. A buffer cannot be bound for writing twice, so the
+    /// binding that a dispatch does not use gets this.
+    spare: Option<wgpu::Buffer>,
     job: Job,
     side: u32,
     workgroup: [u32; 2],
@@ -135,18 +138,17 @@ impl Prepared<'_> {
             ..self.job
         };
         let mut bindings = vec![(2, self.params.as_entire_binding())];
-        if self.pipeline.uses("quads") {
-            // A buffer cannot be bound for writing twice, so the unused binding gets a spare.
+        if let Some(spare) = &self.spare {
             let edges = [job.base, job.start[0], job.end[0], pitch[1]];
             let is_wide = edges.iter().all(|edge| edge.is_multiple_of(4));
             job.wide_end = if is_wide { job.end[0] } else { 0 };
             let [used, unused] = if is_wide { [5, 1] } else { [1, 5] };
-            bindings.extend([(used, results), (unused, self.spare.as_entire_binding())]);
+            bindings.extend([(used, results), (unused, spare.as_entire_binding())]);
         } else {
             bindings.push((1, results));
         }
         bindings.extend(self.tiles.as_ref().map(|tiles| (3, tiles.as_entire_binding())));
-        if let Some((points, pitch)) = points.filter(|_| self.pipeline.uses("points")) {
+        if let Some((points, pitch)) = points.filter(|_| self.pipeline.uses(Name::points)) {
             let words =
                 (window.samples() * u64::from(pitch)).min(points.buffer.size() / 4 - points.first);
             bindings.push((4, points.bind(self.generator, words).0));
@@ -308,10 +310,7 @@ impl Generator {
         planes: Planes,
     ) -> Result<Prepared<'_>> {
         let kernel = ComputeShader::new(plan, domain, planes);
-        let pipeline =
-            self.pipeline(format!("{}{}", kernel.declarations, kernel.body), "main", || {
-                kernel.link()
-            })?;
+        let pipeline = self.pipeline(kernel.module)?;
         let mut params = kernel.params;
         let usage = if params.len() <= UNIFORM_ROWS {
             BufferUsages::UNIFORM
@@ -332,7 +331,7 @@ impl Generator {
             generator: self,
             params: self.filled("params", bytemuck::cast_slice(&params), usage)?,
             tiles: (!plan.tiles.is_empty()).then(|| self.tiles(&plan.tiles)).transpose()?,
-            spare: self.scratch("spare", 0, 16),
+            spare: pipeline.uses(Name::quads).then(|| self.scratch("spare", 0, 16)),
             pipeline,
             job,
             side: kernel.side,

@@ -2,7 +2,6 @@
 
 use std::mem::offset_of;
 
-use super::post;
 use super::record::Job;
 use crate::graph::Noise;
 use crate::plan::{Planes, View};
@@ -13,7 +12,11 @@ use crate::post::mips::Halving;
 use crate::post::slopes::Cut;
 use crate::post::statistics::Survey;
 use crate::region::Region;
+use crate::shaders::{Name, Settings};
 use crate::wgsl::kernel::{ComputeShader, Domain};
+use crate::wgsl::module::Module;
+use crate::wgsl::numbers::UNIFORM_ROWS;
+use crate::wgsl::post::encoding_settings;
 use crate::wgsl::tests::translated;
 
 /// Checks that a struct has the same fields, offsets and size in WGSL as in Rust.
@@ -32,7 +35,14 @@ macro_rules! same_layout {
 fn uniforms_have_the_same_layout_in_rust() {
     let plan = Noise::perlin().compile(2).unwrap().plan(View::default()).unwrap();
     let kernel =
-        ComputeShader::new(&plan, Domain::Region(&Region::new(8, 8)), Planes::Values).link().text;
+        ComputeShader::new(&plan, Domain::Region(&Region::new(8, 8)), Planes::Values).module;
+    assert!(
+        kernel
+            .link("")
+            .unwrap()
+            .text
+            .contains(&format!("params: array<vec4<u32>, {UNIFORM_ROWS}>"))
+    );
     same_layout!(
         kernel,
         Job {
@@ -51,15 +61,15 @@ fn uniforms_have_the_same_layout_in_rust() {
         }
     );
     same_layout!(
-        post::module(post::STATISTICS, ""),
+        Module::of(Name::summarize, Settings::default()),
         Survey { plane, planes, samples, sea, floor, low, scale, unused }
     );
     same_layout!(
-        post::module(post::SLOPES, ""),
+        Module::of(Name::slopes, Settings::default()),
         Cut { whole, start, size, planes, wraps, step, top, unused }
     );
     same_layout!(
-        post::module(post::MIPS, ""),
+        Module::of(Name::halve, Settings::default()),
         Halving {
             whole,
             channels,
@@ -76,7 +86,7 @@ fn uniforms_have_the_same_layout_in_rust() {
         }
     );
     same_layout!(
-        post::module(post::EROSION, ""),
+        Module::of(Name::carve, Settings::default()),
         Rules {
             size,
             source,
@@ -101,7 +111,7 @@ fn uniforms_have_the_same_layout_in_rust() {
         let encoding =
             Encoding { look, ..Encoding::plain(3, Texel { sample, channels: 4, srgb: true }) };
         same_layout!(
-            post::module(post::ENCODE, &post::encoding_constants(&encoding)),
+            Module::of(Name::encode, encoding_settings(&encoding)),
             Mapping {
                 low,
                 scale,

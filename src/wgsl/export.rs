@@ -2,14 +2,15 @@
 
 use naga::back::{glsl, hlsl, msl};
 
+use super::check::validated;
 use super::kernel::offsets_from_p;
-use super::link::link;
 use super::position::Coordinates;
-use super::steps::{Arithmetic, Writer, emit};
+use super::writer::{Arithmetic, Writer, emit};
 use crate::error::{Error, Result, refuse, spelled};
 use crate::lattice::Tile;
 use crate::plan::{Plan, View};
 use crate::program::Program;
+use crate::shaders::Name;
 
 /// A shading language.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -70,7 +71,7 @@ impl Program {
             refuse!("a gradient needs one output, not {}", self.channels());
         }
         let plan = self.plan(View::UNBOUNDED)?;
-        let wgsl = wgsl(&plan, options);
+        let wgsl = wgsl(&plan, options)?;
         let table = (!plan.tiles.is_empty()).then(|| Tile::joined(&plan.tiles));
         let (code, name) = match language {
             Language::Wgsl => (wgsl, format!("{prefix}noise")),
@@ -99,9 +100,8 @@ impl Program {
     }
 }
 
-fn wgsl(plan: &Plan, options: &ShaderOptions) -> String {
-    // The linker takes this for part of a number, and leaves it alone.
-    const NAME: &str = "0NAME";
+fn wgsl(plan: &Plan, options: &ShaderOptions) -> Result<String> {
+    let name = format!("{}noise", options.prefix);
     let dimensions = plan.dimensions;
     let axes = &"xyzw"[..plan.dimensions];
     let mut writer = Writer::new(plan, Coordinates::Offsets([0.0; 4]), Arithmetic::Plain, true);
@@ -117,33 +117,35 @@ fn wgsl(plan: &Plan, options: &ShaderOptions) -> String {
         emit!(writer, "return {result};");
         writer.line("}");
     };
-    function(&mut writer, &format!("fn {NAME}(p: vec{dimensions}<f32>) -> {kind} {{"), &value);
-    let mut declarations = format!(
-        "@group({}) @binding({}) var<storage, read> tiles: array<f32>;\n",
-        options.binding[0], options.binding[1]
-    );
+    function(&mut writer, &format!("fn {name}(p: vec{dimensions}<f32>) -> {kind} {{"), &value);
     if options.gradient {
-        declarations += &format!(
-            "struct Sample {{\n    value: f32,\n    gradient: vec{dimensions}<f32>,\n}}\n"
-        );
+        emit!(writer, "\nstruct {name}_Sample {{");
+        writer.line("value: f32,");
+        emit!(writer, "gradient: vec{dimensions}<f32>,");
+        writer.line("}\n");
         writer.arithmetic = Arithmetic::Dual;
-        writer.line("");
-        let header = format!("fn {NAME}_gradient(p: vec{dimensions}<f32>) -> Sample {{");
-        function(&mut writer, &header, &format!("Sample({value}[0].x, {value}[1].{axes})"));
+        let header = format!("fn {name}_gradient(p: vec{dimensions}<f32>) -> {name}_Sample {{");
+        function(&mut writer, &header, &format!("{name}_Sample({value}[0].x, {value}[1].{axes})"));
     }
+    let mut module = writer.module;
+    let [group, binding] = options.binding;
+    module.replace(Name::tiles, |tiles| {
+        format!("@group({group}) @binding({binding}) var<storage, read> {tiles}: array<f32>;")
+    });
     let rows: Vec<String> = writer
         .numbers
         .finish()
         .iter()
         .map(|[a, b, c, d]| format!("    vec4({a:#010X}u, {b:#010X}u, {c:#010X}u, {d:#010X}u),\n"))
         .collect();
-    declarations += &format!(
-        "// Permutations, sixteen entries to a row.\nvar<private> params: array<vec4<u32>, {}> = array(\n{});\n",
-        rows.len(),
-        rows.concat()
-    );
-    let name = format!("{}noise", options.prefix);
-    link(&writer.text, &declarations, &format!("{name}_")).text.replace(NAME, &name)
+    module.replace(Name::params, |params| {
+        format!(
+            "var<private> {params}: array<vec4<u32>, {}> = array(\n{});",
+            rows.len(),
+            rows.concat()
+        )
+    });
+    Ok(module.link(&format!("{name}_"))?.text)
 }
 
 /// The code in another language, and what that language lets the main function be called.
@@ -160,15 +162,8 @@ fn translate(
     let entry = format!(
         "@fragment fn main(@builtin(position) p: vec4<f32>) {{ _ = {name}({point}); {more} }}"
     );
-    let module = naga::front::wgsl::parse_str(&format!(
-        "{wgsl}{}",
-        if options.language == Language::Glsl { &entry } else { "" }
-    ))?;
-    let info = naga::valid::Validator::new(
-        naga::valid::ValidationFlags::all(),
-        naga::valid::Capabilities::empty(),
-    )
-    .validate(&module)?;
+    let entry = if options.language == Language::Glsl { &entry } else { "" };
+    let (module, info) = validated(&format!("{wgsl}{entry}"))?;
     let mut code = String::new();
     match options.language {
         Language::Glsl => {
@@ -207,7 +202,8 @@ fn translate(
             hlsl::Writer::new(&mut code, &settings, &hlsl::PipelineOptions::default())
                 .write(&module, &info, None)?;
         }
-        _ => {
+        Language::Wgsl => code += wgsl,
+        Language::Msl => {
             let settings = msl::Options {
                 lang_version: (2, 0),
                 force_loop_bounding: false,

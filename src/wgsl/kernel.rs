@@ -1,12 +1,14 @@
 //! A plan as one compute kernel.
 
-use super::leaf::has_block_kernel;
+use super::leaf::block_call;
+use super::module::Module;
 use super::numbers::UNIFORM_ROWS;
 use super::position::Coordinates;
-use super::steps::{Arithmetic, Writer, emit};
+use super::writer::{Arithmetic, Writer, emit};
 use crate::graph::fractal::Model;
 use crate::plan::{Action, Leaf, Placement, Plan, Planes, Step};
 use crate::region::{Projection, Region, unit};
+use crate::shaders::Name;
 
 /// Invocations in a workgroup, across and down.
 pub(super) const WORKGROUP: [u32; 2] = [16, 4];
@@ -28,32 +30,23 @@ pub(crate) enum Domain<'a> {
 
 /// A kernel before it is linked. The text depends on the graph's shape, and on no number.
 pub(crate) struct ComputeShader {
-    pub body: String,
-    pub declarations: String,
+    pub module: Module,
     pub params: Vec<[u32; 4]>,
     /// The samples along each side of an invocation's square.
     pub side: u32,
     pub workgroup: [u32; 2],
 }
 
-/// The declaration of `params`, for this many rows.
-fn params_declaration(rows: usize) -> String {
-    match rows <= UNIFORM_ROWS {
-        true => format!("var<uniform> params: array<vec4<u32>, {UNIFORM_ROWS}>;"),
-        false => "var<storage, read> params: array<vec4<u32>>;".into(),
-    }
-}
-
 /// Whether a step can be computed for 4 x 4 samples at once.
 fn is_blockable(step: &Step) -> bool {
     let leaf: Option<&Leaf> = match &step.action {
         Action::Leaf(leaf) => Some(leaf),
-        Action::Fractal(fractal) if fractal.model != Model::Eroded => {
-            fractal.octaves[0].only_leaf()
+        Action::Fractal(fractal) => {
+            fractal.octaves[0].only_leaf().filter(|_| fractal.model != Model::Eroded)
         }
-        _ => None,
+        Action::Sum(..) | Action::Math(..) | Action::Curve(..) => None,
     };
-    leaf.is_some_and(has_block_kernel)
+    leaf.and_then(block_call).is_some()
 }
 
 impl ComputeShader {
@@ -83,18 +76,19 @@ impl ComputeShader {
         let mut writer = Writer::new(plan, coordinates, Arithmetic::Block, false);
         emit!(writer, "@compute @workgroup_size({}, {})", workgroup[0], workgroup[1]);
         writer.line("fn main(@builtin(global_invocation_id) id: vec3<u32>) {");
-        emit!(writer, "let first = job.first + id * vec3({side}u, {side}u, 1u);");
-        writer.line("if any(first >= job.end) { return; }");
+        let job = writer.item(Name::job);
+        emit!(writer, "let first = {job}.first + id * vec3({side}u, {side}u, 1u);");
+        emit!(writer, "if any(first >= {job}.end) {{ return; }}");
         writer.line("let index = first;");
-        writer.line("var at = params[0].x;");
+        emit!(writer, "var at = {}[0].x;", writer.item(Name::params));
         blocks.iter().for_each(|step| writer.step(step));
         writer.arithmetic = arithmetic;
         if let ([], [output], 4) = (&singles[..], &plan.outputs[..], side) {
-            emit!(writer, "store_block(first, r{output});");
+            emit!(writer, "{}(first, r{output});", writer.item(Name::store_block));
         } else if blocks.is_empty() {
             inputs(&mut writer, domain);
             samples(&mut writer, &singles, planes);
-            writer.line("check_loops(first);");
+            emit!(writer, "{}(first);", writer.item(Name::check_loops));
         } else {
             writer.advance();
             writer.line("let resume = at;");
@@ -105,22 +99,27 @@ impl ComputeShader {
             // Shifting keeps a block in registers, where indexing it would spill it to memory.
             for step in &blocks {
                 emit!(writer, "let r{0} = block{0}[0].x;", step.out);
-                emit!(writer, "block{0} = shift_in(block{0}, 0.0);", step.out);
+                emit!(
+                    writer,
+                    "block{0} = {1}(block{0}, 0.0);",
+                    step.out,
+                    writer.item(Name::shift_in)
+                );
             }
             samples(&mut writer, &singles, planes);
             writer.line("}");
-            writer.line("check_loops(first);");
+            emit!(writer, "{}(first);", writer.item(Name::check_loops));
         }
         writer.line("}");
 
         let params = writer.numbers.finish();
-        let declarations = format!("@group(0) @binding(2) {}", params_declaration(params.len()));
-        Self { body: writer.text, declarations, params, side, workgroup }
-    }
-
-    /// The whole module.
-    pub fn link(&self) -> super::link::Linked {
-        super::link::link(&self.body, &self.declarations, "")
+        let mut module = writer.module;
+        if params.len() > UNIFORM_ROWS {
+            module.replace(Name::params, |name| {
+                format!("@group(0) @binding(2) var<storage, read> {name}: array<vec4<u32>>;")
+            });
+        }
+        Self { module, params, side, workgroup }
     }
 }
 
@@ -130,27 +129,23 @@ fn inputs(writer: &mut Writer, domain: Domain) {
     match domain {
         Domain::Region(region) if region.projection() == Projection::Plane => {}
         Domain::Region(region) => {
-            let shape = if region.projection() == Projection::Sphere { "sphere" } else { "cube" };
-            emit!(writer, "let frame = transpose({shape}_frame(index));");
+            let is_sphere = region.projection() == Projection::Sphere;
+            let frame = if is_sphere { Name::sphere_frame } else { Name::cube_frame };
+            emit!(writer, "let frame = transpose({}(index));", writer.item(frame));
             offsets(writer, |axis| match axis {
                 0..3 => (format!("frame[{axis}].x"), format!("vec4(frame[{axis}].yz, 0.0, 0.0)")),
                 _ => ("0.0".into(), "vec4(0.0)".into()),
             });
         }
         Domain::Offsets(_) => {
-            emit!(
-                writer,
-                "let p = bitcast<vec4<f32>>(point_words_with_D_{dimensions}(index, 0u));"
-            );
+            let words = writer.item_in(dimensions, Name::point_words);
+            emit!(writer, "let p = bitcast<vec4<f32>>({words}(index, 0u));");
             offsets_from_p(writer);
         }
         Domain::Exact(_) => {
+            let words = writer.item_in(dimensions, Name::point_words);
             for limb in 0..3 {
-                emit!(
-                    writer,
-                    "let limb{limb} = point_words_with_D_{dimensions}(index, {}u);",
-                    limb * dimensions
-                );
+                emit!(writer, "let limb{limb} = {words}(index, {}u);", limb * dimensions);
             }
         }
     }
@@ -161,7 +156,7 @@ fn offsets(writer: &mut Writer, offset: impl Fn(usize) -> (String, String)) {
     for axis in 0..writer.plan.dimensions {
         match (offset(axis), writer.arithmetic) {
             ((value, gradient), Arithmetic::Dual) => {
-                emit!(writer, "let r{axis} = dual({value}, {gradient});")
+                emit!(writer, "let r{axis} = {}({value}, {gradient});", writer.item(Name::dual))
             }
             ((value, _), _) => emit!(writer, "let r{axis} = {value};"),
         }
@@ -180,14 +175,15 @@ pub(super) fn offsets_from_p(writer: &mut Writer) {
 fn samples(writer: &mut Writer, steps: &[&Step], planes: Planes) {
     steps.iter().for_each(|step| writer.step(step));
     let outputs = &writer.plan.outputs;
+    let job = writer.item(Name::job);
     for plane in 0..planes.count(writer.plan.outputs.len()) {
         let value = match planes {
             Planes::Gradient(_) if plane > 0 => format!("r{}[1][{}]", outputs[0], plane - 1),
             _ => format!(
-                "clamp({}, job.low[{plane}], job.high[{plane}])",
+                "clamp({}, {job}.low[{plane}], {job}.high[{plane}])",
                 writer.value(outputs[plane])
             ),
         };
-        emit!(writer, "store_sample(index, {plane}u, {value});");
+        emit!(writer, "{}(index, {plane}u, {value});", writer.item(Name::store_sample));
     }
 }

@@ -1,236 +1,217 @@
-//! Joins the files under `shaders/` into one module that holds only what a kernel uses.
+//! Joins declarations from `shaders/` into one text that holds only what a shader uses.
 //!
-//! WGSL has no generics, so the files are templates of a very plain kind. In an identifier, each
-//! part between underscores that names a *setting* is replaced by the setting's value: with
-//! `CURVE` set to `cubic`, `fade_CURVE` is `fade_cubic`. `name_with_KEY_value` is `name` with more
-//! settings. `D`, the dimensions, also sets `VECTOR` (`vec3`) and `AXES` (`xyz`). An item is
-//! copied once for each distinct text that its settings give it, and aliases are written out.
+//! - A name that several files define means the one in the file that was chosen last. The host
+//!   chooses files, and using a declaration chooses its own file for everything that it uses.
+//! - An `override` becomes a constant, and an `if` that depends only on settings becomes the branch
+//!   that they take.
+//! - A declaration is written once for each distinct text that this gives it, so one shader can
+//!   hold noises of different dimensions and fades. The second `fade` is called `fade_2`.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
-use std::sync::LazyLock;
+use std::collections::HashMap;
+use std::fmt::Write;
 
-use crate::graph::math::{HUGE, TINY};
-use crate::lattice::{ARC, AXIS_MULTIPLIERS, GOLDEN, MIXERS, Tile};
+use super::constants::shared_value;
+use crate::error::Error;
+use crate::shaders::{Condition, Item, Kind, Name, Piece, Settings};
 
-macro_rules! files {
-    ($($name:literal),* $(,)?) => {
-        [$(include_str!(concat!("../../shaders/", $name, ".wgsl"))),*]
-    };
-}
-
-const FILES: &[&str] = &files![
-    "basis/metric",
-    "basis/pattern",
-    "basis/perlin",
-    "basis/simplex",
-    "basis/value",
-    "basis/wavelet",
-    "basis/white",
-    "basis/worley",
-    "block/blended",
-    "block/simplex",
-    "block/walk",
-    "block/worley",
-    "dispatch",
-    "fractal/musgrave",
-    "fractal/octave",
-    "fractal/sums",
-    "interpolation",
-    "lattice",
-    "math",
-    "position",
-    "real",
-];
-
-/// The constants that shaders share with Rust.
-fn constants() -> String {
-    let [a, b, c, d] = AXIS_MULTIPLIERS;
-    let [first, second] = MIXERS;
-    let tau = std::f64::consts::TAU;
-    let [flat, solid] = [2, 3].map(Tile::side);
-    format!(
-        "const AXIS_MULTIPLIERS = vec4({a:#X}u, {b:#X}u, {c:#X}u, {d:#X}u);
-const MIXERS = vec2({first:#X}u, {second:#X}u);
-const GOLDEN = {GOLDEN:#X}u;
-const ARC = {ARC:?};
-const TAU = {tau:?};
-const TINY = {TINY:e};
-const HUGE = {HUGE:e};
-const TILE_SIDE_2 = {flat}u;
-const TILE_SIDE_3 = {solid}u;"
-    )
-}
-
-/// A declaration at the top level of a file.
-struct Item {
-    keyword: String,
-    /// The comment lines right above it.
-    comment: String,
-    text: String,
-}
-
-type Items = HashMap<String, Item>;
-type Settings = BTreeMap<String, String>;
-
-static LIBRARY: LazyLock<Items> = LazyLock::new(|| {
-    FILES.iter().flat_map(|file| items(file)).chain(items(&constants())).collect()
-});
-
-fn is_word(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_'
-}
-
-/// The declarations of a file. Each ends on a line that is not indented.
-fn items(source: &str) -> Items {
-    let mut items = Items::new();
-    let mut comment = String::new();
-    let mut text = String::new();
-    for line in source.lines() {
-        match line {
-            "" if text.is_empty() => comment.clear(),
-            _ if text.is_empty() && line.starts_with("//") => comment.extend([line, "\n"]),
-            _ => text.extend([line, "\n"]),
-        }
-        if text.is_empty() || line.starts_with(' ') || !line.ends_with(['}', ';']) {
-            continue;
-        }
-        let header = text.split_once("var<").and_then(|(_, rest)| rest.split_once('>'));
-        let header = header.map_or(text.clone(), |(_, rest)| format!("var {rest}"));
-        let mut words = header.split(|c| !is_word(c)).filter(|word| !word.is_empty());
-        let keyword = words.find(|word| ["fn", "struct", "const", "alias", "var"].contains(word));
-        if let (Some(keyword), Some(name)) = (keyword, words.next()) {
-            let comment = std::mem::take(&mut comment);
-            let text = std::mem::take(&mut text);
-            items.insert(name.into(), Item { keyword: keyword.into(), comment, text });
-        }
-    }
-    items
-}
+/// Stands for a declaration's own name until its text is known.
+pub(super) const OWN_NAME: &str = "\u{1}";
+/// Starts a comment that says where the text after it came from.
+pub(super) const ORIGIN: &str = "/*@";
+/// No chain of calls is this long, unless it goes in a circle.
+const MAX_DEPTH: usize = 64;
 
 /// A finished module.
 pub(crate) struct Linked {
     pub text: String,
-    /// The library's names of the resources that it uses.
-    pub resources: Vec<String>,
+    /// The buffers that it uses.
+    pub resources: Vec<Name>,
 }
 
-/// Puts whatever `body` uses in front of it. `declarations` adds to the library, and `prefix`
-/// goes before every name taken from it.
-pub(crate) fn link(body: &str, declarations: &str, prefix: &str) -> Linked {
-    let mut linker = Linker {
-        extra: &items(declarations),
-        prefix,
-        resolved: HashMap::new(),
-        named: HashMap::new(),
-        taken: HashSet::new(),
-        linked: Linked { text: String::new(), resources: Vec::new() },
-    };
-    let body = linker.expand(body, &Settings::new(), "");
-    linker.linked.text += &body;
-    linker.linked
+/// Why a name could not be linked. It is a mistake in this crate.
+#[derive(Debug, thiserror::Error)]
+#[error("{place}`{}` {reason}", name.text())]
+pub(crate) struct Unlinked {
+    pub name: Name,
+    reason: &'static str,
+    /// The file and line of the declaration that uses it.
+    place: String,
 }
 
-struct Linker<'a> {
-    extra: &'a Items,
+impl From<Unlinked> for Error {
+    fn from(mistake: Unlinked) -> Self {
+        Self::Device(mistake.to_string())
+    }
+}
+
+/// How the text is written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Style {
+    Plain,
+    /// Every line says which file and line it came from.
+    Traced,
+    /// The same, with every branch kept.
+    #[cfg(test)]
+    TracedBranches,
+}
+
+pub(super) struct Linker<'a> {
+    style: Style,
     prefix: &'a str,
-    /// What an item is called under some settings.
-    resolved: HashMap<(String, Settings), String>,
-    /// What each distinct text is called.
-    named: HashMap<String, String>,
-    taken: HashSet<String>,
+    replacements: &'a [(Name, String)],
+    /// What a name was called under each of the settings so far.
+    resolved: HashMap<Name, Vec<(Settings, String)>>,
+    /// The distinct texts of each name so far.
+    texts: HashMap<Name, Vec<String>>,
+    /// The declarations that are being expanded, the innermost last.
+    users: Vec<&'static Item>,
     linked: Linked,
 }
 
-/// Stands for an item's own name until its text is known.
-const OWN_NAME: &str = "\u{1}";
+impl<'a> Linker<'a> {
+    pub fn new(style: Style, prefix: &'a str, replacements: &'a [(Name, String)]) -> Self {
+        Self {
+            style,
+            prefix,
+            replacements,
+            resolved: HashMap::new(),
+            texts: HashMap::new(),
+            users: Vec::new(),
+            linked: Linked { text: String::new(), resources: Vec::new() },
+        }
+    }
 
-impl Linker<'_> {
-    /// Rewrites every identifier outside comments. `own` is the item being expanded.
-    fn expand(&mut self, text: &str, settings: &Settings, own: &str) -> String {
-        let mut out = String::new();
-        let mut rest = text;
-        while let Some(start) = rest.find(|c| is_word(c) || c == '/') {
-            out += &rest[..start];
-            rest = &rest[start..];
-            let end = match rest.starts_with("//") {
-                true => rest.find('\n'),
-                false => rest.find(|c| !is_word(c)).map(|end| end.max(1)),
+    pub fn finish(mut self) -> Linked {
+        if self.style != Style::Plain {
+            self.linked.text.extend([ORIGIN, "the generated code*/"]);
+        }
+        self.linked
+    }
+
+    /// What a name is called under these settings. Its declaration is written if it is new.
+    pub fn resolve(&mut self, name: Name, settings: &Settings) -> Result<String, Unlinked> {
+        let mut known = self.resolved.get(&name).into_iter().flatten();
+        if let Some((_, called)) = known.find(|(other, _)| other == settings) {
+            return Ok(called.clone());
+        }
+        let item = self.item(name, settings)?;
+        let text = self.text(item, settings)?;
+        // Aliases are written out, as one name would have to stand for several types.
+        let called = if item.kind == Kind::Alias { text } else { self.declare(item, text) };
+        self.resolved.entry(name).or_default().push((settings.clone(), called.clone()));
+        Ok(called)
+    }
+
+    fn item(&self, name: Name, settings: &Settings) -> Result<&'static Item, Unlinked> {
+        settings
+            .item(name)
+            .ok_or_else(|| self.mistake(name, "is in several files, and none is chosen"))
+    }
+
+    fn mistake(&self, name: Name, reason: &'static str) -> Unlinked {
+        let place = self.users.last().map(|user| format!("{}:{}: ", user.file.path(), user.line));
+        Unlinked { name, reason, place: place.unwrap_or_default() }
+    }
+
+    /// A declaration under these settings, with [`OWN_NAME`] for its name.
+    fn text(&mut self, item: &'static Item, settings: &Settings) -> Result<String, Unlinked> {
+        if let Some((_, text)) = self.replacements.iter().find(|(name, _)| *name == item.name) {
+            return Ok(text.clone());
+        }
+        if let Kind::Override { is_flag } = item.kind {
+            let value = match shared_value(item.name) {
+                Some(shared) => shared,
+                None if is_flag => (self.value(item.name, settings)? == 1).to_string(),
+                None => format!("{}u", self.value(item.name, settings)?),
             };
-            let (word, after) = rest.split_at(end.unwrap_or(rest.len()));
-            if word == own && !out.contains(OWN_NAME) {
-                out += OWN_NAME;
-            } else if word.starts_with(|c: char| c.is_ascii_alphabetic()) {
-                let is_member = out.ends_with('.');
-                out += &self.identifier(word, settings, is_member, after.starts_with('('));
-            } else {
-                out += word;
-            }
-            rest = after;
+            return Ok(format!("const {OWN_NAME} = {value};"));
         }
-        out + rest
+        if self.users.len() == MAX_DEPTH {
+            return Err(self.mistake(item.name, "is part of a circle of calls"));
+        }
+        let mut text = String::new();
+        self.users.push(item);
+        self.expand(item, item.pieces, &settings.clone().choose(item.file), &mut text)?;
+        self.users.pop();
+        Ok(text)
     }
 
-    fn identifier(
+    /// The value of an override or of a whole constant.
+    fn value(&self, name: Name, settings: &Settings) -> Result<u32, Unlinked> {
+        match self.item(name, settings)?.kind {
+            Kind::Whole(value) => Ok(value),
+            _ => settings.value(name).ok_or_else(|| self.mistake(name, "has no value")),
+        }
+    }
+
+    fn expand(
         &mut self,
-        word: &str,
+        item: &Item,
+        pieces: &[Piece],
         settings: &Settings,
-        is_member: bool,
-        is_call: bool,
-    ) -> String {
-        let (stem, more) = word.split_once("_with_").unwrap_or((word, ""));
-        let mut settings = settings.clone();
-        let more: Vec<&str> = more.split('_').collect();
-        for pair in more.chunks_exact(2) {
-            settings.insert(pair[0].into(), pair[1].into());
-            if let ("D", Ok(dimensions @ 2..=4)) = (pair[0], pair[1].parse::<usize>()) {
-                settings.insert("VECTOR".into(), format!("vec{dimensions}"));
-                settings.insert("AXES".into(), "xyzw"[..dimensions].into());
+        out: &mut String,
+    ) -> Result<(), Unlinked> {
+        for piece in pieces {
+            match piece {
+                Piece::Text(text, _) if self.style == Style::Plain || item.kind == Kind::Alias => {
+                    *out += text;
+                }
+                Piece::Text(text, first_line) => {
+                    for (line, text) in (*first_line..).zip(text.split_inclusive('\n')) {
+                        _ = write!(out, "{ORIGIN}{}:{line}*/{text}", item.file.path());
+                    }
+                }
+                Piece::OwnName => *out += OWN_NAME,
+                Piece::Name(name) => *out += &self.resolve(*name, settings)?,
+                #[cfg(test)]
+                Piece::If(branches) if self.style == Style::TracedBranches => {
+                    for (condition, pieces) in *branches {
+                        *out += if condition.is_some() { "if true {" } else { "{" };
+                        self.expand(item, pieces, settings, out)?;
+                        *out += if condition.is_some() { "\n} else " } else { "\n}" };
+                    }
+                    *out += if out.ends_with("else ") { "{}" } else { "" };
+                }
+                Piece::If(branches) => match self.taken(branches, settings)? {
+                    Some(pieces) => self.expand(item, pieces, settings, out)?,
+                    None => out.truncate(out.trim_end().len()),
+                },
             }
         }
-        let parts = stem.split('_').map(|part| settings.get(part).map_or(part, String::as_str));
-        let name = parts.collect::<Vec<&str>>().join("_");
-        let extra = self.extra;
-        // Constants are looked up whole first, as a part of their name may be a setting's.
-        let found = [stem, &name]
-            .into_iter()
-            .find_map(|name| extra.get_key_value(name).or(LIBRARY.get_key_value(name)));
-        match found {
-            Some((name, item)) if !is_member && (is_call || item.keyword != "fn") => {
-                self.instance(name, item, settings)
-            }
-            _ => name,
-        }
+        Ok(())
     }
 
-    /// The name of an item under these settings, which is written out if it is new.
-    fn instance(&mut self, name: &str, item: &Item, settings: Settings) -> String {
-        let key = (name.to_string(), settings);
-        if let Some(known) = self.resolved.get(&key) {
-            return known.clone();
+    /// The first branch whose condition holds.
+    fn taken<'p>(
+        &self,
+        branches: &[(Option<Condition>, &'p [Piece])],
+        settings: &Settings,
+    ) -> Result<Option<&'p [Piece]>, Unlinked> {
+        for (condition, pieces) in branches {
+            let holds = match condition {
+                Some(it) => self.value(it.setting, settings)?.cmp(&it.value) == it.ordering,
+                None => true,
+            };
+            if holds {
+                return Ok(Some(pieces));
+            }
         }
-        let text = self.expand(&item.text, &key.1, name);
-        let identity = format!("{name} {text}");
-        let instance = if item.keyword == "alias" {
-            text.split_once('=')
-                .map_or("", |(_, target)| target.trim().trim_end_matches(';'))
-                .into()
-        } else if let Some(known) = self.named.get(&identity) {
-            known.clone()
-        } else {
-            let candidates = std::iter::once(name.into()).chain(('b'..='z').cycle().zip(0..).map(
-                |(letter, n)| {
-                    if n < 25 { format!("{name}_{letter}") } else { format!("{name}_{letter}{n}") }
-                },
-            ));
-            let free: Option<String> = candidates.into_iter().find(|it| !self.taken.contains(it));
-            let instance = format!("{}{}", self.prefix, free.as_deref().unwrap_or(name));
-            self.taken.extend(free);
-            self.linked.text += &format!("{}{}\n", item.comment, text.replace(OWN_NAME, &instance));
-            self.linked.resources.extend((item.keyword == "var").then(|| name.into()));
-            self.named.insert(identity, instance.clone());
-            instance
+        Ok(None)
+    }
+
+    /// Names a declaration, and writes it unless it has the same text as an earlier one.
+    fn declare(&mut self, item: &Item, text: String) -> String {
+        let texts = self.texts.entry(item.name).or_default();
+        let index = texts.iter().position(|other| *other == text).unwrap_or(texts.len());
+        let called = match index {
+            0 => format!("{}{}", self.prefix, item.name.text()),
+            _ => format!("{}{}_{}", self.prefix, item.name.text(), index + 1),
         };
-        self.resolved.insert(key, instance.clone());
-        instance
+        if index == texts.len() {
+            self.linked.text.extend([item.comment, &text.replace(OWN_NAME, &called), "\n\n"]);
+            self.linked.resources.extend((item.kind == Kind::Variable).then_some(item.name));
+            texts.push(text);
+        }
+        called
     }
 }

@@ -1,16 +1,22 @@
 //! A plan as shader text. Nothing here needs a device.
 //!
 //! `kernel` writes the compute shader that the GPU back end runs, and `export` a function for other
-//! people's shaders. Both get their statements from `steps`, and `link` adds what those call.
+//! people's shaders. Both get their statements from `steps` and `leaf`, and `link` adds what those
+//! use from `shaders/`.
 
+pub(crate) mod check;
+mod constants;
 mod export;
 pub(crate) mod kernel;
 mod leaf;
 pub(crate) mod link;
+pub(crate) mod module;
 pub(crate) mod numbers;
 pub(crate) mod position;
+pub(crate) mod post;
 mod steps;
 #[cfg(test)]
 pub(crate) mod tests;
+mod writer;
 
 pub use export::{Language, Shader, ShaderOptions};

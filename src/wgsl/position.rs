@@ -1,7 +1,8 @@
 //! Writes the WGSL that finds where a sample lies on a leaf's lattice.
 
-use super::steps::Writer;
+use super::writer::Writer;
 use crate::plan::{Fixed, Leaf, Placement};
+use crate::shaders::Name;
 
 /// The bits in each of the three limbs of an exact point's coordinate.
 pub(crate) const LIMB_BITS: i32 = 20;
@@ -52,9 +53,9 @@ impl Writer<'_> {
             let start = &self.coordinates.moves(leaf).0[..dimensions];
             let cell = self.words(start, 0);
             let inside = self.fractions(start, 1);
-            format!("Position_with_D_{dimensions}({cell}, {inside})")
+            format!("{}({cell}, {inside})", self.item_in(dimensions, Name::Position))
         } else {
-            format!("position_of_with_D_{dimensions}({})", self.fixed(leaf).0)
+            format!("{}({})", self.item_in(dimensions, Name::position_of), self.fixed(leaf).0)
         };
         if leaf.offset.iter().all(Option::is_none) {
             return position;
@@ -64,15 +65,16 @@ impl Writer<'_> {
             None => "0.0".into(),
         };
         let pushes: Vec<String> = leaf.offset[..dimensions].iter().map(push).collect();
-        format!("displace_with_D_{dimensions}({position}, vec{dimensions}({}))", pushes.join(", "))
+        let displace = self.item_in(dimensions, Name::displace);
+        format!("{displace}({position}, vec{dimensions}({}))", pushes.join(", "))
     }
 
     /// The `Walk` over the block that starts at the sample.
     pub fn walk(&mut self, leaf: &Leaf) -> String {
         let (start, strides) = self.fixed(leaf);
-        let name = if leaf.map.aligned { "aligned_walk" } else { "skewed_walk" };
+        let name = if leaf.map.aligned { Name::aligned_walk } else { Name::skewed_walk };
         let strides = strides[..if leaf.map.aligned { 1 } else { 2 }].join(", ");
-        format!("{name}_with_D_{}({start}, {strides})", leaf.dimensions)
+        format!("{}({start}, {strides})", self.item_in(leaf.dimensions, name))
     }
 
     /// The sample's position as a `Fixed`, and each `Stride` that led there.
@@ -80,7 +82,7 @@ impl Writer<'_> {
         let dimensions = leaf.dimensions;
         let (start, counters) = self.coordinates.moves(leaf);
         let [whole, part] = [0, 1].map(|word| self.words(&start[..dimensions], word));
-        let mut fixed = format!("Fixed_with_D_{dimensions}({whole}, {part})");
+        let mut fixed = format!("{}({whole}, {part})", self.item_in(dimensions, Name::Fixed));
         let mut taken = Vec::new();
         for (counter, strides) in counters {
             let moves: Vec<([Fixed; 4], String)> = if leaf.map.aligned {
@@ -95,8 +97,12 @@ impl Writer<'_> {
             for (stride, counts) in moves {
                 let [whole, part] = [0, 1].map(|word| self.words(&stride[..dimensions], word));
                 let fine = self.fractions(&stride[..dimensions], 2);
-                let stride = format!("Stride_with_D_{dimensions}({whole}, {part}, {fine})");
-                fixed = format!("advance_with_D_{dimensions}({fixed}, {stride}, {counts})");
+                let stride =
+                    format!("{}({whole}, {part}, {fine})", self.item_in(dimensions, Name::Stride));
+                fixed = format!(
+                    "{}({fixed}, {stride}, {counts})",
+                    self.item_in(dimensions, Name::advance)
+                );
                 taken.push(stride);
             }
         }

@@ -1,94 +1,12 @@
 //! Writes a plan's steps as WGSL statements.
 
-use super::numbers::Numbers;
-use super::position::Coordinates;
+use super::writer::{Arithmetic, Writer, emit};
 use crate::graph::fractal::Model;
 use crate::graph::math::Math;
-use crate::plan::{Action, Fractal, Octave, Plan, Reg, Step};
+use crate::plan::{Action, Fractal, Octave, Reg, Step};
+use crate::shaders::Name;
 
-/// The kind of number that statements compute with. See `shaders/real.wgsl`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Arithmetic {
-    Plain,
-    Dual,
-    Block,
-}
-
-/// A function body under construction.
-pub(super) struct Writer<'a> {
-    pub plan: &'a Plan,
-    pub coordinates: Coordinates,
-    pub arithmetic: Arithmetic,
-    pub numbers: Numbers,
-    pub text: String,
-    indent: usize,
-}
-
-/// Appends a formatted line to a [`Writer`].
-macro_rules! emit {
-    ($writer:expr, $($line:tt)*) => {{
-        let line = format!($($line)*);
-        $writer.line(&line)
-    }};
-}
-pub(super) use emit;
-
-impl<'a> Writer<'a> {
-    pub fn new(
-        plan: &'a Plan,
-        coordinates: Coordinates,
-        arithmetic: Arithmetic,
-        literal: bool,
-    ) -> Self {
-        Self {
-            plan,
-            coordinates,
-            arithmetic,
-            numbers: Numbers::new(literal),
-            text: String::new(),
-            indent: 0,
-        }
-    }
-
-    pub fn line(&mut self, line: &str) {
-        self.indent -= usize::from(line.starts_with('}'));
-        self.text.extend(std::iter::repeat_n("    ", self.indent).chain([line, "\n"]));
-        self.indent += usize::from(line.ends_with('{'));
-    }
-
-    fn real_name(&self) -> &'static str {
-        match self.arithmetic {
-            Arithmetic::Plain => "plain",
-            Arithmetic::Dual => "dual",
-            Arithmetic::Block => "block",
-        }
-    }
-
-    /// An item of the library, for the current kind of number.
-    fn item(&self, name: &str) -> String {
-        format!("{name}_with_REAL_{}", self.real_name())
-    }
-
-    /// An f32 expression as the current kind of number.
-    pub fn lift(&self, value: &str) -> String {
-        if self.arithmetic == Arithmetic::Plain {
-            value.into()
-        } else {
-            format!("real_{}({value})", self.real_name())
-        }
-    }
-
-    /// A register's value, without its gradient.
-    pub fn value(&self, reg: Reg) -> String {
-        if self.arithmetic == Arithmetic::Dual { format!("r{reg}[0].x") } else { format!("r{reg}") }
-    }
-
-    pub fn advance(&mut self) {
-        if !self.numbers.literal {
-            emit!(self, "{}", self.numbers.advance());
-        }
-    }
-
+impl Writer<'_> {
     pub fn step(&mut self, &Step { out, ref action }: &Step) {
         let value = match action {
             Action::Leaf(leaf) => return self.leaf(leaf, out),
@@ -110,7 +28,7 @@ impl<'a> Writer<'a> {
                     emit!(
                         self,
                         "r{out} += {}(r{source}, {start}, {scale}, {cubic});",
-                        self.item("curve_span")
+                        self.item(Name::curve_span)
                     );
                 }
                 return;
@@ -119,26 +37,26 @@ impl<'a> Writer<'a> {
         emit!(self, "let r{out} = {value};");
     }
 
-    fn math(&self, op: Math, operands: &[Reg]) -> String {
+    fn math(&mut self, op: Math, operands: &[Reg]) -> String {
         let operands: Vec<String> = operands.iter().map(|reg| format!("r{reg}")).collect();
         let function = match op {
             Math::Add => return operands.join(" + "),
             Math::Subtract => return operands.join(" - "),
             Math::Multiply if self.arithmetic == Arithmetic::Plain => return operands.join(" * "),
-            Math::Multiply => "times_REAL",
-            Math::Divide => "divide",
-            Math::Modulo => "modulo",
-            Math::Power => "power",
-            Math::Min => "lower_of",
-            Math::Max => "higher_of",
-            Math::SmoothMin => "smooth_min",
-            Math::SmoothMax => "smooth_max",
-            Math::Mix => "between",
-            Math::Edge => "edge",
-            Math::Abs => "abs_REAL",
-            Math::Sine => "sine",
-            Math::Terrace => "terrace",
-            Math::Flat => "flatten",
+            Math::Multiply => Name::times,
+            Math::Divide => Name::divide,
+            Math::Modulo => Name::modulo,
+            Math::Power => Name::power,
+            Math::Min => Name::lower_of,
+            Math::Max => Name::higher_of,
+            Math::SmoothMin => Name::smooth_min,
+            Math::SmoothMax => Name::smooth_max,
+            Math::Mix => Name::between,
+            Math::Edge => Name::edge,
+            Math::Abs => Name::real_abs,
+            Math::Sine => Name::sine,
+            Math::Terrace => Name::terrace,
+            Math::Flat => Name::flatten,
         };
         format!("{}({})", self.item(function), operands.join(", "))
     }
@@ -149,7 +67,7 @@ impl<'a> Writer<'a> {
         emit!(
             self,
             "var layers{out} = {}({}, {});",
-            self.item("Layers"),
+            self.item(Name::Layers),
             self.lift(start),
             self.lift("1.0")
         );
@@ -173,7 +91,7 @@ impl<'a> Writer<'a> {
             let mut end = None;
             for octave in &fractal.octaves {
                 self.octave(fractal, octave, out);
-                self.text.truncate(*end.get_or_insert(self.text.len()));
+                self.module.body.truncate(*end.get_or_insert(self.module.body.len()));
             }
             self.line("}");
         }
@@ -190,11 +108,12 @@ impl<'a> Writer<'a> {
         let is_sum = fractal.model == Model::Fbm;
         if is_sum {
             let filler = fractal.octaves.iter().map(|octave| octave.filler * octave.weight).sum();
-            emit!(self, "layers{out}.total = real_block({});", self.numbers.float(filler));
+            let filler = self.numbers.float(filler);
+            emit!(self, "layers{out}.total = {};", self.lift(&filler));
         }
         self.advance();
         // Later octaves would repeat the first one's text. Only their numbers are kept.
-        let start = self.text.len();
+        let start = self.module.body.len();
         let source = fractal.source;
         let mut first = None;
         for (octave, leaf) in fractal.octaves.iter().zip(leaves()) {
@@ -207,7 +126,7 @@ impl<'a> Writer<'a> {
                 emit!(self, "let r{source} = block * {};", self.numbers.float(leaf.scale));
                 self.add_octave(fractal, octave, out);
             }
-            first.get_or_insert((kernels, self.text.split_off(start)));
+            first.get_or_insert((kernels, self.module.body.split_off(start)));
         }
         let (kernels, sum) = first.unwrap_or_default();
         for (kernel, left) in kernels.iter().zip(["x", "y"].map(|part| format!("left{out}.{part}")))
@@ -235,25 +154,26 @@ impl<'a> Writer<'a> {
         for axis in 0..fractal.slopes {
             emit!(self, "slope{out}_{axis} += r{} * {};", fractal.source + 1 + axis, numbers[1]);
             squares
-                .push(format!("{}(slope{out}_{axis}, slope{out}_{axis})", self.item("times_REAL")));
+                .push(format!("{}(slope{out}_{axis}, slope{out}_{axis})", self.item(Name::times)));
         }
         let steepness =
             if squares.is_empty() { String::new() } else { format!(", {}", squares.join(" + ")) };
         let model = self.item(match fractal.model {
-            Model::Fbm => "fbm",
-            Model::Billow => "billow",
-            Model::Turbulence => "turbulence",
-            Model::PingPong => "ping_pong",
-            Model::Ridged => "ridged",
-            Model::Hybrid => "hybrid",
-            Model::Hetero => "hetero",
-            Model::Multifractal => "multifractal",
-            Model::Eroded => "eroded",
+            Model::Fbm => Name::fbm,
+            Model::Billow => Name::billow,
+            Model::Turbulence => Name::turbulence,
+            Model::PingPong => Name::ping_pong,
+            Model::Ridged => Name::ridged,
+            Model::Hybrid => Name::hybrid,
+            Model::Hetero => Name::hetero,
+            Model::Multifractal => Name::multifractal,
+            Model::Eroded => Name::eroded,
         });
         emit!(
             self,
-            "layers{out} = {model}(layers{out}, r{}, Octave({}){steepness});",
+            "layers{out} = {model}(layers{out}, r{}, {}({}){steepness});",
             fractal.source,
+            self.item(Name::Octave),
             numbers.join(", ")
         );
         self.advance();

@@ -1,25 +1,25 @@
-//! Checks that kernels are valid in every shading language.
+//! Checks that every file is valid, and every kernel in every shading language.
+
+use std::collections::BTreeSet;
 
 use naga::back::{hlsl, msl, spv};
 
+use super::check::validated;
+use super::constants::shared_value;
 use super::kernel::{ComputeShader, Domain};
+use super::link::Style;
+use super::module::Module;
 use crate::graph::Noise;
 use crate::graph::schema::{Accepts, kinds};
 use crate::plan::{Planes, View};
 use crate::recipe::Recipe;
 use crate::region::Region;
+use crate::shaders::{self, File, Item, Kind, Name, Settings};
 
 /// Validates a module, and translates it for Vulkan, Direct3D and Metal.
-pub(crate) fn translated(text: &str) -> naga::Module {
-    let module = naga::front::wgsl::parse_str(text)
-        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(text)));
-    let mut validator = naga::valid::Validator::new(
-        naga::valid::ValidationFlags::all(),
-        naga::valid::Capabilities::empty(),
-    );
-    let info = validator
-        .validate(&module)
-        .unwrap_or_else(|error| panic!("{}", error.emit_to_string(text)));
+pub(crate) fn translated(module: &Module) -> naga::Module {
+    let text = module.link("").unwrap_or_else(|mistake| panic!("{mistake}")).text;
+    let (module, info) = validated(&text).unwrap_or_else(|_| panic!("{:?}", module.mistake()));
     spv::write_vec(&module, &info, &spv::Options::default(), None).unwrap();
     hlsl::Writer::new(String::new(), &hlsl::Options::default(), &hlsl::PipelineOptions::default())
         .write(&module, &info, None)
@@ -79,11 +79,83 @@ fn every_kernel_validates_and_translates() {
                 (other, Planes::Gradient(2)),
             ] {
                 translated(
-                    &ComputeShader::new(&program.plan(view).unwrap(), domain, planes).link().text,
+                    &ComputeShader::new(&program.plan(view).unwrap(), domain, planes).module,
                 );
                 count += 1;
             }
         }
     }
     assert!(count > 400, "{count}");
+}
+
+/// Validates an item with all its branches. Where it needs a choice of file, one that works will do.
+fn validate(item: &Item, settings: Settings, body: &str) -> Result<(), String> {
+    let mut module = Module::default();
+    let name = module.import(item.name, &settings);
+    module.body = body.replace("NAME", &name);
+    let missing = match module.link_as(Style::TracedBranches, "") {
+        Ok(linked) => return validated(&linked.text).map(drop),
+        Err(missing) if settings.value(missing.name).is_some() => return Err(missing.to_string()),
+        Err(missing) => missing,
+    };
+    match missing.name.items() {
+        [Item { kind: Kind::Override { .. }, .. }] => {
+            validate(item, settings.set(missing.name, 1u32), body)
+        }
+        _ if settings.item(missing.name).is_some() => Err(missing.to_string()),
+        rivals => {
+            let mut results =
+                rivals.iter().map(|it| validate(item, settings.clone().choose(it.file), body));
+            let first = results.next().unwrap();
+            first.or_else(|mistake| results.find(Result::is_ok).unwrap_or(Err(mistake)))
+        }
+    }
+}
+
+#[test]
+fn every_declaration_of_every_file_validates() {
+    let check = |item: &Item| {
+        let body = if item.kind == Kind::Alias { "alias Checked = NAME;" } else { "" };
+        validate(item, Settings::default().choose(item.file), body).err()
+    };
+    let mistakes: BTreeSet<String> = shaders::items().filter_map(check).collect();
+    assert!(mistakes.is_empty(), "{mistakes:#?}");
+    assert!(shaders::items().count() > 250);
+}
+
+#[test]
+fn every_shared_constant_has_a_value() {
+    for item in shaders::items().filter(|item| matches!(item.kind, Kind::Override { .. })) {
+        let is_shared = item.file == File::Constants;
+        assert_eq!(shared_value(item.name).is_some(), is_shared, "{:?}", item.name);
+    }
+}
+
+/// The line of a file that first has this text.
+fn place(file: File, text: &str) -> String {
+    let source = std::fs::read_to_string(file.path()).unwrap();
+    format!("{}:{}: ", file.path(), 1 + source.lines().position(|it| it.contains(text)).unwrap())
+}
+
+#[test]
+fn a_mistake_is_reported_at_its_own_file_and_line() {
+    let noise = |settings: Settings| Module::of(Name::value_noise, settings);
+    let complete = Settings::default()
+        .choose(File::Dimensions2)
+        .choose(File::FadeCubic)
+        .set(Name::TILED, false)
+        .set(Name::TABLE, false);
+    assert_eq!(noise(complete.clone()).mistake(), None);
+
+    // A function that no longer suits its caller, which is in a branch.
+    let mut broken = noise(complete);
+    broken.replace(Name::narrow_words, |name| {
+        format!("fn {name}() -> vec2<u32> {{ return vec2(0u); }}")
+    });
+    let mistake = broken.mistake().unwrap();
+    assert!(mistake.starts_with(&place(File::Lattice, "narrow_words(")), "{mistake}");
+
+    let mistake = noise(Settings::default().choose(File::Dimensions2)).mistake().unwrap();
+    assert!(mistake.starts_with(&place(File::BasisValue, "fn value_noise")), "{mistake}");
+    assert!(mistake.contains("`fade` is in several files"), "{mistake}");
 }

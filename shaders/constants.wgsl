@@ -1,0 +1,43 @@
+// Numbers that shaders share with Rust. src/wgsl/constants.rs gives each override its value, and
+// the Rust constant of the same name says what it means.
+
+const TAU = 6.283185307179586;
+
+// Hashes and gradients.
+
+override X_MULTIPLIER: u32;
+override Y_MULTIPLIER: u32;
+override Z_MULTIPLIER: u32;
+override W_MULTIPLIER: u32;
+override FIRST_MIXER: u32;
+override SECOND_MIXER: u32;
+override GOLDEN: u32;
+override ARC: f32;
+
+// The sides of the wavelet tile in 2D and in 3D.
+
+override SQUARE_TILE: u32;
+override CUBIC_TILE: u32;
+
+// The limits of division and powers.
+
+override TINY: f32;
+override HUGE: f32;
+
+// Passes over finished samples.
+
+override SPREAD: u32;
+override RUN: u32;
+override BINS: u32;
+override HALF: u32;
+override LOOK_HEIGHTS: u32;
+override LOOK_COLORS: u32;
+override LOOK_SHADED_COLORS: u32;
+override LOOK_HILLSHADE: u32;
+
+// Erosion.
+
+override OPEN: u32;
+override WRAPPED: u32;
+override STAYING: f32;
+override PLAIN: f32;

@@ -1,0 +1,4 @@
+// The straight line. The columns are the curve at four places, its slope and its curvature.
+fn fade(t: vec4<f32>) -> mat3x4<f32> {
+    return mat3x4(t, vec4(1.0), vec4(0.0));
+}

@@ -1,0 +1,16 @@
+// The straight line. A length stays squared until it is finished.
+
+// A length measured one more axis along.
+fn extend(so_far: f32, side: f32, p: f32) -> f32 {
+    return so_far + side * side;
+}
+
+// Four measured lengths as distances.
+fn finish(measured: vec4<f32>) -> vec4<f32> {
+    return sqrt(measured);
+}
+
+// The derivative of a finished distance by each of its sides.
+fn distance_gradient(sides: vec4<f32>, finished: f32, p: f32) -> vec4<f32> {
+    return sides / max(finished, 1e-15);
+}

@@ -1,0 +1,16 @@
+// The square of the straight line.
+
+// A length measured one more axis along.
+fn extend(so_far: f32, side: f32, p: f32) -> f32 {
+    return so_far + side * side;
+}
+
+// Four measured lengths as distances.
+fn finish(measured: vec4<f32>) -> vec4<f32> {
+    return measured;
+}
+
+// The derivative of a finished distance by each of its sides.
+fn distance_gradient(sides: vec4<f32>, finished: f32, p: f32) -> vec4<f32> {
+    return 2.0 * sides;
+}

@@ -1,0 +1,44 @@
+//! The values of the overrides in `shaders/constants.wgsl`, which are the same in every shader.
+
+use super::post::SPREAD;
+use crate::graph::math::{HUGE, TINY};
+use crate::lattice::{ARC, AXIS_MULTIPLIERS, GOLDEN, MIXERS, Tile};
+use crate::post::Edges;
+use crate::post::encoding::Look;
+use crate::post::erosion::rules::{PLAIN, STAYING};
+use crate::post::ramp::HALF;
+use crate::post::statistics::{BINS, RUN};
+use crate::shaders::Name;
+
+/// The value as WGSL, if the name is one of them.
+pub(super) fn shared_value(name: Name) -> Option<String> {
+    let bits = |word: u32| format!("{word:#X}u");
+    let count = |count: usize| format!("{count}u");
+    Some(match name {
+        Name::X_MULTIPLIER => bits(AXIS_MULTIPLIERS[0]),
+        Name::Y_MULTIPLIER => bits(AXIS_MULTIPLIERS[1]),
+        Name::Z_MULTIPLIER => bits(AXIS_MULTIPLIERS[2]),
+        Name::W_MULTIPLIER => bits(AXIS_MULTIPLIERS[3]),
+        Name::FIRST_MIXER => bits(MIXERS[0]),
+        Name::SECOND_MIXER => bits(MIXERS[1]),
+        Name::GOLDEN => bits(GOLDEN),
+        Name::ARC => format!("{ARC:?}"),
+        Name::SQUARE_TILE => count(Tile::side(2)),
+        Name::CUBIC_TILE => count(Tile::side(3)),
+        Name::TINY => format!("{TINY:e}"),
+        Name::HUGE => format!("{HUGE:e}"),
+        Name::SPREAD => count(SPREAD as usize),
+        Name::RUN => count(RUN),
+        Name::BINS => count(BINS),
+        Name::HALF => count(HALF),
+        Name::LOOK_HEIGHTS => count(Look::Heights as usize),
+        Name::LOOK_COLORS => count(Look::Colors as usize),
+        Name::LOOK_SHADED_COLORS => count(Look::ShadedColors as usize),
+        Name::LOOK_HILLSHADE => count(Look::Hillshade as usize),
+        Name::OPEN => count(Edges::Open as usize),
+        Name::WRAPPED => count(Edges::Wrapped as usize),
+        Name::STAYING => format!("{STAYING:e}"),
+        Name::PLAIN => format!("{PLAIN:e}"),
+        _ => return None,
+    })
+}

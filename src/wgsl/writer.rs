@@ -1,0 +1,88 @@
+//! A function's text under construction.
+
+use super::module::Module;
+use super::numbers::Numbers;
+use super::position::Coordinates;
+use crate::plan::{Plan, Reg};
+use crate::shaders::{File, Name, Settings};
+
+/// The kind of number that statements compute with: one of the files in `shaders/real/`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Arithmetic {
+    Plain,
+    Dual,
+    Block,
+}
+
+pub(super) struct Writer<'a> {
+    pub plan: &'a Plan,
+    pub coordinates: Coordinates,
+    pub arithmetic: Arithmetic,
+    pub numbers: Numbers,
+    pub module: Module,
+    indent: usize,
+}
+
+/// Appends a formatted line to a [`Writer`].
+macro_rules! emit {
+    ($writer:expr, $($line:tt)*) => {{
+        let line = format!($($line)*);
+        $writer.line(&line)
+    }};
+}
+pub(super) use emit;
+
+impl<'a> Writer<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        coordinates: Coordinates,
+        arithmetic: Arithmetic,
+        literal: bool,
+    ) -> Self {
+        let numbers = Numbers::new(literal);
+        Self { plan, coordinates, arithmetic, numbers, module: Module::default(), indent: 0 }
+    }
+
+    pub fn line(&mut self, line: &str) {
+        self.indent -= usize::from(line.starts_with('}'));
+        self.module.body.extend(std::iter::repeat_n("    ", self.indent).chain([line, "\n"]));
+        self.indent += usize::from(line.ends_with('{'));
+    }
+
+    /// A name from `shaders/`, for the current kind of number.
+    pub fn item(&mut self, name: Name) -> String {
+        let file = match self.arithmetic {
+            Arithmetic::Plain => File::RealPlain,
+            Arithmetic::Dual => File::RealDual,
+            Arithmetic::Block => File::RealBlock,
+        };
+        self.module.import(name, &Settings::default().choose(file))
+    }
+
+    /// A name from `shaders/`, for vectors of this many dimensions.
+    pub fn item_in(&mut self, dimensions: usize, name: Name) -> String {
+        self.module.import(name, &Settings::default().choose(File::of_dimensions(dimensions)))
+    }
+
+    /// An f32 expression as the current kind of number.
+    pub fn lift(&mut self, value: &str) -> String {
+        match self.arithmetic {
+            Arithmetic::Plain => value.into(),
+            Arithmetic::Dual | Arithmetic::Block => {
+                format!("{}({value})", self.item(Name::to_real))
+            }
+        }
+    }
+
+    /// A register's value, without its gradient.
+    pub fn value(&self, reg: Reg) -> String {
+        if self.arithmetic == Arithmetic::Dual { format!("r{reg}[0].x") } else { format!("r{reg}") }
+    }
+
+    /// Moves the kernel's cursor past the numbers that were read so far.
+    pub fn advance(&mut self) {
+        if !self.numbers.literal {
+            emit!(self, "{}", self.numbers.advance());
+        }
+    }
+}
