@@ -1,4 +1,4 @@
-//! The choices that the Rust builder offers as enums.
+//! Choices as enums, and their words in recipes. The public ones are those that the builder offers.
 
 use super::schema::Value;
 
@@ -86,42 +86,80 @@ pub enum Axis {
     W,
 }
 
-macro_rules! spelled {
-    ($choice:ident { $($pattern:pat => $word:expr,)* }) => {
-        impl From<$choice> for Value {
-            fn from(choice: $choice) -> Self {
-                use $choice::*;
-                Self::Word(match choice { $($pattern => $word.into(),)* })
+/// An enum that a field chooses from.
+pub(super) trait Choice: Copy {
+    /// The default first. In `word:N`, a number stands for `N`.
+    const WORDS: &[&str];
+
+    fn parse(word: &str) -> Option<Self>;
+    fn word(self) -> String;
+}
+
+/// Implements [`Choice`], given each variant's word. A variant with a number names that too.
+macro_rules! words {
+    ($type:ident { $($variant:ident $(($number:ident))? = $word:literal),* $(,)? }) => {
+        impl $crate::graph::choices::Choice for $type {
+            const WORDS: &[&str] = &[$($word),*];
+
+            fn parse(word: &str) -> Option<Self> {
+                $(if word.split(':').next() == $word.split(':').next() {
+                    $(let $number: f64 = word.split_once(':')?.1.trim().parse().ok()?;)?
+                    return Some(Self::$variant $(($number))?);
+                })*
+                None
+            }
+
+            fn word(self) -> String {
+                match self {
+                    $(Self::$variant $(($number))? => {
+                        let stem = $word.split_inclusive(':').take(1).map(String::from);
+                        stem$(.chain([$number.to_string()]))?.collect()
+                    })*
+                }
             }
         }
     };
 }
+pub(super) use words;
 
-spelled!(Lattice { Hash => "hash", Table => "table", Classic => "classic", });
-spelled!(Axis { X => "x", Y => "y", Z => "z", W => "w", });
-spelled!(Interpolation {
-    Quintic => "quintic",
-    Cubic => "cubic",
-    Linear => "linear",
-    Cosine => "cosine",
-    Truncated => "truncated",
-    CubicSpline => "cubic-spline",
-    CatmullRom => "catmull-rom",
-    Hermite => "hermite",
+words!(Lattice { Hash = "hash", Table = "table", Classic = "classic" });
+words!(Axis { X = "x", Y = "y", Z = "z", W = "w" });
+words!(Interpolation {
+    Quintic = "quintic",
+    Cubic = "cubic",
+    Linear = "linear",
+    Cosine = "cosine",
+    Truncated = "truncated",
+    CubicSpline = "cubic-spline",
+    CatmullRom = "catmull-rom",
+    Hermite = "hermite",
 });
-spelled!(Metric {
-    Euclidean => "euclidean",
-    EuclideanSquared => "euclidean-squared",
-    Manhattan => "manhattan",
-    Chebyshev => "chebyshev",
-    Minkowski(exponent) => format!("minkowski:{exponent}"),
+words!(Metric {
+    Euclidean = "euclidean",
+    EuclideanSquared = "euclidean-squared",
+    Manhattan = "manhattan",
+    Chebyshev = "chebyshev",
+    Minkowski(exponent) = "minkowski:P",
 });
-spelled!(WorleyOutput {
-    F1 => "f1",
-    F2 => "f2",
-    F3 => "f3",
-    F4 => "f4",
-    F2MinusF1 => "f2-f1",
-    Cell => "cell",
-    Edge => "edge",
+words!(WorleyOutput {
+    F1 = "f1",
+    F2 = "f2",
+    F3 = "f3",
+    F4 = "f4",
+    F2MinusF1 = "f2-f1",
+    Cell = "cell",
+    Edge = "edge",
 });
+
+/// Lets [`Noise::set`](super::Noise::set) take these choices.
+macro_rules! into_value {
+    ($($type:ty),*) => {$(
+        impl From<$type> for Value {
+            fn from(choice: $type) -> Self {
+                Self::Word(choice.word())
+            }
+        }
+    )*};
+}
+
+into_value!(Lattice, Axis, Interpolation, Metric, WorleyOutput);

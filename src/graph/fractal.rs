@@ -1,117 +1,154 @@
 //! Fractals: one source summed over octaves.
 
 use super::basis::{AMPLITUDE, Shape};
-use super::fields::Fields;
-use super::schema::{Accepts, Field, Kind};
+use super::fields::{Declared, Fields, Given, flag, input, kind, number};
+use super::schema::Kind;
 use super::{Id, Op};
 use crate::error::{Result, refuse};
 
-const SOURCE: Field = Field::input("source", None, "The first octave.");
-const OCTAVES: Field =
-    Field::number("octaves", Some(6.0), [1.0, 32.0], "How many. A fraction blends in one more.");
-const LACUNARITY: Field = Field::number(
-    "lacunarity",
-    Some(2.0),
-    [0.125, 16.0],
-    "Each octave's frequency over the last's.",
-);
-const GAIN_HELP: &str = "Each octave's weight over the last's.";
-const GAIN: Field = Field::number("gain", Some(0.5), [0.0, 16.0], GAIN_HELP);
-const HURST: Field = hurst(None);
-const SAME: Field =
-    Field::new("same-octaves", Accepts::Flag, "Gives octaves no seed and shift of their own.");
-const BAND: Field =
-    Field::new("band-limit", Accepts::Flag, "Fades octaves finer than a pixel to their mean.");
-/// For the fractals whose default is a Hurst exponent.
-const GAIN_INSTEAD: Field = Field::number("gain", None, [0.0, 16.0], GAIN_HELP);
-
-const fn hurst(default: Option<f64>) -> Field {
-    Field::number(
-        "hurst",
-        default,
-        [-4.0, 16.0],
-        "Instead of `gain`: sets it to lacunarity^-hurst.",
-    )
-}
-
-const fn offset(default: f64) -> Field {
-    Field::number("offset", Some(default), [-100.0, 100.0], "Musgrave's offset.")
-}
-
-const fn feedback(default: f64) -> Field {
-    Field::number(
-        "feedback",
-        Some(default),
-        [0.0, 100.0],
-        "Musgrave's gain: how much an octave lets the next through.",
-    )
-}
-
-macro_rules! kind {
-    ($name:literal, $model:ident, $help:literal, $($field:expr),*) => {
-        Kind {
-            name: $name,
-            help: $help,
-            fields: &[SOURCE, OCTAVES, LACUNARITY, $($field,)* AMPLITUDE, SAME, BAND],
-            build: |fields| Fractal::read(fields, Model::$model),
-        }
+/// A fractal's type of node. Of `gain` and `hurst`, one has a default. The fields of its own are
+/// named after those of [`Fractal`].
+macro_rules! fractal {
+    ($name:literal, $model:ident, $help:literal, gain = $gain:expr, hurst = $hurst:expr $(, $own:ident = $declared:expr)* $(,)?) => {
+        kind!(
+            $name,
+            $help,
+            [
+                source = input("source", None, "The first octave."),
+                octaves = OCTAVES,
+                lacunarity = LACUNARITY,
+                gain = gain_field($gain),
+                hurst = hurst_field($hurst),
+                $($own = $declared,)*
+                amplitude = AMPLITUDE,
+                same_octaves = flag("same-octaves", "Gives octaves no seed and shift of their own."),
+                band_limit = flag("band-limit", "Fades octaves finer than a pixel to their mean."),
+            ],
+            |fields| {
+                let shared = Fractal {
+                    model: Model::$model,
+                    source,
+                    octaves,
+                    lacunarity,
+                    gain: chosen_gain(gain, hurst, lacunarity)?,
+                    amplitude,
+                    offset: 0.0,
+                    factor: 0.0,
+                    same_octaves,
+                    band_limit,
+                };
+                Op::Fractal(Fractal { $($own,)* ..shared }.checked(fields)?)
+            },
+        )
     };
 }
 
 pub(super) const KINDS: &[Kind] = &[
-    kind!("fbm", Fbm, "Fractional Brownian motion: the plain sum of octaves.", GAIN, HURST),
-    kind!("billow", Billow, "Octaves folded into puffs.", GAIN, HURST),
-    kind!("turbulence", Turbulence, "The sum of the octaves' magnitudes.", GAIN, HURST),
-    kind!(
+    fractal!(
+        "fbm",
+        Fbm,
+        "Fractional Brownian motion: the plain sum of octaves.",
+        gain = Some(0.5),
+        hurst = None
+    ),
+    fractal!("billow", Billow, "Octaves folded into puffs.", gain = Some(0.5), hurst = None),
+    fractal!(
+        "turbulence",
+        Turbulence,
+        "The sum of the octaves' magnitudes.",
+        gain = Some(0.5),
+        hurst = None
+    ),
+    fractal!(
         "ping-pong",
         PingPong,
         "Octaves folded back and forth into bands.",
-        GAIN,
-        HURST,
-        Field::number("strength", Some(2.0), [0.0, 100.0], "Multiplies an octave before the fold.")
+        gain = Some(0.5),
+        hurst = None,
+        factor =
+            number("strength", Some(2.0), [0.0, 100.0], "Multiplies an octave before the fold.")
     ),
-    kind!(
+    fractal!(
         "ridged",
         Ridged,
         "Musgrave's ridged multifractal: sharp crests, smooth valleys.",
-        GAIN_INSTEAD,
-        hurst(Some(1.0)),
-        offset(1.0),
-        feedback(2.0)
+        gain = None,
+        hurst = Some(1.0),
+        offset = offset_field(1.0),
+        factor = feedback_field(2.0)
     ),
-    kind!(
+    fractal!(
         "hybrid",
         Hybrid,
         "Musgrave's hybrid multifractal: smooth lowlands, rough peaks.",
-        GAIN_INSTEAD,
-        hurst(Some(0.25)),
-        offset(0.7),
-        feedback(1.0)
+        gain = None,
+        hurst = Some(0.25),
+        offset = offset_field(0.7),
+        factor = feedback_field(1.0)
     ),
-    kind!(
+    fractal!(
         "hetero",
         Hetero,
         "Musgrave's heterogeneous terrain: roughness grows with height.",
-        GAIN,
-        HURST,
-        offset(0.7)
+        gain = Some(0.5),
+        hurst = None,
+        offset = offset_field(0.7)
     ),
-    kind!(
+    fractal!(
         "multifractal",
         Multifractal,
         "Musgrave's multifractal: the product of octaves.",
-        GAIN,
-        HURST
+        gain = Some(0.5),
+        hurst = None
     ),
-    kind!(
+    fractal!(
         "eroded",
         Eroded,
         "fBm damped on slopes, which looks eroded. The source is a value, perlin or simplex node.",
-        GAIN,
-        HURST,
-        Field::number("damping", Some(0.5), [0.0, 100.0], "How much slope suppresses detail.")
+        gain = Some(0.5),
+        hurst = None,
+        factor = number("damping", Some(0.5), [0.0, 100.0], "How much slope suppresses detail.")
     ),
 ];
+
+const OCTAVES: Declared<f64> =
+    number("octaves", Some(6.0), [1.0, 32.0], "How many. A fraction blends in one more.");
+const LACUNARITY: Declared<f64> =
+    number("lacunarity", Some(2.0), [0.125, 16.0], "Each octave's frequency over the last's.");
+
+/// One of two numbers that stand in for each other.
+type Alternative = Given<Option<f64>>;
+
+const fn gain_field(default: Option<f64>) -> Declared<Alternative> {
+    let help = "Each octave's weight over the last's.";
+    number("gain", default, [0.0, 16.0], help).optional().noting_given()
+}
+
+const fn hurst_field(default: Option<f64>) -> Declared<Alternative> {
+    let help = "Instead of `gain`: sets it to lacunarity^-hurst.";
+    number("hurst", default, [-4.0, 16.0], help).optional().noting_given()
+}
+
+const fn offset_field(default: f64) -> Declared<f64> {
+    number("offset", Some(default), [-100.0, 100.0], "Musgrave's offset.")
+}
+
+const fn feedback_field(default: f64) -> Declared<f64> {
+    let help = "Musgrave's gain: how much an octave lets the next through.";
+    number("feedback", Some(default), [0.0, 100.0], help)
+}
+
+/// The gain from whichever of the two was given, or else has a default.
+fn chosen_gain(gain: Alternative, hurst: Alternative, lacunarity: f64) -> Result<f64> {
+    if gain.is_given && hurst.is_given {
+        refuse!("give gain or hurst, not both: hurst sets the gain");
+    }
+    match (gain.value.filter(|_| !hurst.is_given), hurst.value) {
+        (Some(gain), _) => Ok(gain),
+        (None, Some(hurst)) => Ok(lacunarity.powf(-hurst)),
+        (None, None) => refuse!("give gain or hurst"),
+    }
+}
 
 /// How octaves are combined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -143,41 +180,14 @@ pub(crate) struct Fractal {
 }
 
 impl Fractal {
-    fn read(fields: &Fields, model: Model) -> Result<Op> {
-        if fields.given("gain") && fields.given("hurst") {
-            refuse!("give gain or hurst, not both: hurst sets the gain");
-        }
-        let source = fields.input("source")?;
-        let has_slope = matches!(&fields.graph.borrow().entries[source].op, Op::Basis(basis)
-            if matches!(basis.shape, Shape::Value(_) | Shape::Perlin(_) | Shape::Simplex));
-        if model == Model::Eroded && !has_slope {
+    fn checked(self, fields: &Fields) -> Result<Self> {
+        let has_slope = matches!(fields.op(self.source), Op::Basis(basis) if matches!(basis.shape, Shape::Value(_) | Shape::Perlin(_) | Shape::Simplex));
+        if self.model == Model::Eroded && !has_slope {
             refuse!(
                 "eroded needs a value, perlin or simplex node as its source: warp its result instead"
             );
         }
-        let lacunarity = fields.number("lacunarity");
-        let by_hurst = fields.given("hurst")
-            || matches!(model, Model::Ridged | Model::Hybrid) && !fields.given("gain");
-        Ok(Op::Fractal(Self {
-            model,
-            source,
-            octaves: fields.number("octaves"),
-            lacunarity,
-            gain: if by_hurst {
-                lacunarity.powf(-fields.number("hurst"))
-            } else {
-                fields.number("gain")
-            },
-            amplitude: fields.number("amplitude"),
-            offset: fields.number("offset"),
-            factor: fields.number(match model {
-                Model::PingPong => "strength",
-                Model::Eroded => "damping",
-                _ => "feedback",
-            }),
-            same_octaves: fields.flag("same-octaves"),
-            band_limit: fields.flag("band-limit"),
-        }))
+        Ok(self)
     }
 }
 

@@ -14,7 +14,6 @@ pub(crate) mod pattern;
 pub mod schema;
 pub(crate) mod transform;
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -102,7 +101,7 @@ impl Graph {
         if self.ids.len() == MAX_NODES {
             refuse!("the graph has more than {MAX_NODES} nodes");
         }
-        let op = (node.kind.build)(&Fields { node, graph: RefCell::new(self) })?;
+        let op = (node.kind.build)(&mut Fields { node, graph: self })?;
         let id = self.push(op, node);
         self.ids.insert(address(node), (id, Arc::clone(node)));
         Ok(id)
@@ -126,7 +125,9 @@ impl Graph {
             Op::Pattern(pattern) => pattern.frequency(),
             Op::Transform(source, transform) => of(source).map(|f| f * transform.stretch()),
             Op::Warp { source, .. } => of(source),
-            _ => inputs.iter().filter_map(of).reduce(f64::min),
+            Op::Constant(_) | Op::Fractal(_) | Op::Math(..) | Op::Curve(..) | Op::Lookup { .. } => {
+                inputs.iter().filter_map(of).reduce(f64::min)
+            }
         };
         let label = match &node.name {
             Some(name) => format!("node `{}` ({})", name.escape_debug(), node.kind.name),

@@ -16,7 +16,7 @@ pub struct Kind {
     pub help: &'static str,
     /// What can be set on it.
     pub fields: &'static [Field],
-    pub(crate) build: fn(&Fields) -> Result<Op>,
+    pub(crate) build: fn(&mut Fields) -> Result<Op>,
 }
 
 /// One setting of a node.
@@ -122,30 +122,15 @@ impl Kind {
 }
 
 impl Field {
-    pub(crate) const fn new(name: &'static str, accepts: Accepts, help: &'static str) -> Self {
-        Self { name, help, accepts }
-    }
-
-    pub(crate) const fn number(
-        name: &'static str,
-        default: Option<f64>,
-        [min, max]: [f64; 2],
-        help: &'static str,
-    ) -> Self {
-        Self::new(name, Accepts::Number { default, min, max }, help)
-    }
-
-    /// A list with up to one entry per axis.
-    pub(crate) const fn vector(name: &'static str, help: &'static str) -> Self {
-        Self::new(name, Accepts::List { min: 1, max: 4 }, help)
-    }
-
-    pub(crate) const fn input(
-        name: &'static str,
-        default: Option<f64>,
-        help: &'static str,
-    ) -> Self {
-        Self::new(name, Accepts::Input(default), help)
+    /// What the field has when it is left out.
+    pub(crate) fn default_value(&self) -> Option<Value> {
+        match self.accepts {
+            Accepts::Number { default, .. } | Accepts::Input(default) => default.map(Value::Number),
+            Accepts::Seed => Some(Value::Number(0.0)),
+            Accepts::Flag => Some(Value::Flag(false)),
+            Accepts::Choice(words) => Some(words[0].into()),
+            Accepts::List { .. } | Accepts::Pairs => None,
+        }
     }
 
     /// Checks `value` against the field's limits, and returns it in its usual form.

@@ -1,109 +1,131 @@
 //! Nodes that change where their source is sampled.
 
-use super::Op;
 use super::basis::interpolation::Fade;
 use super::basis::worley::Outcome;
 use super::basis::{Basis, Shape, Source};
-use super::fields::Fields;
+use super::choices::words;
+use super::fields::{Fields, Vector, choice, input, kind, number, seed, vector};
 use super::math::SOURCE;
-use super::pattern::AXES;
-use super::schema::{Accepts, Field, Kind, LARGEST};
+use super::schema::{Kind, LARGEST};
+use super::{Axis, Id, Op};
 use crate::error::{Result, refuse, within};
 
 pub(super) const KINDS: &[Kind] = &[
-    Kind {
-        name: "warp",
-        help: "Offset turbulence: samples the source at a position displaced by noise.",
-        fields: &[
-            SOURCE,
-            Field::input(
+    kind!(
+        "warp",
+        "Offset turbulence: samples the source at a position displaced by noise.",
+        [
+            source = SOURCE,
+            by = input(
                 "by",
                 None,
                 "The displacement, seeded anew for each axis. If left out, Perlin noise at the \
                  source's frequency.",
-            ),
-            Field::number(
+            )
+            .optional(),
+            amount = number(
                 "amount",
                 Some(0.25),
                 [0.0, 4096.0],
                 "In cells of the source's coarsest noise: 0.25 is 25%.",
             ),
         ],
-        build: warp,
-    },
-    Kind {
-        name: "lookup",
-        help: "Gives each Worley cell the source's value at the cell's feature point.",
-        fields: &[SOURCE, Field::input("cells", None, "A worley node.")],
-        build: lookup,
-    },
-    Kind {
-        name: "translate",
-        help: "Moves the pattern.",
-        fields: &[SOURCE, Field::vector("by", "World units along each axis.")],
-        build: |fields| apply(fields, Transform::Translate(fields.vector("by", 0.0))),
-    },
-    Kind {
-        name: "scale",
-        help: "Enlarges the pattern about the origin.",
-        fields: &[
-            SOURCE,
-            Field::vector("by", "The factor along each axis; 1 where left out. Negative mirrors."),
+        |fields| warp(fields, source, by, amount),
+    ),
+    kind!(
+        "lookup",
+        "Gives each Worley cell the source's value at the cell's feature point.",
+        [source = SOURCE, cells = input("cells", None, "A worley node.")],
+        |fields| lookup(fields, source, cells)?,
+    ),
+    kind!(
+        "translate",
+        "Moves the pattern.",
+        [source = SOURCE, by = vector("by", "World units along each axis.").optional()],
+        |_| Op::Transform(source, Transform::Translate(Vector::per_axis(by, 0.0))),
+    ),
+    kind!(
+        "scale",
+        "Enlarges the pattern about the origin.",
+        [
+            source = SOURCE,
+            by = vector("by", "The factor along each axis; 1 where left out. Negative mirrors.")
+                .optional(),
         ],
-        build: |fields| {
-            let factors = fields.vector("by", 1.0);
+        |_| {
+            let factors = Vector::per_axis(by, 1.0);
             for factor in factors {
                 within("the size of a scale factor", factor.abs(), 1e-12, 1e12)?;
             }
-            apply(fields, Transform::Scale(factors))
+            Op::Transform(source, Transform::Scale(factors))
         },
-    },
-    Kind {
-        name: "rotate",
-        help: "Turns the pattern about the origin.",
-        fields: &[
-            SOURCE,
-            Field::number(
+    ),
+    kind!(
+        "rotate",
+        "Turns the pattern about the origin.",
+        [
+            source = SOURCE,
+            angle = number(
                 "angle",
                 Some(0.0),
                 [-1e6, 1e6],
                 "Degrees from the plane's first axis to its second: clockwise in an image.",
             ),
-            Field::new(
-                "plane",
-                Accepts::Choice(&["xy", "xz", "yz", "xw", "yw", "zw"]),
-                "The two axes that turn.",
-            ),
+            plane = choice::<Plane>("plane", "The two axes that turn."),
         ],
-        build: |fields| {
-            let plane = fields.choice("plane").0;
-            let axes = [&plane[..1], &plane[1..]].map(|axis| "xyzw".find(axis).unwrap_or(0));
-            let (sin, cos) = fields.number("angle").to_radians().sin_cos();
-            apply(fields, Transform::Rotate { axes, sin, cos })
+        |_| {
+            let (sin, cos) = angle.to_radians().sin_cos();
+            Op::Transform(source, Transform::Rotate { axes: plane.axes(), sin, cos })
         },
-    },
-    Kind {
-        name: "add-dimension",
-        help: "A slice of the source in one more dimension.",
-        fields: &[
-            SOURCE,
-            Field::number("at", Some(0.0), [-LARGEST, LARGEST], "The new, last coordinate."),
+    ),
+    kind!(
+        "add-dimension",
+        "A slice of the source in one more dimension.",
+        [
+            source = SOURCE,
+            at = number("at", Some(0.0), [-LARGEST, LARGEST], "The new, last coordinate."),
         ],
-        build: |fields| apply(fields, Transform::AddDimension(fields.number("at"))),
-    },
-    Kind {
-        name: "drop-dimension",
-        help: "The source in one dimension fewer, drawn out along an axis. In 2D, its row y = 0.",
-        fields: &[SOURCE, Field::new("axis", AXES, "The axis along which nothing changes.")],
-        build: |fields| apply(fields, Transform::DropDimension(fields.axis("axis"))),
-    },
-    Kind {
-        name: "seed-offset",
-        help: "The source with other randomness.",
-        fields: &[SOURCE, Field::new("by", Accepts::Seed, "Added to every seed in the source.")],
-        build: |fields| apply(fields, Transform::SeedOffset(fields.number("by") as u32)),
-    },
+        |_| Op::Transform(source, Transform::AddDimension(at)),
+    ),
+    kind!(
+        "drop-dimension",
+        "The source in one dimension fewer, drawn out along an axis. In 2D, its row y = 0.",
+        [source = SOURCE, axis = choice::<Axis>("axis", "The axis along which nothing changes.")],
+        |_| Op::Transform(source, Transform::DropDimension(axis as usize)),
+    ),
+    kind!(
+        "seed-offset",
+        "The source with other randomness.",
+        [source = SOURCE, by = seed("by", "Added to every seed in the source.")],
+        |_| Op::Transform(source, Transform::SeedOffset(by)),
+    ),
 ];
+
+/// The two axes of a rotation.
+#[derive(Clone, Copy)]
+enum Plane {
+    Xy,
+    Xz,
+    Yz,
+    Xw,
+    Yw,
+    Zw,
+}
+
+words!(Plane { Xy = "xy", Xz = "xz", Yz = "yz", Xw = "xw", Yw = "yw", Zw = "zw" });
+
+impl Plane {
+    fn axes(self) -> [usize; 2] {
+        match self {
+            Self::Xy => [0, 1],
+            Self::Xz => [0, 2],
+            Self::Yz => [1, 2],
+            Self::Xw => [0, 3],
+            Self::Yw => [1, 3],
+            Self::Zw => [2, 3],
+        }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) enum Transform {
@@ -120,21 +142,18 @@ impl Transform {
     pub fn stretch(&self) -> f64 {
         match self {
             Self::Scale(factors) => 1.0 / factors[0].abs().min(factors[1].abs()),
-            _ => 1.0,
+            Self::Translate(_)
+            | Self::Rotate { .. }
+            | Self::AddDimension(_)
+            | Self::DropDimension(_)
+            | Self::SeedOffset(_) => 1.0,
         }
     }
 }
 
-fn apply(fields: &Fields, transform: Transform) -> Result<Op> {
-    Ok(Op::Transform(fields.input("source")?, transform))
-}
-
-fn warp(fields: &Fields) -> Result<Op> {
-    let source = fields.input("source")?;
-    let frequency = fields.graph.borrow().frequency(source);
-    let by = if fields.given("by") {
-        fields.input("by")?
-    } else {
+fn warp(fields: &mut Fields, source: Id, by: Option<Id>, amount: f64) -> Op {
+    let frequency = fields.graph.frequency(source);
+    let by = by.unwrap_or_else(|| {
         let shape = Shape::Perlin(Fade::Quintic);
         fields.add(Op::Basis(Basis {
             shape,
@@ -143,17 +162,16 @@ fn warp(fields: &Fields) -> Result<Op> {
             seed: 0,
             source: Source::Hash,
         }))
-    };
-    Ok(Op::Warp { source, by, distance: fields.number("amount") / frequency })
+    });
+    Op::Warp { source, by, distance: amount / frequency }
 }
 
-fn lookup(fields: &Fields) -> Result<Op> {
-    let cells = fields.input("cells")?;
-    let mut op = fields.graph.borrow().entries[cells].op.clone();
+fn lookup(fields: &mut Fields, source: Id, cells: Id) -> Result<Op> {
+    let mut op = fields.op(cells).clone();
     let Op::Basis(Basis { shape: Shape::Worley(worley), amplitude, .. }) = &mut op else {
         refuse!("lookup needs a worley node as its `cells`");
     };
     worley.result = Outcome::Point;
     *amplitude = 1.0;
-    Ok(Op::Lookup { source: fields.input("source")?, cells: fields.add(op) })
+    Ok(Op::Lookup { source, cells: fields.add(op) })
 }

@@ -1,31 +1,14 @@
 //! The curves that value and Perlin noise blend lattice points with.
 
-use super::{Accepts, Field, Fields};
 use crate::error::{Result, refuse};
+use crate::graph::Interpolation;
+use crate::graph::choices::{Choice, words};
+use crate::graph::fields::{Declared, Given, choice};
 
-const CURVES: &[&str] = &[
-    "quintic",
-    "cubic",
-    "linear",
-    "cosine",
-    "truncated",
-    "cubic-spline",
-    "catmull-rom",
-    "hermite",
-];
-const HELP: &str = "The curve between lattice points.";
-
-pub(super) const FADE: Field =
-    Field::new("interpolation", Accepts::Choice(CURVES.split_at(5).0), HELP);
-pub(super) const FADE_OR_SPLINE: Field = Field::new("interpolation", Accepts::Choice(CURVES), HELP);
-pub(super) const TENSION: Field =
-    Field::number("tension", Some(0.0), [-4.0, 4.0], "For hermite: 1 flattens the tangents.");
-pub(super) const BIAS: Field = Field::number(
-    "bias",
-    Some(0.0),
-    [-4.0, 4.0],
-    "For hermite: 1 aims tangents from the point before.",
-);
+/// The field that chooses a curve.
+pub(super) const fn interpolation<T: Choice>() -> Declared<T> {
+    choice("interpolation", "The curve between lattice points.")
+}
 
 /// A curve from 0 to 1 between two points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +19,8 @@ pub(crate) enum Fade {
     Cosine,
     Truncated,
 }
+
+words!(Fade { Quintic = "quintic", Cubic = "cubic", Linear = "linear", Cosine = "cosine", Truncated = "truncated" });
 
 /// How value noise blends along one axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,32 +39,22 @@ pub(crate) struct Spline {
     pub peak: f64,
 }
 
-impl Fade {
-    pub(super) fn read(fields: &Fields) -> Self {
-        match fields.choice("interpolation").0 {
-            "cubic" => Self::Cubic,
-            "linear" => Self::Linear,
-            "cosine" => Self::Cosine,
-            "truncated" => Self::Truncated,
-            _ => Self::Quintic,
-        }
-    }
-}
-
 impl Blend {
-    pub(super) fn read(fields: &Fields) -> Result<Self> {
-        let curve = fields.choice("interpolation").0;
-        if curve != "hermite" && (fields.given("tension") || fields.given("bias")) {
-            refuse!("tension and bias need the hermite interpolation, not {curve}");
+    pub(super) fn new(curve: Interpolation, tension: Given<f64>, bias: Given<f64>) -> Result<Self> {
+        if curve != Interpolation::Hermite && (tension.is_given || bias.is_given) {
+            refuse!("tension and bias need the hermite interpolation, not {}", curve.word());
         }
-        let slack = (1.0 - fields.number("tension")) / 2.0;
-        let bias = fields.number("bias");
+        let slack = (1.0 - tension.value) / 2.0;
         Ok(match curve {
-            "cubic-spline" => Self::Spline(Spline::new(1.0, 1.0)),
-            "catmull-rom" | "hermite" => {
-                Self::Spline(Spline::new(slack * (1.0 + bias), slack * (1.0 - bias)))
+            Interpolation::Quintic => Self::Fade(Fade::Quintic),
+            Interpolation::Cubic => Self::Fade(Fade::Cubic),
+            Interpolation::Linear => Self::Fade(Fade::Linear),
+            Interpolation::Cosine => Self::Fade(Fade::Cosine),
+            Interpolation::Truncated => Self::Fade(Fade::Truncated),
+            Interpolation::CubicSpline => Self::Spline(Spline::new(1.0, 1.0)),
+            Interpolation::CatmullRom | Interpolation::Hermite => {
+                Self::Spline(Spline::new(slack * (1.0 + bias.value), slack * (1.0 - bias.value)))
             }
-            _ => Self::Fade(Fade::read(fields)),
         })
     }
 }

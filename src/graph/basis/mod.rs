@@ -10,9 +10,10 @@ pub(crate) mod worley;
 
 use std::sync::Arc;
 
-use super::Op;
-use super::fields::Fields;
-use super::schema::{Accepts, Field, Kind, LARGEST};
+use super::Lattice;
+use super::choices::Choice;
+use super::fields::{Declared, Given, choice, list, number, seed};
+use super::schema::{Kind, LARGEST};
 use crate::error::{Error, Result, refuse};
 use crate::lattice::{Permutation, Randomness};
 use interpolation::{Blend, Fade};
@@ -20,21 +21,48 @@ use interpolation::{Blend, Fade};
 pub(super) const KINDS: &[Kind] =
     &[perlin::KIND, white::KIND, value::KIND, simplex::KIND, wavelet::KIND, worley::KIND];
 
-pub(super) const FREQUENCY: Field =
-    Field::number("frequency", Some(8.0), [1e-12, 1e12], "Cells per world unit.");
-pub(super) const AMPLITUDE: Field =
-    Field::number("amplitude", Some(1.0), [-LARGEST, LARGEST], "Multiplies the result.");
-const SEED: Field = Field::new("seed", Accepts::Seed, "Added to the recipe's seed.");
-const LATTICE: Field = Field::new(
+pub(super) const FREQUENCY: Declared<f64> =
+    number("frequency", Some(8.0), [1e-12, 1e12], "Cells per world unit.");
+pub(super) const AMPLITUDE: Declared<f64> =
+    number("amplitude", Some(1.0), [-LARGEST, LARGEST], "Multiplies the result.");
+const SEED: Declared<u32> = seed("seed", "Added to the recipe's seed.");
+const LATTICE: Declared<Given<Lattice>> = choice(
     "lattice",
-    Accepts::Choice(&["hash", "table", "classic"]),
     "An integer hash, a permutation shuffled by the seed, or Perlin's own permutation.",
-);
-const PERMUTATION: Field = Field::new(
+)
+.noting_given();
+const PERMUTATION: Declared<Option<[f64; 256]>> = list(
     "permutation",
-    Accepts::List { min: 256, max: 256 },
     "Your own entries for the table lattice: each of 0 to 255 once. The seed then has no effect.",
-);
+)
+.optional();
+
+/// A basis's type of node, as for [`kind!`](super::fields::kind). The fields that bases share come
+/// before its own. If its closure takes the lattice, it also has the fields that choose one.
+macro_rules! basis_kind {
+    ($name:literal, $help:literal, [$($own:tt)*], |$lattice:pat_param| $basis:expr $(,)?) => {
+        basis_kind!(@ $name, $help, [lattice = super::LATTICE, entries = super::PERMUTATION, $($own)*], {
+            let source = super::Source::new(lattice, entries)?;
+            let $lattice = &source;
+            ($basis, source)
+        })
+    };
+    ($name:literal, $help:literal, [$($own:tt)*], || $basis:expr $(,)?) => {
+        basis_kind!(@ $name, $help, [$($own)*], ($basis, super::Source::Hash))
+    };
+    (@ $name:literal, $help:literal, [$($more:tt)*], $parts:expr) => {
+        $crate::graph::fields::kind!(
+            $name,
+            $help,
+            [frequency = super::FREQUENCY, amplitude = super::AMPLITUDE, seed = super::SEED, $($more)*],
+            |_| {
+                let (shape, source) = $parts;
+                $crate::graph::Op::Basis(super::Basis { shape, frequency, amplitude, seed, source })
+            },
+        )
+    };
+}
+use basis_kind;
 
 /// A basis with the settings that all of them share.
 #[derive(Clone, Debug)]
@@ -84,6 +112,25 @@ impl Basis {
     }
 }
 
+impl Source {
+    fn new(lattice: Given<Lattice>, entries: Option<[f64; 256]>) -> Result<Self> {
+        let Some(entries) = entries else {
+            return Ok(match lattice.value {
+                Lattice::Hash => Self::Hash,
+                Lattice::Table => Self::Shuffled,
+                Lattice::Classic => Self::Classic,
+            });
+        };
+        if lattice.is_given && lattice.value != Lattice::Table {
+            refuse!("permutation needs the table lattice, not {}", lattice.value.word());
+        }
+        match Permutation::from_entries(&entries) {
+            Some(table) => Ok(Self::Given(Arc::new(table))),
+            None => Err(Error::invalid("permutation", "this list", "each of 0 to 255 once")),
+        }
+    }
+}
+
 impl Shape {
     /// Whether the value jumps at the borders of cells.
     pub fn jumps(&self) -> bool {
@@ -100,27 +147,4 @@ impl Shape {
 pub(crate) fn repeats(cells: f64) -> f64 {
     // The bias settles halves alike however `cells` was rounded on its way here.
     (cells * (1.0 + 1e-12)).round().max(1.0)
-}
-
-fn build(fields: &Fields, shape: Shape) -> Result<Op> {
-    let source = match (fields.choice("lattice").0, fields.list("permutation")) {
-        ("table", None) => Source::Shuffled,
-        ("classic", None) => Source::Classic,
-        (_, None) => Source::Hash,
-        (lattice, Some(_)) if lattice != "table" && fields.given("lattice") => {
-            refuse!("permutation needs the table lattice, not {lattice}")
-        }
-        (_, Some(entries)) => {
-            Source::Given(Arc::new(Permutation::from_entries(entries).ok_or_else(|| {
-                Error::invalid("permutation", "this list", "each of 0 to 255 once")
-            })?))
-        }
-    };
-    Ok(Op::Basis(Basis {
-        shape,
-        frequency: fields.number("frequency"),
-        amplitude: fields.number("amplitude"),
-        seed: fields.number("seed") as u32,
-        source,
-    }))
 }

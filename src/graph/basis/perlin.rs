@@ -1,14 +1,15 @@
 //! Perlin noise.
 
-use super::interpolation::{FADE, Fade};
-use super::{AMPLITUDE, FREQUENCY, Kind, LATTICE, PERMUTATION, SEED, Shape, build};
+use super::interpolation::{Fade, interpolation};
+use super::{Shape, basis_kind};
+use crate::graph::schema::Kind;
 
-pub(super) const KIND: Kind = Kind {
-    name: "perlin",
-    help: "A random slope at each lattice point, interpolated. From -1 to 1.",
-    fields: &[FREQUENCY, AMPLITUDE, SEED, LATTICE, PERMUTATION, FADE],
-    build: |fields| build(fields, Shape::Perlin(Fade::read(fields))),
-};
+pub(super) const KIND: Kind = basis_kind!(
+    "perlin",
+    "A random slope at each lattice point, interpolated. From -1 to 1.",
+    [fade = interpolation::<Fade>()],
+    |_| Shape::Perlin(fade),
+);
 
 /// The largest unscaled value: the maximum over a cell of the blend of every corner's best
 /// gradient, found numerically and rounded up.

@@ -1,13 +1,14 @@
 //! Simplex noise, and the geometry of its lattice.
 
-use super::{AMPLITUDE, FREQUENCY, Kind, LATTICE, PERMUTATION, SEED, Shape, build};
+use super::{Shape, basis_kind};
+use crate::graph::schema::Kind;
 
-pub(super) const KIND: Kind = Kind {
-    name: "simplex",
-    help: "Random slopes on a lattice of triangles, each fading with distance. From -1 to 1.",
-    fields: &[FREQUENCY, AMPLITUDE, SEED, LATTICE, PERMUTATION],
-    build: |fields| build(fields, Shape::Simplex),
-};
+pub(super) const KIND: Kind = basis_kind!(
+    "simplex",
+    "Random slopes on a lattice of triangles, each fading with distance. From -1 to 1.",
+    [],
+    |_| Shape::Simplex,
+);
 
 /// The largest unscaled value, found as for Perlin noise.
 pub(crate) fn peak(dimensions: usize) -> f64 {

@@ -1,29 +1,25 @@
 //! Wavelet noise.
 
-use super::{AMPLITUDE, Accepts, FREQUENCY, Field, Fields, Kind, SEED, Shape, build};
+use super::{Shape, basis_kind};
 use crate::error::{Error, Result};
+use crate::graph::fields::list;
+use crate::graph::schema::Kind;
 
-pub(super) const KIND: Kind = Kind {
-    name: "wavelet",
-    help: "Cook and DeRose's band-limited noise, in 2D and 3D. From -1 to 1.",
-    fields: &[
-        FREQUENCY,
-        AMPLITUDE,
-        SEED,
-        Field::new(
-            "surface-normal",
-            Accepts::List { min: 3, max: 3 },
-            "Projects 3D noise along this direction, so that a surface across it is band-limited.",
-        ),
-    ],
-    build: |fields| build(fields, Shape::Wavelet(normal(fields)?)),
-};
+pub(super) const KIND: Kind = basis_kind!(
+    "wavelet",
+    "Cook and DeRose's band-limited noise, in 2D and 3D. From -1 to 1.",
+    [normal = list::<3>(
+        "surface-normal",
+        "Projects 3D noise along this direction, so that a surface across it is band-limited.",
+    )
+    .optional()],
+    || Shape::Wavelet(normal.map(unit_length).transpose()?),
+);
 
-fn normal(fields: &Fields) -> Result<Option<[f64; 3]>> {
-    let Some(normal) = fields.list("surface-normal") else { return Ok(None) };
+fn unit_length(normal: [f64; 3]) -> Result<[f64; 3]> {
     let length = normal[0].hypot(normal[1]).hypot(normal[2]);
     if length < 1e-18 {
         return Err(Error::invalid("surface-normal", "0,0,0", "a direction"));
     }
-    Ok(Some([0, 1, 2].map(|axis| normal[axis] / length)))
+    Ok(normal.map(|part| part / length))
 }

@@ -1,10 +1,7 @@
 //! White noise.
 
-use super::{AMPLITUDE, FREQUENCY, Kind, LATTICE, PERMUTATION, SEED, Shape, build};
+use super::{Shape, basis_kind};
+use crate::graph::schema::Kind;
 
-pub(super) const KIND: Kind = Kind {
-    name: "white",
-    help: "One uniform random value per cell, from -1 to 1.",
-    fields: &[FREQUENCY, AMPLITUDE, SEED, LATTICE, PERMUTATION],
-    build: |fields| build(fields, Shape::White),
-};
+pub(super) const KIND: Kind =
+    basis_kind!("white", "One uniform random value per cell, from -1 to 1.", [], |_| Shape::White,);

@@ -1,57 +1,39 @@
 //! Worley noise.
 
-use super::{
-    AMPLITUDE, Accepts, FREQUENCY, Field, Fields, Kind, LATTICE, PERMUTATION, SEED, Shape, build,
-};
+use super::{Shape, basis_kind};
 use crate::error::{Result, refuse, within};
-use crate::graph::Metric;
+use crate::graph::choices::words;
+use crate::graph::fields::{Given, Vector, choice, number, vector};
+use crate::graph::schema::Kind;
+use crate::graph::{Metric, WorleyOutput};
 use crate::range::Range;
 
-pub(super) const KIND: Kind = Kind {
-    name: "worley",
-    help: "Distances, in cells, to scattered feature points.",
-    fields: &[
-        FREQUENCY,
-        AMPLITUDE,
-        SEED,
-        LATTICE,
-        PERMUTATION,
-        Field::new(
+pub(super) const KIND: Kind = basis_kind!(
+    "worley",
+    "Distances, in cells, to scattered feature points.",
+    [
+        output = choice::<WorleyOutput>(
             "output",
-            Accepts::Choice(&["f1", "f2", "f3", "f4", "f2-f1", "cell", "edge"]),
             "The distance to the k-th nearest point, the nearest point's random value, or the \
              distance to the nearest border.",
-        ),
-        Field::new(
-            "weights",
-            Accepts::List { min: 1, max: 4 },
-            "Instead of `output`: the weights of F1 to F4 in a sum.",
-        ),
-        Field::new(
-            "metric",
-            Accepts::Choice(&[
-                "euclidean",
-                "euclidean-squared",
-                "manhattan",
-                "chebyshev",
-                "minkowski:P",
-            ]),
-            "How distance is measured. P is from 1 to 64.",
-        ),
-        Field::number(
+        )
+        .noting_given(),
+        weights =
+            vector("weights", "Instead of `output`: the weights of F1 to F4 in a sum.").optional(),
+        metric = choice::<Metric>("metric", "How distance is measured. P is from 1 to 64."),
+        jitter = number(
             "jitter",
             Some(1.0),
             [0.0, 1.0],
-            "How far a point strays from its cell's centre.",
+            "How far a point strays from its cell's centre."
         ),
-        Field::new(
+        points = choice::<Points>(
             "points",
-            Accepts::Choice(&["1", "poisson:MEAN"]),
             "Points per cell: one, or a Poisson count held to 1 to 9. MEAN is from 0.01 to 9.",
         ),
     ],
-    build: |fields| build(fields, Shape::Worley(Worley::read(fields)?)),
-};
+    |_| Shape::Worley(Worley::new(Outcome::new(output, weights)?, metric, jitter, points)?),
+);
 
 /// The most feature points in a cell.
 pub(crate) const MAX_POINTS: usize = 9;
@@ -64,6 +46,15 @@ pub(crate) struct Worley {
     /// The mean count of points in a cell, unless it is always one.
     pub poisson: Option<f64>,
 }
+
+/// How many points a cell has.
+#[derive(Clone, Copy)]
+enum Points {
+    One,
+    Poisson(f64),
+}
+
+words!(Points { One = "1", Poisson(mean) = "poisson:MEAN" });
 
 /// What is made of the nearest points.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -79,6 +70,22 @@ pub(crate) enum Outcome {
 }
 
 impl Outcome {
+    fn new(output: Given<WorleyOutput>, weights: Option<Vector>) -> Result<Self> {
+        if output.is_given && weights.is_some() {
+            refuse!("give Worley noise an output or weights, not both");
+        }
+        Ok(match (weights, output.value) {
+            (Some(weights), _) => Self::Distances(weights.padded()),
+            (None, WorleyOutput::F1) => Self::Nearest,
+            (None, WorleyOutput::F2) => Self::Distances([0.0, 1.0, 0.0, 0.0]),
+            (None, WorleyOutput::F3) => Self::Distances([0.0, 0.0, 1.0, 0.0]),
+            (None, WorleyOutput::F4) => Self::Distances([0.0, 0.0, 0.0, 1.0]),
+            (None, WorleyOutput::F2MinusF1) => Self::Distances([-1.0, 1.0, 0.0, 0.0]),
+            (None, WorleyOutput::Cell) => Self::Cell,
+            (None, WorleyOutput::Edge) => Self::Edge,
+        })
+    }
+
     pub fn jumps(self) -> bool {
         matches!(self, Self::Cell | Self::Point)
     }
@@ -95,32 +102,14 @@ impl Outcome {
 }
 
 impl Worley {
-    fn read(fields: &Fields) -> Result<Self> {
-        let result = match fields.choice("output").0 {
-            _ if fields.given("weights") && fields.given("output") => {
-                refuse!("give Worley noise an output or weights, not both")
-            }
-            _ if fields.given("weights") => Outcome::Distances(fields.leading("weights", 1.0)),
-            "f1" => Outcome::Nearest,
-            "f2" => Outcome::Distances([0.0, 1.0, 0.0, 0.0]),
-            "f3" => Outcome::Distances([0.0, 0.0, 1.0, 0.0]),
-            "f4" => Outcome::Distances([0.0, 0.0, 0.0, 1.0]),
-            "f2-f1" => Outcome::Distances([-1.0, 1.0, 0.0, 0.0]),
-            "cell" => Outcome::Cell,
-            _ => Outcome::Edge,
+    fn new(result: Outcome, metric: Metric, jitter: f64, points: Points) -> Result<Self> {
+        if let Metric::Minkowski(exponent) = metric {
+            within("minkowski:P", exponent, 1.0, 64.0)?;
+        }
+        let poisson = match points {
+            Points::One => None,
+            Points::Poisson(mean) => Some(within("poisson:MEAN", mean, 0.01, MAX_POINTS as f64)?),
         };
-        let metric = match fields.choice("metric") {
-            ("euclidean", _) => Metric::Euclidean,
-            ("euclidean-squared", _) => Metric::EuclideanSquared,
-            ("manhattan", _) => Metric::Manhattan,
-            ("chebyshev", _) => Metric::Chebyshev,
-            (_, exponent) => Metric::Minkowski(within("minkowski:P", exponent, 1.0, 64.0)?),
-        };
-        let poisson = match fields.choice("points") {
-            ("poisson", mean) => Some(within("poisson:MEAN", mean, 0.01, MAX_POINTS as f64)?),
-            _ => None,
-        };
-        let jitter = fields.number("jitter");
         if poisson.is_some() && jitter != 1.0 {
             refuse!("jitter needs one point per cell: Poisson points lie anywhere in theirs");
         }
