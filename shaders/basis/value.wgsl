@@ -18,12 +18,14 @@ fn value_jet(lattice: Lattice, at: Position) -> Jet {
     return weighted_jet(lattice, at, fade_weights(at.inside), 1u);
 }
 
-// The same through four points an axis, whose weights are `cubics`.
-fn spline_jet(lattice: Lattice, at: Position, cubics: mat4x4<f32>) -> Jet {
-    return weighted_jet(lattice, at, spline_weights(at.inside, cubics), 2u);
-}
-
 // A lattice point is level, at a random height.
 fn tangent_plane(bits: u32) -> Plane {
     return Plane(signed_value(bits), Vec(0.0));
+}
+
+// What follows has no twin in Rust.
+
+// The jet through four points an axis, whose weights are `cubics`.
+fn spline_jet(lattice: Lattice, at: Position, cubics: mat4x4<f32>) -> Jet {
+    return weighted_jet(lattice, at, spline_weights(at.inside, cubics), 2u);
 }

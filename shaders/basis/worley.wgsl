@@ -16,6 +16,15 @@ fn worley_cell(lattice: Lattice, at: Position, scatter: Scatter) -> f32 {
     return signed_value(draw(nearest_point(lattice, at, scatter).bits, 0u));
 }
 
+// The vector to the nearest point, as the slope.
+fn worley_point_jet(lattice: Lattice, at: Position, scatter: Scatter) -> Jet {
+    var jet = flat_jet(0.0);
+    jet.slope = widen(nearest_point(lattice, at, scatter).point - at.inside);
+    return jet;
+}
+
+// What follows has no twin in Rust.
+
 // A point, and as `limit` its unfinished distance.
 struct Nearest {
     limit: f32,
@@ -29,8 +38,6 @@ fn nearest_point(lattice: Lattice, at: Position, scatter: Scatter) -> Nearest {
     search(Query(lattice, at, Vec(0.0), scatter), &found);
     return found;
 }
-
-// What follows has no twin in Rust.
 
 alias Found = Nearest;
 
@@ -54,11 +61,4 @@ fn worley_f1_jet(lattice: Lattice, at: Position, scatter: Scatter) -> Jet {
 // The cell value is level.
 fn worley_cell_jet(lattice: Lattice, at: Position, scatter: Scatter) -> Jet {
     return flat_jet(worley_cell(lattice, at, scatter));
-}
-
-// The vector to the nearest point, as the slope.
-fn worley_point_jet(lattice: Lattice, at: Position, scatter: Scatter) -> Jet {
-    var jet = flat_jet(0.0);
-    jet.slope = widen(nearest_point(lattice, at, scatter).point - at.inside);
-    return jet;
 }

@@ -3,38 +3,37 @@
 //! A sample is still usually in the same cell as the one above it. So each vector of columns keeps
 //! its cells' corners, and hashes again only when one of its samples moves on.
 
-use super::basis::interpolation::{fade, mix};
-use super::basis::perlin::{gradient, improved_gradient};
+use super::basis::interpolation::mix;
+use super::basis::perlin::{improved_gradient, perlin_gradient};
+use super::basis::{FastPath, fast_path};
 use super::block::{Sites, WIDTH, each_vector};
+use super::fade::fade;
 use super::lanes::{F, Lanes, U};
 use super::lattice::{ANY, Lattice, signed, specialty};
 use super::locate::Locator;
 use super::sampler::BlockSampler;
 use crate::graph::basis::interpolation::Fade;
-use crate::plan::Kernel;
 
 /// With more cells per row than this, corners are too seldom kept.
 const MAX_STEP: f64 = 1.0 / 6.0;
 
 impl<L> BlockSampler<'_, L> {
-    /// Whether [`fill`] suits the leaf.
-    pub fn is_coherent(&self) -> bool {
-        let Sites::Grid { grid, .. } = self.block.sites else { return false };
-        let blends =
-            matches!(self.leaf.kernel, Kernel::Value(_) | Kernel::Perlin(_) | Kernel::Improved(_));
-        blends
-            && self.leaf.dimensions < 4
-            && self.leaf.map.linear.iter().all(|row| (row[1] * grid.1[1]).abs() <= MAX_STEP)
+    /// The leaf's fade, if [`fill`] suits it.
+    pub fn coherent_fade(&self) -> Option<Fade> {
+        let Sites::Grid { grid, .. } = self.block.sites else { return None };
+        let (FastPath::Value(fade) | FastPath::Perlin(fade) | FastPath::Improved(fade)) =
+            fast_path(self.leaf)?
+        else {
+            return None;
+        };
+        let is_slow = |row: &[f64; 4]| (row[1] * grid.1[1]).abs() <= MAX_STEP;
+        (self.leaf.dimensions < 4 && self.leaf.map.linear.iter().all(is_slow)).then_some(fade)
     }
 }
 
-pub(super) fn fill<L: Lanes>(sampler: BlockSampler<L>) {
+pub(super) fn fill<L: Lanes>(sampler: BlockSampler<L>, curve: Fade) {
     let leaf = sampler.leaf;
-    let (Kernel::Value(curve) | Kernel::Perlin(curve) | Kernel::Improved(curve)) = leaf.kernel
-    else {
-        return;
-    };
-    match (leaf.dimensions, matches!(leaf.kernel, Kernel::Value(_)), specialty(leaf)) {
+    match (leaf.dimensions, matches!(fast_path(leaf), Some(FastPath::Value(_))), specialty(leaf)) {
         (2, false, 2) => walk::<L, 2, 2, 4, true>(sampler, curve),
         (2, false, _) => walk::<L, ANY, 2, 4, true>(sampler, curve),
         (2, true, _) => walk::<L, ANY, 2, 4, false>(sampler, curve),
@@ -57,7 +56,7 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const
     curve: Fade,
 ) {
     let BlockSampler { lanes, leaf, block, inputs, rows, mut target } = sampler;
-    let improved = matches!(leaf.kernel, Kernel::Improved(_));
+    let improved = matches!(fast_path(leaf), Some(FastPath::Improved(_)));
     lanes.enter(
         #[inline(always)]
         move || {
@@ -115,7 +114,7 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const
                             let slope = if D == ANY && improved {
                                 improved_gradient(bits)
                             } else {
-                                gradient(bits, AXES)
+                                perlin_gradient(bits, AXES)
                             };
                             corners[corner].copy_from_slice(&slope[..AXES]);
                         } else {

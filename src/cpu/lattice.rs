@@ -1,7 +1,7 @@
 //! Random bits for cells, a vector at a time. The twin of `shaders/lattice.wgsl`.
 
 use super::lanes::{F, Lanes, U};
-use crate::lattice::{AXIS_MULTIPLIERS, GOLDEN, MIXERS, Randomness};
+use crate::lattice::{AXIS_MULTIPLIERS, GOLDEN, MIXERS, Randomness, Tile};
 use crate::plan::{Cells, Leaf};
 
 /// A cell, and where in it a sample lies.
@@ -41,7 +41,7 @@ impl<'a, L: Lanes, const D: usize> Lattice<'a, L, D> {
     /// A hashed lattice that does not wrap, with a key for each lane.
     #[inline(always)]
     pub fn hashed(key: U<L>) -> Self {
-        static FREE: Cells = Cells { randomness: Randomness::Hash(0), period: [0; 4] };
+        static FREE: Cells = Cells::PLAIN;
         Self { lanes: key.1, cells: &FREE, dimensions: D, key }
     }
 
@@ -53,6 +53,12 @@ impl<'a, L: Lanes, const D: usize> Lattice<'a, L, D> {
     #[inline(always)]
     pub fn tiles(self) -> bool {
         D == ANY && self.cells.tiles()
+    }
+
+    /// The coefficients of wavelet noise.
+    #[inline(always)]
+    pub fn tile(self) -> &'a Tile {
+        self.cells.tile.as_ref().expect("the plan gives a tile to every lattice of wavelet noise")
     }
 
     /// A signed index modulo the axis's period, if it has one.

@@ -8,7 +8,7 @@ use super::locate::Locator;
 use super::real::Real;
 use super::sampler::BlockSampler;
 use super::{coherent, grid, math};
-use crate::plan::{Action, Fractal, Kernel, Leaf, Reg, Step};
+use crate::plan::{Action, Fractal, Leaf, Parts, Reg, Step};
 
 /// A block under way. `G` is 4 with gradients, else 0.
 pub(super) struct Machine<'a, L, const G: usize> {
@@ -87,10 +87,10 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         if !grid::fill(self.lanes, leaf, &self.block, &mut target) {
             let sampler =
                 BlockSampler { lanes: self.lanes, leaf, block: &self.block, inputs, rows, target };
-            if !sampler.is_coherent() {
-                return basis::values(self.lanes, leaf, sampler);
+            match sampler.coherent_fade() {
+                Some(fade) => coherent::fill(sampler, fade),
+                None => basis::values(self.lanes, leaf, sampler),
             }
-            coherent::fill(sampler);
         }
     }
 
@@ -99,7 +99,8 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         let lanes = self.lanes;
         let dimensions = leaf.dimensions;
         let block = self.block;
-        let order = usize::from(G > 0) + usize::from(leaf.with_slope);
+        let order = usize::from(G > 0) + usize::from(leaf.parts == Parts::ValueAndSlope);
+        let is_skewed = leaf.is_skewed();
         let start = self.registers.start(out, 0);
         let rows = self.registers.rows;
         let (inputs, outputs) = self.registers.lines.split_at_mut(start);
@@ -127,7 +128,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                                     motion[axis][k] = push.mul_add(times as f32, motion[axis][k]);
                                 }
                             }
-                            if matches!(leaf.kernel, Kernel::Simplex) {
+                            if is_skewed {
                                 motion[axis] = simplex::unskew(motion[axis], dimensions);
                             }
                         }

@@ -8,6 +8,7 @@
 mod basis;
 mod block;
 mod coherent;
+mod fade;
 mod fractal;
 mod grid;
 pub(crate) mod lanes;
@@ -16,6 +17,7 @@ pub(crate) mod level;
 mod locate;
 mod machine;
 mod math;
+mod metric;
 pub(crate) mod point;
 mod real;
 mod sampler;

@@ -3,16 +3,18 @@
 //! Everything is looked up once. The lanes of a vector then hold the lattice points around the
 //! sample, repeated if there are more lanes, or for fBm the octaves.
 
-use super::basis::interpolation::{Side, fade};
-use super::basis::worley::{finish, place};
-use super::basis::{perlin, simplex, value};
+use super::basis::interpolation::Side;
+use super::basis::worley::search::feature_point;
+use super::basis::{FastPath, fast_path, perlin, simplex, value};
+use super::fade::fade;
 use super::lanes::{F, Lanes, MOST, Scalar, U};
 use super::lattice::{Lattice, draw, signed, specialty};
 use super::level::{Simd, with_lanes};
+use super::metric::finish;
 use crate::graph::Metric;
 use crate::graph::basis::interpolation::Fade;
 use crate::lattice::Randomness;
-use crate::plan::{Kernel, Plan};
+use crate::plan::Plan;
 
 /// Added to fewer than 2^19 cells, this leaves them in a float's bits as 32.32 fixed point.
 const MAGIC: f64 = 1_572_864.0;
@@ -51,15 +53,12 @@ impl Shortcut {
         let leaves = plan.as_sum()?;
         let first = leaves[0].0;
         let dimensions = plan.dimensions;
-        let kind = match &first.kernel {
-            Kernel::Value(Fade::Quintic) if first.map.aligned => VALUE,
-            Kernel::Perlin(Fade::Quintic) if first.map.aligned => PERLIN,
-            Kernel::Simplex => SIMPLEX,
-            Kernel::Worley(search)
-                if first.map.aligned && search.is_plain() && leaves.len() == 1 =>
-            {
-                WORLEY
-            }
+        let path = fast_path(first)?;
+        let kind = match path {
+            FastPath::Value(Fade::Quintic) if first.map.aligned => VALUE,
+            FastPath::Perlin(Fade::Quintic) if first.map.aligned => PERLIN,
+            FastPath::Simplex => SIMPLEX,
+            FastPath::Worley(_) if first.map.aligned && leaves.len() == 1 => WORLEY,
             _ => return None,
         };
         if specialty(first) != dimensions || dimensions == 4 {
@@ -72,8 +71,8 @@ impl Shortcut {
             keys: [0; OCTAVES],
             weights: [0.0; OCTAVES],
             bounds: [plan.bounds[0].low as f32, plan.bounds[0].high as f32],
-            worley: if let Kernel::Worley(search) = &first.kernel {
-                (search.metric, search.jitter)
+            worley: if let FastPath::Worley(worley) = path {
+                (worley.metric, worley.jitter as f32)
             } else {
                 (Metric::Euclidean, 0.0)
             },
@@ -194,9 +193,9 @@ fn by_octaves<L: Lanes, const D: usize, const KIND: u8>(
             );
         }
         let value = match KIND {
-            VALUE => value::value(lattice, sides),
-            PERLIN => perlin::perlin(lattice, sides, false),
-            _ => simplex::simplex(lattice, [lanes.uint(0); 4], sides, 0).value,
+            VALUE => value::value_noise(lattice, sides),
+            PERLIN => perlin::perlin_noise(lattice, sides, false),
+            _ => simplex::simplex_noise(lattice, [lanes.uint(0); 4], sides),
         };
         sum = value.mul_add(lanes.floats(&octaves.weights, first), sum);
     }
@@ -255,7 +254,7 @@ fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
         let mut part = zero;
         if KIND == WORLEY {
             for k in 0..D {
-                let side = place(draw(bits, 0), k, D, octaves.worley.1) - offset[k];
+                let side = feature_point(draw(bits, 0), k, D, octaves.worley.1) - offset[k];
                 part = side.mul_add(side, part);
             }
         } else if KIND == SIMPLEX {

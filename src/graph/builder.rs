@@ -37,21 +37,9 @@ macro_rules! setters {
     )*};
 }
 
-/// Sources.
+/// Patterns.
 impl Noise {
     sources! {
-        /// White noise: one random value per cell.
-        white() = "white";
-        /// Value noise: random values, interpolated.
-        value() = "value";
-        /// Perlin noise: random slopes, interpolated.
-        perlin() = "perlin";
-        /// Simplex noise.
-        simplex() = "simplex";
-        /// Band-limited wavelet noise, in 2D and 3D.
-        wavelet() = "wavelet";
-        /// Worley noise: distances to scattered points.
-        worley() = "worley";
         /// 1 and -1 in alternate cells.
         checkerboard() = "checkerboard";
         /// The same value everywhere.

@@ -1,6 +1,6 @@
 //! Fractals: one source summed over octaves.
 
-use super::basis::{AMPLITUDE, Shape};
+use super::basis::AMPLITUDE;
 use super::fields::{Declared, Fields, Given, flag, input, kind, number};
 use super::schema::Kind;
 use super::{Id, Op};
@@ -181,8 +181,8 @@ pub(crate) struct Fractal {
 
 impl Fractal {
     fn checked(self, fields: &Fields) -> Result<Self> {
-        let has_slope = matches!(fields.op(self.source), Op::Basis(basis) if matches!(basis.shape, Shape::Value(_) | Shape::Perlin(_) | Shape::Simplex));
-        if self.model == Model::Eroded && !has_slope {
+        let is_smooth = matches!(fields.op(self.source), Op::Basis(node) if node.basis.definition().has_curvature());
+        if self.model == Model::Eroded && !is_smooth {
             refuse!(
                 "eroded needs a value, perlin or simplex node as its source: warp its result instead"
             );

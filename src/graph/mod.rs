@@ -34,7 +34,7 @@ pub(crate) type Id = usize;
 #[derive(Clone, Debug)]
 pub(crate) enum Op {
     Constant(f64),
-    Basis(basis::Basis),
+    Basis(basis::BasisNode),
     Pattern(pattern::Pattern),
     Fractal(fractal::Fractal),
     Math(math::Math, Vec<Id>),

@@ -1,8 +1,9 @@
 //! Nodes that change where their source is sampled.
 
 use super::basis::interpolation::Fade;
+use super::basis::perlin::Perlin;
 use super::basis::worley::Outcome;
-use super::basis::{Basis, Shape, Source};
+use super::basis::{Basis, BasisNode, LatticeKind};
 use super::choices::words;
 use super::fields::{Fields, Vector, choice, input, kind, number, seed, vector};
 use super::math::SOURCE;
@@ -154,21 +155,16 @@ impl Transform {
 fn warp(fields: &mut Fields, source: Id, by: Option<Id>, amount: f64) -> Op {
     let frequency = fields.graph.frequency(source);
     let by = by.unwrap_or_else(|| {
-        let shape = Shape::Perlin(Fade::Quintic);
-        fields.add(Op::Basis(Basis {
-            shape,
-            frequency,
-            amplitude: 1.0,
-            seed: 0,
-            source: Source::Hash,
-        }))
+        let basis = Basis::Perlin(Perlin { fade: Fade::Quintic, is_classic: false });
+        let lattice = LatticeKind::Hash;
+        fields.add(Op::Basis(BasisNode { basis, frequency, amplitude: 1.0, seed: 0, lattice }))
     });
     Op::Warp { source, by, distance: amount / frequency }
 }
 
 fn lookup(fields: &mut Fields, source: Id, cells: Id) -> Result<Op> {
     let mut op = fields.op(cells).clone();
-    let Op::Basis(Basis { shape: Shape::Worley(worley), amplitude, .. }) = &mut op else {
+    let Op::Basis(BasisNode { basis: Basis::Worley(worley), amplitude, .. }) = &mut op else {
         refuse!("lookup needs a worley node as its `cells`");
     };
     worley.result = Outcome::Point;

@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use super::Reg;
 use super::frame::{Frame, Map};
-use crate::graph::Metric;
-use crate::graph::basis::interpolation::Fade;
-use crate::graph::basis::worley::{MAX_POINTS, Outcome, Worley};
+use crate::graph::basis::{Basis, Geometry};
 use crate::lattice::{Randomness, Tile};
 
 /// One evaluation of a kernel at `map` of the sample's position, plus `offset`.
@@ -20,8 +18,17 @@ pub(crate) struct Leaf {
     pub cells: Cells,
     /// Multiplies the kernel's value.
     pub scale: f64,
-    /// Whether the registers after the value take its slope per cell.
-    pub with_slope: bool,
+    pub parts: Parts,
+}
+
+/// What a leaf writes, to one register after another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Parts {
+    Value,
+    /// The value, then its slope per cell along each axis.
+    ValueAndSlope,
+    /// The slope alone. For a lookup, that is the vector to the feature point.
+    Slope,
 }
 
 /// A lattice's randomness, and how it wraps.
@@ -30,9 +37,14 @@ pub(crate) struct Cells {
     pub randomness: Randomness,
     /// The index at which each axis wraps, or 0.
     pub period: [u32; 4],
+    /// For wavelet noise, the coefficients that stand in for the randomness.
+    pub tile: Option<Arc<Tile>>,
 }
 
 impl Cells {
+    /// A hash with no key, which does not wrap.
+    pub const PLAIN: Self = Self { randomness: Randomness::Hash(0), period: [0; 4], tile: None };
+
     #[inline]
     pub fn tiles(&self) -> bool {
         self.period != [0; 4]
@@ -42,16 +54,7 @@ impl Cells {
 /// A function of a cell and a position inside it.
 #[derive(Debug)]
 pub(crate) enum Kernel {
-    White,
-    Value(Fade),
-    /// Value noise with the weights of four points, each a cubic.
-    Spline([[f32; 4]; 4]),
-    Perlin(Fade),
-    /// Perlin noise with the gradients of 2002.
-    Improved(Fade),
-    Simplex,
-    Wavelet(Arc<Tile>),
-    Worley(Search),
+    Basis(Basis),
     /// The first coordinate.
     Coordinate,
     /// The distance from the origin.
@@ -61,58 +64,49 @@ pub(crate) enum Kernel {
     Stripes,
 }
 
-/// What a Worley kernel looks for.
-#[derive(Debug)]
-pub(crate) struct Search {
-    pub result: Outcome,
-    pub metric: Metric,
-    pub jitter: f32,
-    /// A cell has one point, and one more for each of these that its bits exceed.
-    pub thresholds: Option<[u32; MAX_POINTS - 1]>,
-}
-
-impl Search {
-    pub(super) fn new(worley: &Worley) -> Self {
-        let thresholds = worley.poisson.map(|mean| {
-            let mut chance = (-mean).exp();
-            let mut at_most = chance;
-            std::array::from_fn(|index| {
-                chance *= mean / (index + 1) as f64;
-                at_most += chance;
-                (at_most * 2f64.powi(32) - 0.5) as u32
-            })
-        });
+impl Leaf {
+    pub(super) fn new(kernel: Kernel, frame: &Frame) -> Self {
+        let Frame { dimensions, map, offset, .. } = *frame;
         Self {
-            result: worley.result,
-            metric: worley.metric,
-            jitter: worley.jitter as f32,
-            thresholds,
+            kernel,
+            dimensions,
+            map,
+            offset,
+            cells: Cells::PLAIN,
+            scale: 1.0,
+            parts: Parts::Value,
         }
     }
 
-    /// Whether this is the common case that has the fastest kernels: F1, Euclidean or squared,
-    /// with one point per cell.
+    /// Its basis, unless it is a pattern.
     #[inline]
-    pub fn is_plain(&self) -> bool {
-        let round = matches!(self.metric, Metric::Euclidean | Metric::EuclideanSquared);
-        round && self.result == Outcome::Nearest && self.thresholds.is_none()
+    pub fn basis(&self) -> Option<&Basis> {
+        match &self.kernel {
+            Kernel::Basis(basis) => Some(basis),
+            Kernel::Coordinate | Kernel::Length | Kernel::Checkerboard | Kernel::Stripes => None,
+        }
     }
-}
 
-impl Leaf {
-    pub(super) fn new(kernel: Kernel, frame: &Frame) -> Self {
-        let cells = Cells { randomness: Randomness::Hash(0), period: [0; 4] };
-        let Frame { dimensions, map, offset, .. } = *frame;
-        Self { kernel, dimensions, map, offset, cells, scale: 1.0, with_slope: false }
+    /// Whether its lattice is one of simplices. Its kernels then take skewed positions, and give
+    /// slopes in true distances.
+    pub fn is_skewed(&self) -> bool {
+        self.basis()
+            .is_some_and(|it| it.definition().geometry(self.dimensions) == Geometry::Simplex)
     }
 
     /// The registers that it writes.
     pub fn outputs(&self) -> usize {
-        match &self.kernel {
-            Kernel::Worley(Search { result: Outcome::Point, .. }) => self.dimensions,
-            _ if self.with_slope => 1 + self.dimensions,
-            _ => 1,
+        match self.parts {
+            Parts::Value => 1,
+            Parts::ValueAndSlope => 1 + self.dimensions,
+            Parts::Slope => self.dimensions,
         }
+    }
+
+    /// The axis of the slope that goes to one of those registers, or `None` if the value does.
+    #[inline]
+    pub fn slope_axis(&self, output: usize) -> Option<usize> {
+        output.checked_sub((self.parts != Parts::Slope).into())
     }
 
     /// Whether a grid of samples is still a regular grid on its lattice, and only the value is
@@ -123,21 +117,6 @@ impl Leaf {
 
     /// The work per sample, in octaves of 2D Perlin noise.
     pub(super) fn cost(&self) -> f64 {
-        let points = |side: f64| side.powi(self.dimensions as i32) / 4.0;
-        match &self.kernel {
-            Kernel::Value(_) | Kernel::Perlin(_) | Kernel::Improved(_) | Kernel::Simplex => {
-                points(2.0)
-            }
-            Kernel::Spline(_) => points(4.0),
-            Kernel::Wavelet(tile) if tile.normal.is_some() => points(6.0) * 2.0,
-            Kernel::Wavelet(_) => points(3.0),
-            Kernel::Worley(search) => {
-                let wide = search.result.rank() > 1 || search.result == Outcome::Edge;
-                let each = if search.thresholds.is_some() { 4.0 } else { 1.0 };
-                let metric = if matches!(search.metric, Metric::Minkowski(_)) { 3.0 } else { 1.0 };
-                points(3.0) * each * metric * if wide { 3.0 } else { 1.5 }
-            }
-            _ => 0.5,
-        }
+        self.basis().map_or(0.5, |basis| basis.definition().cost(self.dimensions))
     }
 }

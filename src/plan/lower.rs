@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::frame::{Frame, Map};
-use super::{Action, Fractal, MAX_REGISTERS, Octave, Plan, Reg, Span, Step, View, bounds};
+use super::{Action, Fractal, MAX_REGISTERS, Octave, Parts, Plan, Reg, Span, Step, View, bounds};
 use crate::error::{Result, brief, refuse};
 use crate::graph::fractal::{self, Model, visibility};
 use crate::graph::math::{Curve, Math};
@@ -137,7 +137,7 @@ impl Lowering<'_> {
         }
         let reg = match &self.scene.graph.entries[id].op {
             Op::Constant(value) => self.sum(*value, Vec::new()),
-            Op::Basis(_) => self.basis(id, frame, false)?,
+            Op::Basis(_) => self.basis(id, frame, Parts::Value)?,
             Op::Pattern(pattern) => self.pattern(id, pattern, frame)?,
             Op::Fractal(fractal) => self.fractal(id, fractal, frame)?,
             Op::Math(op, inputs) => {
@@ -163,7 +163,7 @@ impl Lowering<'_> {
                 self.fresh(*source, &warped)?
             }
             Op::Lookup { source, cells } => {
-                let vector = self.basis(*cells, frame, false)?;
+                let vector = self.basis(*cells, frame, Parts::Slope)?;
                 let scales = self.cell_scales(*cells, frame);
                 let mut moved = *frame;
                 for (axis, scale) in scales[..frame.dimensions].iter().enumerate() {
@@ -297,9 +297,10 @@ impl Lowering<'_> {
                 share: frame.share * weight / heaviest,
                 ..frame.scaled([zoom; 4])
             };
-            lowered.source = match model {
-                Model::Eroded => self.basis(fractal.source, &octave, true)?,
-                _ => self.fresh(fractal.source, &octave)?,
+            lowered.source = if model == Model::Eroded {
+                self.basis(fractal.source, &octave, Parts::ValueAndSlope)?
+            } else {
+                self.fresh(fractal.source, &octave)?
             };
             total.add(&lowered, self.ranges[lowered.source], weight);
             self.check(id, total.range)?;

@@ -22,7 +22,7 @@ use crate::range::Range;
 use crate::region::{Projection, Region};
 pub(crate) use fixed::{Fixed, Placement};
 pub(crate) use frame::Map;
-pub(crate) use leaf::{Cells, Kernel, Leaf, Search};
+pub(crate) use leaf::{Cells, Kernel, Leaf, Parts};
 
 /// A register: one value per sample.
 pub(crate) type Reg = usize;

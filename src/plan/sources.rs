@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use super::frame::{Frame, Map};
 use super::lower::Lowering;
-use super::{Action, Cells, Kernel, Leaf, Reg, Search};
+use super::{Action, Cells, Kernel, Leaf, Parts, Reg};
 use crate::error::{Result, brief, refuse};
-use crate::graph::basis::interpolation::Blend;
-use crate::graph::basis::{Shape, perlin, repeats, simplex};
+use crate::graph::basis::{Geometry, repeats, simplex};
 use crate::graph::math::Math;
 use crate::graph::pattern::Pattern;
 use crate::graph::{Id, Op};
@@ -105,74 +104,46 @@ impl Lowering<'_> {
     }
 
     /// Lowers the basis node `id`.
-    pub(super) fn basis(&mut self, id: Id, frame: &Frame, with_slope: bool) -> Result<Reg> {
-        let Op::Basis(basis) = &self.scene.graph.entries[id].op else {
+    pub(super) fn basis(&mut self, id: Id, frame: &Frame, parts: Parts) -> Result<Reg> {
+        let Op::Basis(node) = &self.scene.graph.entries[id].op else {
             refuse!("{} is not a basis", self.label(id));
         };
+        let definition = node.basis.definition();
         let dimensions = frame.dimensions;
-        let is_simplex = matches!(basis.shape, Shape::Simplex);
-        let length =
-            |axis: usize| if is_simplex { simplex::repeat_length(dimensions, axis) } else { 1.0 };
-        let fit = self.fit(id, frame, [basis.frequency; 4], length)?;
-        let nudge = if basis.shape.jumps() { NUDGE } else { 0.0 };
+        definition.check(self.label(id), dimensions, frame.tiles())?;
+        let geometry = definition.geometry(dimensions);
+        let length = |axis: usize| geometry.repeat_length(dimensions, axis);
+        let fit = self.fit(id, frame, [node.frequency; 4], length)?;
+        let nudge = if definition.jumps() { NUDGE } else { 0.0 };
         let shift = std::array::from_fn(|axis| frame.variant.shift(axis) + nudge);
-        let mut cells = frame.scaled(fit.scales).shifted(shift);
-        let seed = frame.seed.wrapping_add(basis.seed);
+        let in_cells = frame.scaled(fit.scales).shifted(shift);
+        let seed = frame.seed.wrapping_add(node.seed);
 
-        // Simplex and wavelet lattices have two points to a repeat.
-        let mut parts = 1.0;
-        let mut range = Range::new(-1.0, 1.0);
-        let (kernel, scale) = match &basis.shape {
-            Shape::White => (Kernel::White, 1.0),
-            Shape::Value(Blend::Fade(fade)) => (Kernel::Value(*fade), 1.0),
-            Shape::Value(Blend::Spline(spline)) => {
-                let weights = spline.weights().map(|cubic| cubic.map(|c| (c / spline.peak) as f32));
-                (Kernel::Spline(weights), 1.0)
-            }
-            Shape::Perlin(fade) if basis.is_improved_noise(dimensions) => {
-                cells.dimensions = 3;
-                range = range.scaled(perlin::peak(*fade, 3));
-                (Kernel::Improved(*fade), 1.0)
-            }
-            Shape::Perlin(fade) => (Kernel::Perlin(*fade), 1.0 / perlin::peak(*fade, dimensions)),
-            Shape::Simplex if frame.tiles() && dimensions == 4 => {
-                refuse!("{} cannot tile in 4D, only in 2D and 3D", self.label(id))
-            }
-            Shape::Simplex => {
+        let mut tile = None;
+        let (on_lattice, points_per_repeat) = match geometry {
+            Geometry::Square => (in_cells, 1.0),
+            Geometry::Cubic => (Frame { dimensions: 3, ..in_cells }, 1.0),
+            Geometry::Simplex => {
                 let skew = simplex::skew(dimensions, frame.tiles());
-                cells = self.mixed(&cells, skew, &[0, 1, 2, 3][..dimensions]);
-                parts = 2.0;
-                (Kernel::Simplex, 1.0 / simplex::peak(dimensions))
+                (self.mixed(&in_cells, skew, &[0, 1, 2, 3][..dimensions]), 2.0)
             }
-            Shape::Wavelet(_) if dimensions == 4 => {
-                refuse!("{} exists in 2D and 3D, not in 4D", self.label(id))
-            }
-            Shape::Wavelet(Some(_)) if dimensions == 2 => {
-                refuse!(
-                    "a surface normal needs 3D wavelet noise: give the origin a third coordinate"
-                )
-            }
-            Shape::Wavelet(normal) => {
-                cells = cells.scaled([2.0; 4]);
-                parts = 2.0;
-                (Kernel::Wavelet(self.tile(seed, dimensions, *normal)?), 1.0)
-            }
-            Shape::Worley(worley) => {
-                range = worley.bounds(dimensions);
-                (Kernel::Worley(Search::new(worley)), 1.0)
+            Geometry::Wavelet(normal) => {
+                tile = Some(self.tile(seed, dimensions, normal)?);
+                (in_cells.scaled([2.0; 4]), 2.0)
             }
         };
-        let lattice = Cells {
-            randomness: basis.randomness(frame.variant.key(seed)),
-            period: fit.counts.map(|count| (count * parts) as u32),
+        let cells = Cells {
+            randomness: node.randomness(frame.variant.key(seed)),
+            period: fit.counts.map(|count| (count * points_per_repeat) as u32),
+            tile,
         };
         let leaf = Leaf {
-            cells: lattice,
-            scale: scale * basis.amplitude,
-            with_slope,
-            ..Leaf::new(kernel, &cells)
+            cells,
+            scale: definition.peak(dimensions).recip() * node.amplitude,
+            parts,
+            ..Leaf::new(Kernel::Basis(node.basis.clone()), &on_lattice)
         };
-        self.leaf(id, leaf, range.scaled(basis.amplitude), frame.share)
+        self.leaf(id, leaf, definition.bounds(dimensions).scaled(node.amplitude), frame.share)
     }
 
     pub(super) fn pattern(&mut self, id: Id, pattern: &Pattern, frame: &Frame) -> Result<Reg> {
@@ -263,9 +234,8 @@ impl Lowering<'_> {
         if absolute || leaf.cells.tiles() {
             let mut map = leaf.map;
             // Only the axes that wrap, or that are read as numbers, must stay signed.
-            let skewed = matches!(leaf.kernel, Kernel::Simplex);
             let mut limit = MAX_SIGNED;
-            if skewed {
+            if leaf.is_skewed() {
                 map = unskewed(&leaf);
                 limit = MAX_SIGNED / 2.0;
             }

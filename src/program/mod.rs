@@ -9,7 +9,6 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use crate::cpu;
 use crate::cpu::shortcut::Shortcut;
 use crate::error::{Error, Result, refuse, within};
-use crate::graph::basis::Shape;
 use crate::graph::{Graph, Noise, Op, Scene};
 use crate::plan::{Plan, View};
 use crate::range::Range;
@@ -141,10 +140,9 @@ impl Program {
     /// What a user should know before rendering `region`: rounded frequencies, and aliasing.
     pub fn notes(&self, region: &Region) -> Vec<String> {
         let mut notes = self.0.plan.notes.clone();
-        let is_smooth =
-            |op: &Op| matches!(op, Op::Basis(basis) if !matches!(basis.shape, Shape::White));
+        let aliases = |op: &Op| matches!(op, Op::Basis(node) if node.basis.definition().aliases());
         let cells = self.frequency() * region.spacing();
-        if cells > 0.500001 && self.0.scene.graph.entries.iter().any(|entry| is_smooth(&entry.op)) {
+        if cells > 0.500001 && self.0.scene.graph.entries.iter().any(|entry| aliases(&entry.op)) {
             notes.push(format!(
                 "the noise has {} pixels to a cell, under 2, so the picture will be aliased: lower the \
                  frequency or the step",

@@ -68,7 +68,7 @@ fn signal<T: Real>(fractal: &Fractal, n: T) -> T {
             let phase = (n * fractal.factor + 1.0) / 4.0;
             (phase - phase.value().floor() - 0.5).abs() * -4.0 + 1.0
         }
-        _ => n,
+        Model::Fbm | Model::Hybrid | Model::Hetero | Model::Multifractal | Model::Eroded => n,
     }
 }
 

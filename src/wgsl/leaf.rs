@@ -4,95 +4,14 @@ use std::sync::Arc;
 
 use super::position::Coordinates;
 use super::writer::{Arithmetic, Writer, emit};
-use crate::graph::Metric;
-use crate::graph::basis::interpolation::Fade;
-use crate::graph::basis::worley::Outcome;
-use crate::lattice::{Randomness, projected_reach};
+use crate::lattice::Randomness;
 use crate::plan::{Kernel, Leaf, Reg};
-use crate::region::unit;
 use crate::shaders::{Argument, BlockCall, Call, File, Name, Settings};
 
 /// The leaf's own functions.
 fn own_call(leaf: &Leaf) -> Call {
-    let faded = |fade: &Fade| {
-        Settings::default().choose(match fade {
-            Fade::Quintic => File::FadeQuintic,
-            Fade::Cubic => File::FadeCubic,
-            Fade::Linear => File::FadeLinear,
-            Fade::Cosine => File::FadeCosine,
-            Fade::Truncated => File::FadeTruncated,
-        })
-    };
-    let block = |function: Name, needs_alignment: bool, needs_one_cell: bool| {
-        Some(BlockCall { function, needs_alignment, needs_one_cell })
-    };
     match &leaf.kernel {
-        Kernel::White => Call::new(Name::white_noise, Name::white_jet),
-        Kernel::Value(fade) => Call {
-            block: block(Name::value_block, true, true),
-            settings: faded(fade),
-            ..Call::new(Name::value_noise, Name::value_jet)
-        },
-        Kernel::Spline(cubics) => Call {
-            arguments: vec![Argument::Matrix(cubics.map(|cubic| cubic.map(f64::from)))],
-            ..Call::new(None, Name::spline_jet)
-        },
-        Kernel::Perlin(fade) | Kernel::Improved(fade) => Call {
-            block: block(Name::perlin_block, true, true),
-            settings: faded(fade).set(Name::IMPROVED, matches!(leaf.kernel, Kernel::Improved(_))),
-            ..Call::new(Name::perlin_noise, Name::perlin_jet)
-        },
-        Kernel::Simplex => Call {
-            block: block(Name::simplex_block, false, true).filter(|_| leaf.dimensions < 4),
-            ..Call::new(Name::simplex_noise, Name::simplex_jet)
-        },
-        Kernel::Wavelet(tile) => {
-            let vectors = match tile.normal {
-                Some(normal) => {
-                    [normal, projected_reach(normal)].map(|v| Argument::Floats(v.into()))
-                }
-                None => ["0.0", "1.5"]
-                    .map(|part| Argument::Constant(format!("vec{}({part})", leaf.dimensions))),
-            };
-            Call { arguments: vectors.into(), ..Call::new(Name::wavelet_noise, Name::wavelet_jet) }
-        }
-        Kernel::Worley(search) => {
-            let (metric, exponent) = match search.metric {
-                Metric::Euclidean => (File::MetricEuclidean, None),
-                Metric::EuclideanSquared => (File::MetricEuclideanSquared, None),
-                Metric::Manhattan => (File::MetricManhattan, None),
-                Metric::Chebyshev => (File::MetricChebyshev, None),
-                Metric::Minkowski(exponent) => (File::MetricMinkowski, Some(exponent)),
-            };
-            let exponent = exponent.map_or(Argument::Constant("2.0".into()), Argument::Float);
-            let [low, high] = [0, 4].map(|first| match &search.thresholds {
-                Some(thresholds) => Argument::Words(thresholds[first..first + 4].into()),
-                None => Argument::Constant("vec4(0u)".into()),
-            });
-            let mut arguments = vec![Argument::Struct(
-                Name::Scatter,
-                vec![Argument::Float(search.jitter.into()), exponent, low, high],
-            )];
-            let functions = match search.result {
-                Outcome::Nearest => Call::new(Name::worley_f1, Name::worley_f1_jet),
-                Outcome::Cell => Call::new(Name::worley_cell, Name::worley_cell_jet),
-                Outcome::Edge => Call::new(None, Name::worley_edge_jet),
-                Outcome::Point => Call::new(None, Name::worley_point_jet),
-                Outcome::Distances(weights) => {
-                    let last = unit(search.result.rank() - 1);
-                    arguments.extend([weights, last].map(|vector| Argument::Floats(vector.into())));
-                    Call::new(None, Name::worley_sum_jet)
-                }
-            };
-            Call {
-                block: block(Name::worley_block, true, false).filter(|_| search.is_plain()),
-                settings: Settings::default()
-                    .choose(metric)
-                    .set(Name::POISSON, search.thresholds.is_some()),
-                arguments,
-                ..functions
-            }
-        }
+        Kernel::Basis(basis) => basis.definition().shader(leaf.dimensions),
         Kernel::Coordinate => Call::new(None, Name::coordinate_jet),
         Kernel::Length => Call::new(None, Name::length_jet),
         Kernel::Checkerboard => Call::new(None, Name::checkerboard_jet),
@@ -138,9 +57,8 @@ impl Writer<'_> {
         if self.arithmetic == Arithmetic::Dual {
             emit!(self, "let motion{out} = {};", self.motion(leaf));
         }
-        let starts_with_value = leaf.with_slope || leaf.outputs() == 1;
         for output in 0..leaf.outputs() {
-            let (mut value, slope) = match output.checked_sub(starts_with_value.into()) {
+            let (mut value, slope) = match leaf.slope_axis(output) {
                 None => (format!("jet{out}.value"), format!("jet{out}.slope")),
                 Some(axis) => {
                     (format!("jet{out}.slope[{axis}]"), format!("jet{out}.curvature[{axis}]"))
@@ -156,7 +74,7 @@ impl Writer<'_> {
 
     /// A slope in true distances, as one along the axes of the leaf's lattice.
     fn slope_on_lattice(&mut self, leaf: &Leaf, slope: String) -> String {
-        if !matches!(leaf.kernel, Kernel::Simplex) {
+        if !leaf.is_skewed() {
             return slope;
         }
         let [widen, unskew, narrow] = [Name::widen, Name::unskew, Name::narrow]
@@ -225,17 +143,16 @@ impl Writer<'_> {
         }
     }
 
+    /// The `Lattice` of a basis. Patterns have none.
     fn lattice(&mut self, leaf: &Leaf) -> Option<String> {
-        let key = match (&leaf.kernel, &leaf.cells.randomness) {
-            (Kernel::Coordinate | Kernel::Length | Kernel::Checkerboard | Kernel::Stripes, _) => {
-                return None;
-            }
-            (Kernel::Wavelet(tile), _) => {
+        leaf.basis()?;
+        let key = match (&leaf.cells.tile, &leaf.cells.randomness) {
+            (Some(tile), _) => {
                 let earlier = self.plan.tiles.iter().take_while(|other| !Arc::ptr_eq(other, tile));
                 earlier.map(|other| other.coefficients.len() as u32).sum()
             }
-            (_, Randomness::Hash(key)) => *key,
-            (_, Randomness::Table(table)) => self.numbers.table(table),
+            (None, Randomness::Hash(key)) => *key,
+            (None, Randomness::Table(table)) => self.numbers.table(table),
         };
         let period = match leaf.cells.tiles() {
             true => self.numbers.uints(&leaf.cells.period[..leaf.dimensions]),

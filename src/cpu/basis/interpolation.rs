@@ -1,33 +1,11 @@
 //! Blends of the lattice points around a position.
 
-use std::f32::consts::PI;
-
-use super::perlin::{gradient, improved_gradient};
-use super::{ANY, F, Fade, Jet, Kernel, Lanes, Lattice, Position};
-use crate::cpu::lanes::U;
-use crate::cpu::lattice::signed;
-use crate::cpu::real::{polynomial, sine_turns};
-
-/// A two-point curve, and its first and second derivatives.
-#[inline(always)]
-pub(crate) fn fade<L: Lanes>(curve: Fade, t: F<L>) -> [F<L>; 3] {
-    let zero = t.1.float(0.0);
-    let hump = t * t.rest();
-    match curve {
-        Fade::Truncated => [zero; 3],
-        Fade::Linear => [t, t.1.float(1.0), zero],
-        Fade::Cubic => [t * t * t.mul_add(-2.0, 3.0), hump * 6.0, t.mul_add(-12.0, 6.0)],
-        Fade::Quintic => [
-            t * t * t * polynomial(t, [10.0, -15.0, 6.0]),
-            hump * hump * 30.0,
-            hump * t.mul_add(-120.0, 60.0),
-        ],
-        Fade::Cosine => {
-            let wave = sine_turns(t.mul_add(0.5, -0.25));
-            [wave.mul_add(0.5, 0.5), sine_turns(t * 0.5) * (PI / 2.0), wave * (-PI * PI / 2.0)]
-        }
-    }
-}
+use super::Jet;
+use crate::cpu::fade::fade;
+use crate::cpu::lanes::{F, Lanes, U};
+use crate::cpu::lattice::{ANY, Lattice, Position};
+use crate::cpu::real::polynomial;
+use crate::graph::basis::interpolation::Fade;
 
 /// What a position means along one axis: the terms of the lattice points on either side, how far
 /// it is from the first, and the second's weight.
@@ -130,18 +108,7 @@ pub(crate) enum Curve<'a> {
     Spline(&'a [[f32; 4]; 4]),
 }
 
-impl<'a> Curve<'a> {
-    #[inline(always)]
-    pub fn of(kernel: &'a Kernel) -> Self {
-        match kernel {
-            Kernel::Spline(weights) => Self::Spline(weights),
-            Kernel::Value(fade) | Kernel::Perlin(fade) | Kernel::Improved(fade) => {
-                Self::Fade(*fade)
-            }
-            _ => Self::Fade(Fade::Truncated),
-        }
-    }
-
+impl Curve<'_> {
     /// How many points it blends, and how many of them come before the cell's own corner.
     #[inline(always)]
     pub fn taps(self) -> (usize, u32) {
@@ -154,48 +121,50 @@ impl<'a> Curve<'a> {
     /// Each point's weight, with its first and second derivatives.
     #[inline(always)]
     pub fn weights<L: Lanes>(self, t: F<L>) -> [[F<L>; 3]; 4] {
-        let mut weights = [[t; 3]; 4];
         match self {
-            Self::Fade(curve) => {
-                let far = fade(curve, t);
-                weights[0] = [far[0].rest(), -far[1], -far[2]];
-                weights[1] = far;
-            }
-            Self::Spline(cubics) => {
-                for tap in 0..4 {
-                    let [_, b, c, d] = cubics[tap];
-                    weights[tap] = [
-                        polynomial(t, cubics[tap]),
-                        polynomial(t, [b, 2.0 * c, 3.0 * d]),
-                        t.mul_add(6.0 * d, 2.0 * c),
-                    ];
-                }
-            }
+            Self::Fade(curve) => fade_weights(t, curve),
+            Self::Spline(cubics) => spline_weights(t, cubics),
         }
-        weights
     }
 }
 
-/// A lattice point's own value and gradient.
+/// The weights of two points. The last two entries mean nothing.
 #[inline(always)]
-fn tangent_plane<L: Lanes>(kernel: &Kernel, bits: U<L>, dimensions: usize) -> (F<L>, [F<L>; 4]) {
-    let zero = bits.1.float(0.0);
-    match kernel {
-        Kernel::Perlin(_) => (zero, gradient(bits, dimensions)),
-        Kernel::Improved(_) => (zero, improved_gradient(bits)),
-        _ => (signed(bits), [zero; 4]),
+fn fade_weights<L: Lanes>(t: F<L>, curve: Fade) -> [[F<L>; 3]; 4] {
+    let far = fade(curve, t);
+    [[far[0].rest(), -far[1], -far[2]], far, [t; 3], [t; 3]]
+}
+
+/// The weights of four points. Each of `cubics` has the coefficients of 1, t, t^2 and t^3.
+#[inline(always)]
+fn spline_weights<L: Lanes>(t: F<L>, cubics: &[[f32; 4]; 4]) -> [[F<L>; 3]; 4] {
+    let mut weights = [[t; 3]; 4];
+    for tap in 0..4 {
+        let [_, b, c, d] = cubics[tap];
+        weights[tap] = [
+            polynomial(t, cubics[tap]),
+            polynomial(t, [b, 2.0 * c, 3.0 * d]),
+            t.mul_add(6.0 * d, 2.0 * c),
+        ];
     }
+    weights
+}
+
+/// A lattice point's own height and gradient.
+pub(super) struct Plane<L: Lanes> {
+    pub height: F<L>,
+    pub gradient: [F<L>; 4],
 }
 
 /// Value or Perlin noise as a sum over lattice points of weight times ramp, differentiated by the
 /// product rule up to `order`.
 #[inline(always)]
-pub(super) fn jet<L: Lanes>(
+pub(super) fn weighted_jet<L: Lanes>(
     lattice: Lattice<L, ANY>,
     at: Position<L>,
     curve: Curve,
-    kernel: &Kernel,
     order: usize,
+    tangent_plane: impl Fn(U<L>) -> Plane<L>,
 ) -> Jet<L> {
     let dimensions = lattice.dimensions();
     let (taps, before) = curve.taps();
@@ -216,7 +185,7 @@ pub(super) fn jet<L: Lanes>(
             tap[axis] = (point >> (axis * taps / 2)) & (taps - 1);
             chosen[axis] = terms[axis][tap[axis]];
         }
-        let (mut ramp, gradient) = tangent_plane(kernel, lattice.join(chosen), dimensions);
+        let Plane { height: mut ramp, gradient } = tangent_plane(lattice.join(chosen));
         for axis in 0..dimensions {
             ramp = gradient[axis].mul_add(at.inside[axis] - tap[axis] as f32, ramp);
         }
@@ -233,15 +202,15 @@ pub(super) fn jet<L: Lanes>(
             }};
         }
         let weight = weight!(4, 4);
-        let mut leaning = [zero; 4];
+        let mut weight_slope = [zero; 4];
         jet.value = weight.mul_add(ramp, jet.value);
         for a in 0..if order > 0 { dimensions } else { 0 } {
-            leaning[a] = weight!(a, 4);
-            jet.slope[a] = jet.slope[a] + leaning[a] * ramp + weight * gradient[a];
+            weight_slope[a] = weight!(a, 4);
+            jet.slope[a] = jet.slope[a] + weight_slope[a] * ramp + weight * gradient[a];
         }
         for a in 0..if order > 1 { dimensions } else { 0 } {
             for b in 0..dimensions {
-                let cross = leaning[a] * gradient[b] + leaning[b] * gradient[a];
+                let cross = weight_slope[a] * gradient[b] + weight_slope[b] * gradient[a];
                 jet.curvature[a][b] = jet.curvature[a][b] + weight!(a, b) * ramp + cross;
             }
         }

@@ -2,18 +2,69 @@
 
 pub(super) mod interpolation;
 mod pattern;
-pub(super) mod perlin;
-pub(super) mod simplex;
-pub(super) mod value;
-mod wavelet;
-mod white;
-pub(super) mod worley;
 
 use super::lanes::{F, Lanes};
-use super::lattice::{ANY, Lattice, Position, specialty};
+use super::lattice::{ANY, Lattice, Position};
 use crate::graph::basis::interpolation::Fade;
+use crate::graph::basis::worley::Worley;
+use crate::graph::basis::{Basis, with_bases};
 use crate::plan::{Kernel, Leaf};
-use interpolation::{Curve, Side};
+use interpolation::Side;
+
+/// A basis on vectors of `f32`. Its values are not yet divided by its peak.
+///
+/// Mark each method and closure `#[inline(always)]`: code that is not inlined into its caller is
+/// compiled without the caller's instruction set.
+trait CpuBasis {
+    /// Hands the sampler a kernel for values, which is chosen once, outside the sampler's loops.
+    fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output;
+
+    /// The value, with derivatives up to `order`.
+    fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L>;
+
+    /// The kernels outside this folder that can compute it more quickly, if there are any.
+    fn fast_path(&self, dimensions: usize) -> Option<FastPath<'_>>;
+}
+
+/// The noises for which `grid`, `coherent` or `shortcut` have kernels.
+#[derive(Clone, Copy)]
+pub(super) enum FastPath<'a> {
+    Value(Fade),
+    /// Value noise with the weights of four points, each a cubic.
+    Spline(&'a [[f32; 4]; 4]),
+    Perlin(Fade),
+    /// Perlin noise with the gradients of 2002.
+    Improved(Fade),
+    Simplex,
+    /// Wavelet noise that is not projected.
+    Wavelet,
+    /// Worley noise that `is_plain`.
+    Worley(&'a Worley),
+}
+
+macro_rules! declare_bases {
+    ($($(#[$doc:meta])* $name:ident: $type:ident,)*) => {
+        $(pub(super) mod $name;)*
+
+        impl CpuBasis for Basis {
+            #[inline(always)]
+            fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
+                match self { $(Self::$type(basis) => basis.sample(lanes, leaf, sampler),)* }
+            }
+
+            #[inline(always)]
+            fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+                match self { $(Self::$type(basis) => basis.jet(lattice, at, order),)* }
+            }
+
+            #[inline(always)]
+            fn fast_path(&self, dimensions: usize) -> Option<FastPath<'_>> {
+                match self { $(Self::$type(basis) => basis.fast_path(dimensions),)* }
+            }
+        }
+    };
+}
+with_bases!(declare_bases);
 
 /// A value with its derivatives per cell.
 #[derive(Clone, Copy)]
@@ -34,8 +85,7 @@ impl<L: Lanes> Jet<L> {
     /// One of a leaf's outputs, and that output's slope.
     #[inline(always)]
     pub fn output(&self, leaf: &Leaf, index: usize) -> (F<L>, [F<L>; 4]) {
-        let starts_with_value = leaf.with_slope || leaf.outputs() == 1;
-        match index.checked_sub(starts_with_value.into()) {
+        match leaf.slope_axis(index) {
             None => (self.value, self.slope),
             Some(axis) => (self.slope[axis], self.curvature[axis]),
         }
@@ -64,62 +114,48 @@ pub(super) trait Sampler<L: Lanes>: Sized {
     }
 }
 
-/// Picks the leaf's kernel once, outside the sampler's loops.
+/// Gives a sampler a kernel of a lattice and a position, or with a fade, of a lattice and its
+/// [`Side`]s. `$d` is as for [`Lattice`].
+macro_rules! sample_with {
+    ($sampler:ident, $lanes:ident, $leaf:ident, $d:expr, |$lattice:ident, $at:ident| $value:expr) => {{
+        let $lattice = Lattice::<L, { $d }>::new($lanes, $leaf);
+        $sampler.sample::<{ $d }>(
+            #[inline(always)]
+            move |$at| $value,
+        )
+    }};
+    ($sampler:ident, $lanes:ident, $leaf:ident, $d:expr, $fade:expr, |$lattice:ident, $sides:ident| $value:expr) => {{
+        let $lattice = Lattice::<L, { $d }>::new($lanes, $leaf);
+        $sampler.sample_sides(
+            $lattice,
+            $fade,
+            #[inline(always)]
+            move |$sides| $value,
+        )
+    }};
+}
+use sample_with;
+
+/// Gives a sampler the values of the leaf's jet, for a noise with no quicker kernel.
+#[inline(always)]
+fn sample_jets<L: Lanes, S: Sampler<L>>(lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
+    sampler.sample::<ANY>(
+        #[inline(always)]
+        move |at| jet(lanes, leaf, at, 0).value,
+    )
+}
+
+#[inline(always)]
+pub(super) fn fast_path(leaf: &Leaf) -> Option<FastPath<'_>> {
+    leaf.basis()?.fast_path(leaf.dimensions)
+}
+
+/// Gives a sampler the leaf's unscaled values.
 #[inline(always)]
 pub(super) fn values<L: Lanes, S: Sampler<L>>(lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
-    macro_rules! run {
-        ($d:expr, |$lattice:pat_param, $at:ident| $value:expr) => {{
-            let $lattice = Lattice::<L, { $d }>::new(lanes, leaf);
-            sampler.sample::<{ $d }>(
-                #[inline(always)]
-                move |$at| $value,
-            )
-        }};
-    }
-    macro_rules! by_sides {
-        ($d:expr, $curve:expr, |$lattice:ident, $sides:ident| $value:expr) => {{
-            let $lattice = Lattice::<L, { $d }>::new(lanes, leaf);
-            sampler.sample_sides(
-                $lattice,
-                $curve,
-                #[inline(always)]
-                move |$sides| $value,
-            )
-        }};
-    }
-    match (&leaf.kernel, specialty(leaf)) {
-        (Kernel::Perlin(fade), 2) => {
-            by_sides!(2, *fade, |l, sides| perlin::perlin(l, sides, false))
-        }
-        (Kernel::Perlin(fade), 3) => {
-            by_sides!(3, *fade, |l, sides| perlin::perlin(l, sides, false))
-        }
-        (Kernel::Value(fade), 2) => by_sides!(2, *fade, |l, sides| value::value(l, sides)),
-        (Kernel::Value(fade), 3) => by_sides!(3, *fade, |l, sides| value::value(l, sides)),
-        (Kernel::Simplex, 2) => by_sides!(2, Fade::Truncated, |l, sides| simplex::simplex(
-            l,
-            [lanes.uint(0); 4],
-            sides,
-            0
-        )
-        .value),
-        (Kernel::Simplex, 3) => by_sides!(3, Fade::Truncated, |l, sides| simplex::simplex(
-            l,
-            [lanes.uint(0); 4],
-            sides,
-            0
-        )
-        .value),
-        (Kernel::White, 2) => run!(2, |l, at| white::white(l, at)),
-        (Kernel::Worley(s), 2) if s.is_plain() => run!(2, |l, at| worley::plain_f1(l, at, s)),
-        (Kernel::Worley(s), 3) if s.is_plain() => run!(3, |l, at| worley::plain_f1(l, at, s)),
-        (Kernel::White, _) => run!(ANY, |l, at| white::white(l, at)),
-        (Kernel::Value(fade), _) => by_sides!(ANY, *fade, |l, sides| value::value(l, sides)),
-        (Kernel::Perlin(fade) | Kernel::Improved(fade), _) => {
-            let improved = matches!(leaf.kernel, Kernel::Improved(_));
-            by_sides!(ANY, *fade, |l, sides| perlin::perlin(l, sides, improved))
-        }
-        _ => run!(ANY, |_, at| jet(lanes, leaf, at, 0).value),
+    match leaf.basis() {
+        Some(basis) => basis.sample(lanes, leaf, sampler),
+        None => sample_jets(lanes, leaf, sampler),
     }
 }
 
@@ -132,25 +168,12 @@ pub(super) fn jet<L: Lanes>(lanes: L, leaf: &Leaf, at: Position<L>, order: usize
     fn outlined<L: Lanes>(lanes: L, leaf: &Leaf, at: &Position<L>, order: usize) -> Jet<L> {
         lanes.enter(
             #[inline(always)]
-            || {
-                let lattice = Lattice::<L, ANY>::new(lanes, leaf);
-                let at = *at;
-                match &leaf.kernel {
-                    Kernel::White => Jet::flat(white::white(lattice, at)),
-                    Kernel::Simplex => simplex::simplex(
-                        lattice,
-                        at.cell,
-                        Side::all(lattice, at, Fade::Truncated),
-                        order,
-                    ),
-                    Kernel::Wavelet(tile) => wavelet::wavelet(lattice, at, tile, order),
-                    Kernel::Worley(search) => worley::worley(lattice, at, search, order),
-                    Kernel::Coordinate => pattern::coordinate(at),
-                    Kernel::Length => pattern::length(at, leaf.dimensions),
-                    Kernel::Checkerboard => pattern::checkerboard(at, leaf.dimensions),
-                    Kernel::Stripes => pattern::stripes(at),
-                    blended => interpolation::jet(lattice, at, Curve::of(blended), blended, order),
-                }
+            || match &leaf.kernel {
+                Kernel::Basis(basis) => basis.jet(Lattice::new(lanes, leaf), *at, order),
+                Kernel::Coordinate => pattern::coordinate_jet(*at),
+                Kernel::Length => pattern::length_jet(*at, leaf.dimensions),
+                Kernel::Checkerboard => pattern::checkerboard_jet(*at, leaf.dimensions),
+                Kernel::Stripes => pattern::stripes_jet(*at),
             },
         )
     }

@@ -6,14 +6,14 @@ use super::{Jet, Lanes, Position};
 use crate::cpu::real::sine_turns;
 
 #[inline(always)]
-pub(super) fn coordinate<L: Lanes>(at: Position<L>) -> Jet<L> {
+pub(super) fn coordinate_jet<L: Lanes>(at: Position<L>) -> Jet<L> {
     let mut jet = Jet::flat(at.cell[0].signed() + at.inside[0]);
     jet.slope[0] = jet.value.1.float(1.0);
     jet
 }
 
 #[inline(always)]
-pub(super) fn length<L: Lanes>(at: Position<L>, dimensions: usize) -> Jet<L> {
+pub(super) fn length_jet<L: Lanes>(at: Position<L>, dimensions: usize) -> Jet<L> {
     let mut jet = Jet::flat(at.inside[0].1.float(0.0));
     for axis in 0..dimensions {
         jet.slope[axis] = at.cell[axis].signed() + at.inside[axis];
@@ -27,7 +27,7 @@ pub(super) fn length<L: Lanes>(at: Position<L>, dimensions: usize) -> Jet<L> {
 }
 
 #[inline(always)]
-pub(super) fn checkerboard<L: Lanes>(at: Position<L>, dimensions: usize) -> Jet<L> {
+pub(super) fn checkerboard_jet<L: Lanes>(at: Position<L>, dimensions: usize) -> Jet<L> {
     let mut value = at.inside[0].1.float(1.0);
     for &index in &at.cell[..dimensions] {
         value = value.flipped(index << 31);
@@ -36,7 +36,7 @@ pub(super) fn checkerboard<L: Lanes>(at: Position<L>, dimensions: usize) -> Jet<
 }
 
 #[inline(always)]
-pub(super) fn stripes<L: Lanes>(at: Position<L>) -> Jet<L> {
+pub(super) fn stripes_jet<L: Lanes>(at: Position<L>) -> Jet<L> {
     let mut jet = Jet::flat(sine_turns(at.inside[0]));
     jet.slope[0] = sine_turns(at.inside[0] + 0.25) * TAU;
     jet

@@ -1,63 +1,127 @@
 //! Perlin noise, and the gradients that simplex noise shares with it.
 
-use super::interpolation::{Side, blend};
-use super::{F, Lanes, Lattice};
-use crate::cpu::lanes::U;
+use super::interpolation::{Curve, Plane, Side, blend, weighted_jet};
+use super::{CpuBasis, FastPath, Jet, Sampler, sample_with};
+use crate::cpu::lanes::{F, Lanes, M, U};
+use crate::cpu::lattice::{ANY, Lattice, Position, specialty};
+use crate::graph::basis::perlin::Perlin;
 use crate::lattice::ARC;
+use crate::plan::Leaf;
 
-/// The magnitudes of a 2D gradient: a point on a quarter circle.
-#[inline(always)]
-fn quarter_circle<L: Lanes>(bits: U<L>) -> [F<L>; 2] {
-    const K: f32 = ARC as f32;
-    const UNIT: f32 = 1.0 / (1 << 30) as f32;
-    // The turn is left 2^30 times too large, and the coefficients make up for it.
-    let turn = (bits & 0x3FFF_FF80).signed();
-    let bend = turn.mul_add((1.0 - K) * UNIT * UNIT, K * UNIT);
-    [turn * bend, turn.mul_add(bend - 2.0 * UNIT, 1.0)]
-}
-
-/// Where the flat axis of an edge gradient is at most `axis`.
-#[inline(always)]
-fn flat_by<L: Lanes>(bits: U<L>, axis: usize, dimensions: usize) -> crate::cpu::lanes::M<L> {
-    (bits & 0x0FFF_F000).less((((axis as u32 + 1) << 16).div_ceil(dimensions as u32)) << 12)
-}
-
-/// In 2D, a direction from the whole circle. Above, one of the edges of a cube.
-#[inline(always)]
-pub(crate) fn gradient<L: Lanes>(bits: U<L>, dimensions: usize) -> [F<L>; 4] {
-    let mut gradient = [bits.1.float(0.0); 4];
-    if dimensions == 2 {
-        [gradient[0], gradient[1]] = quarter_circle(bits);
-    } else {
-        let mut earlier = bits.1.float(0.0);
-        for axis in 0..dimensions {
-            let by_now = flat_by(bits, axis, dimensions).pick(1.0, 0.0);
-            gradient[axis] = (by_now - earlier).rest();
-            earlier = by_now;
+impl CpuBasis for Perlin {
+    #[inline(always)]
+    fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
+        let fade = self.fade;
+        let improved = self.is_improved(leaf.dimensions);
+        // Improved noise has a table, so it is never one of the special cases.
+        match specialty(leaf) {
+            2 => sample_with!(sampler, lanes, leaf, 2, fade, |l, sides| perlin_noise(
+                l, sides, false
+            )),
+            3 => sample_with!(sampler, lanes, leaf, 3, fade, |l, sides| perlin_noise(
+                l, sides, false
+            )),
+            _ => sample_with!(sampler, lanes, leaf, ANY, fade, |l, sides| perlin_noise(
+                l, sides, improved
+            )),
         }
     }
+
+    #[inline(always)]
+    fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+        perlin_jet(lattice, at, *self, order)
+    }
+
+    #[inline(always)]
+    fn fast_path(&self, dimensions: usize) -> Option<FastPath<'_>> {
+        Some(match self.is_improved(dimensions) {
+            true => FastPath::Improved(self.fade),
+            false => FastPath::Perlin(self.fade),
+        })
+    }
+}
+
+#[inline(always)]
+pub(in crate::cpu) fn perlin_noise<L: Lanes, const D: usize>(
+    lattice: Lattice<L, D>,
+    sides: [Side<L>; 4],
+    improved: bool,
+) -> F<L> {
+    blend(
+        lattice,
+        sides,
+        #[inline(always)]
+        |bits, offset| corner_value(bits, offset, lattice.dimensions(), improved),
+    )
+}
+
+/// The height of a corner's ramp at an offset from that corner.
+#[inline(always)]
+fn corner_value<L: Lanes>(
+    bits: U<L>,
+    offset: [F<L>; 4],
+    dimensions: usize,
+    improved: bool,
+) -> F<L> {
+    if !improved {
+        return ramp(bits, offset, dimensions);
+    }
+    let [x, y, z, _] = improved_gradient(bits);
+    x * offset[0] + y * offset[1] + z * offset[2]
+}
+
+#[inline(always)]
+fn perlin_jet<L: Lanes>(
+    lattice: Lattice<L, ANY>,
+    at: Position<L>,
+    perlin: Perlin,
+    order: usize,
+) -> Jet<L> {
+    let dimensions = lattice.dimensions();
+    let improved = perlin.is_improved(dimensions);
+    weighted_jet(
+        lattice,
+        at,
+        Curve::Fade(perlin.fade),
+        order,
+        #[inline(always)]
+        |bits| tangent_plane(bits, dimensions, improved),
+    )
+}
+
+/// A lattice point's ramp.
+#[inline(always)]
+fn tangent_plane<L: Lanes>(bits: U<L>, dimensions: usize, improved: bool) -> Plane<L> {
+    let gradient =
+        if improved { improved_gradient(bits) } else { perlin_gradient(bits, dimensions) };
+    Plane { height: bits.1.float(0.0), gradient }
+}
+
+/// A random gradient. The top bits give its signs.
+#[inline(always)]
+pub(crate) fn perlin_gradient<L: Lanes>(bits: U<L>, dimensions: usize) -> [F<L>; 4] {
+    let mut gradient = gradient_sizes(bits, dimensions);
     for axis in 0..dimensions {
         gradient[axis] = gradient[axis].flipped(bits << axis as u32);
     }
     gradient
 }
 
-/// The dot product of [`gradient`] with `offset`.
+/// In 2D, a point on a quarter circle. Above, an edge of the cube: 0 on one axis, 1 on the others.
 #[inline(always)]
-pub(crate) fn ramp<L: Lanes>(bits: U<L>, mut offset: [F<L>; 4], dimensions: usize) -> F<L> {
-    for axis in 0..dimensions {
-        offset[axis] = offset[axis].flipped(bits << axis as u32);
-    }
+fn gradient_sizes<L: Lanes>(bits: U<L>, dimensions: usize) -> [F<L>; 4] {
+    let mut sizes = [bits.1.float(0.0); 4];
     if dimensions == 2 {
-        let [x, y] = quarter_circle(bits);
-        return offset[0].mul_add(x, offset[1] * y);
+        [sizes[0], sizes[1]] = quarter_circle(bits);
+    } else {
+        let mut earlier = bits.1.float(0.0);
+        for axis in 0..dimensions {
+            let by_now = flat_by(bits, axis, dimensions).pick(1.0, 0.0);
+            sizes[axis] = (by_now - earlier).rest();
+            earlier = by_now;
+        }
     }
-    // From the flat axis on, each term takes the next axis.
-    let mut sum = flat_by(bits, 0, dimensions).pick(offset[1], offset[0]);
-    for axis in 1..dimensions - 1 {
-        sum = sum + flat_by(bits, axis, dimensions).pick(offset[axis + 1], offset[axis]);
-    }
-    sum
+    sizes
 }
 
 /// The gradients of Perlin's improved noise, by the low four bits of the table's entry.
@@ -77,22 +141,37 @@ pub(crate) fn improved_gradient<L: Lanes>(bits: U<L>) -> [F<L>; 4] {
     ]
 }
 
+/// The dot product of [`perlin_gradient`] with `offset`.
 #[inline(always)]
-pub(in crate::cpu) fn perlin<L: Lanes, const D: usize>(
-    lattice: Lattice<L, D>,
-    sides: [Side<L>; 4],
-    improved: bool,
-) -> F<L> {
-    blend(
-        lattice,
-        sides,
-        #[inline(always)]
-        |bits, offset| {
-            if !improved {
-                return ramp(bits, offset, lattice.dimensions());
-            }
-            let [x, y, z, _] = improved_gradient(bits);
-            x * offset[0] + y * offset[1] + z * offset[2]
-        },
-    )
+pub(crate) fn ramp<L: Lanes>(bits: U<L>, mut offset: [F<L>; 4], dimensions: usize) -> F<L> {
+    for axis in 0..dimensions {
+        offset[axis] = offset[axis].flipped(bits << axis as u32);
+    }
+    if dimensions == 2 {
+        let [x, y] = quarter_circle(bits);
+        return offset[0].mul_add(x, offset[1] * y);
+    }
+    // From the flat axis on, each term takes the next axis.
+    let mut sum = flat_by(bits, 0, dimensions).pick(offset[1], offset[0]);
+    for axis in 1..dimensions - 1 {
+        sum = sum + flat_by(bits, axis, dimensions).pick(offset[axis + 1], offset[axis]);
+    }
+    sum
+}
+
+/// The magnitudes of a 2D gradient: a point on a quarter circle.
+#[inline(always)]
+fn quarter_circle<L: Lanes>(bits: U<L>) -> [F<L>; 2] {
+    const K: f32 = ARC as f32;
+    const UNIT: f32 = 1.0 / (1 << 30) as f32;
+    // The turn is left 2^30 times too large, and the coefficients make up for it.
+    let turn = (bits & 0x3FFF_FF80).signed();
+    let bend = turn.mul_add((1.0 - K) * UNIT * UNIT, K * UNIT);
+    [turn * bend, turn.mul_add(bend - 2.0 * UNIT, 1.0)]
+}
+
+/// Where the flat axis of an edge gradient is at most `axis`.
+#[inline(always)]
+fn flat_by<L: Lanes>(bits: U<L>, axis: usize, dimensions: usize) -> M<L> {
+    (bits & 0x0FFF_F000).less((((axis as u32 + 1) << 16).div_ceil(dimensions as u32)) << 12)
 }

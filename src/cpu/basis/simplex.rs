@@ -1,13 +1,140 @@
 //! Simplex noise.
 
 use super::interpolation::Side;
-use super::perlin::{gradient, ramp};
-use super::{ANY, F, Jet, Lanes, Lattice, Position};
-use crate::cpu::lanes::U;
+use super::perlin::{perlin_gradient, ramp};
+use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
+use crate::cpu::lanes::{F, Lanes, U};
+use crate::cpu::lattice::{ANY, Lattice, Position, specialty};
+use crate::graph::basis::interpolation::Fade;
+use crate::graph::basis::simplex::Simplex;
+use crate::plan::Leaf;
+
+impl CpuBasis for Simplex {
+    #[inline(always)]
+    fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
+        let unread = [lanes.uint(0); 4];
+        match specialty(leaf) {
+            2 => sample_with!(sampler, lanes, leaf, 2, Fade::Truncated, |l, sides| simplex_noise(
+                l, unread, sides
+            )),
+            3 => sample_with!(sampler, lanes, leaf, 3, Fade::Truncated, |l, sides| simplex_noise(
+                l, unread, sides
+            )),
+            _ => sample_jets(lanes, leaf, sampler),
+        }
+    }
+
+    #[inline(always)]
+    fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+        simplex_jet(lattice, at, order)
+    }
+
+    #[inline(always)]
+    fn fast_path(&self, _: usize) -> Option<FastPath<'_>> {
+        Some(FastPath::Simplex)
+    }
+}
+
+/// The sum of the bumps around the corners of the simplex. Only a tiled lattice reads `cell`.
+#[inline(always)]
+pub(in crate::cpu) fn simplex_noise<L: Lanes, const D: usize>(
+    lattice: Lattice<L, D>,
+    cell: [U<L>; 4],
+    sides: [Side<L>; 4],
+) -> F<L> {
+    let path = Path::new(lattice, cell, sides);
+    // Written out, as a compiler might not unroll the loop.
+    let mut sum = bump(&path.corner(0), lattice.lanes.float(0.0));
+    sum = bump(&path.corner(1), sum);
+    sum = bump(&path.corner(2), sum);
+    for steps in 3..lattice.dimensions() + 1 {
+        sum = bump(&path.corner(steps), sum);
+    }
+    sum
+}
+
+/// The corners lie along a path from the cell's first corner to its last, which takes one more
+/// axis at each step.
+struct Path<'a, L: Lanes, const D: usize> {
+    lattice: Lattice<'a, L, D>,
+    cell: [U<L>; 4],
+    sides: [Side<L>; 4],
+    rank: [U<L>; 4],
+    /// The sample's offset from the first corner, in true distances.
+    from_origin: [F<L>; 4],
+}
+
+/// A corner as a sample sees it.
+struct Corner<L: Lanes> {
+    bits: U<L>,
+    offset: [F<L>; 4],
+    /// 0.5 less the offset's square, and never negative.
+    falloff: F<L>,
+    ramp: F<L>,
+}
+
+impl<'a, L: Lanes, const D: usize> Path<'a, L, D> {
+    #[inline(always)]
+    fn new(lattice: Lattice<'a, L, D>, cell: [U<L>; 4], sides: [Side<L>; 4]) -> Self {
+        let inside = [sides[0].inside, sides[1].inside, sides[2].inside, sides[3].inside];
+        let rank = axis_ranks(inside, lattice.dimensions());
+        Self { lattice, cell, sides, rank, from_origin: unskew(inside, lattice.dimensions()) }
+    }
+
+    /// The corner so many steps along.
+    #[inline(always)]
+    fn corner(&self, steps: usize) -> Corner<L> {
+        let dimensions = self.lattice.dimensions();
+        let back = steps as f32 * shear(dimensions);
+        let mut offset = self.from_origin;
+        let mut point = self.cell;
+        let mut terms = self.cell;
+        let mut falloff = self.lattice.lanes.float(0.5);
+        for axis in 0..dimensions {
+            let taken = self.rank[axis].less(steps as u32);
+            let [near, far] = self.sides[axis].terms;
+            (terms[axis], offset[axis]) = match steps {
+                0 => (near, offset[axis]),
+                _ if steps == dimensions => (far, offset[axis] + (back - 1.0)),
+                _ => (taken.pick_bits(far, near), offset[axis] + taken.pick(back - 1.0, back)),
+            };
+            point[axis] = point[axis] + taken.pick_bits(1, 0);
+            falloff = (-offset[axis]).mul_add(offset[axis], falloff);
+        }
+        let bits = if self.lattice.tiles() {
+            corner_bits(self.lattice, point)
+        } else {
+            self.lattice.join(terms)
+        };
+        Corner { bits, offset, falloff: falloff.max(0.0), ramp: ramp(bits, offset, dimensions) }
+    }
+}
+
+/// The path takes the axes from the largest part down. An axis's rank is how many come before it;
+/// of two equal parts, the lower axis is first.
+#[inline(always)]
+fn axis_ranks<L: Lanes>(inside: [F<L>; 4], dimensions: usize) -> [U<L>; 4] {
+    let mut rank = [inside[0].1.uint(0); 4];
+    for b in 1..dimensions {
+        for a in 0..b {
+            let later_first = inside[a].less(inside[b]).pick_bits(1, 0);
+            rank[a] = rank[a] + later_first;
+            rank[b] = rank[b] + 1 - later_first;
+        }
+    }
+    rank
+}
+
+/// Adds a corner's bump to a sum.
+#[inline(always)]
+fn bump<L: Lanes>(corner: &Corner<L>, sum: F<L>) -> F<L> {
+    let squared = corner.falloff * corner.falloff;
+    (squared * squared).mul_add(corner.ramp, sum)
+}
 
 /// Lattice coordinates less this much of their sum are true distances: (1 - 1/sqrt(D + 1)) / D.
 #[inline(always)]
-pub(crate) fn shear(dimensions: usize) -> f32 {
+fn shear(dimensions: usize) -> f32 {
     [0.211_324_87, 1.0 / 6.0, 0.138_196_6][dimensions - 2]
 }
 
@@ -24,107 +151,46 @@ pub(crate) fn unskew<L: Lanes>(mut vector: [F<L>; 4], dimensions: usize) -> [F<L
     vector
 }
 
-/// The bits of a lattice point. A tiled lattice wraps along the world's axes.
+/// The bits of a lattice point.
 #[inline(always)]
-pub(crate) fn point_bits<L: Lanes, const D: usize>(
+pub(in crate::cpu) fn corner_bits<L: Lanes, const D: usize>(
     lattice: Lattice<L, D>,
     point: [U<L>; 4],
 ) -> U<L> {
-    let [u, v, w, _] = point;
-    lattice.bits(match (lattice.tiles(), lattice.dimensions()) {
-        (false, _) => point,
-        (true, 2) => [u + u - v, v, w, w],
-        (true, _) => [v + w - u, u + w - v, u + v - w, w],
-    })
+    lattice.bits(if lattice.tiles() { halves(point, lattice.dimensions()) } else { point })
 }
 
-/// The value, with derivatives up to `order` in true distances. Only a tiled lattice reads `cell`.
+/// A tiled lattice wraps along the world's axes, on which its points lie half a repeat apart.
 #[inline(always)]
-pub(in crate::cpu) fn simplex<L: Lanes, const D: usize>(
-    lattice: Lattice<L, D>,
-    cell: [U<L>; 4],
-    [x, y, z, w]: [Side<L>; 4],
-    order: usize,
-) -> Jet<L> {
-    let lanes = lattice.lanes;
+fn halves<L: Lanes>([u, v, w, _]: [U<L>; 4], dimensions: usize) -> [U<L>; 4] {
+    if dimensions == 2 { [u + u - v, v, w, w] } else { [v + w - u, u + w - v, u + v - w, w] }
+}
+
+/// The noise, with derivatives up to `order` in true distances.
+#[inline(always)]
+fn simplex_jet<L: Lanes>(lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
     let dimensions = lattice.dimensions();
-    let at = Position { cell, inside: [x.inside, y.inside, z.inside, w.inside] };
-    let terms = [
-        [x.terms[0], y.terms[0], z.terms[0], w.terms[0]],
-        [x.terms[1], y.terms[1], z.terms[1], w.terms[1]],
-    ];
-    // The corners lie along a path that takes the axes from the largest part down. An axis's
-    // rank is how many come before it; of two equal parts, the lower axis is first.
-    let mut rank = [lanes.uint(0); 4];
-    for b in 1..dimensions {
-        for a in 0..b {
-            let later_first = at.inside[a].less(at.inside[b]).pick_bits(1, 0);
-            rank[a] = rank[a] + later_first;
-            rank[b] = rank[b] + 1 - later_first;
+    let path = Path::new(lattice, at.cell, Side::all(lattice, at, Fade::Truncated));
+    let mut jet = Jet::flat(lattice.lanes.float(0.0));
+    for steps in 0..dimensions + 1 {
+        let corner = path.corner(steps);
+        jet.value = bump(&corner, jet.value);
+        if order == 0 {
+            continue;
+        }
+        let Corner { bits, offset, falloff, ramp } = corner;
+        let gradient = perlin_gradient(bits, dimensions);
+        let squared = falloff * falloff;
+        let pull = squared * falloff * -8.0;
+        for a in 0..dimensions {
+            jet.slope[a] = jet.slope[a] + squared * squared * gradient[a] + pull * ramp * offset[a];
+            for b in 0..if order > 1 { dimensions } else { 0 } {
+                let cross =
+                    gradient[a] * offset[b] + gradient[b] * offset[a] + ramp * f32::from(a == b);
+                let outer = squared * ramp * offset[a] * offset[b] * 48.0;
+                jet.curvature[a][b] = jet.curvature[a][b] + pull * cross + outer;
+            }
         }
     }
-    let from_origin = unskew(at.inside, dimensions);
-
-    let mut jet = Jet::flat(lanes.float(0.0));
-    each_corner::<D>(
-        dimensions,
-        #[inline(always)]
-        |steps: usize| {
-            let mut offset = from_origin;
-            let mut point = at.cell;
-            let mut chosen = at.cell;
-            let mut falloff = lanes.float(0.5);
-            for axis in 0..dimensions {
-                let taken = rank[axis].less(steps as u32);
-                let back = steps as f32 * shear(dimensions);
-                (chosen[axis], offset[axis]) = match steps {
-                    0 => (terms[0][axis], offset[axis]),
-                    _ if steps == dimensions => (terms[1][axis], offset[axis] + (back - 1.0)),
-                    _ => (
-                        taken.pick_bits(terms[1][axis], terms[0][axis]),
-                        offset[axis] + taken.pick(back - 1.0, back),
-                    ),
-                };
-                point[axis] = point[axis] + taken.pick_bits(1, 0);
-                falloff = (-offset[axis]).mul_add(offset[axis], falloff);
-            }
-            let bits =
-                if lattice.tiles() { point_bits(lattice, point) } else { lattice.join(chosen) };
-            let falloff = falloff.max(0.0);
-            let ramp = ramp(bits, offset, dimensions);
-            let squared = falloff * falloff;
-            jet.value = (squared * squared).mul_add(ramp, jet.value);
-            if order == 0 {
-                return;
-            }
-            let gradient = gradient(bits, dimensions);
-            let pull = squared * falloff * -8.0;
-            for a in 0..dimensions {
-                jet.slope[a] =
-                    jet.slope[a] + squared * squared * gradient[a] + pull * ramp * offset[a];
-                for b in 0..if order > 1 { dimensions } else { 0 } {
-                    let cross = gradient[a] * offset[b]
-                        + gradient[b] * offset[a]
-                        + ramp * f32::from(a == b);
-                    let outer = squared * ramp * offset[a] * offset[b] * 48.0;
-                    jet.curvature[a][b] = jet.curvature[a][b] + pull * cross + outer;
-                }
-            }
-        },
-    );
     jet
-}
-
-/// Counts from 0 to `dimensions`, unrolled where that is known.
-#[inline(always)]
-fn each_corner<const D: usize>(dimensions: usize, mut corner: impl FnMut(usize)) {
-    let unrolled = if D == ANY { 0 } else { 3 };
-    if D != ANY {
-        corner(0);
-        corner(1);
-        corner(2);
-    }
-    for steps in unrolled..dimensions + 1 {
-        corner(steps);
-    }
 }

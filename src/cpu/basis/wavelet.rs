@@ -1,24 +1,39 @@
 //! Wavelet noise. A cell here is one coefficient wide.
 
-use super::{ANY, F, Jet, Lanes, Lattice, Position};
+use super::{CpuBasis, FastPath, Jet, Sampler, sample_with};
+use crate::cpu::lanes::{F, Lanes};
+use crate::cpu::lattice::{ANY, Lattice, Position};
+use crate::graph::basis::wavelet::Wavelet;
 use crate::lattice::{Tile, projected_reach};
+use crate::plan::Leaf;
 
-/// The quadratic B-spline centred on 0, and its derivative.
-#[inline(always)]
-fn spline<L: Lanes>(x: F<L>) -> [F<L>; 2] {
-    let rest = (-x.abs() + 1.5).max(0.0);
-    let middle = x.abs().less(0.5);
-    [middle.pick(-x * x + 0.75, rest * rest * 0.5), middle.pick(x * -2.0, -rest.flipped(x.bits()))]
+impl CpuBasis for Wavelet {
+    #[inline(always)]
+    fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
+        sample_with!(sampler, lanes, leaf, ANY, |lattice, at| wavelet_noise(lattice, at))
+    }
+
+    #[inline(always)]
+    fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+        wavelet_jet(lattice, at, order)
+    }
+
+    #[inline(always)]
+    fn fast_path(&self, _: usize) -> Option<FastPath<'_>> {
+        self.normal.is_none().then_some(FastPath::Wavelet)
+    }
 }
 
 #[inline(always)]
-pub(super) fn wavelet<L: Lanes>(
-    lattice: Lattice<L, ANY>,
-    at: Position<L>,
-    tile: &Tile,
-    order: usize,
-) -> Jet<L> {
+fn wavelet_noise<L: Lanes>(lattice: Lattice<L, ANY>, at: Position<L>) -> F<L> {
+    wavelet_jet(lattice, at, 0).value
+}
+
+/// The sum over the coefficients in reach, with its slope if `order` asks for it.
+#[inline(always)]
+fn wavelet_jet<L: Lanes>(lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
     let lanes = lattice.lanes;
+    let tile = lattice.tile();
     let dimensions = lattice.dimensions();
     let zero = lanes.float(0.0);
     let side = Tile::side(dimensions) as u32;
@@ -48,20 +63,20 @@ pub(super) fn wavelet<L: Lanes>(
                     index.gather(|at| tile.coefficients[at as usize].to_bits()).reinterpreted();
                 let [ex, ey, ez] = [offsets[0][i], offsets[1][j], offsets[2][k]];
                 let pull = (ex * vx + ey * vy + ez * vz) * -0.5;
-                let x = spline(pull.mul_add(vx, ex));
-                let y = spline(pull.mul_add(vy, ey));
+                let x = b_spline(pull.mul_add(vx, ex));
+                let y = b_spline(pull.mul_add(vy, ey));
                 let z = if dimensions == 3 {
-                    spline(pull.mul_add(vz, ez))
+                    b_spline(pull.mul_add(vz, ez))
                 } else {
                     [lanes.float(1.0), zero]
                 };
                 jet.value = (x[0] * y[0] * z[0]).mul_add(coefficient, jet.value);
                 if order > 0 {
-                    let leaning = [x[1] * y[0] * z[0], x[0] * y[1] * z[0], x[0] * y[0] * z[1]];
-                    let pull = (leaning[0] * vx + leaning[1] * vy + leaning[2] * vz) * -0.5;
+                    let slope = [x[1] * y[0] * z[0], x[0] * y[1] * z[0], x[0] * y[0] * z[1]];
+                    let pull = (slope[0] * vx + slope[1] * vy + slope[2] * vz) * -0.5;
                     for axis in 0..dimensions {
                         jet.slope[axis] = jet.slope[axis]
-                            - pull.mul_add(normal[axis] as f32, leaning[axis]) * coefficient;
+                            - pull.mul_add(normal[axis] as f32, slope[axis]) * coefficient;
                     }
                 }
             }
@@ -72,4 +87,12 @@ pub(super) fn wavelet<L: Lanes>(
     }
     jet.value = jet.value.clamp(-1.0, 1.0);
     jet
+}
+
+/// The quadratic B-spline centred on 0, and its derivative.
+#[inline(always)]
+fn b_spline<L: Lanes>(x: F<L>) -> [F<L>; 2] {
+    let rest = (-x.abs() + 1.5).max(0.0);
+    let middle = x.abs().less(0.5);
+    [middle.pick(-x * x + 0.75, rest * rest * 0.5), middle.pick(x * -2.0, -rest.flipped(x.bits()))]
 }

@@ -1,9 +1,37 @@
 //! White noise.
 
-use super::{F, Lanes, Lattice, Position};
-use crate::cpu::lattice::signed;
+use super::{CpuBasis, FastPath, Jet, Sampler, sample_with};
+use crate::cpu::lanes::{F, Lanes};
+use crate::cpu::lattice::{ANY, Lattice, Position, signed, specialty};
+use crate::graph::basis::white::White;
+use crate::plan::Leaf;
+
+impl CpuBasis for White {
+    #[inline(always)]
+    fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
+        match specialty(leaf) {
+            2 => sample_with!(sampler, lanes, leaf, 2, |lattice, at| white_noise(lattice, at)),
+            _ => sample_with!(sampler, lanes, leaf, ANY, |lattice, at| white_noise(lattice, at)),
+        }
+    }
+
+    #[inline(always)]
+    fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, _: usize) -> Jet<L> {
+        white_jet(lattice, at)
+    }
+
+    #[inline(always)]
+    fn fast_path(&self, _: usize) -> Option<FastPath<'_>> {
+        None
+    }
+}
 
 #[inline(always)]
-pub(super) fn white<L: Lanes, const D: usize>(lattice: Lattice<L, D>, at: Position<L>) -> F<L> {
+fn white_noise<L: Lanes, const D: usize>(lattice: Lattice<L, D>, at: Position<L>) -> F<L> {
     signed(lattice.bits(at.cell))
+}
+
+#[inline(always)]
+fn white_jet<L: Lanes>(lattice: Lattice<L, ANY>, at: Position<L>) -> Jet<L> {
+    Jet::flat(white_noise(lattice, at))
 }

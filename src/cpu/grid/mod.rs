@@ -7,9 +7,10 @@ mod separable;
 mod simplex;
 mod worley;
 
+use super::basis::{FastPath, fast_path};
 use super::block::{Block, Sites, Target, listed};
 use super::lanes::Lanes;
-use crate::plan::{Fixed, Kernel, Leaf, Placement};
+use crate::plan::{Fixed, Leaf, Placement};
 use crate::range::Range;
 use crate::region::Window;
 use separable::Layer;
@@ -48,16 +49,17 @@ impl Patch {
 /// Fills `target` if a grid kernel suits the leaf, and says whether one did.
 pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, block: &Block, target: &mut Target) -> bool {
     let Sites::Grid { grid, anchor } = block.sites else { return false };
-    if !leaf.is_regular() {
-        return false;
-    }
+    let Some(path) = fast_path(leaf).filter(|_| leaf.is_regular()) else { return false };
     let patch = Patch::new(leaf, grid, anchor, [block.width, block.rows]);
-    match &leaf.kernel {
-        Kernel::Simplex => simplex::fill(lanes, leaf, &patch, target),
-        Kernel::Worley(search) => {
-            leaf.map.aligned && worley::fill(lanes, leaf, search, &patch, target)
-        }
-        _ if is_separable(leaf) => {
+    match path {
+        FastPath::Simplex => simplex::fill(lanes, leaf, &patch, target),
+        _ if !leaf.map.aligned => false,
+        FastPath::Worley(worley) => worley::fill(lanes, leaf, worley, &patch, target),
+        FastPath::Value(_)
+        | FastPath::Spline(_)
+        | FastPath::Perlin(_)
+        | FastPath::Improved(_)
+        | FastPath::Wavelet => {
             let mut rows = listed(
                 target
                     .lines
@@ -73,16 +75,20 @@ pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, block: &Block, target: &mut 
             );
             true
         }
-        _ => false,
     }
 }
 
 /// Whether a leaf can be written straight to the caller's rows, of any size.
 pub(super) fn is_separable(leaf: &Leaf) -> bool {
-    let blends = match &leaf.kernel {
-        Kernel::Value(_) | Kernel::Spline(_) | Kernel::Perlin(_) | Kernel::Improved(_) => true,
-        Kernel::Wavelet(tile) => tile.normal.is_none(),
-        _ => false,
+    let blends = match fast_path(leaf) {
+        Some(
+            FastPath::Value(_)
+            | FastPath::Spline(_)
+            | FastPath::Perlin(_)
+            | FastPath::Improved(_)
+            | FastPath::Wavelet,
+        ) => true,
+        Some(FastPath::Simplex | FastPath::Worley(_)) | None => false,
     };
     blends && leaf.map.aligned && leaf.is_regular()
 }

@@ -6,13 +6,14 @@
 
 use super::Patch;
 use crate::cpu::basis::interpolation::Curve;
-use crate::cpu::basis::perlin::{gradient, improved_gradient};
+use crate::cpu::basis::perlin::{improved_gradient, perlin_gradient};
+use crate::cpu::basis::{FastPath, fast_path};
 use crate::cpu::block::copy_held;
 use crate::cpu::lanes::{F, Lanes, Scalar, U};
 use crate::cpu::lattice::{ANY, Lattice, signed, specialty};
 use crate::cpu::locate::split;
 use crate::lattice::Tile;
-use crate::plan::{Fixed, Kernel, Leaf};
+use crate::plan::{Fixed, Leaf};
 
 /// The quadratic B-spline's three weights as cubics in `t`, for a sample moved on by half a cell.
 const B_SPLINE: [[f32; 4]; 4] =
@@ -48,19 +49,22 @@ pub(super) fn fill<L: Lanes>(
             )
         };
     }
-    match (&leaf.kernel, specialty(leaf)) {
-        (Kernel::Value(_), 2) => run!(2, 2, false, |l, terms| [signed(l.join(terms)); 4]),
-        (Kernel::Value(_), 3) => run!(3, 2, false, |l, terms| [signed(l.join(terms)); 4]),
-        (Kernel::Value(_), _) => run!(ANY, 2, false, |l, terms| [signed(l.join(terms)); 4]),
-        (Kernel::Spline(_), _) => run!(ANY, 4, false, |l, terms| [signed(l.join(terms)); 4]),
-        (Kernel::Perlin(_), 2) => run!(2, 2, true, |l, terms| gradient(l.join(terms), 2)),
-        (Kernel::Perlin(_), 3) => run!(3, 2, true, |l, terms| gradient(l.join(terms), 3)),
-        (Kernel::Perlin(_), _) => {
-            run!(ANY, 2, true, |l, terms| gradient(l.join(terms), l.dimensions()))
+    let Some(path) = fast_path(leaf) else { return };
+    match (path, specialty(leaf)) {
+        (FastPath::Value(_), 2) => run!(2, 2, false, |l, terms| [signed(l.join(terms)); 4]),
+        (FastPath::Value(_), 3) => run!(3, 2, false, |l, terms| [signed(l.join(terms)); 4]),
+        (FastPath::Value(_), _) => run!(ANY, 2, false, |l, terms| [signed(l.join(terms)); 4]),
+        (FastPath::Spline(_), _) => run!(ANY, 4, false, |l, terms| [signed(l.join(terms)); 4]),
+        (FastPath::Perlin(_), 2) => run!(2, 2, true, |l, terms| perlin_gradient(l.join(terms), 2)),
+        (FastPath::Perlin(_), 3) => run!(3, 2, true, |l, terms| perlin_gradient(l.join(terms), 3)),
+        (FastPath::Perlin(_), _) => {
+            run!(ANY, 2, true, |l, terms| perlin_gradient(l.join(terms), l.dimensions()))
         }
-        (Kernel::Improved(_), _) => run!(ANY, 2, true, |l, terms| improved_gradient(l.join(terms))),
-        // The octaves of one node share its tile.
-        (Kernel::Wavelet(tile), _) => run!(ANY, 3, false, |_, terms| {
+        (FastPath::Improved(_), _) => {
+            run!(ANY, 2, true, |l, terms| improved_gradient(l.join(terms)))
+        }
+        (FastPath::Wavelet, _) => run!(ANY, 3, false, |l, terms| {
+            let tile = l.tile();
             let index = terms[0] | terms[1] | terms[2];
             [
                 index.gather(|at| tile.coefficients[at as usize].to_bits()).reinterpreted(),
@@ -69,7 +73,7 @@ pub(super) fn fill<L: Lanes>(
                 zero,
             ]
         }),
-        _ => {}
+        (FastPath::Simplex | FastPath::Worley(_), _) => {}
     }
 }
 
@@ -103,7 +107,15 @@ impl<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>
     fn new(lanes: L, &Layer { leaf, ref patch, scale }: &Layer<'a>) -> Self {
         let lattice = Lattice::<L, D>::new(lanes, leaf);
         let zero = lanes.float(0.0);
-        let curve = if TAPS == 3 { Curve::Spline(&B_SPLINE) } else { Curve::of(&leaf.kernel) };
+        let curve = match fast_path(leaf) {
+            Some(FastPath::Value(fade) | FastPath::Perlin(fade) | FastPath::Improved(fade))
+                if TAPS == 2 =>
+            {
+                Curve::Fade(fade)
+            }
+            Some(FastPath::Spline(cubics)) if TAPS == 4 => Curve::Spline(cubics),
+            _ => Curve::Spline(&B_SPLINE),
+        };
         let start = |axis: usize| {
             patch.start[axis].plus(if TAPS == 3 { Fixed::new(0.5) } else { Fixed::default() })
         };

@@ -3,8 +3,8 @@
 //! No sample needs to know its simplex, as a bump is zero outside those that touch its point.
 
 use super::Patch;
-use crate::cpu::basis::perlin::gradient;
-use crate::cpu::basis::simplex::point_bits;
+use crate::cpu::basis::perlin::perlin_gradient;
+use crate::cpu::basis::simplex::corner_bits;
 use crate::cpu::block::{HEIGHT, Line, Target, WIDTH};
 use crate::cpu::lanes::{F, Lanes, Scalar};
 use crate::cpu::lattice::{ANY, Lattice};
@@ -93,7 +93,7 @@ pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, patch: &Patch, target: &mut 
                             let cell = std::array::from_fn(|k| {
                                 Scalar.uint(start[k].0.wrapping_add_signed(point[k]))
                             });
-                            let slope = gradient(point_bits(lattice, cell), dimensions)
+                            let slope = perlin_gradient(corner_bits(lattice, cell), dimensions)
                                 .map(|part| f64::from(part.get() * target.scale));
                             let rise = directions.map(|direction| dot(slope, direction));
                             let bump = Bump {

@@ -2,12 +2,14 @@
 //! samples measures only the few that could be its nearest.
 
 use super::Patch;
-use crate::cpu::basis::worley::{finish, place};
+use crate::cpu::basis::worley::search::feature_point;
 use crate::cpu::block::{HEIGHT, Target, WIDTH};
 use crate::cpu::lanes::{Lanes, Scalar};
 use crate::cpu::lattice::{ANY, Lattice, draw};
 use crate::cpu::locate::split;
-use crate::plan::{Leaf, Search};
+use crate::cpu::metric::finish;
+use crate::graph::basis::worley::Worley;
+use crate::plan::Leaf;
 
 /// With more cells per pixel than this, a patch has too many candidates to gain.
 const MAX_STEP: f64 = 1.0 / 10.0;
@@ -23,12 +25,12 @@ type Feature = [f32; 3];
 pub(super) fn fill<L: Lanes>(
     lanes: L,
     leaf: &Leaf,
-    search: &Search,
+    worley: &Worley,
     patch: &Patch,
     target: &mut Target,
 ) -> bool {
     let steps = [patch.steps[0][0], patch.steps[1][1]];
-    if !search.is_plain() || steps.iter().any(|step| step.abs() > MAX_STEP) {
+    if steps.iter().any(|step| step.abs() > MAX_STEP) {
         return false;
     }
     let start = patch.start.map(|position| split(position.high()));
@@ -46,7 +48,7 @@ pub(super) fn fill<L: Lanes>(
     lanes.enter(
         #[inline(always)]
         || {
-            let features = features(lanes, leaf, search.jitter, start, whole);
+            let features = features(lanes, leaf, worley.jitter as f32, start, whole);
             let mut xs = [0.0; WIDTH];
             let mut ys = [0.0; HEIGHT];
             xs.iter_mut().enumerate().for_each(|(index, x)| *x = coordinate(0, index));
@@ -69,7 +71,7 @@ pub(super) fn fill<L: Lanes>(
                                 }
                             }
                             for row in first..patch.rows.min(first + 8) {
-                                target.put(row, x, finish(search.metric, nearest[row - first]));
+                                target.put(row, x, finish(worley.metric, nearest[row - first]));
                             }
                         }
                     }
@@ -121,7 +123,8 @@ fn features<L: Lanes>(
                 let bits = draw(lattice.bits(cell), 0);
                 let mut depth = lanes.float(0.0);
                 for axis in 0..dimensions {
-                    let position = offset[axis].signed() + place(bits, axis, dimensions, jitter);
+                    let position =
+                        offset[axis].signed() + feature_point(bits, axis, dimensions, jitter);
                     if axis < 2 {
                         position.store(&mut found[axis], first);
                     } else {

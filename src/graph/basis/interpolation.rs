@@ -4,6 +4,7 @@ use crate::error::{Result, refuse};
 use crate::graph::Interpolation;
 use crate::graph::choices::{Choice, words};
 use crate::graph::fields::{Declared, Given, choice};
+use crate::shaders::{File, Settings};
 
 /// The field that chooses a curve.
 pub(super) const fn interpolation<T: Choice>() -> Declared<T> {
@@ -37,6 +38,21 @@ pub(crate) struct Spline {
     pub after: f64,
     /// The largest value that points from -1 to 1 give: the overshoot to divide by, per axis.
     pub peak: f64,
+    /// The weight of each of the four points over that peak, as coefficients of 1, t, t^2 and t^3.
+    pub cubics: [[f32; 4]; 4],
+}
+
+impl Fade {
+    /// Chooses the file that defines this `fade`.
+    pub(super) fn settings(self) -> Settings {
+        Settings::default().choose(match self {
+            Self::Quintic => File::FadeQuintic,
+            Self::Cubic => File::FadeCubic,
+            Self::Linear => File::FadeLinear,
+            Self::Cosine => File::FadeCosine,
+            Self::Truncated => File::FadeTruncated,
+        })
+    }
 }
 
 impl Blend {
@@ -61,24 +77,18 @@ impl Blend {
 
 impl Spline {
     fn new(before: f64, after: f64) -> Self {
-        let unscaled = Self { before, after, peak: 1.0 };
-        let weights = unscaled.weights();
+        let weights = [
+            [0.0, -before, 2.0 * before, -before],
+            [1.0, before - after, 2.0 * after - before - 3.0, 2.0 - after],
+            [0.0, after, 3.0 - after - before, before - 2.0],
+            [0.0, 0.0, -after, after],
+        ];
         let sum = |t: f64| {
             weights.iter().map(|w| (w[0] + t * (w[1] + t * (w[2] + t * w[3]))).abs()).sum()
         };
         // Between 1024 probes the sum rises by less than the margin.
-        let peak = (0..=1024).map(|i| sum(f64::from(i) / 1024.0)).fold(1.0, f64::max);
-        Self { peak: 1.0 + (peak - 1.0) * 1.00001, ..unscaled }
-    }
-
-    /// The weight of each of the four points, as coefficients of 1, t, t^2 and t^3.
-    pub fn weights(self) -> [[f64; 4]; 4] {
-        let Self { before: b, after: a, .. } = self;
-        [
-            [0.0, -b, 2.0 * b, -b],
-            [1.0, b - a, 2.0 * a - b - 3.0, 2.0 - a],
-            [0.0, a, 3.0 - a - b, b - 2.0],
-            [0.0, 0.0, -a, a],
-        ]
+        let probed = (0..=1024).map(|i| sum(f64::from(i) / 1024.0)).fold(1.0, f64::max);
+        let peak = 1.0 + (probed - 1.0) * 1.00001;
+        Self { before, after, peak, cubics: weights.map(|cubic| cubic.map(|c| (c / peak) as f32)) }
     }
 }

@@ -1,25 +1,71 @@
 //! The bases: noises that stand on a lattice and read no other node.
 
+mod definition;
 pub(crate) mod interpolation;
-pub(crate) mod perlin;
-pub(crate) mod simplex;
-mod value;
-mod wavelet;
-mod white;
-pub(crate) mod worley;
 
 use std::sync::Arc;
 
-use super::Lattice;
 use super::choices::Choice;
 use super::fields::{Declared, Given, choice, list, number, seed};
 use super::schema::{Kind, LARGEST};
+use super::{Lattice, Noise};
 use crate::error::{Error, Result, refuse};
 use crate::lattice::{Permutation, Randomness};
-use interpolation::{Blend, Fade};
+pub(crate) use definition::{Definition, Geometry};
 
-pub(super) const KINDS: &[Kind] =
-    &[perlin::KIND, white::KIND, value::KIND, simplex::KIND, wavelet::KIND, worley::KIND];
+/// The list of bases: the docs of each one's constructor, the name of its files, and its type.
+///
+/// The graph, the reference and the CPU each pass a macro that declares those files as modules and
+/// dispatches to them.
+macro_rules! with_bases {
+    ($declare:ident) => {
+        $declare! {
+            /// Perlin noise: random slopes, interpolated.
+            perlin: Perlin,
+            /// White noise: one random value per cell.
+            white: White,
+            /// Value noise: random values, interpolated.
+            value: Value,
+            /// Simplex noise.
+            simplex: Simplex,
+            /// Band-limited wavelet noise, in 2D and 3D.
+            wavelet: Wavelet,
+            /// Worley noise: distances to scattered points.
+            worley: Worley,
+        }
+    };
+}
+pub(crate) use with_bases;
+
+macro_rules! declare_bases {
+    ($($(#[$doc:meta])* $name:ident: $type:ident,)*) => {
+        $(pub(crate) mod $name;)*
+
+        pub(super) const KINDS: &[Kind] = &[$($name::KIND),*];
+
+        /// Which basis, with the settings of its own.
+        #[derive(Clone, Debug)]
+        pub(crate) enum Basis {
+            $($type($name::$type),)*
+        }
+
+        impl Basis {
+            pub fn definition(&self) -> &dyn Definition {
+                match self {
+                    $(Self::$type(basis) => basis,)*
+                }
+            }
+        }
+
+        /// Bases.
+        impl Noise {
+            $($(#[$doc])* pub fn $name() -> Self {
+                Self::of($name::KIND.name)
+            })*
+        }
+    };
+}
+with_bases!(declare_bases);
 
 pub(super) const FREQUENCY: Declared<f64> =
     number("frequency", Some(8.0), [1e-12, 1e12], "Cells per world unit.");
@@ -42,13 +88,13 @@ const PERMUTATION: Declared<Option<[f64; 256]>> = list(
 macro_rules! basis_kind {
     ($name:literal, $help:literal, [$($own:tt)*], |$lattice:pat_param| $basis:expr $(,)?) => {
         basis_kind!(@ $name, $help, [lattice = super::LATTICE, entries = super::PERMUTATION, $($own)*], {
-            let source = super::Source::new(lattice, entries)?;
-            let $lattice = &source;
-            ($basis, source)
+            let kind = super::LatticeKind::new(lattice, entries)?;
+            let $lattice = &kind;
+            ($basis, kind)
         })
     };
     ($name:literal, $help:literal, [$($own:tt)*], || $basis:expr $(,)?) => {
-        basis_kind!(@ $name, $help, [$($own)*], ($basis, super::Source::Hash))
+        basis_kind!(@ $name, $help, [$($own)*], ($basis, super::LatticeKind::Hash))
     };
     (@ $name:literal, $help:literal, [$($more:tt)*], $parts:expr) => {
         $crate::graph::fields::kind!(
@@ -56,8 +102,8 @@ macro_rules! basis_kind {
             $help,
             [frequency = super::FREQUENCY, amplitude = super::AMPLITUDE, seed = super::SEED, $($more)*],
             |_| {
-                let (shape, source) = $parts;
-                $crate::graph::Op::Basis(super::Basis { shape, frequency, amplitude, seed, source })
+                let (basis, lattice) = $parts;
+                $crate::graph::Op::Basis(super::BasisNode { basis, frequency, amplitude, seed, lattice })
             },
         )
     };
@@ -66,53 +112,36 @@ use basis_kind;
 
 /// A basis with the settings that all of them share.
 #[derive(Clone, Debug)]
-pub(crate) struct Basis {
-    pub shape: Shape,
+pub(crate) struct BasisNode {
+    pub basis: Basis,
     pub frequency: f64,
     pub amplitude: f64,
     pub seed: u32,
-    pub source: Source,
-}
-
-/// Which basis, with the settings of its own.
-#[derive(Clone, Debug)]
-pub(crate) enum Shape {
-    White,
-    Value(Blend),
-    Perlin(Fade),
-    Simplex,
-    /// With the unit normal to project along, if any.
-    Wavelet(Option<[f64; 3]>),
-    Worley(worley::Worley),
+    pub lattice: LatticeKind,
 }
 
 /// Where the randomness comes from.
 #[derive(Clone, Debug)]
-pub(crate) enum Source {
+pub(crate) enum LatticeKind {
     Hash,
     Shuffled,
     Given(Arc<Permutation>),
     Classic,
 }
 
-impl Basis {
+impl BasisNode {
     /// The randomness of the copy with this key.
     pub fn randomness(&self, key: u32) -> Randomness {
-        match &self.source {
-            Source::Hash => Randomness::Hash(key),
-            Source::Shuffled => Randomness::Table(Arc::new(Permutation::shuffled(key))),
-            Source::Given(table) => Randomness::Table(Arc::clone(table)),
-            Source::Classic => Randomness::Table(Arc::new(Permutation::CLASSIC)),
+        match &self.lattice {
+            LatticeKind::Hash => Randomness::Hash(key),
+            LatticeKind::Shuffled => Randomness::Table(Arc::new(Permutation::shuffled(key))),
+            LatticeKind::Given(table) => Randomness::Table(Arc::clone(table)),
+            LatticeKind::Classic => Randomness::Table(Arc::new(Permutation::CLASSIC)),
         }
-    }
-
-    /// Whether this is Perlin's improved noise, which is 3D and in 2D a slice.
-    pub fn is_improved_noise(&self, dimensions: usize) -> bool {
-        matches!((&self.shape, &self.source), (Shape::Perlin(_), Source::Classic)) && dimensions < 4
     }
 }
 
-impl Source {
+impl LatticeKind {
     fn new(lattice: Given<Lattice>, entries: Option<[f64; 256]>) -> Result<Self> {
         let Some(entries) = entries else {
             return Ok(match lattice.value {
@@ -127,18 +156,6 @@ impl Source {
         match Permutation::from_entries(&entries) {
             Some(table) => Ok(Self::Given(Arc::new(table))),
             None => Err(Error::invalid("permutation", "this list", "each of 0 to 255 once")),
-        }
-    }
-}
-
-impl Shape {
-    /// Whether the value jumps at the borders of cells.
-    pub fn jumps(&self) -> bool {
-        match self {
-            Self::White | Self::Perlin(Fade::Truncated) => true,
-            Self::Value(blend) => *blend == Blend::Fade(Fade::Truncated),
-            Self::Worley(worley) => worley.result.jumps(),
-            _ => false,
         }
     }
 }

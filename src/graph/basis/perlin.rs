@@ -1,19 +1,85 @@
 //! Perlin noise.
 
+use super::definition::cost_of_points;
 use super::interpolation::{Fade, interpolation};
-use super::{Shape, basis_kind};
+use super::{Basis, Definition, Geometry, LatticeKind, basis_kind};
+use crate::error::Result;
 use crate::graph::schema::Kind;
+use crate::range::Range;
+use crate::shaders::{BlockCall, Call, Name};
 
 pub(super) const KIND: Kind = basis_kind!(
     "perlin",
     "A random slope at each lattice point, interpolated. From -1 to 1.",
     [fade = interpolation::<Fade>()],
-    |_| Shape::Perlin(fade),
+    |lattice| Basis::Perlin(Perlin { fade, is_classic: matches!(lattice, LatticeKind::Classic) }),
 );
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Perlin {
+    pub fade: Fade,
+    /// Whether it stands on Perlin's own permutation.
+    pub is_classic: bool,
+}
+
+impl Perlin {
+    /// Whether this is Perlin's improved noise of 2002, which is 3D and is not scaled.
+    #[inline]
+    pub fn is_improved(self, dimensions: usize) -> bool {
+        self.is_classic && dimensions < 4
+    }
+}
+
+impl Definition for Perlin {
+    fn check(&self, _: &str, _: usize, _: bool) -> Result<()> {
+        Ok(())
+    }
+
+    fn geometry(&self, dimensions: usize) -> Geometry {
+        if self.is_improved(dimensions) { Geometry::Cubic } else { Geometry::Square }
+    }
+
+    fn peak(&self, dimensions: usize) -> f64 {
+        if self.is_improved(dimensions) { 1.0 } else { largest(self.fade, dimensions) }
+    }
+
+    fn bounds(&self, dimensions: usize) -> Range {
+        let most = if self.is_improved(dimensions) { largest(self.fade, 3) } else { 1.0 };
+        Range::new(-most, most)
+    }
+
+    fn jumps(&self) -> bool {
+        self.fade == Fade::Truncated
+    }
+
+    fn aliases(&self) -> bool {
+        true
+    }
+
+    fn has_curvature(&self) -> bool {
+        true
+    }
+
+    fn cost(&self, dimensions: usize) -> f64 {
+        cost_of_points(2.0, dimensions)
+    }
+
+    fn shader(&self, dimensions: usize) -> Call {
+        Call {
+            block: Some(BlockCall {
+                function: Name::perlin_block,
+                needs_alignment: true,
+                needs_one_cell: true,
+            }),
+            settings: self.fade.settings().set(Name::IMPROVED, self.is_improved(dimensions)),
+            ..Call::new(Name::perlin_noise, Name::perlin_jet)
+        }
+    }
+}
 
 /// The largest unscaled value: the maximum over a cell of the blend of every corner's best
 /// gradient, found numerically and rounded up.
-pub(crate) fn peak(fade: Fade, dimensions: usize) -> f64 {
+fn largest(fade: Fade, dimensions: usize) -> f64 {
     let peaks: [f64; 3] = match fade {
         Fade::Quintic => [0.70712, 1.03637, 1.53660],
         Fade::Cubic => [0.70712, 1.04492, 1.54522],

@@ -1,18 +1,70 @@
 //! Simplex noise, and the geometry of its lattice.
 
-use super::{Shape, basis_kind};
+use super::definition::cost_of_points;
+use super::{Basis, Definition, Geometry, basis_kind};
+use crate::error::{Result, refuse};
 use crate::graph::schema::Kind;
+use crate::range::Range;
+use crate::shaders::{BlockCall, Call, Name};
 
 pub(super) const KIND: Kind = basis_kind!(
     "simplex",
     "Random slopes on a lattice of triangles, each fading with distance. From -1 to 1.",
     [],
-    |_| Shape::Simplex,
+    |_| Basis::Simplex(Simplex),
 );
 
-/// The largest unscaled value, found as for Perlin noise.
-pub(crate) fn peak(dimensions: usize) -> f64 {
-    [0.0100804, 0.0130074, 0.0159295][dimensions - 2]
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Simplex;
+
+impl Definition for Simplex {
+    fn check(&self, label: &str, dimensions: usize, tiles: bool) -> Result<()> {
+        if tiles && dimensions == 4 {
+            refuse!("{label} cannot tile in 4D, only in 2D and 3D");
+        }
+        Ok(())
+    }
+
+    fn geometry(&self, _: usize) -> Geometry {
+        Geometry::Simplex
+    }
+
+    fn peak(&self, dimensions: usize) -> f64 {
+        // Found as for Perlin noise.
+        [0.0100804, 0.0130074, 0.0159295][dimensions - 2]
+    }
+
+    fn bounds(&self, _: usize) -> Range {
+        Range::new(-1.0, 1.0)
+    }
+
+    fn jumps(&self) -> bool {
+        false
+    }
+
+    fn aliases(&self) -> bool {
+        true
+    }
+
+    fn has_curvature(&self) -> bool {
+        true
+    }
+
+    fn cost(&self, dimensions: usize) -> f64 {
+        cost_of_points(2.0, dimensions)
+    }
+
+    fn shader(&self, dimensions: usize) -> Call {
+        let block = BlockCall {
+            function: Name::simplex_block,
+            needs_alignment: false,
+            needs_one_cell: true,
+        };
+        Call {
+            block: (dimensions < 4).then_some(block),
+            ..Call::new(Name::simplex_noise, Name::simplex_jet)
+        }
+    }
 }
 
 /// Lattice coordinates less this much of their sum are true distances.
@@ -38,7 +90,7 @@ pub(crate) fn skew(dimensions: usize, tiled: bool) -> [[f64; 4]; 4] {
 }
 
 /// The cells after which a tiled lattice repeats along `axis`.
-pub(crate) fn repeat_length(dimensions: usize, axis: usize) -> f64 {
+pub(super) fn repeat_length(dimensions: usize, axis: usize) -> f64 {
     match (dimensions, axis) {
         (2, 0) => (2.0f64 / 3.0).sqrt(),
         (2, 1) => std::f64::consts::SQRT_2,

@@ -1,10 +1,14 @@
 //! Value noise.
 
-use super::interpolation::{Blend, interpolation};
-use super::{Shape, basis_kind};
+use super::definition::cost_of_points;
+use super::interpolation::{Blend, Fade, interpolation};
+use super::{Basis, Definition, Geometry, basis_kind};
+use crate::error::Result;
 use crate::graph::Interpolation;
 use crate::graph::fields::number;
 use crate::graph::schema::Kind;
+use crate::range::Range;
+use crate::shaders::{Argument, BlockCall, Call, Name};
 
 pub(super) const KIND: Kind = basis_kind!(
     "value",
@@ -22,5 +26,65 @@ pub(super) const KIND: Kind = basis_kind!(
         )
         .noting_given(),
     ],
-    |_| Shape::Value(Blend::new(curve, tension, bias)?),
+    |_| Basis::Value(Value { blend: Blend::new(curve, tension, bias)? }),
 );
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Value {
+    pub blend: Blend,
+}
+
+impl Definition for Value {
+    fn check(&self, _: &str, _: usize, _: bool) -> Result<()> {
+        Ok(())
+    }
+
+    fn geometry(&self, _: usize) -> Geometry {
+        Geometry::Square
+    }
+
+    fn peak(&self, _: usize) -> f64 {
+        1.0
+    }
+
+    fn bounds(&self, _: usize) -> Range {
+        Range::new(-1.0, 1.0)
+    }
+
+    fn jumps(&self) -> bool {
+        self.blend == Blend::Fade(Fade::Truncated)
+    }
+
+    fn aliases(&self) -> bool {
+        true
+    }
+
+    fn has_curvature(&self) -> bool {
+        true
+    }
+
+    fn cost(&self, dimensions: usize) -> f64 {
+        match self.blend {
+            Blend::Fade(_) => cost_of_points(2.0, dimensions),
+            Blend::Spline(_) => cost_of_points(4.0, dimensions),
+        }
+    }
+
+    fn shader(&self, _: usize) -> Call {
+        match self.blend {
+            Blend::Fade(fade) => Call {
+                block: Some(BlockCall {
+                    function: Name::value_block,
+                    needs_alignment: true,
+                    needs_one_cell: true,
+                }),
+                settings: fade.settings(),
+                ..Call::new(Name::value_noise, Name::value_jet)
+            },
+            Blend::Spline(spline) => Call {
+                arguments: vec![Argument::Matrix(spline.cubics.map(|cubic| cubic.map(f64::from)))],
+                ..Call::new(None, Name::spline_jet)
+            },
+        }
+    }
+}

@@ -1,12 +1,15 @@
 //! Worley noise.
 
-use super::{Shape, basis_kind};
+use super::definition::cost_of_points;
+use super::{Basis, Definition, Geometry, basis_kind};
 use crate::error::{Result, refuse, within};
 use crate::graph::choices::words;
 use crate::graph::fields::{Given, Vector, choice, number, vector};
 use crate::graph::schema::Kind;
 use crate::graph::{Metric, WorleyOutput};
 use crate::range::Range;
+use crate::region::unit;
+use crate::shaders::{Argument, BlockCall, Call, File, Name, Settings};
 
 pub(super) const KIND: Kind = basis_kind!(
     "worley",
@@ -32,7 +35,7 @@ pub(super) const KIND: Kind = basis_kind!(
             "Points per cell: one, or a Poisson count held to 1 to 9. MEAN is from 0.01 to 9.",
         ),
     ],
-    |_| Shape::Worley(Worley::new(Outcome::new(output, weights)?, metric, jitter, points)?),
+    |_| Basis::Worley(Worley::new(Outcome::new(output, weights)?, metric, jitter, points)?),
 );
 
 /// The most feature points in a cell.
@@ -43,8 +46,30 @@ pub(crate) struct Worley {
     pub result: Outcome,
     pub metric: Metric,
     pub jitter: f64,
-    /// The mean count of points in a cell, unless it is always one.
-    pub poisson: Option<f64>,
+    /// The count of points in a cell, unless it is always one.
+    pub poisson: Option<Poisson>,
+}
+
+/// A random count of points.
+#[derive(Clone, Debug)]
+pub(crate) struct Poisson {
+    pub mean: f64,
+    /// A cell has one point, and one more for each of these that its bits exceed.
+    pub thresholds: [u32; MAX_POINTS - 1],
+}
+
+impl Poisson {
+    fn new(mean: f64) -> Result<Self> {
+        within("poisson:MEAN", mean, 0.01, MAX_POINTS as f64)?;
+        let mut chance = (-mean).exp();
+        let mut at_most = chance;
+        let thresholds = std::array::from_fn(|index| {
+            chance *= mean / (index + 1) as f64;
+            at_most += chance;
+            (at_most * 2f64.powi(32) - 0.5) as u32
+        });
+        Ok(Self { mean, thresholds })
+    }
 }
 
 /// How many points a cell has.
@@ -86,10 +111,6 @@ impl Outcome {
         })
     }
 
-    pub fn jumps(self) -> bool {
-        matches!(self, Self::Cell | Self::Point)
-    }
-
     /// The weights of F1 to F4, if the result is a sum of them.
     pub fn weights(self) -> [f64; 4] {
         if let Self::Distances(weights) = self { weights } else { [1.0, 0.0, 0.0, 0.0] }
@@ -108,7 +129,7 @@ impl Worley {
         }
         let poisson = match points {
             Points::One => None,
-            Points::Poisson(mean) => Some(within("poisson:MEAN", mean, 0.01, MAX_POINTS as f64)?),
+            Points::Poisson(mean) => Some(Poisson::new(mean)?),
         };
         if poisson.is_some() && jitter != 1.0 {
             refuse!("jitter needs one point per cell: Poisson points lie anywhere in theirs");
@@ -119,8 +140,47 @@ impl Worley {
         Ok(Self { result, metric, jitter, poisson })
     }
 
-    /// The values that the result can take.
-    pub fn bounds(&self, dimensions: usize) -> Range {
+    /// Whether this is the common case that has the fastest kernels: F1, Euclidean or squared,
+    /// with one point per cell.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        let is_round = matches!(self.metric, Metric::Euclidean | Metric::EuclideanSquared);
+        is_round && self.result == Outcome::Nearest && self.poisson.is_none()
+    }
+
+    /// The file of its metric, and the `Scatter` of `shaders/basis/worley/search.wgsl`.
+    fn scatter(&self) -> (File, Argument) {
+        let (metric, exponent) = match self.metric {
+            Metric::Euclidean => (File::MetricEuclidean, None),
+            Metric::EuclideanSquared => (File::MetricEuclideanSquared, None),
+            Metric::Manhattan => (File::MetricManhattan, None),
+            Metric::Chebyshev => (File::MetricChebyshev, None),
+            Metric::Minkowski(exponent) => (File::MetricMinkowski, Some(exponent)),
+        };
+        let exponent = exponent.map_or(Argument::Constant("2.0".into()), Argument::Float);
+        let [low, high] = [0, 4].map(|first| match &self.poisson {
+            Some(poisson) => Argument::Words(poisson.thresholds[first..first + 4].into()),
+            None => Argument::Constant("vec4(0u)".into()),
+        });
+        let members = vec![Argument::Float(self.jitter), exponent, low, high];
+        (metric, Argument::Struct(Name::Scatter, members))
+    }
+}
+
+impl Definition for Worley {
+    fn check(&self, _: &str, _: usize, _: bool) -> Result<()> {
+        Ok(())
+    }
+
+    fn geometry(&self, _: usize) -> Geometry {
+        Geometry::Square
+    }
+
+    fn peak(&self, _: usize) -> f64 {
+        1.0
+    }
+
+    fn bounds(&self, dimensions: usize) -> Range {
         // The sample's own cell has a point within `own` on every axis. Going to the nearer
         // neighbour raises that to `next` on one axis: two such cells give F2 and F3, and the
         // cell diagonally between them F4.
@@ -153,6 +213,52 @@ impl Worley {
                     vertices.filter(allowed).map(|f| (0..4).map(|k| weights[k] * f[k]).sum()),
                 )
             }
+        }
+    }
+
+    fn jumps(&self) -> bool {
+        matches!(self.result, Outcome::Cell | Outcome::Point)
+    }
+
+    fn aliases(&self) -> bool {
+        true
+    }
+
+    fn has_curvature(&self) -> bool {
+        false
+    }
+
+    fn cost(&self, dimensions: usize) -> f64 {
+        let is_wide = self.result.rank() > 1 || self.result == Outcome::Edge;
+        let each = if self.poisson.is_some() { 4.0 } else { 1.0 };
+        let metric = if matches!(self.metric, Metric::Minkowski(_)) { 3.0 } else { 1.0 };
+        cost_of_points(3.0, dimensions) * each * metric * if is_wide { 3.0 } else { 1.5 }
+    }
+
+    fn shader(&self, _: usize) -> Call {
+        let (metric, scatter) = self.scatter();
+        let mut arguments = vec![scatter];
+        let functions = match self.result {
+            Outcome::Nearest => Call::new(Name::worley_f1, Name::worley_f1_jet),
+            Outcome::Cell => Call::new(Name::worley_cell, Name::worley_cell_jet),
+            Outcome::Edge => Call::new(None, Name::worley_edge_jet),
+            Outcome::Point => Call::new(None, Name::worley_point_jet),
+            Outcome::Distances(weights) => {
+                let last = unit(self.result.rank() - 1);
+                arguments.extend([weights, last].map(|vector| Argument::Floats(vector.into())));
+                Call::new(None, Name::worley_sum_jet)
+            }
+        };
+        let block = BlockCall {
+            function: Name::worley_block,
+            needs_alignment: true,
+            needs_one_cell: false,
+        };
+        Call {
+            block: self.is_plain().then_some(block),
+            settings: Settings::default().choose(metric).set(Name::POISSON, self.poisson.is_some()),
+            arguments,
+            ..functions
         }
     }
 }

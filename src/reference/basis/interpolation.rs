@@ -28,7 +28,7 @@ pub(super) fn faded<T: Real>(curve: Fade, inside: &[T], corner: impl Fn(Cell) ->
 }
 
 /// The cubic Hermite curve from `y[1]` to `y[2]`.
-fn hermite<T: Real>(spline: Spline, y: [T; 4], t: T) -> T {
+fn hermite<T: Real>(spline: &Spline, y: [T; 4], t: T) -> T {
     let tangent = |i: usize| (y[i] - y[i - 1]) * spline.before + (y[i + 1] - y[i]) * spline.after;
     let s = -t + 1.0;
     s * s * ((t * 2.0 + 1.0) * y[1] + t * tangent(1))
@@ -37,7 +37,7 @@ fn hermite<T: Real>(spline: Spline, y: [T; 4], t: T) -> T {
 
 /// Passes a spline through four points along the last axis, each found the same way.
 pub(super) fn splined<T: Real>(
-    spline: Spline,
+    spline: &Spline,
     inside: &[T],
     at: Cell,
     point: &impl Fn(Cell) -> T,

@@ -1,20 +1,32 @@
 //! The bases, as functions of a position measured in cells.
 
 mod interpolation;
-mod perlin;
-mod simplex;
-mod value;
-mod wavelet;
-mod white;
-mod worley;
 
 use super::Place;
 use super::real::{Dual, Real};
 use crate::graph::Op;
-use crate::graph::basis::simplex::repeat_length;
-use crate::graph::basis::{Basis, Shape, repeats};
-use crate::lattice::{NUDGE, Randomness, Tile};
+use crate::graph::basis::{Basis, BasisNode, repeats, with_bases};
+use crate::lattice::{NUDGE, Randomness};
 use crate::region::unit;
+
+/// The definition of a basis's values.
+trait ReferenceBasis {
+    /// The noise at a position that is measured in cells, before its amplitude.
+    fn noise<T: Real>(&self, lattice: &Lattice, position: [T; 4]) -> T;
+}
+
+macro_rules! declare_bases {
+    ($($(#[$doc:meta])* $name:ident: $type:ident,)*) => {
+        $(mod $name;)*
+
+        fn at<T: Real>(node: &BasisNode, lattice: &Lattice, position: [T; 4]) -> T {
+            match &node.basis {
+                $(Basis::$type(basis) => basis.noise(lattice, position) * node.amplitude,)*
+            }
+        }
+    };
+}
+with_bases!(declare_bases);
 
 /// A cell, by its index along each axis.
 type Cell = [i64; 4];
@@ -32,27 +44,25 @@ struct Lattice {
 }
 
 impl Lattice {
-    fn new<T>(basis: &Basis, place: &Place<T>) -> Self {
-        let seed = place.seed.wrapping_add(basis.seed);
+    fn new<T>(node: &BasisNode, place: &Place<T>) -> Self {
+        let definition = node.basis.definition();
+        let seed = place.seed.wrapping_add(node.seed);
         let mut lattice = Self {
             dimensions: place.dimensions,
-            randomness: basis.randomness(place.variant.key(seed)),
+            randomness: node.randomness(place.variant.key(seed)),
             seed,
             scale: [0.0; 4],
             shift: [0.0; 4],
             repeats: [0; 4],
         };
         for axis in 0..place.dimensions {
-            lattice.scale[axis] = basis.frequency;
-            lattice.shift[axis] =
-                place.variant.shift(axis) + NUDGE * f64::from(basis.shape.jumps());
+            lattice.scale[axis] = node.frequency;
+            lattice.shift[axis] = place.variant.shift(axis) + NUDGE * f64::from(definition.jumps());
             let period = place.period[axis];
             if period > 0.0 {
-                let length = match basis.shape {
-                    Shape::Simplex => repeat_length(place.dimensions, axis),
-                    _ => 1.0,
-                };
-                let count = repeats(basis.frequency * period / length);
+                let length =
+                    definition.geometry(place.dimensions).repeat_length(place.dimensions, axis);
+                let count = repeats(node.frequency * period / length);
                 lattice.scale[axis] = count * length / period;
                 lattice.repeats[axis] = count as i64;
             }
@@ -110,35 +120,17 @@ fn signed(bits: u32) -> f64 {
     f64::from(bits as i32) / 2f64.powi(31)
 }
 
-fn at<T: Real>(basis: &Basis, lattice: &Lattice, position: [T; 4]) -> T {
-    let unscaled = match &basis.shape {
-        Shape::White => white::white(lattice, position),
-        Shape::Value(blend) => value::value(lattice, position, *blend),
-        Shape::Perlin(fade) if basis.is_improved_noise(lattice.dimensions) => {
-            perlin::improved(lattice, position, *fade)
-        }
-        Shape::Perlin(fade) => perlin::perlin(lattice, position, *fade),
-        Shape::Simplex => simplex::simplex(lattice, position),
-        Shape::Wavelet(normal) => {
-            let tile = Tile::shared(lattice.seed, lattice.dimensions, *normal);
-            wavelet::wavelet(lattice, position, &tile)
-        }
-        Shape::Worley(settings) => worley::worley(lattice, position, settings),
-    };
-    unscaled * basis.amplitude
-}
-
-pub(super) fn evaluate<T: Real>(basis: &Basis, place: &Place<T>) -> T {
-    let lattice = Lattice::new(basis, place);
-    at(basis, &lattice, lattice.locate(place.point))
+pub(super) fn evaluate<T: Real>(node: &BasisNode, place: &Place<T>) -> T {
+    let lattice = Lattice::new(node, place);
+    at(node, &lattice, lattice.locate(place.point))
 }
 
 /// The gradient, per cell.
-pub(super) fn slope<T: Real>(basis: &Basis, place: &Place<T>) -> [T; 4] {
-    let lattice = Lattice::new(basis, place);
+pub(super) fn slope<T: Real>(node: &BasisNode, place: &Place<T>) -> [T; 4] {
+    let lattice = Lattice::new(node, place);
     let position = lattice.locate(place.point);
     std::array::from_fn(|axis| match axis < place.dimensions {
-        true => at(basis, &lattice, Dual::along(position, unit(axis))).1,
+        true => at(node, &lattice, Dual::along(position, unit(axis))).1,
         false => 0.0.into(),
     })
 }
@@ -146,8 +138,8 @@ pub(super) fn slope<T: Real>(basis: &Basis, place: &Place<T>) -> [T; 4] {
 /// The feature point of the Worley node `cells` that is nearest, in world units.
 pub(super) fn feature_point<T: Real>(cells: &Op, place: &Place<T>) -> [f64; 4] {
     let mut point = place.point.map(Real::value);
-    if let Op::Basis(basis @ Basis { shape: Shape::Worley(settings), .. }) = cells {
-        let lattice = Lattice::new(basis, place);
+    if let Op::Basis(node @ BasisNode { basis: Basis::Worley(settings), .. }) = cells {
+        let lattice = Lattice::new(node, place);
         let (cell, inside) = split(lattice.locate(point));
         let nearest = worley::nearest(&lattice, cell, inside, settings)[0].position;
         for axis in 0..place.dimensions {

@@ -1,9 +1,10 @@
 //! Perlin noise, and the gradients that simplex noise shares with it.
 
 use super::interpolation::faded;
-use super::{Cell, Lattice, Real, plus, split};
+use super::{Cell, Lattice, Real, ReferenceBasis, plus, split};
+use crate::graph::basis::Definition;
 use crate::graph::basis::interpolation::Fade;
-use crate::graph::basis::perlin::peak;
+use crate::graph::basis::perlin::Perlin;
 use crate::lattice::ARC;
 use crate::reference::real::sum;
 
@@ -20,18 +21,23 @@ pub(super) fn gradient(bits: u32, dimensions: usize) -> [f64; 4] {
     std::array::from_fn(|axis| if bits << axis >> 31 == 1 { -sizes[axis] } else { sizes[axis] })
 }
 
-pub(super) fn perlin<T: Real>(lattice: &Lattice, position: [T; 4], fade: Fade) -> T {
-    let (cell, inside) = split(position);
-    let dimensions = lattice.dimensions;
-    let ramp = |corner: Cell| {
-        let slope = gradient(lattice.bits(plus(cell, corner)), dimensions);
-        sum((0..dimensions).map(|axis| (inside[axis] - corner[axis] as f64) * slope[axis]))
-    };
-    faded(fade, &inside[..dimensions], ramp) / peak(fade, dimensions)
+impl ReferenceBasis for Perlin {
+    fn noise<T: Real>(&self, lattice: &Lattice, position: [T; 4]) -> T {
+        if self.is_improved(lattice.dimensions) {
+            return improved(lattice, position, self.fade);
+        }
+        let (cell, inside) = split(position);
+        let dimensions = lattice.dimensions;
+        let ramp = |corner: Cell| {
+            let slope = gradient(lattice.bits(plus(cell, corner)), dimensions);
+            sum((0..dimensions).map(|axis| (inside[axis] - corner[axis] as f64) * slope[axis]))
+        };
+        faded(self.fade, &inside[..dimensions], ramp) / self.peak(dimensions)
+    }
 }
 
 /// Perlin's improved noise of 2002: the twelve edges padded to sixteen, and no scaling.
-pub(super) fn improved<T: Real>(lattice: &Lattice, position: [T; 4], fade: Fade) -> T {
+fn improved<T: Real>(lattice: &Lattice, position: [T; 4], fade: Fade) -> T {
     let (cell, inside) = split(position);
     let ramp = |corner: Cell| {
         let at = plus(cell, corner);

@@ -1,33 +1,36 @@
 //! Simplex noise.
 
 use super::perlin::gradient;
-use super::{Cell, Lattice, Real, plus, split};
-use crate::graph::basis::simplex::{peak, skew, unskew};
+use super::{Cell, Lattice, Real, ReferenceBasis, plus, split};
+use crate::graph::basis::Definition;
+use crate::graph::basis::simplex::{Simplex, skew, unskew};
 use crate::reference::real::sum;
 
-pub(super) fn simplex<T: Real>(lattice: &Lattice, position: [T; 4]) -> T {
-    let dimensions = lattice.dimensions;
-    let axes = || 0..dimensions;
-    let tiled = lattice.repeats != [0; 4];
-    let skewed = skew(dimensions, tiled).map(|row| sum(axes().map(|a| position[a] * row[a])));
-    let (cell, inside) = split(skewed);
+impl ReferenceBasis for Simplex {
+    fn noise<T: Real>(&self, lattice: &Lattice, position: [T; 4]) -> T {
+        let dimensions = lattice.dimensions;
+        let axes = || 0..dimensions;
+        let tiled = lattice.repeats != [0; 4];
+        let skewed = skew(dimensions, tiled).map(|row| sum(axes().map(|a| position[a] * row[a])));
+        let (cell, inside) = split(skewed);
 
-    // The simplex's corners lie along a path that takes the axes from the largest part down.
-    let mut order = [0, 1, 2, 3];
-    order[..dimensions].sort_by(|&a, &b| inside[b].value().total_cmp(&inside[a].value()));
-    let corner = |steps: usize| {
-        let corner: Cell = std::array::from_fn(|axis| order[..steps].contains(&axis).into());
-        let along: [T; 4] = std::array::from_fn(|axis| inside[axis] - corner[axis] as f64);
-        let shear = sum(axes().map(|axis| along[axis])) * unskew(dimensions);
-        let offset = along.map(|part| part - shear);
+        // The simplex's corners lie along a path that takes the axes from the largest part down.
+        let mut order = [0, 1, 2, 3];
+        order[..dimensions].sort_by(|&a, &b| inside[b].value().total_cmp(&inside[a].value()));
+        let corner = |steps: usize| {
+            let corner: Cell = std::array::from_fn(|axis| order[..steps].contains(&axis).into());
+            let along: [T; 4] = std::array::from_fn(|axis| inside[axis] - corner[axis] as f64);
+            let shear = sum(axes().map(|axis| along[axis])) * unskew(dimensions);
+            let offset = along.map(|part| part - shear);
 
-        let at = plus(cell, corner);
-        let bits = if tiled { tiled_bits(lattice, at) } else { lattice.bits(at) };
-        let slope = gradient(bits, dimensions);
-        let falloff = (-sum(axes().map(|a| offset[a] * offset[a])) + 0.5).max(0.0.into());
-        falloff * falloff * falloff * falloff * sum(axes().map(|a| offset[a] * slope[a]))
-    };
-    sum((0..=dimensions).map(corner)) / peak(dimensions)
+            let at = plus(cell, corner);
+            let bits = if tiled { tiled_bits(lattice, at) } else { lattice.bits(at) };
+            let slope = gradient(bits, dimensions);
+            let falloff = (-sum(axes().map(|a| offset[a] * offset[a])) + 0.5).max(0.0.into());
+            falloff * falloff * falloff * falloff * sum(axes().map(|a| offset[a] * slope[a]))
+        };
+        sum((0..=dimensions).map(corner)) / self.peak(dimensions)
+    }
 }
 
 /// A tiled lattice wraps along the world's axes, on which its points lie half a repeat apart.

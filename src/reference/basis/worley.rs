@@ -1,8 +1,8 @@
 //! Worley noise.
 
-use super::{Cell, Lattice, Real, offsets, plus, signed, split};
+use super::{Cell, Lattice, Real, ReferenceBasis, offsets, plus, signed, split};
 use crate::graph::Metric;
-use crate::graph::basis::worley::{MAX_POINTS, Outcome, Worley};
+use crate::graph::basis::worley::{MAX_POINTS, Outcome, Poisson, Worley};
 use crate::lattice::{draw, uniform};
 use crate::reference::real::sum;
 
@@ -14,30 +14,32 @@ pub(super) struct Feature {
     distance: f64,
 }
 
-pub(super) fn worley<T: Real>(lattice: &Lattice, position: [T; 4], settings: &Worley) -> T {
-    let (cell, inside) = split(position);
-    let plain = inside.map(Real::value);
-    let found = nearest(lattice, cell, plain, settings);
-    match settings.result {
-        Outcome::Nearest | Outcome::Distances(_) => sum((0..settings.result.rank()).map(|k| {
-            length(settings.metric, std::array::from_fn(|a| inside[a] - found[k].position[a]))
-                * settings.result.weights()[k]
-        })),
-        Outcome::Cell | Outcome::Point => signed(draw(found[0].bits, 0)).into(),
-        // The border with another point is the plane halfway to it, and is no nearer than half
-        // the difference of their distances.
-        Outcome::Edge => {
-            let own = found[0].position;
-            let mut best = T::from(f64::INFINITY);
-            search(lattice, cell, plain, settings, |other| {
-                let across: [f64; 4] = std::array::from_fn(|a| other.position[a] - own[a]);
-                if across != [0.0; 4] {
-                    let along = |a: usize| (-inside[a] + own[a] + across[a] / 2.0) * across[a];
-                    best = best.min(sum((0..4).map(along)) / length(Metric::Euclidean, across));
-                }
-                found[0].distance + 2.0 * best.value()
-            });
-            best
+impl ReferenceBasis for Worley {
+    fn noise<T: Real>(&self, lattice: &Lattice, position: [T; 4]) -> T {
+        let (cell, inside) = split(position);
+        let plain = inside.map(Real::value);
+        let found = nearest(lattice, cell, plain, self);
+        match self.result {
+            Outcome::Nearest | Outcome::Distances(_) => sum((0..self.result.rank()).map(|k| {
+                length(self.metric, std::array::from_fn(|a| inside[a] - found[k].position[a]))
+                    * self.result.weights()[k]
+            })),
+            Outcome::Cell | Outcome::Point => signed(draw(found[0].bits, 0)).into(),
+            // The border with another point is the plane halfway to it, and is no nearer than half
+            // the difference of their distances.
+            Outcome::Edge => {
+                let own = found[0].position;
+                let mut best = T::from(f64::INFINITY);
+                search(lattice, cell, plain, self, |other| {
+                    let across: [f64; 4] = std::array::from_fn(|a| other.position[a] - own[a]);
+                    if across != [0.0; 4] {
+                        let along = |a: usize| (-inside[a] + own[a] + across[a] / 2.0) * across[a];
+                        best = best.min(sum((0..4).map(along)) / length(Metric::Euclidean, across));
+                    }
+                    found[0].distance + 2.0 * best.value()
+                });
+                best
+            }
         }
     }
 }
@@ -97,7 +99,7 @@ fn search(
 
 /// The points in a cell: one, or the Poisson distribution inverted at a uniform number.
 fn count(bits: u32, settings: &Worley) -> u32 {
-    let Some(mean) = settings.poisson else { return 1 };
+    let Some(Poisson { mean, .. }) = settings.poisson else { return 1 };
     let mut count = 0;
     let mut chance = (-mean).exp();
     let mut rest = uniform(bits) - chance;

@@ -1,0 +1,52 @@
+//! Worley noise from the borders between cells, in the Euclidean metric.
+
+use super::ranked::Ranked;
+use super::search::{FAR, Scatter, search};
+use crate::cpu::basis::Jet;
+use crate::cpu::lanes::Lanes;
+use crate::cpu::lattice::{ANY, Lattice, Position};
+use crate::graph::Metric;
+
+/// The distance to the nearest border. The border with another point is the plane halfway to it,
+/// and is no nearer than half the difference of their distances.
+#[inline(always)]
+pub(super) fn worley_edge_jet<L: Lanes>(
+    found: &Ranked<L>,
+    lattice: Lattice<L, ANY>,
+    at: Position<L>,
+    scatter: Scatter,
+) -> Jet<L> {
+    let lanes = lattice.lanes;
+    let dimensions = lattice.dimensions();
+    let zero = lanes.float(0.0);
+    let own = found.points[0];
+    let f1 = found.lengths[0].sqrt();
+    let mut jet = Jet::flat(lanes.float(1e3));
+    search(
+        lattice,
+        at,
+        Scatter { metric: Metric::Euclidean, ..scatter },
+        #[inline(always)]
+        |other, length, _| {
+            let mut inward = [zero; 4];
+            let mut squared = zero;
+            let mut height = zero;
+            for axis in 0..dimensions {
+                inward[axis] = own[axis] - other[axis];
+                squared = inward[axis].mul_add(inward[axis], squared);
+                height = inward[axis]
+                    .mul_add(inward[axis].mul_add(0.5, at.inside[axis] - own[axis]), height);
+            }
+            let scale = lanes.float(1.0) / squared.max(1e-20).sqrt();
+            let nearer =
+                (height * scale).less(jet.value).and(zero.less(squared)).and(length.less(FAR));
+            jet.value = nearer.pick(height * scale, jet.value);
+            for axis in 0..dimensions {
+                jet.slope[axis] = nearer.pick(inward[axis] * scale, jet.slope[axis]);
+            }
+            let reach = jet.value.mul_add(2.0, f1) + 1e-5;
+            reach * reach
+        },
+    );
+    jet
+}

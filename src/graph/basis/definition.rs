@@ -1,0 +1,66 @@
+//! What every basis must say about itself.
+
+use super::simplex::repeat_length;
+use crate::error::Result;
+use crate::range::Range;
+use crate::shaders::Call;
+
+/// The questions that the plan and the shader writer ask of a basis. None has a default answer, as
+/// a wrong one would go unnoticed.
+pub(crate) trait Definition {
+    /// Refuses dimensions in which the basis does not exist, or cannot tile if it must. `label`
+    /// names the node.
+    fn check(&self, label: &str, dimensions: usize, tiles: bool) -> Result<()>;
+
+    /// The lattice that its kernels stand on.
+    fn geometry(&self, dimensions: usize) -> Geometry;
+
+    /// What the values of its kernels are divided by.
+    fn peak(&self, dimensions: usize) -> f64;
+
+    /// What the noise then never leaves.
+    fn bounds(&self, dimensions: usize) -> Range;
+
+    /// Whether the value jumps at the borders of cells.
+    fn jumps(&self) -> bool;
+
+    /// Whether it looks wrong with under two pixels to a cell.
+    fn aliases(&self) -> bool;
+
+    /// Whether its jets have second derivatives, which the eroded fractal needs.
+    fn has_curvature(&self) -> bool;
+
+    /// The work per sample, in octaves of 2D Perlin noise, which has four lattice points.
+    fn cost(&self, dimensions: usize) -> f64;
+
+    /// Its functions in `shaders/`.
+    fn shader(&self, dimensions: usize) -> Call;
+}
+
+/// How a lattice's points lie, and what they hold.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Geometry {
+    /// Random bits at the corners of squares, cubes or hypercubes.
+    Square,
+    /// The same, always in 3D. In 2D, the noise is the slice at z = 0.
+    Cubic,
+    /// Random bits at the corners of simplices.
+    Simplex,
+    /// The coefficients of a wavelet tile, two to a cell, with the normal it is projected along.
+    Wavelet(Option<[f64; 3]>),
+}
+
+impl Geometry {
+    /// The cells after which a tiled lattice can repeat along `axis`.
+    pub fn repeat_length(self, dimensions: usize, axis: usize) -> f64 {
+        match self {
+            Self::Simplex => repeat_length(dimensions, axis),
+            Self::Square | Self::Cubic | Self::Wavelet(_) => 1.0,
+        }
+    }
+}
+
+/// The cost of visiting `side` lattice points along each axis.
+pub(super) fn cost_of_points(side: f64, dimensions: usize) -> f64 {
+    side.powi(dimensions as i32) / 4.0
+}
