@@ -9,7 +9,7 @@ use super::basis::{FastPath, fast_path};
 use super::block::{Sites, WIDTH, each_vector};
 use super::fade::fade;
 use super::lanes::{F, Lanes, U};
-use super::lattice::{ANY, Lattice, signed, specialty};
+use super::lattice::{ANY, Lattice, signed_value, specialty};
 use super::locate::Locator;
 use super::sampler::BlockSampler;
 use crate::graph::basis::interpolation::Fade;
@@ -118,7 +118,7 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const
                             };
                             corners[corner].copy_from_slice(&slope[..AXES]);
                         } else {
-                            corners[corner][0] = signed(bits);
+                            corners[corner][0] = signed_value(bits);
                         }
                     }
                 }

@@ -3,7 +3,8 @@
 use std::f32::consts::PI;
 
 use super::lanes::{F, Lanes};
-use super::real::{polynomial, sine_turns};
+use super::math::sine_turns;
+use super::real::polynomial;
 use crate::graph::basis::interpolation::Fade;
 
 /// A two-point curve, and its first and second derivatives.

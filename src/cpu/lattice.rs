@@ -1,4 +1,4 @@
-//! Random bits for cells, a vector at a time. The twin of `shaders/lattice.wgsl`.
+//! Random bits for cells, a vector at a time.
 
 use super::lanes::{F, Lanes, U};
 use crate::lattice::{AXIS_MULTIPLIERS, GOLDEN, MIXERS, Randomness, Tile};
@@ -109,7 +109,7 @@ impl<'a, L: Lanes, const D: usize> Lattice<'a, L, D> {
     }
 
     #[inline(always)]
-    pub fn bits(self, mut cell: [U<L>; 4]) -> U<L> {
+    pub fn cell_bits(self, mut cell: [U<L>; 4]) -> U<L> {
         for axis in 0..self.dimensions() {
             cell[axis] = self.term(axis, cell[axis]);
         }
@@ -128,6 +128,6 @@ pub(super) fn draw<L: Lanes>(bits: U<L>, index: u32) -> U<L> {
 
 /// Random bits as a value from -1 to 1.
 #[inline(always)]
-pub(super) fn signed<L: Lanes>(bits: U<L>) -> F<L> {
+pub(super) fn signed_value<L: Lanes>(bits: U<L>) -> F<L> {
     bits.signed() * (1.0 / 2147483648.0)
 }

@@ -1,9 +1,9 @@
-//! Arithmetic and shaping. The twin of `shaders/math.wgsl`.
+//! Arithmetic and shaping.
 
 use std::f32::consts::{LN_2, TAU};
 
-use super::lanes::Lanes;
-use super::real::{Real, exp2, log2, sine_turns};
+use super::lanes::{F, Lanes};
+use super::real::{Real, exp2, log2, polynomial};
 use crate::graph::math::{self, Math};
 use crate::plan::Span;
 
@@ -17,24 +17,31 @@ pub(super) fn apply<L: Lanes, const G: usize>(op: Math, [a, b, c]: [Real<L, G>; 
         Math::Add => a + b,
         Math::Subtract => a - b,
         Math::Multiply => a * b,
-        Math::Divide => unless_zero(b, a.over(b).clamp(-HUGE, HUGE)),
-        Math::Modulo => unless_zero(b, modulo(a, b)),
+        Math::Divide => divide(a, b),
+        Math::Modulo => modulo(a, b),
         Math::Power => power(a, b),
         Math::Min => a.min(b),
         Math::Max => a.max(b),
         Math::SmoothMin => smooth_min(a, b, c),
-        Math::SmoothMax => -smooth_min(-a, -b, c),
-        Math::Mix => a + (b - a) * c,
+        Math::SmoothMax => smooth_max(a, b, c),
+        Math::Mix => between(a, b, c),
         Math::Edge => edge(a, b),
         Math::Abs => a.abs(),
-        Math::Sine => a.chain(sine_turns(a.value / TAU), sine_turns(a.value / TAU + 0.25)),
-        Math::Terrace => {
-            let steps = a.over(b);
-            let level = Real::flat(steps.value.floor());
-            (edge(steps - level - 0.5, c * 0.5) + level) * b
-        }
-        Math::Flat => Real::flat(a.value),
+        Math::Sine => sine(a),
+        Math::Terrace => terrace(a, b, c),
+        Math::Flat => flatten(a),
     }
+}
+
+/// The sine of an angle in turns: folded into a quarter turn either way, then Taylor's series.
+#[inline(always)]
+pub(super) fn sine_turns<L: Lanes>(turns: F<L>) -> F<L> {
+    let phase = turns - (turns + 0.5).floor();
+    let x = phase.abs().min(-phase.abs() + 0.5).flipped(phase.bits()) * TAU;
+    x * polynomial(
+        x * x,
+        [1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362880.0, -1.0 / 39916800.0],
+    )
 }
 
 #[inline(always)]
@@ -43,10 +50,16 @@ fn unless_zero<L: Lanes, const G: usize>(divisor: Real<L, G>, result: Real<L, G>
 }
 
 #[inline(always)]
+fn divide<L: Lanes, const G: usize>(a: Real<L, G>, b: Real<L, G>) -> Real<L, G> {
+    unless_zero(b, a.over(b).clamp(-HUGE, HUGE))
+}
+
+#[inline(always)]
 fn modulo<L: Lanes, const G: usize>(a: Real<L, G>, b: Real<L, G>) -> Real<L, G> {
     let rest = a - b * Real::flat((a.value / b.value).clamp(-1e30, 1e30).floor());
     // Rounding must not leave the interval from 0 to b.
-    Real { value: rest.value.max(b.value.min(0.0)).min(b.value.max(0.0)), ..rest }
+    let value = rest.value.max(b.value.min(0.0)).min(b.value.max(0.0));
+    unless_zero(b, Real { value, ..rest })
 }
 
 #[inline(always)]
@@ -74,10 +87,45 @@ fn smooth_min<L: Lanes, const G: usize>(
 }
 
 #[inline(always)]
+fn smooth_max<L: Lanes, const G: usize>(
+    a: Real<L, G>,
+    b: Real<L, G>,
+    smoothness: Real<L, G>,
+) -> Real<L, G> {
+    -smooth_min(-a, -b, smoothness)
+}
+
+#[inline(always)]
+fn between<L: Lanes, const G: usize>(a: Real<L, G>, b: Real<L, G>, t: Real<L, G>) -> Real<L, G> {
+    a + (b - a) * t
+}
+
+#[inline(always)]
 fn edge<L: Lanes, const G: usize>(x: Real<L, G>, falloff: Real<L, G>) -> Real<L, G> {
     let t = (x.over(falloff * 2.0) + 0.5).clamp(0.0, 1.0);
     let hard = Real::flat(x.value.less(0.0).pick(0.0, 1.0));
     Real::pick(falloff.value.less(TINY), hard, t * t * (t * -2.0 + 3.0))
+}
+
+#[inline(always)]
+fn sine<L: Lanes, const G: usize>(a: Real<L, G>) -> Real<L, G> {
+    a.chain(sine_turns(a.value / TAU), sine_turns(a.value / TAU + 0.25))
+}
+
+#[inline(always)]
+fn terrace<L: Lanes, const G: usize>(
+    a: Real<L, G>,
+    height: Real<L, G>,
+    ramp: Real<L, G>,
+) -> Real<L, G> {
+    let steps = a.over(height);
+    let level = Real::flat(steps.value.floor());
+    (edge(steps - level - 0.5, ramp * 0.5) + level) * height
+}
+
+#[inline(always)]
+fn flatten<L: Lanes, const G: usize>(a: Real<L, G>) -> Real<L, G> {
+    Real::flat(a.value)
 }
 
 #[inline(always)]
@@ -88,9 +136,14 @@ pub(super) fn curve<L: Lanes, const G: usize>(
 ) -> Real<L, G> {
     let mut sum = x.constant(first as f32);
     for span in spans {
-        let t = ((x - span.start as f32) * span.scale as f32).clamp(0.0, 1.0);
-        let [linear, square, cube] = span.coefficients;
-        sum = sum + t * (t * (t * cube as f32 + square as f32) + linear as f32);
+        sum = sum + curve_span(x, span);
     }
     sum
+}
+
+#[inline(always)]
+fn curve_span<L: Lanes, const G: usize>(x: Real<L, G>, span: &Span) -> Real<L, G> {
+    let t = ((x - span.start as f32) * span.scale as f32).clamp(0.0, 1.0);
+    let [linear, square, cube] = span.coefficients;
+    t * (t * (t * cube as f32 + square as f32) + linear as f32)
 }

@@ -1,6 +1,6 @@
 //! Values that may carry a gradient, and the functions that vectors lack.
 
-use std::f32::consts::{LN_2, SQRT_2, TAU};
+use std::f32::consts::{LN_2, SQRT_2};
 use std::ops::{Add, Mul, Neg, Sub};
 
 use super::lanes::{F, Lanes, M};
@@ -118,17 +118,6 @@ pub(super) fn polynomial<L: Lanes, const N: usize>(x: F<L>, coefficients: [f32; 
         sum = sum.mul_add(x, coefficients[power]);
     }
     sum
-}
-
-/// The sine of an angle in turns: folded into a quarter turn either way, then Taylor's series.
-#[inline(always)]
-pub(super) fn sine_turns<L: Lanes>(turns: F<L>) -> F<L> {
-    let phase = turns - (turns + 0.5).floor();
-    let x = phase.abs().min(-phase.abs() + 0.5).flipped(phase.bits()) * TAU;
-    x * polynomial(
-        x * x,
-        [1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362880.0, -1.0 / 39916800.0],
-    )
 }
 
 /// The binary logarithm of a positive number: its exponent, plus the series of atanh for a

@@ -8,7 +8,7 @@ use super::basis::worley::search::feature_point;
 use super::basis::{FastPath, fast_path, perlin, simplex, value};
 use super::fade::fade;
 use super::lanes::{F, Lanes, MOST, Scalar, U};
-use super::lattice::{Lattice, draw, signed, specialty};
+use super::lattice::{Lattice, draw, signed_value, specialty};
 use super::level::{Simd, with_lanes};
 use super::metric::finish;
 use crate::graph::Metric;
@@ -250,7 +250,7 @@ fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
             cell[k] = (step - FIRST_CELL) + (fixed[k] >> 32) as u32;
             offset[k] = fraction(lanes.uint(fixed[k] as u32)) - step.signed();
         }
-        let bits = lattice.bits(cell);
+        let bits = lattice.cell_bits(cell);
         let mut part = zero;
         if KIND == WORLEY {
             for k in 0..D {
@@ -271,7 +271,8 @@ fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
             for k in 0..D {
                 part = (-part).mul_add(fade(Fade::Quintic, offset[k].abs())[0], part);
             }
-            part = part * if KIND == PERLIN { perlin::ramp(bits, offset, D) } else { signed(bits) };
+            part = part
+                * if KIND == PERLIN { perlin::ramp(bits, offset, D) } else { signed_value(bits) };
         }
         total = if vector == 0 {
             part

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::{Jet, Lanes, Position};
-use crate::cpu::real::sine_turns;
+use crate::cpu::math::sine_turns;
 
 #[inline(always)]
 pub(super) fn coordinate_jet<L: Lanes>(at: Position<L>) -> Jet<L> {

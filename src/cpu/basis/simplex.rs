@@ -157,7 +157,7 @@ pub(in crate::cpu) fn corner_bits<L: Lanes, const D: usize>(
     lattice: Lattice<L, D>,
     point: [U<L>; 4],
 ) -> U<L> {
-    lattice.bits(if lattice.tiles() { halves(point, lattice.dimensions()) } else { point })
+    lattice.cell_bits(if lattice.tiles() { halves(point, lattice.dimensions()) } else { point })
 }
 
 /// A tiled lattice wraps along the world's axes, on which its points lie half a repeat apart.

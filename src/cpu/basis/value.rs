@@ -3,7 +3,7 @@
 use super::interpolation::{Curve, Plane, Side, blend, weighted_jet};
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{ANY, Lattice, Position, signed, specialty};
+use crate::cpu::lattice::{ANY, Lattice, Position, signed_value, specialty};
 use crate::graph::basis::interpolation::Blend;
 use crate::graph::basis::value::Value;
 use crate::plan::Leaf;
@@ -53,7 +53,7 @@ pub(in crate::cpu) fn value_noise<L: Lanes, const D: usize>(
 /// A corner has the same height from everywhere.
 #[inline(always)]
 fn corner_value<L: Lanes>(bits: U<L>) -> F<L> {
-    signed(bits)
+    signed_value(bits)
 }
 
 #[inline(always)]
@@ -76,5 +76,5 @@ fn value_jet<L: Lanes>(
 /// A lattice point is level, at a random height.
 #[inline(always)]
 fn tangent_plane<L: Lanes>(bits: U<L>) -> Plane<L> {
-    Plane { height: signed(bits), gradient: [bits.1.float(0.0); 4] }
+    Plane { height: signed_value(bits), gradient: [bits.1.float(0.0); 4] }
 }

@@ -2,7 +2,7 @@
 
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_with};
 use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{ANY, Lattice, Position, signed, specialty};
+use crate::cpu::lattice::{ANY, Lattice, Position, signed_value, specialty};
 use crate::graph::basis::white::White;
 use crate::plan::Leaf;
 
@@ -28,7 +28,7 @@ impl CpuBasis for White {
 
 #[inline(always)]
 fn white_noise<L: Lanes, const D: usize>(lattice: Lattice<L, D>, at: Position<L>) -> F<L> {
-    signed(lattice.bits(at.cell))
+    signed_value(lattice.cell_bits(at.cell))
 }
 
 #[inline(always)]

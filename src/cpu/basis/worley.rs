@@ -6,7 +6,7 @@ pub(in crate::cpu) mod search;
 
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
 use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{ANY, Lattice, Position, draw, signed, specialty};
+use crate::cpu::lattice::{ANY, Lattice, Position, draw, signed_value, specialty};
 use crate::cpu::metric::finish;
 use crate::graph::Metric;
 use crate::graph::basis::worley::{Outcome, Worley};
@@ -73,7 +73,7 @@ fn worley_f1<L: Lanes, const D: usize>(
 /// The nearest point's random value.
 #[inline(always)]
 fn worley_cell<L: Lanes>(found: &Ranked<L>) -> F<L> {
-    signed(draw(found.bits, 0))
+    signed_value(draw(found.bits, 0))
 }
 
 /// The vector to the nearest point, as the slope.

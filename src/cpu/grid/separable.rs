@@ -10,7 +10,7 @@ use crate::cpu::basis::perlin::{improved_gradient, perlin_gradient};
 use crate::cpu::basis::{FastPath, fast_path};
 use crate::cpu::block::copy_held;
 use crate::cpu::lanes::{F, Lanes, Scalar, U};
-use crate::cpu::lattice::{ANY, Lattice, signed, specialty};
+use crate::cpu::lattice::{ANY, Lattice, signed_value, specialty};
 use crate::cpu::locate::split;
 use crate::lattice::Tile;
 use crate::plan::{Fixed, Leaf};
@@ -51,10 +51,12 @@ pub(super) fn fill<L: Lanes>(
     }
     let Some(path) = fast_path(leaf) else { return };
     match (path, specialty(leaf)) {
-        (FastPath::Value(_), 2) => run!(2, 2, false, |l, terms| [signed(l.join(terms)); 4]),
-        (FastPath::Value(_), 3) => run!(3, 2, false, |l, terms| [signed(l.join(terms)); 4]),
-        (FastPath::Value(_), _) => run!(ANY, 2, false, |l, terms| [signed(l.join(terms)); 4]),
-        (FastPath::Spline(_), _) => run!(ANY, 4, false, |l, terms| [signed(l.join(terms)); 4]),
+        (FastPath::Value(_), 2) => run!(2, 2, false, |l, terms| [signed_value(l.join(terms)); 4]),
+        (FastPath::Value(_), 3) => run!(3, 2, false, |l, terms| [signed_value(l.join(terms)); 4]),
+        (FastPath::Value(_), _) => run!(ANY, 2, false, |l, terms| [signed_value(l.join(terms)); 4]),
+        (FastPath::Spline(_), _) => {
+            run!(ANY, 4, false, |l, terms| [signed_value(l.join(terms)); 4])
+        }
         (FastPath::Perlin(_), 2) => run!(2, 2, true, |l, terms| perlin_gradient(l.join(terms), 2)),
         (FastPath::Perlin(_), 3) => run!(3, 2, true, |l, terms| perlin_gradient(l.join(terms), 3)),
         (FastPath::Perlin(_), _) => {

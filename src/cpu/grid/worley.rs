@@ -120,7 +120,7 @@ fn features<L: Lanes>(
                     offset[2] + start[2].0,
                     offset[3] + start[3].0,
                 ];
-                let bits = draw(lattice.bits(cell), 0);
+                let bits = draw(lattice.cell_bits(cell), 0);
                 let mut depth = lanes.float(0.0);
                 for axis in 0..dimensions {
                     let position =

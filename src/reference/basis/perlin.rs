@@ -29,7 +29,7 @@ impl ReferenceBasis for Perlin {
         let (cell, inside) = split(position);
         let dimensions = lattice.dimensions;
         let ramp = |corner: Cell| {
-            let slope = gradient(lattice.bits(plus(cell, corner)), dimensions);
+            let slope = gradient(lattice.cell_bits(plus(cell, corner)), dimensions);
             sum((0..dimensions).map(|axis| (inside[axis] - corner[axis] as f64) * slope[axis]))
         };
         faded(self.fade, &inside[..dimensions], ramp) / self.peak(dimensions)

@@ -24,7 +24,7 @@ impl ReferenceBasis for Simplex {
             let offset = along.map(|part| part - shear);
 
             let at = plus(cell, corner);
-            let bits = if tiled { tiled_bits(lattice, at) } else { lattice.bits(at) };
+            let bits = if tiled { tiled_bits(lattice, at) } else { lattice.cell_bits(at) };
             let slope = gradient(bits, dimensions);
             let falloff = (-sum(axes().map(|a| offset[a] * offset[a])) + 0.5).max(0.0.into());
             falloff * falloff * falloff * falloff * sum(axes().map(|a| offset[a] * slope[a]))

@@ -1,7 +1,7 @@
 //! Value noise.
 
 use super::interpolation::{faded, splined};
-use super::{Cell, Lattice, Real, ReferenceBasis, plus, signed, split};
+use super::{Cell, Lattice, Real, ReferenceBasis, plus, signed_value, split};
 use crate::graph::basis::interpolation::Blend;
 use crate::graph::basis::value::Value;
 
@@ -9,7 +9,7 @@ impl ReferenceBasis for Value {
     fn noise<T: Real>(&self, lattice: &Lattice, position: [T; 4]) -> T {
         let (cell, inside) = split(position);
         let inside = &inside[..lattice.dimensions];
-        let point = |offset: Cell| T::from(signed(lattice.bits(plus(cell, offset))));
+        let point = |offset: Cell| T::from(signed_value(lattice.cell_bits(plus(cell, offset))));
         match self.blend {
             Blend::Fade(fade) => faded(fade, inside, point),
             Blend::Spline(spline) => splined(&spline, inside, [0; 4], &point),

@@ -1,6 +1,6 @@
 //! Worley noise.
 
-use super::{Cell, Lattice, Real, ReferenceBasis, offsets, plus, signed, split};
+use super::{Cell, Lattice, Real, ReferenceBasis, offsets, plus, signed_value, split};
 use crate::graph::Metric;
 use crate::graph::basis::worley::{MAX_POINTS, Outcome, Poisson, Worley};
 use crate::lattice::{draw, uniform};
@@ -24,7 +24,7 @@ impl ReferenceBasis for Worley {
                 length(self.metric, std::array::from_fn(|a| inside[a] - found[k].position[a]))
                     * self.result.weights()[k]
             })),
-            Outcome::Cell | Outcome::Point => signed(draw(found[0].bits, 0)).into(),
+            Outcome::Cell | Outcome::Point => signed_value(draw(found[0].bits, 0)).into(),
             // The border with another point is the plane halfway to it, and is no nearer than half
             // the difference of their distances.
             Outcome::Edge => {
@@ -83,7 +83,7 @@ fn search(
                 continue;
             }
             any_near = true;
-            let cell_bits = lattice.bits(plus(cell, offset));
+            let cell_bits = lattice.cell_bits(plus(cell, offset));
             for bits in (0..count(cell_bits, settings)).map(|index| draw(cell_bits, index)) {
                 let position = place(bits, corner, lattice.dimensions, settings.jitter);
                 let distance =
