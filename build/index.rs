@@ -59,8 +59,8 @@ fn item(names: &Names, source: &Source, name: &str, node: &GlobalDeclarationNode
     let mut bytes = node.span().range();
     let line = source.line(bytes.start);
     let comment = source.comment_above(bytes.start);
-    let kind = match node.node() {
-        GlobalDeclaration::Declaration(declaration) => declared_kind(declaration),
+    let category = match node.node() {
+        GlobalDeclaration::Declaration(declaration) => declared_category(declaration),
         GlobalDeclaration::TypeAlias(_) => {
             // Only the type is kept: what follows `alias Name =`, without the semicolon.
             let tokens = &source.tokens_in(bytes.clone())[3..];
@@ -71,14 +71,14 @@ fn item(names: &Names, source: &Source, name: &str, node: &GlobalDeclarationNode
         _ => "Other".into(),
     };
     format!(
-        "Item {{ name: Name::r#{name}, file: File::{}, line: {line}, kind: Kind::{kind}, \
+        "Item {{ name: Name::r#{name}, file: File::{}, line: {line}, category: Category::{category}, \
          comment: {comment:?}, pieces: &[{}] }}",
         variant(source),
         Cutter::new(names, source, name, node).pieces(bytes, 0),
     )
 }
 
-fn declared_kind(declaration: &Declaration) -> String {
+fn declared_category(declaration: &Declaration) -> String {
     let is_flag = declaration.ty.as_ref().is_some_and(|it| *it.ident.name() == "bool");
     match (declaration.kind, declaration.initializer.as_deref().and_then(whole_number)) {
         (DeclarationKind::Override, _) => format!("Override {{ is_flag: {is_flag} }}"),

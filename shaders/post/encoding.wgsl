@@ -1,5 +1,5 @@
 // Turns raw planes into stored pixels: range, sea level, colour, hillshade and normals.
-// The twin of src/post/encoding.rs, which describes the fields of Mapping.
+// The twin of src/post/encoding.rs, which describes the fields of EncodingParameters.
 
 // What the picture shows, and how many floats are read for a pixel.
 override LOOK: u32;
@@ -10,7 +10,7 @@ override BITS: u32;
 override FLOAT: bool;
 override SRGB: bool;
 
-struct Mapping {
+struct EncodingParameters {
     low: vec4<f32>,
     scale: vec4<f32>,
     base: vec4<f32>,
@@ -18,7 +18,7 @@ struct Mapping {
     most: f32,
     sea: f32,
     floor: f32,
-    lean: vec2<f32>,
+    slope_scale: vec2<f32>,
     shore: f32,
     width: u32,
     rows: u32,
@@ -26,20 +26,20 @@ struct Mapping {
     unused: vec2<u32>,
 }
 
-@group(0) @binding(0) var<uniform> mapping: Mapping;
+@group(0) @binding(0) var<uniform> parameters: EncodingParameters;
 @group(0) @binding(1) var<storage, read> planes: array<f32>;
 @group(0) @binding(2) var<storage, read_write> words: array<u32>;
 @group(0) @binding(3) var<storage, read> ramp: array<vec4<f32>>;
 
 fn mapped(heights: vec4<f32>) -> vec4<f32> {
-    let values = (heights - mapping.low) * mapping.scale + mapping.base;
-    return clamp(values, vec4(mapping.least), vec4(mapping.most));
+    let values = (heights - parameters.low) * parameters.scale + parameters.base;
+    return clamp(values, vec4(parameters.least), vec4(parameters.most));
 }
 
 fn color(height: f32) -> vec4<f32> {
     let t = mapped(vec4(height)).x;
-    let under = t < mapping.shore;
-    let part = select((t - mapping.shore) / max(1.0 - mapping.shore, 1e-9), t / mapping.shore, under);
+    let under = t < parameters.shore;
+    let part = select((t - parameters.shore) / max(1.0 - parameters.shore, 1e-9), t / parameters.shore, under);
     let place = part * f32(HALF - 1u);
     let entry = min(u32(place), HALF - 2u);
     let row = select(HALF, 0u, under) + entry;
@@ -50,13 +50,13 @@ fn color(height: f32) -> vec4<f32> {
 fn pixel(index: u32) -> vec4<f32> {
     let at = index * PLANES + min(vec4(0u, 1u, 2u, 3u), vec4(PLANES - 1u));
     let values = vec4(planes[at.x], planes[at.y], planes[at.z], planes[at.w]);
-    let height = values.x - mapping.sea;
-    let lean = clamp(values.yz * mapping.lean, vec2(-1e9), vec2(1e9));
-    let normal = normalize(vec3(select(lean, vec2(0.0), height < mapping.floor), 1.0));
+    let height = values.x - parameters.sea;
+    let slope = clamp(values.yz * parameters.slope_scale, vec2(-1e9), vec2(1e9));
+    let normal = normalize(vec3(select(slope, vec2(0.0), height < parameters.floor), 1.0));
     // The sun is in the top left, 45 degrees up.
     let light = max(dot(normal, vec3(-0.5, -0.5, sqrt(0.5))), 0.0);
     if LOOK == LOOK_HEIGHTS {
-        let shown = mapped(max(values - mapping.sea, vec4(mapping.floor)));
+        let shown = mapped(max(values - parameters.sea, vec4(parameters.floor)));
         if PLANES == 1u {
             return vec4(shown.xxx, 1.0);
         } else {
@@ -100,18 +100,18 @@ fn stored(linear: vec4<f32>) -> vec4<u32> {
 // An invocation takes four pixels of a row, which fill whole words in every format.
 @compute @workgroup_size(64)
 fn encode(@builtin(global_invocation_id) id: vec3<u32>) {
-    let fours = (mapping.width + 3u) / 4u;
+    let fours = (parameters.width + 3u) / 4u;
     let index = id.y * SPREAD + id.x;
     let row = index / fours;
     let four = index - row * fours;
-    if row >= mapping.rows {
+    if row >= parameters.rows {
         return;
     }
-    var at = row * mapping.pitch + four * (CHANNELS * BITS / 8u);
+    var at = row * parameters.pitch + four * (CHANNELS * BITS / 8u);
     var word = 0u;
     var filled = 0u;
     for (var n = 0u; n < 4u; n++) {
-        let bits = stored(pixel(row * mapping.width + min(4u * four + n, mapping.width - 1u)));
+        let bits = stored(pixel(row * parameters.width + min(4u * four + n, parameters.width - 1u)));
         for (var channel = 0u; channel < CHANNELS; channel++) {
             word |= bits[channel] << filled;
             filled += BITS;

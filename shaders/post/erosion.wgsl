@@ -1,7 +1,7 @@
 // The passes of erosion. Each gathers: a cell reads its neighbours and writes only itself.
-// The twin of src/post/erosion/rules.rs, which describes the fields of Rules.
+// The twin of src/post/erosion/rules.rs, which describes the fields of ErosionParameters.
 
-struct Rules {
+struct ErosionParameters {
     size: vec2<u32>,
     source: vec2<u32>,
     weights: vec2<f32>,
@@ -17,7 +17,7 @@ struct Rules {
     unused: u32,
 }
 
-@group(0) @binding(0) var<uniform> rules: Rules;
+@group(0) @binding(0) var<uniform> parameters: ErosionParameters;
 @group(0) @binding(1) var<storage, read> heights: array<f32>;
 // How much water prefers each cell. In a mix, the second map.
 @group(0) @binding(2) var<storage, read> pulls: array<f32>;
@@ -45,16 +45,16 @@ struct Place {
 }
 
 fn place_of(cell: vec2<u32>) -> Place {
-    let last = rules.size - 1u;
-    let wraps = rules.edges == WRAPPED;
+    let last = parameters.size - 1u;
+    let wraps = parameters.edges == WRAPPED;
     let at_edge = vec4(cell == vec2(0u), cell == last).xzyw;
     let inside = cell.xxyy + vec4(0xFFFFFFFFu, 1u, 0xFFFFFFFFu, 1u);
     let near = select(inside, select(cell.xxyy, vec4(last.x, 0u, last.y, 0u), wraps), at_edge);
     let beyond = at_edge & vec4(!wraps);
     return Place(
-        cell.y * rules.size.x + cell.x,
-        vec4(cell.yy, near.zw) * rules.size.x + vec4(near.xy, cell.xx),
-        near.zzww * rules.size.x + near.xyxy,
+        cell.y * parameters.size.x + cell.x,
+        vec4(cell.yy, near.zw) * parameters.size.x + vec4(near.xy, cell.xx),
+        near.zzww * parameters.size.x + near.xyxy,
         beyond,
         beyond.xyxy | beyond.zzww,
     );
@@ -65,7 +65,7 @@ fn heights_at(i: vec4<u32>) -> vec4<f32> {
 }
 
 fn pulls_at(i: vec4<u32>, beyond: vec4<bool>) -> vec4<f32> {
-    let outside = vec4(f32(rules.edges == OPEN));
+    let outside = vec4(f32(parameters.edges == OPEN));
     return select(vec4(pulls[i.x], pulls[i.y], pulls[i.z], pulls[i.w]), outside, beyond);
 }
 
@@ -74,7 +74,7 @@ fn rises(at: Place) -> Ring {
     let own = heights[at.own];
     let sides = heights_at(at.sides) - own;
     let corners = heights_at(at.corners) - own;
-    if !any(at.sides_beyond & vec4(rules.edges == OPEN)) {
+    if !any(at.sides_beyond & vec4(parameters.edges == OPEN)) {
         return Ring(sides, corners);
     }
     // For a corner beyond an edge, the cell as far inside that edge.
@@ -96,13 +96,13 @@ fn total(v: vec4<f32>) -> f32 {
 fn slumped(rise: Ring) -> f32 {
     let along = rise[0];
     let across = 0.25 * ((rise[1].zwyw - rise[1].xyxz) + (along.wwyy - along.zzxx));
-    let excess = 1.0 - rules.talus / sqrt(along * along + across * across + 1e-30);
-    return total(along * (0.2 * max(excess, vec4(0.0)) + rules.creep));
+    let excess = 1.0 - parameters.talus / sqrt(along * along + across * across + 1e-30);
+    return total(along * (0.2 * max(excess, vec4(0.0)) + parameters.creep));
 }
 
 // How strongly four drops draw water.
 fn weight(drops: vec4<f32>) -> vec4<f32> {
-    let slope = max(drops, vec4(0.0)) / rules.rise;
+    let slope = max(drops, vec4(0.0)) / parameters.rise;
     return slope * slope;
 }
 
@@ -126,7 +126,7 @@ fn inflow(i: vec4<u32>, beyond: vec4<bool>, rise: vec4<f32>) -> vec2<f32> {
 
 @compute @workgroup_size(16, 4)
 fn slump(@builtin(global_invocation_id) id: vec3<u32>) {
-    if any(id.xy >= rules.size) { return; }
+    if any(id.xy >= parameters.size) { return; }
     let at = place_of(id.xy);
     results[at.own] = heights[at.own] + slumped(rises(at));
 }
@@ -134,7 +134,7 @@ fn slump(@builtin(global_invocation_id) id: vec3<u32>) {
 // One over the sum of a cell's outflows, which turns their weights into shares.
 @compute @workgroup_size(16, 4)
 fn share(@builtin(global_invocation_id) id: vec3<u32>) {
-    if any(id.xy >= rules.size) { return; }
+    if any(id.xy >= parameters.size) { return; }
     let at = place_of(id.xy);
     let flows = outflows(at, rises(at));
     results[at.own] = 1.0 / (STAYING + total(flows[0] + flows[1]));
@@ -143,7 +143,7 @@ fn share(@builtin(global_invocation_id) id: vec3<u32>) {
 // Stream power: a river cuts in proportion to its slope and the square root of its water.
 @compute @workgroup_size(16, 4)
 fn carve(@builtin(global_invocation_id) id: vec3<u32>) {
-    if any(id.xy >= rules.size) { return; }
+    if any(id.xy >= parameters.size) { return; }
     let at = place_of(id.xy);
     let height = heights[at.own];
     let rise = rises(at);
@@ -155,15 +155,15 @@ fn carve(@builtin(global_invocation_id) id: vec3<u32>) {
     let drop = -(dot(flows[0], rise[0]) + dot(flows[1], rise[1]) * DIAGONAL) * shares[at.own];
 
     // Never more than half the drop, so that no step digs a pit.
-    let power = rules.cutting * min(sqrt(flow), rules.widest);
-    let cut = min(drop * power / (1.0 + 2.0 * power), max(height - rules.floor, 0.0));
+    let power = parameters.cutting * min(sqrt(flow), parameters.widest);
+    let cut = min(drop * power / (1.0 + 2.0 * power), max(height - parameters.floor, 0.0));
 
     // Sediment settles in hollows, and fills pits until they spill.
     let low = min(rise[0], rise[1]);
     let lowest = min(min(low.x, low.y), min(low.z, low.w));
-    let plain = PLAIN * rules.rise;
+    let plain = PLAIN * parameters.rise;
     let hollow = 0.25 * total(rise[0]);
-    let settled = min(rules.settling * carried / flow, plain + 0.3 * max(hollow, 0.0));
+    let settled = min(parameters.settling * carried / flow, plain + 0.3 * max(hollow, 0.0));
     let laid = min(carried, settled + max(lowest + plain, 0.0));
 
     results[at.own] = height + (laid - cut + slumped(rise));
@@ -173,7 +173,7 @@ fn carve(@builtin(global_invocation_id) id: vec3<u32>) {
 
 @compute @workgroup_size(16, 4)
 fn soften(@builtin(global_invocation_id) id: vec3<u32>) {
-    if any(id.xy >= rules.size) { return; }
+    if any(id.xy >= parameters.size) { return; }
     let at = place_of(id.xy);
     let own = heights[at.own];
     let pulled = (heights_at(at.sides) - own) * 0.125 + (heights_at(at.corners) - own) * 0.0625;
@@ -183,44 +183,44 @@ fn soften(@builtin(global_invocation_id) id: vec3<u32>) {
 // The part of this grid's detail (the second map) that a coarser grid's change has buried.
 @compute @workgroup_size(16, 4)
 fn bury(@builtin(global_invocation_id) id: vec3<u32>) {
-    if any(id.xy >= rules.size) { return; }
+    if any(id.xy >= parameters.size) { return; }
     let at = place_of(id.xy);
     let around = max(abs(heights_at(at.sides)), abs(heights_at(at.corners)));
     let moved = max(abs(heights[at.own]), max(max(around.x, around.y), max(around.z, around.w)));
-    results[at.own] = pulls[at.own] * min(moved / (rules.talus + 1e-9), 1.0);
+    results[at.own] = pulls[at.own] * min(moved / (parameters.talus + 1e-9), 1.0);
 }
 
 // The mean of the source over each cell. Lengths are in units of which a source cell has
-// `rules.size` and a result `rules.source`. The sum is of differences, so level ground stays level.
+// `size` and a result `source`. The sum is of differences, so level ground stays level.
 @compute @workgroup_size(16, 4)
 fn resample(@builtin(global_invocation_id) id: vec3<u32>) {
-    if any(id.xy >= rules.size) { return; }
-    let start = id.xy * rules.source;
-    let end = start + rules.source;
-    let first = start / rules.size;
-    let base = heights[first.y * rules.source.x + first.x];
+    if any(id.xy >= parameters.size) { return; }
+    let start = id.xy * parameters.source;
+    let end = start + parameters.source;
+    let first = start / parameters.size;
+    let base = heights[first.y * parameters.source.x + first.x];
     var sum = 0.0;
-    for (var y = first.y; y * rules.size.y < end.y; y++) {
-        for (var x = first.x; x * rules.size.x < end.x; x++) {
-            let corner = vec2(x, y) * rules.size;
-            let part = vec2<f32>(min(end, corner + rules.size) - max(start, corner)) / vec2<f32>(rules.source);
-            sum += (heights[y * rules.source.x + x] - base) * (part.x * part.y);
+    for (var y = first.y; y * parameters.size.y < end.y; y++) {
+        for (var x = first.x; x * parameters.size.x < end.x; x++) {
+            let corner = vec2(x, y) * parameters.size;
+            let part = vec2<f32>(min(end, corner + parameters.size) - max(start, corner)) / vec2<f32>(parameters.source);
+            sum += (heights[y * parameters.source.x + x] - base) * (part.x * part.y);
         }
     }
-    results[id.y * rules.size.x + id.x] = base + sum;
+    results[id.y * parameters.size.x + id.x] = base + sum;
 }
 
 @compute @workgroup_size(16, 4)
 fn combine(@builtin(global_invocation_id) id: vec3<u32>) {
-    if any(id.xy >= rules.size) { return; }
-    let own = id.y * rules.size.x + id.x;
-    let sum = (heights[own] - rules.origin) * rules.weights.x + pulls[own] * rules.weights.y;
-    results[own] = max(sum, rules.floor);
+    if any(id.xy >= parameters.size) { return; }
+    let own = id.y * parameters.size.x + id.x;
+    let sum = (heights[own] - parameters.origin) * parameters.weights.x + pulls[own] * parameters.weights.y;
+    results[own] = max(sum, parameters.floor);
 }
 
 @compute @workgroup_size(16, 4)
 fn logarithm(@builtin(global_invocation_id) id: vec3<u32>) {
-    if any(id.xy >= rules.size) { return; }
-    let own = id.y * rules.size.x + id.x;
+    if any(id.xy >= parameters.size) { return; }
+    let own = id.y * parameters.size.x + id.x;
     results[own] = log2(max(heights[own], 1.0));
 }

@@ -1,8 +1,8 @@
 // Copies a window out of a heightmap, with its slopes if three planes are wanted.
-// The twin of `Cut` in src/render/source.rs.
+// The twin of `SlopeParameters` in src/render/source.rs.
 
 // The map holds the rows from `top` on of a picture of size `whole`.
-struct Cut {
+struct SlopeParameters {
     whole: vec2<u32>,
     start: vec2<u32>,
     size: vec2<u32>,
@@ -13,29 +13,29 @@ struct Cut {
     unused: vec2<u32>,
 }
 
-@group(0) @binding(0) var<uniform> cut: Cut;
+@group(0) @binding(0) var<uniform> parameters: SlopeParameters;
 @group(0) @binding(1) var<storage, read> map: array<f32>;
 @group(0) @binding(2) var<storage, read_write> planes: array<f32>;
 
 fn height(x: u32, y: u32) -> f32 {
-    return map[(y + cut.whole.y - cut.top) % cut.whole.y * cut.whole.x + x];
+    return map[(y + parameters.whole.y - parameters.top) % parameters.whole.y * parameters.whole.x + x];
 }
 
 // Central differences. At an edge that does not wrap, they are one-sided.
 @compute @workgroup_size(64)
 fn slopes(@builtin(global_invocation_id) id: vec3<u32>) {
     let index = id.y * SPREAD + id.x;
-    let row = index / cut.size.x;
-    if row >= cut.size.y {
+    let row = index / parameters.size.x;
+    if row >= parameters.size.y {
         return;
     }
-    let at = cut.start + vec2(index - row * cut.size.x, row);
-    planes[index * cut.planes] = height(at.x, at.y);
-    if cut.planes == 3u {
-        let wraps = cut.wraps == 1u;
-        let before = select(max(at, vec2(1u)) - 1u, (at + cut.whole - 1u) % cut.whole, wraps);
-        let after = select(min(at + 1u, cut.whole - 1u), (at + 1u) % cut.whole, wraps);
-        let run = vec2<f32>(select(max(after - before, vec2(1u)), vec2(2u), wraps)) * cut.step;
+    let at = parameters.start + vec2(index - row * parameters.size.x, row);
+    planes[index * parameters.planes] = height(at.x, at.y);
+    if parameters.planes == 3u {
+        let wraps = parameters.wraps == 1u;
+        let before = select(max(at, vec2(1u)) - 1u, (at + parameters.whole - 1u) % parameters.whole, wraps);
+        let after = select(min(at + 1u, parameters.whole - 1u), (at + 1u) % parameters.whole, wraps);
+        let run = vec2<f32>(select(max(after - before, vec2(1u)), vec2(2u), wraps)) * parameters.step;
         planes[index * 3u + 1u] = (height(after.x, at.y) - height(before.x, at.y)) / run.x;
         planes[index * 3u + 2u] = (height(at.x, after.y) - height(at.x, before.y)) / run.y;
     }

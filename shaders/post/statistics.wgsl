@@ -3,7 +3,7 @@
 
 // The heights are `max(value - sea, floor)` of one plane. A histogram's first bin starts at
 // `low`, and there are `scale` bins to a unit.
-struct Survey {
+struct StatisticsParameters {
     plane: u32,
     planes: u32,
     samples: u32,
@@ -14,7 +14,7 @@ struct Survey {
     unused: u32,
 }
 
-@group(0) @binding(0) var<uniform> survey: Survey;
+@group(0) @binding(0) var<uniform> parameters: StatisticsParameters;
 @group(0) @binding(1) var<storage, read> values: array<f32>;
 @group(0) @binding(2) var<storage, read_write> runs: array<vec4<f32>>;
 @group(0) @binding(3) var<storage, read_write> counts: array<atomic<u32>>;
@@ -25,7 +25,7 @@ var<workgroup> parts: array<vec2<f32>, LANES>;
 var<workgroup> bins: array<atomic<u32>, BINS + 2u>;
 
 fn height(index: u32) -> f32 {
-    return max(values[index * survey.planes + survey.plane] - survey.sea, survey.floor);
+    return max(values[index * parameters.planes + parameters.plane] - parameters.sea, parameters.floor);
 }
 
 // The sum over the workgroup, or its maximum.
@@ -47,7 +47,7 @@ fn reduce(lane: u32, own: vec2<f32>, add: bool) -> vec2<f32> {
 @compute @workgroup_size(LANES)
 fn summarize(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
     let first = group.x * RUN;
-    let end = min(first + RUN, survey.samples);
+    let end = min(first + RUN, parameters.samples);
     var most = vec2(-3e38);
     for (var index = first + lane; index < end; index += LANES) {
         most = max(most, vec2(-1.0, 1.0) * height(index));
@@ -71,11 +71,11 @@ fn summarize(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_
 // to the same in any order.
 @compute @workgroup_size(LANES)
 fn count(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
-    let end = min((group.x + 1u) * RUN, survey.samples);
+    let end = min((group.x + 1u) * RUN, parameters.samples);
     for (var index = group.x * RUN + lane; index < end; index += LANES) {
         let h = height(index);
-        let bin = u32(clamp((h - survey.low) * survey.scale, 0.0, f32(BINS)));
-        atomicAdd(&bins[select(bin + 1u, 0u, h < survey.low)], 1u);
+        let bin = u32(clamp((h - parameters.low) * parameters.scale, 0.0, f32(BINS)));
+        atomicAdd(&bins[select(bin + 1u, 0u, h < parameters.low)], 1u);
     }
     workgroupBarrier();
     for (var bin = lane; bin < BINS + 2u; bin += LANES) {

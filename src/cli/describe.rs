@@ -91,7 +91,7 @@ impl Info {
         });
         if program.channels() > 1 {
             let channels = program.channel_bounds().iter().zip(program.channel_estimates());
-            let ranges = |(bounds, estimated): (&Range, &Range)| json!({"bounds": pair(bounds), "estimated": pair(estimated)});
+            let ranges = |(bounds, estimated): (&Range, &Range)| json!({ "bounds": pair(bounds), "estimated": pair(estimated) });
             info["channels"] = channels.map(ranges).collect();
         }
         if self.stats {

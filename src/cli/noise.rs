@@ -75,12 +75,12 @@ pub struct NoiseFlags {
     #[arg(long, help_heading = "Region")]
     pub step: Option<f64>,
     #[command(flatten)]
-    shape: Shape,
+    graph: GraphFlags,
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Noise without a recipe")]
-struct Shape {
+struct GraphFlags {
     /// The noise of one octave [default: perlin]
     #[arg(long, value_parser = BASES, ignore_case = true)]
     basis: Option<String>,
@@ -181,7 +181,7 @@ pub struct PlaceFlags {
 /// A flag's name, and its value if it was given.
 type Flag = (&'static str, Option<Value>);
 
-impl Shape {
+impl GraphFlags {
     fn basis_flags(&self) -> Vec<Flag> {
         let number = |number: Option<f64>| number.map(Value::from);
         let word = |word: &Option<String>| word.as_deref().map(Value::from);
@@ -316,7 +316,7 @@ pub fn load(source: &Path) -> Result<Recipe> {
 impl NoiseFlags {
     /// The recipe that the flags describe, or the one they name with their changes.
     pub fn recipe(&self, place: &PlaceFlags) -> Result<Recipe> {
-        let mut recipe = match (&self.source, self.shape.given()) {
+        let mut recipe = match (&self.source, self.graph.given()) {
             (Some(_), Some(flag)) => {
                 return bad(format!(
                     "--{flag} describes a noise, and the recipe already does: use --set NODE.FIELD=VALUE"
@@ -346,7 +346,7 @@ impl NoiseFlags {
             recipe.period = Vec::new();
         }
         if self.source.is_none() {
-            recipe.outputs = vec![self.shape.noise(recipe.region()?.spacing())?];
+            recipe.outputs = vec![self.graph.noise(recipe.region()?.spacing())?];
         }
         for setting in &self.set {
             let Some((key, value)) = setting.split_once('=') else {
@@ -361,7 +361,7 @@ impl NoiseFlags {
     pub fn placeless(&self, dimensions: usize) -> Result<Recipe> {
         if (self.size.is_some() || self.step.is_some())
             && !self.tileable
-            && !self.shape.is_pixel_white()
+            && !self.graph.is_pixel_white()
         {
             return bad(
                 "here --size and --step only matter with --tileable, or to white noise with no --frequency",

@@ -23,7 +23,7 @@ pub(super) type PointRow = [[f64; WIDTH]; 4];
 
 /// Where a block's samples are.
 #[derive(Clone, Copy)]
-pub(super) enum Sites<'a> {
+pub(super) enum BlockDomain<'a> {
     /// The grid with this origin and these steps, from the sample at `anchor`. Anchors are
     /// multiples of the block's size, so a sample's arithmetic never depends on what part of the
     /// region was asked for.
@@ -36,7 +36,7 @@ pub(super) enum Sites<'a> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Block<'a> {
-    pub sites: Sites<'a>,
+    pub domain: BlockDomain<'a>,
     /// The samples wanted in each row. Kernels round it up to whole vectors.
     pub width: usize,
     pub rows: usize,
@@ -109,9 +109,9 @@ pub(super) fn listed<'a>(mut rows: impl Iterator<Item = &'a mut [f32]>) -> [&'a 
     std::array::from_fn(|_| rows.next().unwrap_or_default())
 }
 
-/// Fills `out` from the start of `values`, held to bounds.
+/// Fills `out` from the start of `values`, clamped to bounds.
 #[inline(always)]
-pub(super) fn copy_held<L: Lanes>(
+pub(super) fn copy_clamped<L: Lanes>(
     lanes: L,
     values: &[f32],
     [low, high]: [f32; 2],

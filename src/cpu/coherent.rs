@@ -6,10 +6,10 @@
 use super::basis::interpolation::mix;
 use super::basis::perlin::{improved_gradient, perlin_gradient};
 use super::basis::{FastPath, fast_path};
-use super::block::{Sites, WIDTH, each_vector};
+use super::block::{BlockDomain, WIDTH, each_vector};
 use super::fade::fade;
 use super::lanes::{F, Lanes, U};
-use super::lattice::{ANY, Lattice, signed_value, specialty};
+use super::lattice::{ANY, LatticeLanes, signed_value, specialty};
 use super::locate::Locator;
 use super::sampler::BlockSampler;
 use crate::graph::basis::interpolation::Fade;
@@ -20,7 +20,7 @@ const MAX_STEP: f64 = 1.0 / 6.0;
 impl<L> BlockSampler<'_, L> {
     /// The leaf's fade, if [`fill`] suits it.
     pub fn coherent_fade(&self) -> Option<Fade> {
-        let Sites::Grid { grid, .. } = self.block.sites else { return None };
+        let BlockDomain::Grid { grid, .. } = self.block.domain else { return None };
         let (FastPath::Value(fade) | FastPath::Perlin(fade) | FastPath::Improved(fade)) =
             fast_path(self.leaf)?
         else {
@@ -60,7 +60,7 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const
     lanes.enter(
         #[inline(always)]
         move || {
-            let lattice = Lattice::<L, D>::new(lanes, leaf);
+            let lattice = LatticeLanes::<L, D>::new(lanes, leaf);
             let mut locator = Locator::new(leaf, block);
             let zero = lanes.float(0.0);
             let mut kept = vec![

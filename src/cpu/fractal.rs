@@ -20,7 +20,7 @@ pub(super) fn start(fractal: &Fractal) -> f32 {
 
 /// An octave's numbers, and its fractal's: `Octave` in the shader.
 #[derive(Clone, Copy)]
-struct Numbers {
+struct OctaveNumbers {
     weight: f32,
     kept: f32,
     filler: f32,
@@ -37,7 +37,7 @@ pub(super) fn add_octave<L: Lanes, const G: usize>(
     n: Real<L, G>,
     steepness: Real<L, G>,
 ) -> Layers<L, G> {
-    let octave = Numbers {
+    let octave = OctaveNumbers {
         weight: octave.weight as f32,
         kept: octave.kept as f32,
         filler: octave.filler as f32,
@@ -59,7 +59,7 @@ pub(super) fn add_octave<L: Lanes, const G: usize>(
 
 /// A signal faded towards its mean.
 #[inline(always)]
-fn limited<L: Lanes, const G: usize>(signal: Real<L, G>, octave: Numbers) -> Real<L, G> {
+fn limited<L: Lanes, const G: usize>(signal: Real<L, G>, octave: OctaveNumbers) -> Real<L, G> {
     signal * octave.kept + octave.filler
 }
 
@@ -68,7 +68,7 @@ fn limited<L: Lanes, const G: usize>(signal: Real<L, G>, octave: Numbers) -> Rea
 fn fbm<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: Numbers,
+    octave: OctaveNumbers,
 ) -> Layers<L, G> {
     Layers { total: layers.total + limited(n, octave) * octave.weight, ..layers }
 }
@@ -78,7 +78,7 @@ fn fbm<L: Lanes, const G: usize>(
 fn turbulence<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: Numbers,
+    octave: OctaveNumbers,
 ) -> Layers<L, G> {
     fbm(layers, n.abs(), octave)
 }
@@ -88,7 +88,7 @@ fn turbulence<L: Lanes, const G: usize>(
 fn billow<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: Numbers,
+    octave: OctaveNumbers,
 ) -> Layers<L, G> {
     fbm(layers, n.abs() * 2.0 - 1.0, octave)
 }
@@ -98,7 +98,7 @@ fn billow<L: Lanes, const G: usize>(
 fn ping_pong<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: Numbers,
+    octave: OctaveNumbers,
 ) -> Layers<L, G> {
     let phase = (n * octave.factor + 1.0) * 0.25;
     let from_peak = (phase - Real::flat(phase.value.floor()) - 0.5).abs();
@@ -110,7 +110,7 @@ fn ping_pong<L: Lanes, const G: usize>(
 fn eroded<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: Numbers,
+    octave: OctaveNumbers,
     steepness: Real<L, G>,
 ) -> Layers<L, G> {
     let damped = (limited(n, octave) * octave.weight).over(steepness * octave.factor + 1.0);
@@ -122,7 +122,7 @@ fn eroded<L: Lanes, const G: usize>(
 fn multifractal<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: Numbers,
+    octave: OctaveNumbers,
 ) -> Layers<L, G> {
     let added = layers.total * limited(n, octave) * octave.weight;
     Layers { total: layers.total + added, ..layers }
@@ -133,7 +133,7 @@ fn multifractal<L: Lanes, const G: usize>(
 fn hetero<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: Numbers,
+    octave: OctaveNumbers,
 ) -> Layers<L, G> {
     let raised = limited(n, octave) + octave.offset;
     let total = layers.total + layers.gate * raised * octave.weight;
@@ -145,7 +145,7 @@ fn hetero<L: Lanes, const G: usize>(
 fn hybrid<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: Numbers,
+    octave: OctaveNumbers,
 ) -> Layers<L, G> {
     let raised = limited(n, octave) + octave.offset;
     let added = layers.gate * raised * octave.weight;
@@ -157,7 +157,7 @@ fn hybrid<L: Lanes, const G: usize>(
 fn ridged<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: Numbers,
+    octave: OctaveNumbers,
 ) -> Layers<L, G> {
     let crest = n.abs() - octave.offset;
     let ridge = limited(crest * crest, octave) * layers.gate;

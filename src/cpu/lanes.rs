@@ -293,8 +293,8 @@ impl<L: Lanes> U<L> {
 impl<L: Lanes> M<L> {
     methods! {
         /// `a` where true, else `b`.
-        pick(a: F, b: F) -> F = select_f;
-        pick_bits(a: U, b: U) -> U = select_u;
+        select(a: F, b: F) -> F = select_f;
+        select_bits(a: U, b: U) -> U = select_u;
     }
 
     #[inline(always)]

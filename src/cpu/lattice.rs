@@ -14,7 +14,7 @@ pub(super) struct Position<L: Lanes> {
 /// A leaf's lattice. `D` is [`ANY`], or the dimensions of a hashed lattice that does not wrap:
 /// the common case, for which loops unroll and branches vanish.
 #[derive(Clone, Copy)]
-pub(super) struct Lattice<'a, L: Lanes, const D: usize> {
+pub(super) struct LatticeLanes<'a, L: Lanes, const D: usize> {
     pub lanes: L,
     cells: &'a Cells,
     dimensions: usize,
@@ -31,7 +31,7 @@ pub(super) fn specialty(leaf: &Leaf) -> usize {
     if plain { leaf.dimensions } else { ANY }
 }
 
-impl<'a, L: Lanes, const D: usize> Lattice<'a, L, D> {
+impl<'a, L: Lanes, const D: usize> LatticeLanes<'a, L, D> {
     #[inline(always)]
     pub fn new(lanes: L, leaf: &'a Leaf) -> Self {
         let key = if let Randomness::Hash(key) = leaf.cells.randomness { key } else { 0 };
@@ -75,8 +75,8 @@ impl<'a, L: Lanes, const D: usize> Lattice<'a, L, D> {
                 - (index.signed() * (1.0 / period as f32)).clamp(-2.1e9, 2.1e9).floor().whole()
                     * period;
         }
-        index = index.less(0).pick_bits(index + period, index);
-        index.less(period).pick_bits(index, index - period)
+        index = index.less(0).select_bits(index + period, index);
+        index.less(period).select_bits(index, index - period)
     }
 
     /// What one axis contributes to a cell's bits. Corners that share an index share this.

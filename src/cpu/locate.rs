@@ -1,6 +1,6 @@
 //! Finds each sample's cell, and where in it the sample lies.
 
-use super::block::{Block, Line, PointRow, Sites, WIDTH};
+use super::block::{Block, BlockDomain, Line, PointRow, WIDTH};
 use super::lanes::{F, Lanes, U};
 use super::lattice::Position;
 use crate::plan::{Fixed, Leaf, Placement};
@@ -43,7 +43,7 @@ impl Ruler {
 /// The positions of one row of a block at a time: a ruler, plus the row's start, plus any warp.
 pub(super) struct Locator<'a> {
     leaf: &'a Leaf,
-    source: Source<'a>,
+    origin: Origin<'a>,
     /// Whether the rulers alone are the positions.
     is_direct: bool,
     width: usize,
@@ -53,7 +53,7 @@ pub(super) struct Locator<'a> {
 }
 
 #[expect(clippy::large_enum_variant, reason = "there is one, on the stack, for a whole block")]
-enum Source<'a> {
+enum Origin<'a> {
     Grid(Placement, [u32; 3]),
     Points(&'a [PointRow]),
 }
@@ -62,21 +62,21 @@ impl<'a> Locator<'a> {
     #[inline(always)]
     pub fn new(leaf: &'a Leaf, block: &Block<'a>) -> Self {
         let mut rulers = [Ruler::EMPTY; 4];
-        let source = match block.sites {
-            Sites::Points(rows) => Source::Points(rows),
-            Sites::Grid { grid, anchor } => {
+        let origin = match block.domain {
+            BlockDomain::Points(rows) => Origin::Points(rows),
+            BlockDomain::Grid { grid, anchor } => {
                 let placement = Placement::new(&leaf.map, grid);
                 for axis in 0..leaf.dimensions {
                     rulers[axis].mark(placement.strides[0][axis], block.width);
                 }
-                Source::Grid(placement, anchor)
+                Origin::Grid(placement, anchor)
             }
         };
         let offsets = [(&Line::ZERO, 0.0); 4];
-        let is_direct = matches!(source, Source::Points(_)) && leaf.offset == [None; 4];
+        let is_direct = matches!(origin, Origin::Points(_)) && leaf.offset == [None; 4];
         Self {
             leaf,
-            source,
+            origin,
             is_direct,
             width: block.width.min(WIDTH),
             rulers,
@@ -93,11 +93,11 @@ impl<'a> Locator<'a> {
             if let Some((reg, times)) = self.leaf.offset[axis] {
                 self.offsets[axis] = (line(reg), times as f32);
             }
-            match &self.source {
-                Source::Grid(placement, [x, y, z]) => {
+            match &self.origin {
+                Origin::Grid(placement, [x, y, z]) => {
                     self.starts[axis] = split(placement.at([*x, y + row as u32, *z], axis).high());
                 }
-                Source::Points(rows) => {
+                Origin::Points(rows) => {
                     let points = &rows[row];
                     let ruler = &mut self.rulers[axis];
                     let [a, b, c, d] = map.linear[axis];

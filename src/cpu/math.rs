@@ -5,7 +5,7 @@ use std::f32::consts::{LN_2, TAU};
 use super::lanes::{F, Lanes};
 use super::real::{Real, exp2, log2, polynomial};
 use crate::graph::math::{self, Math};
-use crate::plan::Span;
+use crate::plan::CurveSpan;
 
 const TINY: f32 = math::TINY as f32;
 const HUGE: f32 = math::HUGE as f32;
@@ -46,7 +46,7 @@ pub(super) fn sine_turns<L: Lanes>(turns: F<L>) -> F<L> {
 
 #[inline(always)]
 fn unless_zero<L: Lanes, const G: usize>(divisor: Real<L, G>, result: Real<L, G>) -> Real<L, G> {
-    Real::pick(divisor.value.abs().less(TINY), result.constant(0.0), result)
+    Real::select(divisor.value.abs().less(TINY), result.constant(0.0), result)
 }
 
 #[inline(always)]
@@ -69,10 +69,10 @@ fn power<L: Lanes, const G: usize>(base: Real<L, G>, exponent: Real<L, G>) -> Re
     let log = log2(a.abs().max(TINY));
     let size = exp2(log * b).min(HUGE);
     let even = (b * 0.5).floor().equals(b * 0.5);
-    let value = even.pick(size, size.flipped(a.bits()));
-    let moving = size.less(HUGE).pick(value, 0.0);
+    let value = even.select(size, size.flipped(a.bits()));
+    let moving = size.less(HUGE).select(value, 0.0);
     let result = base.chain(value, moving * b / a).also(exponent, moving * log * LN_2);
-    Real::pick(a.abs().less(TINY), Real::flat(b.equals(0.0).pick(1.0, 0.0)), result)
+    Real::select(a.abs().less(TINY), Real::flat(b.equals(0.0).select(1.0, 0.0)), result)
 }
 
 #[inline(always)]
@@ -103,8 +103,8 @@ fn between<L: Lanes, const G: usize>(a: Real<L, G>, b: Real<L, G>, t: Real<L, G>
 #[inline(always)]
 fn edge<L: Lanes, const G: usize>(x: Real<L, G>, falloff: Real<L, G>) -> Real<L, G> {
     let t = (x.over(falloff * 2.0) + 0.5).clamp(0.0, 1.0);
-    let hard = Real::flat(x.value.less(0.0).pick(0.0, 1.0));
-    Real::pick(falloff.value.less(TINY), hard, t * t * (t * -2.0 + 3.0))
+    let hard = Real::flat(x.value.less(0.0).select(0.0, 1.0));
+    Real::select(falloff.value.less(TINY), hard, t * t * (t * -2.0 + 3.0))
 }
 
 #[inline(always)]
@@ -132,7 +132,7 @@ fn flatten<L: Lanes, const G: usize>(a: Real<L, G>) -> Real<L, G> {
 pub(super) fn curve<L: Lanes, const G: usize>(
     x: Real<L, G>,
     first: f64,
-    spans: &[Span],
+    spans: &[CurveSpan],
 ) -> Real<L, G> {
     let mut sum = x.constant(first as f32);
     for span in spans {
@@ -142,7 +142,7 @@ pub(super) fn curve<L: Lanes, const G: usize>(
 }
 
 #[inline(always)]
-fn curve_span<L: Lanes, const G: usize>(x: Real<L, G>, span: &Span) -> Real<L, G> {
+fn curve_span<L: Lanes, const G: usize>(x: Real<L, G>, span: &CurveSpan) -> Real<L, G> {
     let t = ((x - span.start as f32) * span.scale as f32).clamp(0.0, 1.0);
     let [linear, square, cube] = span.coefficients;
     t * (t * (t * cube as f32 + square as f32) + linear as f32)

@@ -34,7 +34,7 @@ pub(super) fn distance_gradient<L: Lanes>(metric: Metric, length: F<L>, side: F<
         Metric::Euclidean => share,
         Metric::EuclideanSquared => side.abs() * 2.0,
         Metric::Manhattan => side.1.float(1.0),
-        Metric::Chebyshev => side.abs().less(length).pick(0.0, 1.0),
+        Metric::Chebyshev => side.abs().less(length).select(0.0, 1.0),
         Metric::Minkowski(p) => exp2(log2(share.max(1e-15)) * (p as f32 - 1.0)),
     };
     size.flipped(side.bits())

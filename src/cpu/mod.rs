@@ -29,7 +29,7 @@ use rayon::prelude::*;
 
 use crate::plan::{Leaf, Placement, Plan, Planes};
 use crate::region::{Region, Window};
-use block::{Block, HEIGHT, Line, PointRow, Registers, Sites, WIDTH, copy_held, listed};
+use block::{Block, BlockDomain, HEIGHT, Line, PointRow, Registers, WIDTH, copy_clamped, listed};
 use lanes::Lanes;
 pub use level::Simd;
 use level::with_lanes;
@@ -101,7 +101,7 @@ impl Task<'_> {
             let [left, top] = [0, 1].map(|axis| (part.start[axis] - anchor[axis]) as usize);
             let width = left + part.size[0] as usize;
             let rows = top + part.size[1] as usize;
-            let block = Block { sites: Sites::Grid { grid, anchor }, width, rows };
+            let block = Block { domain: BlockDomain::Grid { grid, anchor }, width, rows };
             let frame = |row: usize, x: usize| {
                 region.frame([anchor[0] + x as u32, anchor[1] + row as u32, anchor[2]])
             };
@@ -131,7 +131,7 @@ impl Task<'_> {
             }
             let width = samples.min(WIDTH);
             let rows = samples.div_ceil(WIDTH);
-            let block = Block { sites: Sites::Points(coordinates), width, rows };
+            let block = Block { domain: BlockDomain::Points(coordinates), width, rows };
             self.block(block, &|_, _| [[0.0; 3]; 3], [0, 0], &mut listed(out.chunks_mut(WIDTH * count)));
             near
         });
@@ -186,7 +186,7 @@ impl Task<'_> {
         });
     }
 
-    /// Copies one plane into its place among the others. Values are held to their bounds, which
+    /// Copies one plane into its place among the others. Values are clamped to their bounds, which
     /// rounding could otherwise cross.
     fn deliver(self, plane: usize, lines: &[Line], left: usize, out: &mut [&mut [f32]]) {
         let (low, high) = match (self.planes, plane) {
@@ -197,7 +197,7 @@ impl Task<'_> {
         with_lanes!(self.simd, lanes => lanes.enter(#[inline(always)] move || {
             for (line, out) in lines.iter().zip(out) {
                 if count == 1 {
-                    copy_held(lanes, &line.0[left..], [low, high], out);
+                    copy_clamped(lanes, &line.0[left..], [low, high], out);
                     continue;
                 }
                 for (pixel, &value) in out.chunks_exact_mut(count).zip(&line.0[left..]) {

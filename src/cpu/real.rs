@@ -39,11 +39,11 @@ impl<L: Lanes, const G: usize> Real<L, G> {
 
     /// `a` where `condition` holds, else `b`.
     #[inline(always)]
-    pub fn pick(condition: M<L>, a: Self, mut b: Self) -> Self {
+    pub fn select(condition: M<L>, a: Self, mut b: Self) -> Self {
         for axis in 0..G {
-            b.slope[axis] = condition.pick(a.slope[axis], b.slope[axis]);
+            b.slope[axis] = condition.select(a.slope[axis], b.slope[axis]);
         }
-        Self { value: condition.pick(a.value, b.value), ..b }
+        Self { value: condition.select(a.value, b.value), ..b }
     }
 
     #[inline(always)]
@@ -53,17 +53,17 @@ impl<L: Lanes, const G: usize> Real<L, G> {
 
     #[inline(always)]
     pub fn abs(self) -> Self {
-        self.chain(self.value.abs(), self.value.less(0.0).pick(-1.0, 1.0))
+        self.chain(self.value.abs(), self.value.less(0.0).select(-1.0, 1.0))
     }
 
     #[inline(always)]
     pub fn min(self, other: Self) -> Self {
-        Self::pick(other.value.less(self.value), other, self)
+        Self::select(other.value.less(self.value), other, self)
     }
 
     #[inline(always)]
     pub fn max(self, other: Self) -> Self {
-        Self::pick(self.value.less(other.value), other, self)
+        Self::select(self.value.less(other.value), other, self)
     }
 
     #[inline(always)]
@@ -131,7 +131,7 @@ pub(super) fn log2<L: Lanes>(x: F<L>) -> F<L> {
         .mul_add(2.0 / LN_2, exponent.signed())
 }
 
-/// Two to a power, which is held to what f32 can represent.
+/// Two to a power, which is clamped to what f32 can represent.
 #[inline(always)]
 pub(super) fn exp2<L: Lanes>(x: F<L>) -> F<L> {
     let x = x.clamp(-126.0, 126.0);

@@ -4,7 +4,7 @@ use super::basis::Sampler;
 use super::basis::interpolation::Side;
 use super::block::{Block, Line, Target, WIDTH, each_vector};
 use super::lanes::{F, Lanes};
-use super::lattice::{ANY, Lattice, Position};
+use super::lattice::{ANY, LatticeLanes, Position};
 use super::locate::Locator;
 use crate::graph::basis::interpolation::Fade;
 use crate::plan::Leaf;
@@ -47,7 +47,7 @@ impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
     #[inline(never)]
     fn sample_sides<const D: usize>(
         self,
-        lattice: Lattice<L, D>,
+        lattice: LatticeLanes<L, D>,
         curve: Fade,
         kernel: impl Fn([Side<L>; 4]) -> F<L>,
     ) {

@@ -8,7 +8,7 @@ use super::basis::worley::search::feature_point;
 use super::basis::{FastPath, fast_path, perlin, simplex, value};
 use super::fade::fade;
 use super::lanes::{F, Lanes, MOST, Scalar, U};
-use super::lattice::{Lattice, draw, signed_value, specialty};
+use super::lattice::{LatticeLanes, draw, signed_value, specialty};
 use super::level::{Simd, with_lanes};
 use super::metric::finish;
 use crate::graph::Metric;
@@ -28,13 +28,13 @@ const SIMPLEX: u8 = 2;
 const WORLEY: u8 = 3;
 
 /// The value at a point, or NaN where there is no quick answer.
-type Run = Box<dyn Fn(&[f64]) -> f32 + Send + Sync>;
+type Evaluate = Box<dyn Fn(&[f64]) -> f32 + Send + Sync>;
 
 pub(crate) struct Shortcut {
     dimensions: usize,
     /// Up to this sum of coordinates, no octave is beyond `MAX_CELLS`.
     radius: f64,
-    run: Run,
+    run: Evaluate,
 }
 
 /// The leaves' numbers, octave by octave.
@@ -112,7 +112,11 @@ impl Shortcut {
     }
 }
 
-fn choose<L: Lanes + 'static, const D: usize>(lanes: L, kind: u8, octaves: Box<Octaves>) -> Run {
+fn choose<L: Lanes + 'static, const D: usize>(
+    lanes: L,
+    kind: u8,
+    octaves: Box<Octaves>,
+) -> Evaluate {
     macro_rules! run {
         ($kernel:ident, $kind:ident) => {
             Box::new(move |point: &[f64]| {
@@ -155,7 +159,7 @@ impl Octaves {
     }
 
     #[inline(always)]
-    fn held(&self, value: f32) -> f32 {
+    fn clamped(&self, value: f32) -> f32 {
         Scalar.float(value).clamp(self.bounds[0], self.bounds[1]).get()
     }
 }
@@ -174,7 +178,7 @@ fn by_octaves<L: Lanes, const D: usize, const KIND: u8>(
     let mut sum = lanes.float(0.0);
     for vector in 0..octaves.count.min(OCTAVES).div_ceil(L::COUNT) {
         let first = (vector * L::COUNT).min(OCTAVES - L::COUNT);
-        let lattice = Lattice::<L, D>::hashed(lanes.uints(&octaves.keys, first));
+        let lattice = LatticeLanes::<L, D>::hashed(lanes.uints(&octaves.keys, first));
         let mut sides = [Side { terms: [lanes.uint(0); 2], inside: sum, weight: sum }; 4];
         for k in 0..D {
             let mut cells = [0; MOST];
@@ -199,7 +203,7 @@ fn by_octaves<L: Lanes, const D: usize, const KIND: u8>(
         };
         sum = value.mul_add(lanes.floats(&octaves.weights, first), sum);
     }
-    octaves.held(sum.sum())
+    octaves.clamped(sum.sum())
 }
 
 /// For each of three axes, that digit of each lane's number in this base.
@@ -219,7 +223,7 @@ fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
     octaves: &Octaves,
     point: &[f64; D],
 ) -> f32 {
-    let lattice = Lattice::<L, D>::hashed(lanes.uint(octaves.keys[0]));
+    let lattice = LatticeLanes::<L, D>::hashed(lanes.uint(octaves.keys[0]));
     let zero = lanes.float(0.0);
     let mut fixed = [0; D];
     let mut rank = [0; D];
@@ -260,7 +264,7 @@ fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
         } else if KIND == SIMPLEX {
             // A triangle has no fourth corner.
             let offset = simplex::unskew(offset, D);
-            let mut falloff = number.less(D as u32 + 1).pick(0.5, 0.0);
+            let mut falloff = number.less(D as u32 + 1).select(0.5, 0.0);
             for k in 0..D {
                 falloff = (-offset[k]).mul_add(offset[k], falloff);
             }
@@ -285,8 +289,9 @@ fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
     match KIND {
         // Beyond one cell's width, a cell that was not searched could hold a nearer point.
         WORLEY if total.least() > 1.0 => f32::NAN,
-        WORLEY => octaves
-            .held(finish(octaves.worley.0, Scalar.float(total.least())).get() * octaves.weights[0]),
-        _ => octaves.held(total.sum() * (count as f32 / L::COUNT as f32).min(1.0)),
+        WORLEY => octaves.clamped(
+            finish(octaves.worley.0, Scalar.float(total.least())).get() * octaves.weights[0],
+        ),
+        _ => octaves.clamped(total.sum() * (count as f32 / L::COUNT as f32).min(1.0)),
     }
 }

@@ -7,8 +7,8 @@ use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Result, refuse};
 use crate::plan::Planes;
 use crate::post::finish::Finish;
-use crate::post::slopes::Cut;
-use crate::post::statistics::{BINS, RUN, Run, Survey};
+use crate::post::slopes::SlopeParameters;
+use crate::post::statistics::{BINS, RUN, Run, StatisticsParameters};
 use crate::program::Program;
 use crate::region::{Region, Window};
 use crate::wgsl::kernel::Domain;
@@ -18,8 +18,8 @@ use crate::wgsl::kernel::Domain;
 pub(crate) enum Input<'a> {
     Noise(&'a Program, &'a Region, Planes),
     /// Heights that are uploaded a band at a time.
-    HostMap(&'a [f32], Cut),
-    DeviceMap(&'a wgpu::Buffer, Cut),
+    HostMap(&'a [f32], SlopeParameters),
+    DeviceMap(&'a wgpu::Buffer, SlopeParameters),
 }
 
 /// The work that is done on each band.
@@ -166,12 +166,20 @@ impl Conveyor<'_> {
                     Generator::pitch(encoding, band.size[0], 4),
                     buffers,
                 ),
-                Finish::Summarize(survey) => {
-                    generator.survey(encoder, &Survey { samples, ..survey }, false, buffers)
-                }
-                Finish::Count(survey) => {
+                Finish::Summarize(parameters) => generator.statistics(
+                    encoder,
+                    &StatisticsParameters { samples, ..parameters },
+                    false,
+                    buffers,
+                ),
+                Finish::Count(parameters) => {
                     encoder.clear_buffer(&results, 0, None);
-                    generator.survey(encoder, &Survey { samples, ..survey }, true, buffers)
+                    generator.statistics(
+                        encoder,
+                        &StatisticsParameters { samples, ..parameters },
+                        true,
+                        buffers,
+                    )
                 }
             }
         })

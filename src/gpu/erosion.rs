@@ -5,7 +5,7 @@ use super::record::{Slot, too_many_loops};
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Result, refuse};
 use crate::plan::Planes;
-use crate::post::erosion::rules::{Pass, Rules};
+use crate::post::erosion::passes::{ErosionParameters, Pass};
 use crate::program::Program;
 use crate::region::{Region, Window};
 use crate::wgsl::kernel::Domain;
@@ -84,13 +84,13 @@ impl Gpu {
     pub(crate) fn erode(
         &self,
         pass: Pass,
-        rules: &Rules,
+        parameters: &ErosionParameters,
         inputs: &[&wgpu::Buffer],
         outputs: &[wgpu::Buffer],
         wait: bool,
     ) -> Result<()> {
-        let submission =
-            self.submit(|encoder| self.generator().erode(encoder, pass, rules, inputs, outputs))?;
+        let submission = self
+            .submit(|encoder| self.generator().erode(encoder, pass, parameters, inputs, outputs))?;
         if wait { self.wait(&submission) } else { Ok(()) }
     }
 }

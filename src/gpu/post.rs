@@ -5,11 +5,11 @@ use bytemuck::Pod;
 use super::generator::{Binding, Generator};
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::Result;
-use crate::post::encoding::{Encoding, Mapping};
-use crate::post::erosion::rules::{Pass, Rules};
-use crate::post::mips::Halving;
-use crate::post::slopes::Cut;
-use crate::post::statistics::{RUN, Survey};
+use crate::post::encoding::{Encoding, EncodingParameters};
+use crate::post::erosion::passes::{ErosionParameters, Pass};
+use crate::post::mips::MipParameters;
+use crate::post::slopes::SlopeParameters;
+use crate::post::statistics::{RUN, StatisticsParameters};
 use crate::region::Window;
 use crate::shaders::{Name, Settings};
 use crate::wgsl::module::Module;
@@ -63,22 +63,23 @@ impl Generator {
         let rows = window.size[1] * window.size[2];
         let ramp: &[[f32; 4]] = if encoding.ramp.is_empty() { &[[0.0; 4]] } else { &encoding.ramp };
         let ramp = self.filled("ramp", bytemuck::cast_slice(ramp), BufferUsages::STORAGE)?;
-        let mapping = Mapping { width, rows, pitch: pitch / 4, ..encoding.mapping };
+        let parameters =
+            EncodingParameters { width, rows, pitch: pitch / 4, ..encoding.parameters };
         let groups = spread(u64::from(width.div_ceil(4)) * u64::from(rows));
         self.pass(
             encoder,
             Module::of(Name::encode, encoding_settings(encoding)),
-            &mapping,
+            &parameters,
             &[(1, planes), (2, pixels), (3, &ramp)],
             groups,
         )
     }
 
-    /// Writes the runs of a survey, or adds to its histogram.
-    pub(super) fn survey(
+    /// Summarises runs of heights, or adds them to a histogram.
+    pub(super) fn statistics(
         &self,
         encoder: &mut wgpu::CommandEncoder,
-        survey: &Survey,
+        parameters: &StatisticsParameters,
         counting: bool,
         [planes, out]: [&wgpu::Buffer; 2],
     ) -> Result<()> {
@@ -86,9 +87,9 @@ impl Generator {
         self.pass(
             encoder,
             Module::of(entry, Settings::default()),
-            survey,
+            parameters,
             &[(1, planes), (binding, out)],
-            [survey.samples.div_ceil(RUN as u32), 1, 1],
+            [parameters.samples.div_ceil(RUN as u32), 1, 1],
         )
     }
 
@@ -96,7 +97,7 @@ impl Generator {
     pub(super) fn slopes(
         &self,
         encoder: &mut wgpu::CommandEncoder,
-        slopes: &Cut,
+        slopes: &SlopeParameters,
         [map, planes]: [&wgpu::Buffer; 2],
     ) -> Result<()> {
         let groups = spread(u64::from(slopes.size[0]) * u64::from(slopes.size[1]));
@@ -112,15 +113,15 @@ impl Generator {
     pub(super) fn halve(
         &self,
         encoder: &mut wgpu::CommandEncoder,
-        halving: &Halving,
+        parameters: &MipParameters,
         [from, to]: [&wgpu::Buffer; 2],
     ) -> Result<()> {
         self.pass(
             encoder,
             Module::of(Name::halve, Settings::default()),
-            halving,
+            parameters,
             &[(1, from), (2, to)],
-            spread(halving.count.into()),
+            spread(parameters.count.into()),
         )
     }
 
@@ -128,7 +129,7 @@ impl Generator {
         &self,
         encoder: &mut wgpu::CommandEncoder,
         pass: Pass,
-        rules: &Rules,
+        parameters: &ErosionParameters,
         inputs: &[&wgpu::Buffer],
         outputs: &[wgpu::Buffer],
     ) -> Result<()> {
@@ -147,9 +148,9 @@ impl Generator {
         self.pass(
             encoder,
             Module::of(entry, Settings::default()),
-            rules,
+            parameters,
             &buffers,
-            [rules.size[0].div_ceil(16), rules.size[1].div_ceil(4), 1],
+            [parameters.size[0].div_ceil(16), parameters.size[1].div_ceil(4), 1],
         )
     }
 }

@@ -6,11 +6,11 @@ use super::record::Job;
 use crate::graph::Noise;
 use crate::plan::{Planes, View};
 use crate::post::Sample;
-use crate::post::encoding::{Encoding, Look, Mapping, Texel};
-use crate::post::erosion::rules::Rules;
-use crate::post::mips::Halving;
-use crate::post::slopes::Cut;
-use crate::post::statistics::Survey;
+use crate::post::encoding::{Encoding, EncodingParameters, Look, Texel};
+use crate::post::erosion::passes::ErosionParameters;
+use crate::post::mips::MipParameters;
+use crate::post::slopes::SlopeParameters;
+use crate::post::statistics::StatisticsParameters;
 use crate::region::Region;
 use crate::shaders::{Name, Settings};
 use crate::wgsl::kernel::{ComputeShader, Domain};
@@ -62,20 +62,20 @@ fn uniforms_have_the_same_layout_in_rust() {
     );
     same_layout!(
         Module::of(Name::summarize, Settings::default()),
-        Survey { plane, planes, samples, sea, floor, low, scale, unused }
+        StatisticsParameters { plane, planes, samples, sea, floor, low, scale, unused }
     );
     same_layout!(
         Module::of(Name::slopes, Settings::default()),
-        Cut { whole, start, size, planes, wraps, step, top, unused }
+        SlopeParameters { whole, start, size, planes, wraps, step, top, unused }
     );
     same_layout!(
         Module::of(Name::halve, Settings::default()),
-        Halving {
+        MipParameters {
             whole,
             channels,
-            held_start,
+            finer_start,
             normals,
-            held_size,
+            finer_size,
             base,
             halved,
             count,
@@ -87,7 +87,7 @@ fn uniforms_have_the_same_layout_in_rust() {
     );
     same_layout!(
         Module::of(Name::carve, Settings::default()),
-        Rules {
+        ErosionParameters {
             size,
             source,
             weights,
@@ -112,7 +112,7 @@ fn uniforms_have_the_same_layout_in_rust() {
             Encoding { look, ..Encoding::plain(3, Texel { sample, channels: 4, srgb: true }) };
         same_layout!(
             Module::of(Name::encode, encoding_settings(&encoding)),
-            Mapping {
+            EncodingParameters {
                 low,
                 scale,
                 base,
@@ -120,7 +120,7 @@ fn uniforms_have_the_same_layout_in_rust() {
                 most,
                 sea,
                 floor,
-                lean,
+                slope_scale,
                 shore,
                 width,
                 rows,

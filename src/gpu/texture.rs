@@ -10,7 +10,7 @@ use crate::error::{Error, Result, refuse};
 use crate::plan::Planes;
 use crate::post::Sample;
 use crate::post::encoding::{Encoding, Look, Texel};
-use crate::post::mips::Halving;
+use crate::post::mips::MipParameters;
 use crate::post::resample::mip_size;
 use crate::program::Program;
 use crate::region::{Region, Window};
@@ -223,17 +223,17 @@ impl Painter<'_> {
             let mut base = 0;
             for band in window.bands(BAND / 8) {
                 let start = [0, 1, 2].map(|a| band.start[a] * whole[a] / halved[a]);
-                let held = Window::new(
+                let covered = Window::new(
                     start,
                     [0, 1, 2].map(|a| (band.end()[a] * whole[a]).div_ceil(halved[a]) - start[a]),
                 );
-                let finer = self.level(level - 1, held)?;
-                let halving = Halving {
+                let finer = self.level(level - 1, covered)?;
+                let parameters = MipParameters {
                     whole,
                     channels: channels as u32,
-                    held_start: held.start,
+                    finer_start: covered.start,
                     normals: (self.encoding.look == Look::Normals).into(),
-                    held_size: held.size,
+                    finer_size: covered.size,
                     base,
                     halved,
                     count: band.samples() as u32,
@@ -242,8 +242,8 @@ impl Painter<'_> {
                     size: band.size,
                     unused: 0,
                 };
-                self.generator.halve(self.encoder, &halving, [&finer, &linear])?;
-                base += halving.count;
+                self.generator.halve(self.encoder, &parameters, [&finer, &linear])?;
+                base += parameters.count;
             }
         }
         self.upload(&Encoding::plain(channels, texel), &linear, level, window).map(|()| linear)

@@ -185,7 +185,7 @@ impl Noise {
         abs() = "abs".source;
         /// The sine of the noise as an angle in radians.
         sine() = "sine".source;
-        /// The noise held between two limits.
+        /// The noise clamped between two limits.
         clamp(min: impl Into<Value>, max: impl Into<Value>) = "clamp".source;
         /// Maps one interval to another in a straight line.
         remap(from: [f64; 2], to: [f64; 2]) = "remap".source;

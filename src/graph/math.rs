@@ -8,7 +8,7 @@ use crate::error::{Error, Result, refuse};
 
 /// A divisor or base of smaller magnitude counts as zero.
 pub(crate) const TINY: f64 = 1e-12;
-/// Quotients and powers are held to this magnitude.
+/// Quotients and powers are clamped to this magnitude.
 pub(crate) const HUGE: f64 = 1e12;
 
 const A: Declared<Id> = input("a", None, "The first operand.");
@@ -31,7 +31,7 @@ pub(super) const KINDS: &[Kind] = &[
     operation!(
         "divide",
         Divide,
-        "`a / b`, held to 1e12 in magnitude. 0 where `b` is within 1e-12 of 0.",
+        "`a / b`, clamped to 1e12 in magnitude. 0 where `b` is within 1e-12 of 0.",
         a = A,
         b = B
     ),
@@ -45,7 +45,7 @@ pub(super) const KINDS: &[Kind] = &[
     operation!(
         "power",
         Power,
-        "`a` to the power `b`, held to 1e12 in magnitude. A negative `a` keeps its sign unless `b` \
+        "`a` to the power `b`, clamped to 1e12 in magnitude. A negative `a` keeps its sign unless `b` \
          is an even whole number. Where `a` is within 1e-12 of 0 it is 0, or 1 if `b` is 0.",
         a = A,
         b = B
@@ -96,7 +96,7 @@ pub(super) const KINDS: &[Kind] = &[
     operation!("sine", Sine, "The sine of an angle in radians.", source = SOURCE),
     kind!(
         "clamp",
-        "The source held between `min` and `max`.",
+        "The source clamped between `min` and `max`.",
         [
             source = SOURCE,
             min = input("min", Some(-1.0), "The lower limit."),

@@ -72,7 +72,7 @@ pub(super) const KINDS: &[Kind] = &[
                 [-1e6, 1e6],
                 "Degrees from the plane's first axis to its second: clockwise in an image.",
             ),
-            plane = choice::<Plane>("plane", "The two axes that turn."),
+            plane = choice::<AxisPair>("plane", "The two axes that turn."),
         ],
         |_| {
             let (sin, cos) = angle.to_radians().sin_cos();
@@ -104,7 +104,7 @@ pub(super) const KINDS: &[Kind] = &[
 
 /// The two axes of a rotation.
 #[derive(Clone, Copy)]
-enum Plane {
+enum AxisPair {
     Xy,
     Xz,
     Yz,
@@ -113,9 +113,9 @@ enum Plane {
     Zw,
 }
 
-words!(Plane { Xy = "xy", Xz = "xz", Yz = "yz", Xw = "xw", Yw = "yw", Zw = "zw" });
+words!(AxisPair { Xy = "xy", Xz = "xz", Yz = "yz", Xw = "xw", Yw = "yw", Zw = "zw" });
 
-impl Plane {
+impl AxisPair {
     fn axes(self) -> [usize; 2] {
         match self {
             Self::Xy => [0, 1],

@@ -64,13 +64,13 @@ fn terrace(a: f64, step: f64, ramp: f64) -> f64 {
 }
 
 /// The bounds of a fractal's running total, octave by octave.
-pub(super) struct Layers {
+pub(super) struct LayerBounds {
     pub range: Range,
     gate: Range,
     first: bool,
 }
 
-impl Layers {
+impl LayerBounds {
     pub fn new(model: Model) -> Self {
         let range = Range::point(f64::from(model == Model::Multifractal));
         Self { range, gate: Range::point(1.0), first: true }

@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 
 use super::frame::{Frame, Map};
-use super::{Action, Fractal, MAX_REGISTERS, Octave, Parts, Plan, Reg, Span, Step, View, bounds};
+use super::{
+    Action, CurveSpan, Fractal, MAX_REGISTERS, Octave, Parts, Plan, Reg, Step, View, bounds,
+};
 use crate::error::{Result, brief, refuse};
 use crate::graph::fractal::{self, Model, visibility};
 use crate::graph::math::{Curve, Math};
@@ -260,9 +262,9 @@ impl Lowering<'_> {
             let rise = ends[1][1] - ends[0][1];
             let [m0, m1] = slopes.map(|slope| slope * run);
             let coefficients = [m0, 3.0 * rise - 2.0 * m0 - m1, m0 + m1 - 2.0 * rise];
-            Span { start: ends[0][0], scale: 1.0 / run, coefficients }
+            CurveSpan { start: ends[0][0], scale: 1.0 / run, coefficients }
         };
-        let spans: Vec<Span> = curve.points.windows(2).zip(&curve.slopes).map(span).collect();
+        let spans: Vec<CurveSpan> = curve.points.windows(2).zip(&curve.slopes).map(span).collect();
         let range = Range::around(curve.points.iter().map(|point| point[1]));
         let cost = 0.1 * spans.len() as f64;
         self.push(Action::Curve(source, curve.points[0][1], spans), &[range], cost)
@@ -282,7 +284,7 @@ impl Lowering<'_> {
         let slopes = if model == Model::Eroded { frame.dimensions } else { 0 };
         let mut lowered =
             Fractal { model, offset, factor, amplitude, source: 0, slopes, octaves: Vec::new() };
-        let mut total = bounds::Layers::new(model);
+        let mut total = bounds::LayerBounds::new(model);
         let mut used = outer_registers;
         for index in 0..count {
             let zoom = fractal.lacunarity.powi(index);

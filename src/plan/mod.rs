@@ -88,13 +88,13 @@ pub(crate) enum Action {
     Leaf(Box<Leaf>),
     Math(Math, Vec<Reg>),
     /// A first value plus the rise over each span.
-    Curve(Reg, f64, Vec<Span>),
+    Curve(Reg, f64, Vec<CurveSpan>),
     Fractal(Fractal),
 }
 
-/// A part of a curve: a cubic with no constant term in `t = (x - start) * scale`, held to 0..1.
+/// A part of a curve: a cubic with no constant term in `t = (x - start) * scale`, clamped to 0..1.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Span {
+pub(crate) struct CurveSpan {
     pub start: f64,
     pub scale: f64,
     pub coefficients: [f64; 3],

@@ -156,8 +156,8 @@ impl Levels {
 /// The numbers of an encoding: the shader's uniform.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Mapping {
-    /// Each channel is `(height - low) * scale + base`, held between `least` and `most`.
+pub(crate) struct EncodingParameters {
+    /// Each channel is `(height - low) * scale + base`, clamped between `least` and `most`.
     pub low: [f32; 4],
     pub scale: [f32; 4],
     pub base: [f32; 4],
@@ -166,8 +166,8 @@ pub(crate) struct Mapping {
     /// A height is `max(value - sea, floor)`.
     pub sea: f32,
     pub floor: f32,
-    /// Turns a slope along x and y into the normal's lean that way.
-    pub lean: [f32; 2],
+    /// Turns the slopes along x and y into a normal's x and y, for a z of 1.
+    pub slope_scale: [f32; 2],
     /// Where the ramp's two halves meet.
     pub shore: f32,
     /// The samples in a row, the rows, and the words from one stored row to the next.
@@ -183,27 +183,27 @@ pub(crate) struct Encoding {
     /// The floats that are read for each pixel: its channels, or a value and two slopes.
     pub planes: usize,
     pub texel: Texel,
-    pub mapping: Mapping,
+    pub parameters: EncodingParameters,
     pub ramp: Arc<[[f32; 4]]>,
 }
 
 impl Encoding {
     /// Stores channels as they are.
     pub fn plain(planes: usize, texel: Texel) -> Self {
-        let mapping = Mapping {
+        let parameters = EncodingParameters {
             scale: [1.0; 4],
             least: f32::MIN,
             most: f32::MAX,
             floor: f32::MIN,
-            ..Mapping::default()
+            ..EncodingParameters::default()
         };
-        Self { look: Look::Heights, planes, texel, mapping, ramp: Arc::new([]) }
+        Self { look: Look::Heights, planes, texel, parameters, ramp: Arc::new([]) }
     }
 
     pub fn new(post: &Post, levels: &Levels, texel: Texel) -> Self {
         let look = Look::of(post);
         let channels = levels.ranges.len();
-        let mut mapping = Self::plain(channels, texel).mapping;
+        let mut parameters = Self::plain(channels, texel).parameters;
         let mapped = post.normalize || !texel.sample.is_float() || look != Look::Heights;
         let sign = if post.invert { -1.0 } else { 1.0 };
         for channel in 0..channels {
@@ -218,47 +218,54 @@ impl Encoding {
                 (false, true) => [range.low, -1.0, range.high],
                 (false, false) => [0.0, 1.0, 0.0],
             };
-            [mapping.low[channel], mapping.scale[channel], mapping.base[channel]] =
+            [parameters.low[channel], parameters.scale[channel], parameters.base[channel]] =
                 [low, scale, base].map(|n| n as f32);
         }
         if mapped {
-            mapping.least = 0.0;
-            mapping.most = 1.0;
+            parameters.least = 0.0;
+            parameters.most = 1.0;
         }
-        mapping.sea = levels.sea as f32;
-        mapping.floor = if post.flatten_sea { 0.0 } else { f32::MIN };
-        let lean = (-sign * levels.steepness * post.normal_strength.unwrap_or(1.0))
-            .clamp(-1e30, 1e30) as f32;
-        mapping.lean = [lean, if post.normals == Some(Normals::OpenGl) { -lean } else { lean }];
-        mapping.shore = match post.colors.as_ref().and_then(|ramp| ramp.shore()) {
+        parameters.sea = levels.sea as f32;
+        parameters.floor = if post.flatten_sea { 0.0 } else { f32::MIN };
+        let strength = post.normal_strength.unwrap_or(1.0);
+        let across = (-sign * levels.steepness * strength).clamp(-1e30, 1e30) as f32;
+        let down = if post.normals == Some(Normals::OpenGl) { -across } else { across };
+        parameters.slope_scale = [across, down];
+        parameters.shore = match post.colors.as_ref().and_then(|ramp| ramp.shore()) {
             Some(_) if post.sea_level.is_some() => {
-                mapping.base[0] - mapping.low[0] * mapping.scale[0]
+                parameters.base[0] - parameters.low[0] * parameters.scale[0]
             }
             shore => shore.unwrap_or(0.5) as f32,
         };
         let ramp = post.colors.iter().flat_map(|ramp| ramp.table()).collect();
-        Self { look, planes: if post.needs_slopes() { 3 } else { channels }, texel, mapping, ramp }
+        Self {
+            look,
+            planes: if post.needs_slopes() { 3 } else { channels },
+            texel,
+            parameters,
+            ramp,
+        }
     }
 
     /// Whether the planes already are the stored pixels.
     pub fn changes_nothing(&self) -> bool {
-        let same = Mapping { lean: [0.0; 2], shore: 0.0, ..self.mapping }
-            == Self::plain(1, self.texel).mapping;
+        let same = EncodingParameters { slope_scale: [0.0; 2], shore: 0.0, ..self.parameters }
+            == Self::plain(1, self.texel).parameters;
         same && self.look == Look::Heights
             && self.texel == self.texel.linear()
             && self.planes == self.texel.channels
     }
 
     #[inline(always)]
-    fn mapped(mapping: &Mapping, channel: usize, height: f32) -> f32 {
-        let value =
-            (height - mapping.low[channel]) * mapping.scale[channel] + mapping.base[channel];
-        value.max(mapping.least).min(mapping.most)
+    fn mapped(parameters: &EncodingParameters, channel: usize, height: f32) -> f32 {
+        let value = (height - parameters.low[channel]) * parameters.scale[channel]
+            + parameters.base[channel];
+        value.max(parameters.least).min(parameters.most)
     }
 
     fn color(&self, height: f32) -> [f32; 4] {
-        let t = Self::mapped(&self.mapping, 0, height);
-        let shore = self.mapping.shore;
+        let t = Self::mapped(&self.parameters, 0, height);
+        let shore = self.parameters.shore;
         let (half, part) =
             if t < shore { (0, t / shore) } else { (HALF, (t - shore) / (1.0 - shore).max(1e-9)) };
         let place = part * (HALF - 1) as f32;
@@ -270,18 +277,18 @@ impl Encoding {
 
     /// One pixel in linear light.
     fn pixel(&self, planes: &[f32]) -> [f32; 4] {
-        let mapping = &self.mapping;
-        let height = planes[0] - mapping.sea;
+        let parameters = &self.parameters;
+        let height = planes[0] - parameters.sea;
         let normal = || {
-            let lean = |axis: usize| {
-                if height < mapping.floor {
+            let slope = |axis: usize| {
+                if height < parameters.floor {
                     0.0
                 } else {
-                    (planes[1 + axis] * mapping.lean[axis]).clamp(-1e9, 1e9)
+                    (planes[1 + axis] * parameters.slope_scale[axis]).clamp(-1e9, 1e9)
                 }
             };
-            let length = (lean(0) * lean(0) + lean(1) * lean(1) + 1.0).sqrt();
-            [lean(0) / length, lean(1) / length, 1.0 / length]
+            let length = (slope(0) * slope(0) + slope(1) * slope(1) + 1.0).sqrt();
+            [slope(0) / length, slope(1) / length, 1.0 / length]
         };
         // The sun is in the top left, 45 degrees up.
         let light = || {
@@ -290,7 +297,11 @@ impl Encoding {
         };
         let grey = |value: f32| [value, value, value, 1.0];
         let shown = |channel: usize| {
-            Self::mapped(mapping, channel, (planes[channel] - mapping.sea).max(mapping.floor))
+            Self::mapped(
+                parameters,
+                channel,
+                (planes[channel] - parameters.sea).max(parameters.floor),
+            )
         };
         match self.look {
             Look::Heights if self.planes == 1 => grey(shown(0)),
@@ -325,10 +336,11 @@ impl Encoding {
 
     /// The same, with loops that vectorise for grey integers.
     pub fn encode(&self, planes: &[f32], out: &mut [u8]) {
-        let mapping = self.mapping;
+        let parameters = self.parameters;
         let grey = |value: &f32| {
-            ((value - mapping.sea).max(mapping.floor) - mapping.low[0]) * mapping.scale[0]
-                + mapping.base[0]
+            ((value - parameters.sea).max(parameters.floor) - parameters.low[0])
+                * parameters.scale[0]
+                + parameters.base[0]
         };
         match (self.look, self.planes, self.texel) {
             (Look::Heights, 1, Texel { sample: Sample::U8, channels: 1, srgb: false }) => {

@@ -1,7 +1,7 @@
 //! The last step of a pass over a picture.
 
 use super::encoding::Encoding;
-use super::statistics::Survey;
+use super::statistics::StatisticsParameters;
 
 /// What is made of a band's planes before they reach the caller.
 #[derive(Clone, Copy)]
@@ -10,9 +10,9 @@ pub(crate) enum Finish<'a> {
     Planes,
     Encode(&'a Encoding),
     /// One `Run` after another.
-    Summarize(Survey),
+    Summarize(StatisticsParameters),
     /// A histogram.
-    Count(Survey),
+    Count(StatisticsParameters),
 }
 
 impl Finish<'_> {

@@ -18,12 +18,12 @@ use super::resample::overlaps;
 /// One step down a mip chain. `shaders/post/mips.wgsl` describes the fields.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Halving {
+pub(crate) struct MipParameters {
     pub whole: [u32; 3],
     pub channels: u32,
-    pub held_start: [u32; 3],
+    pub finer_start: [u32; 3],
     pub normals: u32,
-    pub held_size: [u32; 3],
+    pub finer_size: [u32; 3],
     pub base: u32,
     pub halved: [u32; 3],
     pub count: u32,
@@ -34,7 +34,7 @@ pub(crate) struct Halving {
 }
 
 /// Takes the rows of one level in order, and gives those of the next.
-pub(crate) struct Halver {
+pub(crate) struct Downsampler {
     whole: [u32; 3],
     halved: [u32; 3],
     channels: usize,
@@ -45,7 +45,7 @@ pub(crate) struct Halver {
     sums: BTreeMap<[u32; 2], Vec<f32>>,
 }
 
-impl Halver {
+impl Downsampler {
     pub fn new(whole: [u32; 3], halved: [u32; 3], channels: usize, look: Look) -> Self {
         Self { whole, halved, channels, look, taken: 0, sums: BTreeMap::new() }
     }

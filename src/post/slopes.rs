@@ -7,7 +7,7 @@ use crate::region::Window;
 /// A map and a window of it: the uniform of `shaders/post/slopes.wgsl`, which describes the fields.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Cut {
+pub(crate) struct SlopeParameters {
     pub whole: [u32; 2],
     pub start: [u32; 2],
     pub size: [u32; 2],
@@ -18,7 +18,7 @@ pub(crate) struct Cut {
     pub unused: [u32; 2],
 }
 
-impl Cut {
+impl SlopeParameters {
     /// For the whole of a map.
     pub fn new(size: [u32; 2], step: f64, wraps: bool, planes: usize) -> Self {
         Self {

@@ -28,7 +28,7 @@ pub struct Statistics {
 /// Which heights are looked at: `max(value - sea, floor)` of one plane. The shader's uniform.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Survey {
+pub(crate) struct StatisticsParameters {
     pub plane: u32,
     pub planes: u32,
     pub samples: u32,
@@ -51,7 +51,7 @@ pub(crate) struct Run {
     scatter: f32,
 }
 
-impl Survey {
+impl StatisticsParameters {
     fn heights(self, planes: &[f32]) -> impl Iterator<Item = f32> + Clone {
         let values = planes.iter().skip(self.plane as usize).step_by(self.planes as usize);
         values.map(move |value| (value - self.sea).max(self.floor))

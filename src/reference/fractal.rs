@@ -1,12 +1,12 @@
 //! The fractals.
 
-use super::real::{Real, sum};
+use super::number::{Number, sum};
 use super::{Place, basis};
 use crate::graph::fractal::{Fractal, Model, visibility};
 use crate::graph::{Id, Op, Scene};
 use crate::lattice::{Variant, draw, uniform};
 
-pub(super) fn evaluate<T: Real>(scene: &Scene, id: Id, fractal: &Fractal, place: &Place<T>) -> T {
+pub(super) fn evaluate<T: Number>(scene: &Scene, id: Id, fractal: &Fractal, place: &Place<T>) -> T {
     let Fractal { model, source, offset, factor, .. } = *fractal;
     let mut total = T::from(f64::from(model == Model::Multifractal));
     // What the octaves so far let through of the next.
@@ -59,7 +59,7 @@ pub(super) fn evaluate<T: Real>(scene: &Scene, id: Id, fractal: &Fractal, place:
 }
 
 /// An octave's value after the model's fold.
-fn signal<T: Real>(fractal: &Fractal, n: T) -> T {
+fn signal<T: Number>(fractal: &Fractal, n: T) -> T {
     match fractal.model {
         Model::Turbulence => n.abs(),
         Model::Billow => n.abs() * 2.0 - 1.0,

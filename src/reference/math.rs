@@ -1,10 +1,10 @@
 //! Arithmetic and shaping.
 
-use super::real::Real;
+use super::number::Number;
 use crate::graph::math::{Curve, HUGE, Math, TINY};
 
 /// One operation on its operands. Those it does not have are ignored.
-pub(super) fn apply<T: Real>(op: Math, [a, b, c]: [T; 3]) -> T {
+pub(super) fn apply<T: Number>(op: Math, [a, b, c]: [T; 3]) -> T {
     match op {
         Math::Add => a + b,
         Math::Subtract => a - b,
@@ -29,7 +29,7 @@ pub(super) fn apply<T: Real>(op: Math, [a, b, c]: [T; 3]) -> T {
     }
 }
 
-fn power<T: Real>(base: T, exponent: T) -> T {
+fn power<T: Number>(base: T, exponent: T) -> T {
     if base.value().abs() < TINY {
         return f64::from(exponent.value() == 0.0).into();
     }
@@ -37,13 +37,13 @@ fn power<T: Real>(base: T, exponent: T) -> T {
     if base.value() < 0.0 && exponent.value() % 2.0 != 0.0 { -size } else { size }
 }
 
-fn smooth_min<T: Real>(a: T, b: T, smoothness: T) -> T {
+fn smooth_min<T: Number>(a: T, b: T, smoothness: T) -> T {
     let width = smoothness.max(TINY.into());
     let overlap = (width - (a - b).abs()).max(0.0.into());
     a.min(b) - overlap * overlap / (width * 4.0)
 }
 
-fn edge<T: Real>(x: T, falloff: T) -> T {
+fn edge<T: Number>(x: T, falloff: T) -> T {
     if falloff.value() < TINY {
         return f64::from(x.value() >= 0.0).into();
     }
@@ -52,7 +52,7 @@ fn edge<T: Real>(x: T, falloff: T) -> T {
 }
 
 /// The cubic Hermite curve over the span that holds `x`.
-pub(super) fn curve<T: Real>(curve: &Curve, x: T) -> T {
+pub(super) fn curve<T: Number>(curve: &Curve, x: T) -> T {
     let span = curve.points[1..curve.slopes.len()].partition_point(|point| point[0] <= x.value());
     let [x0, y0] = curve.points[span];
     let [x1, y1] = curve.points[span + 1];

@@ -1,19 +1,19 @@
 //! The definition of every noise, in scalar `f64`.
 //!
 //! This reads the graph itself and shares no arithmetic with the plan, so a mistake in the plan
-//! or in a kernel shows as a mismatch. Everything is generic over [`Real`]: with `f64` it gives
+//! or in a kernel shows as a mismatch. Everything is generic over [`Number`]: with `f64` it gives
 //! values, and with [`Dual`] numbers exact derivatives.
 
 mod basis;
 mod fractal;
 mod math;
+mod number;
 mod pattern;
-mod real;
 
 use crate::graph::transform::Transform;
 use crate::graph::{Id, Op, Scene};
 use crate::lattice::Variant;
-use real::{Dual, Real};
+use number::{Dual, Number};
 
 /// Where a node is evaluated, in its own coordinates.
 #[derive(Clone, Copy)]
@@ -27,7 +27,7 @@ struct Place<T> {
     variant: Variant,
 }
 
-impl<T: Real> Place<T> {
+impl<T: Number> Place<T> {
     fn root(scene: &Scene, point: [T; 4], pixel: f64) -> Self {
         let Scene { dimensions, period, seed, .. } = *scene;
         Self { point, dimensions, period, pixel, seed, variant: Variant::default() }
@@ -77,12 +77,17 @@ pub(crate) fn derivative(scene: &Scene, point: [f64; 4], direction: [f64; 4], pi
 
 pub(crate) use fractal::mean_signal;
 
-fn evaluate<T: Real>(scene: &Scene, id: Id, place: &Place<T>) -> T {
+fn evaluate<T: Number>(scene: &Scene, id: Id, place: &Place<T>) -> T {
     evaluate_once(scene, id, place, &mut Vec::new())
 }
 
 /// `known` holds the shared nodes that were already evaluated at this place.
-fn evaluate_once<T: Real>(scene: &Scene, id: Id, place: &Place<T>, known: &mut Vec<(Id, T)>) -> T {
+fn evaluate_once<T: Number>(
+    scene: &Scene,
+    id: Id,
+    place: &Place<T>,
+    known: &mut Vec<(Id, T)>,
+) -> T {
     if let Some(&(_, value)) = known.iter().rev().find(|(other, _)| *other == id) {
         return value;
     }

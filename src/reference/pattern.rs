@@ -1,12 +1,12 @@
 //! Gradients and regular patterns.
 
 use super::Place;
-use super::real::{Real, sum};
+use super::number::{Number, sum};
 use crate::graph::basis::repeats;
 use crate::graph::pattern::Pattern;
 use crate::lattice::NUDGE;
 
-pub(super) fn evaluate<T: Real>(pattern: &Pattern, place: &Place<T>) -> T {
+pub(super) fn evaluate<T: Number>(pattern: &Pattern, place: &Place<T>) -> T {
     let p = place.point;
     let period = place.period;
     let axes = || 0..place.dimensions;

@@ -52,17 +52,17 @@ impl Renderer {
                     }
                     sink(band, &pixels)?;
                 }
-                Finish::Summarize(survey) => {
+                Finish::Summarize(parameters) => {
                     let runs: Vec<Run> =
-                        self.install(|| runs().map(|planes| survey.run(planes)).collect());
+                        self.install(|| runs().map(|planes| parameters.run(planes)).collect());
                     sink(band, bytemuck::cast_slice(&runs))?;
                 }
-                Finish::Count(survey) => {
+                Finish::Count(parameters) => {
                     let add = |a: [u32; BINS + 2], b: [u32; BINS + 2]| {
                         std::array::from_fn(|bin| a[bin] + b[bin])
                     };
                     let counts = self.install(|| {
-                        runs().map(|planes| survey.count(planes)).reduce(|| [0; BINS + 2], add)
+                        runs().map(|planes| parameters.count(planes)).reduce(|| [0; BINS + 2], add)
                     });
                     sink(band, bytemuck::cast_slice(&counts))?;
                 }

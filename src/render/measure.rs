@@ -5,23 +5,23 @@ use super::{Renderer, Stage};
 use crate::error::Result;
 use crate::plan::Planes;
 use crate::post::finish::Finish;
-use crate::post::statistics::{BINS, Summary, Survey};
+use crate::post::statistics::{BINS, StatisticsParameters, Summary};
 use crate::post::{Post, SeaLevel, Statistics};
 use crate::range::Range;
 use crate::region::Window;
 
-/// A survey of one channel's raw values.
-pub(super) fn raw(source: &Source, channel: usize) -> Survey {
-    Survey {
+/// The parameters that measure one channel's raw values.
+pub(super) fn raw(source: &Source, channel: usize) -> StatisticsParameters {
+    StatisticsParameters {
         plane: channel as u32,
         planes: source.outputs() as u32,
         floor: f32::MIN,
-        ..Survey::default()
+        ..StatisticsParameters::default()
     }
 }
 
 impl Renderer {
-    fn survey(
+    fn reduce(
         &self,
         source: &Source,
         finish: Finish,
@@ -32,9 +32,13 @@ impl Renderer {
         self.sweep(&self.sweep_of(source, Planes::Values, finish), whole, false, &mut tally, sink)
     }
 
-    pub(super) fn summary(&self, source: &Source, survey: Survey) -> Result<Summary> {
+    pub(super) fn summary(
+        &self,
+        source: &Source,
+        parameters: StatisticsParameters,
+    ) -> Result<Summary> {
         let mut summary = Summary::new();
-        self.survey(source, Finish::Summarize(survey), &mut |band, bytes| {
+        self.reduce(source, Finish::Summarize(parameters), &mut |band, bytes| {
             summary.add(&bytemuck::pod_collect_to_vec(bytes), band.samples());
             Ok(())
         })?;
@@ -42,12 +46,17 @@ impl Renderer {
     }
 
     /// The samples under `range`, in each of its bins, and at or above its top.
-    fn counts(&self, source: &Source, survey: Survey, range: Range) -> Result<Vec<u64>> {
+    fn counts(
+        &self,
+        source: &Source,
+        parameters: StatisticsParameters,
+        range: Range,
+    ) -> Result<Vec<u64>> {
         let scale = (BINS as f64 / range.width()).min(1e30) as f32;
         let mut counts = vec![0; BINS + 2];
-        self.survey(
+        self.reduce(
             source,
-            Finish::Count(Survey { low: range.low as f32, scale, ..survey }),
+            Finish::Count(StatisticsParameters { low: range.low as f32, scale, ..parameters }),
             &mut |_, bytes| {
                 counts
                     .iter_mut()
@@ -59,9 +68,13 @@ impl Renderer {
         Ok(counts)
     }
 
-    pub(super) fn statistics(&self, source: &Source, survey: Survey) -> Result<Statistics> {
-        let Summary { range, mean, count, scatter } = self.summary(source, survey)?;
-        let mut counts = self.counts(source, survey, range)?;
+    pub(super) fn statistics(
+        &self,
+        source: &Source,
+        parameters: StatisticsParameters,
+    ) -> Result<Statistics> {
+        let Summary { range, mean, count, scatter } = self.summary(source, parameters)?;
+        let mut counts = self.counts(source, parameters, range)?;
         counts[BINS] += counts[BINS + 1];
         Ok(Statistics {
             range,

@@ -9,7 +9,7 @@ use crate::error::{Result, refuse};
 use crate::plan::Planes;
 use crate::post::encoding::{Encoding, Levels, Look, Texel};
 use crate::post::finish::Finish;
-use crate::post::statistics::Survey;
+use crate::post::statistics::StatisticsParameters;
 use crate::post::{Heightmap, Post, Sample, Statistics};
 use crate::range::Range;
 use crate::recipe::Recipe;
@@ -118,8 +118,10 @@ impl Picture {
     pub fn statistics(&self) -> Result<Statistics> {
         let Settled { heights, levels, .. } = self.settled()?;
         let floor = if self.post.flatten_sea { 0.0 } else { f32::MIN };
-        self.renderer
-            .statistics(heights, Survey { sea: levels.sea as f32, floor, ..raw(heights, 0) })
+        self.renderer.statistics(
+            heights,
+            StatisticsParameters { sea: levels.sea as f32, floor, ..raw(heights, 0) },
+        )
     }
 
     /// After hydraulic erosion: the binary logarithm of the samples that drain through each one.
@@ -173,7 +175,7 @@ impl Picture {
         let encoding = Encoding::new(&self.post, &self.settled()?.levels, texel);
         let largest =
             self.settled()?.levels.ranges.iter().map(|range| range.magnitude()).fold(0.0, f64::max);
-        if texel.sample == Sample::F16 && encoding.mapping.most > 1.0 && largest > 65504.0 {
+        if texel.sample == Sample::F16 && encoding.parameters.most > 1.0 && largest > 65504.0 {
             refuse!(
                 "half floats end at 65504, and the heights reach {largest}: use 32 bits, or map them with a range"
             );

@@ -6,7 +6,7 @@ use crate::gpu::bands::{Input, Stream};
 use crate::gpu::version::wgpu;
 use crate::plan::Planes;
 use crate::post::finish::Finish;
-use crate::post::slopes::Cut;
+use crate::post::slopes::SlopeParameters;
 use crate::post::{Post, Span};
 use crate::program::Program;
 use crate::range::Range;
@@ -124,7 +124,7 @@ impl Source {
 
 impl Map {
     /// How to copy this many planes out of the map.
-    pub fn slopes(&self, planes: usize) -> Cut {
-        Cut::new(self.size, self.step, self.tiles, planes)
+    pub fn slopes(&self, planes: usize) -> SlopeParameters {
+        SlopeParameters::new(self.size, self.step, self.tiles, planes)
     }
 }

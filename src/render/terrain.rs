@@ -10,7 +10,7 @@ use crate::error::{Result, refuse};
 use crate::gpu::Gpu;
 use crate::gpu::version::wgpu;
 use crate::plan::Planes;
-use crate::post::erosion::rules::{Pass, Rules};
+use crate::post::erosion::passes::{ErosionParameters, Pass};
 use crate::post::erosion::{Eroded, Land, Workshop, cpu};
 use crate::post::finish::Finish;
 use crate::post::{Erosion, Post, Process};
@@ -134,17 +134,16 @@ impl Workshop for Host<'_> {
     fn run(
         &self,
         pass: Pass,
-        rules: &Rules,
+        parameters: &ErosionParameters,
         inputs: &[&Vec<f32>],
         outputs: &mut [Vec<f32>],
     ) -> Result<()> {
         let renderer: &Renderer = self.renderer;
         let inputs: Vec<&[f32]> = inputs.iter().map(|map| &map[..]).collect();
         match renderer.backend {
-            Backend::Reference => cpu::plainly(pass, rules, &inputs, outputs),
-            _ => {
-                renderer.install(|| cpu::in_parallel(renderer.simd, pass, rules, &inputs, outputs))
-            }
+            Backend::Reference => cpu::plainly(pass, parameters, &inputs, outputs),
+            _ => renderer
+                .install(|| cpu::in_parallel(renderer.simd, pass, parameters, &inputs, outputs)),
         }
         Ok(())
     }
@@ -178,13 +177,13 @@ impl Workshop for Device<'_> {
     fn run(
         &self,
         pass: Pass,
-        rules: &Rules,
+        parameters: &ErosionParameters,
         inputs: &[&wgpu::Buffer],
         outputs: &mut [wgpu::Buffer],
     ) -> Result<()> {
         // Waiting now and then keeps the queue short, and progress true.
         self.passes.set(self.passes.get() + 1);
-        self.gpu.erode(pass, rules, inputs, outputs, self.passes.get().is_multiple_of(16))
+        self.gpu.erode(pass, parameters, inputs, outputs, self.passes.get().is_multiple_of(16))
     }
 
     fn mean(&self, map: &wgpu::Buffer, size: [u32; 2]) -> Result<f64> {

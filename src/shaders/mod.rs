@@ -18,7 +18,7 @@ pub(crate) struct Item {
     pub name: Name,
     pub file: File,
     pub line: u32,
-    pub kind: Kind,
+    pub category: Category,
     /// The comment lines right above it.
     pub comment: &'static str,
     pub pieces: &'static [Piece],
@@ -26,7 +26,7 @@ pub(crate) struct Item {
 
 /// What the linker must know about a declaration.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum Category {
     /// Its pieces are the type that it stands for.
     Alias,
     /// The host gives it a value.

@@ -5,7 +5,7 @@ use crate::graph::math::{HUGE, TINY};
 use crate::lattice::{ARC, AXIS_MULTIPLIERS, GOLDEN, MIXERS, Tile};
 use crate::post::Edges;
 use crate::post::encoding::Look;
-use crate::post::erosion::rules::{PLAIN, STAYING};
+use crate::post::erosion::passes::{PLAIN, STAYING};
 use crate::post::ramp::HALF;
 use crate::post::statistics::{BINS, RUN};
 use crate::shaders::Name;

@@ -12,7 +12,7 @@ use std::fmt::Write;
 
 use super::constants::shared_value;
 use crate::error::Error;
-use crate::shaders::{Condition, Item, Kind, Name, Piece, Settings};
+use crate::shaders::{Category, Condition, Item, Name, Piece, Settings};
 
 /// Stands for a declaration's own name until its text is known.
 pub(super) const OWN_NAME: &str = "\u{1}";
@@ -97,7 +97,7 @@ impl<'a> Linker<'a> {
         let item = self.item(name, settings)?;
         let text = self.text(item, settings)?;
         // Aliases are written out, as one name would have to stand for several types.
-        let called = if item.kind == Kind::Alias { text } else { self.declare(item, text) };
+        let called = if item.category == Category::Alias { text } else { self.declare(item, text) };
         self.resolved.entry(name).or_default().push((settings.clone(), called.clone()));
         Ok(called)
     }
@@ -118,7 +118,7 @@ impl<'a> Linker<'a> {
         if let Some((_, text)) = self.replacements.iter().find(|(name, _)| *name == item.name) {
             return Ok(text.clone());
         }
-        if let Kind::Override { is_flag } = item.kind {
+        if let Category::Override { is_flag } = item.category {
             let value = match shared_value(item.name) {
                 Some(shared) => shared,
                 None if is_flag => (self.value(item.name, settings)? == 1).to_string(),
@@ -138,8 +138,8 @@ impl<'a> Linker<'a> {
 
     /// The value of an override or of a whole constant.
     fn value(&self, name: Name, settings: &Settings) -> Result<u32, Unlinked> {
-        match self.item(name, settings)?.kind {
-            Kind::Whole(value) => Ok(value),
+        match self.item(name, settings)?.category {
+            Category::Whole(value) => Ok(value),
             _ => settings.value(name).ok_or_else(|| self.mistake(name, "has no value")),
         }
     }
@@ -153,7 +153,9 @@ impl<'a> Linker<'a> {
     ) -> Result<(), Unlinked> {
         for piece in pieces {
             match piece {
-                Piece::Text(text, _) if self.style == Style::Plain || item.kind == Kind::Alias => {
+                Piece::Text(text, _)
+                    if self.style == Style::Plain || item.category == Category::Alias =>
+                {
                     *out += text;
                 }
                 Piece::Text(text, first_line) => {
@@ -209,7 +211,9 @@ impl<'a> Linker<'a> {
         };
         if index == texts.len() {
             self.linked.text.extend([item.comment, &text.replace(OWN_NAME, &called), "\n\n"]);
-            self.linked.resources.extend((item.kind == Kind::Variable).then_some(item.name));
+            self.linked
+                .resources
+                .extend((item.category == Category::Variable).then_some(item.name));
             texts.push(text);
         }
         called

@@ -14,7 +14,7 @@ use crate::graph::schema::{Accepts, kinds};
 use crate::plan::{Planes, View};
 use crate::recipe::Recipe;
 use crate::region::Region;
-use crate::shaders::{self, File, Item, Kind, Name, Settings};
+use crate::shaders::{self, Category, File, Item, Name, Settings};
 
 /// Validates a module, and translates it for Vulkan, Direct3D and Metal.
 pub(crate) fn translated(module: &Module) -> naga::Module {
@@ -99,7 +99,7 @@ fn validate(item: &Item, settings: Settings, body: &str) -> Result<(), String> {
         Err(missing) => missing,
     };
     match missing.name.items() {
-        [Item { kind: Kind::Override { .. }, .. }] => {
+        [Item { category: Category::Override { .. }, .. }] => {
             validate(item, settings.set(missing.name, 1u32), body)
         }
         _ if settings.item(missing.name).is_some() => Err(missing.to_string()),
@@ -115,7 +115,7 @@ fn validate(item: &Item, settings: Settings, body: &str) -> Result<(), String> {
 #[test]
 fn every_declaration_of_every_file_validates() {
     let check = |item: &Item| {
-        let body = if item.kind == Kind::Alias { "alias Checked = NAME;" } else { "" };
+        let body = if item.category == Category::Alias { "alias Checked = NAME;" } else { "" };
         validate(item, Settings::default().choose(item.file), body).err()
     };
     let mistakes: BTreeSet<String> = shaders::items().filter_map(check).collect();
@@ -125,7 +125,7 @@ fn every_declaration_of_every_file_validates() {
 
 #[test]
 fn every_shared_constant_has_a_value() {
-    for item in shaders::items().filter(|item| matches!(item.kind, Kind::Override { .. })) {
+    for item in shaders::items().filter(|item| matches!(item.category, Category::Override { .. })) {
         let is_shared = item.file == File::Constants;
         assert_eq!(shared_value(item.name).is_some(), is_shared, "{:?}", item.name);
     }

@@ -3,7 +3,7 @@
 use super::Jet;
 use crate::cpu::fade::fade;
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{ANY, Lattice, Position};
+use crate::cpu::lattice::{ANY, LatticeLanes, Position};
 use crate::cpu::real::polynomial;
 use crate::graph::basis::interpolation::Fade;
 
@@ -19,7 +19,7 @@ pub(crate) struct Side<L: Lanes> {
 impl<L: Lanes> Side<L> {
     #[inline(always)]
     pub(in crate::cpu) fn new<const D: usize>(
-        lattice: Lattice<L, D>,
+        lattice: LatticeLanes<L, D>,
         axis: usize,
         cell: U<L>,
         inside: F<L>,
@@ -35,7 +35,7 @@ impl<L: Lanes> Side<L> {
     /// Every axis of a position.
     #[inline(always)]
     pub(in crate::cpu) fn all<const D: usize>(
-        lattice: Lattice<L, D>,
+        lattice: LatticeLanes<L, D>,
         at: Position<L>,
         curve: Fade,
     ) -> [Self; 4] {
@@ -50,7 +50,7 @@ impl<L: Lanes> Side<L> {
 /// Blends what `corner` makes of each corner's bits and the offset from it.
 #[inline(always)]
 pub(super) fn blend<L: Lanes, const D: usize>(
-    lattice: Lattice<L, D>,
+    lattice: LatticeLanes<L, D>,
     sides: [Side<L>; 4],
     corner: impl Fn(U<L>, [F<L>; 4]) -> F<L>,
 ) -> F<L> {
@@ -103,12 +103,12 @@ pub(crate) fn mix<L: Lanes>(a: F<L>, b: F<L>, t: F<L>) -> F<L> {
 
 /// How lattice points are weighted along one axis.
 #[derive(Clone, Copy)]
-pub(crate) enum Curve<'a> {
+pub(crate) enum Weighting<'a> {
     Fade(Fade),
     Spline(&'a [[f32; 4]; 4]),
 }
 
-impl Curve<'_> {
+impl Weighting<'_> {
     /// How many points it blends, and how many of them come before the cell's own corner.
     #[inline(always)]
     pub fn taps(self) -> (usize, u32) {
@@ -160,9 +160,9 @@ pub(super) struct Plane<L: Lanes> {
 /// product rule up to `order`.
 #[inline(always)]
 pub(super) fn weighted_jet<L: Lanes>(
-    lattice: Lattice<L, ANY>,
+    lattice: LatticeLanes<L, ANY>,
     at: Position<L>,
-    curve: Curve,
+    curve: Weighting,
     order: usize,
     tangent_plane: impl Fn(U<L>) -> Plane<L>,
 ) -> Jet<L> {

@@ -4,7 +4,7 @@ pub(super) mod interpolation;
 mod pattern;
 
 use super::lanes::{F, Lanes};
-use super::lattice::{ANY, Lattice, Position};
+use super::lattice::{ANY, LatticeLanes, Position};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::worley::Worley;
 use crate::graph::basis::{Basis, with_bases};
@@ -20,7 +20,8 @@ trait CpuBasis {
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output;
 
     /// The value, with derivatives up to `order`.
-    fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L>;
+    fn jet<L: Lanes>(&self, lattice: LatticeLanes<L, ANY>, at: Position<L>, order: usize)
+    -> Jet<L>;
 
     /// The kernels outside this folder that can compute it more quickly, if there are any.
     fn fast_path(&self, dimensions: usize) -> Option<FastPath<'_>>;
@@ -53,7 +54,7 @@ macro_rules! declare_bases {
             }
 
             #[inline(always)]
-            fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+            fn jet<L: Lanes>(&self, lattice: LatticeLanes<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
                 match self { $(Self::$type(basis) => basis.jet(lattice, at, order),)* }
             }
 
@@ -96,14 +97,14 @@ impl<L: Lanes> Jet<L> {
 pub(super) trait Sampler<L: Lanes>: Sized {
     type Output;
 
-    /// `D` is as for [`Lattice`].
+    /// `D` is as for [`LatticeLanes`].
     fn sample<const D: usize>(self, kernel: impl Fn(Position<L>) -> F<L>) -> Self::Output;
 
     /// The same for a kernel that starts from each axis on its own.
     #[inline(always)]
     fn sample_sides<const D: usize>(
         self,
-        lattice: Lattice<L, D>,
+        lattice: LatticeLanes<L, D>,
         curve: Fade,
         kernel: impl Fn([Side<L>; 4]) -> F<L>,
     ) -> Self::Output {
@@ -115,17 +116,17 @@ pub(super) trait Sampler<L: Lanes>: Sized {
 }
 
 /// Gives a sampler a kernel of a lattice and a position, or with a fade, of a lattice and its
-/// [`Side`]s. `$d` is as for [`Lattice`].
+/// [`Side`]s. `$d` is as for [`LatticeLanes`].
 macro_rules! sample_with {
     ($sampler:ident, $lanes:ident, $leaf:ident, $d:expr, |$lattice:ident, $at:ident| $value:expr) => {{
-        let $lattice = Lattice::<L, { $d }>::new($lanes, $leaf);
+        let $lattice = LatticeLanes::<L, { $d }>::new($lanes, $leaf);
         $sampler.sample::<{ $d }>(
             #[inline(always)]
             move |$at| $value,
         )
     }};
     ($sampler:ident, $lanes:ident, $leaf:ident, $d:expr, $fade:expr, |$lattice:ident, $sides:ident| $value:expr) => {{
-        let $lattice = Lattice::<L, { $d }>::new($lanes, $leaf);
+        let $lattice = LatticeLanes::<L, { $d }>::new($lanes, $leaf);
         $sampler.sample_sides(
             $lattice,
             $fade,
@@ -169,7 +170,7 @@ pub(super) fn jet<L: Lanes>(lanes: L, leaf: &Leaf, at: Position<L>, order: usize
         lanes.enter(
             #[inline(always)]
             || match &leaf.kernel {
-                Kernel::Basis(basis) => basis.jet(Lattice::new(lanes, leaf), *at, order),
+                Kernel::Basis(basis) => basis.jet(LatticeLanes::new(lanes, leaf), *at, order),
                 Kernel::Coordinate => pattern::coordinate_jet(*at),
                 Kernel::Length => pattern::length_jet(*at, leaf.dimensions),
                 Kernel::Checkerboard => pattern::checkerboard_jet(*at, leaf.dimensions),

@@ -1,9 +1,9 @@
 //! Perlin noise, and the gradients that simplex noise shares with it.
 
-use super::interpolation::{Curve, Plane, Side, blend, weighted_jet};
+use super::interpolation::{Plane, Side, Weighting, blend, weighted_jet};
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_with};
 use crate::cpu::lanes::{F, Lanes, M, U};
-use crate::cpu::lattice::{ANY, Lattice, Position, specialty};
+use crate::cpu::lattice::{ANY, LatticeLanes, Position, specialty};
 use crate::graph::basis::perlin::Perlin;
 use crate::lattice::ARC;
 use crate::plan::Leaf;
@@ -28,7 +28,12 @@ impl CpuBasis for Perlin {
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+    fn jet<L: Lanes>(
+        &self,
+        lattice: LatticeLanes<L, ANY>,
+        at: Position<L>,
+        order: usize,
+    ) -> Jet<L> {
         perlin_jet(lattice, at, *self, order)
     }
 
@@ -43,7 +48,7 @@ impl CpuBasis for Perlin {
 
 #[inline(always)]
 pub(in crate::cpu) fn perlin_noise<L: Lanes, const D: usize>(
-    lattice: Lattice<L, D>,
+    lattice: LatticeLanes<L, D>,
     sides: [Side<L>; 4],
     improved: bool,
 ) -> F<L> {
@@ -72,7 +77,7 @@ fn corner_value<L: Lanes>(
 
 #[inline(always)]
 fn perlin_jet<L: Lanes>(
-    lattice: Lattice<L, ANY>,
+    lattice: LatticeLanes<L, ANY>,
     at: Position<L>,
     perlin: Perlin,
     order: usize,
@@ -82,7 +87,7 @@ fn perlin_jet<L: Lanes>(
     weighted_jet(
         lattice,
         at,
-        Curve::Fade(perlin.fade),
+        Weighting::Fade(perlin.fade),
         order,
         #[inline(always)]
         |bits| tangent_plane(bits, dimensions, improved),
@@ -116,7 +121,7 @@ fn gradient_sizes<L: Lanes>(bits: U<L>, dimensions: usize) -> [F<L>; 4] {
     } else {
         let mut earlier = bits.1.float(0.0);
         for axis in 0..dimensions {
-            let by_now = flat_by(bits, axis, dimensions).pick(1.0, 0.0);
+            let by_now = flat_by(bits, axis, dimensions).select(1.0, 0.0);
             sizes[axis] = (by_now - earlier).rest();
             earlier = by_now;
         }
@@ -134,9 +139,9 @@ pub(crate) fn improved_gradient<L: Lanes>(bits: U<L>) -> [F<L>; 4] {
     let y_second = entry.less(4);
     let x_second = ((entry & 13) ^ 12).less(1);
     [
-        x_first.pick(first, x_second.pick(second, 0.0)),
-        x_first.pick(y_second.pick(second, 0.0), first),
-        y_second.pick(0.0, x_second.pick(0.0, second)),
+        x_first.select(first, x_second.select(second, 0.0)),
+        x_first.select(y_second.select(second, 0.0), first),
+        y_second.select(0.0, x_second.select(0.0, second)),
         bits.1.float(0.0),
     ]
 }
@@ -152,9 +157,9 @@ pub(crate) fn ramp<L: Lanes>(bits: U<L>, mut offset: [F<L>; 4], dimensions: usiz
         return offset[0].mul_add(x, offset[1] * y);
     }
     // From the flat axis on, each term takes the next axis.
-    let mut sum = flat_by(bits, 0, dimensions).pick(offset[1], offset[0]);
+    let mut sum = flat_by(bits, 0, dimensions).select(offset[1], offset[0]);
     for axis in 1..dimensions - 1 {
-        sum = sum + flat_by(bits, axis, dimensions).pick(offset[axis + 1], offset[axis]);
+        sum = sum + flat_by(bits, axis, dimensions).select(offset[axis + 1], offset[axis]);
     }
     sum
 }

@@ -4,7 +4,7 @@ use super::interpolation::Side;
 use super::perlin::{perlin_gradient, ramp};
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{ANY, Lattice, Position, specialty};
+use crate::cpu::lattice::{ANY, LatticeLanes, Position, specialty};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::simplex::Simplex;
 use crate::plan::Leaf;
@@ -25,7 +25,12 @@ impl CpuBasis for Simplex {
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+    fn jet<L: Lanes>(
+        &self,
+        lattice: LatticeLanes<L, ANY>,
+        at: Position<L>,
+        order: usize,
+    ) -> Jet<L> {
         simplex_jet(lattice, at, order)
     }
 
@@ -38,7 +43,7 @@ impl CpuBasis for Simplex {
 /// The sum of the bumps around the corners of the simplex. Only a tiled lattice reads `cell`.
 #[inline(always)]
 pub(in crate::cpu) fn simplex_noise<L: Lanes, const D: usize>(
-    lattice: Lattice<L, D>,
+    lattice: LatticeLanes<L, D>,
     cell: [U<L>; 4],
     sides: [Side<L>; 4],
 ) -> F<L> {
@@ -56,7 +61,7 @@ pub(in crate::cpu) fn simplex_noise<L: Lanes, const D: usize>(
 /// The corners lie along a path from the cell's first corner to its last, which takes one more
 /// axis at each step.
 struct Path<'a, L: Lanes, const D: usize> {
-    lattice: Lattice<'a, L, D>,
+    lattice: LatticeLanes<'a, L, D>,
     cell: [U<L>; 4],
     sides: [Side<L>; 4],
     rank: [U<L>; 4],
@@ -75,7 +80,7 @@ struct Corner<L: Lanes> {
 
 impl<'a, L: Lanes, const D: usize> Path<'a, L, D> {
     #[inline(always)]
-    fn new(lattice: Lattice<'a, L, D>, cell: [U<L>; 4], sides: [Side<L>; 4]) -> Self {
+    fn new(lattice: LatticeLanes<'a, L, D>, cell: [U<L>; 4], sides: [Side<L>; 4]) -> Self {
         let inside = [sides[0].inside, sides[1].inside, sides[2].inside, sides[3].inside];
         let rank = axis_ranks(inside, lattice.dimensions());
         Self { lattice, cell, sides, rank, from_origin: unskew(inside, lattice.dimensions()) }
@@ -96,9 +101,9 @@ impl<'a, L: Lanes, const D: usize> Path<'a, L, D> {
             (terms[axis], offset[axis]) = match steps {
                 0 => (near, offset[axis]),
                 _ if steps == dimensions => (far, offset[axis] + (back - 1.0)),
-                _ => (taken.pick_bits(far, near), offset[axis] + taken.pick(back - 1.0, back)),
+                _ => (taken.select_bits(far, near), offset[axis] + taken.select(back - 1.0, back)),
             };
-            point[axis] = point[axis] + taken.pick_bits(1, 0);
+            point[axis] = point[axis] + taken.select_bits(1, 0);
             falloff = (-offset[axis]).mul_add(offset[axis], falloff);
         }
         let bits = if self.lattice.tiles() {
@@ -117,7 +122,7 @@ fn axis_ranks<L: Lanes>(inside: [F<L>; 4], dimensions: usize) -> [U<L>; 4] {
     let mut rank = [inside[0].1.uint(0); 4];
     for b in 1..dimensions {
         for a in 0..b {
-            let later_first = inside[a].less(inside[b]).pick_bits(1, 0);
+            let later_first = inside[a].less(inside[b]).select_bits(1, 0);
             rank[a] = rank[a] + later_first;
             rank[b] = rank[b] + 1 - later_first;
         }
@@ -132,7 +137,7 @@ fn bump<L: Lanes>(corner: &Corner<L>, sum: F<L>) -> F<L> {
     (squared * squared).mul_add(corner.ramp, sum)
 }
 
-/// Lattice coordinates less this much of their sum are true distances: (1 - 1/sqrt(D + 1)) / D.
+/// LatticeLanes coordinates less this much of their sum are true distances: (1 - 1/sqrt(D + 1)) / D.
 #[inline(always)]
 fn shear(dimensions: usize) -> f32 {
     [0.211_324_87, 1.0 / 6.0, 0.138_196_6][dimensions - 2]
@@ -154,7 +159,7 @@ pub(crate) fn unskew<L: Lanes>(mut vector: [F<L>; 4], dimensions: usize) -> [F<L
 /// The bits of a lattice point.
 #[inline(always)]
 pub(in crate::cpu) fn corner_bits<L: Lanes, const D: usize>(
-    lattice: Lattice<L, D>,
+    lattice: LatticeLanes<L, D>,
     point: [U<L>; 4],
 ) -> U<L> {
     lattice.cell_bits(if lattice.tiles() { halves(point, lattice.dimensions()) } else { point })
@@ -168,7 +173,7 @@ fn halves<L: Lanes>([u, v, w, _]: [U<L>; 4], dimensions: usize) -> [U<L>; 4] {
 
 /// The noise, with derivatives up to `order` in true distances.
 #[inline(always)]
-fn simplex_jet<L: Lanes>(lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+fn simplex_jet<L: Lanes>(lattice: LatticeLanes<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
     let dimensions = lattice.dimensions();
     let path = Path::new(lattice, at.cell, Side::all(lattice, at, Fade::Truncated));
     let mut jet = Jet::flat(lattice.lanes.float(0.0));

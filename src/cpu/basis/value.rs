@@ -1,9 +1,9 @@
 //! Value noise.
 
-use super::interpolation::{Curve, Plane, Side, blend, weighted_jet};
+use super::interpolation::{Plane, Side, Weighting, blend, weighted_jet};
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{ANY, Lattice, Position, signed_value, specialty};
+use crate::cpu::lattice::{ANY, LatticeLanes, Position, signed_value, specialty};
 use crate::graph::basis::interpolation::Blend;
 use crate::graph::basis::value::Value;
 use crate::plan::Leaf;
@@ -20,10 +20,15 @@ impl CpuBasis for Value {
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+    fn jet<L: Lanes>(
+        &self,
+        lattice: LatticeLanes<L, ANY>,
+        at: Position<L>,
+        order: usize,
+    ) -> Jet<L> {
         let curve = match &self.blend {
-            Blend::Fade(fade) => Curve::Fade(*fade),
-            Blend::Spline(spline) => Curve::Spline(&spline.cubics),
+            Blend::Fade(fade) => Weighting::Fade(*fade),
+            Blend::Spline(spline) => Weighting::Spline(&spline.cubics),
         };
         value_jet(lattice, at, curve, order)
     }
@@ -39,7 +44,7 @@ impl CpuBasis for Value {
 
 #[inline(always)]
 pub(in crate::cpu) fn value_noise<L: Lanes, const D: usize>(
-    lattice: Lattice<L, D>,
+    lattice: LatticeLanes<L, D>,
     sides: [Side<L>; 4],
 ) -> F<L> {
     blend(
@@ -58,9 +63,9 @@ fn corner_value<L: Lanes>(bits: U<L>) -> F<L> {
 
 #[inline(always)]
 fn value_jet<L: Lanes>(
-    lattice: Lattice<L, ANY>,
+    lattice: LatticeLanes<L, ANY>,
     at: Position<L>,
-    curve: Curve,
+    curve: Weighting,
     order: usize,
 ) -> Jet<L> {
     weighted_jet(

@@ -2,7 +2,7 @@
 
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_with};
 use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{ANY, Lattice, Position};
+use crate::cpu::lattice::{ANY, LatticeLanes, Position};
 use crate::graph::basis::wavelet::Wavelet;
 use crate::lattice::{Tile, projected_reach};
 use crate::plan::Leaf;
@@ -14,7 +14,12 @@ impl CpuBasis for Wavelet {
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+    fn jet<L: Lanes>(
+        &self,
+        lattice: LatticeLanes<L, ANY>,
+        at: Position<L>,
+        order: usize,
+    ) -> Jet<L> {
         wavelet_jet(lattice, at, order)
     }
 
@@ -25,13 +30,13 @@ impl CpuBasis for Wavelet {
 }
 
 #[inline(always)]
-fn wavelet_noise<L: Lanes>(lattice: Lattice<L, ANY>, at: Position<L>) -> F<L> {
+fn wavelet_noise<L: Lanes>(lattice: LatticeLanes<L, ANY>, at: Position<L>) -> F<L> {
     wavelet_jet(lattice, at, 0).value
 }
 
 /// The sum over the coefficients in reach, with its slope if `order` asks for it.
 #[inline(always)]
-fn wavelet_jet<L: Lanes>(lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+fn wavelet_jet<L: Lanes>(lattice: LatticeLanes<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
     let lanes = lattice.lanes;
     let tile = lattice.tile();
     let dimensions = lattice.dimensions();
@@ -83,7 +88,7 @@ fn wavelet_jet<L: Lanes>(lattice: Lattice<L, ANY>, at: Position<L>, order: usize
         }
     }
     for slope in &mut jet.slope {
-        *slope = jet.value.abs().less(1.0).pick(*slope, 0.0);
+        *slope = jet.value.abs().less(1.0).select(*slope, 0.0);
     }
     jet.value = jet.value.clamp(-1.0, 1.0);
     jet
@@ -94,5 +99,8 @@ fn wavelet_jet<L: Lanes>(lattice: Lattice<L, ANY>, at: Position<L>, order: usize
 fn b_spline<L: Lanes>(x: F<L>) -> [F<L>; 2] {
     let rest = (-x.abs() + 1.5).max(0.0);
     let middle = x.abs().less(0.5);
-    [middle.pick(-x * x + 0.75, rest * rest * 0.5), middle.pick(x * -2.0, -rest.flipped(x.bits()))]
+    [
+        middle.select(-x * x + 0.75, rest * rest * 0.5),
+        middle.select(x * -2.0, -rest.flipped(x.bits())),
+    ]
 }

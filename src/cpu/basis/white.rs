@@ -2,7 +2,7 @@
 
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_with};
 use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{ANY, Lattice, Position, signed_value, specialty};
+use crate::cpu::lattice::{ANY, LatticeLanes, Position, signed_value, specialty};
 use crate::graph::basis::white::White;
 use crate::plan::Leaf;
 
@@ -16,7 +16,7 @@ impl CpuBasis for White {
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, _: usize) -> Jet<L> {
+    fn jet<L: Lanes>(&self, lattice: LatticeLanes<L, ANY>, at: Position<L>, _: usize) -> Jet<L> {
         white_jet(lattice, at)
     }
 
@@ -27,11 +27,11 @@ impl CpuBasis for White {
 }
 
 #[inline(always)]
-fn white_noise<L: Lanes, const D: usize>(lattice: Lattice<L, D>, at: Position<L>) -> F<L> {
+fn white_noise<L: Lanes, const D: usize>(lattice: LatticeLanes<L, D>, at: Position<L>) -> F<L> {
     signed_value(lattice.cell_bits(at.cell))
 }
 
 #[inline(always)]
-fn white_jet<L: Lanes>(lattice: Lattice<L, ANY>, at: Position<L>) -> Jet<L> {
+fn white_jet<L: Lanes>(lattice: LatticeLanes<L, ANY>, at: Position<L>) -> Jet<L> {
     Jet::flat(white_noise(lattice, at))
 }

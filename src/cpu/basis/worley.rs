@@ -6,7 +6,7 @@ pub(in crate::cpu) mod search;
 
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
 use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{ANY, Lattice, Position, draw, signed_value, specialty};
+use crate::cpu::lattice::{ANY, LatticeLanes, Position, draw, signed_value, specialty};
 use crate::cpu::metric::finish;
 use crate::graph::Metric;
 use crate::graph::basis::worley::{Outcome, Worley};
@@ -30,7 +30,12 @@ impl CpuBasis for Worley {
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(&self, lattice: Lattice<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+    fn jet<L: Lanes>(
+        &self,
+        lattice: LatticeLanes<L, ANY>,
+        at: Position<L>,
+        order: usize,
+    ) -> Jet<L> {
         let dimensions = lattice.dimensions();
         let found = nearest_points(lattice, at, self, order);
         match self.result {
@@ -52,7 +57,7 @@ impl CpuBasis for Worley {
 /// F1 alone, for noise that `is_plain`.
 #[inline(always)]
 fn worley_f1<L: Lanes, const D: usize>(
-    lattice: Lattice<L, D>,
+    lattice: LatticeLanes<L, D>,
     at: Position<L>,
     worley: &Worley,
 ) -> F<L> {

@@ -8,7 +8,7 @@ mod simplex;
 mod worley;
 
 use super::basis::{FastPath, fast_path};
-use super::block::{Block, Sites, Target, listed};
+use super::block::{Block, BlockDomain, Target, listed};
 use super::lanes::Lanes;
 use crate::plan::{Fixed, Leaf, Placement};
 use crate::range::Range;
@@ -48,7 +48,7 @@ impl Patch {
 
 /// Fills `target` if a grid kernel suits the leaf, and says whether one did.
 pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, block: &Block, target: &mut Target) -> bool {
-    let Sites::Grid { grid, anchor } = block.sites else { return false };
+    let BlockDomain::Grid { grid, anchor } = block.domain else { return false };
     let Some(path) = fast_path(leaf).filter(|_| leaf.is_regular()) else { return false };
     let patch = Patch::new(leaf, grid, anchor, [block.width, block.rows]);
     match path {
@@ -93,7 +93,7 @@ pub(super) fn is_separable(leaf: &Leaf) -> bool {
     blends && leaf.map.aligned && leaf.is_regular()
 }
 
-/// Fills the caller's rows with a weighted sum of separable leaves, held to `bounds`.
+/// Fills the caller's rows with a weighted sum of separable leaves, clamped to `bounds`.
 pub(super) fn fill_directly<L: Lanes>(
     lanes: L,
     leaves: &[(&Leaf, f64)],

@@ -5,12 +5,12 @@
 //! multiply-adds of them. A sample's arithmetic does not depend on where the patch starts.
 
 use super::Patch;
-use crate::cpu::basis::interpolation::Curve;
+use crate::cpu::basis::interpolation::Weighting;
 use crate::cpu::basis::perlin::{improved_gradient, perlin_gradient};
 use crate::cpu::basis::{FastPath, fast_path};
-use crate::cpu::block::copy_held;
+use crate::cpu::block::copy_clamped;
 use crate::cpu::lanes::{F, Lanes, Scalar, U};
-use crate::cpu::lattice::{ANY, Lattice, signed_value, specialty};
+use crate::cpu::lattice::{ANY, LatticeLanes, signed_value, specialty};
 use crate::cpu::locate::split;
 use crate::lattice::Tile;
 use crate::plan::{Fixed, Leaf};
@@ -27,7 +27,7 @@ pub(super) struct Layer<'a> {
     pub scale: f32,
 }
 
-/// Writes the sum of the layers, held to `bounds`. Without bounds, it adds one layer to rows of
+/// Writes the sum of the layers, clamped to `bounds`. Without bounds, it adds one layer to rows of
 /// whole vectors.
 pub(super) fn fill<L: Lanes>(
     lanes: L,
@@ -90,7 +90,7 @@ struct Taps<L: Lanes, const TAPS: usize> {
 /// One layer on its way down the patch. `TAPS` is the points blended along each axis: three means
 /// wavelet noise.
 struct Walker<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool> {
-    lattice: Lattice<'a, L, D>,
+    lattice: LatticeLanes<'a, L, D>,
     scale: f32,
     /// The lattice points along z and w.
     fixed: [Taps<L, TAPS>; 2],
@@ -107,16 +107,16 @@ impl<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>
 {
     #[inline(always)]
     fn new(lanes: L, &Layer { leaf, ref patch, scale }: &Layer<'a>) -> Self {
-        let lattice = Lattice::<L, D>::new(lanes, leaf);
+        let lattice = LatticeLanes::<L, D>::new(lanes, leaf);
         let zero = lanes.float(0.0);
         let curve = match fast_path(leaf) {
             Some(FastPath::Value(fade) | FastPath::Perlin(fade) | FastPath::Improved(fade))
                 if TAPS == 2 =>
             {
-                Curve::Fade(fade)
+                Weighting::Fade(fade)
             }
-            Some(FastPath::Spline(cubics)) if TAPS == 4 => Curve::Spline(cubics),
-            _ => Curve::Spline(&B_SPLINE),
+            Some(FastPath::Spline(cubics)) if TAPS == 4 => Weighting::Spline(cubics),
+            _ => Weighting::Spline(&B_SPLINE),
         };
         let start = |axis: usize| {
             patch.start[axis].plus(if TAPS == 3 { Fixed::new(0.5) } else { Fixed::default() })
@@ -158,7 +158,7 @@ impl<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>
     /// Blends the lattice rows around a row that the row above did not have. `point` gives a
     /// lattice point's gradient if `SLOPED`, and otherwise its value as the first part.
     #[inline(always)]
-    fn descend(&mut self, row: usize, point: &impl Fn(Lattice<L, D>, [U<L>; 4]) -> [F<L>; 4]) {
+    fn descend(&mut self, row: usize, point: &impl Fn(LatticeLanes<L, D>, [U<L>; 4]) -> [F<L>; 4]) {
         let lattice = self.lattice;
         let fixed = self.fixed;
         let cell = self.down[row].0;
@@ -174,13 +174,13 @@ impl<'a, L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>
             for ((taps, last), parts) in self.across.iter_mut().zip(&mut self.parts) {
                 let (height, slope) =
                     blend_row::<L, D, TAPS, SLOPED>(lattice, *taps, term, fixed, point);
-                let [before, leaning] = *last;
+                let [before, slope_before] = *last;
                 let height = height * scale;
                 let slope = slope * scale;
                 if TAPS == 2 {
                     let rise = if SLOPED { height - slope } else { height } - before;
                     *last = [height, slope];
-                    *parts = [before, rise, leaning, slope - leaning];
+                    *parts = [before, rise, slope_before, slope - slope_before];
                 } else {
                     *parts = [parts[1], parts[2], parts[3], height];
                 }
@@ -227,7 +227,7 @@ fn walk<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>(
     layers: &[Layer],
     bounds: Option<[f32; 2]>,
     rows: &mut [&mut [f32]],
-    point: impl Fn(Lattice<L, D>, [U<L>; 4]) -> [F<L>; 4],
+    point: impl Fn(LatticeLanes<L, D>, [U<L>; 4]) -> [F<L>; 4],
 ) {
     lanes.enter(
         #[inline(always)]
@@ -283,7 +283,7 @@ fn walk<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>(
                             |value, before| value + before,
                         );
                     }
-                    copy_held(lanes, &sum[done..], [low, high], &mut out[done..]);
+                    copy_clamped(lanes, &sum[done..], [low, high], &mut out[done..]);
                 }
             }
         },
@@ -293,7 +293,7 @@ fn walk<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>(
 /// What one axis contributes to finding a lattice point. Wider curves start one point earlier.
 #[inline(always)]
 fn term<L: Lanes, const D: usize, const TAPS: usize>(
-    lattice: Lattice<L, D>,
+    lattice: LatticeLanes<L, D>,
     axis: usize,
     index: U<L>,
 ) -> U<L> {
@@ -307,8 +307,8 @@ fn term<L: Lanes, const D: usize, const TAPS: usize>(
 
 #[inline(always)]
 fn taps<L: Lanes, const D: usize, const TAPS: usize>(
-    lattice: Lattice<L, D>,
-    curve: Curve,
+    lattice: LatticeLanes<L, D>,
+    curve: Weighting,
     axis: usize,
     cell: U<L>,
     inside: F<L>,
@@ -325,11 +325,11 @@ fn taps<L: Lanes, const D: usize, const TAPS: usize>(
 /// The height of the noise along one lattice row, and its slope in y there.
 #[inline(always)]
 fn blend_row<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>(
-    lattice: Lattice<L, D>,
+    lattice: LatticeLanes<L, D>,
     x: Taps<L, TAPS>,
     y: U<L>,
     [z, w]: [Taps<L, TAPS>; 2],
-    point: &impl Fn(Lattice<L, D>, [U<L>; 4]) -> [F<L>; 4],
+    point: &impl Fn(LatticeLanes<L, D>, [U<L>; 4]) -> [F<L>; 4],
 ) -> (F<L>, F<L>) {
     let dimensions = lattice.dimensions();
     let zero = lattice.lanes.float(0.0);

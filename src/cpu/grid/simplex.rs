@@ -7,7 +7,7 @@ use crate::cpu::basis::perlin::perlin_gradient;
 use crate::cpu::basis::simplex::corner_bits;
 use crate::cpu::block::{HEIGHT, Line, Target, WIDTH};
 use crate::cpu::lanes::{F, Lanes, Scalar};
-use crate::cpu::lattice::{ANY, Lattice};
+use crate::cpu::lattice::{ANY, LatticeLanes};
 use crate::cpu::locate::split;
 use crate::graph::basis::simplex::unskew;
 use crate::plan::Leaf;
@@ -65,7 +65,7 @@ pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, patch: &Patch, target: &mut 
         let high = low + ends[0].abs() + ends[1].abs();
         if k < dimensions { low.floor() as i32..high.floor() as i32 + 2 } else { 0..1 }
     });
-    let lattice = Lattice::<Scalar, ANY>::new(Scalar, leaf);
+    let lattice = LatticeLanes::<Scalar, ANY>::new(Scalar, leaf);
     lanes.enter(
         #[inline(always)]
         move || {

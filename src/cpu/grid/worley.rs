@@ -5,7 +5,7 @@ use super::Patch;
 use crate::cpu::basis::worley::search::feature_point;
 use crate::cpu::block::{HEIGHT, Target, WIDTH};
 use crate::cpu::lanes::{Lanes, Scalar};
-use crate::cpu::lattice::{ANY, Lattice, draw};
+use crate::cpu::lattice::{ANY, LatticeLanes, draw};
 use crate::cpu::locate::split;
 use crate::cpu::metric::finish;
 use crate::graph::basis::worley::Worley;
@@ -92,7 +92,7 @@ fn features<L: Lanes>(
     start: [(u32, f32); 4],
     area: [[f32; 2]; 2],
 ) -> Vec<Feature> {
-    let lattice = Lattice::<L, ANY>::new(lanes, leaf);
+    let lattice = LatticeLanes::<L, ANY>::new(lanes, leaf);
     let dimensions = leaf.dimensions;
     let reach = (dimensions as f32).sqrt();
     let spans = [area[0], area[1], [start[2].1; 2], [start[3].1; 2]];

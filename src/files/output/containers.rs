@@ -6,9 +6,9 @@ use std::io::{self, Seek, SeekFrom, Write};
 
 use ddsfile::{AlphaMode, Caps, Caps2, D3D10ResourceDimension, DxgiFormat, PixelFormatFlags};
 
-use super::{Format, Layout, Rows, Shape};
+use super::{Format, Layout, Rows, TextureKind};
 use crate::post::Sample;
-use crate::post::mips::Halver;
+use crate::post::mips::Downsampler;
 use crate::post::resample::mip_size;
 
 /// A level's rows on their way to the file.
@@ -47,7 +47,7 @@ pub(super) fn write(
 ) -> io::Result<()> {
     let texel = layout.texel;
     let sizes: Vec<[u32; 3]> = (0..layout.levels)
-        .map(|level| mip_size(layout.size, level, layout.shape == Shape::Volume))
+        .map(|level| mip_size(layout.size, level, layout.kind == TextureKind::Volume))
         .collect();
     let level = |size: &[u32; 3]| {
         let slice_bytes = u64::from(size[0]) * u64::from(size[1]) * texel.bytes() as u64;
@@ -57,12 +57,12 @@ pub(super) fn write(
     let header = if layout.format == Format::Ktx2 { ktx2_header } else { dds_header };
     out.write_all(&header(layout, &sizes, &mut levels)?)?;
 
-    let mut halvers: Vec<Halver> = sizes
+    let mut downsamplers: Vec<Downsampler> = sizes
         .windows(2)
-        .map(|pair| Halver::new(pair[0], pair[1], texel.channels, layout.look))
+        .map(|pair| Downsampler::new(pair[0], pair[1], texel.channels, layout.look))
         .collect();
     for _ in 0..layout.rows() {
-        if halvers.is_empty() {
+        if downsamplers.is_empty() {
             levels[0].push(&rows.take(layout.row_bytes())?, out)?;
             continue;
         }
@@ -75,7 +75,9 @@ pub(super) fn write(
                 .zip(stored.chunks_mut(texel.bytes()))
                 .for_each(|(pixel, out)| texel.store(pixel, out));
             level.push(&stored, out)?;
-            let Some(next) = halvers.get_mut(index).and_then(|halver| halver.push(&row)) else {
+            let Some(next) =
+                downsamplers.get_mut(index).and_then(|downsampler| downsampler.push(&row))
+            else {
                 break;
             };
             row = next;
@@ -130,9 +132,9 @@ fn ktx2_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io:
         type_size,
         pixel_width: layout.size[0],
         pixel_height: layout.size[1],
-        pixel_depth: if layout.shape == Shape::Volume { layout.size[2] } else { 0 },
+        pixel_depth: if layout.kind == TextureKind::Volume { layout.size[2] } else { 0 },
         layer_count: 0,
-        face_count: if layout.shape == Shape::Cube { 6 } else { 1 },
+        face_count: if layout.kind == TextureKind::Cube { 6 } else { 1 },
         level_count: layout.levels,
         supercompression_scheme: None,
         index: ktx2::Index {
@@ -151,10 +153,12 @@ fn ktx2_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io:
 fn dds_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::Result<Vec<u8>> {
     let [width, height, depth] = layout.size;
     let format = formats(layout).1;
-    let (depth, caps, dimension) = match layout.shape {
-        Shape::Image => (None, None, D3D10ResourceDimension::Texture2D),
-        Shape::Volume => (Some(depth), Some(Caps2::VOLUME), D3D10ResourceDimension::Texture3D),
-        Shape::Cube => (
+    let (depth, caps, dimension) = match layout.kind {
+        TextureKind::Image => (None, None, D3D10ResourceDimension::Texture2D),
+        TextureKind::Volume => {
+            (Some(depth), Some(Caps2::VOLUME), D3D10ResourceDimension::Texture3D)
+        }
+        TextureKind::Cube => (
             None,
             Some(Caps2::CUBEMAP | Caps2::CUBEMAP_ALLFACES),
             D3D10ResourceDimension::Texture2D,
@@ -171,7 +175,7 @@ fn dds_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::
     header.write(&mut bytes).map_err(io::Error::other)?;
     let extension = ddsfile::Header10::new(
         format,
-        layout.shape == Shape::Cube,
+        layout.kind == TextureKind::Cube,
         dimension,
         1,
         AlphaMode::Straight,
@@ -182,7 +186,7 @@ fn dds_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::
     let chain: u64 = levels.iter().map(|level| level.slice_bytes).sum();
     for (level, size) in levels.iter_mut().zip(sizes) {
         level.start = end;
-        if layout.shape == Shape::Cube {
+        if layout.kind == TextureKind::Cube {
             level.pitch = chain;
             end += level.slice_bytes;
         } else {

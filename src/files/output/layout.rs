@@ -13,7 +13,7 @@ use crate::render::source::Source;
 pub(super) struct Layout {
     pub format: Format,
     pub size: [u32; 3],
-    pub shape: Shape,
+    pub kind: TextureKind,
     pub texel: Texel,
     pub look: Look,
     pub compression: Compression,
@@ -25,7 +25,7 @@ pub(super) struct Layout {
 
 /// What the slices of a file make up.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum TextureKind {
     Image,
     Volume,
     Cube,
@@ -59,12 +59,12 @@ impl Layout {
             }
             _ => &samples[0],
         };
-        let shape = match &picture.source {
+        let kind = match &picture.source {
             Source::Noise(_, region) if !is_slice && region.projection() == Projection::Cube => {
-                Shape::Cube
+                TextureKind::Cube
             }
-            Source::Noise(_, region) if !is_slice && region.axes() == 3 => Shape::Volume,
-            _ => Shape::Image,
+            Source::Noise(_, region) if !is_slice && region.axes() == 3 => TextureKind::Volume,
+            _ => TextureKind::Image,
         };
         let channels = match (format, picture.channels()) {
             (Format::Png | Format::Tiff | Format::Exr, 2) => 3,
@@ -72,9 +72,10 @@ impl Layout {
             (_, channels) => channels,
         };
         let texel = picture.texel(*sample, channels);
-        let longest = size[0].max(size[1]).max(if shape == Shape::Volume { size[2] } else { 1 });
+        let longest =
+            size[0].max(size[1]).max(if kind == TextureKind::Volume { size[2] } else { 1 });
 
-        if format.has_recipe() && shape == Shape::Volume && size[2] > 1 {
+        if format.has_recipe() && kind == TextureKind::Volume && size[2] > 1 {
             refuse!(
                 "a {format} file cannot hold a volume: put {{z}} in its name for slices, or use npy, r32, r16, tiff, ktx2 or dds"
             );
@@ -98,13 +99,13 @@ impl Layout {
                 "a {format} texture can be at most 65536 a side, not {longest}: split it into tiles"
             );
         }
-        if shape == Shape::Cube && is_texture && (size[0] != size[1] || output.flip_y) {
+        if kind == TextureKind::Cube && is_texture && (size[0] != size[1] || output.flip_y) {
             refuse!("a cube map's faces cannot be flipped or cut in a {format} file");
         }
         Ok(Self {
             format,
             size,
-            shape,
+            kind,
             texel,
             look,
             compression: output.compression.unwrap_or_default(),

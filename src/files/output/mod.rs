@@ -24,7 +24,7 @@ use crate::region::Window;
 use crate::render::source::Source;
 use crate::render::{Picture, Stage, Tally};
 use atomic::Replacement;
-use layout::{Layout, Shape};
+use layout::{Layout, TextureKind};
 use rows::Rows;
 
 /// How a picture is written. The default suits the file's extension.

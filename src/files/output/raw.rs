@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 
-use super::{Format, Layout, Rows, Shape};
+use super::{Format, Layout, Rows, TextureKind};
 
 pub(super) fn write(layout: &Layout, rows: &mut Rows, out: &mut dyn Write) -> io::Result<()> {
     if layout.format == Format::Npy {
         let [width, height, depth] = layout.size;
-        let depth = if layout.shape == Shape::Image { String::new() } else { format!("{depth}, ") };
+        let depth =
+            if layout.kind == TextureKind::Image { String::new() } else { format!("{depth}, ") };
         let channels = if layout.texel.channels == 1 {
             String::new()
         } else {

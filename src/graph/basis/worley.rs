@@ -30,9 +30,9 @@ pub(super) const KIND: Kind = basis_kind!(
             [0.0, 1.0],
             "How far a point strays from its cell's centre."
         ),
-        points = choice::<Points>(
+        points = choice::<PointCount>(
             "points",
-            "Points per cell: one, or a Poisson count held to 1 to 9. MEAN is from 0.01 to 9.",
+            "Points per cell: one, or a Poisson count clamped to 1 to 9. MEAN is from 0.01 to 9.",
         ),
     ],
     |_| Basis::Worley(Worley::new(Outcome::new(output, weights)?, metric, jitter, points)?),
@@ -74,12 +74,12 @@ impl Poisson {
 
 /// How many points a cell has.
 #[derive(Clone, Copy)]
-enum Points {
+enum PointCount {
     One,
     Poisson(f64),
 }
 
-words!(Points { One = "1", Poisson(mean) = "poisson:MEAN" });
+words!(PointCount { One = "1", Poisson(mean) = "poisson:MEAN" });
 
 /// What is made of the nearest points.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -123,13 +123,13 @@ impl Outcome {
 }
 
 impl Worley {
-    fn new(result: Outcome, metric: Metric, jitter: f64, points: Points) -> Result<Self> {
+    fn new(result: Outcome, metric: Metric, jitter: f64, points: PointCount) -> Result<Self> {
         if let Metric::Minkowski(exponent) = metric {
             within("minkowski:P", exponent, 1.0, 64.0)?;
         }
         let poisson = match points {
-            Points::One => None,
-            Points::Poisson(mean) => Some(Poisson::new(mean)?),
+            PointCount::One => None,
+            PointCount::Poisson(mean) => Some(Poisson::new(mean)?),
         };
         if poisson.is_some() && jitter != 1.0 {
             refuse!("jitter needs one point per cell: Poisson points lie anywhere in theirs");

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::rules::{Pass, Patch, Rules};
+use super::passes::{ErosionParameters, Neighbourhood, Pass};
 use crate::cpu::Simd;
 use crate::cpu::lanes::Lanes;
 use crate::cpu::level::with_lanes;
@@ -11,13 +11,19 @@ use crate::cpu::level::with_lanes;
 const RUN: usize = 32;
 
 /// One cell after another.
-pub(crate) fn plainly(pass: Pass, rules: &Rules, inputs: &[&[f32]], outputs: &mut [Vec<f32>]) {
-    for (index, cell) in
-        (0..rules.size[1]).flat_map(|y| (0..rules.size[0]).map(move |x| [x, y])).enumerate()
+pub(crate) fn plainly(
+    pass: Pass,
+    parameters: &ErosionParameters,
+    inputs: &[&[f32]],
+    outputs: &mut [Vec<f32>],
+) {
+    for (index, cell) in (0..parameters.size[1])
+        .flat_map(|y| (0..parameters.size[0]).map(move |x| [x, y]))
+        .enumerate()
     {
         outputs
             .iter_mut()
-            .zip(rules.cell(pass, inputs, cell))
+            .zip(parameters.cell(pass, inputs, cell))
             .for_each(|(map, value)| map[index] = value);
     }
 }
@@ -26,11 +32,11 @@ pub(crate) fn plainly(pass: Pass, rules: &Rules, inputs: &[&[f32]], outputs: &mu
 pub(crate) fn in_parallel(
     simd: Simd,
     pass: Pass,
-    rules: &Rules,
+    parameters: &ErosionParameters,
     inputs: &[&[f32]],
     outputs: &mut [Vec<f32>],
 ) {
-    let [width, height] = rules.size.map(|side| side as usize);
+    let [width, height] = parameters.size.map(|side| side as usize);
     let mut maps: Vec<_> = outputs.iter_mut().map(|map| map.chunks_mut(width)).collect();
     let row = |_| {
         std::array::from_fn(|map| maps.get_mut(map).and_then(Iterator::next).unwrap_or_default())
@@ -40,11 +46,11 @@ pub(crate) fn in_parallel(
         let is_step = matches!(pass, Pass::Slump | Pass::Share | Pass::Carve);
         let mut stride = 1;
         if is_step && width >= RUN + 2 && (1..height - 1).contains(&y) {
-            with_lanes!(simd, lanes => lanes.enter(#[inline(always)] || inner_row(pass, *rules, inputs, y, &mut out)));
+            with_lanes!(simd, lanes => lanes.enter(#[inline(always)] || inner_row(pass, *parameters, inputs, y, &mut out)));
             stride = width - 1;
         }
         for x in (0..width).step_by(stride) {
-            let values = rules.cell(pass, inputs, [x as u32, y as u32]);
+            let values = parameters.cell(pass, inputs, [x as u32, y as u32]);
             out.iter_mut().zip(values).filter(|(row, _)| !row.is_empty()).for_each(|(row, value)| row[x] = value);
         }
     });
@@ -61,7 +67,7 @@ impl<'a> Strip<'a> {
     }
 
     #[inline(always)]
-    fn patch(&self, i: usize) -> Patch {
+    fn patch(&self, i: usize) -> Neighbourhood {
         let [a, b, c] = self.0;
         [a[i], a[i + 1], a[i + 2], b[i], b[i + 1], b[i + 2], c[i], c[i + 1], c[i + 2]]
     }
@@ -69,8 +75,14 @@ impl<'a> Strip<'a> {
 
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "one index runs through inputs and outputs alike")]
-fn inner_row(pass: Pass, rules: Rules, inputs: &[&[f32]], y: usize, out: &mut [&mut [f32]; 3]) {
-    let width = rules.size[0] as usize;
+fn inner_row(
+    pass: Pass,
+    parameters: ErosionParameters,
+    inputs: &[&[f32]],
+    y: usize,
+    out: &mut [&mut [f32]; 3],
+) {
+    let width = parameters.size[0] as usize;
     let mut results = [[0.0; RUN]; 3];
     // The last run overlaps the one before it.
     for x in (1..width - 1).step_by(RUN).map(|x| x.min(width - 1 - RUN)) {
@@ -78,12 +90,12 @@ fn inner_row(pass: Pass, rules: Rules, inputs: &[&[f32]], y: usize, out: &mut [&
         let h = Strip::new(inputs[0], first, width);
         if pass == Pass::Slump {
             for i in 0..RUN {
-                results[0][i] = h.patch(i)[4] + rules.slump(&h.patch(i));
+                results[0][i] = h.patch(i)[4] + parameters.slump(&h.patch(i));
             }
         } else if pass == Pass::Share {
             let pull = Strip::new(inputs[1], first, width);
             for i in 0..RUN {
-                results[0][i] = rules.share(&h.patch(i), &pull.patch(i));
+                results[0][i] = parameters.share(&h.patch(i), &pull.patch(i));
             }
         } else {
             let pull = Strip::new(inputs[1], first, width);
@@ -91,7 +103,7 @@ fn inner_row(pass: Pass, rules: Rules, inputs: &[&[f32]], y: usize, out: &mut [&
             let water = Strip::new(inputs[3], first, width);
             let load = Strip::new(inputs[4], first, width);
             for i in 0..RUN {
-                [results[0][i], results[1][i], results[2][i]] = rules.carve(
+                [results[0][i], results[1][i], results[2][i]] = parameters.carve(
                     &h.patch(i),
                     &pull.patch(i),
                     &share.patch(i),

@@ -5,14 +5,14 @@
 //! own. The coarse grids are the same at every resolution, and so is the landscape.
 
 pub(crate) mod cpu;
-pub(crate) mod rules;
+pub(crate) mod passes;
 
 use std::iter::{once, repeat};
 
 use crate::error::{Result, refuse, spelled, within};
 use crate::lattice::{draw, uniform};
 use crate::range::Range;
-use rules::{Pass, Rules};
+use passes::{ErosionParameters, Pass};
 
 /// One pass of erosion. A setting that is `None` has its default.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -132,14 +132,14 @@ impl Erosion {
             .sum()
     }
 
-    fn rules(&self, land: &Land, size: [u32; 2]) -> Rules {
+    fn parameters(&self, land: &Land, size: [u32; 2]) -> ErosionParameters {
         let longest = |size: [u32; 2]| f64::from(size[0].max(size[1]));
         let cell = land.step * longest(land.size) / longest(size);
         let rise = (cell / land.relief).clamp(1e-9, 1e9);
         let cells = self.scale(land) / cell;
         let hydraulic = self.process == Process::Hydraulic;
         let talus: f64 = self.talus.unwrap_or(if hydraulic { 42.0 } else { 33.0 });
-        Rules {
+        ErosionParameters {
             size,
             edges: self.edges.unwrap_or(if land.tiles { Edges::Wrapped } else { Edges::Closed })
                 as u32,
@@ -154,7 +154,7 @@ impl Erosion {
             floor: land.sea.map_or(f32::MIN, |sea| {
                 ((sea - land.range.low) / land.range.width()).clamp(-1e30, 1e30) as f32
             }),
-            ..Rules::default()
+            ..ErosionParameters::default()
         }
     }
 }
@@ -183,7 +183,7 @@ pub(crate) trait Workshop {
     fn run(
         &self,
         pass: Pass,
-        rules: &Rules,
+        parameters: &ErosionParameters,
         inputs: &[&Self::Map],
         outputs: &mut [Self::Map],
     ) -> Result<()>;
@@ -202,18 +202,23 @@ pub(crate) struct Eroded<Map> {
 /// Passes over maps of one size.
 struct Grid<'a, W> {
     shop: &'a W,
-    rules: Rules,
+    parameters: ErosionParameters,
 }
 
 impl<W: Workshop> Grid<'_, W> {
-    fn make(&self, pass: Pass, rules: Rules, inputs: &[&W::Map]) -> Result<W::Map> {
-        let mut outputs = [self.shop.zeros(rules.size)?];
-        self.shop.run(pass, &rules, inputs, &mut outputs)?;
+    fn make(
+        &self,
+        pass: Pass,
+        parameters: ErosionParameters,
+        inputs: &[&W::Map],
+    ) -> Result<W::Map> {
+        let mut outputs = [self.shop.zeros(parameters.size)?];
+        self.shop.run(pass, &parameters, inputs, &mut outputs)?;
         let [output] = outputs;
         Ok(output)
     }
 
-    /// `(a - origin) * weights[0] + b * weights[1]`, held above `floor`.
+    /// `(a - origin) * weights[0] + b * weights[1]`, and at least `floor`.
     fn mix(
         &self,
         [a, b]: [&W::Map; 2],
@@ -221,41 +226,46 @@ impl<W: Workshop> Grid<'_, W> {
         weights: [f64; 2],
         floor: f32,
     ) -> Result<W::Map> {
-        let rules = Rules {
+        let parameters = ErosionParameters {
             origin: origin as f32,
             weights: weights.map(|weight| weight as f32),
             floor,
-            ..self.rules
+            ..self.parameters
         };
-        self.make(Pass::Mix, rules, &[a, b])
+        self.make(Pass::Mix, parameters, &[a, b])
     }
 
     fn resample(&self, map: &W::Map, from: [u32; 2]) -> Result<W::Map> {
         // In two stages where one cell would loop over more than software drivers allow.
         if u64::from(from[0]) * u64::from(from[1]) > 4096 * self.cells() {
-            let size = [0, 1].map(|axis| from[axis].min(16 * self.rules.size[axis]));
-            let between = Grid { shop: self.shop, rules: Rules { size, ..self.rules } };
+            let size = [0, 1].map(|axis| from[axis].min(16 * self.parameters.size[axis]));
+            let between =
+                Grid { shop: self.shop, parameters: ErosionParameters { size, ..self.parameters } };
             return self.resample(&between.resample(map, from)?, size);
         }
-        let boxes = self.make(Pass::Resample, Rules { source: from, ..self.rules }, &[map])?;
+        let boxes = self.make(
+            Pass::Resample,
+            ErosionParameters { source: from, ..self.parameters },
+            &[map],
+        )?;
         // A coarser map arrives as level boxes. Smoothing makes them slopes, and loses nothing. One
         // pass does it for boxes of two cells, but would leave a weave from any others.
-        let passes = match from < self.rules.size {
-            true if from.map(|side| 2 * side) == self.rules.size => 1,
+        let passes = match from < self.parameters.size {
+            true if from.map(|side| 2 * side) == self.parameters.size => 1,
             true => 3,
             false => 0,
         };
-        (0..passes).try_fold(boxes, |map, _| self.make(Pass::Smooth, self.rules, &[&map]))
+        (0..passes).try_fold(boxes, |map, _| self.make(Pass::Smooth, self.parameters, &[&map]))
     }
 
     fn cells(&self) -> u64 {
-        u64::from(self.rules.size[0]) * u64::from(self.rules.size[1])
+        u64::from(self.parameters.size[0]) * u64::from(self.parameters.size[1])
     }
 
     fn slump(&self, mut heights: W::Map, steps: u32) -> Result<W::Map> {
-        let mut next = [self.shop.zeros(self.rules.size)?];
+        let mut next = [self.shop.zeros(self.parameters.size)?];
         for _ in 0..steps {
-            self.shop.run(Pass::Slump, &self.rules, &[&heights], &mut next)?;
+            self.shop.run(Pass::Slump, &self.parameters, &[&heights], &mut next)?;
             std::mem::swap(&mut heights, &mut next[0]);
             self.shop.advance(self.cells())?;
         }
@@ -264,9 +274,9 @@ impl<W: Workshop> Grid<'_, W> {
 
     /// Returns the heights, the water, and the load that is still in the water.
     fn carve(&self, heights: W::Map, water: W::Map, steps: u32) -> Result<[W::Map; 3]> {
-        let zeros = || self.shop.zeros(self.rules.size);
+        let zeros = || self.shop.zeros(self.parameters.size);
         // Water prefers some cells to others, or rivers would run along the grid's eight directions.
-        let key = draw(self.rules.size[0], self.rules.size[1]);
+        let key = draw(self.parameters.size[0], self.parameters.size[1]);
         let pull =
             (0..self.cells() as u32).map(|cell| (0.6 + uniform(draw(key, cell))).powi(4) as f32);
         let pull = self.shop.load(pull.collect())?;
@@ -274,10 +284,10 @@ impl<W: Workshop> Grid<'_, W> {
         let mut now = [heights, water, zeros()?];
         let mut next = [zeros()?, zeros()?, zeros()?];
         for _ in 0..steps {
-            self.shop.run(Pass::Share, &self.rules, &[&now[0], &pull], &mut shares)?;
+            self.shop.run(Pass::Share, &self.parameters, &[&now[0], &pull], &mut shares)?;
             self.shop.run(
                 Pass::Carve,
-                &self.rules,
+                &self.parameters,
                 &[&now[0], &pull, &shares[0], &now[1], &now[2]],
                 &mut next,
             )?;
@@ -296,7 +306,7 @@ impl Erosion {
         values: &W::Map,
     ) -> Result<Eroded<W::Map>> {
         const ANY: f32 = f32::MIN;
-        let whole = Grid { shop, rules: self.rules(land, land.size) };
+        let whole = Grid { shop, parameters: self.parameters(land, land.size) };
         let original =
             whole.mix([values; 2], land.range.low, [1.0 / land.range.width(), 0.0], ANY)?;
         let mut size = [1, 1];
@@ -305,7 +315,7 @@ impl Erosion {
         let mut coarser = shop.zeros([1, 1])?;
         let mut settled = 0.0;
         for (finer, steps) in self.grids(land) {
-            let grid = Grid { shop, rules: self.rules(land, finer) };
+            let grid = Grid { shop, parameters: self.parameters(land, finer) };
             let before = grid.resample(&original, land.size)?;
             let inherited = grid.resample(&change, size)?;
             let mut heights = grid.mix([&before, &inherited], 0.0, [1.0; 2], ANY)?;
@@ -317,7 +327,7 @@ impl Erosion {
                 grid.mix([&before, &grid.resample(&coarser, size)?], 0.0, [1.0, -1.0], ANY)?;
             let cover =
                 grid.mix([&inherited; 2], 0.0, [1.0, 0.0], if thermal { ANY } else { 0.0 })?;
-            let buried = grid.make(Pass::Bury, grid.rules, &[&cover, &detail])?;
+            let buried = grid.make(Pass::Bury, grid.parameters, &[&cover, &detail])?;
             heights =
                 grid.mix([&heights, &buried], -shop.mean(&buried, finer)?, [1.0, -1.0], ANY)?;
             drop((inherited, detail, cover, buried));
@@ -339,7 +349,7 @@ impl Erosion {
         let rivers = match self.process {
             Process::Thermal => None,
             Process::Hydraulic => Some([
-                whole.make(Pass::Logarithm, whole.rules, &[&water])?,
+                whole.make(Pass::Logarithm, whole.parameters, &[&water])?,
                 whole.mix([&change; 2], settled, [land.range.width(), 0.0], 0.0)?,
             ]),
         };

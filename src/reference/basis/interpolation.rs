@@ -2,11 +2,11 @@
 
 use std::f64::consts::PI;
 
-use super::{Cell, Real, offsets};
+use super::{Cell, Number, offsets};
 use crate::graph::basis::interpolation::{Fade, Spline};
-use crate::reference::real::{product, sum};
+use crate::reference::number::{product, sum};
 
-fn fade<T: Real>(curve: Fade, t: T) -> T {
+fn fade<T: Number>(curve: Fade, t: T) -> T {
     match curve {
         Fade::Truncated => 0.0.into(),
         Fade::Linear => t,
@@ -17,7 +17,7 @@ fn fade<T: Real>(curve: Fade, t: T) -> T {
 }
 
 /// Blends what `corner` gives at each corner of the cell.
-pub(super) fn faded<T: Real>(curve: Fade, inside: &[T], corner: impl Fn(Cell) -> T) -> T {
+pub(super) fn faded<T: Number>(curve: Fade, inside: &[T], corner: impl Fn(Cell) -> T) -> T {
     let mut weights = [[T::from(0.0); 2]; 4];
     for (weights, &t) in weights.iter_mut().zip(inside) {
         let far = fade(curve, t);
@@ -28,7 +28,7 @@ pub(super) fn faded<T: Real>(curve: Fade, inside: &[T], corner: impl Fn(Cell) ->
 }
 
 /// The cubic Hermite curve from `y[1]` to `y[2]`.
-fn hermite<T: Real>(spline: &Spline, y: [T; 4], t: T) -> T {
+fn hermite<T: Number>(spline: &Spline, y: [T; 4], t: T) -> T {
     let tangent = |i: usize| (y[i] - y[i - 1]) * spline.before + (y[i + 1] - y[i]) * spline.after;
     let s = -t + 1.0;
     s * s * ((t * 2.0 + 1.0) * y[1] + t * tangent(1))
@@ -36,7 +36,7 @@ fn hermite<T: Real>(spline: &Spline, y: [T; 4], t: T) -> T {
 }
 
 /// Passes a spline through four points along the last axis, each found the same way.
-pub(super) fn splined<T: Real>(
+pub(super) fn splined<T: Number>(
     spline: &Spline,
     inside: &[T],
     at: Cell,

@@ -3,7 +3,7 @@
 mod interpolation;
 
 use super::Place;
-use super::real::{Dual, Real};
+use super::number::{Dual, Number};
 use crate::graph::Op;
 use crate::graph::basis::{Basis, BasisNode, repeats, with_bases};
 use crate::lattice::{NUDGE, Randomness};
@@ -12,14 +12,14 @@ use crate::region::unit;
 /// The definition of a basis's values.
 trait ReferenceBasis {
     /// The noise at a position that is measured in cells, before its amplitude.
-    fn noise<T: Real>(&self, lattice: &Lattice, position: [T; 4]) -> T;
+    fn noise<T: Number>(&self, lattice: &PlacedLattice, position: [T; 4]) -> T;
 }
 
 macro_rules! declare_bases {
     ($($(#[$doc:meta])* $name:ident: $type:ident,)*) => {
         $(mod $name;)*
 
-        fn at<T: Real>(node: &BasisNode, lattice: &Lattice, position: [T; 4]) -> T {
+        fn at<T: Number>(node: &BasisNode, lattice: &PlacedLattice, position: [T; 4]) -> T {
             match &node.basis {
                 $(Basis::$type(basis) => basis.noise(lattice, position) * node.amplitude,)*
             }
@@ -32,7 +32,7 @@ with_bases!(declare_bases);
 type Cell = [i64; 4];
 
 /// The lattice under one copy of a basis.
-struct Lattice {
+struct PlacedLattice {
     dimensions: usize,
     randomness: Randomness,
     seed: u32,
@@ -43,7 +43,7 @@ struct Lattice {
     repeats: [i64; 4],
 }
 
-impl Lattice {
+impl PlacedLattice {
     fn new<T>(node: &BasisNode, place: &Place<T>) -> Self {
         let definition = node.basis.definition();
         let seed = place.seed.wrapping_add(node.seed);
@@ -71,7 +71,7 @@ impl Lattice {
     }
 
     /// A point, in cells.
-    fn locate<T: Real>(&self, point: [T; 4]) -> [T; 4] {
+    fn locate<T: Number>(&self, point: [T; 4]) -> [T; 4] {
         std::array::from_fn(|axis| point[axis] * self.scale[axis] + self.shift[axis])
     }
 
@@ -89,7 +89,7 @@ impl Lattice {
 }
 
 /// A position's cell, and where it is inside.
-fn split<T: Real>(position: [T; 4]) -> (Cell, [T; 4]) {
+fn split<T: Number>(position: [T; 4]) -> (Cell, [T; 4]) {
     let whole = position.map(|coordinate| coordinate.value().floor());
     // The remainder keeps the sums of indices within i64, and no cell tells the difference.
     let cell = whole.map(|index| (index % 2f64.powi(56)) as i64);
@@ -120,14 +120,14 @@ fn signed_value(bits: u32) -> f64 {
     f64::from(bits as i32) / 2f64.powi(31)
 }
 
-pub(super) fn evaluate<T: Real>(node: &BasisNode, place: &Place<T>) -> T {
-    let lattice = Lattice::new(node, place);
+pub(super) fn evaluate<T: Number>(node: &BasisNode, place: &Place<T>) -> T {
+    let lattice = PlacedLattice::new(node, place);
     at(node, &lattice, lattice.locate(place.point))
 }
 
 /// The gradient, per cell.
-pub(super) fn slope<T: Real>(node: &BasisNode, place: &Place<T>) -> [T; 4] {
-    let lattice = Lattice::new(node, place);
+pub(super) fn slope<T: Number>(node: &BasisNode, place: &Place<T>) -> [T; 4] {
+    let lattice = PlacedLattice::new(node, place);
     let position = lattice.locate(place.point);
     std::array::from_fn(|axis| match axis < place.dimensions {
         true => at(node, &lattice, Dual::along(position, unit(axis))).1,
@@ -136,10 +136,10 @@ pub(super) fn slope<T: Real>(node: &BasisNode, place: &Place<T>) -> [T; 4] {
 }
 
 /// The feature point of the Worley node `cells` that is nearest, in world units.
-pub(super) fn feature_point<T: Real>(cells: &Op, place: &Place<T>) -> [f64; 4] {
-    let mut point = place.point.map(Real::value);
+pub(super) fn feature_point<T: Number>(cells: &Op, place: &Place<T>) -> [f64; 4] {
+    let mut point = place.point.map(Number::value);
     if let Op::Basis(node @ BasisNode { basis: Basis::Worley(settings), .. }) = cells {
-        let lattice = Lattice::new(node, place);
+        let lattice = PlacedLattice::new(node, place);
         let (cell, inside) = split(lattice.locate(point));
         let nearest = worley::nearest(&lattice, cell, inside, settings)[0].position;
         for axis in 0..place.dimensions {

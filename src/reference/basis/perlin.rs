@@ -1,12 +1,12 @@
 //! Perlin noise, and the gradients that simplex noise shares with it.
 
 use super::interpolation::faded;
-use super::{Cell, Lattice, Real, ReferenceBasis, plus, split};
+use super::{Cell, Number, PlacedLattice, ReferenceBasis, plus, split};
 use crate::graph::basis::Definition;
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::perlin::Perlin;
 use crate::lattice::ARC;
-use crate::reference::real::sum;
+use crate::reference::number::sum;
 
 /// In 2D, a direction from the whole circle. Above, one of the edges of a cube: 0 on one axis
 /// and 1 or -1 on the others. The top bits give the signs.
@@ -22,7 +22,7 @@ pub(super) fn gradient(bits: u32, dimensions: usize) -> [f64; 4] {
 }
 
 impl ReferenceBasis for Perlin {
-    fn noise<T: Real>(&self, lattice: &Lattice, position: [T; 4]) -> T {
+    fn noise<T: Number>(&self, lattice: &PlacedLattice, position: [T; 4]) -> T {
         if self.is_improved(lattice.dimensions) {
             return improved(lattice, position, self.fade);
         }
@@ -37,7 +37,7 @@ impl ReferenceBasis for Perlin {
 }
 
 /// Perlin's improved noise of 2002: the twelve edges padded to sixteen, and no scaling.
-fn improved<T: Real>(lattice: &Lattice, position: [T; 4], fade: Fade) -> T {
+fn improved<T: Number>(lattice: &PlacedLattice, position: [T; 4], fade: Fade) -> T {
     let (cell, inside) = split(position);
     let ramp = |corner: Cell| {
         let at = plus(cell, corner);

@@ -1,13 +1,13 @@
 //! Simplex noise.
 
 use super::perlin::gradient;
-use super::{Cell, Lattice, Real, ReferenceBasis, plus, split};
+use super::{Cell, Number, PlacedLattice, ReferenceBasis, plus, split};
 use crate::graph::basis::Definition;
 use crate::graph::basis::simplex::{Simplex, skew, unskew};
-use crate::reference::real::sum;
+use crate::reference::number::sum;
 
 impl ReferenceBasis for Simplex {
-    fn noise<T: Real>(&self, lattice: &Lattice, position: [T; 4]) -> T {
+    fn noise<T: Number>(&self, lattice: &PlacedLattice, position: [T; 4]) -> T {
         let dimensions = lattice.dimensions;
         let axes = || 0..dimensions;
         let tiled = lattice.repeats != [0; 4];
@@ -34,7 +34,7 @@ impl ReferenceBasis for Simplex {
 }
 
 /// A tiled lattice wraps along the world's axes, on which its points lie half a repeat apart.
-fn tiled_bits(lattice: &Lattice, [u, v, w, _]: Cell) -> u32 {
+fn tiled_bits(lattice: &PlacedLattice, [u, v, w, _]: Cell) -> u32 {
     let halves = match lattice.dimensions {
         2 => [2 * u - v, v, 0],
         _ => [v + w - u, u + w - v, u + v - w],

@@ -1,12 +1,12 @@
 //! Value noise.
 
 use super::interpolation::{faded, splined};
-use super::{Cell, Lattice, Real, ReferenceBasis, plus, signed_value, split};
+use super::{Cell, Number, PlacedLattice, ReferenceBasis, plus, signed_value, split};
 use crate::graph::basis::interpolation::Blend;
 use crate::graph::basis::value::Value;
 
 impl ReferenceBasis for Value {
-    fn noise<T: Real>(&self, lattice: &Lattice, position: [T; 4]) -> T {
+    fn noise<T: Number>(&self, lattice: &PlacedLattice, position: [T; 4]) -> T {
         let (cell, inside) = split(position);
         let inside = &inside[..lattice.dimensions];
         let point = |offset: Cell| T::from(signed_value(lattice.cell_bits(plus(cell, offset))));

@@ -1,18 +1,18 @@
 //! Wavelet noise.
 
-use super::{Cell, Lattice, Real, ReferenceBasis, offsets, split};
+use super::{Cell, Number, PlacedLattice, ReferenceBasis, offsets, split};
 use crate::graph::basis::wavelet::Wavelet;
 use crate::lattice::Tile;
-use crate::reference::real::{product, sum};
+use crate::reference::number::{product, sum};
 
 /// The quadratic B-spline, centred on 0.
-fn spline<T: Real>(x: T) -> T {
+fn spline<T: Number>(x: T) -> T {
     let rest = (-x.abs() + 1.5).max(0.0.into());
     if rest.value() > 1.0 { -x * x + 0.75 } else { rest * rest * 0.5 }
 }
 
 impl ReferenceBasis for Wavelet {
-    fn noise<T: Real>(&self, lattice: &Lattice, position: [T; 4]) -> T {
+    fn noise<T: Number>(&self, lattice: &PlacedLattice, position: [T; 4]) -> T {
         let tile = Tile::shared(lattice.seed, lattice.dimensions, self.normal);
         let dimensions = lattice.dimensions;
         let (cell, inside) = split(position.map(|coordinate| coordinate * 2.0));

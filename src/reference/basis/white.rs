@@ -1,10 +1,10 @@
 //! White noise.
 
-use super::{Lattice, Real, ReferenceBasis, signed_value, split};
+use super::{Number, PlacedLattice, ReferenceBasis, signed_value, split};
 use crate::graph::basis::white::White;
 
 impl ReferenceBasis for White {
-    fn noise<T: Real>(&self, lattice: &Lattice, position: [T; 4]) -> T {
+    fn noise<T: Number>(&self, lattice: &PlacedLattice, position: [T; 4]) -> T {
         signed_value(lattice.cell_bits(split(position).0)).into()
     }
 }

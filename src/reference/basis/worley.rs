@@ -1,10 +1,10 @@
 //! Worley noise.
 
-use super::{Cell, Lattice, Real, ReferenceBasis, offsets, plus, signed_value, split};
+use super::{Cell, Number, PlacedLattice, ReferenceBasis, offsets, plus, signed_value, split};
 use crate::graph::Metric;
 use crate::graph::basis::worley::{MAX_POINTS, Outcome, Poisson, Worley};
 use crate::lattice::{draw, uniform};
-use crate::reference::real::sum;
+use crate::reference::number::sum;
 
 /// A feature point, measured from the corner of the sample's cell.
 #[derive(Clone, Copy)]
@@ -15,9 +15,9 @@ pub(super) struct Feature {
 }
 
 impl ReferenceBasis for Worley {
-    fn noise<T: Real>(&self, lattice: &Lattice, position: [T; 4]) -> T {
+    fn noise<T: Number>(&self, lattice: &PlacedLattice, position: [T; 4]) -> T {
         let (cell, inside) = split(position);
-        let plain = inside.map(Real::value);
+        let plain = inside.map(Number::value);
         let found = nearest(lattice, cell, plain, self);
         match self.result {
             Outcome::Nearest | Outcome::Distances(_) => sum((0..self.result.rank()).map(|k| {
@@ -46,7 +46,7 @@ impl ReferenceBasis for Worley {
 
 /// The nearest points in order, as many as the result needs.
 pub(super) fn nearest(
-    lattice: &Lattice,
+    lattice: &PlacedLattice,
     cell: Cell,
     inside: [f64; 4],
     settings: &Worley,
@@ -65,7 +65,7 @@ pub(super) fn nearest(
 /// Shows `visit` the points in ever wider rings of cells. It answers with the distance beyond
 /// which it has no use for a point, and the search ends when no cell is left within that.
 fn search(
-    lattice: &Lattice,
+    lattice: &PlacedLattice,
     cell: Cell,
     inside: [f64; 4],
     settings: &Worley,
@@ -121,13 +121,13 @@ fn place(bits: u32, mut corner: [f64; 4], dimensions: usize, jitter: f64) -> [f6
     corner
 }
 
-fn length<T: Real>(metric: Metric, vector: [T; 4]) -> T {
-    let sides = vector.into_iter().map(Real::abs);
+fn length<T: Number>(metric: Metric, vector: [T; 4]) -> T {
+    let sides = vector.into_iter().map(Number::abs);
     match metric {
         Metric::Euclidean => sum(sides.map(|side| side * side)).sqrt(),
         Metric::EuclideanSquared => sum(sides.map(|side| side * side)),
         Metric::Manhattan => sum(sides),
-        Metric::Chebyshev => sides.fold(0.0.into(), Real::max),
+        Metric::Chebyshev => sides.fold(0.0.into(), Number::max),
         Metric::Minkowski(p) => sum(sides.map(|side| side.pow(p.into()))).pow((1.0 / p).into()),
     }
 }

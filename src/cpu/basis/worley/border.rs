@@ -4,7 +4,7 @@ use super::ranked::Ranked;
 use super::search::{FAR, Scatter, search};
 use crate::cpu::basis::Jet;
 use crate::cpu::lanes::Lanes;
-use crate::cpu::lattice::{ANY, Lattice, Position};
+use crate::cpu::lattice::{ANY, LatticeLanes, Position};
 use crate::graph::Metric;
 
 /// The distance to the nearest border. The border with another point is the plane halfway to it,
@@ -12,7 +12,7 @@ use crate::graph::Metric;
 #[inline(always)]
 pub(super) fn worley_edge_jet<L: Lanes>(
     found: &Ranked<L>,
-    lattice: Lattice<L, ANY>,
+    lattice: LatticeLanes<L, ANY>,
     at: Position<L>,
     scatter: Scatter,
 ) -> Jet<L> {
@@ -40,9 +40,9 @@ pub(super) fn worley_edge_jet<L: Lanes>(
             let scale = lanes.float(1.0) / squared.max(1e-20).sqrt();
             let nearer =
                 (height * scale).less(jet.value).and(zero.less(squared)).and(length.less(FAR));
-            jet.value = nearer.pick(height * scale, jet.value);
+            jet.value = nearer.select(height * scale, jet.value);
             for axis in 0..dimensions {
-                jet.slope[axis] = nearer.pick(inward[axis] * scale, jet.slope[axis]);
+                jet.slope[axis] = nearer.select(inward[axis] * scale, jet.slope[axis]);
             }
             let reach = jet.value.mul_add(2.0, f1) + 1e-5;
             reach * reach

@@ -3,7 +3,7 @@
 use super::search::{FAR, Scatter, search};
 use crate::cpu::basis::Jet;
 use crate::cpu::lanes::{F, Lanes, M, U};
-use crate::cpu::lattice::{ANY, Lattice, Position};
+use crate::cpu::lattice::{ANY, LatticeLanes, Position};
 use crate::cpu::metric::{distance_gradient, finish};
 use crate::graph::basis::worley::{Outcome, Worley};
 
@@ -43,7 +43,7 @@ pub(super) fn worley_sum_jet<L: Lanes>(
 /// As many of the nearest points as the result needs, for derivatives up to `order`.
 #[inline(always)]
 pub(super) fn nearest_points<L: Lanes>(
-    lattice: Lattice<L, ANY>,
+    lattice: LatticeLanes<L, ANY>,
     at: Position<L>,
     worley: &Worley,
     order: usize,
@@ -60,14 +60,14 @@ pub(super) fn nearest_points<L: Lanes>(
         Scatter::of(worley),
         #[inline(always)]
         |mut point, mut length, bits| {
-            nearest_bits = length.less(lengths[0]).pick_bits(bits, nearest_bits);
+            nearest_bits = length.less(lengths[0]).select_bits(bits, nearest_bits);
             // Each place keeps the nearer of two, and hands the other on.
             for k in 0..rank {
                 if keeps_points {
                     let nearer = length.less(lengths[k]);
                     (points[k], point) = (
-                        pick_point(nearer, point, points[k]),
-                        pick_point(nearer, points[k], point),
+                        select_point(nearer, point, points[k]),
+                        select_point(nearer, points[k], point),
                     );
                 }
                 (lengths[k], length) = (length.min(lengths[k]), length.max(lengths[k]));
@@ -79,9 +79,9 @@ pub(super) fn nearest_points<L: Lanes>(
 }
 
 #[inline(always)]
-fn pick_point<L: Lanes>(condition: M<L>, a: [F<L>; 4], mut b: [F<L>; 4]) -> [F<L>; 4] {
+fn select_point<L: Lanes>(condition: M<L>, a: [F<L>; 4], mut b: [F<L>; 4]) -> [F<L>; 4] {
     for axis in 0..4 {
-        b[axis] = condition.pick(a[axis], b[axis]);
+        b[axis] = condition.select(a[axis], b[axis]);
     }
     b
 }

@@ -1,7 +1,7 @@
 //! Finds the feature points that could matter to a sample.
 
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{Lattice, Position, draw};
+use crate::cpu::lattice::{LatticeLanes, Position, draw};
 use crate::cpu::metric::extend;
 use crate::graph::Metric;
 use crate::graph::basis::worley::{MAX_POINTS, Worley};
@@ -32,7 +32,7 @@ impl<'a> Scatter<'a> {
 /// then never shrinks, so the first that is too far ends that axis, and the search is exact.
 #[inline(always)]
 pub(super) fn search<L: Lanes, const D: usize>(
-    lattice: Lattice<L, D>,
+    lattice: LatticeLanes<L, D>,
     at: Position<L>,
     Scatter { metric, jitter, thresholds }: Scatter,
     mut visit: impl FnMut([F<L>; 4], F<L>, U<L>) -> F<L>,
@@ -49,7 +49,7 @@ pub(super) fn search<L: Lanes, const D: usize>(
                 let mut $gap = $gap_so_far;
                 if $axis < dimensions {
                     let cells = if step % 2 == 1 { (step + 1) / 2 } else { -step / 2 } as f32;
-                    let offset = at.inside[$axis].less(0.5).pick(-cells, cells);
+                    let offset = at.inside[$axis].less(0.5).select(-cells, cells);
                     let side = ((offset + 0.5 - at.inside[$axis]).abs() - 0.5 * jitter).max(0.0);
                     $gap = extend(metric, $gap, side);
                     if !$gap.less(limit).any() {
@@ -78,7 +78,7 @@ pub(super) fn search<L: Lanes, const D: usize>(
                             if !present.any() {
                                 break;
                             }
-                            length = present.pick(0.0, FAR * 2.0);
+                            length = present.select(0.0, FAR * 2.0);
                         }
                         let bits = draw(cell_bits, index as u32);
                         let mut point = corner;

@@ -3,7 +3,7 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// `f64`, or a number with derivatives.
-pub(crate) trait Real:
+pub(crate) trait Number:
     Copy
     + From<f64>
     + Neg<Output = Self>
@@ -45,16 +45,16 @@ pub(crate) trait Real:
 }
 
 /// Adds up `terms`.
-pub(crate) fn sum<T: Real>(terms: impl Iterator<Item = T>) -> T {
+pub(crate) fn sum<T: Number>(terms: impl Iterator<Item = T>) -> T {
     terms.fold(0.0.into(), |total, term| total + term)
 }
 
 /// Multiplies `factors` together.
-pub(crate) fn product<T: Real>(factors: impl Iterator<Item = T>) -> T {
+pub(crate) fn product<T: Number>(factors: impl Iterator<Item = T>) -> T {
     factors.fold(1.0.into(), |total, factor| total * factor)
 }
 
-impl Real for f64 {
+impl Number for f64 {
     fn value(self) -> f64 {
         self
     }
@@ -80,14 +80,14 @@ impl Real for f64 {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Dual<T>(pub T, pub T);
 
-impl<T: Real> Dual<T> {
+impl<T: Number> Dual<T> {
     /// `point`, as the variable of differentiation along `direction`.
     pub fn along(point: [T; 4], direction: [f64; 4]) -> [Self; 4] {
         std::array::from_fn(|axis| Self(point[axis], direction[axis].into()))
     }
 }
 
-impl<T: Real> Real for Dual<T> {
+impl<T: Number> Number for Dual<T> {
     fn value(self) -> f64 {
         self.0.value()
     }
@@ -110,13 +110,13 @@ impl<T: Real> Real for Dual<T> {
     }
 }
 
-impl<T: Real> From<f64> for Dual<T> {
+impl<T: Number> From<f64> for Dual<T> {
     fn from(constant: f64) -> Self {
         Self(constant.into(), 0.0.into())
     }
 }
 
-impl<T: Real> Neg for Dual<T> {
+impl<T: Number> Neg for Dual<T> {
     type Output = Self;
 
     fn neg(self) -> Self {
@@ -126,7 +126,7 @@ impl<T: Real> Neg for Dual<T> {
 
 macro_rules! operator {
     ($trait:ident, $method:ident, |$a:ident, $b:ident| $derivative:expr) => {
-        impl<T: Real> $trait for Dual<T> {
+        impl<T: Number> $trait for Dual<T> {
             type Output = Self;
 
             #[allow(clippy::suspicious_arithmetic_impl, reason = "the rules of differentiation")]
@@ -137,7 +137,7 @@ macro_rules! operator {
             }
         }
 
-        impl<T: Real> $trait<f64> for Dual<T> {
+        impl<T: Number> $trait<f64> for Dual<T> {
             type Output = Self;
 
             fn $method(self, other: f64) -> Self {

@@ -37,7 +37,7 @@ pub(crate) enum Pass {
 /// The numbers of a pass: the shader's uniform. Heights run from 0 to 1 over the range.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Rules {
+pub(crate) struct ErosionParameters {
     pub size: [u32; 2],
     /// The size of the map that is resampled.
     pub source: [u32; 2],
@@ -62,11 +62,11 @@ pub(crate) struct Rules {
 }
 
 /// A cell and its neighbours, row by row.
-pub(crate) type Patch = [f32; 9];
+pub(crate) type Neighbourhood = [f32; 9];
 
-impl Rules {
+impl ErosionParameters {
     /// The patch around a cell, for input number `input` of a pass.
-    fn patch(&self, map: &[f32], input: usize, [x, y]: [u32; 2]) -> Patch {
+    fn patch(&self, map: &[f32], input: usize, [x, y]: [u32; 2]) -> Neighbourhood {
         let [width, height] = self.size.map(i64::from);
         let at =
             |x: i64, y: i64| map[(y.clamp(0, height - 1) * width + x.clamp(0, width - 1)) as usize];
@@ -134,7 +134,7 @@ impl Rules {
     /// What a cell gains from slopes that slump and creep. Each side's slope is measured in both
     /// directions, so a cone stays round.
     #[inline(always)]
-    pub fn slump(&self, h: &Patch) -> f32 {
+    pub fn slump(&self, h: &Neighbourhood) -> f32 {
         let side = |other: usize, across: f32| {
             let along = h[other] - h[4];
             let across = 0.25 * across;
@@ -155,7 +155,7 @@ impl Rules {
     }
 
     #[inline(always)]
-    pub fn share(&self, h: &Patch, pull: &Patch) -> f32 {
+    pub fn share(&self, h: &Neighbourhood, pull: &Neighbourhood) -> f32 {
         let mut sum = STAYING;
         neighbours(
             #[inline(always)]
@@ -168,11 +168,11 @@ impl Rules {
     #[inline(always)]
     pub fn carve(
         &self,
-        h: &Patch,
-        pull: &Patch,
-        share: &Patch,
-        water: &Patch,
-        load: &Patch,
+        h: &Neighbourhood,
+        pull: &Neighbourhood,
+        share: &Neighbourhood,
+        water: &Neighbourhood,
+        load: &Neighbourhood,
     ) -> [f32; 3] {
         let mut flow = 1.0;
         let mut carried = load[4] * STAYING * share[4];
@@ -201,7 +201,7 @@ impl Rules {
     }
 }
 
-fn smooth(h: &Patch) -> f32 {
+fn smooth(h: &Neighbourhood) -> f32 {
     let mut sum = 0.0;
     neighbours(|k| sum += (h[k] - h[4]) * if k % 2 == 1 { 0.125 } else { 0.0625 });
     h[4] + sum
