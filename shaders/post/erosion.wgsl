@@ -1,5 +1,5 @@
 // The passes of erosion. Each gathers: a cell reads its neighbours and writes only itself.
-// The twin of src/post/erosion/rules.rs, which describes the fields of ErosionParameters.
+// src/post/erosion/passes.rs describes the parameters.
 
 struct ErosionParameters {
     size: vec2<u32>,
@@ -19,7 +19,7 @@ struct ErosionParameters {
 
 @group(0) @binding(0) var<uniform> parameters: ErosionParameters;
 @group(0) @binding(1) var<storage, read> heights: array<f32>;
-// How much water prefers each cell. In a mix, the second map.
+// How much water prefers each cell. In `combine`, the second map.
 @group(0) @binding(2) var<storage, read> pulls: array<f32>;
 @group(0) @binding(3) var<storage, read> shares: array<f32>;
 @group(0) @binding(4) var<storage, read> water: array<f32>;
@@ -27,69 +27,6 @@ struct ErosionParameters {
 @group(0) @binding(6) var<storage, read_write> results: array<f32>;
 @group(0) @binding(7) var<storage, read_write> new_water: array<f32>;
 @group(0) @binding(8) var<storage, read_write> new_loads: array<f32>;
-
-// A cell's eight neighbours: left, right, up and down; then top left, top right, bottom left and
-// bottom right.
-alias Ring = mat2x4<f32>;
-
-// One over the distance to a diagonal neighbour.
-const DIAGONAL = 0.7;
-
-// Where a cell and its neighbours are stored, and which of those lie beyond an edge.
-struct Place {
-    own: u32,
-    sides: vec4<u32>,
-    corners: vec4<u32>,
-    sides_beyond: vec4<bool>,
-    corners_beyond: vec4<bool>,
-}
-
-fn place_of(cell: vec2<u32>) -> Place {
-    let last = parameters.size - 1u;
-    let wraps = parameters.edges == WRAPPED;
-    let at_edge = vec4(cell == vec2(0u), cell == last).xzyw;
-    let inside = cell.xxyy + vec4(0xFFFFFFFFu, 1u, 0xFFFFFFFFu, 1u);
-    let near = select(inside, select(cell.xxyy, vec4(last.x, 0u, last.y, 0u), wraps), at_edge);
-    let beyond = at_edge & vec4(!wraps);
-    return Place(
-        cell.y * parameters.size.x + cell.x,
-        vec4(cell.yy, near.zw) * parameters.size.x + vec4(near.xy, cell.xx),
-        near.zzww * parameters.size.x + near.xyxy,
-        beyond,
-        beyond.xyxy | beyond.zzww,
-    );
-}
-
-fn heights_at(i: vec4<u32>) -> vec4<f32> {
-    return vec4(heights[i.x], heights[i.y], heights[i.z], heights[i.w]);
-}
-
-fn pulls_at(i: vec4<u32>, beyond: vec4<bool>) -> vec4<f32> {
-    let outside = vec4(f32(parameters.edges == OPEN));
-    return select(vec4(pulls[i.x], pulls[i.y], pulls[i.z], pulls[i.w]), outside, beyond);
-}
-
-// How much higher each neighbour is. Beyond an open edge, ground that falls keeps falling.
-fn rises(at: Place) -> Ring {
-    let own = heights[at.own];
-    let sides = heights_at(at.sides) - own;
-    let corners = heights_at(at.corners) - own;
-    if !any(at.sides_beyond & vec4(parameters.edges == OPEN)) {
-        return Ring(sides, corners);
-    }
-    // For a corner beyond an edge, the cell as far inside that edge.
-    let beyond = at.sides_beyond;
-    let by_x = select(corners.zwxy, corners.yxwz, beyond.xyxy);
-    let mirrored = select(by_x, corners.wzyx, beyond.xyxy & beyond.zzww);
-    return Ring(
-        select(sides, min(sides, 2.0 * sides - sides.yxwz), beyond),
-        select(corners, min(corners, 2.0 * corners - mirrored), at.corners_beyond),
-    );
-}
-
-fn total(v: vec4<f32>) -> f32 {
-    return (v.x + v.y) + (v.z + v.w);
-}
 
 // What a cell gains from slopes that slump and creep. Each side's slope is measured in both
 // directions, so a cone stays round.
@@ -104,24 +41,6 @@ fn slumped(rise: Ring) -> f32 {
 fn weight(drops: vec4<f32>) -> vec4<f32> {
     let slope = max(drops, vec4(0.0)) / parameters.rise;
     return slope * slope;
-}
-
-// The weights of the flows from a cell to its neighbours.
-fn outflows(at: Place, rise: Ring) -> Ring {
-    return Ring(
-        weight(-rise[0]) * pulls_at(at.sides, at.sides_beyond),
-        weight(-rise[1]) * pulls_at(at.corners, at.corners_beyond) * DIAGONAL,
-    );
-}
-
-// The water and the load that come from four neighbours, before the cell's own pull.
-fn inflow(i: vec4<u32>, beyond: vec4<bool>, rise: vec4<f32>) -> vec2<f32> {
-    let share = vec4(shares[i.x], shares[i.y], shares[i.z], shares[i.w]);
-    let taken = select(weight(rise) * share, vec4(0.0), beyond);
-    return vec2(
-        dot(taken, vec4(water[i.x], water[i.y], water[i.z], water[i.w])),
-        dot(taken, vec4(loads[i.x], loads[i.y], loads[i.z], loads[i.w])),
-    );
 }
 
 @compute @workgroup_size(16, 4)
@@ -223,4 +142,87 @@ fn logarithm(@builtin(global_invocation_id) id: vec3<u32>) {
     if any(id.xy >= parameters.size) { return; }
     let own = id.y * parameters.size.x + id.x;
     results[own] = log2(max(heights[own], 1.0));
+}
+
+// What follows has no twin in Rust.
+
+// A cell's eight neighbours: left, right, up and down; then top left, top right, bottom left and
+// bottom right.
+alias Ring = mat2x4<f32>;
+
+// One over the distance to a diagonal neighbour.
+const DIAGONAL = 0.7;
+
+// Where a cell and its neighbours are stored, and which of those lie beyond an edge.
+struct Place {
+    own: u32,
+    sides: vec4<u32>,
+    corners: vec4<u32>,
+    sides_beyond: vec4<bool>,
+    corners_beyond: vec4<bool>,
+}
+
+fn place_of(cell: vec2<u32>) -> Place {
+    let last = parameters.size - 1u;
+    let wraps = parameters.edges == WRAPPED;
+    let at_edge = vec4(cell == vec2(0u), cell == last).xzyw;
+    let inside = cell.xxyy + vec4(0xFFFFFFFFu, 1u, 0xFFFFFFFFu, 1u);
+    let near = select(inside, select(cell.xxyy, vec4(last.x, 0u, last.y, 0u), wraps), at_edge);
+    let beyond = at_edge & vec4(!wraps);
+    return Place(
+        cell.y * parameters.size.x + cell.x,
+        vec4(cell.yy, near.zw) * parameters.size.x + vec4(near.xy, cell.xx),
+        near.zzww * parameters.size.x + near.xyxy,
+        beyond,
+        beyond.xyxy | beyond.zzww,
+    );
+}
+
+fn heights_at(i: vec4<u32>) -> vec4<f32> {
+    return vec4(heights[i.x], heights[i.y], heights[i.z], heights[i.w]);
+}
+
+fn pulls_at(i: vec4<u32>, beyond: vec4<bool>) -> vec4<f32> {
+    let outside = vec4(f32(parameters.edges == OPEN));
+    return select(vec4(pulls[i.x], pulls[i.y], pulls[i.z], pulls[i.w]), outside, beyond);
+}
+
+// How much higher each neighbour is. Beyond an open edge, ground that falls keeps falling.
+fn rises(at: Place) -> Ring {
+    let own = heights[at.own];
+    let sides = heights_at(at.sides) - own;
+    let corners = heights_at(at.corners) - own;
+    if !any(at.sides_beyond & vec4(parameters.edges == OPEN)) {
+        return Ring(sides, corners);
+    }
+    // For a corner beyond an edge, the cell as far inside that edge.
+    let beyond = at.sides_beyond;
+    let by_x = select(corners.zwxy, corners.yxwz, beyond.xyxy);
+    let mirrored = select(by_x, corners.wzyx, beyond.xyxy & beyond.zzww);
+    return Ring(
+        select(sides, min(sides, 2.0 * sides - sides.yxwz), beyond),
+        select(corners, min(corners, 2.0 * corners - mirrored), at.corners_beyond),
+    );
+}
+
+fn total(v: vec4<f32>) -> f32 {
+    return (v.x + v.y) + (v.z + v.w);
+}
+
+// The weights of the flows from a cell to its neighbours.
+fn outflows(at: Place, rise: Ring) -> Ring {
+    return Ring(
+        weight(-rise[0]) * pulls_at(at.sides, at.sides_beyond),
+        weight(-rise[1]) * pulls_at(at.corners, at.corners_beyond) * DIAGONAL,
+    );
+}
+
+// The water and the load that come from four neighbours, before the cell's own pull.
+fn inflow(i: vec4<u32>, beyond: vec4<bool>, rise: vec4<f32>) -> vec2<f32> {
+    let share = vec4(shares[i.x], shares[i.y], shares[i.z], shares[i.w]);
+    let taken = select(weight(rise) * share, vec4(0.0), beyond);
+    return vec2(
+        dot(taken, vec4(water[i.x], water[i.y], water[i.z], water[i.w])),
+        dot(taken, vec4(loads[i.x], loads[i.y], loads[i.z], loads[i.w])),
+    );
 }

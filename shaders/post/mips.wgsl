@@ -1,5 +1,5 @@
 // One step down a mip chain, in linear floats. Each pixel is the mean of the area that it covers,
-// which never crosses an edge, so a texture that tiles still does. The twin of src/output/mips.rs.
+// which never crosses an edge, so a texture that tiles still does.
 
 // `finer` holds the box at `finer_start` of a level of size `whole`. The box at `start` of the next
 // level, whose size is `halved`, has `count` pixels and goes to `coarser` from pixel `base` on.

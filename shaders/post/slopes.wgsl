@@ -1,5 +1,4 @@
 // Copies a window out of a heightmap, with its slopes if three planes are wanted.
-// The twin of `SlopeParameters` in src/render/source.rs.
 
 // The map holds the rows from `top` on of a picture of size `whole`.
 struct SlopeParameters {

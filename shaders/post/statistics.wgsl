@@ -1,5 +1,4 @@
 // Parallel reductions over heights. A workgroup takes one run of RUN samples.
-// The twin of src/post/statistics.rs.
 
 // The heights are `max(value - sea, floor)` of one plane. A histogram's first bin starts at
 // `low`, and there are `scale` bins to a unit.

@@ -8,10 +8,11 @@
 mod basis;
 mod block;
 mod coherent;
+pub(crate) mod erosion;
 mod fade;
 mod fractal;
 mod grid;
-pub(crate) mod lanes;
+mod lanes;
 mod lattice;
 pub(crate) mod level;
 mod locate;

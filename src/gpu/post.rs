@@ -134,9 +134,9 @@ impl Generator {
         outputs: &[wgpu::Buffer],
     ) -> Result<()> {
         let entry = match pass {
-            Pass::Mix => Name::combine,
+            Pass::Combine => Name::combine,
             Pass::Resample => Name::resample,
-            Pass::Smooth => Name::soften,
+            Pass::Soften => Name::soften,
             Pass::Logarithm => Name::logarithm,
             Pass::Bury => Name::bury,
             Pass::Slump => Name::slump,

@@ -1,4 +1,4 @@
-//! Turns raw planes into stored pixels. The twin of `shaders/post/encode.wgsl`.
+//! Turns raw planes into stored pixels.
 
 use std::f32::consts::FRAC_1_SQRT_2;
 use std::sync::{Arc, LazyLock};

@@ -1,4 +1,4 @@
-//! One step down a mip chain, a row at a time. The twin of `shaders/post/mips.wgsl`.
+//! One step down a mip chain, a row at a time.
 //!
 //! Each pixel is the mean, in linear light, of the area that it covers. That area never crosses an
 //! edge, so a texture that tiles still does.

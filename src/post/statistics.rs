@@ -1,4 +1,4 @@
-//! Summaries of heights. The twin of `shaders/post/statistics.wgsl`.
+//! Summaries of heights.
 //!
 //! Each back end reduces runs of samples to [`Run`]s, which are then merged here in `f64`.
 

@@ -5,6 +5,7 @@
 //! values, and with [`Dual`] numbers exact derivatives.
 
 mod basis;
+pub(crate) mod erosion;
 mod fractal;
 mod math;
 mod number;

@@ -6,15 +6,18 @@ use std::sync::Arc;
 use super::measure::raw;
 use super::source::{Map, Source, Store};
 use super::{Backend, Renderer, Stage, Tally};
+use crate::cpu;
 use crate::error::{Result, refuse};
 use crate::gpu::Gpu;
 use crate::gpu::version::wgpu;
 use crate::plan::Planes;
+use crate::post::erosion::Land;
 use crate::post::erosion::passes::{ErosionParameters, Pass};
-use crate::post::erosion::{Eroded, Land, Workshop, cpu};
+use crate::post::erosion::schedule::{Eroded, Workshop};
 use crate::post::finish::Finish;
-use crate::post::{Erosion, Post, Process};
+use crate::post::{Edges, Erosion, Post, Process};
 use crate::range::Range;
+use crate::reference::erosion as reference;
 use crate::region::Window;
 
 impl Renderer {
@@ -83,8 +86,15 @@ impl Renderer {
                 Window::whole(source.size()),
                 &mut heights,
             )?;
-            return chain(&Host { renderer: self, tally }, post, &land, heights, |it| {
-                map(Store::Host(Arc::new(it)))
+            let wrap = |heights: Vec<f32>| map(Store::Host(Arc::new(heights)));
+            if let Backend::Reference = self.backend {
+                return chain(post, heights, wrap, |erosion, heights| {
+                    by_definition(erosion, &land, heights, &tally)
+                });
+            }
+            let host = Host { renderer: self, tally };
+            return chain(post, heights, wrap, |erosion, heights| {
+                erosion.run(&host, &land, heights)
             });
         };
         let heights = match (source, stored) {
@@ -94,25 +104,56 @@ impl Renderer {
             (Source::Map(Map { store: Store::Device(buffer), .. }), _) => buffer.clone(),
             (_, heights) => gpu.load_map(heights.map_or(&[], |heights| heights))?,
         };
-        chain(&Device { gpu, tally, passes: Cell::new(0) }, post, &land, heights, |it| {
-            map(Store::Device(it))
-        })
+        let device = Device { gpu, tally, passes: Cell::new(0) };
+        let wrap = |buffer: wgpu::Buffer| map(Store::Device(buffer));
+        chain(post, heights, wrap, |erosion, heights| erosion.run(&device, &land, heights))
     }
 }
 
-fn chain<W: Workshop>(
-    shop: &W,
+/// Runs each erosion on the heights that the last one left.
+fn chain<M>(
     post: &Post,
-    land: &Land,
-    heights: W::Map,
-    wrap: impl Fn(W::Map) -> Source,
+    heights: M,
+    wrap: impl Fn(M) -> Source,
+    run: impl Fn(&Erosion, &M) -> Result<Eroded<M>>,
 ) -> Result<Eroded<Source>> {
     let mut last = Eroded { heights, rivers: None };
     for erosion in &post.erosion {
-        let next = erosion.run(shop, land, &last.heights)?;
+        let next = run(erosion, &last.heights)?;
         last = Eroded { heights: next.heights, rivers: next.rivers.or(last.rivers) };
     }
     Ok(Eroded { heights: wrap(last.heights), rivers: last.rivers.map(|maps| maps.map(&wrap)) })
+}
+
+/// One erosion on the reference, which is given the settings and none of the numbers made from them.
+fn by_definition(
+    erosion: &Erosion,
+    land: &Land,
+    heights: &[f32],
+    tally: &RefCell<Tally>,
+) -> Result<Eroded<Vec<f32>>> {
+    let rivers = reference::Rivers {
+        strength: erosion.strength.unwrap_or(1.0),
+        deposition: erosion.deposition.unwrap_or(1.0),
+        scale: erosion.scale(land),
+    };
+    let model = reference::Model {
+        size: land.size.map(|side| side as usize),
+        step: land.step,
+        range: land.range,
+        relief: land.relief,
+        sea: land.sea,
+        beyond: match erosion.edges(land) {
+            Edges::Closed => reference::Beyond::Wall,
+            Edges::Open => reference::Beyond::Slope,
+            Edges::Wrapped => reference::Beyond::OppositeEdge,
+        },
+        steps: erosion.steps(),
+        talus: erosion.talus(),
+        rivers: (erosion.process == Process::Hydraulic).then_some(rivers),
+    };
+    let (heights, rivers) = model.erode(heights, |cells| tally.borrow_mut().add(cells))?;
+    Ok(Eroded { heights, rivers })
 }
 
 struct Host<'a> {
@@ -140,11 +181,7 @@ impl Workshop for Host<'_> {
     ) -> Result<()> {
         let renderer: &Renderer = self.renderer;
         let inputs: Vec<&[f32]> = inputs.iter().map(|map| &map[..]).collect();
-        match renderer.backend {
-            Backend::Reference => cpu::plainly(pass, parameters, &inputs, outputs),
-            _ => renderer
-                .install(|| cpu::in_parallel(renderer.simd, pass, parameters, &inputs, outputs)),
-        }
+        renderer.install(|| cpu::erosion::run(renderer.simd, pass, parameters, &inputs, outputs));
         Ok(())
     }
 

@@ -1,18 +1,13 @@
-//! Erosion: its settings, and the order of its passes on any back end.
-//!
-//! Material moves one cell a step, so a fine grid alone would need thousands of steps. Erosion
-//! runs on a coarse grid first, and hands what it changed to one twice as fine, up to the map's
-//! own. The coarse grids are the same at every resolution, and so is the landscape.
+//! Erosion's settings, and the numbers that follow from them.
 
-pub(crate) mod cpu;
 pub(crate) mod passes;
+pub(crate) mod schedule;
 
 use std::iter::{once, repeat};
 
 use crate::error::{Result, refuse, spelled, within};
-use crate::lattice::{draw, uniform};
 use crate::range::Range;
-use passes::{ErosionParameters, Pass};
+use passes::ErosionParameters;
 
 /// One pass of erosion. A setting that is `None` has its default.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -93,7 +88,7 @@ impl Erosion {
         within("erosion's scale", self.scale.unwrap_or(1.0), 1e-12, 1e12).map(drop)
     }
 
-    fn steps(&self) -> u32 {
+    pub(crate) fn steps(&self) -> u32 {
         self.steps.unwrap_or(if self.process == Process::Thermal { 200 } else { 80 })
     }
 
@@ -120,7 +115,16 @@ impl Erosion {
         coarse.map(size).chain([land.size]).zip(steps).collect()
     }
 
-    fn scale(&self, land: &Land) -> f64 {
+    /// In degrees.
+    pub(crate) fn talus(&self) -> f64 {
+        self.talus.unwrap_or(if self.process == Process::Thermal { 33.0 } else { 42.0 })
+    }
+
+    pub(crate) fn edges(&self, land: &Land) -> Edges {
+        self.edges.unwrap_or(if land.tiles { Edges::Wrapped } else { Edges::Closed })
+    }
+
+    pub(crate) fn scale(&self, land: &Land) -> f64 {
         self.scale.unwrap_or(f64::from(land.size[0].max(land.size[1])) * land.step)
     }
 
@@ -138,13 +142,11 @@ impl Erosion {
         let rise = (cell / land.relief).clamp(1e-9, 1e9);
         let cells = self.scale(land) / cell;
         let hydraulic = self.process == Process::Hydraulic;
-        let talus: f64 = self.talus.unwrap_or(if hydraulic { 42.0 } else { 33.0 });
         ErosionParameters {
             size,
-            edges: self.edges.unwrap_or(if land.tiles { Edges::Wrapped } else { Edges::Closed })
-                as u32,
+            edges: self.edges(land) as u32,
             rise: rise as f32,
-            talus: (talus.to_radians().tan() * rise) as f32,
+            talus: (self.talus().to_radians().tan() * rise) as f32,
             creep: if hydraulic { 0.0045 } else { 0.0 },
             // Finer grids cut less, so that they add gullies and leave the valleys where they are.
             cutting: (0.01 * self.strength.unwrap_or(1.0) * (COARSEST / cells).min(1.0).powf(0.4))
@@ -172,190 +174,4 @@ pub(crate) struct Land {
     pub relief: f64,
     /// Rivers cut no lower than this value.
     pub sea: Option<f64>,
-}
-
-/// A back end's way to hold maps and run passes over them.
-pub(crate) trait Workshop {
-    type Map;
-
-    fn load(&self, values: Vec<f32>) -> Result<Self::Map>;
-    fn zeros(&self, size: [u32; 2]) -> Result<Self::Map>;
-    fn run(
-        &self,
-        pass: Pass,
-        parameters: &ErosionParameters,
-        inputs: &[&Self::Map],
-        outputs: &mut [Self::Map],
-    ) -> Result<()>;
-    fn mean(&self, map: &Self::Map, size: [u32; 2]) -> Result<f64>;
-    /// Counts cell updates, and fails if the work is cancelled.
-    fn advance(&self, cells: u64) -> Result<()>;
-}
-
-/// The results of erosion.
-pub(crate) struct Eroded<Map> {
-    pub heights: Map,
-    /// The flow and the sediment, if rivers ran.
-    pub rivers: Option<[Map; 2]>,
-}
-
-/// Passes over maps of one size.
-struct Grid<'a, W> {
-    shop: &'a W,
-    parameters: ErosionParameters,
-}
-
-impl<W: Workshop> Grid<'_, W> {
-    fn make(
-        &self,
-        pass: Pass,
-        parameters: ErosionParameters,
-        inputs: &[&W::Map],
-    ) -> Result<W::Map> {
-        let mut outputs = [self.shop.zeros(parameters.size)?];
-        self.shop.run(pass, &parameters, inputs, &mut outputs)?;
-        let [output] = outputs;
-        Ok(output)
-    }
-
-    /// `(a - origin) * weights[0] + b * weights[1]`, and at least `floor`.
-    fn mix(
-        &self,
-        [a, b]: [&W::Map; 2],
-        origin: f64,
-        weights: [f64; 2],
-        floor: f32,
-    ) -> Result<W::Map> {
-        let parameters = ErosionParameters {
-            origin: origin as f32,
-            weights: weights.map(|weight| weight as f32),
-            floor,
-            ..self.parameters
-        };
-        self.make(Pass::Mix, parameters, &[a, b])
-    }
-
-    fn resample(&self, map: &W::Map, from: [u32; 2]) -> Result<W::Map> {
-        // In two stages where one cell would loop over more than software drivers allow.
-        if u64::from(from[0]) * u64::from(from[1]) > 4096 * self.cells() {
-            let size = [0, 1].map(|axis| from[axis].min(16 * self.parameters.size[axis]));
-            let between =
-                Grid { shop: self.shop, parameters: ErosionParameters { size, ..self.parameters } };
-            return self.resample(&between.resample(map, from)?, size);
-        }
-        let boxes = self.make(
-            Pass::Resample,
-            ErosionParameters { source: from, ..self.parameters },
-            &[map],
-        )?;
-        // A coarser map arrives as level boxes. Smoothing makes them slopes, and loses nothing. One
-        // pass does it for boxes of two cells, but would leave a weave from any others.
-        let passes = match from < self.parameters.size {
-            true if from.map(|side| 2 * side) == self.parameters.size => 1,
-            true => 3,
-            false => 0,
-        };
-        (0..passes).try_fold(boxes, |map, _| self.make(Pass::Smooth, self.parameters, &[&map]))
-    }
-
-    fn cells(&self) -> u64 {
-        u64::from(self.parameters.size[0]) * u64::from(self.parameters.size[1])
-    }
-
-    fn slump(&self, mut heights: W::Map, steps: u32) -> Result<W::Map> {
-        let mut next = [self.shop.zeros(self.parameters.size)?];
-        for _ in 0..steps {
-            self.shop.run(Pass::Slump, &self.parameters, &[&heights], &mut next)?;
-            std::mem::swap(&mut heights, &mut next[0]);
-            self.shop.advance(self.cells())?;
-        }
-        Ok(heights)
-    }
-
-    /// Returns the heights, the water, and the load that is still in the water.
-    fn carve(&self, heights: W::Map, water: W::Map, steps: u32) -> Result<[W::Map; 3]> {
-        let zeros = || self.shop.zeros(self.parameters.size);
-        // Water prefers some cells to others, or rivers would run along the grid's eight directions.
-        let key = draw(self.parameters.size[0], self.parameters.size[1]);
-        let pull =
-            (0..self.cells() as u32).map(|cell| (0.6 + uniform(draw(key, cell))).powi(4) as f32);
-        let pull = self.shop.load(pull.collect())?;
-        let mut shares = [zeros()?];
-        let mut now = [heights, water, zeros()?];
-        let mut next = [zeros()?, zeros()?, zeros()?];
-        for _ in 0..steps {
-            self.shop.run(Pass::Share, &self.parameters, &[&now[0], &pull], &mut shares)?;
-            self.shop.run(
-                Pass::Carve,
-                &self.parameters,
-                &[&now[0], &pull, &shares[0], &now[1], &now[2]],
-                &mut next,
-            )?;
-            std::mem::swap(&mut now, &mut next);
-            self.shop.advance(self.cells())?;
-        }
-        Ok(now)
-    }
-}
-
-impl Erosion {
-    pub(crate) fn run<W: Workshop>(
-        &self,
-        shop: &W,
-        land: &Land,
-        values: &W::Map,
-    ) -> Result<Eroded<W::Map>> {
-        const ANY: f32 = f32::MIN;
-        let whole = Grid { shop, parameters: self.parameters(land, land.size) };
-        let original =
-            whole.mix([values; 2], land.range.low, [1.0 / land.range.width(), 0.0], ANY)?;
-        let mut size = [1, 1];
-        let mut change = shop.zeros([1, 1])?;
-        let mut water = shop.zeros([1, 1])?;
-        let mut coarser = shop.zeros([1, 1])?;
-        let mut settled = 0.0;
-        for (finer, steps) in self.grids(land) {
-            let grid = Grid { shop, parameters: self.parameters(land, finer) };
-            let before = grid.resample(&original, land.size)?;
-            let inherited = grid.resample(&change, size)?;
-            let mut heights = grid.mix([&before, &inherited], 0.0, [1.0; 2], ANY)?;
-            let mut rest = 0.0;
-            let thermal = self.process == Process::Thermal;
-            // A cliff that slumped on the coarser grid, or ground that its sediment covered, must
-            // not come back as detail on this one.
-            let detail =
-                grid.mix([&before, &grid.resample(&coarser, size)?], 0.0, [1.0, -1.0], ANY)?;
-            let cover =
-                grid.mix([&inherited; 2], 0.0, [1.0, 0.0], if thermal { ANY } else { 0.0 })?;
-            let buried = grid.make(Pass::Bury, grid.parameters, &[&cover, &detail])?;
-            heights =
-                grid.mix([&heights, &buried], -shop.mean(&buried, finer)?, [1.0, -1.0], ANY)?;
-            drop((inherited, detail, cover, buried));
-            if thermal {
-                heights = grid.slump(heights, steps)?;
-            } else {
-                let growth = grid.cells() as f64 / f64::from(size[0] * size[1]);
-                water = grid.mix([&grid.resample(&water, size)?; 2], 0.0, [growth, 0.0], ANY)?;
-                let load;
-                [heights, water, load] = grid.carve(heights, water, steps)?;
-                // Dropped where it is, the load would dam every river. It settles evenly instead.
-                rest = shop.mean(&load, finer)?;
-            }
-            size = finer;
-            change = grid.mix([&heights, &before], -rest, [1.0, -1.0], ANY)?;
-            coarser = before;
-            settled += rest;
-        }
-        let rivers = match self.process {
-            Process::Thermal => None,
-            Process::Hydraulic => Some([
-                whole.make(Pass::Logarithm, whole.parameters, &[&water])?,
-                whole.mix([&change; 2], settled, [land.range.width(), 0.0], 0.0)?,
-            ]),
-        };
-        Ok(Eroded {
-            heights: whole.mix([values, &change], 0.0, [1.0, land.range.width()], ANY)?,
-            rivers,
-        })
-    }
 }

@@ -1,5 +1,4 @@
-//! What each pass of erosion makes of one cell: the reference, and the twin of
-//! `shaders/post/erosion.wgsl`.
+//! What each pass of erosion makes of one cell, in `f32`.
 //!
 //! Every pass gathers: a cell reads its neighbours and writes only itself. What one cell gives,
 //! its neighbour works out from the same numbers, so material is kept and nothing races.
@@ -19,10 +18,10 @@ const NEARNESS: [f32; 9] = [0.7, 1.0, 0.7, 1.0, 0.0, 1.0, 0.7, 1.0, 0.7];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pass {
     /// A weighted sum of two maps.
-    Mix,
+    Combine,
     /// The mean of the source over each cell.
     Resample,
-    Smooth,
+    Soften,
     Logarithm,
     /// A coarser grid's change and this one's detail, to the detail that the change has buried.
     Bury,
@@ -41,10 +40,10 @@ pub(crate) struct ErosionParameters {
     pub size: [u32; 2],
     /// The size of the map that is resampled.
     pub source: [u32; 2],
-    /// A mix is `(a - origin) * weights[0] + b * weights[1]`.
+    /// A combination is `(a - origin) * weights[0] + b * weights[1]`.
     pub weights: [f32; 2],
     pub origin: f32,
-    /// No mix is lower than this, and no river cuts below it.
+    /// No combination is lower than this, and no river cuts below it.
     pub floor: f32,
     pub edges: u32,
     /// The height gained over one cell on a slope of 1, and on the steepest that stands.
@@ -98,22 +97,27 @@ impl ErosionParameters {
             if self.edges == Edges::Open as u32 { Edges::Closed as u32 } else { self.edges };
         let walled = || Self { edges: closed, ..*self }.patch(inputs[0], 0, cell);
         let value = match pass {
-            Pass::Mix => ((own(0) - self.origin) * self.weights[0] + own(1) * self.weights[1])
-                .max(self.floor),
-            Pass::Logarithm => own(0).max(1.0).log2(),
+            Pass::Combine => self.combine(own(0), own(1)),
+            Pass::Logarithm => logarithm(own(0)),
             Pass::Resample => self.resample(inputs[0], cell),
-            Pass::Smooth => smooth(&walled()),
-            Pass::Bury => {
-                let moved = walled().iter().fold(0.0, |most: f32, change| most.max(change.abs()));
-                own(1) * (moved / (self.talus + 1e-9)).min(1.0)
-            }
-            Pass::Slump => own(0) + self.slump(&patch(0)),
+            Pass::Soften => soften(&walled()),
+            Pass::Bury => self.bury(&walled(), own(1)),
+            Pass::Slump => self.slump(&patch(0)),
             Pass::Share => self.share(&patch(0), &patch(1)),
             Pass::Carve => {
                 return self.carve(&patch(0), &patch(1), &patch(2), &patch(3), &patch(4));
             }
         };
         [value; 3]
+    }
+
+    fn combine(&self, a: f32, b: f32) -> f32 {
+        ((a - self.origin) * self.weights[0] + b * self.weights[1]).max(self.floor)
+    }
+
+    fn bury(&self, change: &Neighbourhood, detail: f32) -> f32 {
+        let moved = change.iter().fold(0.0, |most: f32, change| most.max(change.abs()));
+        detail * (moved / (self.talus + 1e-9)).min(1.0)
     }
 
     /// Summed as differences from one of the cells, so that level ground stays exactly level.
@@ -131,10 +135,15 @@ impl ErosionParameters {
         first.unwrap_or(0.0) + sum
     }
 
+    #[inline(always)]
+    pub fn slump(&self, h: &Neighbourhood) -> f32 {
+        h[4] + self.slumped(h)
+    }
+
     /// What a cell gains from slopes that slump and creep. Each side's slope is measured in both
     /// directions, so a cone stays round.
     #[inline(always)]
-    pub fn slump(&self, h: &Neighbourhood) -> f32 {
+    fn slumped(&self, h: &Neighbourhood) -> f32 {
         let side = |other: usize, across: f32| {
             let along = h[other] - h[4];
             let across = 0.25 * across;
@@ -197,11 +206,15 @@ impl ErosionParameters {
         let hollow = 0.25 * ((h[1] + h[7]) + (h[3] + h[5])) - h[4];
         let settled = below(self.settling * carried / flow, plain + 0.3 * above(hollow, 0.0));
         let laid = below(carried, settled + above(lowest + plain, 0.0));
-        [h[4] + (laid - cut + self.slump(h)), flow, carried + (cut - laid)]
+        [h[4] + (laid - cut + self.slumped(h)), flow, carried + (cut - laid)]
     }
 }
 
-fn smooth(h: &Neighbourhood) -> f32 {
+fn logarithm(water: f32) -> f32 {
+    water.max(1.0).log2()
+}
+
+fn soften(h: &Neighbourhood) -> f32 {
     let mut sum = 0.0;
     neighbours(|k| sum += (h[k] - h[4]) * if k % 2 == 1 { 0.125 } else { 0.0625 });
     h[4] + sum

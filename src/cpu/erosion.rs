@@ -2,34 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::passes::{ErosionParameters, Neighbourhood, Pass};
-use crate::cpu::Simd;
-use crate::cpu::lanes::Lanes;
-use crate::cpu::level::with_lanes;
+use super::Simd;
+use super::lanes::Lanes;
+use super::level::with_lanes;
+use crate::post::erosion::passes::{ErosionParameters, Neighbourhood, Pass};
 
 /// The cells that are computed together.
 const RUN: usize = 32;
 
-/// One cell after another.
-pub(crate) fn plainly(
-    pass: Pass,
-    parameters: &ErosionParameters,
-    inputs: &[&[f32]],
-    outputs: &mut [Vec<f32>],
-) {
-    for (index, cell) in (0..parameters.size[1])
-        .flat_map(|y| (0..parameters.size[0]).map(move |x| [x, y]))
-        .enumerate()
-    {
-        outputs
-            .iter_mut()
-            .zip(parameters.cell(pass, inputs, cell))
-            .for_each(|(map, value)| map[index] = value);
-    }
-}
-
 /// Rows on threads, and the cells that are clear of the edges in vectors.
-pub(crate) fn in_parallel(
+pub(crate) fn run(
     simd: Simd,
     pass: Pass,
     parameters: &ErosionParameters,
@@ -74,7 +56,6 @@ impl<'a> Strip<'a> {
 }
 
 #[inline(always)]
-#[allow(clippy::needless_range_loop, reason = "one index runs through inputs and outputs alike")]
 fn inner_row(
     pass: Pass,
     parameters: ErosionParameters,
@@ -90,7 +71,7 @@ fn inner_row(
         let h = Strip::new(inputs[0], first, width);
         if pass == Pass::Slump {
             for i in 0..RUN {
-                results[0][i] = h.patch(i)[4] + parameters.slump(&h.patch(i));
+                results[0][i] = parameters.slump(&h.patch(i));
             }
         } else if pass == Pass::Share {
             let pull = Strip::new(inputs[1], first, width);

@@ -1,0 +1,142 @@
+//! The definition of erosion. It shares no grid, constant or arithmetic with the fast back ends.
+//!
+//! Heights are measured from 0 to 1 over the range. Erosion runs on a coarse grid first, and each
+//! finer grid starts from the change that the last one made.
+
+mod field;
+mod steps;
+
+use crate::error::Result;
+use crate::range::Range;
+pub(crate) use field::Beyond;
+use field::Field;
+use steps::{Grid, Water};
+
+/// The cells across a river basin on the coarsest grid, and the most on a first thermal grid.
+const BASIN_CELLS: f64 = 64.0;
+/// The fewest cells along the longer side of a coarse grid.
+const FEWEST_CELLS: f64 = 16.0;
+
+/// One erosion of one map, with every default filled in.
+pub(crate) struct Model {
+    pub size: [usize; 2],
+    /// World units from one sample to the next.
+    pub step: f64,
+    /// These values are `relief` world units apart.
+    pub range: Range,
+    pub relief: f64,
+    /// Rivers cut no lower than this value.
+    pub sea: Option<f64>,
+    pub beyond: Beyond,
+    /// On each grid.
+    pub steps: u32,
+    /// The steepest slope that stands, in degrees.
+    pub talus: f64,
+    /// Without them, slopes only slump.
+    pub rivers: Option<Rivers>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Rivers {
+    pub strength: f64,
+    pub deposition: f64,
+    /// The width of the largest basins, in world units.
+    pub scale: f64,
+}
+
+/// The new values, and after rivers the flow and the sediment.
+type Maps = (Vec<f32>, Option<[Vec<f32>; 2]>);
+
+impl Model {
+    /// `advance` is told how many cells each step has updated, and may cancel the work.
+    pub fn erode(
+        &self,
+        values: &[f32],
+        mut advance: impl FnMut(u64) -> Result<()>,
+    ) -> Result<Maps> {
+        let values =
+            Field { size: self.size, values: values.iter().map(|&it| it.into()).collect() };
+        let original = values.map(|value| (value - self.range.low) / self.range.width());
+        // The last grid's heights before it ran, what it changed, and its water.
+        let mut coarser = Field::zeros([1, 1]);
+        let mut change = Field::zeros([1, 1]);
+        let mut flow = Field::zeros([1, 1]);
+        let mut settled = 0.0;
+        for (size, steps) in self.grids() {
+            let grid = Grid::new(self, size);
+            let before = original.resized(size, self.beyond);
+            let mut heights = self.inherit(&grid, &before, &coarser, &change);
+            let mut water = self.rivers.map(|rivers| {
+                // Rain falls on every cell, so a finer grid has more of it.
+                let growth = before.values.len() as f64 / flow.values.len() as f64;
+                Water::new(rivers, &grid, flow.resized(size, self.beyond).map(|it| it * growth))
+            });
+            for _ in 0..steps {
+                heights = match &mut water {
+                    Some(water) => water.carve(&grid, &heights),
+                    None => grid.slump(&heights),
+                };
+                advance(heights.values.len() as u64)?;
+            }
+            // What the rivers still carry settles evenly.
+            let rest = water.as_ref().map_or(0.0, |water| water.load.mean());
+            settled += rest;
+            change = heights.zip(&before, |after, before| after + rest - before);
+            coarser = before;
+            flow = water.map_or(flow, |water| water.flow);
+        }
+        let rivers = self.rivers.map(|_| {
+            let sediment = change.map(|change| (change - settled).max(0.0) * self.range.width());
+            [flow.map(|flow| flow.max(1.0).log2()).rounded(), sediment.rounded()]
+        });
+        Ok((
+            values.zip(&change, |value, change| value + change * self.range.width()).rounded(),
+            rivers,
+        ))
+    }
+
+    /// Each grid's size and steps. They double until they are near the map's own, which is the last.
+    fn grids(&self) -> Vec<([usize; 2], u32)> {
+        let longest = self.size[0].max(self.size[1]) as f64;
+        let mut cells = match self.rivers {
+            Some(rivers) => (BASIN_CELLS * longest * self.step / rivers.scale).max(FEWEST_CELLS),
+            None => {
+                f64::from(1u32 << (longest as u32).ilog2())
+                    .clamp(2.0 * FEWEST_CELLS, 2.0 * BASIN_CELLS)
+                    / 2.0
+            }
+        };
+        // A slump crosses the first grid in steps as the square of its side.
+        let first_repeats =
+            if self.rivers.is_some() { 1.0 } else { (cells / FEWEST_CELLS).powi(2) };
+        let mut grids: Vec<([usize; 2], u32)> = Vec::new();
+        while cells * 1.4 < longest {
+            let size =
+                self.size.map(|side| (side as f64 * cells / longest).round().max(1.0) as usize);
+            grids.push((size, self.steps));
+            cells *= 2.0;
+        }
+        grids.push((self.size, self.steps));
+        grids[0].1 *= first_repeats as u32;
+        grids
+    }
+
+    /// A grid's first heights: its own plus the coarser grid's change. Where that change buried the
+    /// ground, the detail that the coarser grid lacked is spread evenly instead.
+    fn inherit(&self, grid: &Grid, before: &Field, coarser: &Field, change: &Field) -> Field {
+        let change = change.resized(before.size, self.beyond);
+        let detail =
+            before.zip(&coarser.resized(before.size, self.beyond), |own, coarse| own - coarse);
+        // A slump buries whatever it moves. Rivers bury only under their sediment.
+        let cover =
+            change.map(|change| if self.rivers.is_some() { change.max(0.0) } else { change.abs() });
+        let buried = Field::from_fn(before.size, |cell| {
+            let deepest = cover.around(cell, self.beyond).into_iter().flatten().fold(0.0, f64::max);
+            detail.at(cell) * (deepest / (grid.talus + 1e-9)).min(1.0)
+        });
+        let mean = buried.mean();
+        Field::from_fn(before.size, |cell| {
+            before.at(cell) + change.at(cell) - buried.at(cell) + mean
+        })
+    }
+}

@@ -1,0 +1,195 @@
+//! One step of erosion on one grid.
+//!
+//! Here each cell hands its water to its neighbours. The fast back ends have each cell fetch it.
+
+use super::field::{Beyond, Cell, Field, cells};
+use super::{BASIN_CELLS, Model, Rivers};
+use crate::lattice::{draw, uniform};
+
+/// The share of a side's excess over the talus that slumps in a step.
+const SLUMPING: f64 = 0.2;
+/// Where rivers run, the share of any difference in height that creeps across in a step.
+const CREEP: f64 = 0.0045;
+/// The weight of staying put, against a neighbour's squared slope.
+const STAYING: f64 = 1e-4;
+/// The slope of a plain of sediment.
+const PLAIN: f64 = 0.002;
+/// Each neighbour, and about one over its distance.
+const NEIGHBOURS: [(Cell, f64); 8] = [
+    ([-1, 0], 1.0),
+    ([1, 0], 1.0),
+    ([0, -1], 1.0),
+    ([0, 1], 1.0),
+    ([-1, -1], 0.7),
+    ([1, -1], 0.7),
+    ([-1, 1], 0.7),
+    ([1, 1], 0.7),
+];
+
+/// The model on a grid of one size.
+pub(super) struct Grid {
+    beyond: Beyond,
+    /// The side of a cell, in world units.
+    side: f64,
+    /// The height gained over one cell on a slope of 1, and on the steepest that stands.
+    rise: f64,
+    pub talus: f64,
+    creep: f64,
+    /// The height of the sea.
+    sea: f64,
+}
+
+/// How much higher than a cell the ground around it is, row by row.
+struct Rises([[f64; 3]; 3]);
+
+impl Rises {
+    fn towards(&self, [right, down]: Cell) -> f64 {
+        self.0[(down + 1) as usize][(right + 1) as usize]
+    }
+}
+
+impl Grid {
+    pub fn new(model: &Model, size: [usize; 2]) -> Self {
+        let longest = |size: [usize; 2]| size[0].max(size[1]) as f64;
+        let side = model.step * longest(model.size) / longest(size);
+        let rise = (side / model.relief).clamp(1e-9, 1e9);
+        Self {
+            beyond: model.beyond,
+            side,
+            rise,
+            talus: model.talus.to_radians().tan() * rise,
+            creep: if model.rivers.is_some() { CREEP } else { 0.0 },
+            sea: model.sea.map_or(f64::MIN, |sea| (sea - model.range.low) / model.range.width()),
+        }
+    }
+
+    /// One step with no water.
+    pub fn slump(&self, heights: &Field) -> Field {
+        Field::from_fn(heights.size, |cell| {
+            heights.at(cell) + self.slumped(&self.rises(heights, cell))
+        })
+    }
+
+    fn rises(&self, heights: &Field, [x, y]: Cell) -> Rises {
+        let own = heights.at([x, y]);
+        let rise = |right: isize, down: isize| self.ground(heights, [x + right, y + down]) - own;
+        Rises([-1, 0, 1].map(|down| [-1, 0, 1].map(|right| rise(right, down))))
+    }
+
+    /// The height of a cell that may be just beyond an edge.
+    fn ground(&self, heights: &Field, cell: Cell) -> f64 {
+        if let Some(cell) = heights.find(cell, self.beyond) {
+            return heights.at(cell);
+        }
+        let edge = heights.nearest(cell);
+        let inside = heights.nearest([0, 1].map(|axis| 2 * edge[axis] - cell[axis]));
+        let fall = (heights.at(inside) - heights.at(edge)).max(0.0);
+        heights.at(edge) - if self.beyond == Beyond::Slope { fall } else { 0.0 }
+    }
+
+    /// What a cell gains over its four sides. A side's slope is the length of the gradient there.
+    fn slumped(&self, rises: &Rises) -> f64 {
+        let over_side = |[x, y]: Cell| {
+            let along = rises.towards([x, y]);
+            let beside = |sign: isize| {
+                rises.towards([sign * y, sign * x]) + rises.towards([x + sign * y, y + sign * x])
+            };
+            let across = (beside(1) - beside(-1)) / 4.0;
+            let slope = (along * along + across * across).sqrt();
+            let excess = if slope > self.talus { 1.0 - self.talus / slope } else { 0.0 };
+            along * (SLUMPING * excess + self.creep)
+        };
+        NEIGHBOURS[..4].iter().map(|&(side, _)| over_side(side)).sum()
+    }
+}
+
+/// The rivers on one grid.
+pub(super) struct Water {
+    /// The cells' worth of rain that passes each cell, and the material that it carries.
+    pub flow: Field,
+    pub load: Field,
+    /// How much water prefers each cell. It is random, or rivers would run in eight directions.
+    pull: Field,
+    /// The share of its drop that a river cuts, for each cell of the side of the area it drains.
+    cutting: f64,
+    /// The side beyond which rivers cut no harder.
+    widest: f64,
+    /// How much of its load per unit of water a river drops.
+    settling: f64,
+}
+
+impl Water {
+    pub fn new(rivers: Rivers, grid: &Grid, flow: Field) -> Self {
+        let size = flow.size;
+        let key = draw(size[0] as u32, size[1] as u32);
+        let pull =
+            |[x, y]: Cell| (0.6 + uniform(draw(key, (y * size[0] as isize + x) as u32))).powi(4);
+        let basin = rivers.scale / grid.side;
+        Self {
+            flow,
+            load: Field::zeros(size),
+            pull: Field::from_fn(size, pull),
+            cutting: 0.01 * rivers.strength * (BASIN_CELLS / basin).min(1.0).powf(0.4),
+            widest: 0.1 * basin,
+            settling: 0.2 * rivers.deposition,
+        }
+    }
+
+    /// One step: rain falls, water moves a cell downhill, and each cell is cut, filled and slumped.
+    pub fn carve(&mut self, grid: &Grid, heights: &Field) -> Field {
+        let drops = self.run_downhill(grid, heights);
+        Field::from_fn(heights.size, |cell| {
+            let height = heights.at(cell);
+            let rises = grid.rises(heights, cell);
+            let flow = self.flow.at(cell);
+            let load = self.load.at(cell);
+
+            // Stream power, which never takes more than half the drop.
+            let power = self.cutting * flow.sqrt().min(self.widest);
+            let cut =
+                (drops.at(cell) * power / (1.0 + 2.0 * power)).min((height - grid.sea).max(0.0));
+
+            // Sediment settles in hollows, and fills pits until they spill.
+            let around = NEIGHBOURS.map(|(offset, _)| rises.towards(offset));
+            let hollow = (around[..4].iter().sum::<f64>() / 4.0).max(0.0);
+            let lowest = around.into_iter().fold(f64::MAX, f64::min);
+            let plain = PLAIN * grid.rise;
+            let settled = (self.settling * load / flow).min(plain + 0.3 * hollow);
+            let laid = load.min(settled + (lowest + plain).max(0.0));
+
+            self.load.add(cell, cut - laid);
+            height + laid - cut + grid.slumped(&rises)
+        })
+    }
+
+    /// Moves water and load on, and returns the mean drop per cell of what left each cell.
+    fn run_downhill(&mut self, grid: &Grid, heights: &Field) -> Field {
+        let mut flow = Field::from_fn(heights.size, |_| 1.0);
+        let mut load = Field::zeros(heights.size);
+        let mut drops = Field::zeros(heights.size);
+        for cell in cells(heights.size) {
+            let rises = grid.rises(heights, cell);
+            let ways = NEIGHBOURS.map(|(offset, nearness)| {
+                let target = heights.find([cell[0] + offset[0], cell[1] + offset[1]], grid.beyond);
+                let pull =
+                    target.map_or(f64::from(grid.beyond == Beyond::Slope), |it| self.pull.at(it));
+                let drop = (-rises.towards(offset)).max(0.0);
+                (target, (drop / grid.rise).powi(2) * nearness * pull, drop * nearness)
+            });
+            let total = STAYING + ways.iter().map(|(_, weight, _)| weight).sum::<f64>();
+            // Water that stays soaks away, and its load waits.
+            load.add(cell, self.load.at(cell) * STAYING / total);
+            for (target, weight, drop) in ways {
+                let share = weight / total;
+                drops.add(cell, drop * share);
+                if let Some(target) = target {
+                    flow.add(target, self.flow.at(cell) * share);
+                    load.add(target, self.load.at(cell) * share);
+                }
+            }
+        }
+        self.flow = flow;
+        self.load = load;
+        drops
+    }
+}
