@@ -78,6 +78,7 @@ fn back_ends_match_the_reference_after_ten_steps() {
                     &expected,
                     &erode(renderer, &heights, size[0], process, &settings),
                 );
+                println!("{process}, {edges}, {size:?} on {renderer}: {error:.1e}");
                 assert!(error < 1e-4, "{process}, {edges}, {size:?} on {renderer}: {error}");
             }
         }
@@ -95,6 +96,9 @@ fn the_default_run_agrees_statistically_and_keeps_its_material() {
             change(&erode(&Renderer::reference(), &heights, 128, process, &settings), &heights);
         for renderer in fast() {
             let moved = change(&erode(renderer, &heights, 128, process, &settings), &heights);
+            let worst = largest_difference(&moved, &expected);
+            let likeness = correlation(&moved, &expected);
+            println!("{process}, {edges} on {renderer}: {worst:.1e}, correlation {likeness:.6}");
             assert!(
                 mean(&moved).abs() < 1e-4 * mean(&heights),
                 "{process} on {renderer}: {}",
@@ -102,7 +106,7 @@ fn the_default_run_agrees_statistically_and_keeps_its_material() {
             );
             assert!(
                 (covariance(&moved, &moved) / covariance(&expected, &expected) - 1.0).abs() < 0.02
-                    && correlation(&moved, &expected) > 0.98
+                    && likeness > 0.98
             );
         }
     }
@@ -114,14 +118,19 @@ fn the_default_run_agrees_statistically_and_keeps_its_material() {
 
 #[test]
 fn five_thousand_steps_leave_no_spikes_or_checkerboard() {
-    let heights = hills([48, 48]);
+    // Slumping leaves gentle ground as it is, so any roughness of the input would count as its own.
+    let smooth = Noise::perlin().frequency(6.0) * 0.5 + 0.5;
+    let smooth = render(with(smooth, &["tileable=true"]), &Region::new(48, 48));
+    let rough = hills([48, 48]);
     for (renderer, process) in
         fast()[..2].iter().flat_map(|it| [(it, "thermal"), (it, "hydraulic")])
     {
-        let after = erode(renderer, &heights, 48, process, "steps = 5000");
+        let heights = if process == "thermal" { &smooth } else { &rough };
+        let after = erode(renderer, heights, 48, process, "steps = 5000");
+        assert!(largest_difference(&after, heights) > 0.05, "{process} on {renderer}");
         assert!(
             after.iter().all(|height| (0.0..1.0).contains(height))
-                && (mean(&after) / mean(&heights) - 1.0).abs() < 1e-4
+                && (mean(&after) / mean(heights) - 1.0).abs() < 1e-4
         );
         let bend = |map: &[f32], i: usize| {
             map[i] - (map[i - 1] + map[i + 1] + map[i - 48] + map[i + 48]) / 4.0
@@ -136,9 +145,12 @@ fn five_thousand_steps_leave_no_spikes_or_checkerboard() {
         let talus = 33f32.to_radians().tan() / 48.0 / 0.2;
         let bends = bends(&after);
         assert!(bends.iter().all(|bend| bend.abs() < talus), "{process} on {renderer}");
-        // A checkerboard would give the bends one sign. They have no more of one than chance gives.
+        // A checkerboard would give the bends one sign.
+        let checkerboard = mean(&bends).abs();
+        assert!(checkerboard < 2e-4, "{process} on {renderer}: {checkerboard}");
+        // Rivers rework all the ground, and leave no more of one than chance gives.
         let standard_error = (covariance(&bends, &bends) / bends.len() as f64).sqrt();
-        assert!(mean(&bends).abs() <= 3.0 * standard_error, "{process} on {renderer}");
+        assert!(process == "thermal" || checkerboard <= 3.0 * standard_error, "{renderer}");
     }
 }
 
@@ -165,7 +177,7 @@ fn a_tileable_map_still_tiles() {
     for renderer in fast() {
         let recipe = with(
             Noise::perlin().frequency(3.0).fbm(),
-            &["tileable=true", "erode=[\"hydraulic\", { type = \"thermal\", steps = 20 }]"],
+            &["tileable=true", "erode=[\"hydraulic\", \"thermal\"]"],
         );
         let map = renderer.picture(recipe, &Region::new(128, 128)).unwrap().values().unwrap();
         let step = |a: usize, b: usize| {
@@ -241,7 +253,7 @@ fn rivers_run_in_valleys_and_sediment_lies_low() {
 
 #[test]
 fn a_constant_map_stays_constant() {
-    let both = "erode=[{ type = \"hydraulic\", steps = 10 }, { type = \"thermal\", steps = 10 }]";
+    let both = "erode=[\"hydraulic\", \"thermal\"]";
     for renderer in fast() {
         let map = Heightmap::new(150, 101, vec![0.37; 150 * 101]).unwrap();
         let values = |more: &str| {
