@@ -3,24 +3,25 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use noisewright::schema::{Kind, Value, kinds};
+use noisewright::schema::{Value, kinds};
 use noisewright::{Error, Format, Noise, Projection, Recipe, Result};
 
 use crate::bad;
 
-const BASES: [&str; 6] = ["perlin", "white", "value", "simplex", "wavelet", "worley"];
-const FRACTALS: [&str; 10] = [
-    "none",
-    "fbm",
-    "billow",
-    "turbulence",
-    "ping-pong",
-    "ridged",
-    "hybrid",
-    "hetero",
-    "multifractal",
-    "eroded",
-];
+/// The types of node that have this field.
+fn kinds_with(field: &str) -> impl Iterator<Item = &'static str> {
+    kinds().filter(move |kind| kind.fields.iter().any(|it| it.name == field)).map(|kind| kind.name)
+}
+
+/// What `--basis` takes.
+fn bases() -> Vec<&'static str> {
+    kinds_with("seed").collect()
+}
+
+/// What `--fractal` takes.
+fn fractals() -> Vec<&'static str> {
+    std::iter::once("none").chain(kinds_with("octaves")).collect()
+}
 
 /// Numbers with commas between them.
 #[derive(Clone)]
@@ -82,7 +83,7 @@ pub struct NoiseFlags {
 #[command(next_help_heading = "Noise without a recipe")]
 struct GraphFlags {
     /// The noise of one octave [default: perlin]
-    #[arg(long, value_parser = BASES, ignore_case = true)]
+    #[arg(long, value_parser = bases(), ignore_case = true)]
     basis: Option<String>,
     /// Cells per world unit [default: 8; for white, one per pixel]
     #[arg(long)]
@@ -121,7 +122,7 @@ struct GraphFlags {
     #[arg(long)]
     points: Option<String>,
     /// How octaves are combined [default: none; fbm with --octaves]
-    #[arg(long, value_parser = FRACTALS, ignore_case = true)]
+    #[arg(long, value_parser = fractals(), ignore_case = true)]
     fractal: Option<String>,
     /// From 1 to 32, fractions too [default: 6]
     #[arg(long)]
@@ -157,7 +158,7 @@ struct GraphFlags {
     #[arg(long, value_name = "AMOUNT")]
     warp: Option<f64>,
     /// The noise that displaces [default: perlin]
-    #[arg(long, value_parser = BASES, ignore_case = true, requires = "warp")]
+    #[arg(long, value_parser = bases(), ignore_case = true, requires = "warp")]
     warp_basis: Option<String>,
     /// Its frequency [default: the same]
     #[arg(long, value_name = "FREQUENCY", requires = "warp")]
@@ -281,14 +282,11 @@ fn apply(mut node: Option<Noise>, flags: Vec<Flag>, chooser: &str) -> Result<Opt
     for (flag, value) in flags {
         let Some(value) = value else { continue };
         let field = if flag == "worley" { "output" } else { flag };
-        let has = |kind: &Kind| kind.fields.iter().any(|it| it.name == field);
         let kind = node.as_ref().map(Noise::kind).transpose()?;
-        if !kind.is_some_and(has) {
-            let family: &[&str] = if chooser == "basis" { &BASES } else { &FRACTALS };
-            let owners: Vec<&str> = kinds()
-                .filter(|kind| has(kind) && family.contains(&kind.name))
-                .map(|kind| kind.name)
-                .collect();
+        if !kind.is_some_and(|kind| kinds_with(field).any(|name| name == kind.name)) {
+            let family = if chooser == "basis" { bases() } else { fractals() };
+            let owners: Vec<&str> =
+                kinds_with(field).filter(|name| family.contains(name)).collect();
             return bad(format!(
                 "--{flag} needs --{chooser} {}, not {}",
                 owners.join(" or "),

@@ -1,12 +1,11 @@
-//! The graphs that the suites run over. A new basis or node needs one line here.
+//! The graphs that the suites run over. A new basis joins them by itself, and any other node
+//! needs one line here.
 
+use noisewright::schema::kinds;
 use noisewright::{Axis, Interpolation, Lattice, Metric, Noise, Recipe, WorleyOutput};
 
 use crate::common::{Case, Random};
 
-/// Each basis, and the most dimensions it has.
-pub const BASES: [(&str, usize); 6] =
-    [("white", 4), ("value", 4), ("perlin", 4), ("simplex", 4), ("wavelet", 3), ("worley", 4)];
 pub const FRACTALS: [&str; 8] =
     ["fbm", "billow", "turbulence", "ping-pong", "ridged", "hybrid", "hetero", "multifractal"];
 pub const METRICS: [Metric; 5] = [
@@ -19,11 +18,23 @@ pub const METRICS: [Metric; 5] = [
 const FADES: [&str; 4] = ["cubic", "linear", "cosine", "truncated"];
 const SPLINES: [&str; 3] = ["cubic-spline", "catmull-rom", "hermite"];
 
+/// The types of node that have a seed of their own.
+pub fn basis_names() -> impl Iterator<Item = &'static str> {
+    kinds()
+        .filter(|kind| kind.fields.iter().any(|field| field.name == "seed"))
+        .map(|kind| kind.name)
+}
+
+/// Every basis has 2D and 3D, and all but wavelet noise 4D.
+fn most_dimensions(basis: &str) -> usize {
+    if basis == "wavelet" { 3 } else { 4 }
+}
+
 pub fn bases() -> Vec<Case> {
-    BASES
-        .iter()
-        .flat_map(|&(name, most)| {
-            (2..=most).map(move |dimensions| Case::new(name, Noise::of(name), dimensions))
+    basis_names()
+        .flat_map(|name| {
+            (2..=most_dimensions(name))
+                .map(move |dimensions| Case::new(name, Noise::of(name), dimensions))
         })
         .collect()
 }
@@ -108,7 +119,7 @@ pub fn fractals() -> Vec<Case> {
         .iter()
         .map(|name| Case::new(*name, over(name, Noise::perlin()).octaves(4.5), 2))
         .collect();
-    cases.extend(BASES.map(|(name, _)| {
+    cases.extend(basis_names().map(|name| {
         Case::new(format!("fbm of {name}"), Noise::of(name).fbm().octaves(3).lacunarity(1.9), 3)
     }));
     cases.extend([
@@ -173,8 +184,9 @@ pub fn everything() -> Vec<Case> {
 }
 
 fn random_basis(random: &mut Random, dimensions: usize) -> Noise {
-    let names: Vec<&str> =
-        BASES[1..].iter().filter(|basis| basis.1 >= dimensions).map(|basis| basis.0).collect();
+    // A fixed list, so that each seed keeps its graph.
+    let mut names = vec!["value", "perlin", "simplex", "wavelet", "worley"];
+    names.retain(|name| most_dimensions(name) >= dimensions);
     let name = random.pick(&names);
     let basis =
         Noise::of(name).frequency(random.between(1.0, 12.0)).seed(random.between(0.0, 4e9) as u32);

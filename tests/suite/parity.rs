@@ -2,7 +2,7 @@
 
 use noisewright::{Error, Noise, Recipe, Region, Renderer, Simd};
 
-use crate::catalogue::{self, BASES};
+use crate::catalogue::{self, basis_names};
 use crate::common::{Case, coordinates, each, fast, gpus};
 
 /// Coarse and fine grids across the origin, which take different kernels.
@@ -101,7 +101,7 @@ fn cells_wrap_alike_at_two_to_the_32() {
 
 #[test]
 fn volumes_spheres_and_cubes() {
-    let cases = BASES.map(|(name, _)| Case::new(name, Noise::of(name), 3));
+    let cases = basis_names().map(|name| Case::new(name, Noise::of(name), 3));
     each(cases, |case| case.check(&fast(), &[Region::volume(33, 9, 7).origin([-0.4, -0.1, -0.1])]));
     let cases = [
         Case::new("fbm", Noise::perlin().frequency(2.0).fbm(), 3),

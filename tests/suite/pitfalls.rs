@@ -2,7 +2,7 @@
 
 use noisewright::{Noise, Recipe, Region, Renderer, Sample, Window};
 
-use crate::catalogue::{self, BASES, FRACTALS};
+use crate::catalogue::{self, FRACTALS, basis_names};
 use crate::common::{
     Case, all, coordinates, covariance, crop, each, fast, largest_difference, render,
 };
@@ -126,7 +126,7 @@ fn a_warp_moves_with_the_region_and_pixels_are_square() {
 
 #[test]
 fn odd_sizes_equal_point_samples() {
-    each(BASES.map(|(name, _)| Case::new(name, Noise::of(name), 2)), |case| {
+    each(basis_names().map(|name| Case::new(name, Noise::of(name), 2)), |case| {
         let program = case.program();
         for [width, height] in [[1, 1], [1, 257], [65, 3], [257, 257]] {
             let region = Region::new(width, height);

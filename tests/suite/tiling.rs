@@ -2,12 +2,12 @@
 
 use noisewright::{Axis, Noise, Recipe, Region, Renderer};
 
-use crate::catalogue::BASES;
+use crate::catalogue::basis_names;
 use crate::common::{Case, each, fast, mean, render, with};
 
 fn cases(dimensions: usize) -> Vec<Case> {
     let mut cases = Vec::new();
-    for (name, _) in BASES {
+    for name in basis_names() {
         let basis = Noise::of(name).frequency(5.3);
         let noises = [
             ("2", basis.clone().fbm().octaves(3)),
@@ -61,7 +61,7 @@ fn back_ends_agree_over_several_periods() {
 
 #[test]
 fn steps_across_the_wrap_are_like_steps_inside() {
-    for (name, _) in BASES {
+    for name in basis_names() {
         let (mut across, mut inside) = (Vec::new(), Vec::new());
         // White noise jumps at every border of a cell, and the wrap is one.
         let frequency = if name == "white" { 32.0 } else { 3.0 };
