@@ -1,6 +1,6 @@
 //! The manual says what the code declares.
 
-use noisewright::schema::{Accepts, Field, kinds};
+use noisewright::schema::{Accepts, Field, Kind, kinds};
 
 fn row(field: &Field) -> String {
     let default = match field.accepts {
@@ -15,26 +15,64 @@ fn row(field: &Field) -> String {
     format!("| `{}` | {} | {default} | {} |\n", field.name, field.accepts, field.help)
 }
 
-/// Neighbouring nodes with the same fields share a table.
-fn reference() -> String {
-    let kinds: Vec<_> =
-        kinds().map(|kind| (kind, kind.fields.iter().map(row).collect::<String>())).collect();
-    let section = |group: &[(&noisewright::schema::Kind, String)]| {
-        let names: Vec<&str> = group.iter().map(|it| it.0.name).collect();
-        let help: String = match group {
-            [(only, _)] => format!("{}\n", only.help),
-            _ => group
-                .iter()
-                .map(|(kind, _)| format!("- **{}**: {}\n", kind.name, kind.help))
-                .collect(),
-        };
-        format!(
-            "\n### {}\n\n{help}\n| field | accepts | default | meaning |\n|---|---|---|---|\n{}",
-            names.join(", "),
-            group[0].1
-        )
+fn table(rows: &str) -> String {
+    match rows {
+        "" => String::new(),
+        _ => format!("\n| field | accepts | default | meaning |\n|---|---|---|---|\n{rows}"),
+    }
+}
+
+fn has(kind: &Kind, name: &str) -> bool {
+    kind.fields.iter().any(|field| field.name == name)
+}
+
+/// What a node is to the manual: its heading, and the words that introduce its shared fields.
+fn family(kind: &Kind) -> (&'static str, Option<&'static str>) {
+    if has(kind, "seed") {
+        ("Bases", Some("Every basis has these fields, unless its entry says otherwise."))
+    } else if has(kind, "octaves") {
+        ("Fractals", Some("Every fractal has these fields, unless its entry says otherwise."))
+    } else {
+        ("Patterns, arithmetic and transforms", None)
+    }
+}
+
+/// The nodes' entries, without the shared fields. Neighbours that then say the same share an entry.
+fn entries(kinds: &[&Kind], shared: &[&Field]) -> String {
+    let details = |kind: &Kind| {
+        let own = kind.fields.iter().map(row).filter(|own| shared.iter().all(|it| row(it) != *own));
+        let lacking = shared.iter().filter(|field| !has(kind, field.name));
+        let lacking: Vec<String> = lacking.map(|field| format!("`{}`", field.name)).collect();
+        let note = format!("\nIt has no {}.\n", lacking.join(" or "));
+        table(&own.collect::<String>()) + if lacking.is_empty() { "" } else { &note }
     };
-    kinds.chunk_by(|a, b| a.1 == b.1).map(section).collect()
+    let entry = |group: &[&Kind]| {
+        let names: Vec<&str> = group.iter().map(|kind| kind.name).collect();
+        let help: String = match group {
+            [only] => format!("{}\n", only.help),
+            _ => group.iter().map(|it| format!("- **{}**: {}\n", it.name, it.help)).collect(),
+        };
+        format!("\n#### {}\n\n{help}{}", names.join(", "), details(group[0]))
+    };
+    kinds.chunk_by(|a, b| details(a) == details(b)).map(entry).collect()
+}
+
+/// A family gives the fields that most of its nodes have once, before its entries.
+fn reference() -> String {
+    let section = |kinds: &[&Kind]| {
+        let (heading, introduction) = family(kinds[0]);
+        let Some(introduction) = introduction else {
+            return format!("\n### {heading}\n{}", entries(kinds, &[]));
+        };
+        let is_shared = |field: &&Field| {
+            let has_it = |kind: &&&Kind| kind.fields.iter().any(|own| row(own) == row(field));
+            2 * kinds.iter().filter(has_it).count() > kinds.len()
+        };
+        let shared: Vec<&Field> = kinds[0].fields.iter().filter(is_shared).collect();
+        let rows: String = shared.iter().map(|field| row(field)).collect();
+        format!("\n### {heading}\n\n{introduction}\n{}{}", table(&rows), entries(kinds, &shared))
+    };
+    kinds().collect::<Vec<_>>().chunk_by(|a, b| family(a) == family(b)).map(section).collect()
 }
 
 #[test]
