@@ -74,17 +74,8 @@ fn pixel(index: u32) -> vec4<f32> {
     return vec4(0.5 + 0.5 * normal, 1.0);
 }
 
-// The nearest half float. `pack2x16float` may round either way, and some devices lack it.
-fn half_bits(value: vec4<f32>) -> vec4<u32> {
-    let size = min(abs(value), vec4(65504.0));
-    let normal = (bitcast<vec4<u32>>(size) - (112u << 23u) + 0x1000u) >> vec4(13u);
-    let small = vec4<u32>(min(size, vec4(1.0)) * 16777216.0 + 0.5);
-    let sign_bit = (bitcast<vec4<u32>>(value) >> vec4(16u)) & vec4(0x8000u);
-    return select(normal, small, size < vec4(1.0 / 16384.0)) | sign_bit;
-}
-
 // Each channel's bits.
-fn stored(linear: vec4<f32>) -> vec4<u32> {
+fn store(linear: vec4<f32>) -> vec4<u32> {
     if FLOAT {
         return select(half_bits(linear), bitcast<vec4<u32>>(linear), BITS == 32u);
     } else {
@@ -111,7 +102,7 @@ fn encode(@builtin(global_invocation_id) id: vec3<u32>) {
     var word = 0u;
     var filled = 0u;
     for (var n = 0u; n < 4u; n++) {
-        let bits = stored(pixel(row * parameters.width + min(4u * four + n, parameters.width - 1u)));
+        let bits = store(pixel(row * parameters.width + min(4u * four + n, parameters.width - 1u)));
         for (var channel = 0u; channel < CHANNELS; channel++) {
             word |= bits[channel] << filled;
             filled += BITS;
@@ -123,4 +114,15 @@ fn encode(@builtin(global_invocation_id) id: vec3<u32>) {
             }
         }
     }
+}
+
+// What follows has no twin in Rust.
+
+// The nearest half float. `pack2x16float` may round either way, and some devices lack it.
+fn half_bits(value: vec4<f32>) -> vec4<u32> {
+    let size = min(abs(value), vec4(65504.0));
+    let normal = (bitcast<vec4<u32>>(size) - (112u << 23u) + 0x1000u) >> vec4(13u);
+    let small = vec4<u32>(min(size, vec4(1.0)) * 16777216.0 + 0.5);
+    let sign_bit = (bitcast<vec4<u32>>(value) >> vec4(16u)) & vec4(0x8000u);
+    return select(normal, small, size < vec4(1.0 / 16384.0)) | sign_bit;
 }

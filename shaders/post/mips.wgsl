@@ -24,14 +24,6 @@ struct MipParameters {
 @group(0) @binding(1) var<storage, read> finer: array<f32>;
 @group(0) @binding(2) var<storage, read_write> coarser: array<f32>;
 
-fn pixel(at: vec3<u32>) -> vec4<f32> {
-    let within = at - parameters.finer_start;
-    let first = ((within.z * parameters.finer_size.y + within.y) * parameters.finer_size.x + within.x) * parameters.channels;
-    let i = first + min(vec4(0u, 1u, 2u, 3u), vec4(parameters.channels - 1u));
-    let value = vec4(finer[i.x], finer[i.y], finer[i.z], finer[i.w]);
-    return select(value, vec4(value.rgb * value.a, value.a), parameters.colors == 1u);
-}
-
 @compute @workgroup_size(64)
 fn halve(@builtin(global_invocation_id) id: vec3<u32>) {
     let index = id.y * SPREAD + id.x;
@@ -62,4 +54,14 @@ fn halve(@builtin(global_invocation_id) id: vec3<u32>) {
     for (var channel = 0u; channel < parameters.channels; channel++) {
         coarser[(parameters.base + index) * parameters.channels + channel] = mean[channel];
     }
+}
+
+// What follows has no twin in Rust.
+
+fn pixel(at: vec3<u32>) -> vec4<f32> {
+    let within = at - parameters.finer_start;
+    let first = ((within.z * parameters.finer_size.y + within.y) * parameters.finer_size.x + within.x) * parameters.channels;
+    let i = first + min(vec4(0u, 1u, 2u, 3u), vec4(parameters.channels - 1u));
+    let value = vec4(finer[i.x], finer[i.y], finer[i.z], finer[i.w]);
+    return select(value, vec4(value.rgb * value.a, value.a), parameters.colors == 1u);
 }

@@ -16,10 +16,6 @@ struct SlopeParameters {
 @group(0) @binding(1) var<storage, read> map: array<f32>;
 @group(0) @binding(2) var<storage, read_write> planes: array<f32>;
 
-fn height(x: u32, y: u32) -> f32 {
-    return map[(y + parameters.whole.y - parameters.top) % parameters.whole.y * parameters.whole.x + x];
-}
-
 // Central differences. At an edge that does not wrap, they are one-sided.
 @compute @workgroup_size(64)
 fn slopes(@builtin(global_invocation_id) id: vec3<u32>) {
@@ -38,4 +34,10 @@ fn slopes(@builtin(global_invocation_id) id: vec3<u32>) {
         planes[index * 3u + 1u] = (height(after.x, at.y) - height(before.x, at.y)) / run.x;
         planes[index * 3u + 2u] = (height(at.x, after.y) - height(at.x, before.y)) / run.y;
     }
+}
+
+// What follows has no twin in Rust.
+
+fn height(x: u32, y: u32) -> f32 {
+    return map[(y + parameters.whole.y - parameters.top) % parameters.whole.y * parameters.whole.x + x];
 }

@@ -23,25 +23,6 @@ const LANES = 64u;
 var<workgroup> parts: array<vec2<f32>, LANES>;
 var<workgroup> bins: array<atomic<u32>, BINS + 2u>;
 
-fn height(index: u32) -> f32 {
-    return max(values[index * parameters.planes + parameters.plane] - parameters.sea, parameters.floor);
-}
-
-// The sum over the workgroup, or its maximum.
-fn reduce(lane: u32, own: vec2<f32>, add: bool) -> vec2<f32> {
-    workgroupBarrier();
-    parts[lane] = own;
-    for (var reach = LANES / 2u; reach > 0u; reach /= 2u) {
-        workgroupBarrier();
-        if lane < reach {
-            let other = parts[lane + reach];
-            parts[lane] = select(max(parts[lane], other), parts[lane] + other, add);
-        }
-    }
-    workgroupBarrier();
-    return parts[0];
-}
-
 // Writes each run's minimum, maximum, mean less minimum, and scatter in units of its width.
 @compute @workgroup_size(LANES)
 fn summarize(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
@@ -80,4 +61,25 @@ fn count(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_inde
     for (var bin = lane; bin < BINS + 2u; bin += LANES) {
         atomicAdd(&counts[bin], atomicLoad(&bins[bin]));
     }
+}
+
+// What follows has no twin in Rust.
+
+fn height(index: u32) -> f32 {
+    return max(values[index * parameters.planes + parameters.plane] - parameters.sea, parameters.floor);
+}
+
+// The sum over the workgroup, or its maximum.
+fn reduce(lane: u32, own: vec2<f32>, add: bool) -> vec2<f32> {
+    workgroupBarrier();
+    parts[lane] = own;
+    for (var reach = LANES / 2u; reach > 0u; reach /= 2u) {
+        workgroupBarrier();
+        if lane < reach {
+            let other = parts[lane + reach];
+            parts[lane] = select(max(parts[lane], other), parts[lane] + other, add);
+        }
+    }
+    workgroupBarrier();
+    return parts[0];
 }

@@ -51,7 +51,7 @@ impl Downsampler {
     }
 
     /// Takes a row, and returns the row that it completes, if any.
-    pub fn push(&mut self, row: &[f32]) -> Option<Vec<f32>> {
+    pub fn halve(&mut self, row: &[f32]) -> Option<Vec<f32>> {
         let whole = self.whole;
         let halved = self.halved;
         let at = [

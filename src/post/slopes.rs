@@ -50,7 +50,7 @@ impl SlopeParameters {
 
     /// Fills one of the window's rows. Slopes are central differences, one-sided at an edge that
     /// does not wrap.
-    pub fn row(&self, heights: &[f32], row: usize, out: &mut [f32]) {
+    pub fn slopes(&self, heights: &[f32], row: usize, out: &mut [f32]) {
         let height =
             |at: [u32; 2]| heights[at[1] as usize * self.whole[0] as usize + at[0] as usize];
         for (x, planes) in (self.start[0]..).zip(out.chunks_exact_mut(self.planes as usize)) {

@@ -57,7 +57,7 @@ impl StatisticsParameters {
         values.map(move |value| (value - self.sea).max(self.floor))
     }
 
-    pub fn run(self, planes: &[f32]) -> Run {
+    pub fn summarize(self, planes: &[f32]) -> Run {
         let heights = self.heights(planes);
         let (low, high) =
             heights.clone().fold((f32::MAX, f32::MIN), |(low, high), h| (low.min(h), high.max(h)));

@@ -53,8 +53,8 @@ impl Renderer {
                     sink(band, &pixels)?;
                 }
                 Finish::Summarize(parameters) => {
-                    let runs: Vec<Run> =
-                        self.install(|| runs().map(|planes| parameters.run(planes)).collect());
+                    let runs: Vec<Run> = self
+                        .install(|| runs().map(|planes| parameters.summarize(planes)).collect());
                     sink(band, bytemuck::cast_slice(&runs))?;
                 }
                 Finish::Count(parameters) => {
@@ -99,7 +99,7 @@ impl Renderer {
                 let slopes = map.slopes(count).over(window);
                 let rows = out.par_chunks_mut(window.size[0] as usize * count);
                 self.install(|| {
-                    rows.enumerate().for_each(|(row, out)| slopes.row(heights, row, out))
+                    rows.enumerate().for_each(|(row, out)| slopes.slopes(heights, row, out))
                 });
             }
         }

@@ -76,7 +76,7 @@ pub(super) fn write(
                 .for_each(|(pixel, out)| texel.store(pixel, out));
             level.push(&stored, out)?;
             let Some(next) =
-                downsamplers.get_mut(index).and_then(|downsampler| downsampler.push(&row))
+                downsamplers.get_mut(index).and_then(|downsampler| downsampler.halve(&row))
             else {
                 break;
             };
