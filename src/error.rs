@@ -7,6 +7,14 @@ use std::path::PathBuf;
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a call failed. Every message is one line.
+///
+/// ```
+/// use noisewright::{Error, Noise};
+///
+/// let error = Noise::perlin().fbm().octaves(99).compile(2).unwrap_err();
+/// assert!(error.is_bad_input());
+/// assert!(matches!(error, Error::Invalid { field, .. } if field == "octaves"));
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

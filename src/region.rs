@@ -26,6 +26,14 @@ spelled!(Projection as "projection" { Plane = "plane", Sphere = "sphere", Cube =
 ///
 /// Rows run from top to bottom with y growing, and pixels are square. The default step is
 /// `1 / width`, so a noise's frequency is the number of cells across the image.
+///
+/// ```
+/// use noisewright::Region;
+///
+/// // The second chunk along x, where a chunk is 64 samples of half a unit.
+/// let chunk = Region::new(64, 64).step(0.5).origin([32.0, 0.0]);
+/// assert_eq!(chunk.position([0, 0, 0])[..2], [32.25, 0.25]);
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Region {
     size: [u32; 3],

@@ -13,6 +13,17 @@ use crate::error::{Error, Result};
 ///
 /// Its calls are async, so that a browser need not block. [`Renderer`](crate::Renderer) has
 /// blocking forms.
+///
+/// ```
+/// use noisewright::{Gpu, Noise, Region};
+///
+/// async fn heights() -> noisewright::Result<Vec<f32>> {
+///     let gpu = Gpu::find(None).await?;
+///     gpu.render(&Noise::perlin().compile(2)?, &Region::new(64, 64)).await
+/// }
+/// # assert_eq!(pollster::block_on(heights())?.len(), 64 * 64);
+/// # Ok::<(), noisewright::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Gpu {
     generator: Arc<Generator>,

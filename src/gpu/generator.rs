@@ -20,6 +20,25 @@ const MAX_PIPELINES: usize = 256;
 /// It never submits, polls or blocks, needs no optional feature, and works within
 /// `Limits::downlevel_defaults()`. A graph's shape is compiled on first use. After that, a new
 /// seed, number or region compiles nothing.
+///
+/// ```
+/// use noisewright::{Generator, Noise, Region, wgpu};
+///
+/// # let gpu = pollster::block_on(noisewright::Gpu::find(None))?;
+/// # let (device, queue) = (gpu.device(), gpu.queue());
+/// let heights = device.create_buffer(&wgpu::BufferDescriptor {
+///     label: None,
+///     size: 4 * 64 * 64,
+///     usage: wgpu::BufferUsages::STORAGE,
+///     mapped_at_creation: false,
+/// });
+/// let generator = Generator::new(device)?;
+/// let program = Noise::perlin().fbm().compile(2)?;
+/// let mut encoder = device.create_command_encoder(&Default::default());
+/// generator.fill_buffer(&mut encoder, &program, &Region::new(64, 64), &heights, 0)?;
+/// queue.submit([encoder.finish()]);
+/// # Ok::<(), noisewright::Error>(())
+/// ```
 pub struct Generator {
     pub(super) device: wgpu::Device,
     pub(super) limits: wgpu::Limits,

@@ -21,6 +21,14 @@ const BAND: u64 = 1 << 20;
 
 /// A texture, or a part of one, to fill. It needs the `COPY_DST` usage, and one of the formats
 /// `R8Unorm`, `R16Float`, `R32Float`, `Rgba8Unorm`, `Rgba8UnormSrgb`, `Rgba16Float` and `Rgba32Float`.
+///
+/// ```
+/// use noisewright::{TextureTarget, wgpu};
+///
+/// fn third_layer(array: &wgpu::Texture) -> TextureTarget<'_> {
+///     TextureTarget::new(array).at([0, 0, 2]).with_mips()
+/// }
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct TextureTarget<'a> {
     texture: &'a wgpu::Texture,

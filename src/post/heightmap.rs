@@ -5,6 +5,16 @@ use crate::range::Range;
 use crate::region::Region;
 
 /// Heights in memory, row by row from the top, to post-process.
+///
+/// ```
+/// use noisewright::{Heightmap, Post, Renderer};
+///
+/// let map = Heightmap::new(2, 2, vec![10.0, 20.0, 30.0, 50.0])?;
+/// let mut post = Post::default();
+/// post.normalize = true;
+/// assert_eq!(Renderer::cpu().process(map, &post)?.values()?, [0.0, 0.25, 0.5, 1.0]);
+/// # Ok::<(), noisewright::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Heightmap {
     pub(crate) size: [u32; 2],

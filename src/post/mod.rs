@@ -23,6 +23,18 @@ use crate::error::{Error, Result, refuse, spelled, within};
 use crate::range::Range;
 
 /// The steps after the noise, in the order of these fields. The default changes nothing.
+///
+/// ```
+/// use noisewright::{Noise, Recipe, Region, Renderer, SeaLevel};
+///
+/// let mut island = Recipe::from(Noise::perlin().fbm());
+/// island.post.sea_level = Some(SeaLevel::Percent(40.0));
+/// island.post.colors = Some("terrain".parse()?);
+/// island.post.hillshade = true;
+/// let picture = Renderer::cpu().picture(island, &Region::new(64, 64))?;
+/// assert!(picture.sea_level()?.is_some());
+/// # Ok::<(), noisewright::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Post {

@@ -29,6 +29,15 @@ const NAMED: &[(&str, &str)] = &[
 ///
 /// Parse one from a name or from stops: `terrain`, `#000,#f80,#fff` or `0:#002,0.9:#88f,1:#fff0`.
 /// The entry `shore:POSITION` marks the place that follows the sea level.
+///
+/// ```
+/// use noisewright::{Post, Ramp};
+///
+/// let embers: Ramp = "0:#000,0.7:#f80,1:#fff".parse()?;
+/// let mut post = Post::default();
+/// post.colors = Some(embers);
+/// # Ok::<(), noisewright::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Ramp {
     spelling: String,

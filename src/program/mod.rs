@@ -19,6 +19,15 @@ use crate::region::{MAX_COORDINATE, Projection, Region, unit};
 /// A noise compiled for a number of dimensions. Clones are cheap.
 ///
 /// Making one takes microseconds and involves no GPU, so a seed or a number can change every frame.
+///
+/// ```
+/// use noisewright::Noise;
+///
+/// let ground = Noise::simplex().fbm().compile(2)?;
+/// let height = ground.sample(&[0.3, 0.7])?;
+/// assert!(ground.bounds().contains(height.into()));
+/// # Ok::<(), noisewright::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Program(Arc<Compiled>);
 

@@ -23,6 +23,16 @@ const MAX_BYTES: usize = 1 << 20;
 /// Everything that decides a picture: the noise, where it is sampled, and what is done with it.
 ///
 /// It is saved as TOML, and passes through any self-describing serde format.
+///
+/// ```
+/// use noisewright::Recipe;
+///
+/// let mut recipe = Recipe::preset("marble")?;
+/// recipe.set("seed", "7")?;
+/// let saved = recipe.to_toml()?;
+/// assert_eq!(Recipe::parse(&saved, "marble.toml")?.seed, 7);
+/// # Ok::<(), noisewright::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Recipe {

@@ -21,6 +21,17 @@ use crate::program::Program;
 use crate::region::{Region, Window};
 
 /// Computes noise on one back end, and blocks until it is done. Clones are cheap.
+///
+/// ```
+/// use noisewright::{Noise, Region, Renderer};
+///
+/// let renderer = Renderer::cpu();
+/// let program = Noise::perlin().compile(2)?;
+/// let grid = renderer.render(&program, &Region::new(64, 32))?;
+/// let two_points = renderer.sample(&program, &[0.1, 0.2, 5.0, -3.0])?;
+/// assert_eq!((grid.len(), two_points.len()), (64 * 32, 2));
+/// # Ok::<(), noisewright::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Renderer {
     backend: Backend,

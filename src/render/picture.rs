@@ -18,6 +18,15 @@ use crate::region::{Region, Window};
 /// A picture that is computed as it is read, so that its size is not limited by memory.
 ///
 /// Erosion and measuring happen once, when they are first needed. Clones share their results.
+///
+/// ```
+/// use noisewright::{Noise, Region, Renderer};
+///
+/// let picture = Renderer::cpu().picture(Noise::worley(), &Region::new(64, 64))?;
+/// assert_eq!(picture.values()?.len(), 64 * 64);
+/// assert!(picture.statistics()?.mean > 0.0);
+/// # Ok::<(), noisewright::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Picture {
     pub(crate) renderer: Renderer,

@@ -30,6 +30,16 @@ pub enum Language {
 spelled!(Language as "language" { Wgsl = "wgsl", Glsl = "glsl", Hlsl = "hlsl", Msl = "msl" });
 
 /// How a shader is exported.
+///
+/// ```
+/// use noisewright::{Noise, ShaderOptions};
+///
+/// let mut options = ShaderOptions::default();
+/// options.prefix = "rock_".into();
+/// let shader = Noise::worley().compile(3)?.shader(&options)?;
+/// assert!(shader.source.contains("fn rock_noise(p: vec3<f32>) -> f32"));
+/// # Ok::<(), noisewright::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ShaderOptions {

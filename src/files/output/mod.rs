@@ -28,6 +28,19 @@ use layout::{Layout, TextureKind};
 use rows::Rows;
 
 /// How a picture is written. The default suits the file's extension.
+///
+/// ```
+/// use noisewright::{Format, Noise, Output, Region, Renderer};
+///
+/// let picture = Renderer::cpu().picture(Noise::perlin(), &Region::new(64, 64))?;
+/// let mut output = Output::default();
+/// output.format = Some(Format::Png);
+/// output.depth = Some(16);
+/// let mut file = Vec::new();
+/// picture.write(&mut file, &output)?;
+/// assert!(file.starts_with(b"\x89PNG"));
+/// # Ok::<(), noisewright::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Output {

@@ -10,6 +10,18 @@ use crate::range::Range;
 use passes::ErosionParameters;
 
 /// One pass of erosion. A setting that is `None` has its default.
+///
+/// ```
+/// use noisewright::{Erosion, Noise, Process, Recipe, Region, Renderer};
+///
+/// let mut rivers = Erosion::new(Process::Hydraulic);
+/// rivers.steps = Some(20);
+/// let mut hills = Recipe::from(Noise::perlin().frequency(3.0).fbm());
+/// hills.post.erosion.push(rivers);
+/// let picture = Renderer::cpu().picture(hills, &Region::new(64, 64))?;
+/// assert_eq!(picture.flow()?.size(), [64, 64, 1]);
+/// # Ok::<(), noisewright::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Erosion {
