@@ -232,7 +232,7 @@ fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
         // As in the simplex kernel: how many axes have a larger fraction.
         for a in 0..b {
             let later_first = u32::from((fixed[a] as u32) < fixed[b] as u32);
-            rank[a] = rank[a] + later_first;
+            rank[a] += later_first;
             rank[b] = rank[b] + 1 - later_first;
         }
     }
