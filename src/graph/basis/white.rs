@@ -6,10 +6,12 @@ use crate::graph::schema::Kind;
 use crate::range::Range;
 use crate::shaders::{Call, Name};
 
-pub(super) const KIND: Kind =
-    basis_kind!("white", "One uniform random value per cell, from -1 to 1.", [], |_| Basis::White(
-        White
-    ),);
+pub(super) const KIND: Kind = basis_kind! {
+    "white",
+    "One uniform random value per cell, from -1 to 1.",
+    [],
+    |_| Basis::White(White),
+};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct White;
