@@ -212,7 +212,8 @@ fn smooth_noise_has_no_jumps_at_borders_or_on_diagonals() {
                 largest_difference(&values[1..], &values[..values.len() - 1])
             };
             let (coarse, fine) = (largest_jump(4_000), largest_jump(40_000));
-            assert!(fine < coarse / 8.0, "{direction:?}: {coarse}, then {fine}");
+            // Both are 0 where a noise is level along the whole line.
+            assert!(fine <= coarse / 8.0, "{direction:?}: {coarse}, then {fine}");
         }
     });
 }
