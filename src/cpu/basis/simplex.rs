@@ -137,7 +137,7 @@ fn bump<L: Lanes>(corner: &Corner<L>, sum: F<L>) -> F<L> {
     (squared * squared).mul_add(corner.ramp, sum)
 }
 
-/// LatticeLanes coordinates less this much of their sum are true distances: (1 - 1/sqrt(D + 1)) / D.
+/// Lattice coordinates less this much of their sum are true distances: (1 - 1/sqrt(D + 1)) / D.
 #[inline(always)]
 fn shear(dimensions: usize) -> f32 {
     [0.211_324_87, 1.0 / 6.0, 0.138_196_6][dimensions - 2]
