@@ -29,8 +29,12 @@ impl Field {
         Self { size, values: vec![0.0; size[0] * size[1]] }
     }
 
-    pub fn from_fn(size: [usize; 2], value: impl FnMut(Cell) -> f64) -> Self {
-        Self { size, values: cells(size).map(value).collect() }
+    pub fn from_fn(size: [usize; 2], mut value: impl FnMut(Cell) -> f64) -> Self {
+        let mut values = Vec::with_capacity(size[0] * size[1]);
+        for y in 0..size[1] as isize {
+            values.extend((0..size[0] as isize).map(|x| value([x, y])));
+        }
+        Self { size, values }
     }
 
     pub fn map(&self, value: impl Fn(f64) -> f64) -> Self {
@@ -56,7 +60,7 @@ impl Field {
 
     /// The cell of the grid that this is, if it is one.
     pub fn find(&self, cell: Cell, beyond: Beyond) -> Option<Cell> {
-        if self.nearest(cell) == cell {
+        if (0..2).all(|axis| (cell[axis] as usize) < self.size[axis]) {
             return Some(cell);
         }
         let wrapped = [0, 1].map(|axis| cell[axis].rem_euclid(self.size[axis] as isize));
@@ -72,10 +76,19 @@ impl Field {
         self.values[y as usize * self.size[0] + x as usize] += amount;
     }
 
-    /// Three rows of three values around a cell. An edge that does not wrap repeats its own.
-    pub fn around(&self, [x, y]: Cell, beyond: Beyond) -> [[f64; 3]; 3] {
+    /// Three rows of three values around a cell, unless it is on an edge.
+    #[inline(always)]
+    pub fn inland(&self, [x, y]: Cell) -> Option<[[f64; 3]; 3]> {
+        let [width, height] = self.size.map(|side| side as isize);
+        let row = |y: isize| self.values[(y * width + x - 1) as usize..].first_chunk().copied();
+        let is_inland = x > 0 && y > 0 && x + 1 < width && y + 1 < height;
+        if is_inland { Some([row(y - 1)?, row(y)?, row(y + 1)?]) } else { None }
+    }
+
+    /// The same for any cell. An edge that does not wrap repeats its own.
+    pub fn around(&self, center: Cell, beyond: Beyond) -> [[f64; 3]; 3] {
         let value = |cell: Cell| self.at(self.find(cell, beyond).unwrap_or(self.nearest(cell)));
-        [-1, 0, 1].map(|down| [-1, 0, 1].map(|right| value([x + right, y + down])))
+        self.inland(center).unwrap_or_else(|| three_by_three(center, value))
     }
 
     /// The mean over each cell of another grid. A finer one is then blurred, to make slopes of the
@@ -111,4 +124,9 @@ fn overlaps(index: isize, new: usize, old: usize) -> impl Iterator<Item = (isize
     (start.floor() as isize..end.ceil() as isize).map(move |part| {
         (part, (end.min(part as f64 + 1.0) - start.max(part as f64)) / (end - start))
     })
+}
+
+/// Three rows of three values around a cell.
+pub(super) fn three_by_three([x, y]: Cell, value: impl Fn(Cell) -> f64) -> [[f64; 3]; 3] {
+    [-1, 0, 1].map(|down| [-1, 0, 1].map(|right| value([x + right, y + down])))
 }

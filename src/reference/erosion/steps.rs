@@ -2,7 +2,7 @@
 //!
 //! Here each cell hands its water to its neighbours. The fast back ends have each cell fetch it.
 
-use super::field::{Beyond, Cell, Field, cells};
+use super::field::{Beyond, Cell, Field, cells, three_by_three};
 use super::{BASIN_CELLS, Model, Rivers};
 use crate::lattice::{draw, uniform};
 
@@ -39,12 +39,13 @@ pub(super) struct Grid {
     sea: f64,
 }
 
-/// How much higher than a cell the ground around it is, row by row.
+/// The heights of a cell and of those around it, row by row.
 struct Rises([[f64; 3]; 3]);
 
 impl Rises {
+    /// How much higher than the cell a neighbour is.
     fn towards(&self, [right, down]: Cell) -> f64 {
-        self.0[(down + 1) as usize][(right + 1) as usize]
+        self.0[(down + 1) as usize][(right + 1) as usize] - self.0[1][1]
     }
 }
 
@@ -70,10 +71,9 @@ impl Grid {
         })
     }
 
-    fn rises(&self, heights: &Field, [x, y]: Cell) -> Rises {
-        let own = heights.at([x, y]);
-        let rise = |right: isize, down: isize| self.ground(heights, [x + right, y + down]) - own;
-        Rises([-1, 0, 1].map(|down| [-1, 0, 1].map(|right| rise(right, down))))
+    fn rises(&self, heights: &Field, center: Cell) -> Rises {
+        let at_an_edge = || three_by_three(center, |cell| self.ground(heights, cell));
+        Rises(heights.inland(center).unwrap_or_else(at_an_edge))
     }
 
     /// The height of a cell that may be just beyond an edge.
