@@ -1,13 +1,15 @@
 //! The back ends against one another: threads on fBm, and cell updates in erosion.
 
 mod contest;
+mod setting;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use contest::{Contender, Contest, Setting};
+use contest::{Contender, Contest};
 use noisewright::{Erosion, Gpu, Heightmap, Noise, Post, Process, Region, Renderer, Result, Stage};
+use setting::Setting;
 
 fn threads(contest: &mut Contest) -> Result<()> {
     for (variant, setting) in Setting::both(2, 256.0) {

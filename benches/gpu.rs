@@ -1,10 +1,12 @@
 //! The `gpu` back end against a textbook shader, on every adapter, into a buffer on the device.
 
 mod contest;
+mod setting;
 
-use contest::{Contender, Contest, Setting};
+use contest::{Contender, Contest};
 use noisewright::wgpu::{self, BufferUsages};
 use noisewright::{Gpu, Noise};
+use setting::Setting;
 
 fn buffer(gpu: &Gpu, size: u64, usage: BufferUsages) -> wgpu::Buffer {
     gpu.device().create_buffer(&wgpu::BufferDescriptor {

@@ -5,7 +5,6 @@
 use std::time::{Duration, Instant};
 
 use criterion::{Criterion, Throughput};
-use noisewright::Region;
 
 /// A name, and one run of the work.
 pub type Contender<'a> = (&'a str, Box<dyn FnMut() + 'a>);
@@ -61,15 +60,14 @@ impl Contest {
     }
 }
 
-/// After a warm-up, seven rounds. A contender that has used a second sits out all but three.
+/// After a warm-up, 15 rounds. Once a contender has used half a second, all stop at five.
 fn medians(contenders: &mut [Contender]) -> Vec<f64> {
     let mut times: Vec<Vec<f64>> = vec![Vec::new(); contenders.len()];
-    for round in 0..7 {
-        for ((_, run), times) in contenders
-            .iter_mut()
-            .zip(&mut times)
-            .filter(|(_, times)| round < 3 || times.iter().sum::<f64>() < 1.0)
-        {
+    for round in 0..15 {
+        if round >= 5 && times.iter().any(|times| times.iter().sum::<f64>() > 0.5) {
+            break;
+        }
+        for ((_, run), times) in contenders.iter_mut().zip(&mut times) {
             // A quick one is also warmed up in every round, as the others have taken its caches.
             if times.last().is_none_or(|&last| last < 0.05) {
                 run();
@@ -81,39 +79,4 @@ fn medians(contenders: &mut [Contender]) -> Vec<f64> {
     }
     times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
     times.iter().map(|times| times[times.len() / 2]).collect()
-}
-
-/// A grid with one world unit to a sample, and the frequency of its first octave.
-#[derive(Clone, Copy)]
-pub struct Setting {
-    pub dimensions: usize,
-    pub side: u32,
-    pub frequency: f64,
-    pub origin: i32,
-}
-
-impl Setting {
-    /// 2048 x 2048 or 160^3 at so many samples a cell: aligned, then with nothing a power of two.
-    pub fn both(dimensions: usize, cell: f64) -> [(&'static str, Self); 2] {
-        let aligned = Self {
-            dimensions,
-            side: if dimensions == 2 { 2048 } else { 160 },
-            frequency: 1.0 / cell,
-            origin: 0,
-        };
-        [("", aligned), (", odd", Self { frequency: 1.037 / cell, origin: -1237, ..aligned })]
-    }
-
-    pub fn samples(self) -> u64 {
-        u64::from(self.side).pow(self.dimensions as u32)
-    }
-
-    pub fn region(self) -> Region {
-        let region = if self.dimensions == 2 {
-            Region::new(self.side, self.side)
-        } else {
-            Region::volume(self.side, self.side, self.side)
-        };
-        region.step(1.0).origin(vec![f64::from(self.origin); self.dimensions])
-    }
 }

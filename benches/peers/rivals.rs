@@ -1,4 +1,4 @@
-//! One workload as each other library spells it.
+//! The workloads in fastnoise2, fastnoise-lite, noise and simdnoise.
 
 use fastnoise_lite::{
     CellularDistanceFunction, CellularReturnType, FastNoiseLite, FractalType, NoiseType,
@@ -9,19 +9,9 @@ use fastnoise2::generator::cellular::CellularDistanceReturnType;
 use fastnoise2::generator::prelude::*;
 use noise::{MultiFractal, NoiseFn};
 
-use crate::contest::Setting;
+use crate::work::{Fill, Shape, Workload};
 
-#[derive(Clone, Copy)]
-pub struct Workload {
-    pub basis: &'static str,
-    pub octaves: i32,
-    /// In cells of the first octave.
-    pub warp: f32,
-}
-
-pub type Fill = Box<dyn FnMut(&mut [f32])>;
-
-pub fn fastnoise2(Workload { basis, octaves, warp }: Workload) -> SafeNode {
+pub fn fastnoise2(Workload { basis, octaves, warp, .. }: Workload) -> SafeNode {
     match basis {
         "value" => value().build().0,
         "simplex" => simplex().build().0,
@@ -44,20 +34,21 @@ pub fn fastnoise2(Workload { basis, octaves, warp }: Workload) -> SafeNode {
     }
 }
 
-pub fn fastnoise2_grid(workload: Workload, setting: Setting) -> Fill {
-    let (node, from, side, frequency) =
-        (fastnoise2(workload), setting.origin, setting.side as i32, setting.frequency as f32);
-    Box::new(move |out| {
-        std::hint::black_box(match setting.dimensions {
-            2 => node.gen_uniform_grid_2d(out, from, from, side, side, frequency, 0),
-            _ => node.gen_uniform_grid_3d(out, from, from, from, side, side, side, frequency, 0),
+pub fn fastnoise2_grid(workload: Workload, shape: Shape) -> Fill {
+    let node = fastnoise2(workload);
+    let [width, height, depth] = shape.0.map(|side| side as i32);
+    let frequency = workload.frequency as f32;
+    Box::new(move |at, out| {
+        std::hint::black_box(match depth {
+            1 => node.gen_uniform_grid_2d(out, at, at, width, height, frequency, 0),
+            _ => node.gen_uniform_grid_3d(out, at, at, at, width, height, depth, frequency, 0),
         });
     })
 }
 
-pub fn lite(workload: Workload, frequency: f64) -> FastNoiseLite {
+pub fn lite(workload: Workload) -> FastNoiseLite {
     let mut lite = FastNoiseLite::new();
-    lite.set_frequency(Some(frequency as f32));
+    lite.set_frequency(Some(workload.frequency as f32));
     lite.set_noise_type(Some(match workload.basis {
         "value" => NoiseType::Value,
         "simplex" => NoiseType::OpenSimplex2,
@@ -72,31 +63,36 @@ pub fn lite(workload: Workload, frequency: f64) -> FastNoiseLite {
 }
 
 /// Fills a grid from a function of one point.
-fn pointwise(setting: Setting, sample: impl Fn(f32, f32, f32) -> f32 + 'static) -> Fill {
-    let (side, at) =
-        (setting.side as usize, move |index: usize| (index as i32 + setting.origin) as f32 + 0.5);
-    Box::new(move |out| {
-        for (row, out) in out.chunks_mut(side).enumerate() {
-            let (y, z) = (at(row % side), at(row / side));
+fn pointwise(shape: Shape, sample: impl Fn(f32, f32, f32) -> f32 + 'static) -> Fill {
+    let [width, height, _] = shape.0.map(|side| side as usize);
+    Box::new(move |origin, out| {
+        let at = |index: usize| (index as i32 + origin) as f32 + 0.5;
+        for (row, out) in out.chunks_mut(width).enumerate() {
+            let [y, z] = [row % height, row / height].map(at);
             out.iter_mut().enumerate().for_each(|(x, out)| *out = sample(at(x), y, z));
         }
     })
 }
 
-fn noise_rs(setting: Setting, noise: impl NoiseFn<f64, 2> + NoiseFn<f64, 3> + 'static) -> Fill {
-    let cells = move |it: f32| f64::from(it) * setting.frequency;
-    pointwise(setting, move |x, y, z| match setting.dimensions {
+fn noise_rs(
+    workload: Workload,
+    shape: Shape,
+    noise: impl NoiseFn<f64, 2> + NoiseFn<f64, 3> + 'static,
+) -> Fill {
+    let cells = move |it: f32| f64::from(it) * workload.frequency;
+    pointwise(shape, move |x, y, z| match shape.dimensions() {
         2 => noise.get([x, y].map(cells)) as f32,
         _ => noise.get([x, y, z].map(cells)) as f32,
     })
 }
 
 /// simdnoise has only simplex and Worley noise, and fills a buffer of its own.
-fn simdnoise(workload: Workload, setting: Setting) -> Option<Fill> {
+fn simdnoise(workload: Workload, shape: Shape) -> Option<Fill> {
     use simdnoise::{CellReturnType::Distance, NoiseBuilder};
-    let (side, frequency) = (setting.side as usize, setting.frequency as f32);
-    let fill = move |out: &mut [f32]| {
-        let values = match (workload.basis, setting.dimensions) {
+    let side = shape.0[0] as usize;
+    let frequency = workload.frequency as f32;
+    let fill = move |_: i32, out: &mut [f32]| {
+        let values = match (workload.basis, shape.dimensions()) {
             ("simplex", 2) => NoiseBuilder::gradient_2d(side, side).with_freq(frequency).generate(),
             ("simplex", _) => {
                 NoiseBuilder::gradient_3d(side, side, side).with_freq(frequency).generate()
@@ -115,32 +111,31 @@ fn simdnoise(workload: Workload, setting: Setting) -> Option<Fill> {
     ["simplex", "worley"].contains(&workload.basis).then(|| Box::new(fill) as Fill)
 }
 
-/// The libraries other than fastnoise2 that have the workload, fastnoise-lite first.
-pub fn others(workload: Workload, setting: Setting) -> Vec<(&'static str, Fill)> {
-    if workload.warp > 0.0 {
-        return Vec::new();
-    }
-    let lite = lite(workload, setting.frequency);
-    let lite = pointwise(setting, move |x, y, z| {
-        if setting.dimensions == 2 { lite.get_noise_2d(x, y) } else { lite.get_noise_3d(x, y, z) }
+/// The slower libraries that have the workload, on a square or a cube.
+pub fn others(workload: Workload, shape: Shape) -> Vec<(&'static str, Fill)> {
+    let lite = lite(workload);
+    let lite = pointwise(shape, move |x, y, z| {
+        if shape.dimensions() == 2 { lite.get_noise_2d(x, y) } else { lite.get_noise_3d(x, y, z) }
     });
     let noise = match workload.basis {
-        "value" => noise_rs(setting, noise::Value::new(0)),
-        "simplex" => noise_rs(setting, noise::Simplex::new(0)),
+        "value" => noise_rs(workload, shape, noise::Value::new(0)),
+        "simplex" => noise_rs(workload, shape, noise::Simplex::new(0)),
         "worley" => noise_rs(
-            setting,
+            workload,
+            shape,
             noise::Worley::new(0).set_return_type(noise::core::worley::ReturnType::Distance),
         ),
         _ if workload.octaves > 1 => noise_rs(
-            setting,
+            workload,
+            shape,
             noise::Fbm::<noise::Perlin>::new(0)
                 .set_octaves(workload.octaves as usize)
                 .set_lacunarity(2.0),
         ),
-        _ => noise_rs(setting, noise::Perlin::new(0)),
+        _ => noise_rs(workload, shape, noise::Perlin::new(0)),
     };
     [("fastnoise-lite", lite), ("noise", noise)]
         .into_iter()
-        .chain(simdnoise(workload, setting).map(|fill| ("simdnoise", fill)))
+        .chain(simdnoise(workload, shape).map(|fill| ("simdnoise", fill)))
         .collect()
 }
