@@ -108,12 +108,17 @@ pub(crate) fn brief(number: f64) -> String {
 }
 
 /// Checks that `value` lies in `min..=max`, which NaN never does.
+#[inline]
 pub(crate) fn within(field: &str, value: f64, min: f64, max: f64) -> Result<f64> {
-    if (min..=max).contains(&value) {
-        return Ok(value);
+    #[cold]
+    fn outside(field: &str, value: f64, min: f64, max: f64) -> Error {
+        Error::invalid(
+            field,
+            brief(value),
+            format!("a number from {} to {}", brief(min), brief(max)),
+        )
     }
-    let expected = format!("a number from {} to {}", brief(min), brief(max));
-    Err(Error::invalid(field, brief(value), expected))
+    if (min..=max).contains(&value) { Ok(value) } else { Err(outside(field, value, min, max)) }
 }
 
 /// "did you mean ...?" if one of `known` is close to `name`, else the whole list.

@@ -1,5 +1,7 @@
 //! Where samples are taken.
 
+use smallvec::SmallVec;
+
 use crate::error::{Error, Result, refuse, spelled, within};
 
 /// The most samples along one side. Shaders multiply by a sample's index exactly up to here.
@@ -38,19 +40,22 @@ spelled!(Projection as "projection" { Plane = "plane", Sphere = "sphere", Cube =
 pub struct Region {
     size: [u32; 3],
     axes: usize,
-    origin: Vec<f64>,
+    /// Inline, so that a region for each chunk allocates nothing.
+    origin: SmallVec<[f64; 4]>,
     step: Option<f64>,
     projection: Projection,
 }
 
 impl Region {
     /// An image.
+    #[inline]
     pub fn new(width: u32, height: u32) -> Self {
         let projection = Projection::Plane;
-        Self { size: [width, height, 1], axes: 2, origin: Vec::new(), step: None, projection }
+        Self { size: [width, height, 1], axes: 2, origin: SmallVec::new(), step: None, projection }
     }
 
     /// A volume.
+    #[inline]
     pub fn volume(width: u32, height: u32, depth: u32) -> Self {
         Self { size: [width, height, depth], axes: 3, ..Self::new(width, height) }
     }
@@ -69,28 +74,32 @@ impl Region {
     /// axes select a slice of 3D or 4D noise, exactly at those coordinates.
     #[must_use]
     pub fn origin(mut self, origin: impl AsRef<[f64]>) -> Self {
-        self.origin = origin.as_ref().to_vec();
+        self.origin = SmallVec::from_slice(origin.as_ref());
         self
     }
 
     /// Sets the distance between neighbouring samples, in world units.
     #[must_use]
+    #[inline]
     pub fn step(mut self, step: f64) -> Self {
         self.step = Some(step);
         self
     }
 
     /// Width, height and depth in samples. An image has depth 1 and a cube map 6.
+    #[inline]
     pub fn size(&self) -> [u32; 3] {
         self.size
     }
 
     /// How pixels are laid over the noise.
+    #[inline]
     pub fn projection(&self) -> Projection {
         self.projection
     }
 
     /// The dimensions a noise needs to fill this region.
+    #[inline]
     pub fn dimensions(&self) -> usize {
         let own = if self.projection == Projection::Plane { self.axes } else { 3 };
         own.max(self.origin.len())
@@ -98,14 +107,22 @@ impl Region {
 
     /// The region's length along each of its axes in world units: the period that tiles it.
     pub fn extent(&self) -> Vec<f64> {
+        self.lengths()[..self.axes].to_vec()
+    }
+
+    /// The same, padded with zeros.
+    pub(crate) fn lengths(&self) -> [f64; 4] {
         let length = |samples: f64| match self.step {
             Some(step) => samples * step,
             None => samples / f64::from(self.size[0]),
         };
-        self.size[..self.axes].iter().map(|&samples| length(samples.into())).collect()
+        std::array::from_fn(
+            |axis| if axis < self.axes { length(self.size[axis].into()) } else { 0.0 },
+        )
     }
 
     /// The distance between neighbouring samples; on a sphere, at the middle of the image.
+    #[inline]
     pub fn spacing(&self) -> f64 {
         let across = match self.projection {
             Projection::Plane => 1.0,
@@ -150,16 +167,18 @@ impl Region {
     }
 
     /// 2 for an image, 3 for a volume or a cube map.
+    #[inline]
     pub(crate) fn axes(&self) -> usize {
         self.axes
     }
 
     /// The origin and the step, as they were given.
     pub(crate) fn placement(&self) -> (Vec<f64>, Option<f64>) {
-        (self.origin.clone(), self.step)
+        (self.origin.to_vec(), self.step)
     }
 
     /// The origin, padded with zeros.
+    #[inline]
     pub(crate) fn corner(&self) -> [f64; 4] {
         std::array::from_fn(|axis| self.origin.get(axis).copied().unwrap_or(0.0))
     }
@@ -218,10 +237,12 @@ impl Window {
     }
 
     /// The number of samples.
+    #[inline]
     pub fn samples(&self) -> u64 {
         self.size.iter().fold(1, |samples: u64, &side| samples.saturating_mul(side.into()))
     }
 
+    #[inline]
     pub(crate) fn whole(size: [u32; 3]) -> Self {
         Self::new([0; 3], size)
     }

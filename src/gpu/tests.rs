@@ -33,7 +33,8 @@ macro_rules! same_layout {
 
 #[test]
 fn uniforms_have_the_same_layout_in_rust() {
-    let plan = Noise::perlin().compile(2).unwrap().plan(View::default()).unwrap();
+    let program = Noise::perlin().compile(2).unwrap();
+    let plan = program.plan(View::default()).unwrap();
     let kernel =
         ComputeShader::new(&plan, Domain::Region(&Region::new(8, 8)), Planes::Values).module;
     assert!(

@@ -2,9 +2,10 @@
 
 mod estimate;
 mod levels;
+mod plans;
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use crate::cpu;
 use crate::cpu::shortcut::Shortcut;
@@ -15,6 +16,7 @@ use crate::range::Range;
 use crate::recipe::Recipe;
 use crate::reference;
 use crate::region::{MAX_COORDINATE, Projection, Region, unit};
+use plans::{PlanRef, Plans};
 
 /// A noise compiled for a number of dimensions. Clones are cheap.
 ///
@@ -34,13 +36,10 @@ pub struct Program(Arc<Compiled>);
 struct Compiled {
     recipe: Recipe,
     scene: Scene,
-    /// The plan for points, and for every grid that is not band-limited.
-    plan: Arc<Plan>,
+    plans: Plans,
     /// Points within this of the origin need no other check.
     safe_radius: f64,
     shortcut: Option<Shortcut>,
-    /// The last plan made for another view.
-    recent: Mutex<Option<Arc<Plan>>>,
     estimates: OnceLock<Vec<Range>>,
 }
 
@@ -67,8 +66,7 @@ impl Recipe {
             scene,
             safe_radius: plan.safe_radius(),
             shortcut: Shortcut::new(&plan),
-            plan: Arc::new(plan),
-            recent: Mutex::new(None),
+            plans: Plans::new(plan),
             estimates: OnceLock::new(),
         })))
     }
@@ -133,22 +131,22 @@ impl Program {
 
     /// [`Self::bounds`] for every channel.
     pub fn channel_bounds(&self) -> &[Range] {
-        &self.0.plan.bounds
+        &self.0.plans.main.bounds
     }
 
     /// [`Self::estimated`] for every channel. The first call samples 16,384 points.
     pub fn channel_estimates(&self) -> &[Range] {
-        self.0.estimates.get_or_init(|| estimate::ranges(&self.0.scene, &self.0.plan))
+        self.0.estimates.get_or_init(|| estimate::ranges(&self.0.scene, &self.0.plans.main))
     }
 
     /// The work per sample, where one octave of 2D Perlin noise is 1.
     pub fn cost(&self) -> f64 {
-        self.0.plan.cost
+        self.0.plans.main.cost
     }
 
     /// What a user should know before rendering `region`: rounded frequencies, and aliasing.
     pub fn notes(&self, region: &Region) -> Vec<String> {
-        let mut notes = self.0.plan.notes.clone();
+        let mut notes = self.0.plans.main.notes.clone();
         let aliases = |op: &Op| matches!(op, Op::Basis(node) if node.basis.definition().aliases());
         let cells = self.frequency() * region.spacing();
         if cells > 0.500001 && self.0.scene.graph.entries.iter().any(|entry| aliases(&entry.op)) {
@@ -172,7 +170,7 @@ impl Program {
     }
 
     fn sample_any(&self, point: &[f64]) -> Result<f32> {
-        let plan = &*self.0.plan;
+        let plan = &self.0.plans.main;
         let is_near = |coordinate: &f64| coordinate.abs() <= self.0.safe_radius;
         if point.len() != plan.dimensions || !point.iter().all(is_near) {
             return Ok(cpu::point::sample(plan, &plan.wrapped(self.check_point(point)?)));
@@ -213,7 +211,7 @@ impl Program {
         for (to, &coordinate) in padded.iter_mut().zip(point) {
             *to = within("a coordinate", coordinate, -MAX_COORDINATE, MAX_COORDINATE)?;
         }
-        self.0.plan.check_reach(padded, [0.0; 4]).map(|()| padded)
+        self.0.plans.main.check_reach(padded, [0.0; 4]).map(|()| padded)
     }
 
     /// The number of points in a run of coordinates.
@@ -255,21 +253,13 @@ impl Program {
         self.0.scene.graph.frequency(self.0.scene.outputs[0])
     }
 
-    pub(crate) fn plan(&self, view: View) -> Result<Arc<Plan>> {
-        let plan = &self.0.plan;
-        let view = if plan.band_limited.is_empty() { View { pixel: 0.0, ..view } } else { view };
-        if view == plan.view {
-            return Ok(Arc::clone(plan));
-        }
-        let mut recent = self.0.recent.lock().unwrap_or_else(PoisonError::into_inner);
-        match &*recent {
-            Some(plan) if plan.view == view => Ok(Arc::clone(plan)),
-            _ => Ok(Arc::clone(recent.insert(Arc::new(Plan::new(&self.0.scene, view)?)))),
-        }
+    pub(crate) fn plan(&self, view: View) -> Result<PlanRef<'_>> {
+        self.0.plans.get(&self.0.scene, view)
     }
 
     /// The plan for a region, once the region is known to be within its reach.
-    pub(crate) fn plan_over(&self, region: &Region) -> Result<Arc<Plan>> {
+    #[inline]
+    pub(crate) fn plan_over(&self, region: &Region) -> Result<PlanRef<'_>> {
         region.check()?;
         if region.dimensions() > self.dimensions() {
             refuse!(
@@ -279,11 +269,12 @@ impl Program {
             );
         }
         let plan = self.plan(View::of(region))?;
-        let mut extent = [0.0; 4];
-        if region.projection() == Projection::Plane {
-            extent.iter_mut().zip(region.extent()).for_each(|(to, length)| *to = length);
+        let corner = region.corner();
+        let extent =
+            if region.projection() == Projection::Plane { region.lengths() } else { [0.0; 4] };
+        if (0..4).any(|axis| corner[axis].abs() + extent[axis] > self.0.safe_radius) {
+            plan.check_reach(corner, extent)?;
         }
-        plan.check_reach(region.corner(), extent)?;
         Ok(plan)
     }
 }

@@ -1,0 +1,69 @@
+//! The plans of one program, which many threads read at once.
+
+use std::ops::Deref;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use crate::error::Result;
+use crate::graph::Scene;
+use crate::plan::{Plan, View};
+
+/// The other views whose plans are kept for good: enough for every level of detail in a world.
+const KEPT: usize = 16;
+
+/// A plan for each view that has been asked for.
+pub(super) struct Plans {
+    /// The plan for points, and for every grid that is not band-limited.
+    pub main: Plan,
+    /// Filled in order and never changed, so reading them takes no lock.
+    kept: [OnceLock<Box<Plan>>; KEPT],
+    /// The last plan made once those were full, as when a viewer zooms.
+    recent: Mutex<Option<Arc<Plan>>>,
+}
+
+/// A plan, borrowed where it can be: threads that counted references would contend for the count.
+pub(crate) enum PlanRef<'a> {
+    Kept(&'a Plan),
+    Recent(Arc<Plan>),
+}
+
+impl Deref for PlanRef<'_> {
+    type Target = Plan;
+
+    #[inline]
+    fn deref(&self) -> &Plan {
+        match self {
+            Self::Kept(plan) => plan,
+            Self::Recent(plan) => plan,
+        }
+    }
+}
+
+impl Plans {
+    pub fn new(main: Plan) -> Self {
+        Self { main, kept: Default::default(), recent: Mutex::default() }
+    }
+
+    #[inline]
+    pub fn get(&self, scene: &Scene, view: View) -> Result<PlanRef<'_>> {
+        let view =
+            if self.main.band_limited.is_empty() { View { pixel: 0.0, ..view } } else { view };
+        if view == self.main.view { Ok(PlanRef::Kept(&self.main)) } else { self.other(scene, view) }
+    }
+
+    fn other(&self, scene: &Scene, view: View) -> Result<PlanRef<'_>> {
+        for slot in &self.kept {
+            if slot.get().is_none() {
+                // Another thread may fill the slot first, with this view or another.
+                drop(slot.set(Box::new(Plan::new(scene, view)?)));
+            }
+            if let Some(plan) = slot.get().filter(|plan| plan.view == view) {
+                return Ok(PlanRef::Kept(plan));
+            }
+        }
+        let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        Ok(PlanRef::Recent(match &*recent {
+            Some(plan) if plan.view == view => Arc::clone(plan),
+            _ => Arc::clone(recent.insert(Arc::new(Plan::new(scene, view)?))),
+        }))
+    }
+}
