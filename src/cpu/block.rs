@@ -1,21 +1,27 @@
 //! The unit of work: a block of samples, and the registers that hold a value for each.
 
-use super::lanes::{F, Lanes, Scalar};
+use bytemuck::{Pod, Zeroable};
+
+use super::lanes::{F, Lanes, MOST, Scalar};
 use super::real::Real;
 use crate::plan::Reg;
 
 /// The most samples across a block.
 pub(super) const WIDTH: usize = 128;
-/// The most rows in a block. One register then takes half of a 32 KiB first-level cache.
+/// The most rows in a block. One register then takes about half of a 32 KiB first-level cache.
 pub(super) const HEIGHT: usize = 32;
 
+/// The floats from one line to the next. With no gap after each line, a column of a block would
+/// fall into an eighth of the cache's sets.
+pub(super) const PITCH: usize = WIDTH + MOST;
+
 /// One row of one register, aligned to the widest vector.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub(super) struct Line(pub [f32; WIDTH]);
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(super) struct Line(pub [f32; PITCH]);
 
 impl Line {
-    pub const ZERO: Self = Self([0.0; WIDTH]);
+    pub const ZERO: Self = Self([0.0; PITCH]);
 }
 
 /// The coordinates of one row of scattered points, axis by axis.
@@ -27,11 +33,9 @@ pub(super) enum BlockDomain<'a> {
     /// The grid with this origin and these steps, from the sample at `anchor`. Anchors are
     /// multiples of the block's size, so a sample's arithmetic never depends on what part of the
     /// region was asked for.
-    Grid {
-        grid: ([f64; 4], [f64; 3]),
-        anchor: [u32; 3],
-    },
-    Points(&'a [PointRow]),
+    Grid { grid: ([f64; 4], [f64; 3]), anchor: [u32; 3] },
+    /// No coordinate's magnitude is beyond `furthest`.
+    Points { rows: &'a [PointRow], furthest: f64 },
 }
 
 #[derive(Clone, Copy)]
@@ -103,12 +107,6 @@ impl Target<'_> {
     }
 }
 
-/// A block's rows as an array, with empty ones after the last.
-#[inline(always)]
-pub(super) fn listed<'a>(mut rows: impl Iterator<Item = &'a mut [f32]>) -> [&'a mut [f32]; HEIGHT] {
-    std::array::from_fn(|_| rows.next().unwrap_or_default())
-}
-
 /// Fills `out` from the start of `values`, clamped to bounds.
 #[inline(always)]
 pub(super) fn copy_clamped<L: Lanes>(
@@ -117,11 +115,17 @@ pub(super) fn copy_clamped<L: Lanes>(
     [low, high]: [f32; 2],
     out: &mut [f32],
 ) {
-    let (whole, rest) = out.split_at_mut(out.len() / L::COUNT * L::COUNT);
-    for (out, &value) in rest.iter_mut().zip(&values[whole.len()..]) {
-        *out = Scalar.float(value).clamp(low, high).get();
-    }
-    for (out, values) in whole.chunks_exact_mut(L::COUNT).zip(values.chunks_exact(L::COUNT)) {
+    let Some(last) = out.len().checked_sub(L::COUNT) else {
+        for (out, &value) in out.iter_mut().zip(values) {
+            *out = Scalar.float(value).clamp(low, high).get();
+        }
+        return;
+    };
+    for (out, values) in
+        out[..last + L::COUNT - 1].chunks_exact_mut(L::COUNT).zip(values.chunks_exact(L::COUNT))
+    {
         lanes.floats(values, 0).clamp(low, high).store(out, 0);
     }
+    // The last vector may overlap the one before it.
+    lanes.floats(values, last).clamp(low, high).store(out, last);
 }

@@ -1,16 +1,17 @@
 //! Value and Perlin noise on a grid that is warped, turned or wrapped around a sphere.
 //!
-//! A sample is still usually in the same cell as the one above it. So each vector of columns keeps
-//! its cells' corners, and hashes again only when one of its samples moves on.
+//! A sample is still usually in the same cell as the one above it. So a vector of columns keeps
+//! its cells' corners on its way down, and hashes again only when one of its samples has left its
+//! cell. Kept corners are the very ones that hashing would give, so no value depends on the way.
 
 use super::basis::interpolation::mix;
 use super::basis::perlin::{improved_gradient, perlin_gradient};
 use super::basis::{FastPath, fast_path};
-use super::block::{BlockDomain, WIDTH, each_vector};
+use super::block::{BlockDomain, HEIGHT, Line, each_vector};
 use super::fade::fade;
 use super::lanes::{F, Lanes, U};
 use super::lattice::{ANY, LatticeLanes, signed_value, specialty};
-use super::locate::Locator;
+use super::locate::{Locator, split};
 use super::sampler::BlockSampler;
 use crate::graph::basis::interpolation::Fade;
 
@@ -43,11 +44,12 @@ pub(super) fn fill<L: Lanes>(sampler: BlockSampler<L>, curve: Fade) {
     }
 }
 
-/// A vector of cells, and each corner's gradient, or its value as the first part.
-#[derive(Clone, Copy)]
-struct Kept<L: Lanes, const AXES: usize, const CORNERS: usize> {
-    cell: [U<L>; AXES],
-    corners: [[F<L>; AXES]; CORNERS],
+/// Where a row starts along one axis.
+#[derive(Clone, Copy, Default)]
+struct Start {
+    /// In cells from the first row's cell.
+    cell: f32,
+    inside: f32,
 }
 
 #[inline(never)]
@@ -55,98 +57,139 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const
     sampler: BlockSampler<L>,
     curve: Fade,
 ) {
-    let BlockSampler { lanes, leaf, block, inputs, rows, mut target } = sampler;
-    let improved = matches!(fast_path(leaf), Some(FastPath::Improved(_)));
+    static UNWARPED: [Line; HEIGHT] = [Line::ZERO; HEIGHT];
+    let BlockSampler { lanes, leaf, block, inputs, rows, mut target, workspace } = sampler;
+    let improved = D == ANY && matches!(fast_path(leaf), Some(FastPath::Improved(_)));
     lanes.enter(
         #[inline(always)]
         move || {
             let lattice = LatticeLanes::<L, D>::new(lanes, leaf);
-            let mut locator = Locator::new(leaf, block);
-            let zero = lanes.float(0.0);
-            let mut kept = vec![
-                Kept::<L, AXES, CORNERS> {
-                    cell: [lanes.uint(0); AXES],
-                    corners: [[zero; AXES]; CORNERS]
-                };
-                WIDTH / L::COUNT
-            ];
-            let mut places = vec![[[zero; 2]; AXES]; WIDTH / L::COUNT];
-            let kept = &mut kept[..WIDTH / L::COUNT];
-            let places = &mut places[..WIDTH / L::COUNT];
-            let mut stale = [0; WIDTH + 1];
-            for row in 0..block.rows {
-                locator.seek(row, |reg| &inputs[reg * rows + row]);
-                // Listing the vectors that have moved on takes no branch, which would be hard to predict.
-                let mut count = 0;
-                each_vector!(L, block.width, |x| {
-                    let index = x / L::COUNT;
-                    let mut moved = lanes.uint(u32::from(row == 0));
-                    for axis in 0..AXES {
-                        let (cell, inside) = locator.along(lanes, axis, x);
-                        moved = moved | (cell ^ kept[index].cell[axis]);
-                        kept[index].cell[axis] = cell;
-                        places[index][axis] = [inside, fade(Fade::Quintic, inside)[0]];
-                    }
-                    stale[count.min(WIDTH)] = index;
-                    count += usize::from(moved.differs(0).any());
-                });
-                if curve != Fade::Quintic {
-                    for [inside, weight] in places.as_flattened_mut() {
-                        *weight = fade(curve, *inside)[0];
-                    }
+            let locator = Locator::new(leaf, block, &mut workspace.rulers);
+            let height = block.rows.min(HEIGHT);
+            let mut first_cell = [0; AXES];
+            let mut starts = [[Start::default(); AXES]; HEIGHT];
+            let mut warps = [(&UNWARPED[..height], 0.0); AXES];
+            for axis in 0..AXES {
+                let Some(mut down) = locator.rows(axis) else { return };
+                first_cell[axis] = split(down.start.high()).0;
+                for start in &mut starts[..height] {
+                    let (cell, inside) = split(down.start.high());
+                    start[axis] =
+                        Start { cell: cell.wrapping_sub(first_cell[axis]) as i32 as f32, inside };
+                    down.start = down.start.plus(down.stride);
                 }
-
-                for &index in &stale[..count] {
-                    let Kept { cell, corners } = &mut kept[index];
-                    let mut terms = [[lanes.uint(0); 2]; 4];
-                    for axis in 0..AXES {
-                        terms[axis] =
-                            [lattice.term(axis, cell[axis]), lattice.term(axis, cell[axis] + 1)];
-                    }
-                    for corner in 0..CORNERS {
-                        let bits = lattice.join([
-                            terms[0][corner & 1],
-                            terms[1][corner >> 1 & 1],
-                            terms[2][corner >> 2],
-                            terms[3][0],
-                        ]);
-                        if SLOPED {
-                            let slope = if D == ANY && improved {
-                                improved_gradient(bits)
-                            } else {
-                                perlin_gradient(bits, AXES)
-                            };
-                            corners[corner].copy_from_slice(&slope[..AXES]);
-                        } else {
-                            corners[corner][0] = signed_value(bits);
-                        }
-                    }
+                if let Some((reg, times)) = leaf.offset[axis] {
+                    warps[axis] = (&inputs[reg * rows..][..height], times as f32);
                 }
-
-                each_vector!(L, block.width, |x| {
-                    let corners = &kept[x / L::COUNT].corners;
-                    let place = places[x / L::COUNT];
-                    let mut values = [zero; CORNERS];
-                    for corner in 0..CORNERS {
-                        values[corner] = corners[corner][0];
-                        for axis in 0..if SLOPED { AXES } else { 0 } {
-                            let offset = place[axis][0] - (corner >> axis & 1) as f32;
-                            values[corner] = if axis == 0 {
-                                values[corner] * offset
-                            } else {
-                                corners[corner][axis].mul_add(offset, values[corner])
-                            };
-                        }
-                    }
-                    for axis in 0..AXES {
-                        for pair in 0..CORNERS >> (axis + 1) {
-                            values[pair] =
-                                mix(values[2 * pair], values[2 * pair + 1], place[axis][1]);
-                        }
-                    }
-                    target.put(row, x, values[0]);
-                });
             }
+
+            let zero = lanes.float(0.0);
+            each_vector!(L, block.width, |x| {
+                // The cells whose corners are kept, counted as a row's start is. None, at first.
+                let mut kept = [lanes.float(f32::MAX); AXES];
+                let mut corners = [[zero; AXES]; CORNERS];
+                for row in 0..height {
+                    let mut cells = [zero; AXES];
+                    let mut inside = [zero; AXES];
+                    let mut furthest = lanes.uint(0);
+                    for axis in 0..AXES {
+                        let start = starts[row][axis];
+                        let (warp, times) = warps[axis];
+                        let unwarped = locator.ruler(lanes, axis, x).1 + start.inside;
+                        cells[axis] = lanes.floats(&warp[row].0, x).mul_add(times, unwarped);
+                        inside[axis] = cells[axis] - (kept[axis] - start.cell);
+                        furthest = furthest.max(inside[axis].bits());
+                    }
+                    // As unsigned bits, negative numbers are beyond 1 too.
+                    if furthest.differs(furthest.min(1f32.to_bits() - 1)).any() {
+                        let mut cell = [lanes.uint(0); AXES];
+                        for axis in 0..AXES {
+                            let whole = cells[axis].floor();
+                            let start = starts[row][axis].cell;
+                            inside[axis] = cells[axis] - whole;
+                            kept[axis] = whole + start;
+                            cell[axis] = locator.ruler(lanes, axis, x).0
+                                + first_cell[axis]
+                                + kept[axis].whole();
+                        }
+                        corners =
+                            hash_corners::<L, D, AXES, CORNERS, SLOPED>(lattice, cell, improved);
+                    }
+                    target.put(
+                        row,
+                        x,
+                        blend_corners::<L, AXES, CORNERS, SLOPED>(&corners, inside, curve),
+                    );
+                }
+            });
         },
     );
+}
+
+/// Each corner's gradient, or its value as the first part.
+#[inline(always)]
+fn hash_corners<
+    L: Lanes,
+    const D: usize,
+    const AXES: usize,
+    const CORNERS: usize,
+    const SLOPED: bool,
+>(
+    lattice: LatticeLanes<L, D>,
+    cell: [U<L>; AXES],
+    improved: bool,
+) -> [[F<L>; AXES]; CORNERS] {
+    let mut terms = [[cell[0]; 2]; 3];
+    for axis in 0..AXES {
+        terms[axis] = [lattice.term(axis, cell[axis]), lattice.term(axis, cell[axis] + 1)];
+    }
+    let [x, y, z] = terms;
+    let mut corners = [[lattice.lanes.float(0.0); AXES]; CORNERS];
+    for corner in 0..CORNERS {
+        let bits = lattice.join([x[corner & 1], y[corner >> 1 & 1], z[corner >> 2], z[0]]);
+        let parts = match (SLOPED, improved) {
+            (false, _) => [signed_value(bits); 4],
+            (true, false) => perlin_gradient(bits, AXES),
+            (true, true) => improved_gradient(bits),
+        };
+        for axis in 0..AXES {
+            corners[corner][axis] = parts[axis];
+        }
+    }
+    corners
+}
+
+#[inline(always)]
+fn blend_corners<L: Lanes, const AXES: usize, const CORNERS: usize, const SLOPED: bool>(
+    corners: &[[F<L>; AXES]; CORNERS],
+    inside: [F<L>; AXES],
+    curve: Fade,
+) -> F<L> {
+    let mut weights = inside;
+    for axis in 0..AXES {
+        weights[axis] = fade(Fade::Quintic, inside[axis])[0];
+    }
+    if curve != Fade::Quintic {
+        std::hint::cold_path();
+        for axis in 0..AXES {
+            weights[axis] = fade(curve, inside[axis])[0];
+        }
+    }
+    let mut values = [inside[0]; CORNERS];
+    for corner in 0..CORNERS {
+        values[corner] = corners[corner][0];
+        if SLOPED {
+            values[corner] = values[corner] * (inside[0] - (corner & 1) as f32);
+            for axis in 1..AXES {
+                let offset = inside[axis] - (corner >> axis & 1) as f32;
+                values[corner] = corners[corner][axis].mul_add(offset, values[corner]);
+            }
+        }
+    }
+    for axis in 0..AXES {
+        for pair in 0..CORNERS >> (axis + 1) {
+            values[pair] = mix(values[2 * pair], values[2 * pair + 1], weights[axis]);
+        }
+    }
+    values[0]
 }

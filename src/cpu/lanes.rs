@@ -27,6 +27,22 @@ pub(crate) trait Lanes: Primitives {
     }
 
     #[inline(always)]
+    fn double(self, value: f64) -> Doubles<Self> {
+        Doubles(self.splat_d(value), self)
+    }
+
+    #[inline(always)]
+    fn doubles(self, from: &[f64], at: usize) -> Doubles<Self> {
+        Doubles(self.load_d(&from[at..at + Self::COUNT]), self)
+    }
+
+    /// `first`, `first + 1` and so on.
+    #[inline(always)]
+    fn counting(self, first: usize) -> U<Self> {
+        self.uints(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15], 0) + first as u32
+    }
+
+    #[inline(always)]
     fn floats(self, from: &[f32], at: usize) -> F<Self> {
         F(self.load_f(&from[at..at + Self::COUNT]), self)
     }
@@ -74,6 +90,7 @@ macro_rules! primitives {
             type F: Copy;
             type U: Copy;
             type M: Copy;
+            type D: Copy;
             $(fn $name(self, $($arg: $type),*) -> $out;)*
         }
 
@@ -81,6 +98,7 @@ macro_rules! primitives {
             type F = S::f32s;
             type U = S::u32s;
             type M = S::mask32s;
+            type D = [S::f64s; 2];
             $(#[inline(always)]
             fn $name(self, $($arg: $type),*) -> $out {
                 let $simd = self.0;
@@ -93,6 +111,7 @@ macro_rules! primitives {
             type F = f32;
             type U = u32;
             type M = bool;
+            type D = f64;
             $(#[inline(always)]
             fn $name(self, $($arg: $type),*) -> $out {
                 $scalar
@@ -141,6 +160,19 @@ primitives! { simd;
     sum(a: Self::F) -> f32 = a.reduce_sum(), a;
     least(a: Self::F) -> f32 = a.reduce_min(), a;
     any(a: Self::M) -> bool = a.any_true(), a;
+    marks(a: Self::M) -> u64 = a.to_bitmask(), a.into();
+    min_u(a: Self::U, b: Self::U) -> Self::U = a.min(b), a.min(b);
+    max_u(a: Self::U, b: Self::U) -> Self::U = a.max(b), a.max(b);
+    most(a: Self::U) -> u32 = a.reduce_max(), a;
+    splat_d(a: f64) -> Self::D = [S::f64s::splat(simd, a); 2], a;
+    load_d(a: &[f64]) -> Self::D = {
+        let (first, second) = a.split_at(S::f64s::LEN);
+        [S::f64s::from_slice(simd, first), S::f64s::from_slice(simd, second)]
+    }, a[0];
+    mul_add_d(a: Self::D, b: f64, c: Self::D) -> Self::D = [a[0].mul_add(b, c[0]), a[1].mul_add(b, c[1])], a * b + c;
+    words(a: Self::D) -> (Self::U, Self::U) =
+        a[0].bitcast::<S::u32s>().deinterleave(a[1].bitcast::<S::u32s>()),
+        (a.to_bits() as u32, (a.to_bits() >> 32) as u32);
 }
 
 /// A vector of `f32`.
@@ -150,6 +182,24 @@ pub(crate) struct F<L: Lanes>(L::F, pub L);
 /// A vector of `u32` whose arithmetic wraps.
 #[derive(Clone, Copy)]
 pub(crate) struct U<L: Lanes>(L::U, pub L);
+
+/// As many `f64`.
+#[derive(Clone, Copy)]
+pub(crate) struct Doubles<L: Lanes>(L::D, L);
+
+impl<L: Lanes> Doubles<L> {
+    #[inline(always)]
+    pub fn mul_add(self, times: f64, plus: Self) -> Self {
+        Self(self.1.mul_add_d(self.0, times, plus.0), self.1)
+    }
+
+    /// The low and the high 32 bits.
+    #[inline(always)]
+    pub fn words(self) -> [U<L>; 2] {
+        let (low, high) = self.1.words(self.0);
+        [U(low, self.1), U(high, self.1)]
+    }
+}
 
 /// A vector of `bool`.
 #[derive(Clone, Copy)]
@@ -223,6 +273,13 @@ impl<L: Lanes> F<L> {
         self.max(low).min(high)
     }
 
+    /// The lower of two numbers that are not negative. Those are ordered as their bits are, and an
+    /// integer instruction leaves the multipliers free.
+    #[inline(always)]
+    pub fn shorter(self, other: Self) -> Self {
+        self.bits().min(other.bits()).reinterpreted()
+    }
+
     /// The sum of the lanes.
     #[inline(always)]
     pub fn sum(self) -> f32 {
@@ -272,10 +329,24 @@ impl<L: Lanes> U<L> {
         /// Compares as signed numbers.
         less(b: U) -> M = less_i;
         differs(b: U) -> M = differ;
+        min(b: U) -> U = min_u;
+        max(b: U) -> U = max_u;
+
         /// The `f32` with these bits.
         reinterpreted() -> F = as_float;
         /// The value as a signed number.
         signed() -> F = convert;
+    }
+
+    #[inline(always)]
+    pub fn store(self, to: &mut [u32], at: usize) {
+        self.1.store_u(self.0, &mut to[at..at + L::COUNT]);
+    }
+
+    /// The highest of the lanes.
+    #[inline(always)]
+    pub fn most(self) -> u32 {
+        self.1.most(self.0)
     }
 
     /// Looks each lane up on its own.
@@ -305,6 +376,12 @@ impl<L: Lanes> M<L> {
     #[inline(always)]
     pub fn any(self) -> bool {
         self.1.any(self.0)
+    }
+
+    /// One bit for each lane, the first lowest.
+    #[inline(always)]
+    pub fn marks(self) -> u64 {
+        self.1.marks(self.0)
     }
 }
 

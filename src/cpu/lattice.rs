@@ -120,10 +120,24 @@ impl<'a, L: Lanes, const D: usize> LatticeLanes<'a, L, D> {
 /// The `index`-th number drawn from `bits`.
 #[inline(always)]
 pub(super) fn draw<L: Lanes>(bits: U<L>, index: u32) -> U<L> {
-    let bits = bits + (index + 1).wrapping_mul(GOLDEN);
-    let bits = (bits ^ (bits >> 16)) * MIXERS[0];
-    let bits = (bits ^ (bits >> 15)) * MIXERS[1];
-    bits ^ (bits >> 16)
+    let mut bits = [bits];
+    draw_all(&mut bits, index);
+    bits[0]
+}
+
+/// The same for several vectors in place, a step at a time.
+#[inline(always)]
+pub(super) fn draw_all<L: Lanes>(all: &mut [U<L>], index: u32) {
+    for bits in &mut *all {
+        *bits = *bits + (index + 1).wrapping_mul(GOLDEN);
+        *bits = (*bits ^ (*bits >> 16)) * MIXERS[0];
+    }
+    for bits in &mut *all {
+        *bits = (*bits ^ (*bits >> 15)) * MIXERS[1];
+    }
+    for bits in all {
+        *bits = *bits ^ (*bits >> 16);
+    }
 }
 
 /// Random bits as a value from -1 to 1.

@@ -1,9 +1,11 @@
 //! Finds each sample's cell, and where in it the sample lies.
 
-use super::block::{Block, BlockDomain, Line, PointRow, WIDTH};
-use super::lanes::{F, Lanes, U};
+use bytemuck::{Pod, Zeroable};
+
+use super::block::{Block, BlockDomain, Line, PointRow, WIDTH, each_vector};
+use super::lanes::{F, Lanes, MOST, U};
 use super::lattice::Position;
-use crate::plan::{Fixed, Leaf, Placement};
+use crate::plan::{Fixed, Leaf, Placement, Ray};
 
 /// A 32.32 fixed-point number as a cell and a fraction.
 #[inline(always)]
@@ -20,16 +22,14 @@ pub(super) fn split_float(cells: f64) -> (u32, f32) {
 }
 
 /// Positions along one lattice axis.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Ruler {
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(super) struct Ruler {
     cell: [u32; WIDTH],
     inside: [f32; WIDTH],
 }
 
 impl Ruler {
-    const EMPTY: Self = Self { cell: [0; WIDTH], inside: [0.0; WIDTH] };
-
     /// The first `count` positions from 0. The stride's lost bits add up to under 2^-25.
     #[inline(always)]
     fn mark(&mut self, stride: Fixed, count: usize) {
@@ -37,6 +37,53 @@ impl Ruler {
             (self.cell[index], self.inside[index]) =
                 split(stride.high().wrapping_mul(index as u64));
         }
+    }
+
+    /// The first `count` points, as a constant plus multiples of `N` coordinates. None of those is
+    /// beyond `furthest`.
+    #[inline(always)]
+    fn locate<L: Lanes, const N: usize>(
+        &mut self,
+        lanes: L,
+        (axes, furthest): (&[[f64; WIDTH]], f64),
+        (factors, constant): (&[f64], f64),
+        count: usize,
+    ) {
+        // Within 2^19 of this, the low word of an f64 is a fraction, and the high word counts cells.
+        const MIDDLE: f64 = 1.5 * (1 << 20) as f64;
+        let axes = &axes[..N];
+        let factors: [f64; N] = std::array::from_fn(|axis| factors[axis]);
+        let whole = constant.floor();
+        let start = constant - whole + MIDDLE;
+        let first_cell = split_float(whole).0.wrapping_sub((MIDDLE.to_bits() >> 32) as u32);
+        macro_rules! each {
+            (|$x:ident| $start:expr, $skipped:expr) => {
+                each_vector!(L, count, |$x| {
+                    let mut sum = $start;
+                    for axis in 0..N {
+                        sum = lanes.doubles(&axes[axis], $x).mul_add(factors[axis], sum);
+                    }
+                    let [fraction, cell] = sum.words();
+                    (cell + first_cell + $skipped).store(&mut self.cell, $x);
+                    ((fraction >> 8).signed() * (1.0 / (1 << 24) as f32))
+                        .store(&mut self.inside, $x);
+                })
+            };
+        }
+        if furthest * factors.iter().map(|factor| factor.abs()).sum::<f64>() < f64::from(1 << 17) {
+            return each!(|x| lanes.double(start), 0);
+        }
+        // Taking the whole cells off first changes no bit of a point that is near.
+        let mut starts = [0.0; WIDTH];
+        for index in 0..WIDTH {
+            let mut cells = 0.0;
+            for axis in 0..N {
+                cells += factors[axis] * axes[axis][index];
+            }
+            starts[index] = start - cells.floor();
+            self.cell[index] = split_float(cells).0;
+        }
+        each!(|x| lanes.doubles(&starts, x), lanes.uints(&self.cell, x));
     }
 }
 
@@ -46,8 +93,10 @@ pub(super) struct Locator<'a> {
     origin: Origin<'a>,
     /// Whether the rulers alone are the positions.
     is_direct: bool,
+    /// How many of the graph's axes the leaf reads.
+    axes: usize,
     width: usize,
-    rulers: [Ruler; 4],
+    rulers: &'a mut [Ruler; 4],
     starts: [(u32, f32); 4],
     offsets: [(&'a Line, f32); 4],
 }
@@ -55,29 +104,32 @@ pub(super) struct Locator<'a> {
 #[expect(clippy::large_enum_variant, reason = "there is one, on the stack, for a whole block")]
 enum Origin<'a> {
     Grid(Placement, [u32; 3]),
-    Points(&'a [PointRow]),
+    Points(&'a [PointRow], f64),
 }
 
 impl<'a> Locator<'a> {
     #[inline(always)]
-    pub fn new(leaf: &'a Leaf, block: &Block<'a>) -> Self {
-        let mut rulers = [Ruler::EMPTY; 4];
+    pub fn new(leaf: &'a Leaf, block: &Block<'a>, rulers: &'a mut [Ruler; 4]) -> Self {
         let origin = match block.domain {
-            BlockDomain::Points(rows) => Origin::Points(rows),
+            BlockDomain::Points { rows, furthest } => Origin::Points(rows, furthest),
             BlockDomain::Grid { grid, anchor } => {
                 let placement = Placement::new(&leaf.map, grid);
                 for axis in 0..leaf.dimensions {
-                    rulers[axis].mark(placement.strides[0][axis], block.width);
+                    rulers[axis]
+                        .mark(placement.strides[0][axis], block.width.next_multiple_of(MOST));
                 }
                 Origin::Grid(placement, anchor)
             }
         };
         let offsets = [(&Line::ZERO, 0.0); 4];
-        let is_direct = matches!(origin, Origin::Points(_)) && leaf.offset == [None; 4];
+        let is_direct = matches!(origin, Origin::Points(..)) && leaf.offset == [None; 4];
         Self {
             leaf,
             origin,
             is_direct,
+            axes: (2..4)
+                .rfind(|&axis| leaf.map.linear.iter().any(|row| row[axis] != 0.0))
+                .map_or(2, |last| last + 1),
             width: block.width.min(WIDTH),
             rulers,
             starts: [(0, 0.0); 4],
@@ -87,7 +139,7 @@ impl<'a> Locator<'a> {
 
     /// Moves to a row. `line` finds that row of a register.
     #[inline(always)]
-    pub fn seek(&mut self, row: usize, line: impl Fn(usize) -> &'a Line) {
+    pub fn seek<L: Lanes>(&mut self, lanes: L, row: usize, line: impl Fn(usize) -> &'a Line) {
         let map = &self.leaf.map;
         for axis in 0..self.leaf.dimensions {
             if let Some((reg, times)) = self.leaf.offset[axis] {
@@ -97,35 +149,39 @@ impl<'a> Locator<'a> {
                 Origin::Grid(placement, [x, y, z]) => {
                     self.starts[axis] = split(placement.at([*x, y + row as u32, *z], axis).high());
                 }
-                Origin::Points(rows) => {
-                    let points = &rows[row];
+                &Origin::Points(rows, furthest) => {
                     let ruler = &mut self.rulers[axis];
-                    let [a, b, c, d] = map.linear[axis];
-                    let constant = map.constant[axis];
-                    if map.aligned {
-                        let scale = map.linear[axis][axis];
-                        let along = &points[axis];
-                        for i in 0..self.width.min(WIDTH) {
-                            (ruler.cell[i], ruler.inside[i]) =
-                                split_float(scale * along[i] + constant);
-                        }
-                    } else {
-                        for i in 0..self.width.min(WIDTH) {
-                            let cells = (a * points[0][i] + b * points[1][i])
-                                + (c * points[2][i] + d * points[3][i]);
-                            (ruler.cell[i], ruler.inside[i]) = split_float(cells + constant);
-                        }
+                    let first = if map.aligned { axis } else { 0 };
+                    let points = (&rows[row][first..], furthest);
+                    let sum = (&map.linear[axis][first..], map.constant[axis]);
+                    match (map.aligned, self.axes) {
+                        (true, _) => ruler.locate::<L, 1>(lanes, points, sum, self.width),
+                        (false, 2) => ruler.locate::<L, 2>(lanes, points, sum, self.width),
+                        (false, 3) => ruler.locate::<L, 3>(lanes, points, sum, self.width),
+                        (false, _) => ruler.locate::<L, 4>(lanes, points, sum, self.width),
                     }
                 }
             }
         }
     }
 
+    /// The ruler's positions along one axis from `x` on, before the row's start and any warp.
+    #[inline(always)]
+    pub fn ruler<L: Lanes>(&self, lanes: L, axis: usize, x: usize) -> (U<L>, F<L>) {
+        (lanes.uints(&self.rulers[axis].cell, x), lanes.floats(&self.rulers[axis].inside, x))
+    }
+
+    /// On a grid, where the first row starts along one axis, and the move to the next.
+    #[inline(always)]
+    pub fn rows(&self, axis: usize) -> Option<Ray> {
+        let Origin::Grid(placement, anchor) = &self.origin else { return None };
+        Some(Ray { start: placement.at(*anchor, axis), stride: placement.strides[1][axis] })
+    }
+
     /// The cells along one axis of the samples from `x` on, and where in them the samples lie.
     #[inline(always)]
     pub fn along<L: Lanes>(&self, lanes: L, axis: usize, x: usize) -> (U<L>, F<L>) {
-        let cell = lanes.uints(&self.rulers[axis].cell, x);
-        let inside = lanes.floats(&self.rulers[axis].inside, x);
+        let (cell, inside) = self.ruler(lanes, axis, x);
         if self.is_direct {
             return (cell, inside);
         }

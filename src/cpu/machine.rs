@@ -7,6 +7,7 @@ use super::lanes::Lanes;
 use super::locate::Locator;
 use super::real::Real;
 use super::sampler::BlockSampler;
+use super::workspace::Workspace;
 use super::{coherent, grid, math};
 use crate::plan::{Action, Fractal, Leaf, Parts, Reg, Step};
 
@@ -15,6 +16,7 @@ pub(super) struct Machine<'a, L, const G: usize> {
     pub lanes: L,
     pub block: Block<'a>,
     pub registers: Registers<'a, G>,
+    pub workspace: &'a mut Workspace,
     /// Whether the gradient is taken along the graph's own axes. If not, it comes only through
     /// the offsets in the first registers.
     pub along_axes: bool,
@@ -84,9 +86,16 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         let (inputs, lines) = self.registers.lines.split_at_mut(start);
         let mut target =
             Target { lines: &mut lines[..rows], scale: (leaf.scale * times) as f32, add };
-        if !grid::fill(self.lanes, leaf, &self.block, &mut target) {
-            let sampler =
-                BlockSampler { lanes: self.lanes, leaf, block: &self.block, inputs, rows, target };
+        if !grid::fill(self.lanes, leaf, &self.block, &mut target, self.workspace) {
+            let sampler = BlockSampler {
+                lanes: self.lanes,
+                leaf,
+                block: &self.block,
+                inputs,
+                rows,
+                target,
+                workspace: self.workspace,
+            };
             match sampler.coherent_fade() {
                 Some(fade) => coherent::fill(sampler, fade),
                 None => basis::values(self.lanes, leaf, sampler),
@@ -110,11 +119,11 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         lanes.enter(
             #[inline(always)]
             || {
-                let mut locator = Locator::new(leaf, &block);
+                let mut locator = Locator::new(leaf, &block, &mut self.workspace.rulers);
                 for row in 0..block.rows {
                     let plane =
                         |reg: Reg, plane: usize| &inputs[(reg * (1 + G) + plane) * rows + row];
-                    locator.seek(row, |reg| plane(reg, 0));
+                    locator.seek(lanes, row, |reg| plane(reg, 0));
                     each_vector!(L, block.width, |x| {
                         let jet = basis::jet(lanes, leaf, locator.at(lanes, dimensions, x), order);
                         // How the position on the lattice moves with each axis of the gradient.
@@ -152,7 +161,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
     fn fractal(&mut self, fractal: &Fractal, out: Reg) {
         // Plain fBm needs no pass of its own: each octave's kernel adds to the total.
         if let (0, Some(leaves)) = (G, fractal.as_sum()) {
-            for (index, (leaf, weight)) in leaves.into_iter().enumerate() {
+            for (index, (leaf, weight)) in leaves.enumerate() {
                 self.values(leaf, out, weight, index > 0);
             }
             return;

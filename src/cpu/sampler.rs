@@ -1,11 +1,14 @@
 //! Applies a kernel to every sample of a block, whatever their positions.
 
+use bytemuck::{Pod, Zeroable};
+
 use super::basis::Sampler;
 use super::basis::interpolation::Side;
-use super::block::{Block, Line, Target, WIDTH, each_vector};
+use super::block::{Block, BlockDomain, Line, Target, WIDTH, each_vector};
 use super::lanes::{F, Lanes};
 use super::lattice::{ANY, LatticeLanes, Position};
 use super::locate::Locator;
+use super::workspace::Workspace;
 use crate::graph::basis::interpolation::Fade;
 use crate::plan::Leaf;
 
@@ -17,21 +20,55 @@ pub(super) struct BlockSampler<'a, L> {
     pub inputs: &'a [Line],
     pub rows: usize,
     pub target: Target<'a>,
+    pub workspace: &'a mut Workspace,
+}
+
+/// The [`Side`]s of a row of samples along one axis.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(super) struct Sides {
+    terms: [[u32; WIDTH]; 2],
+    inside: [f32; WIDTH],
+    weight: [f32; WIDTH],
+}
+
+impl Sides {
+    #[inline(always)]
+    fn store<L: Lanes>(&mut self, x: usize, side: Side<L>) {
+        side.terms[0].store(&mut self.terms[0], x);
+        side.terms[1].store(&mut self.terms[1], x);
+        side.inside.store(&mut self.inside, x);
+        side.weight.store(&mut self.weight, x);
+    }
+
+    #[inline(always)]
+    fn load<L: Lanes>(&self, lanes: L, x: usize) -> Side<L> {
+        Side {
+            terms: [lanes.uints(&self.terms[0], x), lanes.uints(&self.terms[1], x)],
+            inside: lanes.floats(&self.inside, x),
+            weight: lanes.floats(&self.weight, x),
+        }
+    }
 }
 
 impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
     type Output = ();
 
+    #[inline(always)]
+    fn is_scattered(&self) -> bool {
+        matches!(self.block.domain, BlockDomain::Points { .. })
+    }
+
     #[inline(never)]
     fn sample<const D: usize>(self, kernel: impl Fn(Position<L>) -> F<L>) {
-        let Self { lanes, leaf, block, inputs, rows, mut target } = self;
+        let Self { lanes, leaf, block, inputs, rows, mut target, workspace } = self;
         lanes.enter(
             #[inline(always)]
             move || {
                 let dimensions = if D == ANY { leaf.dimensions } else { D };
-                let mut locator = Locator::new(leaf, block);
+                let mut locator = Locator::new(leaf, block, &mut workspace.rulers);
                 for row in 0..block.rows {
-                    locator.seek(row, |reg| &inputs[reg * rows + row]);
+                    locator.seek(lanes, row, |reg| &inputs[reg * rows + row]);
                     each_vector!(L, block.width, |x| target.put(
                         row,
                         x,
@@ -51,32 +88,41 @@ impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
         curve: Fade,
         kernel: impl Fn([Side<L>; 4]) -> F<L>,
     ) {
-        let Self { lanes, leaf, block, inputs, rows, mut target } = self;
+        let Self { lanes, leaf, block, inputs, rows, mut target, workspace } = self;
         lanes.enter(
             #[inline(always)]
             move || {
-                let mut locator = Locator::new(leaf, block);
-                let blank = Side {
-                    terms: [lanes.uint(0); 2],
-                    inside: lanes.float(0.0),
-                    weight: lanes.float(0.0),
-                };
-                let mut sides: Vec<[Side<L>; 4]> = vec![[blank; 4]; WIDTH / L::COUNT];
-                let sides = &mut sides[..WIDTH / L::COUNT];
+                let mut locator = Locator::new(leaf, block, &mut workspace.rulers);
+                let sides = &mut workspace.sides;
                 for row in 0..block.rows {
-                    locator.seek(row, |reg| &inputs[reg * rows + row]);
+                    locator.seek(lanes, row, |reg| &inputs[reg * rows + row]);
                     for axis in 0..lattice.dimensions() {
-                        each_vector!(L, block.width, |x| {
-                            let (cell, inside) = locator.along(lanes, axis, x);
-                            sides[x / L::COUNT][axis] =
-                                Side::new(lattice, axis, cell, inside, curve);
-                        });
+                        macro_rules! measure {
+                            ($curve:expr) => {
+                                each_vector!(L, block.width, |x| {
+                                    let (cell, inside) = locator.along(lanes, axis, x);
+                                    sides[axis]
+                                        .store(x, Side::new(lattice, axis, cell, inside, $curve));
+                                })
+                            };
+                        }
+                        // The usual curve gets a loop with no branch.
+                        if curve == Fade::Quintic {
+                            measure!(Fade::Quintic)
+                        } else {
+                            measure!(curve)
+                        }
                     }
-                    each_vector!(L, block.width, |x| target.put(
-                        row,
-                        x,
-                        kernel(sides[x / L::COUNT])
-                    ));
+                    each_vector!(L, block.width, |x| {
+                        let [a, b, c, d] = &*sides;
+                        let sides = [
+                            a.load(lanes, x),
+                            b.load(lanes, x),
+                            c.load(lanes, x),
+                            d.load(lanes, x),
+                        ];
+                        target.put(row, x, kernel(sides))
+                    });
                 }
             },
         );

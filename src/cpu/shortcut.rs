@@ -50,7 +50,7 @@ struct Octaves {
 
 impl Shortcut {
     pub fn new(plan: &Plan) -> Option<Self> {
-        let leaves = plan.as_sum()?;
+        let leaves: Vec<_> = plan.as_sum()?.collect();
         let first = leaves[0].0;
         let dimensions = plan.dimensions;
         let path = fast_path(first)?;

@@ -39,6 +39,13 @@ impl Fixed {
         [96, 64, 32].map(|shift| (self.0 >> shift) as u32)
     }
 
+    /// The whole cells, then the fraction's first three digits of 24 bits.
+    #[inline]
+    pub fn digits(self) -> [u32; 4] {
+        let digit = |shift: u32| (self.0 >> shift) as u32 & 0xFF_FFFF;
+        [(self.0 >> 96) as u32, digit(72), digit(48), digit(24)]
+    }
+
     /// The top 64 bits: a cell and a fraction of 32 bits each.
     #[inline]
     pub fn high(self) -> u64 {
@@ -83,5 +90,30 @@ impl Placement {
     #[inline]
     pub fn at(&self, index: [u32; 3], k: usize) -> Fixed {
         (0..3).fold(self.start[k], |sum, axis| sum.plus(self.strides[axis][k].times(index[axis])))
+    }
+}
+
+/// Evenly spaced positions along one axis of a lattice.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Ray {
+    pub start: Fixed,
+    pub stride: Fixed,
+}
+
+impl Ray {
+    /// One axis of the [`Placement`] of an aligned map, from the sample `first` on that axis.
+    #[inline(always)]
+    pub fn aligned(
+        map: &Map,
+        (origin, steps): &([f64; 4], [f64; 3]),
+        axis: usize,
+        first: u32,
+    ) -> Self {
+        let scale = map.linear[axis][axis];
+        let cells = scale * steps.get(axis).unwrap_or(&0.0);
+        let corner = Fixed::new(map.constant[axis]).plus(Fixed::new(scale * origin[axis]));
+        // With nothing below its digits, those alone give every position exactly.
+        let stride = Fixed(Fixed::new(cells).0 & !0xFF_FFFF);
+        Self { start: corner.plus(Fixed::new(cells / 2.0)).plus(stride.times(first)), stride }
     }
 }

@@ -11,6 +11,7 @@ mod leaf;
 mod lower;
 mod sources;
 
+use std::iter::once;
 use std::sync::Arc;
 
 use crate::error::{Result, brief, refuse};
@@ -20,7 +21,7 @@ use crate::graph::{Id, Scene};
 use crate::lattice::Tile;
 use crate::range::Range;
 use crate::region::{Projection, Region};
-pub(crate) use fixed::{Fixed, Placement};
+pub(crate) use fixed::{Fixed, Placement, Ray};
 pub(crate) use frame::Map;
 pub(crate) use leaf::{Cells, Kernel, Leaf, Parts};
 
@@ -126,13 +127,12 @@ pub(crate) struct Octave {
 
 impl Fractal {
     /// The leaves and their weights, if it is plain fBm of one.
-    pub fn as_sum(&self) -> Option<Vec<(&Leaf, f64)>> {
-        let octaves = self.octaves.iter().map(|octave| {
-            let leaf =
-                octave.only_leaf().filter(|_| self.model == Model::Fbm && octave.filler == 0.0)?;
-            Some((leaf, octave.weight * octave.kept * self.amplitude))
+    pub fn as_sum(&self) -> Option<impl Iterator<Item = (&Leaf, f64)> + Clone> {
+        let is_plain = |octave: &Octave| octave.only_leaf().is_some() && octave.filler == 0.0;
+        let terms = self.octaves.iter().filter_map(|octave| {
+            Some((octave.only_leaf()?, octave.weight * octave.kept * self.amplitude))
         });
-        octaves.collect()
+        (self.model == Model::Fbm && self.octaves.iter().all(is_plain)).then_some(terms)
     }
 }
 
@@ -152,22 +152,27 @@ impl Plan {
     }
 
     /// The leaves and their weights, if the plan is one leaf or plain fBm of one, and no more.
-    pub fn as_sum(&self) -> Option<Vec<(&Leaf, f64)>> {
+    #[inline]
+    pub fn as_sum(&self) -> Option<impl Iterator<Item = (&Leaf, f64)> + Clone> {
+        use rayon::iter::Either::{Left, Right};
         match (&self.steps[..], self.outputs.len()) {
-            ([Step { action: Action::Leaf(leaf), .. }], 1) => Some(vec![(leaf, 1.0)]),
-            ([Step { action: Action::Fractal(fractal), .. }], 1) => fractal.as_sum(),
+            ([Step { action: Action::Leaf(leaf), .. }], 1) => Some(Left(once((&**leaf, 1.0)))),
+            ([Step { action: Action::Fractal(fractal), .. }], 1) => fractal.as_sum().map(Right),
             _ => None,
         }
     }
 
     /// The point moved into the first period, on the axes that have one.
-    pub fn wrapped(&self, mut point: [f64; 4]) -> [f64; 4] {
-        for (coordinate, period) in point.iter_mut().zip(self.period) {
-            if period > 0.0 {
-                *coordinate %= period;
-            }
+    #[inline]
+    pub fn wrapped(&self, point: [f64; 4]) -> [f64; 4] {
+        // A call, as a compiler would otherwise take every remainder and then choose.
+        #[inline(never)]
+        fn wrap(point: [f64; 4], period: [f64; 4]) -> [f64; 4] {
+            std::array::from_fn(|axis| {
+                if period[axis] > 0.0 { point[axis] % period[axis] } else { point[axis] }
+            })
         }
-        point
+        if self.period == [0.0; 4] { point } else { wrap(point, self.period) }
     }
 
     /// The largest coordinate up to which [`Self::check_reach`] passes anywhere.

@@ -2,7 +2,7 @@
 //!
 //! Integer files are scaled by this, so every number here is part of the pictures.
 
-use crate::cpu::{Simd, Task};
+use crate::cpu::{Points, Simd, Task};
 use crate::graph::{Op, Scene};
 use crate::lattice::{draw, uniform};
 use crate::plan::{Plan, Planes};
@@ -35,7 +35,11 @@ pub(super) fn ranges(scene: &Scene, plan: &Plan) -> Vec<Range> {
     let points: Vec<f64> =
         (0..PROBES as usize).flat_map(|index| probe(index).into_iter().take(dimensions)).collect();
     let mut values = vec![0.0; PROBES as usize * channels];
-    Task { plan, planes: Planes::Values, simd: Simd::best() }.sample(&points, 0.0, &mut values);
+    Task { plan, planes: Planes::Values, simd: Simd::best() }.sample_in_parallel(
+        Points::Interleaved(&points),
+        0.0,
+        &mut values,
+    );
 
     let range = |channel: usize| {
         // The fast path only finds the extremes. The reference values them, which no processor's

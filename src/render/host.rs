@@ -17,8 +17,7 @@ impl Renderer {
     /// The samples in a band: enough rows for whole blocks on every thread, but few enough to
     /// stay in cache and to show progress.
     pub(super) fn host_band_size(&self, sweep: &Sweep, window: Window) -> u64 {
-        let roomy = (self.install(rayon::current_num_threads) as u64 * (1 << 18))
-            .max(32 * u64::from(window.size[0]));
+        let roomy = (self.thread_count() as u64 * (1 << 18)).max(32 * u64::from(window.size[0]));
         let work = if matches!(self.backend, Backend::Cpu) { 1 << 27 } else { 1 << 20 };
         roomy
             .min((32 << 20) / sweep.finish.widest(sweep.plane_count()) as u64)
@@ -92,7 +91,11 @@ impl Renderer {
                     planes: sweep.planes,
                     simd: self.simd,
                 };
-                self.install(|| task.render(region, window, sweep.tile_size, out));
+                if self.has_one_thread() && sweep.tile_size.is_none() {
+                    task.fill(region, window, out);
+                } else {
+                    self.install(|| task.fill_in_parallel(region, window, sweep.tile_size, out));
+                }
             }
             Source::Map(map) => {
                 let Store::Host(heights) = &map.store else { refuse!("the map is on a GPU") };

@@ -12,13 +12,19 @@ use std::sync::Arc;
 pub use picture::{Band, Picture};
 use source::{Source, Sweep};
 
-use crate::cpu::Simd;
+use crate::cpu::{Points, Simd, Task};
 use crate::error::{Error, Result, refuse};
 use crate::gpu::Gpu;
 use crate::plan::{Planes, View};
 use crate::post::finish::Finish;
 use crate::program::Program;
 use crate::region::{Region, Window};
+
+/// Up to so many samples, `cpu` works on the calling thread. A game has threads of its own for its
+/// chunks, and waking another takes longer than many a chunk.
+const CHUNK: usize = 1 << 17;
+/// The same for the values at scattered points, which cost more.
+const FEW_POINTS: usize = 1 << 13;
 
 /// Computes noise on one back end, and blocks until it is done. Clones are cheap.
 ///
@@ -165,11 +171,24 @@ impl Renderer {
     }
 
     /// The same, into a buffer of exactly the right length.
+    ///
+    /// On `cpu`, a chunk of up to 131,072 samples is computed on the calling thread, and after
+    /// that thread's first it allocates nothing. Many threads may share a renderer and a program.
     pub fn render_into(&self, program: &Program, region: &Region, out: &mut [f32]) -> Result<()> {
-        program.plan_over(region)?;
-        let source = Source::Noise(program.clone(), region.clone());
+        let plan = program.plan_over(region)?;
         let whole = Window::whole(region.size());
         check_length(out, whole.samples().saturating_mul(program.channels() as u64))?;
+        let is_plain = self.watcher.is_none() && self.tile_size.is_none();
+        if matches!(self.backend, Backend::Cpu) && is_plain && whole.samples() <= CHUNK as u64 {
+            Task { plan: &plan, planes: Planes::Values, simd: self.simd }.fill(region, whole, out);
+            return Ok(());
+        }
+        self.render_in_pieces(program, region, out)
+    }
+
+    fn render_in_pieces(&self, program: &Program, region: &Region, out: &mut [f32]) -> Result<()> {
+        let source = Source::Noise(program.clone(), region.clone());
+        let whole = Window::whole(region.size());
         let sweep = self.sweep_of(&source, Planes::Values, Finish::Planes);
         if self.as_gpu().is_none() && self.watcher.is_none() {
             return self.host_planes(&sweep, whole, out);
@@ -198,6 +217,48 @@ impl Renderer {
         self.at_points(program, Planes::Values, points, out)
     }
 
+    /// The same for `f32` coordinates with a slice for each axis: `[&xs, &ys]` in 2D. The values are
+    /// those that the same coordinates give as `f64`.
+    ///
+    /// ```
+    /// use noisewright::{Noise, Renderer};
+    ///
+    /// let program = Noise::perlin().compile(2)?;
+    /// let mut heights = [0.0; 3];
+    /// Renderer::cpu().sample_axes_into(&program, &[&[0.1, 0.2, 0.3], &[5.0, 5.0, -3.0]], &mut heights)?;
+    /// # Ok::<(), noisewright::Error>(())
+    /// ```
+    pub fn sample_axes_into(
+        &self,
+        program: &Program,
+        axes: &[&[f32]],
+        out: &mut [f32],
+    ) -> Result<()> {
+        if axes.len() != program.dimensions() {
+            refuse!(
+                "the points have {} axes, but the noise is {}D",
+                axes.len(),
+                program.dimensions()
+            );
+        }
+        let count = axes[0].len();
+        if let Some(axis) = axes.iter().position(|axis| axis.len() != count) {
+            let name = format!("the length of the {} axis", &"xyzw"[axis..=axis]);
+            return Err(Error::invalid(name, axes[axis].len(), format!("{count}, as for x")));
+        }
+        check_length(out, (count * program.channels()) as u64)?;
+        let by_axis =
+            Points::ByAxis(std::array::from_fn(|axis| *axes.get(axis).unwrap_or(&&[][..])));
+        let is_cpu = matches!(self.backend, Backend::Cpu);
+        if is_cpu && self.on_cpu(program, Planes::Values, by_axis, out)? {
+            return Ok(());
+        }
+        let points: Vec<f64> = (0..count)
+            .flat_map(|index| axes.iter().map(move |axis| f64::from(axis[index])))
+            .collect();
+        if is_cpu { program.check_points(&points) } else { self.sample_into(program, &points, out) }
+    }
+
     /// For each point, the value and then its exact derivative along each axis.
     pub fn gradients(&self, program: &Program, points: &[f64]) -> Result<Vec<f32>> {
         if program.channels() > 1 {
@@ -222,8 +283,7 @@ impl Renderer {
             (program.count_points(points)? * planes.count(plan.outputs.len())) as u64,
         )?;
         if matches!(self.backend, Backend::Cpu) {
-            let task = crate::cpu::Task { plan: &plan, planes, simd: self.simd };
-            let all_near = self.install(|| task.sample(points, program.safe_radius(), out));
+            let all_near = self.on_cpu(program, planes, Points::Interleaved(points), out)?;
             return if all_near { Ok(()) } else { program.check_points(points) };
         }
         program.check_points(points)?;
@@ -232,6 +292,35 @@ impl Renderer {
             None => host::reference_points(program, planes, points, out),
         }
         Ok(())
+    }
+
+    /// Samples points on `cpu`, and says whether all are so near that they need no other check.
+    fn on_cpu(
+        &self,
+        program: &Program,
+        planes: Planes,
+        points: Points,
+        out: &mut [f32],
+    ) -> Result<bool> {
+        let plan = program.plan(View::default())?;
+        let task = Task { plan: &plan, planes, simd: self.simd };
+        let radius = program.safe_radius();
+        Ok(if out.len() <= FEW_POINTS || self.has_one_thread() {
+            task.sample(points, radius, out)
+        } else {
+            self.install(|| task.sample_in_parallel(points, radius, out))
+        })
+    }
+
+    fn thread_count(&self) -> usize {
+        self.pool
+            .as_ref()
+            .map_or_else(rayon::current_num_threads, |pool| pool.current_num_threads())
+    }
+
+    /// If so, the calling thread may as well be that one.
+    fn has_one_thread(&self) -> bool {
+        self.thread_count() == 1
     }
 
     /// Runs `work` where rayon will find the right pool.
@@ -307,7 +396,7 @@ fn check_length(out: &[f32], needed: u64) -> Result<()> {
 /// The back end, and its adapter or its instruction set and threads.
 impl std::fmt::Display for Renderer {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match (&self.backend, self.install(rayon::current_num_threads)) {
+        match (&self.backend, self.thread_count()) {
             (Backend::Reference, _) => write!(f, "reference"),
             (Backend::Cpu, 1) => write!(f, "cpu ({}, 1 thread)", self.simd),
             (Backend::Cpu, threads) => write!(f, "cpu ({}, {threads} threads)", self.simd),

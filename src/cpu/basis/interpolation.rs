@@ -118,6 +118,15 @@ impl Weighting<'_> {
         }
     }
 
+    /// What the points' weights add up to. A spline's are divided by its overshoot.
+    #[inline(always)]
+    pub fn total(self) -> f32 {
+        match self {
+            Self::Fade(_) => 1.0,
+            Self::Spline(cubics) => cubics.iter().map(|cubic| cubic[0]).sum(),
+        }
+    }
+
     /// Each point's weight, with its first and second derivatives.
     #[inline(always)]
     pub fn weights<L: Lanes>(self, t: F<L>) -> [[F<L>; 3]; 4] {

@@ -97,6 +97,12 @@ impl<L: Lanes> Jet<L> {
 pub(super) trait Sampler<L: Lanes>: Sized {
     type Output;
 
+    /// Whether the lanes of a vector are unrelated, so that they seldom agree to skip work.
+    #[inline(always)]
+    fn is_scattered(&self) -> bool {
+        false
+    }
+
     /// `D` is as for [`LatticeLanes`].
     fn sample<const D: usize>(self, kernel: impl Fn(Position<L>) -> F<L>) -> Self::Output;
 

@@ -6,19 +6,26 @@ pub(in crate::cpu) mod search;
 
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
 use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position, draw, signed_value, specialty};
+use crate::cpu::lattice::{ANY, LatticeLanes, Position, draw, draw_all, signed_value, specialty};
 use crate::cpu::metric::finish;
 use crate::graph::Metric;
 use crate::graph::basis::worley::{Outcome, Worley};
 use crate::plan::Leaf;
 use border::worley_edge_jet;
 use ranked::{Ranked, nearest_points, worley_sum_jet};
-use search::{FAR, Scatter, search};
+use search::{FAR, Scatter, feature_point, feature_steps, search};
 
 impl CpuBasis for Worley {
     #[inline(always)]
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
+        let is_scattered = self.is_plain() && sampler.is_scattered() && L::COUNT > 1;
         match specialty(leaf) {
+            2 if is_scattered => {
+                sample_with!(sampler, lanes, leaf, 2, |lattice, at| scattered_f1(lattice, at, self))
+            }
+            3 if is_scattered => {
+                sample_with!(sampler, lanes, leaf, 3, |lattice, at| scattered_f1(lattice, at, self))
+            }
             2 if self.is_plain() => {
                 sample_with!(sampler, lanes, leaf, 2, |lattice, at| worley_f1(lattice, at, self))
             }
@@ -73,6 +80,55 @@ fn worley_f1<L: Lanes, const D: usize>(
         },
     );
     finish(worley.metric, nearest)
+}
+
+/// The same in 2D or 3D, for lanes that would each lead a search elsewhere. It measures all of the
+/// 3^D cells around with no branch, and searches only if a further point could be nearer.
+#[inline(always)]
+fn scattered_f1<L: Lanes, const D: usize>(
+    lattice: LatticeLanes<L, D>,
+    at: Position<L>,
+    worley: &Worley,
+) -> F<L> {
+    let jitter = worley.jitter as f32;
+    // For each axis and each of its three cells: the term, and the offset to a point with no bits.
+    let mut terms = [[at.cell[0]; 3]; 3];
+    let mut offsets = [[at.inside[0]; 3]; 3];
+    let mut off_center = lattice.lanes.float(0.0);
+    for axis in 0..D {
+        let least = feature_point(lattice.lanes.uint(0), axis, D, jitter) - at.inside[axis];
+        for cell in 0..3 {
+            terms[axis][cell] = lattice.term(axis, at.cell[axis] + (cell as u32).wrapping_sub(1));
+            offsets[axis][cell] = least + (cell as f32 - 1.0);
+        }
+        off_center = off_center.max((at.inside[axis] - 0.5).abs());
+    }
+    let mut nearest = lattice.lanes.float(FAR);
+    for z in 0..if D > 2 { 3 } else { 1 } {
+        // A plane takes each step together, which gives the processor nine chains to work on.
+        let mut bits = [terms[0]; 3];
+        for y in 0..3 {
+            for x in 0..3 {
+                bits[y][x] = lattice.join([terms[0][x], terms[1][y], terms[2][z], terms[2][z]]);
+            }
+        }
+        draw_all(bits.as_flattened_mut(), 0);
+        for y in 0..3 {
+            for x in 0..3 {
+                let mut length = lattice.lanes.float(0.0);
+                for axis in 0..D {
+                    let (steps, unit) = feature_steps(bits[y][x], axis, D, jitter);
+                    let side = steps.mul_add(unit, offsets[axis][[x, y, z][axis]]);
+                    length = side.mul_add(side, length);
+                }
+                nearest = nearest.shorter(length);
+            }
+        }
+    }
+    let clear = -off_center + (2.0 - 0.5 * jitter);
+    let in_doubt = (clear * clear).less(nearest);
+    let nearest = finish(worley.metric, nearest);
+    if in_doubt.any() { in_doubt.select(worley_f1(lattice, at, worley), nearest) } else { nearest }
 }
 
 /// The nearest point's random value.

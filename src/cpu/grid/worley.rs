@@ -1,13 +1,18 @@
 //! Worley's F1 on a grid: feature points are found once per block, and each small patch of
 //! samples measures only the few that could be its nearest.
+//!
+//! A point is dropped only if another is nearer to every spot of the patch, so F1 is exact.
+
+use bytemuck::{Pod, Zeroable};
 
 use super::Patch;
 use crate::cpu::basis::worley::search::feature_point;
 use crate::cpu::block::{HEIGHT, Target, WIDTH};
-use crate::cpu::lanes::{Lanes, Scalar};
-use crate::cpu::lattice::{ANY, LatticeLanes, draw};
+use crate::cpu::lanes::{F, Lanes, MOST};
+use crate::cpu::lattice::{ANY, LatticeLanes, draw, specialty};
 use crate::cpu::locate::split;
 use crate::cpu::metric::finish;
+use crate::graph::Metric;
 use crate::graph::basis::worley::Worley;
 use crate::plan::Leaf;
 
@@ -15,64 +20,68 @@ use crate::plan::Leaf;
 const MAX_STEP: f64 = 1.0 / 10.0;
 /// The side of a patch, in samples: a multiple of every vector's width.
 const SIDE: usize = 16;
-/// The most cells in a row that a block can reach, rounded up to whole vectors.
-const ROW: usize = 32;
+/// The rows that keep their nearest distances in registers at once.
+const RUN: usize = 8;
+/// Room for every cell that a block can reach, 18 x 9 x 5 x 5, and for a vector beyond.
+const CELLS: usize = 4096;
 
-/// A feature point: x and y in cells from the block's first cell, and its squared distance from
-/// the block's plane.
-type Feature = [f32; 3];
+/// The lowest and highest x, then y, of some samples, in cells from the block's first cell.
+type Area = [[f32; 2]; 2];
+
+/// Feature points: x and y as in an [`Area`], and the squared distance from the block's plane.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct List([[f32; CELLS]; 3]);
+
+/// The points around a block, those that could matter to it, and those that could to a patch.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(in crate::cpu) struct Features([List; 3]);
 
 pub(super) fn fill<L: Lanes>(
     lanes: L,
-    leaf: &Leaf,
-    worley: &Worley,
+    (leaf, worley): (&Leaf, &Worley),
     patch: &Patch,
     target: &mut Target,
+    Features([all, near, candidates]): &mut Features,
 ) -> bool {
     let steps = [patch.steps[0][0], patch.steps[1][1]];
     if steps.iter().any(|step| step.abs() > MAX_STEP) {
         return false;
     }
     let start = patch.start.map(|position| split(position.high()));
-    let coordinate =
-        |axis: usize, index: usize| (f64::from(start[axis].1) + steps[axis] * index as f64) as f32;
-    let span = |axis: usize, first: usize, count: usize| {
-        let ends = [coordinate(axis, first), coordinate(axis, first + count - 1)];
-        [ends[0].min(ends[1]), ends[0].max(ends[1])]
-    };
-    let whole = [
-        span(0, 0, patch.width.next_multiple_of(SIDE)),
-        span(1, 0, patch.rows.next_multiple_of(SIDE)),
-    ];
-
     lanes.enter(
         #[inline(always)]
-        || {
-            let features = features(lanes, leaf, worley.jitter as f32, start, whole);
+        move || {
             let mut xs = [0.0; WIDTH];
             let mut ys = [0.0; HEIGHT];
-            xs.iter_mut().enumerate().for_each(|(index, x)| *x = coordinate(0, index));
-            ys.iter_mut().enumerate().for_each(|(index, y)| *y = coordinate(1, index));
-            let mut column = Vec::new();
-            let mut candidates = Vec::new();
-            for left in (0..patch.width).step_by(SIDE) {
-                prune(&features, [span(0, left, SIDE), whole[1]], &mut column);
-                for top in (0..patch.rows).step_by(SIDE) {
-                    prune(&column, [span(0, left, SIDE), span(1, top, SIDE)], &mut candidates);
-                    for x in (left..left + SIDE).step_by(L::COUNT) {
-                        for first in (top..patch.rows.min(top + SIDE)).step_by(8) {
-                            let mut nearest = [lanes.float(f32::MAX); 8];
-                            for &[px, py, depth] in &candidates {
-                                let across = lanes.floats(&xs, x) - px;
-                                let partial = across.mul_add(across, depth);
-                                for (nearest, &y) in nearest.iter_mut().zip(&ys[first..first + 8]) {
-                                    let down = lanes.float(y) - py;
-                                    *nearest = nearest.min(down.mul_add(down, partial));
-                                }
-                            }
-                            for row in first..patch.rows.min(first + 8) {
-                                target.put(row, x, finish(worley.metric, nearest[row - first]));
-                            }
+            let width = patch.width.next_multiple_of(SIDE).min(WIDTH);
+            for (axis, line) in [&mut xs[..width], &mut ys].into_iter().enumerate() {
+                for index in 0..line.len() {
+                    line[index] =
+                        (f64::from(start[axis].1) + steps[axis] * f64::from(index as i32)) as f32;
+                }
+            }
+            let whole = [ends(&xs[..patch.width]), ends(&ys[..patch.rows])];
+            let jitter = worley.jitter as f32;
+            let count = match specialty(leaf) {
+                2 => all.find(LatticeLanes::<L, 2>::new(lanes, leaf), jitter, start, whole),
+                3 => all.find(LatticeLanes::<L, 3>::new(lanes, leaf), jitter, start, whole),
+                _ => all.find(LatticeLanes::<L, ANY>::new(lanes, leaf), jitter, start, whole),
+            };
+            let count = all.prune(lanes, count, whole, near);
+            near.seal(count);
+            for top in (0..patch.rows).step_by(SIDE) {
+                let bottom = patch.rows.min(top + SIDE);
+                for left in (0..patch.width).step_by(SIDE) {
+                    let right = patch.width.min(left + SIDE);
+                    let area = [ends(&xs[left..right]), ends(&ys[top..bottom])];
+                    let count = near.prune(lanes, count, area, candidates);
+                    for x in (left..right).step_by(L::COUNT) {
+                        for first in (top..bottom).step_by(RUN) {
+                            let nearest =
+                                candidates.nearest(count, lanes.floats(&xs, x), &ys[first..]);
+                            put(nearest, worley.metric, [x, first], target);
                         }
                     }
                 }
@@ -82,82 +91,136 @@ pub(super) fn fill<L: Lanes>(
     true
 }
 
-/// Every point that could be nearest to a spot in `area`. A spot's own cell has a point within
-/// sqrt(D), which is at most 2.
 #[inline(always)]
-fn features<L: Lanes>(
-    lanes: L,
-    leaf: &Leaf,
-    jitter: f32,
-    start: [(u32, f32); 4],
-    area: [[f32; 2]; 2],
-) -> Vec<Feature> {
-    let lattice = LatticeLanes::<L, ANY>::new(lanes, leaf);
-    let dimensions = leaf.dimensions;
-    let reach = (dimensions as f32).sqrt();
-    let spans = [area[0], area[1], [start[2].1; 2], [start[3].1; 2]];
-    let [xs, ys, zs, ws] = [0, 1, 2, 3].map(|axis| match axis < dimensions {
-        true => {
-            (spans[axis][0] - reach).floor() as i32..(spans[axis][1] + reach).floor() as i32 + 1
-        }
-        false => 0..1,
-    });
-    let columns: [u32; ROW] = std::array::from_fn(|index| (xs.start + index as i32) as u32);
-    let mut features = Vec::with_capacity(xs.len() * ys.len() * zs.len() * ws.len());
-    for (w, z) in ws.flat_map(|w| zs.clone().map(move |z| (w, z))) {
-        for y in ys.clone() {
-            let mut found = [[0.0; ROW]; 3];
-            for first in (0..xs.len()).step_by(L::COUNT) {
-                let offset = [
-                    lanes.uints(&columns, first),
-                    lanes.uint(y as u32),
-                    lanes.uint(z as u32),
-                    lanes.uint(w as u32),
-                ];
-                let cell = [
-                    offset[0] + start[0].0,
-                    offset[1] + start[1].0,
-                    offset[2] + start[2].0,
-                    offset[3] + start[3].0,
-                ];
-                let bits = draw(lattice.cell_bits(cell), 0);
-                let mut depth = lanes.float(0.0);
-                for axis in 0..dimensions {
-                    let position =
-                        offset[axis].signed() + feature_point(bits, axis, dimensions, jitter);
-                    if axis < 2 {
-                        position.store(&mut found[axis], first);
-                    } else {
-                        depth = (position - start[axis].1).mul_add(position - start[axis].1, depth);
-                    }
-                }
-                depth.store(&mut found[2], first);
-            }
-            features.extend(
-                (0..xs.len()).map(|index| [found[0][index], found[1][index], found[2][index]]),
-            );
-        }
-    }
-    features
+fn ends(line: &[f32]) -> [f32; 2] {
+    let [first, last] = [line[0], line[line.len() - 1]];
+    if first < last { [first, last] } else { [last, first] }
 }
 
-/// Keeps the points that could be nearest to a spot in `area`: those whose least distance to it
-/// is within some point's greatest.
 #[inline(always)]
-fn prune(features: &[Feature], area: [[f32; 2]; 2], kept: &mut Vec<Feature>) {
-    let squared = |feature: &Feature, outwards: f32| {
-        let side = |axis: usize| {
+fn put<L: Lanes>(nearest: [F<L>; RUN], metric: Metric, [x, top]: [usize; 2], target: &mut Target) {
+    // Rows beyond the block's last are written too, where the register has them.
+    let Target { ref mut lines, scale, add } = *target;
+    if let Some(lines) = lines[top..].first_chunk_mut::<RUN>() {
+        let mut target = Target { lines, scale, add };
+        for row in 0..RUN {
+            target.put(row, x, finish(metric, nearest[row]));
+        }
+    } else {
+        for row in top..target.lines.len() {
+            target.put(row, x, finish(metric, nearest[row - top]));
+        }
+    }
+}
+
+impl List {
+    /// Lists every point that could be nearest to a spot in `area`, and counts them. A spot's own
+    /// cell has a point within sqrt(D).
+    #[inline(always)]
+    fn find<L: Lanes, const D: usize>(
+        &mut self,
+        lattice: LatticeLanes<L, D>,
+        jitter: f32,
+        start: [(u32, f32); 4],
+        area: Area,
+    ) -> usize {
+        let lanes = lattice.lanes;
+        let dimensions = lattice.dimensions();
+        let reach = (dimensions as f32).sqrt();
+        let spans = [area[0], area[1], [start[2].1; 2], [start[3].1; 2]];
+        let mut first = [0; 4];
+        let mut counts = [1; 4];
+        for axis in 0..dimensions {
+            first[axis] = (spans[axis][0] - reach).floor() as i32;
+            counts[axis] = (spans[axis][1] + reach).floor() as i32 + 1 - first[axis];
+        }
+        // The cells are numbered along x, then y and so on, which fills every vector.
+        let count = counts.iter().product::<i32>() as usize;
+        for at in (0..count).step_by(L::COUNT) {
+            let mut rest = lanes.counting(at).signed();
+            let mut offset = [rest; 4];
+            let mut cell = [lanes.uint(0); 4];
+            for axis in 0..dimensions {
+                let side = counts[axis] as f32;
+                let later = rest.mul_add(1.0 / side, 0.5 / side).floor();
+                offset[axis] = later.mul_add(-side, rest) + first[axis] as f32;
+                cell[axis] = offset[axis].whole() + start[axis].0;
+                rest = later;
+            }
+            let bits = draw(lattice.cell_bits(cell), 0);
+            let mut depth = lanes.float(0.0);
+            for axis in 0..dimensions {
+                let position = offset[axis] + feature_point(bits, axis, dimensions, jitter);
+                if axis < 2 {
+                    position.store(&mut self.0[axis], at);
+                } else {
+                    depth = (position - start[axis].1).mul_add(position - start[axis].1, depth);
+                }
+            }
+            // Lanes beyond the count repeat the first cells, which does no harm.
+            depth.store(&mut self.0[2], at);
+        }
+        count
+    }
+
+    /// Fills up the last vector with points that are too far to matter.
+    #[inline(always)]
+    fn seal(&mut self, count: usize) {
+        self.0[2][count..][..MOST].fill(1e9);
+    }
+
+    /// The squared distances to `area` of the points from `at`. `outwards` is 1 for its furthest
+    /// spot, and -1 for its nearest.
+    #[inline(always)]
+    fn distances<L: Lanes>(&self, lanes: L, at: usize, area: Area, outwards: f32) -> F<L> {
+        let mut squared = lanes.floats(&self.0[2], at);
+        for axis in 0..2 {
             let [low, high] = area[axis];
-            let side =
-                Scalar.float((feature[axis] - 0.5 * (low + high)).abs() + outwards * (high - low));
-            side.max(0.0).get()
-        };
-        side(0) * side(0) + side(1) * side(1) + feature[2]
-    };
-    // The bits of positive floats are ordered as the floats are, and their minimum vectorises.
-    let limit =
-        f32::from_bits(features.iter().map(|it| squared(it, 0.5).to_bits()).min().unwrap_or(0));
-    kept.clear();
-    // The margin covers rounding, so that the result never depends on how a block is cut.
-    kept.extend(features.iter().filter(|it| squared(it, -0.5) <= limit + 1e-4));
+            let from_middle = (lanes.floats(&self.0[axis], at) - 0.5 * (low + high)).abs();
+            let side = (from_middle + 0.5 * outwards * (high - low)).max(0.0);
+            squared = side.mul_add(side, squared);
+        }
+        squared
+    }
+
+    /// Keeps the points whose least distance to `area` is within some point's greatest.
+    #[inline(always)]
+    fn prune<L: Lanes>(&self, lanes: L, count: usize, area: Area, kept: &mut Self) -> usize {
+        let mut limit = lanes.float(f32::MAX);
+        for at in (0..count).step_by(L::COUNT) {
+            limit = limit.shorter(self.distances(lanes, at, area, 1.0));
+        }
+        // The margin covers rounding, so that the result never depends on how a block is cut.
+        let limit = limit.least() + 1e-4;
+        let mut length = 0;
+        for at in (0..count).step_by(L::COUNT) {
+            let mut marks = self.distances(lanes, at, area, -1.0).less(limit).marks();
+            while marks != 0 {
+                let index = at + marks.trailing_zeros() as usize;
+                marks &= marks - 1;
+                for part in 0..3 {
+                    kept.0[part][length] = self.0[part][index];
+                }
+                length += 1;
+            }
+        }
+        length
+    }
+
+    /// The squared distance to the nearest point, at some columns of the first rows of `ys`.
+    #[inline(always)]
+    fn nearest<L: Lanes>(&self, count: usize, xs: F<L>, ys: &[f32]) -> [F<L>; RUN] {
+        let lanes = xs.1;
+        let ys = &ys[..RUN];
+        let mut nearest = [lanes.float(f32::MAX); RUN];
+        for index in 0..count.min(CELLS) {
+            let across = xs - self.0[0][index];
+            let partial = across.mul_add(across, self.0[2][index]);
+            for row in 0..RUN {
+                let down = lanes.float(ys[row]) - self.0[1][index];
+                nearest[row] = nearest[row].shorter(down.mul_add(down, partial));
+            }
+        }
+        nearest
+    }
 }

@@ -103,8 +103,19 @@ pub(crate) fn feature_point<L: Lanes>(
     dimensions: usize,
     jitter: f32,
 ) -> F<L> {
+    let (steps, unit) = feature_steps(bits, axis, dimensions, jitter);
+    steps.mul_add(unit, 0.5 - 0.5 * jitter + 0.5 * unit)
+}
+
+/// How many steps that is beyond the lowest place for a point, and the length of a step.
+#[inline(always)]
+pub(super) fn feature_steps<L: Lanes>(
+    bits: U<L>,
+    axis: usize,
+    dimensions: usize,
+    jitter: f32,
+) -> (F<L>, f32) {
     let width = 32 / dimensions as u32;
-    let unit = jitter / (1 << width) as f32;
-    let part = (bits >> (axis as u32 * width)) & ((1 << width) - 1);
-    part.signed().mul_add(unit, 0.5 - 0.5 * jitter + 0.5 * unit)
+    let steps = (bits >> (axis as u32 * width)) & ((1 << width) - 1);
+    (steps.signed(), jitter / (1 << width) as f32)
 }

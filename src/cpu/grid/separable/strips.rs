@@ -1,0 +1,198 @@
+//! The samples between the same planes of the lattice, blended along z and then y.
+//!
+//! Between two lattice rows, a column of samples is a first term plus up to three more, each times
+//! a weight that depends only on the row. A strip of columns keeps those in registers on its way
+//! down. Each of them is in turn such a sum, with weights that depend only on the slice.
+
+use std::ops::Range;
+
+use super::axis::{Axis, Span, terms, weighted};
+use super::planes::parts;
+use crate::cpu::lanes::{F, Lanes};
+
+/// Where a brick's samples go.
+pub(in crate::cpu) struct Canvas<'a> {
+    /// Whole rows, from the brick's first.
+    pub values: &'a mut [f32],
+    /// The floats from one row to the next, and from one slice to the next.
+    pub pitch: [usize; 2],
+    /// The brick's first column, and how many it may write. If that is short of whole vectors,
+    /// the last vector overlaps the one before it.
+    pub left: usize,
+    pub width: usize,
+    pub paint: Paint<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::cpu) enum Paint<'a> {
+    /// Writes the samples. Splines and wavelets are clamped to plus and minus this. The others
+    /// need no clamp: see [`super::window`].
+    Set(f32),
+    /// Adds them to what is there. The canvas must be whole vectors wide.
+    Add,
+    /// As `Set`, for their sum with these, which are rows of whole vectors with this pitch.
+    Finish(&'a [f32], [usize; 2], f32),
+}
+
+/// Slices between the same planes.
+pub(super) struct Slab<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bool> {
+    /// The planes, and where each starts. With no depth, there is only the first.
+    pub planes: &'a [f32],
+    pub starts: [usize; TAPS],
+    pub down: &'a Axis,
+    pub deep: &'a Axis,
+    pub slices: Range<usize>,
+    /// The slices of the canvas before these.
+    pub painted: usize,
+    /// What wavelet noise still has to be multiplied by.
+    pub scale: f32,
+}
+
+impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLOPED, DEEP> {
+    /// The terms after the first.
+    const WEIGHTED: usize = if SLOPED { 3 } else { TAPS - 1 };
+
+    #[inline(always)]
+    pub fn paint<L: Lanes>(&self, lanes: L, canvas: &mut Canvas) {
+        // Each way of painting gets loops of its own, with no branch inside.
+        match canvas.paint {
+            Paint::Set(bound) => self.strips(lanes, canvas, Paint::Set(bound)),
+            Paint::Add => self.strips(lanes, canvas, Paint::Add),
+            Paint::Finish(earlier, pitch, bound) => {
+                self.strips(lanes, canvas, Paint::Finish(earlier, pitch, bound))
+            }
+        }
+    }
+
+    /// Two vectors' terms fill half of sixteen registers, and share each row's weights.
+    #[inline(always)]
+    fn strips<L: Lanes>(&self, lanes: L, canvas: &mut Canvas, paint: Paint) {
+        for &span in self.down.spans() {
+            let mut x = 0;
+            while x + 2 * L::COUNT <= canvas.width {
+                self.strip::<L, 2>(lanes, span, x, canvas, paint);
+                x += 2 * L::COUNT;
+            }
+            while x < canvas.width {
+                self.strip::<L, 1>(lanes, span, x, canvas, paint);
+                x += L::COUNT;
+            }
+        }
+    }
+
+    /// For each term along y of the vector of columns at `x`, its own terms along z.
+    #[inline(always)]
+    fn terms<L: Lanes>(&self, lanes: L, span: Span, x: usize) -> [[F<L>; 4]; 4] {
+        let parts = parts(SLOPED, DEEP);
+        let at = (x * self.down.points().len() + span.point * L::COUNT) * parts;
+        let zero = lanes.float(0.0);
+        let mut heights = [[zero; TAPS]; 4];
+        let mut slopes = heights;
+        for z in 0..if DEEP { TAPS } else { 1 } {
+            let rows = &self.planes[self.starts[z] + at..][..TAPS * parts * L::COUNT];
+            let mut own = [[zero; TAPS]; 3];
+            for part in 0..parts {
+                for y in 0..TAPS {
+                    own[part][y] = lanes.floats(rows, (y * parts + part) * L::COUNT);
+                }
+            }
+            let height = terms(own[0], SLOPED.then_some(own[1]));
+            let slope = terms(own[2], None);
+            for term in 0..4 {
+                heights[term][z] = height[term];
+                slopes[term][z] = slope[term];
+            }
+        }
+        let mut all = [[zero; 4]; 4];
+        for term in 0..4 {
+            all[term] = terms(heights[term], Self::is_sloped_in_z(term).then_some(slopes[term]));
+        }
+        all
+    }
+
+    /// The last two terms are slopes in y, which have no slope in z.
+    #[inline(always)]
+    fn is_sloped_in_z(term: usize) -> bool {
+        SLOPED && term < 2
+    }
+
+    /// Paints `N` vectors of columns from `x`, down the span in every slice.
+    #[inline(always)]
+    fn strip<L: Lanes, const N: usize>(
+        &self,
+        lanes: L,
+        span: Span,
+        x: usize,
+        canvas: &mut Canvas,
+        paint: Paint,
+    ) {
+        let mut all = [self.terms(lanes, span, x); N];
+        for vector in 1..N {
+            all[vector] = self.terms(lanes, span, x + vector * L::COUNT);
+        }
+        let [a, b, c] = &self.down.weights;
+        let Span { first, count, .. } = span;
+        let weights = [&a[first..][..count], &b[first..][..count], &c[first..][..count]];
+        let left = canvas.left + x.min(canvas.width - N * L::COUNT);
+        for (slice, index) in self.slices.clone().zip(self.painted..) {
+            let mut terms = [all[0][0]; N];
+            for vector in 0..N {
+                for term in 0..4 {
+                    let count = if !DEEP {
+                        0
+                    } else if Self::is_sloped_in_z(term) {
+                        3
+                    } else {
+                        TAPS - 1
+                    };
+                    terms[vector][term] =
+                        weighted(all[vector][term], self.deep.weights_of(slice), count);
+                }
+            }
+            let pitch = canvas.pitch;
+            let mut rest = &mut canvas.values[index * pitch[1] + span.first * pitch[0]..];
+            let (mut earlier, earlier_pitch): (&[f32], usize) = match paint {
+                Paint::Finish(earlier, pitch, _) => {
+                    (&earlier[index * pitch[1] + span.first * pitch[0]..], pitch[0])
+                }
+                Paint::Set(_) | Paint::Add => (&[], 0),
+            };
+            for row in 0..count {
+                let (out, before);
+                (out, rest) = rest.split_at_mut(pitch[0]);
+                (before, earlier) = earlier.split_at(earlier_pitch);
+                let out = &mut out[left..][..N * L::COUNT];
+                let weights = [weights[0][row], weights[1][row], weights[2][row]];
+                for vector in 0..N {
+                    let at = vector * L::COUNT;
+                    let before = match paint {
+                        Paint::Set(_) => None,
+                        Paint::Add => Some(lanes.floats(out, at)),
+                        Paint::Finish(..) => Some(lanes.floats(&before[x..][..N * L::COUNT], at)),
+                    };
+
+                    let value = self.sample(terms[vector], weights, before);
+                    match paint {
+                        Paint::Set(bound) | Paint::Finish(.., bound) if TAPS > 2 => {
+                            value.clamp(-bound, bound)
+                        }
+                        _ => value,
+                    }
+                    .store(out, at);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn sample<L: Lanes>(&self, terms: [F<L>; 4], weights: [f32; 3], before: Option<F<L>>) -> F<L> {
+        let mut value = weighted(terms, weights, Self::WEIGHTED);
+        if TAPS == 3 {
+            value = value.clamp(-1.0, 1.0) * self.scale;
+        }
+        match before {
+            Some(before) => value + before,
+            None => value,
+        }
+    }
+}

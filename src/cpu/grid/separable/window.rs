@@ -1,0 +1,162 @@
+//! One separable leaf, or plain fBm of one, written straight to the caller's buffer.
+//!
+//! A clamp would cost as much as the rest of a sample, so value and Perlin noise have none. They
+//! keep clear of their bounds by more than rounding can add: value noise limits its lattice points,
+//! and Perlin noise is divided by a little more than its peak.
+
+use smallvec::SmallVec;
+
+use super::{Brick, Canvas, Layer, Paint, TOGETHER, fill};
+use crate::cpu::basis::{FastPath, fast_path};
+use crate::cpu::block::{WIDTH, copy_clamped};
+use crate::cpu::lanes::{Lanes, Scalar};
+use crate::cpu::workspace::Workspace;
+use crate::graph::basis::interpolation::Fade;
+use crate::plan::Leaf;
+use crate::region::Window;
+
+/// Below this, a bound is so near to the smallest `f32` that rounding could cross it anywhere.
+const TINY: f32 = 1e-30;
+
+/// Fills `out` with a window of the weighted sum of some leaves, within plus and minus `bound`.
+#[inline]
+pub(in crate::cpu) fn fill_sum<'a, L: Lanes>(
+    lanes: L,
+    leaves: impl Iterator<Item = (&'a Leaf, f64)>,
+    (grid, window): (&([f64; 4], [f64; 3]), Window),
+    bound: f32,
+    Workspace { aside, separable: tables, .. }: &mut Workspace,
+    out: &mut [f32],
+) {
+    let mut layers: SmallVec<[Layer; 32]> = SmallVec::new();
+    for (leaf, weight) in leaves {
+        layers.push(Layer { leaf, scale: (leaf.scale * weight) as f32 });
+    }
+    let [width, height, depth] = window.size.map(|side| side as usize);
+    let is_aside = width < L::COUNT || bound < TINY || may_touch_bounds(layers[0].leaf);
+    // A sum's slice should fit the first-level cache. One layer only writes, so it may be larger.
+    let [usual, most] = if layers.len() > 1 { [64, 96] } else { [WIDTH; 2] };
+    let slices = if is_aside || layers.len() > TOGETHER { 1 } else { WIDTH };
+    for (z, slices) in cuts(depth, slices, slices) {
+        for (y, rows) in cuts(height, usual, most) {
+            for (x, columns) in cuts(width, usual, most) {
+                // A last brick that would be under a vector wide overlaps the one before it.
+                let left = x.min(width.saturating_sub(L::COUNT));
+                let columns = columns.max(L::COUNT);
+                let start = [0, 1, 2].map(|axis| window.start[axis] + [left, y, z][axis] as u32);
+                let brick = Brick {
+                    grid,
+                    window: Window::new(start, [columns, rows, slices].map(|it| it as u32)),
+                };
+                let out = &mut out[(z * height + y) * width..];
+                let paint = Paint::Set(bound);
+                let mut canvas = if is_aside {
+                    aside.resize(WIDTH * WIDTH, 0.0);
+                    Canvas { values: aside, pitch: [WIDTH, 0], left: 0, width: columns, paint }
+                } else {
+                    Canvas {
+                        values: out,
+                        pitch: [width, width * height],
+                        left,
+                        width: columns,
+                        paint,
+                    }
+                };
+                fill(lanes, &layers, &brick, &mut canvas, tables);
+                for row in 0..if is_aside { rows } else { 0 } {
+                    let out = &mut out[row * width + left..][..columns.min(width)];
+                    copy_clamped(Scalar, &aside[row * WIDTH..], [-bound, bound], out);
+                }
+            }
+        }
+    }
+}
+
+/// Truncated Perlin noise is divided by its very peak.
+fn may_touch_bounds(leaf: &Leaf) -> bool {
+    matches!(
+        fast_path(leaf),
+        Some(FastPath::Perlin(Fade::Truncated) | FastPath::Improved(Fade::Truncated))
+    )
+}
+
+/// The start and length of each piece of a side. The last may be longer than the others, as a
+/// sliver would cost nearly as much as a whole piece.
+#[inline]
+fn cuts(side: usize, usual: usize, most: usize) -> impl Iterator<Item = (usize, usize)> {
+    let mut done = 0;
+    std::iter::from_fn(move || {
+        let length = if side - done <= most { side - done } else { usual };
+        done += length;
+        (length > 0).then_some((done - length, length))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cpu::Simd;
+    use crate::cpu::fade::fade;
+    use crate::cpu::level::with_lanes;
+    use crate::graph::basis::Definition;
+    use crate::graph::basis::perlin::Perlin;
+
+    const CURVES: [Fade; 4] = [Fade::Linear, Fade::Cubic, Fade::Quintic, Fade::Cosine];
+
+    /// Value noise keeps 1.5e-5 clear of 1. Each of four axes may overshoot by twice this.
+    #[test]
+    fn no_weight_overshoots_by_much() {
+        for (simd, curve) in Simd::available().into_iter().flat_map(|it| CURVES.map(|c| (it, c))) {
+            for step in (0..1 << 17).chain((1 << 24) - (1 << 17)..1 << 24) {
+                let t = step as f32 / (1 << 24) as f32;
+                let weight = with_lanes!(simd, lanes =>
+                    lanes.enter(#[inline(always)] || fade(curve, lanes.float(t))[0].least()));
+                assert!((weight - 0.5).abs() <= 0.5 + 1.3e-6, "{simd}, {curve:?}: {weight} at {t}");
+            }
+        }
+    }
+
+    /// The highest that Perlin noise can be at a place in a cell, with every gradient at its best.
+    fn highest(curve: Fade, place: &[f64]) -> f64 {
+        let corner = |corner: usize| {
+            let is_far = |axis: usize| corner >> axis & 1 == 1;
+            let mut weight = 1.0;
+            let mut offsets = Vec::new();
+            for (axis, &t) in place.iter().enumerate() {
+                let far = f64::from(fade(curve, Scalar.float(t as f32))[0].get());
+                weight *= if is_far(axis) { far } else { 1.0 - far };
+                offsets.push(if is_far(axis) { 1.0 - t } else { t });
+            }
+            offsets.sort_by(f64::total_cmp);
+            weight * if let [x, y] = offsets[..] { x.hypot(y) } else { offsets[1..].iter().sum() }
+        };
+        (0..1 << place.len()).map(corner).sum()
+    }
+
+    #[test]
+    fn perlin_noise_keeps_clear_of_its_bounds() {
+        for (fade, dimensions) in CURVES.into_iter().flat_map(|it| [2, 3, 4].map(|n| (it, n))) {
+            let mut peak: f64 = 0.0;
+            // Climbs from each point of a coarse grid over half the cell, which is symmetric.
+            for start in 0..3usize.pow(dimensions) {
+                let part = |axis: u32| 0.2 + 0.14 * (start / 3usize.pow(axis) % 3) as f64;
+                let mut place: Vec<f64> = (0..dimensions).map(part).collect();
+                for turn in 0..40 * place.len() {
+                    let stride = 0.1 * 0.85f64.powi((turn / place.len()) as i32);
+                    for stride in [stride, -stride] {
+                        let mut moved = place.clone();
+                        moved[turn % place.len()] += stride;
+                        if highest(fade, &moved) > highest(fade, &place) {
+                            place = moved;
+                        }
+                    }
+                }
+                peak = peak.max(highest(fade, &place));
+            }
+            let divisor = Perlin { fade, is_classic: false }.peak(dimensions as usize);
+            // Summing 32 octaves rounds by under 2e-6, and one octave by under 1e-6.
+            let margin = divisor / peak - 1.0;
+            assert!((4e-6..1e-4).contains(&margin), "{fade:?} in {dimensions}D: {margin}");
+        }
+    }
+}

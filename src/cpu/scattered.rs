@@ -1,0 +1,138 @@
+//! A plan at scattered points, on the calling thread.
+
+use std::cell::RefCell;
+
+use super::Task;
+use super::block::{Block, BlockDomain, PointRow, WIDTH};
+use super::lanes::{Lanes, MOST};
+use super::level::with_lanes;
+use super::task::Delivery;
+
+/// The most rows of points in a block. With their registers, they fit the first-level cache.
+const ROWS: usize = 4;
+
+thread_local! {
+    static COORDINATES: RefCell<Vec<PointRow>> = RefCell::new(vec![[[0.0; WIDTH]; 4]; ROWS]);
+}
+
+/// Points as a caller has them.
+#[derive(Clone, Copy)]
+pub(crate) enum Points<'a> {
+    /// Each point's coordinates, one after another.
+    Interleaved(&'a [f64]),
+    /// Each axis's coordinates. Those that the noise lacks are empty.
+    ByAxis([&'a [f32]; 4]),
+}
+
+impl Points<'_> {
+    /// Those after the first `count`.
+    pub(super) fn skip(self, count: usize, dimensions: usize) -> Self {
+        match self {
+            Self::Interleaved(points) => Self::Interleaved(&points[count * dimensions..]),
+            Self::ByAxis(axes) => Self::ByAxis(axes.map(|axis| axis.get(count..).unwrap_or(&[]))),
+        }
+    }
+
+    /// Copies the first `count` into rows. No magnitude is beyond the result, unless that is NaN.
+    #[inline(always)]
+    fn gather<L: Lanes>(
+        self,
+        lanes: L,
+        count: usize,
+        dimensions: usize,
+        rows: &mut [PointRow],
+    ) -> f64 {
+        match self {
+            Self::Interleaved(points) => {
+                let points = &points[..dimensions * count];
+                match dimensions {
+                    2 => by_axis::<2>(points, rows),
+                    3 => by_axis::<3>(points, rows),
+                    _ => by_axis::<4>(points, rows),
+                }
+                let high_word = bytemuck::cast(0x7FFF_FFFF_0000_0000_u64);
+                let highest = highest(lanes, bytemuck::cast_slice(points), high_word);
+                f64::from_bits(u64::from(highest) << 32 | u64::from(u32::MAX))
+            }
+            Self::ByAxis(axes) => {
+                let mut furthest = 0;
+                for axis in 0..dimensions {
+                    let coordinates = &axes[axis][..count];
+                    furthest = furthest.max(highest(
+                        lanes,
+                        bytemuck::cast_slice(coordinates),
+                        [0x7FFF_FFFF; 2],
+                    ));
+                    for (row, from) in rows.iter_mut().zip(coordinates.chunks(WIDTH)) {
+                        for (to, &coordinate) in row[axis].iter_mut().zip(from) {
+                            *to = coordinate.into();
+                        }
+                    }
+                }
+                f32::from_bits(furthest).into()
+            }
+        }
+    }
+}
+
+impl Task<'_> {
+    /// Fills `out` with the samples at the first of `points`. Returns whether every coordinate is
+    /// within `radius`, which costs less here than in a pass of its own.
+    pub fn sample(self, points: Points, radius: f64, out: &mut [f32]) -> bool {
+        let dimensions = self.plan.dimensions;
+        let batch = WIDTH * self.rows().min(ROWS);
+        let mut all_near = true;
+        COORDINATES.with_borrow_mut(|rows| {
+            for (index, out) in out.chunks_mut(batch * self.count()).enumerate() {
+                let samples = out.len() / self.count();
+                let points = points.skip(index * batch, dimensions);
+                let furthest = with_lanes!(self.simd, lanes =>
+                    lanes.enter(#[inline(always)] || points.gather(lanes, samples, dimensions, rows)));
+all_near &= furthest <= radius;
+                for (axis, &period) in self.plan.period.iter().enumerate().filter(|it| *it.1 > 0.0) {
+                    rows.iter_mut().flat_map(|row| &mut row[axis]).for_each(|at| *at %= period);
+                }
+                let block = Block {
+                    domain: BlockDomain::Points { rows, furthest },
+                    width: samples.min(WIDTH),
+                    rows: samples.div_ceil(WIDTH),
+                };
+                let delivery = Delivery { skipped: [0, 0], out, pitch: WIDTH * self.count() };
+                self.block(block, &|_, _| [[0.0; 3]; 3], delivery);
+            }
+            // Kernels read whole vectors and any axis, so nothing may be left that is not a number.
+            if !all_near {
+                rows.fill([[0.0; WIDTH]; 4]);
+            }
+        });
+        all_near
+    }
+}
+
+/// Sorts points into rows of each axis.
+#[inline(always)]
+fn by_axis<const D: usize>(points: &[f64], rows: &mut [PointRow]) {
+    for (row, points) in rows.iter_mut().zip(points.as_chunks::<D>().0.chunks(WIDTH)) {
+        for index in 0..points.len().min(WIDTH) {
+            for axis in 0..D {
+                row[axis][index] = points[index][axis];
+            }
+        }
+    }
+}
+
+/// The highest of some words, of which the even and the odd ones have a mask each. Magnitudes are
+/// ordered as their bits are, with NaN above all.
+#[inline(always)]
+fn highest<L: Lanes>(lanes: L, words: &[u32], masks: [u32; 2]) -> u32 {
+    let all_masks: [u32; MOST] = std::array::from_fn(|index| masks[index % 2]);
+    let (groups, rest) = words.as_chunks::<MOST>();
+    let mut highest = lanes.uint(0);
+    for group in groups {
+        for vector in 0..MOST / L::COUNT {
+            let at = vector * L::COUNT;
+            highest = highest.max(lanes.uints(group, at) & lanes.uints(&all_masks, at));
+        }
+    }
+    rest.iter().zip(all_masks).fold(highest.most(), |most, (word, mask)| most.max(word & mask))
+}

@@ -1,0 +1,158 @@
+//! A plan over a window of a region, on the calling thread.
+
+use super::Simd;
+use super::block::{Block, BlockDomain, HEIGHT, Line, Registers, WIDTH, copy_clamped};
+use super::grid::separable;
+use super::lanes::{Lanes, Scalar};
+use super::level::with_lanes;
+use super::machine::Machine;
+use super::workspace::{Workspace, with_workspace};
+use crate::plan::{Leaf, Placement, Plan, Planes};
+use crate::region::{Region, Window};
+
+/// A plan, and what is wanted of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub plan: &'a Plan,
+    pub planes: Planes,
+    pub simd: Simd,
+}
+
+/// Where a block's samples go.
+pub(super) struct Delivery<'a> {
+    /// The block's first column and row that are wanted.
+    pub skipped: [usize; 2],
+    /// From that sample's first plane on. It may end within the last row.
+    pub out: &'a mut [f32],
+    /// The floats from one row to the next.
+    pub pitch: usize,
+}
+
+impl<'a> Task<'a> {
+    /// Fills `out` with the window's samples. Once a thread has run a plan, this allocates nothing.
+    pub fn fill(self, region: &Region, window: Window, out: &mut [f32]) {
+        let grid = Placement::grid(self.plan, region);
+        if let Some(leaves) = self.separable_sum() {
+            let bound = self.plan.bounds[0].magnitude() as f32;
+            return with_workspace(|workspace, _| {
+                with_lanes!(self.simd, lanes =>
+                    separable::fill_sum(lanes, leaves, (&grid, window), bound, workspace, out))
+            });
+        }
+        let [width, height, _] = window.size.map(|side| side as usize);
+        let grain = [WIDTH as u32, self.rows() as u32, 1];
+        for part in window.pieces(grain) {
+            let anchor = [0, 1, 2].map(|axis| part.start[axis] / grain[axis] * grain[axis]);
+            let skipped = [0, 1].map(|axis| (part.start[axis] - anchor[axis]) as usize);
+            let block = Block {
+                domain: BlockDomain::Grid { grid, anchor },
+                width: skipped[0] + part.size[0] as usize,
+                rows: skipped[1] + part.size[1] as usize,
+            };
+            let frame = |row: usize, x: usize| {
+                region.frame([anchor[0] + x as u32, anchor[1] + row as u32, anchor[2]])
+            };
+            let [x, y, z] = [0, 1, 2].map(|axis| (part.start[axis] - window.start[axis]) as usize);
+            let out = &mut out[((z * height + y) * width + x) * self.count()..];
+            self.block(block, &frame, Delivery { skipped, out, pitch: width * self.count() });
+        }
+    }
+
+    /// The plan's leaves and their weights, if they are so quick that registers would show.
+    #[inline]
+    pub(super) fn separable_sum(self) -> Option<impl Iterator<Item = (&'a Leaf, f64)> + Clone> {
+        let leaves = self.plan.as_sum().filter(|_| self.planes == Planes::Values)?;
+        separable::suits(leaves.clone().next()?.0).then_some(leaves)
+    }
+
+    /// The floats that are written for each sample.
+    pub(super) fn count(self) -> usize {
+        self.planes.count(self.plan.outputs.len())
+    }
+
+    /// The values that a register holds for each sample.
+    fn depth(self) -> usize {
+        if self.planes == Planes::Values { 1 } else { 5 }
+    }
+
+    /// The rows of a block: fewer when there are many registers, to keep them in cache.
+    pub(super) fn rows(self) -> usize {
+        1 << (1024 / (self.plan.registers * self.depth())).clamp(1, HEIGHT).ilog2()
+    }
+
+    /// Runs one block. `frame` gives the direction and tangents of a sample on a sphere.
+    pub(super) fn block(
+        self,
+        block: Block,
+        frame: &dyn Fn(usize, usize) -> [[f64; 3]; 3],
+        mut delivery: Delivery,
+    ) {
+        let plan = self.plan;
+        let rows = self.rows();
+        let depth = self.depth();
+        with_workspace(|workspace, lines| {
+            lines.resize(lines.len().max(plan.registers * depth * rows), Line::ZERO);
+            if plan.view.offsets.is_some() {
+                lines[..plan.dimensions * depth * rows].fill(Line::ZERO);
+                for (row, x) in
+                    (0..block.rows).flat_map(|row| (0..block.width).map(move |x| (row, x)))
+                {
+                    for (plane, vector) in frame(row, x).into_iter().enumerate().take(depth) {
+                        (0..3).for_each(|axis| {
+                            lines[(axis * depth + plane) * rows + row].0[x] = vector[axis] as f32
+                        });
+                    }
+                }
+            }
+            with_lanes!(self.simd, lanes => match depth {
+                1 => run::<_, 0>(lanes, plan, block, Registers { lines, rows }, workspace),
+                _ => run::<_, 4>(lanes, plan, block, Registers { lines, rows }, workspace),
+            });
+            for plane in 0..self.count() {
+                let start =
+                    if depth == 1 { plan.outputs[plane] } else { plan.outputs[0] * depth + plane };
+                self.deliver(
+                    plane,
+                    &lines[start * rows..][..block.rows],
+                    block.width,
+                    &mut delivery,
+                );
+            }
+        });
+    }
+
+    /// Copies one plane into its place among the others. Values are clamped to their bounds, which
+    /// rounding could otherwise cross.
+    fn deliver(self, plane: usize, lines: &[Line], width: usize, delivery: &mut Delivery) {
+        let [low, high] = match (self.planes, plane) {
+            (Planes::Gradient(_), 1..) => [f32::MIN, f32::MAX],
+            _ => [self.plan.bounds[plane].low as f32, self.plan.bounds[plane].high as f32],
+        };
+        let count = self.count();
+        let Delivery { skipped: [left, top], ref mut out, pitch } = *delivery;
+        with_lanes!(self.simd, lanes => lanes.enter(#[inline(always)] move || {
+            for (row, line) in lines[top..].iter().enumerate() {
+                let out = &mut out[row * pitch..];
+                let length = out.len().min((width - left) * count);
+                if count == 1 {
+                    copy_clamped(lanes, &line.0[left..], [low, high], &mut out[..length]);
+                    continue;
+                }
+                for (pixel, &value) in out[..length].chunks_exact_mut(count).zip(&line.0[left..]) {
+                    pixel[plane] = Scalar.float(value).clamp(low, high).get();
+                }
+            }
+        }));
+    }
+}
+
+fn run<L: Lanes, const G: usize>(
+    lanes: L,
+    plan: &Plan,
+    block: Block,
+    registers: Registers<G>,
+    workspace: &mut Workspace,
+) {
+    let along_axes = plan.view.offsets.is_none();
+    Machine { lanes, block, registers, workspace, along_axes }.run(&plan.steps);
+}
