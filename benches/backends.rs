@@ -1,4 +1,4 @@
-//! The back ends against one another: threads on fBm, and cell updates in erosion.
+//! The back ends against one another: threads on fBm and on chunks, and cell updates in erosion.
 
 mod contest;
 mod setting;
@@ -31,6 +31,33 @@ fn threads(contest: &mut Contest) -> Result<()> {
             .collect::<Result<_>>()?;
         contest.row(&format!("threads on Perlin fBm{variant}"), setting.samples(), contenders);
     }
+    Ok(())
+}
+
+/// Chunks of one program, shared out among threads of the caller's own.
+fn workers(contest: &mut Contest) -> Result<()> {
+    const CHUNKS: u32 = 16_384;
+    let program = &Noise::perlin().frequency(1.0 / 237.0).fbm().octaves(5).compile(2)?;
+    let renderer = &Renderer::cpu();
+    let work = move |first: u32, workers: usize| {
+        let mut heights = vec![0.0; 64 * 64];
+        for chunk in (first..CHUNKS).step_by(workers) {
+            let region = Region::new(64, 64).step(1.0).origin([f64::from(chunk) * 64.0, -1237.0]);
+            renderer.render_into(program, &region, &mut heights).expect("it fits");
+        }
+    };
+    let contender = |(name, workers): (&'static str, u32)| -> Contender {
+        let run = move || {
+            std::thread::scope(|scope| {
+                for first in 0..workers {
+                    scope.spawn(move || work(first, workers as usize));
+                }
+            })
+        };
+        (name, Box::new(run))
+    };
+    let contenders = [("two workers", 2), ("one worker", 1)].map(contender).into();
+    contest.row("workers on 64x64 chunks", u64::from(CHUNKS) * 64 * 64, contenders);
     Ok(())
 }
 
@@ -74,5 +101,6 @@ fn erosion(contest: &mut Contest) -> Result<()> {
 fn main() -> Result<()> {
     let mut contest = Contest::from_arguments();
     threads(&mut contest)?;
+    workers(&mut contest)?;
     erosion(&mut contest)
 }

@@ -1,6 +1,6 @@
-//! A single-point sample allocates nothing. Counting needs a program of its own.
+//! What games call all the time allocates nothing. Counting needs a program of its own.
 
-use noisewright::{Noise, Recipe};
+use noisewright::{Noise, Recipe, Region, Renderer};
 
 #[test]
 fn a_single_point_allocates_nothing() {
@@ -14,4 +14,36 @@ fn a_single_point_allocates_nothing() {
         });
         assert_eq!(counted.count_total, 0);
     }
+}
+
+#[test]
+fn a_chunk_after_the_first_allocates_nothing_and_wakes_no_thread() {
+    let bases = ["white", "value", "perlin", "simplex", "wavelet", "worley"].map(Noise::of);
+    let perlin = Noise::perlin().frequency(3.0);
+    let others = [
+        perlin.clone().fbm().octaves(12),
+        perlin.clone().fbm().band_limit(true),
+        perlin.fbm().warp(0.3),
+    ];
+    let presets = Recipe::presets().map(|(name, _)| Recipe::preset(name).unwrap());
+    let cpu = Renderer::cpu();
+    for recipe in bases.into_iter().chain(others).map(Recipe::from).chain(presets) {
+        let program = recipe.compile(3).unwrap();
+        let mut values = vec![0.0; 33 * 33 * 5 * program.channels()];
+        let coordinates = [0.25; 300];
+        let mut chunks = |origin: f64| {
+            // Levels of detail take turns, and a band-limited noise has a plan for each.
+            for step in [0.003, 0.011, 0.09] {
+                let region = Region::volume(33, 33, 5).step(step).origin([origin, -origin, 0.4]);
+                cpu.render_into(&program, &region, &mut values).unwrap();
+            }
+            let out = &mut values[..300 * program.channels()];
+            cpu.sample_axes_into(&program, &[&coordinates[..]; 3], out).unwrap();
+        };
+        chunks(0.0);
+        let counted =
+            allocation_counter::measure(|| (1..9).for_each(|n| chunks(f64::from(n) * 0.37)));
+        assert_eq!(counted.count_total, 0, "{}", recipe.to_toml().unwrap());
+    }
+    assert!(rayon::ThreadPoolBuilder::new().build_global().is_ok(), "the threads were started");
 }

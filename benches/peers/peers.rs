@@ -102,7 +102,11 @@ fn scattered(
         });
     };
     let wide = |out: &mut [f32]| cpu.sample_into(&program, &points, out).expect("it fits");
-    for (kind, ours) in [("f64", filling("noisewright", POINTS, wide))] {
+    let narrow = |out: &mut [f32]| cpu.sample_axes_into(&program, &axes, out).expect("it fits");
+    for (kind, ours) in [
+        ("f32", filling("noisewright", POINTS, narrow)),
+        ("f64", filling("noisewright", POINTS, wide)),
+    ] {
         let contenders = vec![
             ours,
             filling("quick-noise", POINTS, |out| quick::points(workload, &axes, out)),

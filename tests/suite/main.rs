@@ -1,6 +1,7 @@
 //! Every test of the public interface, in one program so that each adapter is opened once.
 
 mod catalogue;
+mod chunks;
 mod command;
 mod common;
 mod definitions;
