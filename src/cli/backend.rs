@@ -7,7 +7,7 @@ use crate::bad;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Backend {
-    /// A hardware GPU, else cpu
+    /// A hardware GPU for a large job, else cpu
     Auto,
     /// Any adapter, software too
     Gpu,
@@ -38,7 +38,8 @@ pub struct BackendFlags {
 }
 
 impl BackendFlags {
-    pub fn open(&self) -> Result<Renderer> {
+    /// The back end for a job of this cost.
+    pub fn open(&self, cost: f64) -> Result<Renderer> {
         // Mistakes are found before any driver is loaded.
         self.tune(Renderer::cpu())?;
         self.tune(match (self.backend, self.adapter.as_deref()) {
@@ -47,7 +48,7 @@ impl BackendFlags {
             }
             (Backend::Cpu, _) => Renderer::cpu(),
             (Backend::Reference, _) => Renderer::reference(),
-            (Backend::Auto, None) => Renderer::auto(),
+            (Backend::Auto, None) => Renderer::auto_for(cost),
             (_, choice) => pollster::block_on(Gpu::find(choice))?.into(),
         })
     }
@@ -58,8 +59,9 @@ impl BackendFlags {
     }
 
     /// The back end in use, and why if it is not the first choice.
-    pub fn describe(&self, renderer: &Renderer) -> String {
+    pub fn describe(&self, renderer: &Renderer, cost: f64) -> String {
         match self.backend == Backend::Auto && renderer.as_gpu().is_none() {
+            true if cost <= Renderer::SMALL_JOB => format!("{renderer}, as the job is small"),
             true => format!("{renderer}, as no hardware GPU was found"),
             false => renderer.to_string(),
         }

@@ -231,7 +231,8 @@ impl OutputFlags {
                 .check_save(path, &plain)?;
         }
 
-        let renderer = backend.open()?;
+        // The cost is that of every shard together, so they all choose the same back end.
+        let renderer = backend.open(picture.cost())?;
         picture.notes().iter().filter(|_| !backend.quiet).for_each(|note| terminal::warn(note));
         let bar = terminal::bar(backend.quiet);
         let picture = picture.on(&terminal::supervise(renderer.clone(), bar.clone())?)?;
@@ -274,7 +275,7 @@ impl OutputFlags {
             terminal::say(&format!(
                 "{}: {what}, {}, {:.2} s",
                 name.display(),
-                backend.describe(&renderer),
+                backend.describe(&renderer, picture.cost()),
                 started.elapsed().as_secs_f64()
             ));
         }

@@ -119,7 +119,7 @@ impl Sample {
 
         let coordinates: Vec<f64> =
             points.iter().flat_map(|point| point.1.iter().copied()).collect();
-        let renderer = self.backend.open()?;
+        let renderer = self.backend.open(points.len() as f64 * program.cost())?;
         let values = if self.gradient {
             renderer.gradients(&program, &coordinates)
         } else {

@@ -85,6 +85,10 @@ impl From<Gpu> for Renderer {
 }
 
 impl Renderer {
+    /// The highest cost for which [`Self::auto_for`] looks for no GPU: 2^28, or 16 octaves of 2D
+    /// Perlin noise over 4096 x 4096. A few cores take some tenths of a second for it.
+    pub const SMALL_JOB: f64 = (1u32 << 28) as f64;
+
     /// A hardware GPU if there is one, else [`Self::cpu`].
     pub fn auto() -> Self {
         let adapters = pollster::block_on(Gpu::adapters());
@@ -94,6 +98,24 @@ impl Renderer {
         hardware
             .find_map(|it| pollster::block_on(Gpu::open(it, it.limits())).ok())
             .map_or_else(Self::cpu, Self::from)
+    }
+
+    /// [`Self::cpu`] for a job that would end before a device had opened and a kernel compiled, and
+    /// otherwise [`Self::auto`]. The choice follows from the cost alone, never from a clock.
+    ///
+    /// `cost` is a [`Picture::cost`], or a number of samples times their [`Program::cost`].
+    ///
+    /// ```
+    /// use noisewright::{Noise, Region, Renderer};
+    ///
+    /// let picture = Renderer::cpu().picture(Noise::perlin().fbm(), &Region::new(512, 512))?;
+    /// let renderer = Renderer::auto_for(picture.cost());
+    /// assert!(renderer.as_gpu().is_none());
+    /// let values = picture.on(&renderer)?.values()?;
+    /// # Ok::<(), noisewright::Error>(())
+    /// ```
+    pub fn auto_for(cost: f64) -> Self {
+        if cost <= Self::SMALL_JOB { Self::cpu() } else { Self::auto() }
     }
 
     /// The best adapter, even a software one. For another, convert a [`Gpu`].

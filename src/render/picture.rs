@@ -104,6 +104,15 @@ impl Picture {
         self.post.channels(self.source.outputs())
     }
 
+    /// Roughly the work for the whole picture, where a sample of 2D Perlin noise is 1.
+    pub fn cost(&self) -> f64 {
+        // Slopes take about four times as long as values, and erosion's update of a cell sixteen.
+        let sample = self.source.cost() * if self.post.needs_slopes() { 4.0 } else { 1.0 };
+        let land = super::terrain::land(&self.source, &self.post, Range::new(0.0, 1.0), None);
+        let updates: u64 = self.post.erosion.iter().map(|erosion| erosion.work(&land)).sum();
+        Window::whole(self.size()).samples() as f64 * sample + 16.0 * updates as f64
+    }
+
     /// See [`Program::notes`](crate::Program::notes).
     pub fn notes(&self) -> Vec<String> {
         if let Source::Noise(program, region) = &self.source {

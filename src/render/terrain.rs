@@ -20,6 +20,13 @@ use crate::range::Range;
 use crate::reference::erosion as reference;
 use crate::region::Window;
 
+/// What erosion needs to know of a source.
+pub(super) fn land(source: &Source, post: &Post, range: Range, sea: Option<f64>) -> Land {
+    let [width, height, _] = source.size();
+    let relief = source.relief(post);
+    Land { size: [width, height], step: source.step(), tiles: source.tiles(), range, relief, sea }
+}
+
 impl Renderer {
     /// Checks, before anything is allocated, that a source can be eroded.
     pub(super) fn check_erosion(&self, source: &Source, post: &Post) -> Result<()> {
@@ -55,14 +62,7 @@ impl Renderer {
         } else {
             Range::new(range.low, range.low + range.magnitude().max(1.0))
         };
-        let land = Land {
-            size: [width, height],
-            step: source.step(),
-            tiles: source.tiles(),
-            range,
-            relief: source.relief(post),
-            sea,
-        };
+        let land = land(source, post, range, sea);
         let tally = RefCell::new(
             self.tally(Stage::Eroding, post.erosion.iter().map(|it| it.work(&land)).sum())?,
         );

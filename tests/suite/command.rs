@@ -156,18 +156,16 @@ fn bad_input_is_one_line_and_no_file() {
 #[test]
 fn with_no_adapter_auto_falls_back_and_gpu_says_what_to_install() {
     let shell = Shell::new();
-    let run = |backend: &str| {
+    let run = |flags: &str| {
         let mut command = shell.command(env!("CARGO_BIN_EXE_noisewright"));
-        Outcome::of(
-            command
-                .env("WGPU_BACKEND", "noop")
-                .args(["render", "--size", "32", "-o", "a.png", "--backend", backend])
-                .spawn()
-                .unwrap(),
-        )
+        let command = command.env("WGPU_BACKEND", "noop").arg("render").args(flags.split(' '));
+        Outcome::of(command.spawn().unwrap())
     };
-    run("gpu").assert(1, "mesa-vulkan-drivers");
-    run("auto").assert(0, "no hardware GPU");
+    run("--size 32 -o a.png --backend gpu").assert(1, "mesa-vulkan-drivers");
+    run("--size 32 -o a.png").assert(0, "the job is small");
+    // One small tile of a large set goes where the whole set would.
+    run("--size 8192 --octaves 6 --split 128 --shard 1/4096 -o {x}_{y}.png")
+        .assert(0, "no hardware GPU");
 }
 
 #[test]
