@@ -237,7 +237,7 @@ impl OutputFlags {
         let bar = terminal::bar(backend.quiet);
         let picture = picture.on(&terminal::supervise(renderer.clone(), bar.clone())?)?;
         let files = if self.is_piped() {
-            picture.write(std::io::stdout(), &output).map(|()| 1)?
+            picture.write(terminal::binary_output(), &output).map(|()| 1)?
         } else {
             picture.save_with(&self.output, &output)?
         };

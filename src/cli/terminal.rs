@@ -17,6 +17,15 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
         .map_err(|error| Error::io("standard output", error))
 }
 
+/// Standard output, made ready for a great many bytes.
+pub fn binary_output() -> impl Write {
+    // With the usual 64 KiB, the two ends of a pipe spend their time waking each other. If this is
+    // no pipe, or the system refuses, nothing is lost.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::pipe::fcntl_setpipe_size(std::io::stdout(), 1 << 20);
+    std::io::stdout()
+}
+
 /// Text with its control characters spelled out, so that a name cannot break a line or drive the terminal.
 pub fn tame(text: &str) -> String {
     text.chars()
