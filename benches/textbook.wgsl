@@ -152,10 +152,8 @@ fn single(@builtin(global_invocation_id) id: vec3u) {
     results[(id.z * settings.side + id.y) * settings.side + id.x] = BASIS(position(id));
 }
 
-@compute @workgroup_size(16, 4)
-fn fbm(@builtin(global_invocation_id) id: vec3u) {
-    if any(id.xy >= vec2(settings.side)) { return; }
-    var p = position(id);
+fn octaves(start: vec3f) -> f32 {
+    var p = start;
     var sum = 0.0;
     var weight = 1.0;
     for (var octave = 0u; octave < settings.octaves; octave++) {
@@ -163,5 +161,27 @@ fn fbm(@builtin(global_invocation_id) id: vec3u) {
         p *= 2.0;
         weight *= 0.5;
     }
-    results[(id.z * settings.side + id.y) * settings.side + id.x] = sum;
+    return sum;
+}
+
+@compute @workgroup_size(16, 4)
+fn fbm(@builtin(global_invocation_id) id: vec3u) {
+    if any(id.xy >= vec2(settings.side)) { return; }
+    results[(id.z * settings.side + id.y) * settings.side + id.x] = octaves(position(id));
+}
+
+@compute @workgroup_size(16, 4)
+fn warped_2(@builtin(global_invocation_id) id: vec3u) {
+    if any(id.xy >= vec2(settings.side)) { return; }
+    let p = position(id);
+    let push = vec3(perlin_2(p + 17.0), perlin_2(p + 43.0), 0.0);
+    results[(id.z * settings.side + id.y) * settings.side + id.x] = octaves(p + 0.25 * push);
+}
+
+@compute @workgroup_size(16, 4)
+fn warped_3(@builtin(global_invocation_id) id: vec3u) {
+    if any(id.xy >= vec2(settings.side)) { return; }
+    let p = position(id);
+    let push = vec3(perlin_3(p + 17.0), perlin_3(p + 43.0), perlin_3(p + 71.0));
+    results[(id.z * settings.side + id.y) * settings.side + id.x] = octaves(p + 0.25 * push);
 }

@@ -29,31 +29,46 @@ impl Contest {
         ))
     }
 
-    /// Times contenders that each make `samples`. The table gives the first's speed over each other's.
-    pub fn row(&mut self, name: &str, samples: u64, mut contenders: Vec<Contender>) {
+    /// Times contenders that each make `samples`. The table gives million samples a second, and the
+    /// first's speed over each other's.
+    pub fn row(&mut self, name: &str, samples: u64, contenders: Vec<Contender>) {
+        self.race(name, samples, contenders, |seconds| format!("{:.1}", 1e-6 / seconds));
+    }
+
+    /// The same for contenders that each make some calls. The table gives the time for one.
+    #[allow(dead_code, reason = "each benchmark compiles this module, and one has such rows")]
+    pub fn row_of_calls(&mut self, name: &str, calls: u64, contenders: Vec<Contender>) {
+        self.race(name, calls, contenders, |seconds| {
+            format!("{:.1?}", Duration::from_secs_f64(seconds))
+        });
+    }
+
+    /// `figure` is given the seconds for one of `count`.
+    fn race(
+        &mut self,
+        name: &str,
+        count: u64,
+        mut contenders: Vec<Contender>,
+        figure: fn(f64) -> String,
+    ) {
         match self {
             Self::Criterion(criterion) => {
                 let mut group = criterion.benchmark_group(name);
-                group.throughput(Throughput::Elements(samples));
+                group.throughput(Throughput::Elements(count));
                 for (name, run) in &mut contenders {
                     group.bench_function(*name, |bencher| bencher.iter(&mut *run));
                 }
             }
             Self::Table(filter) if filter.split('|').any(|part| name.contains(part)) => {
-                let rates: Vec<f64> = medians(&mut contenders)
-                    .iter()
-                    .map(|seconds| samples as f64 / seconds / 1e6)
-                    .collect();
-                let others =
-                    contenders.iter().zip(&rates).skip(1).map(|(it, rate)| {
-                        format!(" | {} {rate:.1} ({:.2}x)", it.0, rates[0] / rate)
-                    });
-                println!(
-                    "{name} | {} {:.1}{}",
-                    contenders[0].0,
-                    rates[0],
-                    others.collect::<String>()
-                );
+                let times = medians(&mut contenders);
+                print!("{name}");
+                for (index, ((name, _), time)) in contenders.iter().zip(&times).enumerate() {
+                    print!(" | {name} {}", figure(time / count as f64));
+                    if index > 0 {
+                        print!(" ({:.2}x)", time / times[0]);
+                    }
+                }
+                println!();
             }
             Self::Table(_) => {}
         }
