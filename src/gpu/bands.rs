@@ -11,7 +11,7 @@ use crate::post::slopes::SlopeParameters;
 use crate::post::statistics::{BINS, RUN, Run, StatisticsParameters};
 use crate::program::Program;
 use crate::region::{Region, Window};
-use crate::wgsl::kernel::Domain;
+use crate::wgsl::coordinates::Domain;
 
 /// Where a stream's planes come from.
 #[derive(Clone, Copy)]

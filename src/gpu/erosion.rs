@@ -8,7 +8,7 @@ use crate::plan::Planes;
 use crate::post::erosion::passes::{ErosionParameters, Pass};
 use crate::program::Program;
 use crate::region::{Region, Window};
-use crate::wgsl::kernel::Domain;
+use crate::wgsl::coordinates::Domain;
 
 /// The maps that a step of hydraulic erosion reads and writes.
 const MAPS: u32 = 8;

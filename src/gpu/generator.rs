@@ -8,11 +8,16 @@ use super::version::mapped;
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Error, Result};
 use crate::lattice::Tile;
+use crate::plan::{Plan, Planes};
 use crate::shaders::Name;
+use crate::wgsl::coordinates::{Domain, DomainKind};
+use crate::wgsl::kernel::ComputeShader;
 use crate::wgsl::link::Linked;
 use crate::wgsl::module::Module;
+use crate::wgsl::params::Params;
 
-/// The most pipelines that are kept. An editor that changes a graph's shape all day makes many.
+/// The most pipelines that are kept, and the most kernels. An editor that changes a graph all day
+/// makes many.
 const MAX_PIPELINES: usize = 256;
 
 /// Records noise into your command encoder, on your device.
@@ -48,6 +53,8 @@ pub struct Generator {
 #[derive(Default)]
 struct Cache {
     pipelines: HashMap<Module, Arc<Pipeline>>,
+    /// By the id of their plan.
+    kernels: HashMap<(u64, DomainKind, Planes), Arc<Kernel>>,
     compiled: usize,
     scratch: HashMap<(&'static str, u32), wgpu::Buffer>,
     /// The wavelet tiles that were used last, the newest first.
@@ -65,6 +72,15 @@ impl Pipeline {
     pub fn uses(&self, resource: Name) -> bool {
         self.resources.contains(&resource)
     }
+}
+
+/// What is kept of a plan, so that its next fill writes no text.
+pub(super) struct Kernel {
+    pub pipeline: Arc<Pipeline>,
+    pub params: Params,
+    /// The samples across and down that an invocation computes.
+    pub block: [u32; 2],
+    pub workgroup: [u32; 2],
 }
 
 /// A binding's number, and what it binds.
@@ -160,6 +176,29 @@ impl Generator {
         Ok(pipeline)
     }
 
+    /// A plan's kernel for this kind of domain. It is written, and maybe compiled, if it is new.
+    pub(super) fn kernel(
+        &self,
+        plan: &Plan,
+        domain: Domain,
+        planes: Planes,
+    ) -> Result<Arc<Kernel>> {
+        let key = (plan.id, domain.kind(), planes);
+        if let Some(known) = self.cache().kernels.get(&key) {
+            return Ok(Arc::clone(known));
+        }
+        let ComputeShader { module, params, block, workgroup } =
+            ComputeShader::new(plan, domain, planes);
+        let kernel =
+            Arc::new(Kernel { pipeline: self.pipeline(module)?, params, block, workgroup });
+        let mut cache = self.cache();
+        if cache.kernels.len() == MAX_PIPELINES {
+            cache.kernels.clear();
+        }
+        cache.kernels.insert(key, Arc::clone(&kernel));
+        Ok(kernel)
+    }
+
     pub(super) fn buffer(&self, label: &str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
         let label = format!("noisewright {label}");
         self.device.create_buffer(&wgpu::BufferDescriptor {
@@ -187,15 +226,29 @@ impl Generator {
         content: &[u8],
         usage: BufferUsages,
     ) -> Result<wgpu::Buffer> {
-        let label = format!("noisewright {label}");
-        let size = content.len() as u64;
+        self.filled_in_parts(label, content.len(), &[(0, content)], usage)
+    }
+
+    /// The same for `size` bytes that are zero, but for these parts at these offsets.
+    pub(super) fn filled_in_parts(
+        &self,
+        label: &str,
+        size: usize,
+        parts: &[(usize, &[u8])],
+        usage: BufferUsages,
+    ) -> Result<wgpu::Buffer> {
         let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some(&label),
-            size,
+            label: Some(&["noisewright ", label].concat()),
+            size: size as u64,
             usage,
             mapped_at_creation: true,
         });
-        mapped(|| buffer.get_mapped_range_mut(..)).ok_or_else(lost)?.copy_from_slice(content);
+        for &(offset, content) in parts {
+            let range = offset as u64..(offset + content.len()) as u64;
+            mapped(|| buffer.get_mapped_range_mut(range))
+                .ok_or_else(lost)?
+                .copy_from_slice(content);
+        }
         buffer.unmap();
         Ok(buffer)
     }

@@ -11,8 +11,7 @@ use super::version::wgpu::BufferUsages;
 use crate::error::Result;
 use crate::plan::{Plan, Planes};
 use crate::region::Window;
-use crate::wgsl::kernel::Domain;
-use crate::wgsl::position::LIMB_BITS;
+use crate::wgsl::coordinates::{Domain, LIMB_BITS};
 
 /// The most points in one buffer.
 const BATCH: usize = 1 << 18;

@@ -1,25 +1,28 @@
 //! Records a plan's kernel over a region or over points.
 
 use std::num::NonZeroU64;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
 
-use super::generator::{Generator, Pipeline};
+use super::generator::{Generator, Kernel};
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Error, Result, refuse};
 use crate::plan::{Plan, Planes, View};
 use crate::program::Program;
 use crate::region::{Region, Window};
 use crate::shaders::Name;
-use crate::wgsl::kernel::{ComputeShader, Domain};
-use crate::wgsl::numbers::UNIFORM_ROWS;
+use crate::wgsl::coordinates::Domain;
+use crate::wgsl::params::UNIFORM_ROWS;
 
 /// The most work in one dispatch, in samples of 2D Perlin noise. A slow integrated GPU takes
 /// about a tenth of a second for it, and systems reset a GPU after two.
 const BUDGET: f64 = (1u32 << 27) as f64;
 /// Up to this cost, an invocation stays within the loops that Mesa's software drivers allow.
 const MESA_COST: f64 = 2000.0;
+
+/// Where `params` start in a buffer that holds a [`Job`] too. No device needs more alignment.
+const PARAMS: usize = 256;
 
 /// One dispatch. `shaders/dispatch.wgsl` describes the fields.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -39,18 +42,19 @@ pub(super) struct Job {
     pub unused: [u32; 2],
 }
 
-/// A kernel that is compiled and has its numbers on the device.
+/// A kernel that is compiled, with its numbers for one domain.
 pub(super) struct Prepared<'a> {
     generator: &'a Generator,
-    pipeline: Arc<Pipeline>,
-    params: wgpu::Buffer,
+    kernel: Arc<Kernel>,
+    params: Vec<[u32; 4]>,
+    /// The first dispatch's uniform, which holds `params` too. Making a buffer is most of what a
+    /// small fill costs the host.
+    first_uniform: OnceLock<wgpu::Buffer>,
     tiles: Option<wgpu::Buffer>,
     /// For a kernel that can store whole rows. A buffer cannot be bound for writing twice, so the
     /// binding that a dispatch does not use gets this.
     spare: Option<wgpu::Buffer>,
     job: Job,
-    side: u32,
-    workgroup: [u32; 2],
     /// The floats for each sample.
     pub planes: u32,
     /// The most samples in one dispatch.
@@ -75,17 +79,17 @@ impl<'a> Slot<'a> {
     /// A binding that holds `words` from the slot's start, and the word of it at which they start.
     fn bind(self, generator: &Generator, words: u64) -> (wgpu::BindingResource<'a>, u32) {
         let base = self.first % u64::from(generator.limits.min_storage_buffer_offset_alignment / 4);
-        let offset = 4 * (self.first - base);
-        let size = NonZeroU64::new(4 * (base + words + u64::from(self.status)));
-        (
-            wgpu::BindingResource::Buffer(wgpu::BufferBinding {
-                buffer: self.buffer,
-                offset,
-                size,
-            }),
-            base as u32,
-        )
+        let size = 4 * (base + words + u64::from(self.status));
+        (binding(self.buffer, 4 * (self.first - base), size), base as u32)
     }
+}
+
+fn binding(buffer: &wgpu::Buffer, offset: u64, size: u64) -> wgpu::BindingResource<'_> {
+    wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+        buffer,
+        offset,
+        size: NonZeroU64::new(size),
+    })
 }
 
 impl Prepared<'_> {
@@ -120,9 +124,10 @@ impl Prepared<'_> {
         ];
         let words = window.samples() * u64::from(self.planes);
         let (results, base) = slot.bind(self.generator, words);
+        let Kernel { ref pipeline, block, workgroup, .. } = *self.kernel;
         let first = [
-            part.start[0] / self.side * self.side,
-            part.start[1] / self.side * self.side,
+            part.start[0] / block[0] * block[0],
+            part.start[1] / block[1] * block[1],
             part.start[2],
         ];
         let mut job = Job {
@@ -137,7 +142,7 @@ impl Prepared<'_> {
             pitch,
             ..self.job
         };
-        let mut bindings = vec![(2, self.params.as_entire_binding())];
+        let mut bindings = Vec::with_capacity(6);
         if let Some(spare) = &self.spare {
             let edges = [job.base, job.start[0], job.end[0], pitch[1]];
             let is_wide = edges.iter().all(|edge| edge.is_multiple_of(4));
@@ -148,18 +153,32 @@ impl Prepared<'_> {
             bindings.push((1, results));
         }
         bindings.extend(self.tiles.as_ref().map(|tiles| (3, tiles.as_entire_binding())));
-        if let Some((points, pitch)) = points.filter(|_| self.pipeline.uses(Name::points)) {
+        if let Some((points, pitch)) = points.filter(|_| pipeline.uses(Name::points)) {
             let words =
                 (window.samples() * u64::from(pitch)).min(points.buffer.size() / 4 - points.first);
             bindings.push((4, points.bind(self.generator, words).0));
             job.point_pitch = pitch;
         }
-        let job = self.generator.uniform(&job)?;
-        bindings.push((0, job.as_entire_binding()));
-        let reach = [self.workgroup[0] * self.side, self.workgroup[1] * self.side, 1];
+        let (job, params) = self.uniforms(&job)?;
+        bindings.push((0, binding(&job, 0, size_of::<Job>() as u64)));
+        bindings.push((2, binding(params, PARAMS as u64, params.size() - PARAMS as u64)));
+        let reach = [workgroup[0] * block[0], workgroup[1] * block[1], 1];
         let groups = [0, 1, 2].map(|axis| (part.end()[axis] - first[axis]).div_ceil(reach[axis]));
-        self.generator.dispatch(encoder, &self.pipeline, bindings, groups);
+        self.generator.dispatch(encoder, pipeline, bindings, groups);
         Ok(())
+    }
+
+    /// A buffer that starts with `job`, and one that has `params` from [`PARAMS`] on.
+    fn uniforms(&self, job: &Job) -> Result<(wgpu::Buffer, &wgpu::Buffer)> {
+        if let Some(params) = self.first_uniform.get() {
+            return Ok((self.generator.uniform(job)?, params));
+        }
+        let mut usage = BufferUsages::UNIFORM;
+        usage.set(BufferUsages::STORAGE, !self.kernel.params.is_uniform());
+        let size = PARAMS + 16 * self.params.len().max(UNIFORM_ROWS);
+        let parts = [(0, bytemuck::bytes_of(job)), (PARAMS, bytemuck::cast_slice(&self.params))];
+        let both = self.generator.filled_in_parts("params", size, &parts, usage)?;
+        Ok((both.clone(), self.first_uniform.get_or_init(|| both)))
     }
 
     /// Records a whole window.
@@ -309,15 +328,7 @@ impl Generator {
         domain: Domain,
         planes: Planes,
     ) -> Result<Prepared<'_>> {
-        let kernel = ComputeShader::new(plan, domain, planes);
-        let pipeline = self.pipeline(kernel.module)?;
-        let mut params = kernel.params;
-        let usage = if params.len() <= UNIFORM_ROWS {
-            BufferUsages::UNIFORM
-        } else {
-            BufferUsages::STORAGE
-        };
-        params.resize(params.len().max(UNIFORM_ROWS), [0; 4]);
+        let kernel = self.kernel(plan, domain, planes)?;
         let mut job = Job::default();
         for (channel, bounds) in plan.bounds.iter().enumerate() {
             job.low[channel] = bounds.low as f32;
@@ -329,13 +340,12 @@ impl Generator {
         let cost = plan.cost.max(1.0) * if planes == Planes::Values { 1.0 } else { 4.0 };
         Ok(Prepared {
             generator: self,
-            params: self.filled("params", bytemuck::cast_slice(&params), usage)?,
+            params: kernel.params.over(plan, domain),
+            first_uniform: OnceLock::new(),
             tiles: (!plan.tiles.is_empty()).then(|| self.tiles(&plan.tiles)).transpose()?,
-            spare: pipeline.uses(Name::quads).then(|| self.scratch("spare", 0, 16)),
-            pipeline,
+            spare: kernel.pipeline.uses(Name::quads).then(|| self.scratch("spare", 0, 16)),
+            kernel,
             job,
-            side: kernel.side,
-            workgroup: kernel.workgroup,
             planes: planes.count(plan.outputs.len()) as u32,
             batch: (BUDGET / cost) as u64,
         })

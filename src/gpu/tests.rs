@@ -13,9 +13,10 @@ use crate::post::slopes::SlopeParameters;
 use crate::post::statistics::StatisticsParameters;
 use crate::region::Region;
 use crate::shaders::{Name, Settings};
-use crate::wgsl::kernel::{ComputeShader, Domain};
+use crate::wgsl::coordinates::Domain;
+use crate::wgsl::kernel::ComputeShader;
 use crate::wgsl::module::Module;
-use crate::wgsl::numbers::UNIFORM_ROWS;
+use crate::wgsl::params::UNIFORM_ROWS;
 use crate::wgsl::post::encoding_settings;
 use crate::wgsl::tests::translated;
 

@@ -14,7 +14,7 @@ use crate::post::mips::MipParameters;
 use crate::post::resample::mip_size;
 use crate::program::Program;
 use crate::region::{Region, Window};
-use crate::wgsl::kernel::Domain;
+use crate::wgsl::coordinates::Domain;
 
 /// The most pixels that pass through the scratch buffers at once.
 const BAND: u64 = 1 << 20;

@@ -1,6 +1,7 @@
 //! Turns nodes into steps.
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::frame::{Frame, Map};
 use super::{
@@ -47,7 +48,9 @@ pub(super) fn lower(scene: &Scene, view: View) -> Result<Plan> {
         variant: Variant::default(),
         share: 1.0,
     };
+    static PLANS: AtomicU64 = AtomicU64::new(0);
     let plan = Plan {
+        id: PLANS.fetch_add(1, Ordering::Relaxed),
         steps: Vec::new(),
         outputs: Vec::new(),
         bounds: Vec::new(),

@@ -54,6 +54,8 @@ impl View {
 /// The steps that compute a scene.
 #[derive(Debug)]
 pub(crate) struct Plan {
+    /// No other plan of this process has it, so what is made from a plan can be kept under it.
+    pub id: u64,
     pub steps: Vec<Step>,
     /// The register of each channel.
     pub outputs: Vec<Reg>,
@@ -209,7 +211,7 @@ impl Plan {
 }
 
 /// What a kernel writes for each sample.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Planes {
     /// Each channel's value.
     Values,

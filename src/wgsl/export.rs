@@ -3,8 +3,8 @@
 use naga::back::{glsl, hlsl, msl};
 
 use super::check::validated;
+use super::coordinates::Coordinates;
 use super::kernel::offsets_from_p;
-use super::position::Coordinates;
 use super::writer::{Arithmetic, Writer, emit};
 use crate::error::{Error, Result, refuse, spelled};
 use crate::lattice::Tile;
@@ -145,6 +145,7 @@ fn wgsl(plan: &Plan, options: &ShaderOptions) -> Result<String> {
     let rows: Vec<String> = writer
         .numbers
         .finish()
+        .rows
         .iter()
         .map(|[a, b, c, d]| format!("    vec4({a:#010X}u, {b:#010X}u, {c:#010X}u, {d:#010X}u),\n"))
         .collect();

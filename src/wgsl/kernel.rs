@@ -1,13 +1,13 @@
 //! A plan as one compute kernel.
 
+use super::coordinates::{Coordinates, Domain, DomainKind};
 use super::leaf::block_call;
 use super::module::Module;
-use super::numbers::UNIFORM_ROWS;
-use super::position::Coordinates;
+use super::params::Params;
 use super::writer::{Arithmetic, Writer, emit};
 use crate::graph::fractal::Model;
-use crate::plan::{Action, Leaf, Placement, Plan, Planes, Step};
-use crate::region::{Projection, Region, unit};
+use crate::plan::{Action, Leaf, Plan, Planes, Step};
+use crate::region::unit;
 use crate::shaders::Name;
 
 /// Invocations in a workgroup, across and down.
@@ -18,22 +18,12 @@ const MAX_BLOCKS: usize = 4;
 /// turns that Mesa's software drivers allow.
 const MAX_BLOCK_COST: f64 = 400.0;
 
-/// Where a kernel's samples are.
-#[derive(Clone, Copy)]
-pub(crate) enum Domain<'a> {
-    Region(&'a Region),
-    /// Points in the buffer `points`, as limbs for these exponents.
-    Exact([i32; 4]),
-    /// Points in the buffer `points`, as f32 offsets from this origin.
-    Offsets([f64; 4]),
-}
-
 /// A kernel before it is linked. The text depends on the graph's shape, and on no number.
 pub(crate) struct ComputeShader {
     pub module: Module,
-    pub params: Vec<[u32; 4]>,
-    /// The samples along each side of an invocation's square.
-    pub side: u32,
+    pub params: Params,
+    /// The samples across and down that an invocation computes.
+    pub block: [u32; 2],
     pub workgroup: [u32; 2],
 }
 
@@ -53,14 +43,7 @@ impl ComputeShader {
     pub fn new(plan: &Plan, domain: Domain, planes: Planes) -> Self {
         let arithmetic =
             if planes == Planes::Values { Arithmetic::Plain } else { Arithmetic::Dual };
-        let coordinates = match domain {
-            Domain::Region(region) if region.projection() == Projection::Plane => {
-                Coordinates::Grid(Placement::grid(plan, region))
-            }
-            Domain::Region(region) => Coordinates::Offsets(plan.wrapped(region.corner())),
-            Domain::Offsets(origin) => Coordinates::Offsets(plan.wrapped(origin)),
-            Domain::Exact(exponents) => Coordinates::Limbs(exponents),
-        };
+        let coordinates = Coordinates::new(plan, domain);
         let in_blocks = matches!(coordinates, Coordinates::Grid(_))
             && arithmetic == Arithmetic::Plain
             && plan.cost <= MAX_BLOCK_COST;
@@ -86,11 +69,10 @@ impl ComputeShader {
         if let ([], [output], 4) = (&singles[..], &plan.outputs[..], side) {
             emit!(writer, "{}(first, r{output});", writer.item(Name::store_block));
         } else if blocks.is_empty() {
-            inputs(&mut writer, domain);
+            inputs(&mut writer, domain.kind());
             samples(&mut writer, &singles, planes);
             emit!(writer, "{}(first);", writer.item(Name::check_loops));
         } else {
-            writer.advance();
             writer.line("let resume = at;");
             blocks.iter().for_each(|step| emit!(writer, "var block{0} = r{0};", step.out));
             writer.line("for (var n = 0u; n < 16u; n++) {");
@@ -114,35 +96,35 @@ impl ComputeShader {
 
         let params = writer.numbers.finish();
         let mut module = writer.module;
-        if params.len() > UNIFORM_ROWS {
+        if !params.is_uniform() {
             module.replace(Name::params, |name| {
                 format!("@group(0) @binding(2) var<storage, read> {name}: array<vec4<u32>>;")
             });
         }
-        Self { module, params, side, workgroup }
+        Self { module, params, block: [side; 2], workgroup }
     }
 }
 
 /// Finds what the leaves' positions are computed from.
-fn inputs(writer: &mut Writer, domain: Domain) {
+fn inputs(writer: &mut Writer, kind: DomainKind) {
     let dimensions = writer.plan.dimensions;
-    match domain {
-        Domain::Region(region) if region.projection() == Projection::Plane => {}
-        Domain::Region(region) => {
-            let is_sphere = region.projection() == Projection::Sphere;
-            let frame = if is_sphere { Name::sphere_frame } else { Name::cube_frame };
+    match kind {
+        DomainKind::Grid => {}
+        DomainKind::Sphere | DomainKind::Cube => {
+            let frame =
+                if kind == DomainKind::Sphere { Name::sphere_frame } else { Name::cube_frame };
             emit!(writer, "let frame = transpose({}(index));", writer.item(frame));
             offsets(writer, |axis| match axis {
                 0..3 => (format!("frame[{axis}].x"), format!("vec4(frame[{axis}].yz, 0.0, 0.0)")),
                 _ => ("0.0".into(), "vec4(0.0)".into()),
             });
         }
-        Domain::Offsets(_) => {
+        DomainKind::Offsets => {
             let words = writer.item_in(dimensions, Name::point_words);
             emit!(writer, "let p = bitcast<vec4<f32>>({words}(index, 0u));");
             offsets_from_p(writer);
         }
-        Domain::Exact(_) => {
+        DomainKind::Exact => {
             let words = writer.item_in(dimensions, Name::point_words);
             for limb in 0..3 {
                 emit!(writer, "let limb{limb} = {words}(index, {}u);", limb * dimensions);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::position::Coordinates;
+use super::coordinates::Rule;
 use super::writer::{Arithmetic, Writer, emit};
 use crate::lattice::Randomness;
 use crate::plan::{Kernel, Leaf, Reg};
@@ -82,12 +82,13 @@ impl Writer<'_> {
         format!("{widen}({unskew}({narrow}({slope})))")
     }
 
-    /// Whether the leaf's own block function will do for the region's grid.
-    pub fn is_coarse(&self, leaf: &Leaf) -> bool {
-        let Coordinates::Grid((_, [x, y, _])) = self.coordinates else { return false };
-        let stays_in_one_cell = |row: &[f64; 4]| (row[0] * x).abs() + (row[1] * y).abs() <= 0.333;
-        leaf.map.linear.iter().all(stays_in_one_cell)
-            || block_call(leaf).is_some_and(|block| !block.needs_one_cell)
+    /// How many of the leaves, which differ only in numbers, are coarse and how many are not.
+    pub fn coarse_counts(&mut self, leaves: &[&Leaf]) -> String {
+        if block_call(leaves[0]).is_some_and(|block| !block.needs_one_cell) {
+            return self.numbers.uints(&[leaves.len() as u32, 0]);
+        }
+        let rows = self.rows(Rule::Coarse(leaves.iter().map(|leaf| leaf.map).collect()));
+        self.numbers.uints(&rows[0][..2])
     }
 
     /// Calls that give the leaf's block before it is scaled, and read the same numbers: one for
@@ -105,10 +106,10 @@ impl Writer<'_> {
 
     fn single_block(&mut self, leaf: &Leaf, out: Reg) {
         let kernels = self.block(leaf);
-        let is_coarse = self.is_coarse(leaf);
+
         if let [coarse, fine] = &kernels[..] {
             emit!(self, "var r{out} = {}();", self.item(Name::Block));
-            emit!(self, "if {} == 1u {{", self.numbers.uint(is_coarse.into()));
+            emit!(self, "if {}.x == 1u {{", self.coarse_counts(&[leaf]));
             emit!(self, "r{out} = {coarse};");
             self.line("} else {");
             emit!(self, "r{out} = {fine};");
@@ -149,9 +150,9 @@ impl Writer<'_> {
         let key = match (&leaf.cells.tile, &leaf.cells.randomness) {
             (Some(tile), _) => {
                 let earlier = self.plan.tiles.iter().take_while(|other| !Arc::ptr_eq(other, tile));
-                earlier.map(|other| other.coefficients.len() as u32).sum()
+                self.numbers.uint(earlier.map(|other| other.coefficients.len() as u32).sum())
             }
-            (None, Randomness::Hash(key)) => *key,
+            (None, Randomness::Hash(key)) => self.numbers.uint(*key),
             (None, Randomness::Table(table)) => self.numbers.table(table),
         };
         let period = match leaf.cells.tiles() {
@@ -159,7 +160,7 @@ impl Writer<'_> {
             false => format!("vec{}(0u)", leaf.dimensions),
         };
         let lattice = self.item_in(leaf.dimensions, Name::Lattice);
-        Some(format!("{lattice}({}, {period})", self.numbers.uint(key)))
+        Some(format!("{lattice}({key}, {period})"))
     }
 
     /// For each axis of the lattice, how the position moves with each axis of the gradient.

@@ -6,13 +6,15 @@
 
 pub(crate) mod check;
 mod constants;
+pub(crate) mod coordinates;
 mod export;
 pub(crate) mod kernel;
 mod leaf;
 pub(crate) mod link;
 pub(crate) mod module;
-pub(crate) mod numbers;
-pub(crate) mod position;
+mod numbers;
+pub(crate) mod params;
+mod position;
 pub(crate) mod post;
 mod steps;
 #[cfg(test)]

@@ -1,25 +1,36 @@
 //! The numbers of a kernel, and the expressions by which its text reads them.
 //!
 //! Asking for a number stores it and returns WGSL that reads it back, so text and data cannot
-//! disagree. A kernel reads rows of `params` from a cursor, `at`, that loops move along.
+//! disagree. A loop over octaves reads rows of `params` from a cursor, `at`, that it moves along.
+//! Every other number has a row that the text names, which a driver reads for much less.
 
 use std::sync::Arc;
 
+use super::coordinates::Rule;
+use super::params::Params;
 use crate::lattice::Permutation;
 
-/// The rows in a uniform buffer that every device allows.
-pub(crate) const UNIFORM_ROWS: usize = 1024;
-
-#[derive(Default)]
 pub(super) struct Numbers {
     /// Whether numbers are written into the text, as an exported shader has them.
     pub literal: bool,
+    /// The numbers outside loops. The first says where `at` starts.
+    fixed: Section,
+    looped: Section,
+    /// The loops that the text is in.
+    loops: usize,
+    tables: Vec<Arc<Permutation>>,
+}
+
+#[derive(Default)]
+struct Section {
     rows: Vec<[u32; 4]>,
-    /// The row that `at` points to.
+    /// The row that the text counts from.
     cursor: usize,
     /// A row that single numbers are filling, and how many it has.
     open: Option<(usize, usize)>,
-    tables: Vec<Arc<Permutation>>,
+    rules: Vec<(usize, Rule)>,
+    /// The row and word of each number that counts rows from the first permutation.
+    table_keys: Vec<(usize, usize)>,
 }
 
 /// A number as WGSL and its relatives all read it.
@@ -29,27 +40,41 @@ pub(super) fn literal(number: f64) -> String {
 
 impl Numbers {
     pub fn new(literal: bool) -> Self {
-        Self { literal, ..Self::default() }
+        let fixed = Section { rows: vec![[0; 4]], open: Some((0, 1)), ..Section::default() };
+        Self { literal, fixed, looped: Section::default(), loops: 0, tables: Vec::new() }
     }
 
-    fn row(&mut self, words: &[u32]) -> String {
-        self.rows.push(std::array::from_fn(|index| words.get(index).copied().unwrap_or(0)));
-        let parts =
-            if words.len() < 4 { format!(".{}", &"xyzw"[..words.len()]) } else { String::new() };
-        format!("params[at + {}u]{parts}", self.rows.len() - 1 - self.cursor)
+    fn section(&mut self) -> &mut Section {
+        if self.loops == 0 { &mut self.fixed } else { &mut self.looped }
+    }
+
+    /// Reads some parts of a row of the current section.
+    fn read(&self, row: usize, parts: &str) -> String {
+        let dot = if parts.is_empty() { "" } else { "." };
+        match self.loops {
+            0 => format!("params[{row}]{dot}{parts}"),
+            _ => format!("params[at + {}u]{dot}{parts}", row - self.looped.cursor),
+        }
+    }
+
+    /// Stores a single number, and returns its row and word.
+    fn store(&mut self, word: u32) -> (usize, usize) {
+        let section = self.section();
+        let (row, used) = section.open.filter(|&(_, used)| used < 4).unwrap_or_else(|| {
+            section.rows.push([0; 4]);
+            (section.rows.len() - 1, 0)
+        });
+        section.rows[row][used] = word;
+        section.open = Some((row, used + 1));
+        (row, used)
     }
 
     pub fn uint(&mut self, word: u32) -> String {
         if self.literal {
             return format!("{word}u");
         }
-        let (row, used) = self.open.filter(|&(_, used)| used < 4).unwrap_or_else(|| {
-            self.rows.push([0; 4]);
-            (self.rows.len() - 1, 0)
-        });
-        self.rows[row][used] = word;
-        self.open = Some((row, used + 1));
-        format!("params[at + {}u].{}", row - self.cursor, &"xyzw"[used..=used])
+        let (row, part) = self.store(word);
+        self.read(row, &"xyzw"[part..=part])
     }
 
     pub fn float(&mut self, number: f64) -> String {
@@ -59,48 +84,87 @@ impl Numbers {
         }
     }
 
+    /// A vector, in a row of its own.
     pub fn uints(&mut self, words: &[u32]) -> String {
         if self.literal {
             let words: Vec<String> = words.iter().map(|word| format!("{word}u")).collect();
             return format!("vec{}({})", words.len(), words.join(", "));
         }
-        self.row(words)
+        let rows = &mut self.section().rows;
+        rows.push(std::array::from_fn(|index| words.get(index).copied().unwrap_or(0)));
+        let row = rows.len() - 1;
+        self.read(row, if words.len() < 4 { &"xyzw"[..words.len()] } else { "" })
     }
 
+    /// A vector, in a row of its own.
     pub fn floats(&mut self, numbers: &[f64]) -> String {
         if self.literal {
             let numbers: Vec<String> = numbers.iter().map(|&number| literal(number)).collect();
             return format!("vec{}<f32>({})", numbers.len(), numbers.join(", "));
         }
         let words: Vec<u32> = numbers.iter().map(|&number| (number as f32).to_bits()).collect();
-        format!("bitcast<vec{}<f32>>({})", words.len(), self.row(&words))
+        format!("bitcast<vec{}<f32>>({})", words.len(), self.uints(&words))
     }
 
-    /// The statement that moves the cursor past everything read so far. Expressions handed out
-    /// before it are void after it.
-    pub fn advance(&mut self) -> String {
-        let moved = self.rows.len() - self.cursor;
-        self.cursor = self.rows.len();
-        self.open = None;
-        format!("at += {moved}u;")
+    /// Says that the next vectors are the rows of a rule.
+    pub fn follow(&mut self, rule: Rule) {
+        let section = self.section();
+        section.rules.push((section.rows.len(), rule));
     }
 
     /// The row at which a permutation starts.
-    pub fn table(&mut self, table: &Arc<Permutation>) -> u32 {
+    pub fn table(&mut self, table: &Arc<Permutation>) -> String {
         let index = self.tables.iter().position(|other| other == table).unwrap_or_else(|| {
             self.tables.push(Arc::clone(table));
             self.tables.len() - 1
         });
-        1 + 16 * index as u32
+        if self.literal {
+            return format!("{}u", self.fixed.rows.len() + 16 * index);
+        }
+        let (row, part) = self.store(16 * index as u32);
+        self.section().table_keys.push((row, part));
+        self.read(row, &"xyzw"[part..=part])
     }
 
-    /// The content of `params`: where the cursor starts, the permutations, then the numbers.
-    pub fn finish(self) -> Vec<[u32; 4]> {
-        let mut rows = vec![[1 + 16 * self.tables.len() as u32, 0, 0, 0]];
-        for bytes in self.tables.iter().flat_map(|table| table.0.as_chunks::<16>().0) {
-            rows.push(std::array::from_fn(|word| u32::from_le_bytes(bytes.as_chunks().0[word])));
+    /// The numbers from here to [`Self::leave_loop`] are read from the cursor.
+    pub fn enter_loop(&mut self) {
+        self.loops += 1;
+    }
+
+    pub fn leave_loop(&mut self) {
+        self.loops -= 1;
+    }
+
+    /// The statement, if any, that moves the cursor past everything read from it so far.
+    /// Expressions that were handed out in a loop before it are void after it.
+    pub fn advance(&mut self) -> Option<String> {
+        let moved = self.looped.rows.len() - self.looped.cursor;
+        self.looped.cursor = self.looped.rows.len();
+        self.looped.open = None;
+        (moved > 0).then(|| format!("at += {moved}u;"))
+    }
+
+    /// The numbers outside loops, the permutations, and then those that the cursor passes.
+    pub fn finish(self) -> Params {
+        let Self { mut fixed, looped, tables, .. } = self;
+        let first_table = fixed.rows.len();
+        let first_looped = first_table + 16 * tables.len();
+        fixed.rows[0][0] = first_looped as u32;
+        let mut params = Params { rows: Vec::new(), rules: Vec::new() };
+        let append = |params: &mut Params, mut section: Section| {
+            for (row, part) in section.table_keys {
+                section.rows[row][part] += first_table as u32;
+            }
+            let first = params.rows.len();
+            params.rules.extend(section.rules.into_iter().map(|(row, rule)| (first + row, rule)));
+            params.rows.extend(section.rows);
+        };
+        append(&mut params, fixed);
+        for bytes in tables.iter().flat_map(|table| table.0.as_chunks::<16>().0) {
+            let word = |word: usize| u32::from_le_bytes(bytes.as_chunks().0[word]);
+            params.rows.push(std::array::from_fn(word));
         }
-        rows.extend(self.rows);
-        rows
+        append(&mut params, looped);
+        params
     }
 }

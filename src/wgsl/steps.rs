@@ -86,6 +86,7 @@ impl Writer<'_> {
         } else {
             emit!(self, "let octaves{out} = {};", self.numbers.uint(fractal.octaves.len() as u32));
             self.advance();
+            self.numbers.enter_loop();
             emit!(self, "for (var octave = 0u; octave < octaves{out}; octave++) {{");
             // Later octaves would repeat the first one's text. Only their numbers are kept.
             let mut end = None;
@@ -94,6 +95,7 @@ impl Writer<'_> {
                 self.module.body.truncate(*end.get_or_insert(self.module.body.len()));
             }
             self.line("}");
+            self.numbers.leave_loop();
         }
         emit!(self, "let r{out} = layers{out}.total * {};", self.numbers.float(fractal.amplitude));
     }
@@ -102,16 +104,14 @@ impl Writer<'_> {
     /// one kernel, and neither has a branch.
     fn block_octaves(&mut self, fractal: &Fractal, out: Reg) {
         let leaves = || fractal.octaves.iter().filter_map(Octave::only_leaf);
-        let coarse = leaves().take_while(|leaf| self.is_coarse(leaf)).count();
-        let counts = [coarse, fractal.octaves.len() - coarse].map(|count| count as u32);
-        emit!(self, "var left{out} = {};", self.numbers.uints(&counts));
+        emit!(self, "var left{out} = {};", self.coarse_counts(&leaves().collect::<Vec<_>>()));
         let is_sum = fractal.model == Model::Fbm;
         if is_sum {
             let filler = fractal.octaves.iter().map(|octave| octave.filler * octave.weight).sum();
             let filler = self.numbers.float(filler);
             emit!(self, "layers{out}.total = {};", self.lift(&filler));
         }
-        self.advance();
+        self.numbers.enter_loop();
         // Later octaves would repeat the first one's text. Only their numbers are kept.
         let start = self.module.body.len();
         let source = fractal.source;
@@ -128,6 +128,7 @@ impl Writer<'_> {
             }
             first.get_or_insert((kernels, self.module.body.split_off(start)));
         }
+        self.numbers.leave_loop();
         let (kernels, sum) = first.unwrap_or_default();
         for (kernel, left) in kernels.iter().zip(["x", "y"].map(|part| format!("left{out}.{part}")))
         {

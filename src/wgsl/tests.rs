@@ -6,7 +6,8 @@ use naga::back::{hlsl, msl, spv};
 
 use super::check::validated;
 use super::constants::shared_value;
-use super::kernel::{ComputeShader, Domain};
+use super::coordinates::Domain;
+use super::kernel::ComputeShader;
 use super::link::Style;
 use super::module::Module;
 use crate::graph::Noise;

@@ -1,8 +1,9 @@
 //! A function's text under construction.
 
+use super::coordinates::{Coordinates, Rule};
 use super::module::Module;
 use super::numbers::Numbers;
-use super::position::Coordinates;
+
 use crate::plan::{Plan, Reg};
 use crate::shaders::{File, Name, Settings};
 
@@ -79,10 +80,18 @@ impl<'a> Writer<'a> {
         if self.arithmetic == Arithmetic::Dual { format!("r{reg}[0].x") } else { format!("r{reg}") }
     }
 
-    /// Moves the kernel's cursor past the numbers that were read so far.
+    /// A rule's rows. Each must now be stored as a vector, in order and with no other number between.
+    pub fn rows(&mut self, rule: Rule) -> Vec<[u32; 4]> {
+        let mut rows = Vec::new();
+        rule.rows(self.coordinates, |row| rows.push(row));
+        self.numbers.follow(rule);
+        rows
+    }
+
+    /// Moves the kernel's cursor past the numbers that were read from it so far.
     pub fn advance(&mut self) {
-        if !self.numbers.literal {
-            emit!(self, "{}", self.numbers.advance());
+        if let Some(statement) = self.numbers.advance() {
+            self.line(&statement);
         }
     }
 }

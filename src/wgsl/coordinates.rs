@@ -1,0 +1,139 @@
+//! Where a kernel's samples are, and the numbers that follow from that.
+
+use crate::plan::{Fixed, Map, Placement, Plan};
+use crate::region::{Projection, Region};
+
+/// The bits in each of the three limbs of an exact point's coordinate.
+pub(crate) const LIMB_BITS: i32 = 20;
+
+/// Where a kernel's samples are.
+#[derive(Clone, Copy)]
+pub(crate) enum Domain<'a> {
+    Region(&'a Region),
+    /// Points in the buffer `points`, as limbs for these exponents.
+    Exact([i32; 4]),
+    /// Points in the buffer `points`, as f32 offsets from this origin.
+    Offsets([f64; 4]),
+}
+
+/// All that a kernel's text knows of its [`Domain`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum DomainKind {
+    Grid,
+    Sphere,
+    Cube,
+    Exact,
+    Offsets,
+}
+
+impl Domain<'_> {
+    pub fn kind(self) -> DomainKind {
+        match self {
+            Self::Region(region) => match region.projection() {
+                Projection::Plane => DomainKind::Grid,
+                Projection::Sphere => DomainKind::Sphere,
+                Projection::Cube => DomainKind::Cube,
+            },
+            Self::Exact(_) => DomainKind::Exact,
+            Self::Offsets(_) => DomainKind::Offsets,
+        }
+    }
+}
+
+/// How a kernel's samples relate to the graph's coordinates.
+#[derive(Clone, Copy)]
+pub(super) enum Coordinates {
+    /// `index` counts these steps from this origin.
+    Grid(([f64; 4], [f64; 3])),
+    /// The first registers hold offsets from this origin.
+    Offsets([f64; 4]),
+    /// `limb0` to `limb2` count from -2^e to 2^e along each axis, for these exponents e.
+    Limbs([i32; 4]),
+}
+
+impl Coordinates {
+    pub fn new(plan: &Plan, domain: Domain) -> Self {
+        match domain {
+            Domain::Region(region) if region.projection() == Projection::Plane => {
+                Self::Grid(Placement::grid(plan, region))
+            }
+            Domain::Region(region) => Self::Offsets(plan.wrapped(region.corner())),
+            Domain::Offsets(origin) => Self::Offsets(plan.wrapped(origin)),
+            Domain::Exact(exponents) => Self::Limbs(exponents),
+        }
+    }
+}
+
+/// How to compute some rows of a kernel's numbers for any coordinates.
+pub(super) enum Rule {
+    /// Where the samples start on a lattice, in two rows, and then three rows for each stride.
+    /// `axes` is the plan's dimensions.
+    Position { map: Map, axes: usize },
+    /// One row: how many of these lattices are coarse before one is not, and how many are left.
+    /// A lattice is coarse if a block of samples spans at most one cell along each of its axes.
+    Coarse(Vec<Map>),
+}
+
+impl Rule {
+    /// Gives `put` each row in turn.
+    pub fn rows(&self, coordinates: Coordinates, mut put: impl FnMut([u32; 4])) {
+        match self {
+            Self::Position { map, axes } => position(map, *axes, coordinates, &mut put),
+            Self::Coarse(maps) => {
+                let Coordinates::Grid((_, [x, y, _])) = coordinates else { return put([0; 4]) };
+                let is_slow = |row: &[f64; 4]| (row[0] * x).abs() + (row[1] * y).abs() <= 0.333;
+                let coarse = maps.iter().take_while(|map| map.linear.iter().all(is_slow)).count();
+                put([coarse as u32, (maps.len() - coarse) as u32, 0, 0]);
+            }
+        }
+    }
+}
+
+fn position(map: &Map, axes: usize, coordinates: Coordinates, put: &mut impl FnMut([u32; 4])) {
+    match coordinates {
+        Coordinates::Offsets(origin) => {
+            let start = map.fixed(origin);
+            put(words(start, 0));
+            put(fractions(start, 1));
+        }
+        Coordinates::Grid(grid) => {
+            let Placement { start, strides } = Placement::new(map, grid);
+            put(words(start, 0));
+            put(words(start, 1));
+            counter(map, &strides[..axes.min(3)], put);
+        }
+        Coordinates::Limbs(exponents) => {
+            let start = map.fixed(exponents.map(|exponent| -(2f64.powi(exponent))));
+            put(words(start, 0));
+            put(words(start, 1));
+            for limb in 0..3 {
+                let strides: [[Fixed; 4]; 4] = std::array::from_fn(|axis| {
+                    let unit = 2f64.powi(exponents[axis] + 1 - LIMB_BITS * (limb + 1));
+                    map.linear.map(|row| Fixed::new(row[axis] * unit))
+                });
+                counter(map, &strides[..axes], put);
+            }
+        }
+    }
+}
+
+/// The strides that the parts of one `vec4` count. If the map is aligned, each moves one of the
+/// lattice's own axes, so one `Stride` holds them all.
+fn counter(map: &Map, strides: &[[Fixed; 4]], put: &mut impl FnMut([u32; 4])) {
+    let own = [std::array::from_fn(|k| strides.get(k).map_or(Fixed::default(), |it| it[k]))];
+    for &stride in if map.aligned { &own } else { strides } {
+        put(words(stride, 0));
+        put(words(stride, 1));
+        put(fractions(stride, 2));
+    }
+}
+
+/// One word of each number.
+fn words(vector: [Fixed; 4], word: usize) -> [u32; 4] {
+    vector.map(|fixed| fixed.words()[word])
+}
+
+/// The top 24 bits of that word, as an `f32` from 0 to 1.
+fn fractions(vector: [Fixed; 4], word: usize) -> [u32; 4] {
+    words(vector, word).map(|word| ((word >> 8) as f32 / (1 << 24) as f32).to_bits())
+}
