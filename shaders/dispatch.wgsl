@@ -47,28 +47,32 @@ fn store_sample(index: vec3<u32>, plane: u32, value: f32) {
     }
 }
 
-fn store_quad(index: vec3<u32>, first: u32, row: u32, values: vec4<f32>) {
-    if index.y + row - job.start.y < job.end.y - job.start.y {
-        quads[(first + row * job.pitch.y) / 4u] = clamp(values, job.low.xxxx, job.high.xxxx);
-    }
-}
-
 // Stores those samples of a block that are wanted, a row at a time where the rows are aligned.
+// Neither loop has a constant length, as a driver would unroll it and take far longer to compile.
 fn store_block(index: vec3<u32>, block: Block) {
-    if index.x < job.wide_end {
-        let first = job.base + dot(index - job.start, job.pitch);
-        store_quad(index, first, 0u, block[0]);
-        store_quad(index, first, 1u, block[1]);
-        store_quad(index, first, 2u, block[2]);
-        store_quad(index, first, 3u, block[3]);
-    } else {
-        var rest = block;
-        var n = 0u;
+    let own = job;
+    let first = own.base + dot(index - own.start, own.pitch);
+    let size = min(own.end - min(index, own.end), vec3(4u, ROWS, 1u));
+    let skipped = own.start - min(index, own.start);
+    let rows = size.y * u32(size.x > 0u);
+    var done = 0u;
+    if index.x < own.wide_end && rows > 0u {
         loop {
-            store_sample(index + vec3(n % 4u, n / 4u, 0u), 0u, clamp(rest[0].x, job.low.x, job.high.x));
-            rest = shift_in(rest, 0.0);
-            n++;
-            continuing { break if n == 16u; }
+            if done >= skipped.y {
+                quads[(first + done * own.pitch.y) / 4u] = clamp(row_of(block, done), own.low.xxxx, own.high.xxxx);
+            }
+            done++;
+            continuing { break if done == rows; }
+        }
+    } else if rows > 0u {
+        loop {
+            let at = vec2(done % 4u, done / 4u);
+            if all(at >= skipped.xy) && at.x < size.x {
+                let value = clamp(value_at(block, done), own.low.x, own.high.x);
+                results[first + dot(at, own.pitch.xy)] = bitcast<u32>(value);
+            }
+            done++;
+            continuing { break if done == 4u * rows; }
         }
     }
 }

@@ -38,16 +38,6 @@ fn advance(start: Fixed, stride: Stride, count: UVec) -> Fixed {
     return Fixed(start.whole + stride.whole * count + UVec(IVec(carry + 0.5)), part);
 }
 
-fn plus(a: Fixed, b: Fixed) -> Fixed {
-    let part = a.part + b.part;
-    return Fixed(a.whole + b.whole + UVec(part < a.part), part);
-}
-
-// A short move as a signed number of cells.
-fn cells_in(by: Fixed) -> Vec {
-    return Vec(IVec(by.whole)) + fraction_of(by.part);
-}
-
 // Moves a position by a number of cells.
 fn displace(at: Position, by: Vec) -> Position {
     let cells = at.inside + by;

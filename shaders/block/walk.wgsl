@@ -1,63 +1,89 @@
-// A block of 4 x 4 samples on a regular grid. A column of a `Block` is a row of samples.
+// A block of samples on a regular grid: four across, and as many down as its file in real/ says.
 //
-// The other files here have kernels in which the samples share their lattice points. Except for
-// Worley's, the host calls them only where a block spans at most one cell along each lattice axis.
-
-alias Block = mat4x4<f32>;
+// The other files here have kernels in which the samples share their lattice points. Each adds
+// `weight` times its noise to `sum`, so that fBm needs registers for one block only.
 
 const COUNTING = vec4(0.0, 1.0, 2.0, 3.0);
+const MIDDLE_ROW = 0.5 * (ROWS - 1);
 
-// A block with one value throughout.
-fn filled_block(value: f32) -> Block {
-    return Block(vec4(value), vec4(value), vec4(value), vec4(value));
-}
-
-// Drops a block's first sample and appends one, which fills it in row order.
-fn shift_in(block: Block, value: f32) -> Block {
-    return Block(
-        vec4(block[0].yzw, block[1].x),
-        vec4(block[1].yzw, block[2].x),
-        vec4(block[2].yzw, block[3].x),
-        vec4(block[3].yzw, value),
-    );
+// A move by the nearest whole number of cells, and then by what is left.
+struct Move {
+    whole: UVec,
+    rest: Vec,
 }
 
 // A block's first sample, and the moves to the next along a row and down a column.
 struct Walk {
-    start: Fixed,
-    across: Fixed,
-    down: Fixed,
+    start: Position,
+    across: Move,
+    down: Move,
+}
+
+fn move_of(stride: Stride) -> Move {
+    let rest = Vec(IVec(stride.part)) * (1.0 / 4294967296.0);
+    return Move(stride.whole + (stride.part >> UVec(31u)), rest);
 }
 
 fn skewed_walk(start: Fixed, across: Stride, down: Stride) -> Walk {
-    return Walk(start, Fixed(across.whole, across.part), Fixed(down.whole, down.part));
+    return Walk(position_of(start), move_of(across), move_of(down));
 }
 
 // The zeros let a compiler share the work on every axis that a move leaves alone.
 fn aligned_walk(start: Fixed, stride: Stride) -> Walk {
-    let x = UVec(only_axis(0u));
-    let y = UVec(only_axis(1u));
-    return Walk(start, Fixed(stride.whole * x, stride.part * x), Fixed(stride.whole * y, stride.part * y));
+    let both = move_of(stride);
+    let across = Move(both.whole * UVec(only_axis(0u)), both.rest * Vec(only_axis(0u)));
+    let down = Move(both.whole * UVec(only_axis(1u)), both.rest * Vec(only_axis(1u)));
+    return Walk(position_of(start), across, down);
 }
 
-// A block on any grid, a row at a time. The basis's file here defines `one_sample`.
-fn block_apart(lattice: Lattice, walk: Walk) -> Block {
-    var block = Block();
-    var first = walk.start;
-    var rows = 4u;
+// Where the sample after `count` others in row order lies, once it is pushed by some cells.
+fn sample_of(walk: Walk, count: u32, push: Vec) -> Position {
+    let cell = walk.start.cell + walk.across.whole * (count % 4u) + walk.down.whole * (count / 4u);
+    let inside = walk.start.inside + walk.across.rest * f32(count % 4u) + walk.down.rest * f32(count / 4u);
+    return displace(Position(cell, inside), push);
+}
+
+// Adds to the first sample and makes it the last. After one call for each they are in order again.
+fn add_sample(sum: Block, value: f32) -> Block {
+    return shift_in(sum, sum[0].x + value);
+}
+
+// The same for a row.
+fn add_row(sum: Block, row: vec4<f32>) -> Block {
+    return roll(sum, sum[0] + row);
+}
+
+// The value of the sample after `count` others.
+fn value_at(block: Block, count: u32) -> f32 {
+    let row = row_of(block, count / 4u);
+    let pair = select(row.xy, row.zw, (count & 2u) != 0u);
+    return select(pair.x, pair.y, (count & 1u) != 0u);
+}
+
+// How far a warp pushes each sample: up to four blocks, and the cells that each moves a sample by.
+struct Warp {
+    a: Block,
+    b: Block,
+    c: Block,
+    d: Block,
+    cells: mat4x4<f32>,
+}
+
+// A block on any grid, warped or not. Its samples share only the work of finding the first. The
+// basis's file here defines `one_sample`.
+fn block_apart(lattice: Lattice, walk: Walk, warp: Warp, sum: Block, weight: f32) -> Block {
+    var block = sum;
+    var done = 0u;
     loop {
-        let second = plus(first, walk.across);
-        let third = plus(second, walk.across);
-        let row = vec4(
-            one_sample(lattice, position_of(first)),
-            one_sample(lattice, position_of(second)),
-            one_sample(lattice, position_of(third)),
-            one_sample(lattice, position_of(plus(third, walk.across))),
+        let push = warp.cells * vec4(
+            value_at(warp.a, done),
+            value_at(warp.b, done),
+            value_at(warp.c, done),
+            value_at(warp.d, done),
         );
-        block = Block(block[1], block[2], block[3], row);
-        first = plus(first, walk.down);
-        rows--;
-        continuing { break if rows == 0u; }
+        block = add_sample(block, weight * one_sample(lattice, sample_of(walk, done, narrow(push))));
+        done++;
+        continuing { break if done == 4 * ROWS; }
     }
     return block;
 }

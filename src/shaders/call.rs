@@ -1,6 +1,6 @@
 //! How a noise's shader is called.
 
-use super::{Name, Settings};
+use super::{File, Name, Settings};
 
 /// The functions that compute a noise. Each takes a `Lattice`, a `Position` (or for a block, a
 /// `Walk`), and then the arguments.
@@ -9,7 +9,7 @@ pub(crate) struct Call {
     pub value: Option<Name>,
     /// Returns the value and its derivatives as a `Jet`.
     pub jet: Name,
-    /// Computes 4 x 4 samples at once. Without it, every sample is computed alone.
+    /// Computes a block of samples at once. Without it, every sample is computed alone.
     pub block: Option<BlockCall>,
     /// What the functions need besides the dimensions and the kind of lattice.
     pub settings: Settings,
@@ -24,15 +24,26 @@ impl Call {
     }
 }
 
-/// A function in `shaders/block/`.
+/// The functions of a file in `shaders/block/`.
 #[derive(Clone, Copy)]
 pub(crate) struct BlockCall {
-    pub function: Name,
-    /// Whether the grid must run along the lattice's axes.
+    pub file: File,
+    /// For any grid that is not warped.
+    pub general: Name,
+    /// A quicker one, with the flag `COARSE` set, and the most cells from one sample to the next
+    /// that it allows.
+    pub coarse: (Name, f64),
+    /// Whether those need a grid that runs along the lattice's axes.
     pub needs_alignment: bool,
-    /// Whether a block may span at most one cell along each axis of the lattice. The function's
-    /// file then defines `one_sample`, with which `block_apart` computes the other blocks.
-    pub needs_one_cell: bool,
+    /// Whether the file defines `one_sample`, with which `block_apart` computes any other grid.
+    pub has_one_sample: bool,
+    /// Whether they add to the sum as they go, and so need no block of their own.
+    pub adds_in_place: bool,
+}
+
+impl BlockCall {
+    /// Up to this step, a block spans at most one cell.
+    pub const ONE_CELL: f64 = 0.333;
 }
 
 /// An argument of a [`Call`]. Its numbers are data, so changing them compiles nothing.

@@ -70,8 +70,8 @@ pub(super) enum Rule {
     /// `axes` is the plan's dimensions.
     Position { map: Map, axes: usize },
     /// One row: how many of these lattices are coarse before one is not, and how many are left.
-    /// A lattice is coarse if a block of samples spans at most one cell along each of its axes.
-    Coarse(Vec<Map>),
+    /// A lattice is coarse if a move across and one down come to at most `step` cells on every axis.
+    Coarse { maps: Vec<Map>, step: f64 },
 }
 
 impl Rule {
@@ -79,9 +79,9 @@ impl Rule {
     pub fn rows(&self, coordinates: Coordinates, mut put: impl FnMut([u32; 4])) {
         match self {
             Self::Position { map, axes } => position(map, *axes, coordinates, &mut put),
-            Self::Coarse(maps) => {
+            Self::Coarse { maps, step } => {
                 let Coordinates::Grid((_, [x, y, _])) = coordinates else { return put([0; 4]) };
-                let is_slow = |row: &[f64; 4]| (row[0] * x).abs() + (row[1] * y).abs() <= 0.333;
+                let is_slow = |row: &[f64; 4]| (row[0] * x).abs() + (row[1] * y).abs() <= *step;
                 let coarse = maps.iter().take_while(|map| map.linear.iter().all(is_slow)).count();
                 put([coarse as u32, (maps.len() - coarse) as u32, 0, 0]);
             }

@@ -1,22 +1,17 @@
 //! A plan as one compute kernel.
 
 use super::coordinates::{Coordinates, Domain, DomainKind};
-use super::leaf::block_call;
 use super::module::Module;
 use super::params::Params;
+use super::schedule::Schedule;
 use super::writer::{Arithmetic, Writer, emit};
-use crate::graph::fractal::Model;
-use crate::plan::{Action, Leaf, Plan, Planes, Step};
+
+use crate::plan::{Plan, Planes, Step};
 use crate::region::unit;
 use crate::shaders::Name;
 
 /// Invocations in a workgroup, across and down.
 pub(super) const WORKGROUP: [u32; 2] = [16, 4];
-/// The most blocks that an invocation keeps at once. Each takes 16 registers.
-const MAX_BLOCKS: usize = 4;
-/// Up to this cost, an invocation that also loops over its 16 samples stays far below the 65,535
-/// turns that Mesa's software drivers allow.
-const MAX_BLOCK_COST: f64 = 400.0;
 
 /// A kernel before it is linked. The text depends on the graph's shape, and on no number.
 pub(crate) struct ComputeShader {
@@ -27,70 +22,35 @@ pub(crate) struct ComputeShader {
     pub workgroup: [u32; 2],
 }
 
-/// Whether a step can be computed for 4 x 4 samples at once.
-fn is_blockable(step: &Step) -> bool {
-    let leaf: Option<&Leaf> = match &step.action {
-        Action::Leaf(leaf) => Some(leaf),
-        Action::Fractal(fractal) => {
-            fractal.octaves[0].only_leaf().filter(|_| fractal.model != Model::Eroded)
-        }
-        Action::Sum(..) | Action::Math(..) | Action::Curve(..) => None,
-    };
-    leaf.and_then(block_call).is_some()
-}
-
 impl ComputeShader {
     pub fn new(plan: &Plan, domain: Domain, planes: Planes) -> Self {
-        let arithmetic =
-            if planes == Planes::Values { Arithmetic::Plain } else { Arithmetic::Dual };
-        let coordinates = Coordinates::new(plan, domain);
-        let in_blocks = matches!(coordinates, Coordinates::Grid(_))
-            && arithmetic == Arithmetic::Plain
-            && plan.cost <= MAX_BLOCK_COST;
-        let mut blocks: Vec<&Step> = Vec::new();
-        let mut singles: Vec<&Step> = Vec::new();
-        for step in &plan.steps {
-            let fits = in_blocks && blocks.len() < MAX_BLOCKS && is_blockable(step);
-            if fits { blocks.push(step) } else { singles.push(step) }
-        }
-        let side = if blocks.is_empty() { 1 } else { 4 };
+        let kind = domain.kind();
+        let schedule = match (kind, planes) {
+            (DomainKind::Grid, Planes::Values) => Schedule::in_blocks(plan),
+            _ => Schedule::singly(plan),
+        };
+        let (block, arithmetic) = match schedule.rows {
+            4 => ([4, 4], Arithmetic::FourRows),
+            2 => ([4, 2], Arithmetic::TwoRows),
+            _ if planes == Planes::Values => ([1, 1], Arithmetic::Plain),
+            _ => ([1, 1], Arithmetic::Dual),
+        };
         let workgroup = if matches!(domain, Domain::Region(_)) { WORKGROUP } else { [64, 1] };
 
-        let mut writer = Writer::new(plan, coordinates, Arithmetic::Block, false);
+        let mut writer = Writer::new(plan, Coordinates::new(plan, domain), arithmetic, false);
         emit!(writer, "@compute @workgroup_size({}, {})", workgroup[0], workgroup[1]);
         writer.line("fn main(@builtin(global_invocation_id) id: vec3<u32>) {");
         let job = writer.item(Name::job);
-        emit!(writer, "let first = {job}.first + id * vec3({side}u, {side}u, 1u);");
-        emit!(writer, "if any(first >= {job}.end) {{ return; }}");
+        emit!(writer, "let first = {job}.first + id * vec3({}u, {}u, 1u);", block[0], block[1]);
         writer.line("let index = first;");
         emit!(writer, "var at = {}[0].x;", writer.item(Name::params));
-        blocks.iter().for_each(|step| writer.step(step));
-        writer.arithmetic = arithmetic;
-        if let ([], [output], 4) = (&singles[..], &plan.outputs[..], side) {
-            emit!(writer, "{}(first, r{output});", writer.item(Name::store_block));
-        } else if blocks.is_empty() {
-            inputs(&mut writer, domain.kind());
-            samples(&mut writer, &singles, planes);
+        if schedule.blocks.is_empty() {
+            emit!(writer, "if any(first >= {job}.end) {{ return; }}");
+            inputs(&mut writer, kind);
+            samples(&mut writer, &schedule.singles, planes);
             emit!(writer, "{}(first);", writer.item(Name::check_loops));
         } else {
-            writer.line("let resume = at;");
-            blocks.iter().for_each(|step| emit!(writer, "var block{0} = r{0};", step.out));
-            writer.line("for (var n = 0u; n < 16u; n++) {");
-            writer.line("let index = first + vec3(n % 4u, n / 4u, 0u);");
-            writer.line("at = resume;");
-            // Shifting keeps a block in registers, where indexing it would spill it to memory.
-            for step in &blocks {
-                emit!(writer, "let r{0} = block{0}[0].x;", step.out);
-                emit!(
-                    writer,
-                    "block{0} = {1}(block{0}, 0.0);",
-                    step.out,
-                    writer.item(Name::shift_in)
-                );
-            }
-            samples(&mut writer, &singles, planes);
-            writer.line("}");
-            emit!(writer, "{}(first);", writer.item(Name::check_loops));
+            blocks(&mut writer, &schedule);
         }
         writer.line("}");
 
@@ -101,8 +61,33 @@ impl ComputeShader {
                 format!("@group(0) @binding(2) var<storage, read> {name}: array<vec4<u32>>;")
             });
         }
-        Self { module, params, block: [side; 2], workgroup }
+        Self { module, params, block, workgroup }
     }
+}
+
+/// Computes and stores the block at `first`.
+fn blocks(writer: &mut Writer, schedule: &Schedule) {
+    let plan = writer.plan;
+    writer.block_steps(&schedule.blocks);
+    if let ([], [output]) = (&schedule.singles[..], &plan.outputs[..]) {
+        return emit!(writer, "{}(first, r{output});", writer.item(Name::store_block));
+    }
+
+    writer.line("let resume = at;");
+    schedule.kept.iter().for_each(|reg| emit!(writer, "var block{reg} = r{reg};"));
+    // Were this a constant, a driver might unroll the loop.
+    emit!(writer, "let samples = {};", writer.numbers.uint(4 * schedule.rows));
+    writer.line("for (var n = 0u; n < samples; n++) {");
+    writer.line("let index = first + vec3(n % 4u, n / 4u, 0u);");
+    writer.line("at = resume;");
+    for reg in &schedule.kept {
+        emit!(writer, "let r{reg} = block{reg}[0].x;");
+        emit!(writer, "block{reg} = {}(block{reg}, 0.0);", writer.item(Name::shift_in));
+    }
+    writer.arithmetic = Arithmetic::Plain;
+    samples(writer, &schedule.singles, Planes::Values);
+    writer.line("}");
+    emit!(writer, "{}(first);", writer.item(Name::check_loops));
 }
 
 /// Finds what the leaves' positions are computed from.

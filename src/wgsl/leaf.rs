@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use super::coordinates::Rule;
 use super::writer::{Arithmetic, Writer, emit};
 use crate::lattice::Randomness;
 use crate::plan::{Kernel, Leaf, Reg};
-use crate::shaders::{Argument, BlockCall, Call, File, Name, Settings};
+use crate::shaders::{Argument, Call, File, Name, Settings};
 
 /// The leaf's own functions.
 fn own_call(leaf: &Leaf) -> Call {
@@ -20,7 +19,7 @@ fn own_call(leaf: &Leaf) -> Call {
 }
 
 /// The leaf's functions, with all the settings that they need.
-fn call(leaf: &Leaf) -> Call {
+pub(super) fn call(leaf: &Leaf) -> Call {
     let own = own_call(leaf);
     let settings = own
         .settings
@@ -31,17 +30,8 @@ fn call(leaf: &Leaf) -> Call {
     Call { settings, ..own }
 }
 
-/// The function in `shaders/block/` that suits the leaf, if there is one.
-pub(super) fn block_call(leaf: &Leaf) -> Option<BlockCall> {
-    let block = own_call(leaf).block?;
-    (leaf.is_regular() && (leaf.map.aligned || !block.needs_alignment)).then_some(block)
-}
-
 impl Writer<'_> {
     pub fn leaf(&mut self, leaf: &Leaf, out: Reg) {
-        if self.arithmetic == Arithmetic::Block {
-            return self.single_block(leaf, out);
-        }
         let call = call(leaf);
         emit!(self, "let at{out} = {};", self.position(leaf));
         let arguments = self.arguments(leaf, &call, format!("at{out}"));
@@ -82,46 +72,8 @@ impl Writer<'_> {
         format!("{widen}({unskew}({narrow}({slope})))")
     }
 
-    /// How many of the leaves, which differ only in numbers, are coarse and how many are not.
-    pub fn coarse_counts(&mut self, leaves: &[&Leaf]) -> String {
-        if block_call(leaves[0]).is_some_and(|block| !block.needs_one_cell) {
-            return self.numbers.uints(&[leaves.len() as u32, 0]);
-        }
-        let rows = self.rows(Rule::Coarse(leaves.iter().map(|leaf| leaf.map).collect()));
-        self.numbers.uints(&rows[0][..2])
-    }
-
-    /// Calls that give the leaf's block before it is scaled, and read the same numbers: one for
-    /// when it is coarse, and one for when it is not, if that can be.
-    pub fn block(&mut self, leaf: &Leaf) -> Vec<String> {
-        let call = call(leaf);
-        let Some(block) = call.block else { return Vec::new() };
-        let walk = self.walk(leaf);
-        let arguments = self.arguments(leaf, &call, walk);
-        let settings = call.settings.choose(block.function.file());
-        let functions = [Some(block.function), block.needs_one_cell.then_some(Name::block_apart)];
-        let write = |name: Name| format!("{}({arguments})", self.module.import(name, &settings));
-        functions.into_iter().flatten().map(write).collect()
-    }
-
-    fn single_block(&mut self, leaf: &Leaf, out: Reg) {
-        let kernels = self.block(leaf);
-
-        if let [coarse, fine] = &kernels[..] {
-            emit!(self, "var r{out} = {}();", self.item(Name::Block));
-            emit!(self, "if {}.x == 1u {{", self.coarse_counts(&[leaf]));
-            emit!(self, "r{out} = {coarse};");
-            self.line("} else {");
-            emit!(self, "r{out} = {fine};");
-            self.line("}");
-        } else {
-            emit!(self, "var r{out} = {};", kernels[0]);
-        }
-        emit!(self, "r{out} *= {};", self.numbers.float(leaf.scale));
-    }
-
     /// The lattice if the kernel has one, the place, and the kernel's own arguments.
-    fn arguments(&mut self, leaf: &Leaf, call: &Call, place: String) -> String {
+    pub fn arguments(&mut self, leaf: &Leaf, call: &Call, place: String) -> String {
         let mut arguments: Vec<String> = self.lattice(leaf).into_iter().chain([place]).collect();
         arguments.extend(call.arguments.iter().map(|it| self.argument(it, &call.settings)));
         arguments.join(", ")

@@ -4,6 +4,8 @@
 //! people's shaders. Both get their statements from `steps` and `leaf`, and `link` adds what those
 //! use from `shaders/`.
 
+mod block_leaf;
+mod blocks;
 pub(crate) mod check;
 mod constants;
 pub(crate) mod coordinates;
@@ -16,6 +18,7 @@ mod numbers;
 pub(crate) mod params;
 mod position;
 pub(crate) mod post;
+mod schedule;
 mod steps;
 #[cfg(test)]
 pub(crate) mod tests;

@@ -63,12 +63,11 @@ impl Writer<'_> {
 
     /// A loop over the octaves. With literal numbers, one block after another.
     fn fractal(&mut self, fractal: &Fractal, out: Reg) {
-        let start = if fractal.model == Model::Multifractal { "1.0" } else { "0.0" };
+        let start = self.lift(Self::first_total(fractal.model));
         emit!(
             self,
-            "var layers{out} = {}({}, {});",
+            "var layers{out} = {}({start}, {});",
             self.item(Name::Layers),
-            self.lift(start),
             self.lift("1.0")
         );
         for axis in 0..fractal.slopes {
@@ -81,84 +80,48 @@ impl Writer<'_> {
                 self.octave(fractal, octave, out);
                 self.line("}");
             }
-        } else if self.arithmetic == Arithmetic::Block {
-            self.block_octaves(fractal, out);
         } else {
             emit!(self, "let octaves{out} = {};", self.numbers.uint(fractal.octaves.len() as u32));
-            self.advance();
-            self.numbers.enter_loop();
+            let body = self
+                .repeated(&fractal.octaves, |writer, octave| writer.octave(fractal, octave, out));
             emit!(self, "for (var octave = 0u; octave < octaves{out}; octave++) {{");
-            // Later octaves would repeat the first one's text. Only their numbers are kept.
-            let mut end = None;
-            for octave in &fractal.octaves {
-                self.octave(fractal, octave, out);
-                self.module.body.truncate(*end.get_or_insert(self.module.body.len()));
-            }
+            self.lines(&body);
             self.line("}");
-            self.numbers.leave_loop();
         }
         emit!(self, "let r{out} = layers{out}.total * {};", self.numbers.float(fractal.amplitude));
     }
 
-    /// One loop over the octaves while they are coarse, and another over the rest. Each then holds
-    /// one kernel, and neither has a branch.
-    fn block_octaves(&mut self, fractal: &Fractal, out: Reg) {
-        let leaves = || fractal.octaves.iter().filter_map(Octave::only_leaf);
-        emit!(self, "var left{out} = {};", self.coarse_counts(&leaves().collect::<Vec<_>>()));
-        let is_sum = fractal.model == Model::Fbm;
-        if is_sum {
-            let filler = fractal.octaves.iter().map(|octave| octave.filler * octave.weight).sum();
-            let filler = self.numbers.float(filler);
-            emit!(self, "layers{out}.total = {};", self.lift(&filler));
-        }
-        self.numbers.enter_loop();
-        // Later octaves would repeat the first one's text. Only their numbers are kept.
-        let start = self.module.body.len();
-        let source = fractal.source;
-        let mut first = None;
-        for (octave, leaf) in fractal.octaves.iter().zip(leaves()) {
-            let kernels = self.block(leaf);
-            if is_sum {
-                let weight = self.numbers.float(leaf.scale * octave.kept * octave.weight);
-                emit!(self, "layers{out}.total += block * {weight};");
-                self.advance();
-            } else {
-                emit!(self, "let r{source} = block * {};", self.numbers.float(leaf.scale));
-                self.add_octave(fractal, octave, out);
-            }
-            first.get_or_insert((kernels, self.module.body.split_off(start)));
-        }
-        self.numbers.leave_loop();
-        let (kernels, sum) = first.unwrap_or_default();
-        for (kernel, left) in kernels.iter().zip(["x", "y"].map(|part| format!("left{out}.{part}")))
-        {
-            emit!(self, "if {left} > 0u {{");
-            self.line("loop {");
-            emit!(self, "let block = {kernel};");
-            sum.lines().for_each(|line| self.line(line.trim()));
-            emit!(self, "{left} -= 1u;");
-            emit!(self, "continuing {{ break if {left} == 0u; }}");
-            self.line("}");
-            self.line("}");
-        }
+    /// A fractal's total before its first octave.
+    pub fn first_total(model: Model) -> &'static str {
+        if model == Model::Multifractal { "1.0" } else { "0.0" }
     }
 
     fn octave(&mut self, fractal: &Fractal, octave: &Octave, out: Reg) {
         octave.steps.iter().for_each(|step| self.step(step));
-        self.add_octave(fractal, octave, out);
-    }
-
-    fn add_octave(&mut self, fractal: &Fractal, octave: &Octave, out: Reg) {
-        let numbers = [octave.weight, octave.kept, octave.filler, fractal.offset, fractal.factor];
-        let numbers = numbers.map(|number| self.numbers.float(number));
         let mut squares = Vec::new();
         for axis in 0..fractal.slopes {
-            emit!(self, "slope{out}_{axis} += r{} * {};", fractal.source + 1 + axis, numbers[1]);
+            let kept = self.numbers.float(octave.kept);
+            emit!(self, "slope{out}_{axis} += r{} * {kept};", fractal.source + 1 + axis);
             squares
                 .push(format!("{}(slope{out}_{axis}, slope{out}_{axis})", self.item(Name::times)));
         }
-        let steepness =
-            if squares.is_empty() { String::new() } else { format!(", {}", squares.join(" + ")) };
+        let steepness = (!squares.is_empty()).then(|| squares.join(" + "));
+        let layers = format!("layers{out}");
+        let value = format!("r{}", fractal.source);
+        emit!(self, "{layers} = {};", self.added(fractal, octave, [&layers, &value], steepness));
+    }
+
+    /// The `Layers` once an octave with this value is added to them.
+    pub fn added(
+        &mut self,
+        fractal: &Fractal,
+        octave: &Octave,
+        [layers, value]: [&str; 2],
+        steepness: Option<String>,
+    ) -> String {
+        let numbers = [octave.weight, octave.kept, octave.filler, fractal.offset, fractal.factor];
+        let numbers = numbers.map(|number| self.numbers.float(number)).join(", ");
+        let steepness = steepness.map(|it| format!(", {it}")).unwrap_or_default();
         let model = self.item(match fractal.model {
             Model::Fbm => Name::fbm,
             Model::Billow => Name::billow,
@@ -170,13 +133,6 @@ impl Writer<'_> {
             Model::Multifractal => Name::multifractal,
             Model::Eroded => Name::eroded,
         });
-        emit!(
-            self,
-            "layers{out} = {model}(layers{out}, r{}, {}({}){steepness});",
-            fractal.source,
-            self.item(Name::Octave),
-            numbers.join(", ")
-        );
-        self.advance();
+        format!("{model}({layers}, {value}, {}({numbers}){steepness})", self.item(Name::Octave))
     }
 }

@@ -12,7 +12,19 @@ use crate::shaders::{File, Name, Settings};
 pub(super) enum Arithmetic {
     Plain,
     Dual,
-    Block,
+    FourRows,
+    TwoRows,
+}
+
+impl Arithmetic {
+    pub fn file(self) -> File {
+        match self {
+            Self::Plain => File::RealPlain,
+            Self::Dual => File::RealDual,
+            Self::FourRows => File::RealFourRows,
+            Self::TwoRows => File::RealTwoRows,
+        }
+    }
 }
 
 pub(super) struct Writer<'a> {
@@ -50,14 +62,30 @@ impl<'a> Writer<'a> {
         self.indent += usize::from(line.ends_with('{'));
     }
 
+    /// Appends lines, indented anew.
+    pub fn lines(&mut self, text: &str) {
+        text.lines().for_each(|line| self.line(line.trim()));
+    }
+
+    /// The body of a loop over items that differ only in numbers. Each item's numbers are stored,
+    /// and the cursor moves over them.
+    pub fn repeated<T>(&mut self, items: &[T], mut write: impl FnMut(&mut Self, &T)) -> String {
+        self.advance();
+        self.numbers.enter_loop();
+        let start = self.module.body.len();
+        let mut body = String::new();
+        for item in items {
+            write(self, item);
+            self.advance();
+            body = self.module.body.split_off(start);
+        }
+        self.numbers.leave_loop();
+        body
+    }
+
     /// A name from `shaders/`, for the current kind of number.
     pub fn item(&mut self, name: Name) -> String {
-        let file = match self.arithmetic {
-            Arithmetic::Plain => File::RealPlain,
-            Arithmetic::Dual => File::RealDual,
-            Arithmetic::Block => File::RealBlock,
-        };
-        self.module.import(name, &Settings::default().choose(file))
+        self.module.import(name, &Settings::default().choose(self.arithmetic.file()))
     }
 
     /// A name from `shaders/`, for vectors of this many dimensions.
@@ -69,7 +97,7 @@ impl<'a> Writer<'a> {
     pub fn lift(&mut self, value: &str) -> String {
         match self.arithmetic {
             Arithmetic::Plain => value.into(),
-            Arithmetic::Dual | Arithmetic::Block => {
+            Arithmetic::Dual | Arithmetic::FourRows | Arithmetic::TwoRows => {
                 format!("{}({value})", self.item(Name::to_real))
             }
         }
@@ -89,7 +117,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Moves the kernel's cursor past the numbers that were read from it so far.
-    pub fn advance(&mut self) {
+    fn advance(&mut self) {
         if let Some(statement) = self.numbers.advance() {
             self.line(&statement);
         }

@@ -6,7 +6,7 @@ use super::{Basis, Definition, Geometry, LatticeKind, basis_kind};
 use crate::error::Result;
 use crate::graph::schema::Kind;
 use crate::range::Range;
-use crate::shaders::{BlockCall, Call, Name};
+use crate::shaders::{BlockCall, Call, File, Name};
 
 pub(super) const KIND: Kind = basis_kind!(
     "perlin",
@@ -67,9 +67,13 @@ impl Definition for Perlin {
     fn shader(&self, dimensions: usize) -> Call {
         Call {
             block: Some(BlockCall {
-                function: Name::perlin_block,
+                file: File::BlockPerlin,
+                general: Name::perlin_block,
+                coarse: (Name::perlin_block, BlockCall::ONE_CELL),
                 needs_alignment: true,
-                needs_one_cell: true,
+
+                has_one_sample: true,
+                adds_in_place: true,
             }),
             settings: self.fade.settings().set(Name::IMPROVED, self.is_improved(dimensions)),
             ..Call::new(Name::perlin_noise, Name::perlin_jet)

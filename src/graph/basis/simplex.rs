@@ -5,7 +5,7 @@ use super::{Basis, Definition, Geometry, basis_kind};
 use crate::error::{Result, refuse};
 use crate::graph::schema::Kind;
 use crate::range::Range;
-use crate::shaders::{BlockCall, Call, Name};
+use crate::shaders::{BlockCall, Call, File, Name};
 
 pub(super) const KIND: Kind = basis_kind!(
     "simplex",
@@ -56,9 +56,13 @@ impl Definition for Simplex {
 
     fn shader(&self, dimensions: usize) -> Call {
         let block = BlockCall {
-            function: Name::simplex_block,
+            file: File::BlockSimplex,
+            general: Name::block_apart,
+            coarse: (Name::simplex_block, BlockCall::ONE_CELL),
             needs_alignment: false,
-            needs_one_cell: true,
+
+            has_one_sample: true,
+            adds_in_place: true,
         };
         Call {
             block: (dimensions < 4).then_some(block),

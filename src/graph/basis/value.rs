@@ -8,7 +8,7 @@ use crate::graph::Interpolation;
 use crate::graph::fields::number;
 use crate::graph::schema::Kind;
 use crate::range::Range;
-use crate::shaders::{Argument, BlockCall, Call, Name};
+use crate::shaders::{Argument, BlockCall, Call, File, Name};
 
 pub(super) const KIND: Kind = basis_kind!(
     "value",
@@ -74,9 +74,13 @@ impl Definition for Value {
         match self.blend {
             Blend::Fade(fade) => Call {
                 block: Some(BlockCall {
-                    function: Name::value_block,
+                    file: File::BlockValue,
+                    general: Name::value_block,
+                    coarse: (Name::value_block, BlockCall::ONE_CELL),
                     needs_alignment: true,
-                    needs_one_cell: true,
+
+                    has_one_sample: true,
+                    adds_in_place: true,
                 }),
                 settings: fade.settings(),
                 ..Call::new(Name::value_noise, Name::value_jet)

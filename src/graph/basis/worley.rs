@@ -250,9 +250,13 @@ impl Definition for Worley {
             }
         };
         let block = BlockCall {
-            function: Name::worley_block,
+            file: File::BlockWorley,
+            general: Name::worley_singly,
+            coarse: (Name::worley_block, 1.0),
             needs_alignment: true,
-            needs_one_cell: false,
+
+            has_one_sample: false,
+            adds_in_place: false,
         };
         Call {
             block: self.is_plain().then_some(block),

@@ -1,0 +1,109 @@
+//! Chooses the kernel for a block of a leaf's samples, and writes its call.
+
+use super::coordinates::Rule;
+use super::leaf::call;
+use super::writer::{Writer, emit};
+use crate::plan::{Action, Fractal, Leaf, Octave, Plan, Reg, Step};
+use crate::shaders::{BlockCall, Name};
+
+/// A leaf that has a kernel for blocks.
+pub(super) struct BlockLeaf<'a> {
+    pub leaf: &'a Leaf,
+    pub own: BlockCall,
+    /// Each register that warps it, and the cells that it moves along each axis that it moves at all.
+    pub pushes: Vec<(Reg, [Option<f64>; 4])>,
+}
+
+impl<'a> BlockLeaf<'a> {
+    /// Each octave's leaf, if every octave is such a leaf.
+    pub fn of_octaves(fractal: &'a Fractal) -> Option<Vec<Self>> {
+        let of_octave = |octave: &'a Octave| match &octave.steps[..] {
+            [earlier @ .., Step { action: Action::Leaf(leaf), .. }] => Self::new(leaf, earlier),
+            _ => None,
+        };
+        fractal.octaves.iter().map(of_octave).collect()
+    }
+
+    /// The leaf, if it has such a kernel and the `earlier` steps only turn or skew its warp.
+    pub fn new(leaf: &'a Leaf, earlier: &[Step]) -> Option<Self> {
+        let own = call(leaf).block.filter(|_| leaf.outputs() == 1)?;
+        let mut terms: Vec<(usize, Reg, f64)> = (0..4)
+            .filter_map(|axis| leaf.offset[axis].map(|(reg, times)| (axis, reg, times)))
+            .collect();
+        for step in earlier.iter().rev() {
+            let Action::Sum(0.0, parts) = &step.action else { return None };
+            let (read, others): (Vec<_>, Vec<_>) =
+                terms.into_iter().partition(|it| it.1 == step.out);
+            terms = others;
+            for (axis, _, times) in read {
+                terms.extend(parts.iter().map(|&(reg, factor)| (axis, reg, times * factor)));
+            }
+        }
+        let mut pushes: Vec<(Reg, [Option<f64>; 4])> = Vec::new();
+        for (axis, reg, times) in terms {
+            let index = pushes.iter().position(|it| it.0 == reg).unwrap_or(pushes.len());
+            pushes.resize(pushes.len().max(index + 1), (reg, [None; 4]));
+            *pushes[index].1[axis].get_or_insert(0.0) += times;
+        }
+        let found = Self { leaf, own, pushes };
+        (found.pushes.len() <= 4 && (found.is_suited() || own.has_one_sample)).then_some(found)
+    }
+
+    /// Whether the basis's own kernels suit the grid.
+    fn is_suited(&self) -> bool {
+        self.leaf.is_regular() && (self.leaf.map.aligned || !self.own.needs_alignment)
+    }
+
+    /// One kernel for every grid, or one for coarse grids and one for the rest.
+    fn kernels(&self, plan: &Plan) -> Vec<Name> {
+        let BlockCall { general, coarse: (coarse, _), .. } = self.own;
+        match self.is_suited() {
+            false => vec![Name::block_apart],
+            // The general form shares much too. In a larger graph, a second would add more to the
+            // time to compile than it saved.
+            true if coarse == general && plan.steps.len() > 1 => vec![general],
+            true => vec![coarse, general],
+        }
+    }
+}
+
+impl Writer<'_> {
+    /// How many of the leaves, which differ only in numbers, take the first kernel and the second.
+    pub fn kernel_counts(&mut self, leaves: &[BlockLeaf]) -> String {
+        if leaves[0].kernels(self.plan).len() == 1 {
+            return format!("vec2({}, 0u)", self.numbers.uint(leaves.len() as u32));
+        }
+        let maps = leaves.iter().map(|it| it.leaf.map).collect();
+        let rows = self.rows(Rule::Coarse { maps, step: leaves[0].own.coarse.1 });
+        self.numbers.uints(&rows[0][..2])
+    }
+
+    /// For each of the leaf's kernels, a call that adds `weight` times its block to `sum`.
+    pub fn block_calls(&mut self, block: &BlockLeaf, sum: &str, weight: f64) -> Vec<String> {
+        let call = call(block.leaf);
+        emit!(self, "let walk = {};", self.walk(block.leaf));
+        let arguments = self.arguments(block.leaf, &call, "walk".into());
+        let weight = self.numbers.float(weight);
+        let settings = call.settings.choose(block.own.file).choose(self.arithmetic.file());
+        let kernels = block.kernels(self.plan);
+        let write = |(index, name): (usize, Name)| {
+            let settings = settings.clone().set(Name::COARSE, index + 1 < kernels.len());
+            let warp =
+                if name == Name::block_apart { self.warp(block) + ", " } else { String::new() };
+            format!("{}({arguments}, {warp}{sum}, {weight})", self.module.import(name, &settings))
+        };
+        kernels.iter().copied().enumerate().map(write).collect()
+    }
+
+    /// The `Warp` that pushes the leaf's samples.
+    fn warp(&mut self, block: &BlockLeaf) -> String {
+        let mut blocks = vec![format!("{}()", self.item(Name::Block)); 4];
+        let mut cells = vec![String::from("vec4(0.0)"); 4];
+        for (index, (reg, along)) in block.pushes.iter().enumerate() {
+            let parts = along.map(|it| it.map_or("0.0".into(), |times| self.numbers.float(times)));
+            blocks[index] = format!("r{reg}");
+            cells[index] = format!("vec4({})", parts.join(", "));
+        }
+        format!("{}({}, mat4x4({}))", self.item(Name::Warp), blocks.join(", "), cells.join(", "))
+    }
+}
