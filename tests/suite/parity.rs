@@ -112,6 +112,39 @@ fn volumes_spheres_and_cubes() {
     });
 }
 
+/// Graphs that take each way in which a shader computes a block of samples.
+fn blocked() -> Vec<Case> {
+    let [perlin, value, simplex, worley] =
+        ["perlin", "value", "simplex", "worley"].map(|name| Noise::of(name).frequency(1.0));
+    let many = (1..9).map(|seed| perlin.clone().seed(seed).fbm().octaves(2));
+    let noises = [
+        ("perlin", perlin.clone()),
+        ("value", value.clone()),
+        ("simplex", simplex.clone()),
+        ("worley", worley.clone()),
+        ("worley fbm", worley.clone().fbm().octaves(2)),
+        ("ridged", Noise::of("ridged").set("source", perlin.clone()).octaves(2)),
+        ("turned", value.clone().rotate(31.0)),
+        ("product", perlin.clone() * value.clone() - worley.clone().abs()),
+        ("many", many.rev().fold(worley, |rest, next| next * rest)),
+        ("warp", simplex.rotate(20.0).fbm().octaves(2).warp(0.3)),
+        ("warp of a warp", perlin.fbm().octaves(2).warp(0.3).scale(&[1.0, 0.5]).warp(0.2)),
+    ];
+    noises.iter().flat_map(|(name, noise)| [2, 3].map(|n| Case::new(*name, noise, n))).collect()
+}
+
+#[test]
+fn blocks_at_every_step_in_both_directions() {
+    let steps = [0.01, 0.1, 0.3329, 0.3331, 0.5, 0.71, 1.0, 1.01, 1.49, 1.51, 2.0, 7.3, 1000.37];
+    let regions = steps.map(|step| Region::new(22, 19).origin([-0.21, -0.13]).step(step));
+    let mirrored = blocked().into_iter().map(|mut case| {
+        case.name += ", mirrored";
+        case.recipe.outputs[0] = case.recipe.outputs[0].clone().scale(&[-1.0, -0.7]);
+        case
+    });
+    each(blocked().into_iter().chain(mirrored), |case| case.check(&fast(), &regions));
+}
+
 #[test]
 fn the_longest_rows_and_columns() {
     let case = Case::new("perlin", Noise::perlin(), 2);
@@ -166,7 +199,11 @@ fn packed_channels() {
 fn tile_size_and_threads_change_no_bit() {
     let warped = catalogue::fractals().into_iter().filter(|case| case.warped).take(1);
     each(
-        catalogue::bases().into_iter().filter(|case| case.recipe.dimensions < 4).chain(warped),
+        catalogue::bases()
+            .into_iter()
+            .filter(|case| case.recipe.dimensions < 4)
+            .chain(warped)
+            .chain(blocked()),
         |case| {
             let (program, region) = (case.program(), Region::new(203, 77).origin([-0.3, 7.1]));
             for renderer in fast() {
