@@ -18,6 +18,8 @@ mod numbers;
 pub(crate) mod params;
 mod position;
 pub(crate) mod post;
+#[cfg(test)]
+mod registers;
 mod schedule;
 mod steps;
 #[cfg(test)]
