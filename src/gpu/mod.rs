@@ -1,8 +1,10 @@
 //! The GPU back end.
 //!
-//! - [`Generator`] records work on any device, and never submits: `record`, `post` and `texture`.
+//! - [`Generator`] records work on any device, and never submits: `record`, `post`, `texture` and
+//!   `ahead`.
 //! - [`Gpu`] owns a queue, submits that work and reads it back: `bands`, `points` and `erosion`.
 
+mod ahead;
 pub(crate) mod bands;
 mod device;
 mod erosion;

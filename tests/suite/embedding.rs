@@ -200,6 +200,49 @@ fn new_numbers_compile_nothing() {
 }
 
 #[test]
+fn what_is_compiled_ahead_is_not_compiled_again() {
+    let gpu = &gpus()[0];
+    let generator = Generator::new(gpu.device()).unwrap();
+    let program = |seed: u32| {
+        with(Noise::perlin().seed(seed).fbm().octaves(2 + seed), &["colors=fire"])
+            .compile(2)
+            .unwrap()
+    };
+    let image = |side: u32| {
+        texture(gpu, TextureFormat::Rgba8Unorm, [side, side, 1], false, 3, TextureUsages::COPY_DST)
+    };
+    let early = image(8);
+    let small = Region::new(8, 8);
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            let target = TextureTarget::new(&early).with_mips();
+            generator.compile_for_buffer(&program(0), &small).unwrap();
+            generator.compile_for_points(&program(0)).unwrap();
+            generator.compile_for_texture(&program(0), &small, target).unwrap();
+        });
+    });
+    let compiled = generator.compiled();
+    assert!(texels(gpu, &early, 0).iter().all(|&texel| texel == 0.0));
+
+    let late = image(20);
+    let region = Region::new(20, 20).origin([3.0, -7.0]);
+    let [positions, out] = [0; 2].map(|_| buffer(gpu, &[0; 1600]));
+    submit(gpu, |encoder| {
+        let target = TextureTarget::new(&late).with_mips();
+        generator.fill_buffer(encoder, &program(1), &region, &out, 0).unwrap();
+        generator.sample_buffer(encoder, &program(1), Points::new(&positions, 9, 8), &out).unwrap();
+        generator.fill_texture(encoder, &program(1), &region, target).unwrap();
+    });
+    assert_eq!(generator.compiled(), compiled);
+    assert!(
+        generator
+            .compile_for_buffer(&program(0), &Region::volume(2, 2, 2))
+            .unwrap_err()
+            .is_bad_input()
+    );
+}
+
+#[test]
 fn every_format_matches_the_reference() {
     use TextureFormat::{R8Unorm, R16Float, R32Float, Rgba8Unorm, Rgba8UnormSrgb, Rgba16Float};
     let formats = [

@@ -1,0 +1,50 @@
+//! Compiles what a later fill will need.
+
+use super::generator::Generator;
+use super::texture::TextureTarget;
+use crate::error::Result;
+use crate::plan::{Planes, View};
+use crate::program::Program;
+use crate::region::Region;
+use crate::wgsl::coordinates::Domain;
+
+impl Generator {
+    /// Compiles what [`Self::fill_buffer`] needs, so that the frame that calls it does not wait.
+    /// That then serves every program of this shape, and every region of this projection.
+    ///
+    /// A generator can be shared, so a loading thread can do this while another records.
+    ///
+    /// ```
+    /// use noisewright::{Generator, Noise, Region};
+    ///
+    /// # let gpu = pollster::block_on(noisewright::Gpu::find(None))?;
+    /// let generator = Generator::new(gpu.device())?;
+    /// generator.compile_for_buffer(&Noise::perlin().fbm().compile(2)?, &Region::new(64, 64))?;
+    /// assert_eq!(generator.compiled(), 1);
+    /// # Ok::<(), noisewright::Error>(())
+    /// ```
+    pub fn compile_for_buffer(&self, program: &Program, region: &Region) -> Result<()> {
+        let plan = program.plan_over(region)?;
+        self.check_unwatched(&plan)?;
+        self.kernel(&plan, Domain::Region(region), Planes::Values).map(drop)
+    }
+
+    /// The same for [`Self::sample_buffer`].
+    pub fn compile_for_points(&self, program: &Program) -> Result<()> {
+        let plan = program.plan(View::UNBOUNDED)?;
+        self.check_unwatched(&plan)?;
+        self.kernel(&plan, Domain::Offsets([0.0; 4]), Planes::Values).map(drop)
+    }
+
+    /// The same for [`Self::fill_texture`], on any texture of this format. The target is not changed.
+    pub fn compile_for_texture<'a>(
+        &self,
+        program: &Program,
+        region: &Region,
+        target: impl Into<TextureTarget<'a>>,
+    ) -> Result<()> {
+        // Which passes a texture needs is found by recording them, for no one.
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        self.fill_texture(&mut encoder, program, region, target)
+    }
+}
