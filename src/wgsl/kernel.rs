@@ -10,9 +10,6 @@ use crate::plan::{Plan, Planes, Step};
 use crate::region::unit;
 use crate::shaders::Name;
 
-/// Invocations in a workgroup, across and down.
-pub(super) const WORKGROUP: [u32; 2] = [16, 4];
-
 /// A kernel before it is linked. The text depends on the graph's shape, and on no number.
 pub(crate) struct ComputeShader {
     pub module: Module,
@@ -35,7 +32,12 @@ impl ComputeShader {
             _ if planes == Planes::Values => ([1, 1], Arithmetic::Plain),
             _ => ([1, 1], Arithmetic::Dual),
         };
-        let workgroup = if matches!(domain, Domain::Region(_)) { WORKGROUP } else { [64, 1] };
+        let workgroup = match domain {
+            // Volumes have short rows, so half of a wider group of blocks would lie beside a chunk.
+            Domain::Region(_) if block[0] > 1 && plan.dimensions > 2 => [8, 8],
+            Domain::Region(_) => [16, 4],
+            Domain::Exact(_) | Domain::Offsets(_) => [64, 1],
+        };
 
         let mut writer = Writer::new(plan, Coordinates::new(plan, domain), arithmetic, false);
         emit!(writer, "@compute @workgroup_size({}, {})", workgroup[0], workgroup[1]);

@@ -71,7 +71,6 @@ impl Definition for Perlin {
                 general: Name::perlin_block,
                 coarse: (Name::perlin_block, BlockCall::ONE_CELL),
                 needs_alignment: true,
-
                 has_one_sample: true,
                 adds_in_place: true,
             }),

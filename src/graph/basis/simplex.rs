@@ -60,7 +60,6 @@ impl Definition for Simplex {
             general: Name::block_apart,
             coarse: (Name::simplex_block, BlockCall::ONE_CELL),
             needs_alignment: false,
-
             has_one_sample: true,
             adds_in_place: true,
         };

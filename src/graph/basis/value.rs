@@ -78,7 +78,6 @@ impl Definition for Value {
                     general: Name::value_block,
                     coarse: (Name::value_block, BlockCall::ONE_CELL),
                     needs_alignment: true,
-
                     has_one_sample: true,
                     adds_in_place: true,
                 }),

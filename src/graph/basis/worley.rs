@@ -254,7 +254,6 @@ impl Definition for Worley {
             general: Name::worley_singly,
             coarse: (Name::worley_block, 1.0),
             needs_alignment: true,
-
             has_one_sample: false,
             adds_in_place: false,
         };
