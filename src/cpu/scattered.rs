@@ -8,8 +8,8 @@ use super::lanes::{Lanes, MOST};
 use super::level::with_lanes;
 use super::task::Delivery;
 
-/// The most rows of points in a block. With their registers, they fit the first-level cache.
-const ROWS: usize = 4;
+/// The most rows of points in a block. With fewer, setting each kernel up would show.
+const ROWS: usize = 16;
 
 thread_local! {
     static COORDINATES: RefCell<Vec<PointRow>> = RefCell::new(vec![[[0.0; WIDTH]; 4]; ROWS]);
@@ -86,16 +86,20 @@ impl Task<'_> {
             for (index, out) in out.chunks_mut(batch * self.count()).enumerate() {
                 let samples = out.len() / self.count();
                 let points = points.skip(index * batch, dimensions);
-                let furthest = with_lanes!(self.simd, lanes =>
-                    lanes.enter(#[inline(always)] || points.gather(lanes, samples, dimensions, rows)));
-all_near &= furthest <= radius;
-                for (axis, &period) in self.plan.period.iter().enumerate().filter(|it| *it.1 > 0.0) {
-                    rows.iter_mut().flat_map(|row| &mut row[axis]).for_each(|at| *at %= period);
+                let furthest = with_lanes!(self.simd, lanes => lanes.enter(
+                    #[inline(always)] || points.gather(lanes, samples, dimensions, rows)));
+                all_near &= furthest <= radius;
+                let used = samples.div_ceil(WIDTH);
+                for (axis, &period) in self.plan.period.iter().enumerate() {
+                    if period > 0.0 {
+                        let coordinates = rows[..used].iter_mut().flat_map(|row| &mut row[axis]);
+                        coordinates.for_each(|at| *at %= period);
+                    }
                 }
                 let block = Block {
                     domain: BlockDomain::Points { rows, furthest },
                     width: samples.min(WIDTH),
-                    rows: samples.div_ceil(WIDTH),
+                    rows: used,
                 };
                 let delivery = Delivery { skipped: [0, 0], out, pitch: WIDTH * self.count() };
                 self.block(block, &|_, _| [[0.0; 3]; 3], delivery);

@@ -76,11 +76,13 @@ impl Placement {
     pub fn new(map: &Map, (origin, steps): ([f64; 4], [f64; 3])) -> Self {
         let mut start = map.fixed(origin);
         let mut strides = [[Fixed::default(); 4]; 3];
-        for (axis, k) in (0..3).flat_map(|axis| (0..4).map(move |k| (axis, k))) {
-            let cells = map.linear[k][axis] * steps[axis];
-            if cells != 0.0 {
-                start[k] = start[k].plus(Fixed::new(cells / 2.0));
-                strides[axis][k] = Fixed::new(cells);
+        for (axis, strides) in strides.iter_mut().enumerate() {
+            for (k, stride) in strides.iter_mut().enumerate() {
+                let cells = map.linear[k][axis] * steps[axis];
+                if cells != 0.0 {
+                    start[k] = start[k].plus(Fixed::new(cells / 2.0));
+                    *stride = Fixed::new(cells);
+                }
             }
         }
         Self { start, strides }

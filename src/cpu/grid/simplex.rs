@@ -5,7 +5,7 @@
 use super::Patch;
 use crate::cpu::basis::perlin::perlin_gradient;
 use crate::cpu::basis::simplex::corner_bits;
-use crate::cpu::block::{HEIGHT, Line, Target, WIDTH};
+use crate::cpu::block::{HEIGHT, Line, Target, WIDTH, each_vector};
 use crate::cpu::lanes::{F, Lanes, Scalar};
 use crate::cpu::lattice::{ANY, LatticeLanes};
 use crate::cpu::locate::split;
@@ -69,8 +69,10 @@ pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, patch: &Patch, target: &mut 
     lanes.enter(
         #[inline(always)]
         move || {
-            if !target.add {
-                target.lines[..patch.rows].fill(Line::ZERO);
+            for line in &mut target.lines[..if target.add { 0 } else { patch.rows }] {
+                each_vector!(L, patch.width.next_multiple_of(2 * L::COUNT), |x| {
+                    lanes.float(0.0).store(&mut line.0, x)
+                });
             }
             for w in ws {
                 for z in zs.clone() {
