@@ -53,6 +53,25 @@ pub(crate) trait Lanes: Primitives {
     }
 }
 
+/// On x86, asks for the cache line `ahead` floats after the start of `floats`. It need not exist.
+#[inline(always)]
+pub(super) fn prefetch(floats: &[f32], ahead: usize) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        fearless_simd::kernel!(
+            #[inline]
+            fn request(sse: Sse2, place: *const f32) {
+                _mm_prefetch::<_MM_HINT_T0>(place.cast());
+            }
+        );
+        if let Some(sse) = fearless_simd::Level::baseline().as_sse2() {
+            request(sse, floats.as_ptr().wrapping_add(ahead));
+        }
+    }
+    let _ = (floats, ahead);
+}
+
 /// The widest vector of any instruction set.
 pub(super) const MOST: usize = 16;
 

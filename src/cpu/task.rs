@@ -3,7 +3,7 @@
 use super::Simd;
 use super::block::{Block, BlockDomain, HEIGHT, Line, Registers, WIDTH, copy_clamped};
 use super::grid::separable;
-use super::lanes::{Lanes, Scalar};
+use super::lanes::{Lanes, MOST, Scalar, prefetch};
 use super::level::with_lanes;
 use super::machine::Machine;
 use super::workspace::{Workspace, with_workspace};
@@ -135,6 +135,10 @@ impl<'a> Task<'a> {
                 let out = &mut out[row * pitch..];
                 let length = out.len().min((width - left) * count);
                 if count == 1 {
+                    // The next block's part of this row can arrive while that block is computed.
+                    for x in (WIDTH..pitch.min(2 * WIDTH)).step_by(MOST) {
+                        prefetch(out, x);
+                    }
                     copy_clamped(lanes, &line.0[left..], [low, high], &mut out[..length]);
                     continue;
                 }

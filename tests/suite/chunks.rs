@@ -39,7 +39,8 @@ fn region(case: &Case, start: [u32; 3], [width, height, depth]: [u32; 3]) -> Reg
 
 fn assert_chunks_are_parts(case: &Case, chunks: &[([u32; 3], [u32; 3])]) {
     let program = case.program();
-    let [width, height] = [270, 140];
+    // Large enough to be painted row by row, as no chunk is.
+    let [width, height] = [270, if case.recipe.dimensions == 2 { 500 } else { 140 }];
     for renderer in instruction_sets() {
         let whole = renderer.render(&program, &region(case, [0; 3], [width, height, 7])).unwrap();
         for &(start, size) in chunks {

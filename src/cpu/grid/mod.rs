@@ -42,7 +42,7 @@ pub(super) fn fill<L: Lanes>(
         };
         let paint = if target.add { Paint::Add } else { Paint::Set(f32::MAX) };
         let values = bytemuck::cast_slice_mut(target.lines);
-        let mut canvas = Canvas { values, pitch: [PITCH, 0], left: 0, width, paint };
+        let mut canvas = Canvas { values, pitch: [PITCH, 0], left: 0, width, ahead: 0, paint };
         let layer = Layer { leaf, scale: target.scale };
         separable::fill(lanes, &[layer], &brick, &mut canvas, &mut workspace.separable);
         return true;

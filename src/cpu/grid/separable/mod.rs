@@ -12,6 +12,7 @@
 
 mod axis;
 mod planes;
+mod rows;
 mod strips;
 mod sweep;
 mod window;
@@ -149,7 +150,7 @@ fn sum<L: Lanes, const TAPS: usize, const SLOPED: bool, const DEEP: bool>(
                     for (sweep, index) in sweeps.iter_mut().zip(first..) {
                         let mut target = if index + 1 < layers.len() {
                             let paint = if index == 0 { Paint::Set(f32::MAX) } else { Paint::Add };
-                            Canvas { values: earlier, pitch, left: 0, width: row, paint }
+                            Canvas { values: earlier, pitch, left: 0, width: row, ahead: 0, paint }
                         } else {
                             let paint = match canvas.paint {
                                 Paint::Set(bound) if index > 0 => {

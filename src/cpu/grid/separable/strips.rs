@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::axis::{Axis, Span, terms, weighted};
 use super::planes::parts;
-use crate::cpu::lanes::{F, Lanes};
+use crate::cpu::lanes::{F, Lanes, prefetch};
 
 /// Where a brick's samples go.
 pub(in crate::cpu) struct Canvas<'a> {
@@ -20,6 +20,9 @@ pub(in crate::cpu) struct Canvas<'a> {
     /// the last vector overlaps the one before it.
     pub left: usize,
     pub width: usize,
+    /// On a canvas too large for the nearer caches, the floats from a sample to one that is soon to
+    /// be painted. Otherwise 0.
+    pub ahead: usize,
     pub paint: Paint<'a>,
 }
 
@@ -50,12 +53,15 @@ pub(super) struct Slab<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bo
 
 impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLOPED, DEEP> {
     /// The terms after the first.
-    const WEIGHTED: usize = if SLOPED { 3 } else { TAPS - 1 };
+    pub const WEIGHTED: usize = if SLOPED { 3 } else { TAPS - 1 };
 
     #[inline(always)]
-    pub fn paint<L: Lanes>(&self, lanes: L, canvas: &mut Canvas) {
+    pub fn paint<L: Lanes>(self, lanes: L, canvas: &mut Canvas) {
         // Each way of painting gets loops of its own, with no branch inside.
         match canvas.paint {
+            Paint::Set(bound) if canvas.ahead > 0 && self.has_long_spans() => {
+                self.paint_rows(lanes, canvas, bound)
+            }
             Paint::Set(bound) => self.strips(lanes, canvas, Paint::Set(bound)),
             Paint::Add => self.strips(lanes, canvas, Paint::Add),
             Paint::Finish(earlier, pitch, bound) => {
@@ -82,7 +88,7 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
 
     /// For each term along y of the vector of columns at `x`, its own terms along z.
     #[inline(always)]
-    fn terms<L: Lanes>(&self, lanes: L, span: Span, x: usize) -> [[F<L>; 4]; 4] {
+    pub fn terms<L: Lanes>(&self, lanes: L, span: Span, x: usize) -> [[F<L>; 4]; 4] {
         let parts = parts(SLOPED, DEEP);
         let at = (x * self.down.points().len() + span.point * L::COUNT) * parts;
         let zero = lanes.float(0.0);
@@ -108,6 +114,27 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
             all[term] = terms(heights[term], Self::is_sloped_in_z(term).then_some(slopes[term]));
         }
         all
+    }
+
+    /// Blends [`Self::terms`] along z.
+    #[inline(always)]
+    pub fn in_slice<L: Lanes>(&self, all: [[F<L>; 4]; 4], slice: usize) -> [F<L>; 4] {
+        let mut terms = all[0];
+        for term in 0..4 {
+            let count = match (DEEP, Self::is_sloped_in_z(term)) {
+                (false, _) => 0,
+                (true, false) => TAPS - 1,
+                (true, true) => 3,
+            };
+            terms[term] = weighted(all[term], self.deep.weights_of(slice), count);
+        }
+        terms
+    }
+
+    /// See [`Paint::Set`].
+    #[inline(always)]
+    pub fn within<L: Lanes>(value: F<L>, bound: f32) -> F<L> {
+        if TAPS > 2 { value.clamp(-bound, bound) } else { value }
     }
 
     /// The last two terms are slopes in y, which have no slope in z.
@@ -137,19 +164,9 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
         for (slice, index) in self.slices.clone().zip(self.painted..) {
             let mut terms = [all[0][0]; N];
             for vector in 0..N {
-                for term in 0..4 {
-                    let count = if !DEEP {
-                        0
-                    } else if Self::is_sloped_in_z(term) {
-                        3
-                    } else {
-                        TAPS - 1
-                    };
-                    terms[vector][term] =
-                        weighted(all[vector][term], self.deep.weights_of(slice), count);
-                }
+                terms[vector] = self.in_slice(all[vector], slice);
             }
-            let pitch = canvas.pitch;
+            let Canvas { pitch, ahead, .. } = *canvas;
             let mut rest = &mut canvas.values[index * pitch[1] + span.first * pitch[0]..];
             let (mut earlier, earlier_pitch): (&[f32], usize) = match paint {
                 Paint::Finish(earlier, pitch, _) => {
@@ -162,6 +179,9 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
                 (out, rest) = rest.split_at_mut(pitch[0]);
                 (before, earlier) = earlier.split_at(earlier_pitch);
                 let out = &mut out[left..][..N * L::COUNT];
+                if matches!(paint, Paint::Finish(..)) && ahead > 0 {
+                    prefetch(out, ahead);
+                }
                 let weights = [weights[0][row], weights[1][row], weights[2][row]];
                 for vector in 0..N {
                     let at = vector * L::COUNT;
@@ -173,9 +193,7 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
 
                     let value = self.sample(terms[vector], weights, before);
                     match paint {
-                        Paint::Set(bound) | Paint::Finish(.., bound) if TAPS > 2 => {
-                            value.clamp(-bound, bound)
-                        }
+                        Paint::Set(bound) | Paint::Finish(.., bound) => Self::within(value, bound),
                         _ => value,
                     }
                     .store(out, at);
@@ -185,7 +203,12 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
     }
 
     #[inline(always)]
-    fn sample<L: Lanes>(&self, terms: [F<L>; 4], weights: [f32; 3], before: Option<F<L>>) -> F<L> {
+    pub fn sample<L: Lanes>(
+        &self,
+        terms: [F<L>; 4],
+        weights: [f32; 3],
+        before: Option<F<L>>,
+    ) -> F<L> {
         let mut value = weighted(terms, weights, Self::WEIGHTED);
         if TAPS == 3 {
             value = value.clamp(-1.0, 1.0) * self.scale;

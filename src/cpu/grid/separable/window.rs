@@ -18,6 +18,9 @@ use crate::region::Window;
 /// Below this, a bound is so near to the smallest `f32` that rounding could cross it anywhere.
 const TINY: f32 = 1e-30;
 
+/// The most samples that are taken to fit the second-level cache.
+const CACHED: usize = 1 << 17;
+
 /// Fills `out` with a window of the weighted sum of some leaves, within plus and minus `bound`.
 #[inline]
 pub(in crate::cpu) fn fill_sum<'a, L: Lanes>(
@@ -37,6 +40,11 @@ pub(in crate::cpu) fn fill_sum<'a, L: Lanes>(
     // A sum's slice should fit the first-level cache. One layer only writes, so it may be larger.
     let [usual, most] = if layers.len() > 1 { [64, 96] } else { [WIDTH; 2] };
     let slices = if is_aside || layers.len() > TOGETHER { 1 } else { WIDTH };
+    let ahead = match (out.len() > CACHED, depth > 1 && layers.len() > 1) {
+        (false, _) => 0,
+        (true, false) => usual,
+        (true, true) => width * height,
+    };
     for (z, slices) in cuts(depth, slices, slices) {
         for (y, rows) in cuts(height, usual, most) {
             for (x, columns) in cuts(width, usual, most) {
@@ -52,13 +60,21 @@ pub(in crate::cpu) fn fill_sum<'a, L: Lanes>(
                 let paint = Paint::Set(bound);
                 let mut canvas = if is_aside {
                     aside.resize(WIDTH * WIDTH, 0.0);
-                    Canvas { values: aside, pitch: [WIDTH, 0], left: 0, width: columns, paint }
+                    Canvas {
+                        values: aside,
+                        pitch: [WIDTH, 0],
+                        left: 0,
+                        width: columns,
+                        ahead: 0,
+                        paint,
+                    }
                 } else {
                     Canvas {
                         values: out,
                         pitch: [width, width * height],
                         left,
                         width: columns,
+                        ahead,
                         paint,
                     }
                 };
