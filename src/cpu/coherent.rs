@@ -152,9 +152,7 @@ fn hash_corners<
             (true, false) => perlin_gradient(bits, AXES),
             (true, true) => improved_gradient(bits),
         };
-        for axis in 0..AXES {
-            corners[corner][axis] = parts[axis];
-        }
+        corners[corner].copy_from_slice(&parts[..AXES]);
     }
     corners
 }
