@@ -172,3 +172,32 @@ fn each_basis_opens_with_its_contract() {
         }
     }
 }
+
+/// The lines where a `continuing` block reads a `let` of its own loop.
+fn lets_read_late(text: &str) -> Vec<usize> {
+    let lines: Vec<&str> = text.lines().collect();
+    let words = |line: &str| -> Vec<String> {
+        line.split(|it: char| !it.is_alphanumeric() && it != '_').map(String::from).collect()
+    };
+    let is_late = |&index: &usize| {
+        let Some((indent, block)) = lines[index].split_once("continuing {") else { return false };
+        let body = lines[..index]
+            .iter()
+            .rev()
+            .map_while(|line| if line.is_empty() { Some("") } else { line.strip_prefix(indent) });
+        let mut names = body.filter_map(|line| Some(words(line.strip_prefix("let ")?).remove(0)));
+        names.any(|name| words(block).contains(&name))
+    };
+    (0..lines.len()).filter(is_late).map(|index| index + 1).collect()
+}
+
+/// For OpenGL, Direct3D and Metal, naga computes such a value again, from variables that may have
+/// changed since. Vulkan gets the right one, so only some adapters would show the mistake.
+#[test]
+fn no_loop_ends_on_a_let_of_its_own() {
+    let wrong = "loop {\n  let old = n;\n  n++;\n  continuing { break if old > 2; }\n}";
+    assert_eq!(lets_read_late(wrong), [4]);
+    for (shader, text) in files("shaders") {
+        assert_eq!(lets_read_late(&text), [0; 0], "lines of {shader}");
+    }
+}

@@ -113,7 +113,8 @@ fn blended_block(lattice: Lattice, walk: Walk, sum: Block, weight: f32) -> Block
         let weights = select(vec4(0.0), select(y_far, weight - y_far, places >= vec4(here)), is_beside);
         block = block + spread(blended[0], weights) + spread(blended[1], weights * (places - here));
         taken++;
-        continuing { break if max(places.x, places[ROWS - 1]) < here; }
+        // Not `here`, which naga would compute again from the new `taken`, except for Vulkan.
+        continuing { break if max(places.x, places[ROWS - 1]) < f32(i32(taken) - 1); }
     }
     return block;
 }
