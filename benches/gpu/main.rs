@@ -112,6 +112,10 @@ impl Bench {
                     Box::new(|| self.run_ours(self.gpu.generator(), &program, setting)),
                 ),
                 ("textbook", Box::new(|| self.run_theirs(&textbook, setting))),
+                (
+                    "fitted",
+                    Box::new(|| self.run_ours(&self.gpu.generator().fitted(), &program, setting)),
+                ),
                 ("store only", Box::new(|| self.run_theirs(&store_only, setting))),
             ];
             let name = format!("{}: speed, {workload}{variant}", self.gpu);
@@ -127,6 +131,7 @@ impl Bench {
         let generator = || Generator::new(self.gpu.device()).expect("it computes");
         let contenders: Vec<Contender> = vec![
             ("noisewright", Box::new(|| self.run_ours(&generator(), program, setting))),
+            ("fitted", Box::new(|| self.run_ours(&generator().fitted(), program, setting))),
             ("textbook", Box::new(|| self.run_theirs(&Textbook::new(&self.gpu, like), setting))),
         ];
         contest.row_of_calls(&format!("{}: first use, {name}", self.gpu), 1, contenders);

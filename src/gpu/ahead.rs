@@ -10,7 +10,8 @@ use crate::wgsl::coordinates::Domain;
 
 impl Generator {
     /// Compiles what [`Self::fill_buffer`] needs, so that the frame that calls it does not wait.
-    /// That then serves every program of this shape, and every region of this projection.
+    /// That then serves every program of this shape, and every region of this projection. If the
+    /// generator is [fitted](Self::fitted), give it the step and frequencies that the fill will have.
     ///
     /// A generator can be shared, so a loading thread can do this while another records.
     ///

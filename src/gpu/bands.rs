@@ -13,6 +13,9 @@ use crate::program::Program;
 use crate::region::{Region, Window};
 use crate::wgsl::coordinates::Domain;
 
+/// Past this cost, a job repays a pipeline of its own. See [`Generator::fitted`].
+const WORTH_FITTING: f64 = (1u32 << 28) as f64;
+
 /// Where a stream's planes come from.
 #[derive(Clone, Copy)]
 pub(crate) enum Input<'a> {
@@ -77,10 +80,13 @@ impl Gpu {
         mut sink: impl FnMut(Window, &[u8]) -> Result<()>,
         mut done: impl FnMut(Window) -> Result<()>,
     ) -> Result<()> {
-        let generator = self.generator();
+        let fitted = self.generator().fitted();
         let kernel = match stream.input {
             Input::Noise(program, region, planes) => {
                 let plan = program.plan_over(region)?;
+                // The whole region decides, so that all its tiles come from one pipeline.
+                let cost = stream.input.cost() * Window::whole(region.size()).samples() as f64;
+                let generator = if cost > WORTH_FITTING { &fitted } else { self.generator() };
                 Some(
                     generator
                         .guarded(|| generator.prepare(&plan, Domain::Region(region), planes))?,

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::lattice::Tile;
 use crate::plan::{Plan, Planes};
 use crate::shaders::Name;
-use crate::wgsl::coordinates::{Domain, DomainKind};
+use crate::wgsl::coordinates::{Domain, DomainKind, Fit};
 use crate::wgsl::kernel::ComputeShader;
 use crate::wgsl::link::Linked;
 use crate::wgsl::module::Module;
@@ -47,18 +47,28 @@ const MAX_PIPELINES: usize = 256;
 pub struct Generator {
     pub(super) device: wgpu::Device,
     pub(super) limits: wgpu::Limits,
-    cache: Mutex<Cache>,
+    fit: Fit,
+    cache: Arc<Mutex<Cache>>,
 }
 
 #[derive(Default)]
 struct Cache {
     pipelines: HashMap<Module, Arc<Pipeline>>,
-    /// By the id of their plan.
-    kernels: HashMap<(u64, DomainKind, Planes), Arc<Kernel>>,
+    kernels: HashMap<KernelKey, Arc<Kernel>>,
     compiled: usize,
     scratch: HashMap<(&'static str, u32), wgpu::Buffer>,
     /// The wavelet tiles that were used last, the newest first.
     tiles: Vec<(Vec<Arc<Tile>>, wgpu::Buffer)>,
+}
+
+/// All that a kernel's text depends on.
+#[derive(PartialEq, Eq, Hash)]
+struct KernelKey {
+    plan: u64,
+    domain: DomainKind,
+    planes: Planes,
+    /// The bits of the steps that it is fitted to.
+    steps: Option<[u64; 3]>,
 }
 
 pub(super) struct Pipeline {
@@ -105,10 +115,38 @@ impl Generator {
                     .into(),
             ));
         }
-        Ok(Self { device: device.clone(), limits, cache: Mutex::default() })
+        Ok(Self { device: device.clone(), limits, fit: Fit::AnyStep, cache: Arc::default() })
     }
 
-    /// How many pipelines have been compiled so far.
+    /// A generator that shares this one's pipelines, and fits each new one to its region's step.
+    ///
+    /// A fitted pipeline leaves out the code for other scales. It may run faster, and for one noise
+    /// or fractal it compiles sooner. That suits chunks: at the same step, a new seed, origin or
+    /// size still compiles nothing. A new step or frequency may.
+    ///
+    /// ```
+    /// use noisewright::{Generator, Noise, Region};
+    ///
+    /// # let gpu = pollster::block_on(noisewright::Gpu::find(None))?;
+    /// let generator = Generator::new(gpu.device())?.fitted();
+    /// let ground = Noise::perlin().frequency(0.004).fbm().compile(2)?;
+    /// for x in [0.0, 64.0, 128.0] {
+    ///     generator.compile_for_buffer(&ground, &Region::new(64, 64).step(1.0).origin([x, 0.0]))?;
+    /// }
+    /// assert_eq!(generator.compiled(), 1);
+    /// # Ok::<(), noisewright::Error>(())
+    /// ```
+    #[must_use]
+    pub fn fitted(&self) -> Self {
+        Self {
+            device: self.device.clone(),
+            limits: self.limits.clone(),
+            fit: Fit::OwnStep,
+            cache: Arc::clone(&self.cache),
+        }
+    }
+
+    /// How many pipelines have been compiled so far, by all the generators that share them.
     pub fn compiled(&self) -> usize {
         self.cache().compiled
     }
@@ -183,12 +221,14 @@ impl Generator {
         domain: Domain,
         planes: Planes,
     ) -> Result<Arc<Kernel>> {
-        let key = (plan.id, domain.kind(), planes);
+        let steps = domain.steps(plan).filter(|_| self.fit == Fit::OwnStep);
+        let steps = steps.map(|steps| steps.map(f64::to_bits));
+        let key = KernelKey { plan: plan.id, domain: domain.kind(), planes, steps };
         if let Some(known) = self.cache().kernels.get(&key) {
             return Ok(Arc::clone(known));
         }
         let ComputeShader { module, params, block, workgroup } =
-            ComputeShader::new(plan, domain, planes);
+            ComputeShader::new(plan, domain, planes, self.fit);
         let kernel =
             Arc::new(Kernel { pipeline: self.pipeline(module)?, params, block, workgroup });
         let mut cache = self.cache();

@@ -13,7 +13,7 @@ use crate::post::slopes::SlopeParameters;
 use crate::post::statistics::StatisticsParameters;
 use crate::region::Region;
 use crate::shaders::{Name, Settings};
-use crate::wgsl::coordinates::Domain;
+use crate::wgsl::coordinates::{Domain, Fit};
 use crate::wgsl::kernel::ComputeShader;
 use crate::wgsl::module::Module;
 use crate::wgsl::params::UNIFORM_ROWS;
@@ -36,8 +36,9 @@ macro_rules! same_layout {
 fn uniforms_have_the_same_layout_in_rust() {
     let program = Noise::perlin().compile(2).unwrap();
     let plan = program.plan(View::default()).unwrap();
+    let region = Region::new(8, 8);
     let kernel =
-        ComputeShader::new(&plan, Domain::Region(&Region::new(8, 8)), Planes::Values).module;
+        ComputeShader::new(&plan, Domain::Region(&region), Planes::Values, Fit::AnyStep).module;
     assert!(
         kernel
             .link("")

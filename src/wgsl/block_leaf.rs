@@ -1,9 +1,9 @@
 //! Chooses the kernel for a block of a leaf's samples, and writes its call.
 
-use super::coordinates::Rule;
+use super::coordinates::{Fit, Rule};
 use super::leaf::call;
 use super::writer::{Writer, emit};
-use crate::plan::{Action, Fractal, Leaf, Octave, Plan, Reg, Step};
+use crate::plan::{Action, Fractal, Leaf, Map, Octave, Reg, Step};
 use crate::shaders::{BlockCall, Name};
 
 /// A leaf that has a kernel for blocks.
@@ -53,46 +53,70 @@ impl<'a> BlockLeaf<'a> {
     fn is_suited(&self) -> bool {
         self.leaf.is_regular() && (self.leaf.map.aligned || !self.own.needs_alignment)
     }
+}
 
-    /// One kernel for every grid, or one for coarse grids and one for the rest.
-    fn kernels(&self, plan: &Plan) -> Vec<Name> {
-        let BlockCall { general, coarse: (coarse, _), .. } = self.own;
-        match self.is_suited() {
-            false => vec![Name::block_apart],
-            // The general form shares much too. In a larger graph, a second would add more to the
-            // time to compile than it saved.
-            true if coarse == general && plan.steps.len() > 1 => vec![general],
-            true => vec![coarse, general],
-        }
-    }
+/// The kernels that some leaves, which differ only in numbers, are computed by.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kernels {
+    /// Each sample has its own lattice points.
+    Apart,
+    Coarse,
+    General,
+    /// The first while the lattices are coarse, then the second.
+    Both,
 }
 
 impl Writer<'_> {
-    /// How many of the leaves, which differ only in numbers, take the first kernel and the second.
+    pub fn kernels(&self, leaves: &[BlockLeaf]) -> Kernels {
+        let BlockCall { general, coarse: (coarse, step), .. } = leaves[0].own;
+        // The general form shares much too. In a larger graph, a second would add more to the time
+        // to compile than it saved.
+        let is_one_enough = coarse == general && self.plan.steps.len() > 1;
+        match (self.fit, self.coordinates.coarse(&maps(leaves), step)) {
+            _ if !leaves[0].is_suited() => Kernels::Apart,
+            (Fit::OwnStep, count) if count == leaves.len() => Kernels::Coarse,
+            (Fit::OwnStep, 0) => Kernels::General,
+            _ if is_one_enough => Kernels::General,
+            _ => Kernels::Both,
+        }
+    }
+
+    /// How many of the leaves take the first kernel and the second.
     pub fn kernel_counts(&mut self, leaves: &[BlockLeaf]) -> String {
-        if leaves[0].kernels(self.plan).len() == 1 {
+        if self.kernels(leaves) != Kernels::Both {
             return format!("vec2({}, 0u)", self.numbers.uint(leaves.len() as u32));
         }
-        let maps = leaves.iter().map(|it| it.leaf.map).collect();
-        let rows = self.rows(Rule::Coarse { maps, step: leaves[0].own.coarse.1 });
+        let rows = self.rows(Rule::Coarse { maps: maps(leaves), step: leaves[0].own.coarse.1 });
         self.numbers.uints(&rows[0][..2])
     }
 
-    /// For each of the leaf's kernels, a call that adds `weight` times its block to `sum`.
-    pub fn block_calls(&mut self, block: &BlockLeaf, sum: &str, weight: f64) -> Vec<String> {
+    /// For each kernel, a call that adds `weight` times the leaf's block to `sum`.
+    pub fn block_calls(
+        &mut self,
+        block: &BlockLeaf,
+        kernels: Kernels,
+        sum: &str,
+        weight: f64,
+    ) -> Vec<String> {
         let call = call(block.leaf);
         emit!(self, "let walk = {};", self.walk(block.leaf));
         let arguments = self.arguments(block.leaf, &call, "walk".into());
         let weight = self.numbers.float(weight);
         let settings = call.settings.choose(block.own.file).choose(self.arithmetic.file());
-        let kernels = block.kernels(self.plan);
-        let write = |(index, name): (usize, Name)| {
-            let settings = settings.clone().set(Name::COARSE, index + 1 < kernels.len());
+        let [coarse, general] = [(block.own.coarse.0, true), (block.own.general, false)];
+        let functions = match kernels {
+            Kernels::Apart => vec![(Name::block_apart, false)],
+            Kernels::Coarse => vec![coarse],
+            Kernels::General => vec![general],
+            Kernels::Both => vec![coarse, general],
+        };
+        let write = |(name, is_coarse): (Name, bool)| {
+            let settings = settings.clone().set(Name::COARSE, is_coarse);
             let warp =
                 if name == Name::block_apart { self.warp(block) + ", " } else { String::new() };
             format!("{}({arguments}, {warp}{sum}, {weight})", self.module.import(name, &settings))
         };
-        kernels.iter().copied().enumerate().map(write).collect()
+        functions.into_iter().map(write).collect()
     }
 
     /// The `Warp` that pushes the leaf's samples.
@@ -106,4 +130,8 @@ impl Writer<'_> {
         }
         format!("{}({}, mat4x4({}))", self.item(Name::Warp), blocks.join(", "), cells.join(", "))
     }
+}
+
+fn maps(leaves: &[BlockLeaf]) -> Vec<Map> {
+    leaves.iter().map(|it| it.leaf.map).collect()
 }

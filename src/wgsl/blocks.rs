@@ -46,6 +46,7 @@ impl Writer<'_> {
     /// A noise's text with none of its numbers. Arithmetic has none.
     fn shape(&self, step: &Step) -> Option<Module> {
         let mut writer = Writer::new(self.plan, self.coordinates, self.arithmetic, false);
+        writer.fit = self.fit;
         writer.noise(step, "out").map(|()| writer.module)
     }
 
@@ -63,7 +64,8 @@ impl Writer<'_> {
 
     fn lone_leaf(&mut self, block: BlockLeaf, out: &str) {
         let empty = format!("{}()", self.item(Name::Block));
-        let calls = self.block_calls(&block, &empty, block.leaf.scale);
+        let kernels = self.kernels(std::slice::from_ref(&block));
+        let calls = self.block_calls(&block, kernels, &empty, block.leaf.scale);
         if let [coarse, fine] = &calls[..] {
             emit!(self, "if {}.x == 1u {{", self.kernel_counts(&[block]));
             emit!(self, "{out} = {coarse};");
@@ -88,16 +90,17 @@ impl Writer<'_> {
         emit!(self, "var layers = {layers}({}, {});", self.lift(&start), self.lift("1.0"));
         emit!(self, "let amplitude = {};", self.numbers.float(fractal.amplitude));
         emit!(self, "var left = {};", self.kernel_counts(&leaves));
+        let kernels = self.kernels(&leaves);
         let octaves: Vec<(&Octave, BlockLeaf)> = fractal.octaves.iter().zip(leaves).collect();
         let empty = format!("{}()", self.item(Name::Block));
         let mut calls = Vec::new();
         let body = self.repeated(&octaves, |writer, (octave, block)| {
             if is_sum {
                 let weight = block.leaf.scale * octave.kept * octave.weight;
-                calls = writer.block_calls(block, "layers.total", weight);
+                calls = writer.block_calls(block, kernels, "layers.total", weight);
                 emit!(writer, "layers.total = {CALL};");
             } else {
-                calls = writer.block_calls(block, &empty, block.leaf.scale);
+                calls = writer.block_calls(block, kernels, &empty, block.leaf.scale);
                 let layers = writer.added(fractal, octave, ["layers", "block"], None);
                 emit!(writer, "let block = {CALL};");
                 emit!(writer, "layers = {layers};");

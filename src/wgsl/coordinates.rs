@@ -38,6 +38,21 @@ impl Domain<'_> {
             Self::Offsets(_) => DomainKind::Offsets,
         }
     }
+
+    /// The distances between the samples of a grid.
+    pub fn steps(self, plan: &Plan) -> Option<[f64; 3]> {
+        let Coordinates::Grid((_, steps)) = Coordinates::new(plan, self) else { return None };
+        Some(steps)
+    }
+}
+
+/// Which steps between samples a grid's kernel serves.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fit {
+    /// Every step. It holds the code for coarse lattices and for fine ones.
+    AnyStep,
+    /// Those that find the same lattices coarse as its own region does. It holds only their code.
+    OwnStep,
 }
 
 /// How a kernel's samples relate to the graph's coordinates.
@@ -62,6 +77,14 @@ impl Coordinates {
             Domain::Exact(exponents) => Self::Limbs(exponents),
         }
     }
+
+    /// How many of these lattices are coarse before one is not. A lattice is coarse if a move across
+    /// and one down come to at most `step` cells on every axis.
+    pub fn coarse(self, maps: &[Map], step: f64) -> usize {
+        let Self::Grid((_, [x, y, _])) = self else { return 0 };
+        let is_slow = |row: &[f64; 4]| (row[0] * x).abs() + (row[1] * y).abs() <= step;
+        maps.iter().take_while(|map| map.linear.iter().all(is_slow)).count()
+    }
 }
 
 /// How to compute some rows of a kernel's numbers for any coordinates.
@@ -69,8 +92,7 @@ pub(super) enum Rule {
     /// Where the samples start on a lattice, in two rows, and then three rows for each stride.
     /// `axes` is the plan's dimensions.
     Position { map: Map, axes: usize },
-    /// One row: how many of these lattices are coarse before one is not, and how many are left.
-    /// A lattice is coarse if a move across and one down come to at most `step` cells on every axis.
+    /// One row: [`Coordinates::coarse`], and how many lattices are left.
     Coarse { maps: Vec<Map>, step: f64 },
 }
 
@@ -80,9 +102,7 @@ impl Rule {
         match self {
             Self::Position { map, axes } => position(map, *axes, coordinates, &mut put),
             Self::Coarse { maps, step } => {
-                let Coordinates::Grid((_, [x, y, _])) = coordinates else { return put([0; 4]) };
-                let is_slow = |row: &[f64; 4]| (row[0] * x).abs() + (row[1] * y).abs() <= *step;
-                let coarse = maps.iter().take_while(|map| map.linear.iter().all(is_slow)).count();
+                let coarse = coordinates.coarse(maps, *step);
                 put([coarse as u32, (maps.len() - coarse) as u32, 0, 0]);
             }
         }

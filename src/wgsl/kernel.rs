@@ -1,6 +1,6 @@
 //! A plan as one compute kernel.
 
-use super::coordinates::{Coordinates, Domain, DomainKind};
+use super::coordinates::{Coordinates, Domain, DomainKind, Fit};
 use super::module::Module;
 use super::params::Params;
 use super::schedule::Schedule;
@@ -10,7 +10,8 @@ use crate::plan::{Plan, Planes, Step};
 use crate::region::unit;
 use crate::shaders::Name;
 
-/// A kernel before it is linked. The text depends on the graph's shape, and on no number.
+/// A kernel before it is linked. The text depends on the graph's shape and the [`Fit`], and holds
+/// no number.
 pub(crate) struct ComputeShader {
     pub module: Module,
     pub params: Params,
@@ -20,7 +21,7 @@ pub(crate) struct ComputeShader {
 }
 
 impl ComputeShader {
-    pub fn new(plan: &Plan, domain: Domain, planes: Planes) -> Self {
+    pub fn new(plan: &Plan, domain: Domain, planes: Planes, fit: Fit) -> Self {
         let kind = domain.kind();
         let schedule = match (kind, planes) {
             (DomainKind::Grid, Planes::Values) => Schedule::in_blocks(plan),
@@ -40,6 +41,7 @@ impl ComputeShader {
         };
 
         let mut writer = Writer::new(plan, Coordinates::new(plan, domain), arithmetic, false);
+        writer.fit = fit;
         emit!(writer, "@compute @workgroup_size({}, {})", workgroup[0], workgroup[1]);
         writer.line("fn main(@builtin(global_invocation_id) id: vec3<u32>) {");
         let job = writer.item(Name::job);

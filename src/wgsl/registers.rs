@@ -8,7 +8,7 @@ use naga::back::spv;
 use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
 
 use super::check::validated;
-use super::coordinates::Domain;
+use super::coordinates::{Domain, Fit};
 use super::kernel::ComputeShader;
 use crate::graph::Noise;
 use crate::plan::Planes;
@@ -26,10 +26,10 @@ const MODELS: [(&str, bool); 6] = [
 ];
 
 /// The registers, the spills and the instructions of the kernel that fills a region.
-fn count(recipe: &Recipe, region: &Region) -> [u32; 3] {
+fn count(recipe: &Recipe, region: &Region, fit: Fit) -> [u32; 3] {
     let program = recipe.compile(region.dimensions().max(recipe.dimensions)).unwrap();
     let plan = program.plan_over(region).unwrap();
-    let module = ComputeShader::new(&plan, Domain::Region(region), Planes::Values).module;
+    let module = ComputeShader::new(&plan, Domain::Region(region), Planes::Values, fit).module;
     let text = module.link("").unwrap().text;
     let (module, info) = validated(&text).unwrap();
     // These are wgpu's choices on a device with robust buffer access.
@@ -75,9 +75,11 @@ fn kernels_fit_their_registers() {
 
     let mut over = Vec::new();
     for (name, recipe, region, limit) in cases {
-        let [registers, spills, instructions] = count(&recipe, &region);
-        println!("{name}: {registers} registers, {spills} spills, {instructions} instructions");
-        over.extend((registers > limit || spills > 0).then_some(name));
+        for (name, fit) in [(name.clone(), Fit::AnyStep), (name + ", fitted", Fit::OwnStep)] {
+            let [registers, spills, instructions] = count(&recipe, &region, fit);
+            println!("{name}: {registers} registers, {spills} spills, {instructions} instructions");
+            over.extend((registers > limit || spills > 0).then_some(name));
+        }
     }
     assert!(over.is_empty(), "{over:?}");
 }

@@ -6,7 +6,7 @@ use naga::back::{hlsl, msl, spv};
 
 use super::check::validated;
 use super::constants::shared_value;
-use super::coordinates::Domain;
+use super::coordinates::{Domain, Fit};
 use super::kernel::ComputeShader;
 use super::link::Style;
 use super::module::Module;
@@ -79,9 +79,8 @@ fn every_kernel_validates_and_translates() {
                 ((Domain::Region(&flat), View::default()), Planes::Values),
                 (other, Planes::Gradient(2)),
             ] {
-                translated(
-                    &ComputeShader::new(&program.plan(view).unwrap(), domain, planes).module,
-                );
+                let plan = program.plan(view).unwrap();
+                translated(&ComputeShader::new(&plan, domain, planes, Fit::AnyStep).module);
                 count += 1;
             }
         }

@@ -1,6 +1,6 @@
 //! A function's text under construction.
 
-use super::coordinates::{Coordinates, Rule};
+use super::coordinates::{Coordinates, Fit, Rule};
 use super::module::Module;
 use super::numbers::Numbers;
 
@@ -30,6 +30,7 @@ impl Arithmetic {
 pub(super) struct Writer<'a> {
     pub plan: &'a Plan,
     pub coordinates: Coordinates,
+    pub fit: Fit,
     pub arithmetic: Arithmetic,
     pub numbers: Numbers,
     pub module: Module,
@@ -53,7 +54,8 @@ impl<'a> Writer<'a> {
         literal: bool,
     ) -> Self {
         let numbers = Numbers::new(literal);
-        Self { plan, coordinates, arithmetic, numbers, module: Module::default(), indent: 0 }
+        let module = Module::default();
+        Self { plan, coordinates, fit: Fit::AnyStep, arithmetic, numbers, module, indent: 0 }
     }
 
     pub fn line(&mut self, line: &str) {

@@ -8,6 +8,7 @@ mod definitions;
 mod docs;
 mod embedding;
 mod export;
+mod fitted;
 mod formats;
 mod gradients;
 mod hash;

@@ -113,7 +113,7 @@ fn volumes_spheres_and_cubes() {
 }
 
 /// Graphs that take each way in which a shader computes a block of samples.
-fn blocked() -> Vec<Case> {
+pub fn blocked() -> Vec<Case> {
     let [perlin, value, simplex, worley] =
         ["perlin", "value", "simplex", "worley"].map(|name| Noise::of(name).frequency(1.0));
     let many = (1..9).map(|seed| perlin.clone().seed(seed).fbm().octaves(2));
