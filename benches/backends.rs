@@ -8,7 +8,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use contest::{Contender, Contest};
-use noisewright::{Erosion, Gpu, Heightmap, Noise, Post, Process, Region, Renderer, Result, Stage};
+use noisewright::{
+    Erosion, Gpu, Heightmap, Noise, Post, Process, Program, Region, Renderer, Result, Stage,
+};
 use setting::Setting;
 
 fn threads(contest: &mut Contest) -> Result<()> {
@@ -34,30 +36,37 @@ fn threads(contest: &mut Contest) -> Result<()> {
     Ok(())
 }
 
-/// Chunks of one program, shared out among threads of the caller's own.
+/// Chunks shared out among threads of the caller's own. Workers with a program and a renderer each
+/// show what the machine allows: its two processors may be halves of one core.
 fn workers(contest: &mut Contest) -> Result<()> {
     const CHUNKS: u32 = 16_384;
-    let program = &Noise::perlin().frequency(1.0 / 237.0).fbm().octaves(5).compile(2)?;
-    let renderer = &Renderer::cpu();
-    let work = move |first: u32, workers: usize| {
+    let noise = Noise::perlin().frequency(1.0 / 237.0).fbm().octaves(5);
+    let first = (Renderer::cpu(), noise.compile(2)?);
+    let second = (Renderer::cpu(), noise.compile(2)?);
+    let work = |(renderer, program): &(Renderer, Program), first: u32, workers: usize| {
         let mut heights = vec![0.0; 64 * 64];
         for chunk in (first..CHUNKS).step_by(workers) {
             let region = Region::new(64, 64).step(1.0).origin([f64::from(chunk) * 64.0, -1237.0]);
             renderer.render_into(program, &region, &mut heights).expect("it fits");
         }
     };
-    let contender = |(name, workers): (&'static str, u32)| -> Contender {
+    let teams = [
+        ("two workers", vec![&first, &first]),
+        ("one worker", vec![&first]),
+        ("two that share nothing", vec![&first, &second]),
+    ];
+    let contenders = teams.map(|(name, team)| -> Contender {
         let run = move || {
+            let workers = team.len();
             std::thread::scope(|scope| {
-                for first in 0..workers {
-                    scope.spawn(move || work(first, workers as usize));
+                for (first, &tools) in (0..).zip(&team) {
+                    scope.spawn(move || work(tools, first, workers));
                 }
             })
         };
         (name, Box::new(run))
-    };
-    let contenders = [("two workers", 2), ("one worker", 1)].map(contender).into();
-    contest.row("workers on 64x64 chunks", u64::from(CHUNKS) * 64 * 64, contenders);
+    });
+    contest.row("workers on 64x64 chunks", u64::from(CHUNKS) * 64 * 64, contenders.into());
     Ok(())
 }
 
