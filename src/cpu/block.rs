@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::lanes::{F, Lanes, MOST, Scalar};
+use super::lanes::{F, Lanes, MOST};
 use super::real::Real;
 use crate::plan::Reg;
 
@@ -105,27 +105,4 @@ impl Target<'_> {
         let before = if self.add { value.1.floats(line, x) } else { value.1.float(0.0) };
         value.mul_add(self.scale, before).store(line, x);
     }
-}
-
-/// Fills `out` from the start of `values`, clamped to bounds.
-#[inline(always)]
-pub(super) fn copy_clamped<L: Lanes>(
-    lanes: L,
-    values: &[f32],
-    [low, high]: [f32; 2],
-    out: &mut [f32],
-) {
-    let Some(last) = out.len().checked_sub(L::COUNT) else {
-        for (out, &value) in out.iter_mut().zip(values) {
-            *out = Scalar.float(value).clamp(low, high).get();
-        }
-        return;
-    };
-    for (out, values) in
-        out[..last + L::COUNT - 1].chunks_exact_mut(L::COUNT).zip(values.chunks_exact(L::COUNT))
-    {
-        lanes.floats(values, 0).clamp(low, high).store(out, 0);
-    }
-    // The last vector may overlap the one before it.
-    lanes.floats(values, last).clamp(low, high).store(out, last);
 }

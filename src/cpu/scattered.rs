@@ -4,9 +4,9 @@ use std::cell::RefCell;
 
 use super::Task;
 use super::block::{Block, BlockDomain, PointRow, WIDTH};
+use super::delivery::Delivery;
 use super::lanes::{Lanes, MOST};
 use super::level::with_lanes;
-use super::task::Delivery;
 
 /// The most rows of points in a block. With fewer, setting each kernel up would show.
 const ROWS: usize = 16;

@@ -1,9 +1,10 @@
 //! A plan over a window of a region, on the calling thread.
 
 use super::Simd;
-use super::block::{Block, BlockDomain, HEIGHT, Line, Registers, WIDTH, copy_clamped};
+use super::block::{Block, BlockDomain, HEIGHT, Line, Registers, WIDTH};
+use super::delivery::{Delivery, Plane};
 use super::grid::separable;
-use super::lanes::{Lanes, MOST, Scalar, prefetch};
+use super::lanes::Lanes;
 use super::level::with_lanes;
 use super::machine::Machine;
 use super::workspace::{Workspace, with_workspace};
@@ -16,16 +17,6 @@ pub(crate) struct Task<'a> {
     pub plan: &'a Plan,
     pub planes: Planes,
     pub simd: Simd,
-}
-
-/// Where a block's samples go.
-pub(super) struct Delivery<'a> {
-    /// The block's first column and row that are wanted.
-    pub skipped: [usize; 2],
-    /// From that sample's first plane on. It may end within the last row.
-    pub out: &'a mut [f32],
-    /// The floats from one row to the next.
-    pub pitch: usize,
 }
 
 impl<'a> Task<'a> {
@@ -41,7 +32,8 @@ impl<'a> Task<'a> {
         }
         let [width, height, _] = window.size.map(|side| side as usize);
         let grain = [WIDTH as u32, self.rows() as u32, 1];
-        for part in window.pieces(grain) {
+        // A `for` loop would step through the pieces' three levels of iterators for every block.
+        window.pieces(grain).for_each(|part| {
             let anchor = [0, 1, 2].map(|axis| part.start[axis] / grain[axis] * grain[axis]);
             let skipped = [0, 1].map(|axis| (part.start[axis] - anchor[axis]) as usize);
             let block = Block {
@@ -55,7 +47,7 @@ impl<'a> Task<'a> {
             let [x, y, z] = [0, 1, 2].map(|axis| (part.start[axis] - window.start[axis]) as usize);
             let out = &mut out[((z * height + y) * width + x) * self.count()..];
             self.block(block, &frame, Delivery { skipped, out, pitch: width * self.count() });
-        }
+        });
     }
 
     /// The plan's leaves and their weights, if they are so quick that registers would show.
@@ -108,45 +100,22 @@ impl<'a> Task<'a> {
                 1 => run::<_, 0>(lanes, plan, block, Registers { lines, rows }, workspace),
                 _ => run::<_, 4>(lanes, plan, block, Registers { lines, rows }, workspace),
             });
-            for plane in 0..self.count() {
+            for index in 0..self.count() {
                 let start =
-                    if depth == 1 { plan.outputs[plane] } else { plan.outputs[0] * depth + plane };
-                self.deliver(
-                    plane,
-                    &lines[start * rows..][..block.rows],
-                    block.width,
-                    &mut delivery,
-                );
+                    if depth == 1 { plan.outputs[index] } else { plan.outputs[0] * depth + index };
+                let lines = &lines[start * rows..][..block.rows];
+                let plane = Plane { lines, width: block.width, bounds: self.bounds(index) };
+                with_lanes!(self.simd, lanes => delivery.put(lanes, plane, index, self.count()));
             }
         });
     }
 
-    /// Copies one plane into its place among the others. Values are clamped to their bounds, which
-    /// rounding could otherwise cross.
-    fn deliver(self, plane: usize, lines: &[Line], width: usize, delivery: &mut Delivery) {
-        let [low, high] = match (self.planes, plane) {
+    /// What the plane at this index lies between.
+    fn bounds(self, index: usize) -> [f32; 2] {
+        match (self.planes, index) {
             (Planes::Gradient(_), 1..) => [f32::MIN, f32::MAX],
-            _ => [self.plan.bounds[plane].low as f32, self.plan.bounds[plane].high as f32],
-        };
-        let count = self.count();
-        let Delivery { skipped: [left, top], ref mut out, pitch } = *delivery;
-        with_lanes!(self.simd, lanes => lanes.enter(#[inline(always)] move || {
-            for (row, line) in lines[top..].iter().enumerate() {
-                let out = &mut out[row * pitch..];
-                let length = out.len().min((width - left) * count);
-                if count == 1 {
-                    // The next block's part of this row can arrive while that block is computed.
-                    for x in (WIDTH..pitch.min(2 * WIDTH)).step_by(MOST) {
-                        prefetch(out, x);
-                    }
-                    copy_clamped(lanes, &line.0[left..], [low, high], &mut out[..length]);
-                    continue;
-                }
-                for (pixel, &value) in out[..length].chunks_exact_mut(count).zip(&line.0[left..]) {
-                    pixel[plane] = Scalar.float(value).clamp(low, high).get();
-                }
-            }
-        }));
+            _ => [self.plan.bounds[index].low as f32, self.plan.bounds[index].high as f32],
+        }
     }
 }
 

@@ -10,15 +10,16 @@ pub(super) mod worley;
 use super::basis::{FastPath, fast_path};
 use super::block::{Block, BlockDomain, PITCH, Target};
 use super::lanes::Lanes;
+use super::locate::split;
 use super::workspace::Workspace;
-use crate::plan::{Fixed, Leaf, Placement};
+use crate::plan::{Leaf, Placement};
 use crate::region::Window;
 use separable::{Brick, Canvas, Layer, Paint};
 
 /// A block on a leaf's lattice.
 struct Patch {
-    /// The first sample, per lattice axis.
-    start: [Fixed; 4],
+    /// The first sample's cell and fraction, per lattice axis.
+    start: [(u32, f32); 4],
     /// The cells to the next sample in a row, and to the next row.
     steps: [[f64; 4]; 2],
     width: usize,
@@ -49,12 +50,15 @@ pub(super) fn fill<L: Lanes>(
     }
     let patch = || {
         let placement = Placement::new(&leaf.map, grid);
-        Patch {
-            start: std::array::from_fn(|axis| placement.at(anchor, axis)),
-            steps: [0, 1].map(|axis| leaf.map.linear.map(|row| row[axis] * grid.1[axis])),
-            width: block.width,
-            rows: block.rows,
+        let mut start = [(0, 0.0); 4];
+        let mut steps = [[0.0; 4]; 2];
+        for k in 0..leaf.dimensions {
+            start[k] = split(placement.at(anchor, k).high());
+            for axis in 0..2 {
+                steps[axis][k] = leaf.map.linear[k][axis] * grid.1[axis];
+            }
         }
+        Patch { start, steps, width: block.width, rows: block.rows }
     };
     match fast_path(leaf).filter(|_| leaf.is_regular()) {
         Some(FastPath::Simplex) => simplex::fill(lanes, leaf, &patch(), target),

@@ -8,7 +8,6 @@ use crate::cpu::basis::simplex::corner_bits;
 use crate::cpu::block::{HEIGHT, Line, Target, WIDTH, each_vector};
 use crate::cpu::lanes::{F, Lanes, Scalar};
 use crate::cpu::lattice::{ANY, LatticeLanes};
-use crate::cpu::locate::split;
 use crate::graph::basis::simplex::unskew;
 use crate::plan::Leaf;
 
@@ -55,7 +54,7 @@ pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, patch: &Patch, target: &mut 
         return false;
     }
     let directions = [0, 1].map(|axis| steps[axis].map(|part| part / pitch[axis]));
-    let start = patch.start.map(|position| split(position.high()));
+    let start = patch.start;
 
     // The lattice points of every cell that the block touches.
     let sides = [patch.width - 1, patch.rows - 1].map(|side| side as f64);

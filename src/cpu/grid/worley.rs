@@ -10,7 +10,6 @@ use crate::cpu::basis::worley::search::feature_point;
 use crate::cpu::block::{HEIGHT, Target, WIDTH};
 use crate::cpu::lanes::{F, Lanes, MOST};
 use crate::cpu::lattice::{ANY, LatticeLanes, draw, specialty};
-use crate::cpu::locate::split;
 use crate::cpu::metric::finish;
 use crate::graph::Metric;
 use crate::graph::basis::worley::Worley;
@@ -49,7 +48,7 @@ pub(super) fn fill<L: Lanes>(
     if steps.iter().any(|step| step.abs() > MAX_STEP) {
         return false;
     }
-    let start = patch.start.map(|position| split(position.high()));
+    let start = patch.start;
     lanes.enter(
         #[inline(always)]
         move || {

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::{Brick, Canvas, Layer, Paint, TOGETHER, fill};
 use crate::cpu::basis::{FastPath, fast_path};
-use crate::cpu::block::{WIDTH, copy_clamped};
+use crate::cpu::block::WIDTH;
 use crate::cpu::lanes::{Lanes, Scalar};
 use crate::cpu::workspace::Workspace;
 use crate::graph::basis::interpolation::Fade;
@@ -81,7 +81,9 @@ pub(in crate::cpu) fn fill_sum<'a, L: Lanes>(
                 fill(lanes, &layers, &brick, &mut canvas, tables);
                 for row in 0..if is_aside { rows } else { 0 } {
                     let out = &mut out[row * width + left..][..columns.min(width)];
-                    copy_clamped(Scalar, &aside[row * WIDTH..], [-bound, bound], out);
+                    for (out, &value) in out.iter_mut().zip(&aside[row * WIDTH..]) {
+                        *out = Scalar.float(value).clamp(-bound, bound).get();
+                    }
                 }
             }
         }
