@@ -221,8 +221,10 @@ impl Generator {
         domain: Domain,
         planes: Planes,
     ) -> Result<Arc<Kernel>> {
-        let steps = domain.steps(plan).filter(|_| self.fit == Fit::OwnStep);
-        let steps = steps.map(|steps| steps.map(f64::to_bits));
+        let steps = match self.fit {
+            Fit::AnyStep => None,
+            Fit::OwnStep => domain.steps(plan).map(|steps| steps.map(f64::to_bits)),
+        };
         let key = KernelKey { plan: plan.id, domain: domain.kind(), planes, steps };
         if let Some(known) = self.cache().kernels.get(&key) {
             return Ok(Arc::clone(known));

@@ -82,8 +82,8 @@ impl Writer<'_> {
     }
 
     /// How many of the leaves take the first kernel and the second.
-    pub fn kernel_counts(&mut self, leaves: &[BlockLeaf]) -> String {
-        if self.kernels(leaves) != Kernels::Both {
+    pub fn kernel_counts(&mut self, leaves: &[BlockLeaf], kernels: Kernels) -> String {
+        if kernels != Kernels::Both {
             return format!("vec2({}, 0u)", self.numbers.uint(leaves.len() as u32));
         }
         let rows = self.rows(Rule::Coarse { maps: maps(leaves), step: leaves[0].own.coarse.1 });

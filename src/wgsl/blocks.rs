@@ -67,7 +67,7 @@ impl Writer<'_> {
         let kernels = self.kernels(std::slice::from_ref(&block));
         let calls = self.block_calls(&block, kernels, &empty, block.leaf.scale);
         if let [coarse, fine] = &calls[..] {
-            emit!(self, "if {}.x == 1u {{", self.kernel_counts(&[block]));
+            emit!(self, "if {}.x == 1u {{", self.kernel_counts(&[block], kernels));
             emit!(self, "{out} = {coarse};");
             self.line("} else {");
             emit!(self, "{out} = {fine};");
@@ -89,8 +89,8 @@ impl Writer<'_> {
         let layers = self.item(Name::Layers);
         emit!(self, "var layers = {layers}({}, {});", self.lift(&start), self.lift("1.0"));
         emit!(self, "let amplitude = {};", self.numbers.float(fractal.amplitude));
-        emit!(self, "var left = {};", self.kernel_counts(&leaves));
         let kernels = self.kernels(&leaves);
+        emit!(self, "var left = {};", self.kernel_counts(&leaves, kernels));
         let octaves: Vec<(&Octave, BlockLeaf)> = fractal.octaves.iter().zip(leaves).collect();
         let empty = format!("{}()", self.item(Name::Block));
         let mut calls = Vec::new();
