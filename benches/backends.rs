@@ -41,8 +41,8 @@ fn threads(contest: &mut Contest) -> Result<()> {
 fn workers(contest: &mut Contest) -> Result<()> {
     const CHUNKS: u32 = 16_384;
     let noise = Noise::perlin().frequency(1.0 / 237.0).fbm().octaves(5);
-    let first = (Renderer::cpu(), noise.compile(2)?);
-    let second = (Renderer::cpu(), noise.compile(2)?);
+    let shared = (Renderer::cpu(), noise.compile(2)?);
+    let separate = (Renderer::cpu(), noise.compile(2)?);
     let work = |(renderer, program): &(Renderer, Program), first: u32, workers: usize| {
         let mut heights = vec![0.0; 64 * 64];
         for chunk in (first..CHUNKS).step_by(workers) {
@@ -51,9 +51,9 @@ fn workers(contest: &mut Contest) -> Result<()> {
         }
     };
     let teams = [
-        ("two workers", vec![&first, &first]),
-        ("one worker", vec![&first]),
-        ("two that share nothing", vec![&first, &second]),
+        ("two workers", vec![&shared, &shared]),
+        ("one worker", vec![&shared]),
+        ("two that share nothing", vec![&shared, &separate]),
     ];
     let contenders = teams.map(|(name, team)| -> Contender {
         let run = move || {
