@@ -168,7 +168,7 @@ fn each_basis_opens_with_its_contract() {
     let kinds = noisewright::schema::kinds();
     let has = |kind: &Kind, name: &str| kind.fields.iter().any(|field| field.name == name);
     for kind in kinds.filter(|kind| has(kind, "seed") && has(kind, "frequency")) {
-        let path = format!("shaders/basis/{}.wgsl", kind.name);
+        let path = format!("shaders/basis/{}.wgsl", kind.name.replace('-', "_"));
         let text = fs::read_to_string(&path).unwrap();
         let opening: String = text.lines().take_while(|line| line.starts_with("//")).collect();
         for part in ["Domain:", "Range:", "Period:", "Cost:"] {

@@ -70,25 +70,17 @@ fn halves(point: UVec) -> UVec {
     }
 }
 
+// The corner so many steps along the path.
+fn simplex_point(lattice: Lattice, at: Position, steps: u32) -> Point {
+    let far = axis_ranks(at.inside) < UVec(steps);
+    return Point(corner_bits(lattice, at.cell, far), unskew(at.inside - Vec(far)));
+}
+
 // The noise with its derivatives, in true distances.
 fn simplex_jet(lattice: Lattice, at: Position) -> Jet {
-    let rank = axis_ranks(at.inside);
     var jet = flat_jet(0.0);
     for (var steps = 0u; steps <= D; steps++) {
-        let far = rank < UVec(steps);
-        let offset = widen(unskew(at.inside - Vec(far)));
-        let gradient = widen(perlin_gradient(corner_bits(lattice, at.cell, far)));
-
-        let falloff = max(0.5 - dot(offset, offset), 0.0);
-        let squared = falloff * falloff;
-        let ramp = dot(gradient, offset);
-        jet.value += squared * squared * ramp;
-
-        let pull = -8.0 * squared * falloff;
-        let ramps = mat4x4(ramp, 0, 0, 0, 0, ramp, 0, 0, 0, 0, ramp, 0, 0, 0, 0, ramp);
-        jet.slope += squared * squared * gradient + pull * ramp * offset;
-        jet.curvature += (outer(gradient, offset) + outer(offset, gradient) + ramps) * pull
-            + outer(offset, offset) * (48.0 * squared * ramp);
+        jet = add_ramp(jet, simplex_point(lattice, at, steps), 0.5);
     }
     return jet;
 }

@@ -149,7 +149,7 @@ fn hash_corners<
         let bits = lattice.join([x[corner & 1], y[corner >> 1 & 1], z[corner >> 2], z[0]]);
         let parts = match (SLOPED, improved) {
             (false, _) => [signed_value(bits); 4],
-            (true, false) => perlin_gradient(bits, AXES),
+            (true, false) => perlin_gradient(lattice, bits),
             (true, true) => improved_gradient(bits),
         };
         corners[corner].copy_from_slice(&parts[..AXES]);

@@ -4,7 +4,7 @@
 //! [`Lanes::enter`] call to be compiled for its instruction set, hence `#[inline(always)]` on
 //! everything, and `for` loops where iterator adapters would be more usual.
 
-use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Shl, Shr, Sub};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Div, Mul, Neg, Not, Shl, Shr, Sub};
 
 use fearless_simd::prelude::*;
 
@@ -177,6 +177,7 @@ primitives! { simd;
     select_f(m: Self::M, a: Self::F, b: Self::F) -> Self::F = m.select(a, b), if m { a } else { b };
     select_u(m: Self::M, a: Self::U, b: Self::U) -> Self::U = m.select(a, b), if m { a } else { b };
     both(a: Self::M, b: Self::M) -> Self::M = a & b, a & b;
+    opposite(a: Self::M) -> Self::M = !a, !a;
     sum(a: Self::F) -> f32 = a.reduce_sum(), a;
     least(a: Self::F) -> f32 = a.reduce_min(), a;
     any(a: Self::M) -> bool = a.any_true(), a;
@@ -411,6 +412,15 @@ impl<L: Lanes> Neg for F<L> {
     #[inline(always)]
     fn neg(self) -> Self {
         Self(self.1.neg(self.0), self.1)
+    }
+}
+
+impl<L: Lanes> Not for M<L> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        Self(self.1.opposite(self.0), self.1)
     }
 }
 

@@ -269,14 +269,18 @@ fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
                 falloff = (-offset[k]).mul_add(offset[k], falloff);
             }
             let squared = falloff.max(0.0) * falloff;
-            part = squared * (squared * octaves.weights[0]) * perlin::ramp(bits, offset, D);
+            part = squared * (squared * octaves.weights[0]) * perlin::ramp(lattice, bits, offset);
         } else {
             part = lanes.float(octaves.weights[0]);
             for k in 0..D {
                 part = (-part).mul_add(fade(Fade::Quintic, offset[k].abs())[0], part);
             }
             part = part
-                * if KIND == PERLIN { perlin::ramp(bits, offset, D) } else { signed_value(bits) };
+                * if KIND == PERLIN {
+                    perlin::ramp(lattice, bits, offset)
+                } else {
+                    signed_value(bits)
+                };
         }
         total = if vector == 0 {
             part

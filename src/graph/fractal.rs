@@ -104,7 +104,8 @@ pub(super) const KINDS: &[Kind] = &[
     fractal!(
         "eroded",
         Eroded,
-        "fBm damped on slopes, which looks eroded. The source is a value, perlin or simplex node.",
+        "fBm damped on slopes, which looks eroded. The source is a value, perlin, simplex or \
+         super-simplex node.",
         gain = Some(0.5),
         hurst = None,
         factor = number("damping", Some(0.5), [0.0, 100.0], "How much slope suppresses detail.")
@@ -184,7 +185,8 @@ impl Fractal {
         let is_smooth = matches!(fields.op(self.source), Op::Basis(node) if node.basis.definition().has_curvature());
         if self.model == Model::Eroded && !is_smooth {
             refuse!(
-                "eroded needs a value, perlin or simplex node as its source: warp its result instead"
+                "eroded needs a value, perlin, simplex or super-simplex node as its source: warp \
+                 its result instead"
             );
         }
         Ok(self)

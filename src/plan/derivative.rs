@@ -13,7 +13,7 @@ use super::term::{Emitted, Term};
 use super::{Action, Leaf, Loop, Part, Parts, Reg, Step};
 use crate::error::{Result, refuse};
 use crate::graph::Id;
-use crate::graph::basis::simplex::shear;
+use crate::graph::basis::simplex::unskew;
 use crate::graph::derivative::MAX_ORDER;
 use crate::graph::math::Math;
 use crate::range::Range;
@@ -177,7 +177,7 @@ impl Rewriter<'_, '_> {
         }
         if leaf.is_skewed() {
             let parts: Vec<(Jet, f64)> =
-                motion.iter().map(|it| (it.clone(), shear(dimensions))).collect();
+                motion.iter().map(|it| (it.clone(), unskew(dimensions))).collect();
             let sheared = Jet::sum(None, &parts);
             motion.iter_mut().for_each(|own| *own = &*own - &sheared);
         }

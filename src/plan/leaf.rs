@@ -125,11 +125,15 @@ impl Leaf {
         if let Kernel::Basis(basis) = &self.kernel { Some(basis) } else { None }
     }
 
+    /// How its lattice's points lie, unless it is a pattern.
+    pub fn geometry(&self) -> Option<Geometry> {
+        self.basis().map(|basis| basis.definition().geometry(self.dimensions))
+    }
+
     /// Whether its lattice is one of simplices. Its kernels then take skewed positions, and give
     /// slopes in true distances.
     pub fn is_skewed(&self) -> bool {
-        self.basis()
-            .is_some_and(|it| it.definition().geometry(self.dimensions) == Geometry::Simplex)
+        self.geometry() == Some(Geometry::Simplex)
     }
 
     /// The registers that it writes.

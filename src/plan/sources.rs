@@ -6,8 +6,8 @@ use super::frame::{Frame, Map};
 use super::lower::Lowering;
 use super::{Action, Cells, Kernel, Leaf, Parts, Reg, Table, Wall};
 use crate::error::{Result, brief, refuse};
-use crate::graph::basis::Basis;
-use crate::graph::basis::{Geometry, repeats, simplex};
+use crate::graph::basis::super_simplex::HALF_TURN;
+use crate::graph::basis::{Basis, Geometry, repeats, simplex};
 use crate::graph::image::{Filter, Image, MAX_PIXELS};
 use crate::graph::math::Math;
 use crate::graph::pattern::{Bricks, BricksOutput, Pattern};
@@ -139,6 +139,8 @@ impl Lowering<'_> {
                 let skew = simplex::skew(dimensions, frame.tiles());
                 (self.mixed(&in_cells, skew, &[0, 1, 2, 3][..dimensions]), 2.0)
             }
+            Geometry::Centered if frame.tiles() => (in_cells, 2.0),
+            Geometry::Centered => (self.mixed(&in_cells, HALF_TURN, &[0, 1, 2]), 2.0),
             Geometry::Wavelet(normal) => {
                 let shared = tile.insert(Tile::shared(seed, dimensions, normal));
                 self.keep(Table::Wavelet(Arc::clone(shared)))?;
@@ -298,13 +300,13 @@ impl Lowering<'_> {
             }
         }
         if absolute || leaf.cells.tiles() {
-            let mut map = leaf.map;
+            // The kinds of simplex noise wrap in halves of a repeat.
+            let (mut map, limit) = match leaf.geometry() {
+                Some(Geometry::Simplex) => (unskewed(leaf), MAX_SIGNED / 2.0),
+                Some(Geometry::Centered) => (leaf.map, MAX_SIGNED / 2.0),
+                _ => (leaf.map, MAX_SIGNED),
+            };
             // Only the axes that wrap, or that are read as numbers, must stay signed.
-            let mut limit = MAX_SIGNED;
-            if leaf.is_skewed() {
-                map = unskewed(leaf);
-                limit = MAX_SIGNED / 2.0;
-            }
             for axis in (0..4).filter(|&axis| !absolute && leaf.cells.period[axis] == 0) {
                 map.linear[axis] = [0.0; 4];
                 map.constant[axis] = 0.0;

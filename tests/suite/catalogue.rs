@@ -26,9 +26,9 @@ pub fn basis_names() -> impl Iterator<Item = &'static str> {
     kinds().filter(move |kind| has(kind, "seed") && has(kind, "frequency")).map(|kind| kind.name)
 }
 
-/// Every basis has 2D and 3D, and all but wavelet and Gabor noise 4D.
+/// Every basis has 2D and 3D, and most have 4D.
 fn most_dimensions(basis: &str) -> usize {
-    if ["wavelet", "gabor"].contains(&basis) { 3 } else { 4 }
+    if ["super-simplex", "wavelet", "gabor"].contains(&basis) { 3 } else { 4 }
 }
 
 pub fn bases() -> Vec<Case> {
@@ -57,6 +57,7 @@ pub fn lattices() -> Vec<Case> {
         Noise::value().permutation(&std::array::from_fn(|i| (i * 77 + 3) as u8)),
         2,
     ));
+    cases.push(Case::new("super-simplex table", Noise::super_simplex().lattice(Lattice::Table), 3));
     cases.push(Case::new("table fbm", Noise::perlin().lattice(Lattice::Table).fbm(), 2));
     cases
 }

@@ -160,7 +160,7 @@ fn spline_weights<L: Lanes>(t: F<L>, cubics: &[[f32; 4]; 4]) -> [[F<L>; 3]; 4] {
 }
 
 /// A lattice point's own height and gradient.
-pub(super) struct Plane<L: Lanes> {
+pub(in crate::cpu) struct Plane<L: Lanes> {
     pub height: F<L>,
     pub gradient: [F<L>; 4],
 }

@@ -1,6 +1,8 @@
 //! Each kernel at a vector of unrelated positions. The twins of `shaders/basis/`.
 
 mod bricks;
+pub(super) mod bumps;
+pub(super) mod cubes;
 mod image;
 pub(super) mod interpolation;
 mod pattern;
@@ -40,6 +42,7 @@ pub(super) enum FastPath<'a> {
     /// Perlin noise with the gradients of 2002.
     Improved(Fade),
     Simplex,
+    SuperSimplex,
     /// Wavelet noise that is not projected.
     Wavelet,
     /// Worley noise that `is_plain`.

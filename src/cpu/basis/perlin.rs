@@ -56,20 +56,20 @@ pub(in crate::cpu) fn perlin_noise<L: Lanes, const D: usize>(
         lattice,
         sides,
         #[inline(always)]
-        |bits, offset| corner_value(bits, offset, lattice.dimensions(), improved),
+        |bits, offset| corner_value(lattice, bits, offset, improved),
     )
 }
 
 /// The height of a corner's ramp at an offset from that corner.
 #[inline(always)]
-fn corner_value<L: Lanes>(
+fn corner_value<L: Lanes, const D: usize>(
+    lattice: LatticeLanes<L, D>,
     bits: U<L>,
     offset: [F<L>; 4],
-    dimensions: usize,
     improved: bool,
 ) -> F<L> {
     if !improved {
-        return ramp(bits, offset, dimensions);
+        return ramp(lattice, bits, offset);
     }
     let [x, y, z, _] = improved_gradient(bits);
     x * offset[0] + y * offset[1] + z * offset[2]
@@ -82,29 +82,31 @@ fn perlin_jet<L: Lanes>(
     perlin: Perlin,
     order: usize,
 ) -> Jet<L> {
-    let dimensions = lattice.dimensions();
-    let improved = perlin.is_improved(dimensions);
+    let improved = perlin.is_improved(lattice.dimensions());
     weighted_jet(
         lattice,
         at,
         Weighting::Fade(perlin.fade),
         order,
         #[inline(always)]
-        |bits| tangent_plane(bits, dimensions, improved),
+        |bits| tangent_plane(lattice, bits, improved),
     )
 }
 
 /// A lattice point's ramp.
 #[inline(always)]
-fn tangent_plane<L: Lanes>(bits: U<L>, dimensions: usize, improved: bool) -> Plane<L> {
-    let gradient =
-        if improved { improved_gradient(bits) } else { perlin_gradient(bits, dimensions) };
+fn tangent_plane<L: Lanes>(lattice: LatticeLanes<L, ANY>, bits: U<L>, improved: bool) -> Plane<L> {
+    let gradient = if improved { improved_gradient(bits) } else { perlin_gradient(lattice, bits) };
     Plane { height: bits.1.float(0.0), gradient }
 }
 
 /// A random gradient. The top bits give its signs.
 #[inline(always)]
-pub(crate) fn perlin_gradient<L: Lanes>(bits: U<L>, dimensions: usize) -> [F<L>; 4] {
+pub(in crate::cpu) fn perlin_gradient<L: Lanes, const D: usize>(
+    lattice: LatticeLanes<L, D>,
+    bits: U<L>,
+) -> [F<L>; 4] {
+    let dimensions = lattice.dimensions();
     let mut gradient = gradient_sizes(bits, dimensions);
     for axis in 0..dimensions {
         gradient[axis] = gradient[axis].flipped(bits << axis as u32);
@@ -148,7 +150,12 @@ pub(crate) fn improved_gradient<L: Lanes>(bits: U<L>) -> [F<L>; 4] {
 
 /// The dot product of [`perlin_gradient`] with `offset`.
 #[inline(always)]
-pub(crate) fn ramp<L: Lanes>(bits: U<L>, mut offset: [F<L>; 4], dimensions: usize) -> F<L> {
+pub(in crate::cpu) fn ramp<L: Lanes, const D: usize>(
+    lattice: LatticeLanes<L, D>,
+    bits: U<L>,
+    mut offset: [F<L>; 4],
+) -> F<L> {
+    let dimensions = lattice.dimensions();
     for axis in 0..dimensions {
         offset[axis] = offset[axis].flipped(bits << axis as u32);
     }

@@ -1,13 +1,16 @@
 //! Simplex noise.
 
+use super::bumps::{Point, add_ramp};
 use super::interpolation::Side;
-use super::perlin::{perlin_gradient, ramp};
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
 use crate::cpu::lanes::{F, Lanes, U};
 use crate::cpu::lattice::{ANY, LatticeLanes, Position, specialty};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::simplex::Simplex;
 use crate::plan::Leaf;
+
+/// The square of a bump's radius.
+pub(in crate::cpu) const REACH: f32 = 0.5;
 
 impl CpuBasis for Simplex {
     #[inline(always)]
@@ -49,18 +52,18 @@ pub(in crate::cpu) fn simplex_noise<L: Lanes, const D: usize>(
 ) -> F<L> {
     let path = Path::new(lattice, cell, sides);
     // Written out, as a compiler might not unroll the loop.
-    let mut sum = bump(&path.corner(0), lattice.lanes.float(0.0));
-    sum = bump(&path.corner(1), sum);
-    sum = bump(&path.corner(2), sum);
+    let mut sum = path.bump(0, lattice.lanes.float(0.0));
+    sum = path.bump(1, sum);
+    sum = path.bump(2, sum);
     for steps in 3..lattice.dimensions() + 1 {
-        sum = bump(&path.corner(steps), sum);
+        sum = path.bump(steps, sum);
     }
     sum
 }
 
 /// The corners lie along a path from the cell's first corner to its last, which takes one more
 /// axis at each step.
-struct Path<'a, L: Lanes, const D: usize> {
+pub(in crate::cpu) struct Path<'a, L: Lanes, const D: usize> {
     lattice: LatticeLanes<'a, L, D>,
     cell: [U<L>; 4],
     sides: [Side<L>; 4],
@@ -69,32 +72,28 @@ struct Path<'a, L: Lanes, const D: usize> {
     from_origin: [F<L>; 4],
 }
 
-/// A corner as a sample sees it.
-struct Corner<L: Lanes> {
-    bits: U<L>,
-    offset: [F<L>; 4],
-    /// 0.5 less the offset's square, and never negative.
-    falloff: F<L>,
-    ramp: F<L>,
-}
-
 impl<'a, L: Lanes, const D: usize> Path<'a, L, D> {
     #[inline(always)]
-    fn new(lattice: LatticeLanes<'a, L, D>, cell: [U<L>; 4], sides: [Side<L>; 4]) -> Self {
+    pub fn new(lattice: LatticeLanes<'a, L, D>, cell: [U<L>; 4], sides: [Side<L>; 4]) -> Self {
         let inside = [sides[0].inside, sides[1].inside, sides[2].inside, sides[3].inside];
         let rank = axis_ranks(inside, lattice.dimensions());
         Self { lattice, cell, sides, rank, from_origin: unskew(inside, lattice.dimensions()) }
     }
 
-    /// The corner so many steps along.
+    /// Adds the bump of the corner so many steps along to a sum.
     #[inline(always)]
-    fn corner(&self, steps: usize) -> Corner<L> {
+    fn bump(&self, steps: usize, sum: F<L>) -> F<L> {
+        self.simplex_point(steps, REACH).add_ramp_to(sum, self.lattice)
+    }
+
+    /// That corner, with a bump that ends where the offset's square is `reach`.
+    #[inline(always)]
+    pub fn simplex_point(&self, steps: usize, reach: f32) -> Point<L> {
         let dimensions = self.lattice.dimensions();
         let back = steps as f32 * shear(dimensions);
         let mut offset = self.from_origin;
         let mut point = self.cell;
         let mut terms = self.cell;
-        let mut falloff = self.lattice.lanes.float(0.5);
         for axis in 0..dimensions {
             let taken = self.rank[axis].less(steps as u32);
             let [near, far] = self.sides[axis].terms;
@@ -104,14 +103,13 @@ impl<'a, L: Lanes, const D: usize> Path<'a, L, D> {
                 _ => (taken.select_bits(far, near), offset[axis] + taken.select(back - 1.0, back)),
             };
             point[axis] = point[axis] + taken.select_bits(1, 0);
-            falloff = (-offset[axis]).mul_add(offset[axis], falloff);
         }
         let bits = if self.lattice.tiles() {
             corner_bits(self.lattice, point)
         } else {
             self.lattice.join(terms)
         };
-        Corner { bits, offset, falloff: falloff.max(0.0), ramp: ramp(bits, offset, dimensions) }
+        Point::new(bits, offset, dimensions, reach)
     }
 }
 
@@ -128,13 +126,6 @@ fn axis_ranks<L: Lanes>(inside: [F<L>; 4], dimensions: usize) -> [U<L>; 4] {
         }
     }
     rank
-}
-
-/// Adds a corner's bump to a sum.
-#[inline(always)]
-fn bump<L: Lanes>(corner: &Corner<L>, sum: F<L>) -> F<L> {
-    let squared = corner.falloff * corner.falloff;
-    (squared * squared).mul_add(corner.ramp, sum)
 }
 
 /// Lattice coordinates less this much of their sum are true distances: (1 - 1/sqrt(D + 1)) / D.
@@ -178,24 +169,7 @@ fn simplex_jet<L: Lanes>(lattice: LatticeLanes<L, ANY>, at: Position<L>, order: 
     let path = Path::new(lattice, at.cell, Side::all(lattice, at, Fade::Truncated));
     let mut jet = Jet::flat(lattice.lanes.float(0.0));
     for steps in 0..dimensions + 1 {
-        let corner = path.corner(steps);
-        jet.value = bump(&corner, jet.value);
-        if order == 0 {
-            continue;
-        }
-        let Corner { bits, offset, falloff, ramp } = corner;
-        let gradient = perlin_gradient(bits, dimensions);
-        let squared = falloff * falloff;
-        let pull = squared * falloff * -8.0;
-        for a in 0..dimensions {
-            jet.slope[a] = jet.slope[a] + squared * squared * gradient[a] + pull * ramp * offset[a];
-            for b in 0..if order > 1 { dimensions } else { 0 } {
-                let cross =
-                    gradient[a] * offset[b] + gradient[b] * offset[a] + ramp * f32::from(a == b);
-                let outer = squared * ramp * offset[a] * offset[b] * 48.0;
-                jet.curvature[a][b] = jet.curvature[a][b] + pull * cross + outer;
-            }
-        }
+        add_ramp(&mut jet, &path.simplex_point(steps, REACH), lattice, order);
     }
     jet
 }

@@ -87,6 +87,7 @@ pub(super) fn fill<L: Lanes>(
             | FastPath::Spline(_)
             | FastPath::Perlin(_)
             | FastPath::Improved(_)
+            | FastPath::SuperSimplex
             | FastPath::Wavelet,
         )
         | None => false,

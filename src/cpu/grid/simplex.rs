@@ -88,7 +88,7 @@ pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, patch: &Patch, target: &mut 
                             let cell = std::array::from_fn(|k| {
                                 Scalar.uint(start[k].0.wrapping_add_signed(point[k]))
                             });
-                            let slope = perlin_gradient(corner_bits(lattice, cell), dimensions)
+                            let slope = perlin_gradient(lattice, corner_bits(lattice, cell))
                                 .map(|part| f64::from(part.get() * target.scale));
                             let rise = directions.map(|direction| dot(slope, direction));
                             let bump = Bump {

@@ -50,6 +50,8 @@ pub(crate) enum Geometry {
     Cubic,
     /// Random bits at the corners of simplices.
     Simplex,
+    /// The same points in 3D, as the corners and the centres of cubes.
+    Centered,
     /// The coefficients of a wavelet tile, two to a cell, with the normal it is projected along.
     Wavelet(Option<[f64; 3]>),
 }
@@ -59,7 +61,7 @@ impl Geometry {
     pub fn repeat_length(self, dimensions: usize, axis: usize) -> f64 {
         match self {
             Self::Simplex => repeat_length(dimensions, axis),
-            Self::Square | Self::Cubic | Self::Wavelet(_) => 1.0,
+            Self::Square | Self::Cubic | Self::Centered | Self::Wavelet(_) => 1.0,
         }
     }
 }

@@ -28,6 +28,8 @@ macro_rules! with_bases {
             value: Value,
             /// Simplex noise.
             simplex: Simplex,
+            /// OpenSimplex2S: a smoother simplex noise, in 2D and 3D.
+            super_simplex: SuperSimplex,
             /// Band-limited wavelet noise, in 2D and 3D.
             wavelet: Wavelet,
             /// Worley noise: distances to scattered points.

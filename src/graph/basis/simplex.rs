@@ -98,12 +98,6 @@ pub(crate) fn skew(dimensions: usize, tiled: bool) -> [[f64; 4]; 4] {
     std::array::from_fn(|row| std::array::from_fn(|column| entry(row, column)))
 }
 
-/// Lattice coordinates less this much of their sum are true distances.
-pub(crate) fn shear(dimensions: usize) -> f64 {
-    let d = dimensions as f64;
-    (1.0 - (d + 1.0).sqrt().recip()) / d
-}
-
 /// The cells after which a tiled lattice repeats along `axis`.
 pub(super) fn repeat_length(dimensions: usize, axis: usize) -> f64 {
     match (dimensions, axis) {

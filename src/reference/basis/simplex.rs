@@ -23,9 +23,7 @@ impl ReferenceBasis for Simplex {
             let shear = sum(axes().map(|axis| along[axis])) * unskew(dimensions);
             let offset = along.map(|part| part - shear);
 
-            let at = plus(cell, corner);
-            let bits = if tiled { tiled_bits(lattice, at) } else { lattice.cell_bits(at) };
-            let slope = gradient(bits, dimensions);
+            let slope = gradient(point_bits(lattice, plus(cell, corner)), dimensions);
             let falloff = (-sum(axes().map(|a| offset[a] * offset[a])) + 0.5).max(0.0.into());
             falloff * falloff * falloff * falloff * sum(axes().map(|a| offset[a] * slope[a]))
         };
@@ -34,7 +32,10 @@ impl ReferenceBasis for Simplex {
 }
 
 /// A tiled lattice wraps along the world's axes, on which its points lie half a repeat apart.
-fn tiled_bits(lattice: &PlacedLattice, [u, v, w, _]: Cell) -> u32 {
+pub(super) fn point_bits(lattice: &PlacedLattice, point @ [u, v, w, _]: Cell) -> u32 {
+    if lattice.repeats == [0; 4] {
+        return lattice.cell_bits(point);
+    }
     let halves = match lattice.dimensions {
         2 => [2 * u - v, v, 0],
         _ => [v + w - u, u + w - v, u + v - w],

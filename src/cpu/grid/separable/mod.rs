@@ -67,16 +67,9 @@ impl Default for Tables {
 /// Whether these kernels can compute a leaf.
 #[inline]
 pub(in crate::cpu) fn suits(leaf: &Leaf) -> bool {
-    let blends = match fast_path(leaf) {
-        Some(
-            FastPath::Value(_)
-            | FastPath::Spline(_)
-            | FastPath::Perlin(_)
-            | FastPath::Improved(_)
-            | FastPath::Wavelet,
-        ) => true,
-        Some(FastPath::Simplex | FastPath::Worley(_) | FastPath::Gabor(_)) | None => false,
-    };
+    use FastPath::{Improved, Perlin, Spline, Value, Wavelet};
+    let blends =
+        matches!(fast_path(leaf), Some(Value(_) | Spline(_) | Perlin(_) | Improved(_) | Wavelet));
     blends && leaf.map.aligned && leaf.is_regular()
 }
 
@@ -103,7 +96,7 @@ pub(super) fn fill<L: Lanes>(
         Some(FastPath::Perlin(_) | FastPath::Improved(_)) => sum!(2, true),
         Some(FastPath::Wavelet) => sum!(3, false),
         Some(FastPath::Spline(_)) => sum!(4, false),
-        Some(FastPath::Simplex | FastPath::Worley(_) | FastPath::Gabor(_)) | None => {}
+        _ => unreachable!("these kernels suit no other leaf"),
     }
 }
 

@@ -248,7 +248,7 @@ fn point<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>(
     match (SLOPED, improved) {
         (false, _) if TAPS == 2 => [signed_value(bits).clamp(-HIGHEST, HIGHEST); 4],
         (false, _) => [signed_value(bits); 4],
-        (true, false) => perlin_gradient(bits, lattice.dimensions()),
+        (true, false) => perlin_gradient(lattice, bits),
         (true, true) => improved_gradient(bits),
     }
 }

@@ -1,0 +1,138 @@
+//! OpenSimplex2S.
+
+use super::bumps::{Point, add_ramp};
+use super::cubes::{Cube, nearest_cube};
+use super::interpolation::Side;
+use super::simplex::{Path, corner_bits, unskew};
+use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
+use crate::cpu::lanes::{F, Lanes};
+use crate::cpu::lattice::{ANY, LatticeLanes, Position, specialty};
+use crate::graph::basis::interpolation::Fade;
+use crate::graph::basis::super_simplex::SuperSimplex;
+use crate::plan::Leaf;
+
+const FLAT_REACH: f32 = SuperSimplex::squared_reach(2) as f32;
+const DEEP_REACH: f32 = SuperSimplex::squared_reach(3) as f32;
+
+impl CpuBasis for SuperSimplex {
+    #[inline(always)]
+    fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
+        match specialty(leaf) {
+            2 => sample_with!(sampler, lanes, leaf, 2, |l, at| super_simplex_noise(l, at)),
+            3 => sample_with!(sampler, lanes, leaf, 3, |l, at| super_simplex_noise(l, at)),
+            _ => sample_jets(lanes, leaf, sampler),
+        }
+    }
+
+    #[inline(always)]
+    fn jet<L: Lanes>(
+        &self,
+        lattice: LatticeLanes<L, ANY>,
+        at: Position<L>,
+        order: usize,
+    ) -> Jet<L> {
+        super_simplex_jet(lattice, at, order)
+    }
+
+    #[inline(always)]
+    fn fast_path(&self, _: usize) -> Option<FastPath<'_>> {
+        Some(FastPath::SuperSimplex)
+    }
+}
+
+#[inline(always)]
+pub(in crate::cpu) fn super_simplex_noise<L: Lanes, const D: usize>(
+    lattice: LatticeLanes<L, D>,
+    at: Position<L>,
+) -> F<L> {
+    let mut sum = lattice.lanes.float(0.0);
+    each_point(
+        lattice,
+        at,
+        #[inline(always)]
+        |point| sum = point.add_ramp_to(sum, lattice),
+    );
+    sum
+}
+
+/// The noise, with derivatives up to `order` in true distances.
+#[inline(always)]
+fn super_simplex_jet<L: Lanes>(
+    lattice: LatticeLanes<L, ANY>,
+    at: Position<L>,
+    order: usize,
+) -> Jet<L> {
+    let mut jet = Jet::flat(lattice.lanes.float(0.0));
+    let mut points = [Point { bits: at.cell[0], offset: at.inside, falloff: jet.value }; 8];
+    let mut count = 0;
+    // They are listed first, so that the long sum is compiled once.
+    each_point(
+        lattice,
+        at,
+        #[inline(always)]
+        |point| {
+            points[count] = point;
+            count += 1;
+        },
+    );
+    for point in &points[..count] {
+        add_ramp(&mut jet, point, lattice, order);
+    }
+    jet
+}
+
+/// Shows `visit` every point that can be in reach.
+#[inline(always)]
+fn each_point<L: Lanes, const D: usize>(
+    lattice: LatticeLanes<L, D>,
+    at: Position<L>,
+    mut visit: impl FnMut(Point<L>),
+) {
+    if lattice.dimensions() == 2 {
+        let path = Path::new(lattice, at.cell, Side::all(lattice, at, Fade::Truncated));
+        for steps in 0..3 {
+            visit(path.simplex_point(steps, FLAT_REACH));
+        }
+        return visit(mirrored_point(lattice, at));
+    }
+    for is_second in [false, true] {
+        add_cube(&nearest_cube(lattice, at, is_second), &mut visit);
+    }
+}
+
+/// Besides a triangle's corners, one point is in reach: the mirror image of its furthest corner.
+#[inline(always)]
+fn mirrored_point<L: Lanes, const D: usize>(
+    lattice: LatticeLanes<L, D>,
+    at: Position<L>,
+) -> Point<L> {
+    let [x, y, ..] = at.inside;
+    let high = x.max(y);
+    let low = x.min(y);
+    // The corners' weights are 1 - high, high - low and low. These are the step along the axis of
+    // the larger part, and along the other.
+    let is_ahead = high.rest().less((high - low).min(low));
+    let major = is_ahead.select(2.0, 0.0);
+    let minor = is_ahead.select(1.0, (high - low).less(low).select(1.0, -1.0));
+    let steps = [x.less(y).select(minor, major), x.less(y).select(major, minor)];
+    let Position { mut cell, mut inside } = at;
+    for axis in 0..2 {
+        cell[axis] = cell[axis] + steps[axis].whole();
+        inside[axis] = inside[axis] - steps[axis];
+    }
+    Point::new(corner_bits(lattice, cell), unskew(inside, 2), 2, FLAT_REACH)
+}
+
+/// Shows `visit` a cube's corners. Of two opposite ones, only the nearer can be in reach.
+#[inline(always)]
+fn add_cube<L: Lanes, const D: usize>(cube: &Cube<L, D>, visit: &mut impl FnMut(Point<L>)) {
+    visit(cube.nearest(DEEP_REACH));
+    let sizes = cube.sizes();
+    let total = sizes[0] + sizes[1] + sizes[2];
+    for axis in 0..3 {
+        let is_next_nearer = sizes[axis].mul_add(-2.0, total).less(0.5);
+        let mut far = [!is_next_nearer; 3];
+        far[axis] = is_next_nearer;
+        visit(cube.cube_point(far, DEEP_REACH));
+    }
+}
