@@ -1,11 +1,12 @@
 //! Parses every file under `shaders/`, and writes the index that `src/shaders/mod.rs` includes.
 //!
 //! A syntax error then stops the build at its own file and line, Rust can name a shader's function
-//! only if it exists, and no program spends time parsing.
+//! only if it exists, and no program spends time parsing. It also writes FastNoiseLite's vectors.
 
 mod index;
 mod pieces;
 mod source;
+mod vectors;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -14,17 +15,18 @@ use source::Source;
 
 fn main() {
     println!("cargo::rerun-if-changed=shaders");
-    if let Err(error) = write_index() {
+    if let Err(error) = write_files() {
         println!("cargo::error={error}");
     }
 }
 
-fn write_index() -> Result<(), Box<dyn Error>> {
+fn write_files() -> Result<(), Box<dyn Error>> {
     let mut paths: Vec<String> = Vec::new();
     find_shaders("shaders", &mut paths)?;
     paths.sort();
     let sources: Vec<Source> = paths.into_iter().map(Source::read).collect::<Result<_, _>>()?;
     let out = PathBuf::from(std::env::var_os("OUT_DIR").ok_or("cargo did not set OUT_DIR")?);
+    std::fs::write(out.join("vectors.rs"), vectors::write())?;
     Ok(std::fs::write(out.join("shaders.rs"), index::write(&sources))?)
 }
 

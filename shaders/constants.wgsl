@@ -14,6 +14,15 @@ override SECOND_MIXER: u32;
 override GOLDEN: u32;
 override ARC: f32;
 
+// FastNoiseLite.
+
+override X_PRIME: u32;
+override Y_PRIME: u32;
+override Z_PRIME: u32;
+override SPREADER: u32;
+override SECOND_SEED: u32;
+override CLOSEST: f32;
+
 // The sides of the wavelet tile in 2D and in 3D.
 
 override SQUARE_TILE: u32;

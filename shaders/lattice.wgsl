@@ -4,6 +4,8 @@
 override TILED: bool;
 // Whether a permutation stands in for the hash.
 override TABLE: bool;
+// Whether the hash is FastNoiseLite's, and the points hold what that library's do.
+override LITE: bool;
 
 // `key` is a hash's key, or the row of `params` at which a permutation starts. `period` is the
 // index at which each axis wraps, or 0.
@@ -36,6 +38,8 @@ fn wrap(lattice: Lattice, cell: UVec) -> UVec {
 fn term(lattice: Lattice, cell: UVec) -> UVec {
     if TABLE {
         return wrap(lattice, cell);
+    } else if LITE {
+        return cell * narrow_words(vec4(X_PRIME, Y_PRIME, Z_PRIME, 0u));
     } else {
         // Each axis is mixed before the sum, which would otherwise repeat wherever its terms cancel.
         let multipliers = narrow_words(vec4(X_MULTIPLIER, Y_MULTIPLIER, Z_MULTIPLIER, W_MULTIPLIER));
@@ -55,6 +59,8 @@ fn join(lattice: Lattice, terms: UVec) -> u32 {
             entry = (params[lattice.key + index / 16u][index / 4u % 4u] >> (index % 4u * 8u)) & 255u;
         }
         return (entry << 24u) | (draw(entry, 0u) >> 8u);
+    } else if LITE {
+        return (lattice.key ^ terms.x ^ terms.y ^ select(terms[D - 1], 0u, D == 2)) * SPREADER;
     } else {
         let sum = lattice.key + dot(terms, UVec(1u));
         return sum * (sum + 1u);

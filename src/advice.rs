@@ -3,7 +3,9 @@
 /// What other tools call a thing, and what we call it.
 const SYNONYMS: &[(&str, &str)] = &[
     ("voronoi cellular cell cells", "worley"),
-    ("opensimplex opensimplex2 open-simplex simplex-smooth", "simplex"),
+    ("opensimplex opensimplex2 open-simplex", "simplex"),
+    ("opensimplex2s simplex-smooth", "super-simplex"),
+    ("fastnoise fnl godot", "fastnoise-lite"),
     ("gradient improved-perlin", "perlin"),
     ("random static", "white"),
     ("fractal brownian fractal-brownian-motion", "fbm"),
@@ -42,6 +44,11 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("input src", "source"),
     ("noise noise-type type", "basis"),
     ("fractal-type", "fractal"),
+    ("octaves", "fractal-octaves"),
+    ("lacunarity", "fractal-lacunarity"),
+    ("gain persistence", "fractal-gain"),
+    ("jitter", "cellular-jitter"),
+    ("domain-warp-amplitude warp", "domain-warp-amp"),
     ("palette colormap cmap ramp color-ramp colours", "colors"),
     ("bits bit-depth", "depth"),
     ("erosion", "erode"),

@@ -47,6 +47,19 @@ pub enum Warning {
         /// The offset that the rows have.
         used: f64,
     },
+    /// A warp of FastNoiseLite's is so steep that rounding shows.
+    #[error(
+        "{node}: its warp enlarges rounding about {} times, so fine detail differs from one back \
+         end to another, and from FastNoiseLite's: lower its octaves or lacunarity",
+        short(*magnification)
+    )]
+    #[non_exhaustive]
+    ChaoticWarp {
+        /// The node.
+        node: String,
+        /// An estimate of how many times.
+        magnification: f64,
+    },
     /// A seed was given that changes nothing.
     #[error(
         "the seed has no effect on {node}, whose permutation is fixed: use --lattice table or hash"

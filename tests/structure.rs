@@ -167,7 +167,7 @@ fn a_shader_and_its_twin_share_names() {
 fn each_basis_opens_with_its_contract() {
     let kinds = noisewright::schema::kinds();
     let has = |kind: &Kind, name: &str| kind.fields.iter().any(|field| field.name == name);
-    for kind in kinds.filter(|kind| has(kind, "seed") && has(kind, "frequency")) {
+    for kind in kinds.filter(|kind| has(kind, "seed") && has(kind, "amplitude")) {
         let path = format!("shaders/basis/{}.wgsl", kind.name.replace('-', "_"));
         let text = fs::read_to_string(&path).unwrap();
         let opening: String = text.lines().take_while(|line| line.starts_with("//")).collect();

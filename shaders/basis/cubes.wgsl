@@ -22,9 +22,14 @@ fn nearest_cube(lattice: Lattice, at: Position, is_second: bool) -> Cube {
     return Cube(lattice, near_terms, cube_terms(lattice, near + UVec(IVec(side)), is_second), offset, side);
 }
 
-// The two sets share one hash, as their corners are numbered in halves of a cube.
+// The two sets share one hash, as their corners are numbered in halves of a cube. FastNoiseLite gives
+// each a seed of its own instead.
 fn cube_terms(lattice: Lattice, corner: UVec, is_second: bool) -> UVec {
-    return term(lattice, 2u * corner - u32(is_second));
+    if LITE {
+        return term(lattice, corner);
+    } else {
+        return term(lattice, 2u * corner - u32(is_second));
+    }
 }
 
 // The corner that is `far` on some axes.

@@ -55,32 +55,38 @@ fn weighted_jet(lattice: Lattice, at: Position, weights: Weights, bits: u32) -> 
     for (var index = 0u; index < (1u << (bits * D)); index++) {
         let tap = (vec4(index) >> (vec4(0u, 1u, 2u, 3u) * bits)) & vec4((1u << bits) - 1u);
         let plane = tangent_plane(cell_bits(lattice, at.cell + narrow_words(tap) - (bits - 1u)));
-        let gradient = widen(plane.gradient);
-        let ramp = plane.height + dot(gradient, widen(at.inside) - vec4<f32>(tap));
-
-        let w = weight_of(weights.value, tap, 1.0);
-        let dw = weight_of(weights.slope, tap, 0.0);
-        let weight = w.x * others(w).x;
-        let weight_slope = dw * others(w);
-        let own = weight_of(weights.curvature, tap, 0.0) * others(w);
-        let by_x = dw * others(vec4(dw.x, w.yzw));
-        let by_y = dw * others(vec4(w.x, dw.y, w.zw));
-        let by_z = dw * others(vec4(w.xy, dw.z, w.w));
-        let weight_curvature = mat4x4(
-            vec4(own.x, by_x.yzw),
-            vec4(by_y.x, own.y, by_y.zw),
-            vec4(by_z.xy, own.z, by_z.w),
-            vec4(by_x.w, by_y.w, by_z.w, own.w),
-        );
-        jet.value += weight * ramp;
-        jet.slope += weight_slope * ramp + weight * gradient;
-        jet.curvature += weight_curvature * ramp
-            + outer(weight_slope, gradient) + outer(gradient, weight_slope);
+        jet = add_weighted(jet, at, weights, tap, plane);
     }
     return jet;
 }
 
 // What follows has no twin in Rust.
+
+// Adds the point `tap`, which holds this plane.
+fn add_weighted(jet: Jet, at: Position, weights: Weights, tap: vec4<u32>, plane: Plane) -> Jet {
+    let gradient = widen(plane.gradient);
+    let ramp = plane.height + dot(gradient, widen(at.inside) - vec4<f32>(tap));
+
+    let w = weight_of(weights.value, tap, 1.0);
+    let dw = weight_of(weights.slope, tap, 0.0);
+    let weight = w.x * others(w).x;
+    let weight_slope = dw * others(w);
+    let own = weight_of(weights.curvature, tap, 0.0) * others(w);
+    let by_x = dw * others(vec4(dw.x, w.yzw));
+    let by_y = dw * others(vec4(w.x, dw.y, w.zw));
+    let by_z = dw * others(vec4(w.xy, dw.z, w.w));
+    let weight_curvature = mat4x4(
+        vec4(own.x, by_x.yzw),
+        vec4(by_y.x, own.y, by_y.zw),
+        vec4(by_z.xy, own.z, by_z.w),
+        vec4(by_x.w, by_y.w, by_z.w, own.w),
+    );
+    return Jet(
+        jet.value + weight * ramp,
+        jet.slope + weight_slope * ramp + weight * gradient,
+        jet.curvature + weight_curvature * ramp + outer(weight_slope, gradient) + outer(gradient, weight_slope),
+    );
+}
 
 // Blends two corners along x.
 fn blend_edge(lattice: Lattice, at: Position, t: vec4<f32>, near: UVec) -> f32 {

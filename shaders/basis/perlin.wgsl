@@ -34,8 +34,12 @@ fn tangent_plane(bits: u32) -> Plane {
 
 // A random gradient. The top bits give its signs.
 fn perlin_gradient(bits: u32) -> Vec {
-    let signs = (UVec(bits) << AXES) & UVec(0x80000000u);
-    return bitcast<Vec>(bitcast<UVec>(gradient_sizes(bits)) ^ signs);
+    if LITE {
+        return lite_gradient(bits);
+    } else {
+        let signs = (UVec(bits) << AXES) & UVec(0x80000000u);
+        return bitcast<Vec>(bitcast<UVec>(gradient_sizes(bits)) ^ signs);
+    }
 }
 
 // In 2D, a point on a quarter circle. Above, an edge of the cube: 0 on one axis, 1 on the others.

@@ -14,8 +14,8 @@ fn super_simplex_jet(lattice: Lattice, at: Position) -> Jet {
         return jet;
     } else {
         let corners = nearest_cube(lattice, at, false);
-        let centers = nearest_cube(lattice, at, true);
-        return add_cube(add_cube(flat_jet(0.0), corners), centers);
+        let centers = nearest_cube(second_lattice(lattice), at, true);
+        return add_cube(add_cube(flat_jet(0.0), corners, false), centers, LITE);
     }
 }
 
@@ -36,12 +36,20 @@ fn mirrored_point(lattice: Lattice, at: Position) -> Point {
 }
 
 // Adds the bumps of a cube's corners. Of two opposite ones, only the nearer can be in reach.
-fn add_cube(sum: Jet, cube: Cube) -> Jet {
+fn add_cube(sum: Jet, cube: Cube, has_gaps: bool) -> Jet {
     var jet = add_ramp(sum, cube_point(cube, BVec(false)), 0.75);
     let sizes = abs(cube.offset);
     for (var axis = 0u; axis < D; axis++) {
         let is_next_nearer = dot(sizes, select(Vec(1.0), Vec(-1.0), only_axis(axis))) < 0.5;
-        jet = add_ramp(jet, cube_point(cube, only_axis(axis) == BVec(is_next_nearer)), 0.75);
+        let point = cube_point(cube, only_axis(axis) == BVec(is_next_nearer));
+        jet = add_ramp(jet, point, select(0.75, 0.0, has_gaps && is_in_gap(point.offset)));
     }
     return jet;
+}
+
+// FastNoiseLite leaves a centre's bump out where that of a corner at (1.5, 0.5, 0.5) from it, in any
+// order and with any signs, overlaps it. That is up to 0.002 of the noise.
+fn is_in_gap(offset: Vec) -> bool {
+    let sizes = widen(abs(offset));
+    return dot(sizes, sizes - 1.0) + 2.0 < 2.0 * max(sizes.x, max(sizes.y, sizes.z));
 }

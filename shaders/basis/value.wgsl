@@ -10,7 +10,7 @@ fn value_noise(lattice: Lattice, at: Position) -> f32 {
 
 // A corner has the same height from everywhere.
 fn corner_value(bits: u32, offset: Vec) -> f32 {
-    return signed_value(bits);
+    return point_value(bits);
 }
 
 // The noise with its derivatives.
@@ -20,7 +20,16 @@ fn value_jet(lattice: Lattice, at: Position) -> Jet {
 
 // A lattice point is level, at a random height.
 fn tangent_plane(bits: u32) -> Plane {
-    return Plane(signed_value(bits), Vec(0.0));
+    return Plane(point_value(bits), Vec(0.0));
+}
+
+// A lattice point's random height.
+fn point_value(bits: u32) -> f32 {
+    if LITE {
+        return lite_value(bits);
+    } else {
+        return signed_value(bits);
+    }
 }
 
 // What follows has no twin in Rust.

@@ -15,7 +15,7 @@ fn kinds_with(field: &str) -> impl Iterator<Item = &'static str> {
 
 /// What `--basis` takes.
 fn bases() -> Vec<&'static str> {
-    kinds_with("seed").filter(|name| kinds_with("frequency").any(|it| it == *name)).collect()
+    kinds_with("seed").filter(|name| kinds_with("amplitude").any(|it| it == *name)).collect()
 }
 
 /// What `--fractal` takes.

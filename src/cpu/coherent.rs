@@ -6,11 +6,12 @@
 
 use super::basis::interpolation::mix;
 use super::basis::perlin::{improved_gradient, perlin_gradient};
+use super::basis::value::point_value;
 use super::basis::{FastPath, fast_path};
 use super::block::{BlockDomain, HEIGHT, Line, each_vector};
 use super::fade::fade;
 use super::lanes::{F, Lanes, U};
-use super::lattice::{ANY, LatticeLanes, signed_value, specialty};
+use super::lattice::{ANY, LatticeLanes, specialty};
 use super::locate::{Locator, split};
 use super::sampler::BlockSampler;
 use crate::graph::basis::interpolation::Fade;
@@ -148,7 +149,7 @@ fn hash_corners<
     for corner in 0..CORNERS {
         let bits = lattice.join([x[corner & 1], y[corner >> 1 & 1], z[corner >> 2], z[0]]);
         let parts = match (SLOPED, improved) {
-            (false, _) => [signed_value(bits); 4],
+            (false, _) => [point_value(lattice, bits); 4],
             (true, false) => perlin_gradient(lattice, bits),
             (true, true) => improved_gradient(bits),
         };

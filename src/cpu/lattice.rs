@@ -1,6 +1,7 @@
 //! Random bits for cells, a vector at a time.
 
 use super::lanes::{F, Lanes, U};
+use crate::lattice::lite::{PRIMES, SPREADER};
 use crate::lattice::{AXIS_MULTIPLIERS, GOLDEN, MIXERS, Randomness, Tile};
 use crate::plan::{Cells, Leaf};
 
@@ -11,8 +12,8 @@ pub(super) struct Position<L: Lanes> {
     pub inside: [F<L>; 4],
 }
 
-/// A leaf's lattice. `D` is [`ANY`], or the dimensions of a hashed lattice that does not wrap:
-/// the common case, for which loops unroll and branches vanish.
+/// A leaf's lattice. `D` is [`ANY`], or one of the common cases, for which loops unroll and branches
+/// vanish: the dimensions of a hashed lattice that does not wrap, [`FLAT_LITE`] or [`DEEP_LITE`].
 #[derive(Clone, Copy)]
 pub(super) struct LatticeLanes<'a, L: Lanes, const D: usize> {
     pub lanes: L,
@@ -24,17 +25,36 @@ pub(super) struct LatticeLanes<'a, L: Lanes, const D: usize> {
 /// The `D` of a lattice whose dimensions, randomness and wrapping are known only at run time.
 pub(super) const ANY: usize = 0;
 
+/// Added to the dimensions, for FastNoiseLite's hash.
+const LITE: usize = 8;
+/// The `D` of FastNoiseLite's lattice in 2D.
+pub(super) const FLAT_LITE: usize = LITE + 2;
+/// The same in 3D.
+pub(super) const DEEP_LITE: usize = LITE + 3;
+
+/// The dimensions that a `D` stands for, or else those that are given.
+#[inline(always)]
+pub(super) const fn dimensions_of(specialty: usize, otherwise: usize) -> usize {
+    if specialty == ANY { otherwise } else { specialty % LITE }
+}
+
 /// The `D` that suits a leaf best.
 #[inline(always)]
 pub(super) fn specialty(leaf: &Leaf) -> usize {
-    let plain = matches!(leaf.cells.randomness, Randomness::Hash(_)) && !leaf.cells.tiles();
-    if plain { leaf.dimensions } else { ANY }
+    match leaf.cells.randomness {
+        Randomness::Hash(_) if !leaf.cells.tiles() => leaf.dimensions,
+        Randomness::Lite(_) => LITE + leaf.dimensions,
+        Randomness::Hash(_) | Randomness::Table(_) => ANY,
+    }
 }
 
 impl<'a, L: Lanes, const D: usize> LatticeLanes<'a, L, D> {
     #[inline(always)]
     pub fn new(lanes: L, leaf: &'a Leaf) -> Self {
-        let key = if let Randomness::Hash(key) = leaf.cells.randomness { key } else { 0 };
+        let key = match leaf.cells.randomness {
+            Randomness::Hash(key) | Randomness::Lite(key) => key,
+            Randomness::Table(_) => 0,
+        };
         Self { lanes, cells: &leaf.cells, dimensions: leaf.dimensions, key: lanes.uint(key) }
     }
 
@@ -42,12 +62,28 @@ impl<'a, L: Lanes, const D: usize> LatticeLanes<'a, L, D> {
     #[inline(always)]
     pub fn hashed(key: U<L>) -> Self {
         static FREE: Cells = Cells::PLAIN;
-        Self { lanes: key.1, cells: &FREE, dimensions: D, key }
+        Self { lanes: key.1, cells: &FREE, dimensions: dimensions_of(D, 0), key }
     }
 
     #[inline(always)]
     pub fn dimensions(self) -> usize {
-        if D == ANY { self.dimensions } else { D }
+        dimensions_of(D, self.dimensions)
+    }
+
+    #[inline(always)]
+    pub fn key(self) -> U<L> {
+        self.key
+    }
+
+    #[inline(always)]
+    pub fn with_key(self, key: U<L>) -> Self {
+        Self { key, ..self }
+    }
+
+    /// Whether the hash is FastNoiseLite's, and the points hold what that library's do.
+    #[inline(always)]
+    pub fn is_lite(self) -> bool {
+        D > LITE || D == ANY && matches!(self.cells.randomness, Randomness::Lite(_))
     }
 
     #[inline(always)]
@@ -87,6 +123,9 @@ impl<'a, L: Lanes, const D: usize> LatticeLanes<'a, L, D> {
     /// What one axis contributes to a cell's bits. Corners that share an index share this.
     #[inline(always)]
     pub fn term(self, axis: usize, index: U<L>) -> U<L> {
+        if self.is_lite() {
+            return index * PRIMES[axis % 3];
+        }
         let index = self.wrap(axis, index);
         if D == ANY && matches!(self.cells.randomness, Randomness::Table(_)) {
             return index;
@@ -99,6 +138,10 @@ impl<'a, L: Lanes, const D: usize> LatticeLanes<'a, L, D> {
     #[inline(always)]
     pub fn join(self, terms: [U<L>; 4]) -> U<L> {
         let mut sum = self.key;
+        if self.is_lite() {
+            sum = sum ^ terms[0] ^ terms[1];
+            return if self.dimensions() > 2 { sum ^ terms[2] } else { sum } * SPREADER;
+        }
         if D == ANY
             && let Randomness::Table(table) = &self.cells.randomness
         {

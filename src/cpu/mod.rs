@@ -17,6 +17,7 @@ mod gullies;
 mod lanes;
 mod lattice;
 pub(crate) mod level;
+mod lite;
 mod locate;
 mod machine;
 mod math;

@@ -3,7 +3,7 @@
 use super::basis::{self, Sampler};
 use super::fractal::{self, Layers};
 use super::lanes::{F, Lanes, Scalar};
-use super::lattice::{ANY, LatticeLanes, Position};
+use super::lattice::{LatticeLanes, Position, dimensions_of};
 use super::level::with_lanes;
 use super::locate::split_float;
 use super::real::Real;
@@ -150,6 +150,6 @@ impl Sampler<Scalar> for OnePoint<'_> {
 
     #[inline(always)]
     fn sample<const D: usize>(self, kernel: impl Fn(Position<Scalar>) -> F<Scalar>) -> f32 {
-        kernel(self.position(if D == ANY { self.leaf.dimensions } else { D })).get()
+        kernel(self.position(dimensions_of(D, self.leaf.dimensions))).get()
     }
 }

@@ -6,7 +6,7 @@ use super::basis::Sampler;
 use super::basis::interpolation::Side;
 use super::block::{Block, BlockDomain, Line, Target, WIDTH, each_vector};
 use super::lanes::{F, Lanes};
-use super::lattice::{ANY, LatticeLanes, Position};
+use super::lattice::{LatticeLanes, Position, dimensions_of};
 use super::locate::Locator;
 use super::workspace::Workspace;
 use crate::graph::basis::interpolation::Fade;
@@ -65,7 +65,7 @@ impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
         lanes.enter(
             #[inline(always)]
             move || {
-                let dimensions = if D == ANY { leaf.dimensions } else { D };
+                let dimensions = dimensions_of(D, leaf.dimensions);
                 let mut locator = Locator::new(leaf, block, &mut workspace.rulers);
                 for row in 0..block.rows {
                     locator.seek(lanes, row, |reg| &inputs[reg * rows + row]);

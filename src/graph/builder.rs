@@ -38,9 +38,12 @@ macro_rules! setters {
     )*};
 }
 
-/// Patterns.
+/// Patterns, and other sources.
 impl Noise {
     sources! {
+        /// FastNoiseLite's own noise, with its defaults. [`Noise::set`] takes its settings by their
+        /// names: `.set("noise_type", "Perlin").set("seed", -7)`.
+        fastnoise_lite() = "fastnoise-lite";
         /// 1 and -1 in alternate cells.
         checkerboard() = "checkerboard";
         /// The same value everywhere.

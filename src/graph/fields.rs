@@ -60,6 +60,15 @@ pub(super) const fn number(
     Declared::new(name, Accepts::Number { default, min, max }, help)
 }
 
+pub(super) const fn whole(
+    name: &'static str,
+    default: Option<i64>,
+    [min, max]: [i64; 2],
+    help: &'static str,
+) -> Declared<i64> {
+    Declared::new(name, Accepts::Whole { default, min, max }, help)
+}
+
 pub(super) const fn seed(name: &'static str, help: &'static str) -> Declared<u32> {
     Declared::new(name, Accepts::Seed, help)
 }
@@ -154,6 +163,12 @@ impl Fields<'_> {
         })
     }
 
+    /// The names of the fields that were given.
+    pub fn given(&self) -> impl Iterator<Item = &'static str> {
+        let values = self.node.kind.fields.iter().zip(&self.node.values);
+        values.filter(|(_, value)| value.is_some()).map(|(field, _)| field.name)
+    }
+
     /// Adds a node that this one is made from.
     pub fn add(&mut self, op: Op) -> Id {
         self.graph.push(op, self.node)
@@ -200,6 +215,7 @@ macro_rules! from_field {
 from_field! {
     [] f64, _ => { Value::Number(number) => Some(*number) }
     [] u32, _ => { Value::Number(seed) => Some(*seed as u32) }
+    [] i64, _ => { Value::Number(whole) => Some(*whole as i64) }
     [] bool, _ => { Value::Flag(flag) => Some(*flag) }
     [] String, _ => { Value::Word(text) => Some(text.clone()) }
     [T: Choice] T, _ => { Value::Word(word) => T::parse(word) }

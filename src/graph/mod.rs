@@ -11,6 +11,7 @@ pub(crate) mod fields;
 pub(crate) mod fractal;
 pub(crate) mod gullies;
 pub(crate) mod image;
+pub(crate) mod lite;
 pub(crate) mod math;
 pub(crate) mod node;
 pub(crate) mod pattern;
@@ -40,6 +41,7 @@ pub(crate) type Id = usize;
 pub(crate) enum Op {
     Constant(f64),
     Basis(basis::BasisNode),
+    Lite(Box<lite::Lite>),
     Pattern(pattern::Pattern),
     Image(image::Image),
     Surface(surface::Surface),
@@ -76,6 +78,7 @@ impl Op {
         match self {
             Self::Constant(_)
             | Self::Basis(_)
+            | Self::Lite(_)
             | Self::Pattern(_)
             | Self::Image(_)
             | Self::Surface(_) => Vec::new(),
@@ -200,6 +203,7 @@ impl Graph {
         let of = |id: &Id| self.entries[*id].frequency;
         let frequency = match &op {
             Op::Basis(basis) => Some(basis.features()),
+            Op::Lite(lite) => Some(lite.octaves.frequency),
             Op::Pattern(pattern) => pattern.frequency(),
             Op::Transform(source, transform) => of(source).map(|f| f * transform.stretch()),
             Op::Warp { source, .. } | Op::Displace { source, .. } => of(source),

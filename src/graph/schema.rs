@@ -4,8 +4,8 @@
 //! these.
 
 use super::{
-    Noise, Op, basis, derivative, fields::Fields, fractal, gullies, image, math, pattern, surface,
-    transform,
+    Noise, Op, basis, derivative, fields::Fields, fractal, gullies, image, lite, math, pattern,
+    surface, transform,
 };
 use crate::advice::suggest;
 use crate::error::{Error, Result, brief, within};
@@ -69,6 +69,16 @@ pub enum Accepts {
     Input(Option<f64>),
     /// Any text, such as a file's name. It is required unless its help says otherwise.
     Text,
+    /// A whole number. Without a default, the field's help says what happens when it is left out.
+    #[non_exhaustive]
+    Whole {
+        /// The value when none is given.
+        default: Option<i64>,
+        /// The smallest allowed.
+        min: i64,
+        /// The largest allowed.
+        max: i64,
+    },
 }
 
 /// The value of a field.
@@ -94,6 +104,7 @@ pub fn kinds() -> impl Iterator<Item = &'static Kind> {
     [
         basis::KINDS,
         fractal::KINDS,
+        lite::KINDS,
         pattern::KINDS,
         image::KINDS,
         surface::KINDS,
@@ -165,6 +176,7 @@ impl Field {
     pub(crate) fn default_value(&self) -> Option<Value> {
         match self.accepts {
             Accepts::Number { default, .. } | Accepts::Input(default) => default.map(Value::Number),
+            Accepts::Whole { default, .. } => default.map(|whole| Value::Number(whole as f64)),
             Accepts::Seed => Some(Value::Number(0.0)),
             Accepts::Flag => Some(Value::Flag(false)),
             Accepts::Choice(words) => Some(words[0].into()),
@@ -180,6 +192,8 @@ impl Field {
                 within(self.name, *number, min, max)?;
             }
             (Accepts::Seed, Value::Number(seed)) if f64::from(*seed as u32) == *seed => {}
+            (Accepts::Whole { min, max, .. }, Value::Number(number))
+                if number.fract() == 0.0 && (min..=max).contains(&(*number as i64)) => {}
             (Accepts::Flag, Value::Flag(_)) | (Accepts::Input(_), Value::Node(_)) => {}
             (Accepts::Input(_), Value::Number(number)) => finite(number)?,
             (Accepts::Text, Value::Word(text)) if !text.is_empty() => {}
@@ -187,7 +201,10 @@ impl Field {
                 return self.admit(Value::Word(number.to_string()));
             }
             (Accepts::Choice(choices), Value::Word(word)) => {
+                // So other libraries' `PingPong` is `ping-pong`.
                 let word = canonical(word);
+                let usual = choices.iter().find(|choice| choice.replace('-', "") == word);
+                let word = usual.map_or(word, |&choice| choice.into());
                 let fits = |choice: &&str| match (choice.split_once(':'), word.split_once(':')) {
                     (Some((stem, _)), Some((given, n))) => {
                         stem == given && n.trim().parse::<f64>().is_ok()
@@ -229,6 +246,7 @@ impl std::fmt::Display for Accepts {
                 write!(f, "a number from {} to {}", brief(min), brief(max))
             }
             Self::Seed => write!(f, "a whole number from 0 to {}", u32::MAX),
+            Self::Whole { min, max, .. } => write!(f, "a whole number from {min} to {max}"),
             Self::Flag => write!(f, "true or false"),
             Self::Choice(choices) => write!(f, "one of {}", choices.join(", ")),
             Self::List { min, max } if min == max => write!(f, "a list of {min} numbers"),

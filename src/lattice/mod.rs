@@ -2,6 +2,7 @@
 //!
 //! Every constant here is part of the pictures. Changing one changes them all.
 
+pub(crate) mod lite;
 mod permutation;
 mod tile;
 
@@ -61,6 +62,11 @@ impl Variant {
         draw(draw(seed, 0), self.0)
     }
 
+    /// The seed of this copy of a FastNoiseLite noise. The original keeps its own.
+    pub fn lite_seed(self, seed: u32) -> u32 {
+        if self.0 == 0 { seed } else { self.key(seed) }
+    }
+
     /// The shift along `axis`, 0 to 256 cells. It does not depend on the seed.
     pub fn shift(self, axis: usize) -> f64 {
         if self.0 == 0 { 0.0 } else { 256.0 * uniform(draw(self.0, 0x200 + axis as u32)) }
@@ -74,6 +80,8 @@ pub(crate) enum Randomness {
     Hash(u32),
     /// A permutation chained over the axes.
     Table(Arc<Permutation>),
+    /// FastNoiseLite's hash with this seed. Its points hold what that library's do.
+    Lite(u32),
 }
 
 impl Randomness {
@@ -92,6 +100,7 @@ impl Randomness {
                 // This one takes every even value equally often.
                 sum.wrapping_mul(sum.wrapping_add(1))
             }
+            Self::Lite(seed) => lite::bits(*seed, cell),
             Self::Table(table) => {
                 let entry = cell.fold(0, |entry, index| table.at(index.wrapping_add(entry)));
                 entry << 24 | draw(entry, 0) >> 8

@@ -160,7 +160,8 @@ impl Rewriter<'_, '_> {
         };
         if leaf.parts != Parts::Slope && !leaf.has_curvature() {
             let label = self.lowering.label(self.id);
-            let reason = "Worley, wavelet or Gabor noise, whose second derivatives are not known";
+            let reason =
+                "Worley, cellular, wavelet or Gabor noise, whose second derivatives are not known";
             if leaf.parts == Parts::WithCurvature {
                 refuse!("{label} would not be exact: it reads the slope of {reason}");
             }
@@ -224,13 +225,7 @@ impl Rewriter<'_, '_> {
             let terms =
                 jets.iter().flat_map(|jet| [&jet.value].into_iter().chain(&jet.slopes[..axes]));
             let regs: Vec<Reg> = terms.map(|term| self.emit(term)).collect();
-            for (range, reg) in ranges.iter_mut().zip(regs) {
-                *range = self.lowering.ranges[reg];
-                self.lowering.sum(0.0, vec![(reg, 1.0)]);
-                self.lowering.check(self.id, *range)?;
-            }
-            own.turns.push(std::mem::take(&mut self.lowering.plan.steps));
-            self.lowering.ranges.truncate(out);
+            own.turns.push(self.lowering.end_turn(self.id, out, &regs, &mut ranges)?);
             self.emitted.clone_from(&outer_terms);
         }
         self.lowering.plan.steps = outer_steps;

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::Reg;
 use super::frame::{Frame, Map};
-use crate::graph::basis::{Basis, Geometry};
+use crate::graph::basis::{Basis, Definition, Geometry};
 use crate::graph::image::{Filter, Pixels};
+use crate::graph::lite::LiteKernel;
 use crate::graph::pattern::{BricksOutput, SHARPEST};
 use crate::lattice::{Randomness, Tile};
 use crate::range::Range;
@@ -82,6 +83,7 @@ impl Cells {
 #[derive(Clone, Debug)]
 pub(crate) enum Kernel {
     Basis(Basis),
+    Lite(LiteKernel),
     /// The first coordinate.
     Coordinate,
     /// The distance from the origin.
@@ -119,15 +121,18 @@ impl Leaf {
         }
     }
 
-    /// Its basis, unless it is a pattern.
-    #[inline]
-    pub fn basis(&self) -> Option<&Basis> {
-        if let Kernel::Basis(basis) = &self.kernel { Some(basis) } else { None }
+    /// What its noise says of itself, unless it is a pattern.
+    pub fn definition(&self) -> Option<&dyn Definition> {
+        match &self.kernel {
+            Kernel::Basis(basis) => Some(basis.definition()),
+            Kernel::Lite(kernel) => Some(kernel),
+            _ => None,
+        }
     }
 
     /// How its lattice's points lie, unless it is a pattern.
     pub fn geometry(&self) -> Option<Geometry> {
-        self.basis().map(|basis| basis.definition().geometry(self.dimensions))
+        self.definition().map(|own| own.geometry(self.dimensions))
     }
 
     /// Whether its lattice is one of simplices. Its kernels then take skewed positions, and give
@@ -173,14 +178,15 @@ impl Leaf {
 
     /// What its kernel's first and second derivatives never exceed, per cell.
     fn steepest(&self) -> [f64; 2] {
+        let of_noise = |own: &dyn Definition| {
+            let coefficients = self.cells.tile.iter().flat_map(|tile| &tile.coefficients);
+            let largest = coefficients.map(|it| it.abs()).reduce(f32::max).unwrap_or(1.0);
+            let slope = own.steepest(self.dimensions) * f64::from(largest);
+            [slope, 2.0 * slope * slope].map(|most| most * own.peak(self.dimensions))
+        };
         match &self.kernel {
-            Kernel::Basis(basis) => {
-                let own = basis.definition();
-                let coefficients = self.cells.tile.iter().flat_map(|tile| &tile.coefficients);
-                let largest = coefficients.map(|it| it.abs()).reduce(f32::max).unwrap_or(1.0);
-                let slope = own.steepest(self.dimensions) * f64::from(largest);
-                [slope, 2.0 * slope * slope].map(|most| most * own.peak(self.dimensions))
-            }
+            Kernel::Basis(basis) => of_noise(basis.definition()),
+            Kernel::Lite(kernel) => of_noise(kernel),
             Kernel::Coordinate => [1.0, 0.0],
             Kernel::Length => [1.0, 1.0 / SHARPEST],
             Kernel::Checkerboard => [0.0, 0.0],
@@ -193,8 +199,8 @@ impl Leaf {
 
     /// Whether its jets have second derivatives.
     pub(super) fn has_curvature(&self) -> bool {
-        let own = self.basis().map(Basis::definition);
-        own.is_none_or(|own| own.has_curvature() || own.steepest(self.dimensions) == 0.0)
+        self.definition()
+            .is_none_or(|own| own.has_curvature() || own.steepest(self.dimensions) == 0.0)
     }
 
     /// Whether a grid of samples is still a regular grid on its lattice, and only the value is
@@ -207,6 +213,7 @@ impl Leaf {
     pub(super) fn cost(&self) -> f64 {
         match &self.kernel {
             Kernel::Basis(basis) => basis.definition().cost(self.dimensions),
+            Kernel::Lite(kernel) => kernel.cost(self.dimensions),
             Kernel::Image(_, filter) => f64::from(*filter as u32).powi(2) / 2.0,
             _ => 0.5,
         }

@@ -156,6 +156,7 @@ impl Lowering<'_> {
         let reg = match &self.scene.graph.entries[id].op {
             Op::Constant(value) => self.sum(*value, Vec::new()),
             Op::Basis(_) => self.basis(id, frame, Parts::Value)?,
+            Op::Lite(lite) => self.lite(id, lite, frame)?,
             Op::Pattern(pattern) => self.pattern(id, pattern, frame)?,
             Op::Image(image) => self.image(id, image, frame)?,
             Op::Surface(surface) => self.scene.surface_index(surface),
@@ -320,47 +321,75 @@ impl Lowering<'_> {
             self.plan.band_limited.push((id, frame.dimensions));
         }
 
-        let outer_steps = std::mem::take(&mut self.plan.steps);
-        let outer_registers = self.ranges.len();
         let slopes = if model == Model::Eroded { frame.dimensions } else { 0 };
-        let mut lowered =
-            Fractal { model, offset, factor, amplitude, source: 0, slopes, octaves: Vec::new() };
-        let mut total = bounds::LayerBounds::new(model);
-        let mut used = outer_registers;
-        for index in 0..count {
+        let empty = Fractal { offset, factor, slopes, ..Fractal::new(model, amplitude) };
+        self.layered(id, empty, count, |this, index| {
             let zoom = fractal.lacunarity.powi(index);
             let weight = gain.powi(index) * (fractal.octaves - f64::from(index)).min(1.0);
+            let copy = if fractal.same_octaves { 0 } else { index as usize };
             let octave = Frame {
                 pixel: frame.pixel * zoom,
-                variant: frame.variant.octave(if fractal.same_octaves {
-                    0
-                } else {
-                    index as usize
-                }),
+                variant: frame.variant.octave(copy),
                 share: frame.share * weight / heaviest,
                 ..frame.scaled([zoom; 4])
             };
-            lowered.source = if model == Model::Eroded {
-                self.basis(fractal.source, &octave, Parts::ValueAndSlope)?
+            let value = if model == Model::Eroded {
+                this.basis(fractal.source, &octave, Parts::ValueAndSlope)?
             } else {
-                self.fresh(fractal.source, &octave)?
+                this.fresh(fractal.source, &octave)?
             };
-            total.add(&lowered, self.ranges[lowered.source], weight);
+            let cells_per_pixel = this.scene.graph.frequency(fractal.source) * octave.pixel;
+            let kept = if fractal.band_limit { visibility(cells_per_pixel) } else { 1.0 };
+            Ok((value, Octave { kept, filler: mean * (1.0 - kept), ..Octave::new(weight) }))
+        })
+    }
+
+    /// Gives a fractal `count` octaves, and adds it. `lower` adds an octave's steps, and returns the
+    /// register of its value and its numbers.
+    pub fn layered(
+        &mut self,
+        id: Id,
+        mut fractal: Fractal,
+        count: i32,
+        lower: impl Fn(&mut Self, i32) -> Result<(Reg, Octave)>,
+    ) -> Result<Reg> {
+        let outer_steps = std::mem::take(&mut self.plan.steps);
+        let outer_registers = self.ranges.len();
+        let mut total = bounds::LayerBounds::new(fractal.model);
+        let mut used = outer_registers;
+        for index in 0..count {
+            let (value, octave) = lower(self, index)?;
+            fractal.source = value;
+            total.add(&fractal, self.ranges[value], octave.weight);
             self.check(id, total.range)?;
             used = self.ranges.len();
             self.ranges.truncate(outer_registers);
-
-            let cells_per_pixel = self.scene.graph.frequency(fractal.source) * octave.pixel;
-            let kept = if fractal.band_limit { visibility(cells_per_pixel) } else { 1.0 };
-            let steps = std::mem::take(&mut self.plan.steps);
-            lowered.octaves.push(Octave { steps, weight, kept, filler: mean * (1.0 - kept) });
+            fractal.octaves.push(Octave { steps: std::mem::take(&mut self.plan.steps), ..octave });
         }
         self.plan.steps = outer_steps;
 
         // The result's register is above those that the octaves use. After it come the gate and
         // the sum of slopes, which pass from octave to octave.
         self.ranges.resize(used, Range::point(0.0));
-        let ranges = vec![total.range.scaled(amplitude); 2 + slopes];
-        Ok(self.push(Action::Fractal(lowered), &ranges, 0.1 * f64::from(count)))
+        let ranges = vec![total.range.scaled(fractal.amplitude); 2 + fractal.slopes];
+        Ok(self.push(Action::Fractal(fractal), &ranges, 0.1 * f64::from(count)))
+    }
+
+    /// Ends a turn of the loop that writes `out`, and takes its steps. `results` are the registers of
+    /// what the loop's become, and `ranges` gets their bounds.
+    pub fn end_turn(
+        &mut self,
+        id: Id,
+        out: Reg,
+        results: &[Reg],
+        ranges: &mut [Range],
+    ) -> Result<Vec<Step>> {
+        for (range, &reg) in ranges.iter_mut().zip(results) {
+            *range = self.ranges[reg];
+            self.sum(0.0, vec![(reg, 1.0)]);
+            self.check(id, *range)?;
+        }
+        self.ranges.truncate(out);
+        Ok(std::mem::take(&mut self.plan.steps))
     }
 }

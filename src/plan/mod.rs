@@ -11,6 +11,7 @@ mod frame;
 mod gullies;
 mod jet;
 mod leaf;
+mod lite;
 mod lower;
 mod sources;
 mod table;
@@ -108,7 +109,8 @@ pub(crate) enum Action {
     Gullies(Gullies),
 }
 
-/// Steps that run again and again with other numbers: a fractal whose derivatives are wanted.
+/// Steps that run again and again with other numbers: a fractal whose derivatives are wanted, or one
+/// of FastNoiseLite's.
 #[derive(Debug)]
 pub(crate) struct Loop {
     /// What each of its results starts as.
@@ -158,6 +160,19 @@ pub(crate) struct Octave {
 }
 
 impl Fractal {
+    /// One with no octaves yet, and no numbers of its model's own.
+    fn new(model: Model, amplitude: f64) -> Self {
+        Self {
+            model,
+            offset: 0.0,
+            factor: 0.0,
+            amplitude,
+            source: 0,
+            slopes: 0,
+            octaves: Vec::new(),
+        }
+    }
+
     /// The leaves and their weights, if it is plain fBm of one.
     pub fn as_sum(&self) -> Option<impl Iterator<Item = (&Leaf, f64)> + Clone> {
         let is_plain = |octave: &Octave| octave.only_leaf().is_some() && octave.filler == 0.0;
@@ -169,6 +184,11 @@ impl Fractal {
 }
 
 impl Octave {
+    /// One with no steps yet, and no band limit.
+    fn new(weight: f64) -> Self {
+        Self { steps: Vec::new(), weight, kept: 1.0, filler: 0.0 }
+    }
+
     /// The leaf, if the octave is nothing else.
     pub fn only_leaf(&self) -> Option<&Leaf> {
         match &self.steps[..] {

@@ -105,7 +105,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    fn warn(&mut self, warning: Warning) {
+    pub(super) fn warn(&mut self, warning: Warning) {
         if !self.plan.warnings.contains(&warning) {
             self.plan.warnings.push(warning);
         }
@@ -268,7 +268,7 @@ impl Lowering<'_> {
         self.leaf(id, leaf, pixels.range, frame.share)
     }
 
-    fn leaf(&mut self, id: Id, leaf: Leaf, bounds: Range, share: f64) -> Result<Reg> {
+    pub(super) fn leaf(&mut self, id: Id, leaf: Leaf, bounds: Range, share: f64) -> Result<Reg> {
         self.check_leaf(id, &leaf, share)?;
         Ok(self.push_leaf(Leaf { bounds, ..leaf }))
     }

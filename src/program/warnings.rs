@@ -75,14 +75,18 @@ impl Program {
             .partition(|it| matches!(it.1.lattice, LatticeKind::Classic | LatticeKind::Given(_)));
         let is_offset = |op: &Op| matches!(op, Op::Transform(_, Transform::SeedOffset(1..)));
         let has_seed = self.scene().seed != 0 || entries.iter().any(|entry| is_offset(&entry.op));
-        let is_wall = |entry: &Entry| matches!(entry.op, Op::Pattern(Pattern::Bricks(_)));
-        let is_ignored = has_seed && seeded.is_empty() && !entries.iter().any(is_wall);
+        let is_seeded =
+            |entry: &Entry| matches!(entry.op, Op::Pattern(Pattern::Bricks(_)) | Op::Lite(_));
+        let is_ignored = has_seed && seeded.is_empty() && !entries.iter().any(is_seeded);
         let ignoring = fixed.iter().find(|it| it.1.seed != 0 || is_ignored)?;
         Some(Warning::UnusedSeed { node: ignoring.0.clone() })
     }
 
     fn aliased(&self, region: &Region) -> Option<Warning> {
-        let aliases = |op: &Op| matches!(op, Op::Basis(node) if node.basis.definition().aliases());
+        let aliases = |op: &Op| match op {
+            Op::Basis(node) => node.basis.definition().aliases(),
+            other => matches!(other, Op::Lite(_)),
+        };
         let cells = self.frequency() * region.spacing();
         (cells > 0.500001 && self.scene().graph.entries.iter().any(|entry| aliases(&entry.op)))
             .then_some(Warning::Aliased { pixels: 1.0 / cells })

@@ -10,6 +10,7 @@ pub(crate) mod erosion;
 mod fractal;
 mod gullies;
 mod image;
+mod lite;
 mod math;
 mod number;
 mod pattern;
@@ -123,6 +124,7 @@ fn evaluate_once<T: Differentiable>(
     let value = match &entry.op {
         Op::Constant(value) => T::from(*value),
         Op::Basis(basis) => basis::evaluate(basis, place),
+        Op::Lite(own) => lite::evaluate(own, place),
         Op::Pattern(pattern) => pattern::evaluate(pattern, place),
         Op::Image(own) => image::evaluate(own, &scene.images[&id], place),
         Op::Surface(own) => f64::from(place.ground[scene.surface_index(own)]).into(),

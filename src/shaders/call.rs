@@ -56,6 +56,8 @@ pub(crate) enum Argument {
     Words(Vec<u32>),
     /// A `mat4x4<f32>` with these columns.
     Matrix([[f64; 4]; 4]),
+    /// The row of `params` at which a table of these rows starts.
+    Rows(&'static [[f32; 4]]),
     /// A struct with these members.
     Struct(Name, Vec<Argument>),
     /// WGSL that is part of the shader's text, for a compiler to fold.

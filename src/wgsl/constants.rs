@@ -4,9 +4,11 @@ use super::post::SPREAD;
 use crate::graph::basis::gabor::{FAINTEST, IMPULSES};
 use crate::graph::basis::worley::WINDOW;
 use crate::graph::gullies::{CUTOFF, STRIPES};
+use crate::graph::lite::Cellular;
 use crate::graph::math::{HUGE, TINY};
 use crate::graph::pattern::SHARPEST;
 use crate::graph::surface::{Quantity, RINGS};
+use crate::lattice::lite::{PRIMES, SECOND_SEED, SPREADER};
 use crate::lattice::{ARC, AXIS_MULTIPLIERS, GOLDEN, MIXERS, Tile};
 use crate::post::Edges;
 use crate::post::encoding::Look;
@@ -29,6 +31,12 @@ pub(super) fn shared_value(name: Name) -> Option<String> {
         Name::SECOND_MIXER => bits(MIXERS[1]),
         Name::GOLDEN => bits(GOLDEN),
         Name::ARC => format!("{ARC:?}"),
+        Name::X_PRIME => bits(PRIMES[0]),
+        Name::Y_PRIME => bits(PRIMES[1]),
+        Name::Z_PRIME => bits(PRIMES[2]),
+        Name::SPREADER => bits(SPREADER),
+        Name::SECOND_SEED => bits(SECOND_SEED),
+        Name::CLOSEST => format!("{:e}", Cellular::CLOSEST),
         Name::SQUARE_TILE => count(Tile::side(2)),
         Name::CUBIC_TILE => count(Tile::side(3)),
         Name::WINDOW => format!("{WINDOW:?}"),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::writer::{Arithmetic, Writer, emit};
+use crate::graph::basis::Definition;
 use crate::graph::pattern::BricksOutput;
 use crate::lattice::Randomness;
 use crate::plan::{Kernel, Leaf, Part, Reg, Table};
@@ -12,6 +13,7 @@ use crate::shaders::{Argument, Call, File, Name, Settings};
 fn own_call(leaf: &Leaf) -> Call {
     match &leaf.kernel {
         Kernel::Basis(basis) => basis.definition().shader(leaf.dimensions),
+        Kernel::Lite(kernel) => kernel.shader(leaf.dimensions),
         Kernel::Coordinate => Call::new(None, Name::coordinate_jet),
         Kernel::Length => Call::new(None, Name::length_jet),
         Kernel::Checkerboard => Call::new(None, Name::checkerboard_jet),
@@ -44,7 +46,8 @@ pub(super) fn call(leaf: &Leaf) -> Call {
         .choose(File::of_dimensions(leaf.dimensions))
         .choose(own.jet.file())
         .set(Name::TILED, leaf.cells.tiles())
-        .set(Name::TABLE, matches!(leaf.cells.randomness, Randomness::Table(_)));
+        .set(Name::TABLE, matches!(leaf.cells.randomness, Randomness::Table(_)))
+        .set(Name::LITE, matches!(leaf.cells.randomness, Randomness::Lite(_)));
     Call { settings, ..own }
 }
 
@@ -104,6 +107,7 @@ impl Writer<'_> {
             Argument::Floats(numbers) => self.numbers.floats(numbers),
             Argument::Word(word) => self.numbers.uint(*word),
             Argument::Words(words) => self.numbers.uints(words),
+            Argument::Rows(rows) => self.numbers.table(bytemuck::cast_slice(rows)),
             Argument::Matrix(columns) => {
                 format!("mat4x4({})", columns.map(|it| self.numbers.floats(&it)).join(", "))
             }
@@ -119,7 +123,9 @@ impl Writer<'_> {
     /// The leaf's `Lattice`, unless it is a pattern that has none.
     fn lattice(&mut self, leaf: &Leaf) -> Option<String> {
         let table = match &leaf.kernel {
-            Kernel::Basis(_) | Kernel::Bricks(_) => leaf.cells.tile.clone().map(Table::Wavelet),
+            Kernel::Basis(_) | Kernel::Lite(_) | Kernel::Bricks(_) => {
+                leaf.cells.tile.clone().map(Table::Wavelet)
+            }
             Kernel::Image(pixels, _) => Some(Table::Image(Arc::clone(pixels))),
             Kernel::Coordinate | Kernel::Length | Kernel::Checkerboard | Kernel::Stripes => {
                 return None;
@@ -130,8 +136,10 @@ impl Writer<'_> {
                 let earlier = self.plan.tables.iter().take_while(|other| **other != table);
                 self.numbers.uint(earlier.map(|other| other.floats().len() as u32).sum())
             }
-            (None, Randomness::Hash(key)) => self.numbers.uint(*key),
-            (None, Randomness::Table(table)) => self.numbers.table(table),
+            (None, Randomness::Hash(key) | Randomness::Lite(key)) => self.numbers.uint(*key),
+            (None, Randomness::Table(table)) => {
+                self.numbers.table(&bytemuck::pod_collect_to_vec(&table.0))
+            }
         };
         let period = match leaf.cells.tiles() {
             true => self.numbers.uints(&leaf.cells.period[..leaf.dimensions]),

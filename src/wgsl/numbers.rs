@@ -4,11 +4,8 @@
 //! disagree. A loop over octaves reads rows of `params` from a cursor, `at`, that it moves along.
 //! Every other number has a row that the text names, which a driver reads for much less.
 
-use std::sync::Arc;
-
 use super::coordinates::Rule;
 use super::params::Params;
-use crate::lattice::Permutation;
 
 pub(super) struct Numbers {
     /// Whether numbers are written into the text, as an exported shader has them.
@@ -18,7 +15,8 @@ pub(super) struct Numbers {
     looped: Section,
     /// The loops that the text is in.
     loops: usize,
-    tables: Vec<Arc<Permutation>>,
+    /// Permutations and random vectors.
+    tables: Vec<Vec<[u32; 4]>>,
 }
 
 #[derive(Default)]
@@ -29,7 +27,7 @@ struct Section {
     /// A row that single numbers are filling, and how many it has.
     open: Option<(usize, usize)>,
     rules: Vec<(usize, Rule)>,
-    /// The row and word of each number that counts rows from the first permutation.
+    /// The row and word of each number that counts rows from the first table.
     table_keys: Vec<(usize, usize)>,
 }
 
@@ -112,16 +110,17 @@ impl Numbers {
         section.rules.push((section.rows.len(), rule));
     }
 
-    /// The row at which a permutation starts.
-    pub fn table(&mut self, table: &Arc<Permutation>) -> String {
-        let index = self.tables.iter().position(|other| other == table).unwrap_or_else(|| {
-            self.tables.push(Arc::clone(table));
-            self.tables.len() - 1
-        });
-        if self.literal {
-            return format!("{}u", self.fixed.rows.len() + 16 * index);
+    /// The row at which a table starts. Each is stored once.
+    pub fn table(&mut self, rows: &[[u32; 4]]) -> String {
+        if self.tables.iter().all(|other| other != rows) {
+            self.tables.push(rows.into());
         }
-        let (row, part) = self.store(16 * index as u32);
+        let start: usize =
+            self.tables.iter().take_while(|other| *other != rows).map(Vec::len).sum();
+        if self.literal {
+            return format!("{}u", self.fixed.rows.len() + start);
+        }
+        let (row, part) = self.store(start as u32);
         self.section().table_keys.push((row, part));
         self.read(row, &"xyzw"[part..=part])
     }
@@ -144,11 +143,11 @@ impl Numbers {
         (moved > 0).then(|| format!("at += {moved}u;"))
     }
 
-    /// The numbers outside loops, the permutations, and then those that the cursor passes.
+    /// The numbers outside loops, the tables, and then those that the cursor passes.
     pub fn finish(self) -> Params {
         let Self { mut fixed, looped, tables, .. } = self;
         let first_table = fixed.rows.len();
-        let first_looped = first_table + 16 * tables.len();
+        let first_looped = first_table + tables.iter().map(Vec::len).sum::<usize>();
         fixed.rows[0][0] = first_looped as u32;
         let mut params = Params { rows: Vec::new(), rules: Vec::new() };
         let append = |params: &mut Params, mut section: Section| {
@@ -160,10 +159,7 @@ impl Numbers {
             params.rows.extend(section.rows);
         };
         append(&mut params, fixed);
-        for bytes in tables.iter().flat_map(|table| table.0.as_chunks::<16>().0) {
-            let word = |word: usize| u32::from_le_bytes(bytes.as_chunks().0[word]);
-            params.rows.push(std::array::from_fn(word));
-        }
+        params.rows.extend(tables.concat());
         append(&mut params, looped);
         params
     }

@@ -147,7 +147,8 @@ fn a_mistake_is_reported_at_its_own_file_and_line() {
         .choose(File::Dimensions2)
         .choose(File::FadeCubic)
         .set(Name::TILED, false)
-        .set(Name::TABLE, false);
+        .set(Name::TABLE, false)
+        .set(Name::LITE, false);
     assert_eq!(noise(complete.clone()).mistake(), None);
 
     // A function that no longer suits its caller, which is in a branch.
@@ -156,7 +157,10 @@ fn a_mistake_is_reported_at_its_own_file_and_line() {
         format!("fn {name}() -> vec2<u32> {{ return vec2(0u); }}")
     });
     let mistake = broken.mistake().unwrap();
-    assert!(mistake.starts_with(&place(File::Lattice, "narrow_words(")), "{mistake}");
+    assert!(
+        mistake.starts_with(&place(File::Lattice, "narrow_words(vec4(X_MULTIPLIER")),
+        "{mistake}"
+    );
 
     let mistake = noise(Settings::default().choose(File::Dimensions2)).mistake().unwrap();
     assert!(mistake.starts_with(&place(File::BasisValue, "fn value_noise")), "{mistake}");

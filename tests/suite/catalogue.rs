@@ -20,10 +20,10 @@ pub const METRICS: [Metric; 5] = [
 const FADES: [&str; 4] = ["cubic", "linear", "cosine", "truncated"];
 const SPLINES: [&str; 3] = ["cubic-spline", "catmull-rom", "hermite"];
 
-/// The types of node that have a seed and a frequency of their own.
+/// The types of node that have a seed and an amplitude of their own.
 pub fn basis_names() -> impl Iterator<Item = &'static str> {
     let has = |kind: &Kind, name: &str| kind.fields.iter().any(|field| field.name == name);
-    kinds().filter(move |kind| has(kind, "seed") && has(kind, "frequency")).map(|kind| kind.name)
+    kinds().filter(move |kind| has(kind, "seed") && has(kind, "amplitude")).map(|kind| kind.name)
 }
 
 /// Every basis has 2D and 3D, and most have 4D.
@@ -127,6 +127,50 @@ pub fn gabors() -> Vec<Case> {
         Case::new("gabor phase", gabor.clone().gabor_output(GaborOutput::Phase).rotate(20.0), 2),
         Case::new("gabor intensity", gabor.gabor_output(GaborOutput::Intensity), 3),
     ]
+}
+
+/// One case for each kernel of FastNoiseLite's. lite.rs has the rest of its settings.
+pub fn lites() -> Vec<Case> {
+    let case = |(name, settings, dimensions): (&str, &str, usize)| {
+        let pairs = settings.split_whitespace().map(|pair| pair.split_once('=').unwrap());
+        let set = |noise: Noise, (field, word): (&str, &str)| match word.parse::<f64>() {
+            Ok(number) => noise.set(field, number),
+            Err(_) => noise.set(field, word),
+        };
+        let noise = pairs.fold(Noise::fastnoise_lite().frequency(3.0), set);
+        let noise = if name == "in a graph" { noise.rotate(20.0).fbm().octaves(2) } else { noise };
+        Case {
+            warped: settings.contains("warp"),
+            ..Case::new(format!("lite {name}"), noise, dimensions)
+        }
+    };
+    let cases = [
+        ("simplex", "fractal-type=fbm seed=-5 domain-warp-amp=0.1", 2),
+        ("smooth", "noise-type=open-simplex2s fractal-type=fbm fractal-weighted-strength=0.5", 2),
+        ("cellular", "noise-type=cellular cellular-return-type=distance2-div", 2),
+        ("cellular", "noise-type=cellular cellular-distance-function=euclidean", 3),
+        ("perlin", "noise-type=perlin fractal-type=ridged rotation-type-3d=improve-xz-planes", 3),
+        ("cubic", "noise-type=value-cubic fractal-type=ping-pong", 2),
+        ("in a graph", "noise-type=value domain-warp-type=basic-grid domain-warp-amp=0.2", 3),
+        (
+            "progressive",
+            "noise-type=perlin fractal-type=domain-warp-progressive domain-warp-amp=0.1 \
+             domain-warp-type=open-simplex2-reduced",
+            2,
+        ),
+    ];
+    cases.map(case).into()
+}
+
+/// Its kinds of simplex noise in 3D, which have small jumps.
+pub fn deep_lites() -> Vec<Case> {
+    let noise = Noise::fastnoise_lite().frequency(3.0).translate(&[0.0123, 0.0456, 0.0789]);
+    let cases = [
+        ("lite simplex", noise.clone()),
+        ("lite smooth", noise.clone().set("noise-type", "open-simplex2s")),
+        ("lite warp", noise.set("domain-warp-amp", 0.05)),
+    ];
+    cases.map(|(name, noise)| Case { jumps: true, ..Case::new(name, noise, 3) }).into()
 }
 
 pub fn fractals() -> Vec<Case> {
@@ -269,7 +313,18 @@ pub fn everything() -> Vec<Case> {
 
 /// Those among them that read no derivative.
 pub fn plain() -> Vec<Case> {
-    [bases(), lattices(), interpolations(), worleys(), gabors(), fractals(), nodes()].concat()
+    [
+        bases(),
+        lattices(),
+        interpolations(),
+        worleys(),
+        gabors(),
+        fractals(),
+        nodes(),
+        lites(),
+        deep_lites(),
+    ]
+    .concat()
 }
 
 fn random_basis(random: &mut Random, dimensions: usize) -> Noise {

@@ -8,6 +8,7 @@ fn row(field: &Field) -> String {
             number.to_string()
         }
         Accepts::Choice(choices) => choices[0].into(),
+        Accepts::Whole { default: Some(whole), .. } => whole.to_string(),
         Accepts::Seed => "0".into(),
         Accepts::Flag => "false".into(),
         _ => String::new(),
@@ -32,6 +33,8 @@ fn family(kind: &Kind) -> (&'static str, Option<&'static str>) {
         ("Bases", Some("Every basis has these fields, unless its entry says otherwise."))
     } else if has(kind, "same-octaves") {
         ("Fractals", Some("Every fractal has these fields, unless its entry says otherwise."))
+    } else if kind.name == "fastnoise-lite" {
+        ("FastNoiseLite", None)
     } else {
         ("Patterns, arithmetic and transforms", None)
     }

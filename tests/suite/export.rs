@@ -20,7 +20,15 @@ pub fn tiled() -> Vec<Case> {
 
 fn cases() -> Vec<Case> {
     let tables = [catalogue::lattices().split_off(5), catalogue::images()].concat();
-    [catalogue::bases(), catalogue::presets(), tiled(), tables].concat()
+    [
+        catalogue::bases(),
+        catalogue::presets(),
+        tiled(),
+        tables,
+        catalogue::lites(),
+        catalogue::deep_lites(),
+    ]
+    .concat()
 }
 
 pub fn export(case: &Case, change: impl FnOnce(&mut ShaderOptions)) -> Shader {

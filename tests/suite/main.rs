@@ -27,6 +27,7 @@ mod gullies;
 mod hash;
 mod heightmaps;
 mod images;
+mod lite;
 mod maps;
 mod masks;
 mod materials;

@@ -49,6 +49,11 @@ fn gabors() {
 }
 
 #[test]
+fn fastnoise_lite() {
+    check([catalogue::lites(), catalogue::deep_lites()].concat());
+}
+
+#[test]
 fn fractals() {
     check(catalogue::fractals());
 }

@@ -4,6 +4,8 @@ import { make, rounded } from "./dom.js";
 
 /** So many nodes start open. The others' controls are made when they are opened. */
 const OPEN_NODES = 32;
+/** A random seed is under this. */
+const RANDOM_SEEDS = 100_000;
 
 /** Fills a panel with controls. `edit(path, value)` is called when one changes. */
 export function showControls(panel, controls, edit) {
@@ -54,10 +56,10 @@ function numberBox(value, set, more = {}) {
 
 /** For each type of widget, its inputs. */
 const WIDGETS = {
-  seed({ value }, set) {
-    const box = numberBox(value, set, { min: 0, step: 1 });
-    const onclick = () => set((box.valueAsNumber = Math.floor(Math.random() * 100_000)));
-    return [box, make("button", { onclick }, "Random")];
+  whole({ value, limits: [min, max] }, set) {
+    const box = numberBox(value, set, { min, max, step: 1 });
+    const onclick = () => set((box.valueAsNumber = Math.floor(Math.random() * RANDOM_SEEDS)));
+    return max < RANDOM_SEEDS ? [box] : [box, make("button", { onclick }, "Random")];
   },
 
   flag: ({ value }, set) => [make("input", { type: "checkbox", checked: value, onchange: (event) => set(event.target.checked) })],

@@ -32,9 +32,9 @@ fn show(ui: &mut Ui, control: Control, open: bool, edits: &mut Vec<(Path, Value)
 /// Shows one setting, and returns the edit that the user made to it.
 fn edit(ui: &mut Ui, name: &str, path: Path, widget: Widget) -> Option<(Path, Value)> {
     match widget {
-        Widget::Seed { mut value } => {
-            let drag = egui::DragValue::new(&mut value).speed(0.1).prefix(format!("{name} "));
-            ui.add(drag).changed().then(|| (path, i64::from(value).into()))
+        Widget::Whole { mut value, limits: [min, max] } => {
+            let drag = egui::DragValue::new(&mut value).range(min..=max).speed(0.1);
+            ui.add(drag.prefix(format!("{name} "))).changed().then(|| (path, value.into()))
         }
         Widget::Flag { mut value } => {
             ui.checkbox(&mut value, name).changed().then(|| (path, value.into()))

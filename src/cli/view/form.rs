@@ -29,8 +29,9 @@ pub enum Widget {
         kind: &'static str,
         controls: Vec<Control>,
     },
-    Seed {
-        value: u32,
+    Whole {
+        value: i64,
+        limits: [i64; 2],
     },
     Flag {
         value: bool,
@@ -198,7 +199,10 @@ fn number(value: &Value) -> Option<f64> {
 }
 
 fn seed(value: Option<&Value>) -> Widget {
-    Widget::Seed { value: value.and_then(number).unwrap_or(0.0) as u32 }
+    Widget::Whole {
+        value: value.and_then(number).unwrap_or(0.0) as i64,
+        limits: [0, u32::MAX.into()],
+    }
 }
 
 /// Every number in a value, however its lists are nested.
@@ -217,6 +221,10 @@ fn numbers(value: &Value, path: &[String]) -> Vec<(Path, f64)> {
 fn widget(field: &Field, value: Option<&Value>, path: &[String]) -> Option<Widget> {
     Some(match (field.accepts, value) {
         (Accepts::Seed, _) => seed(value),
+        (Accepts::Whole { default, min, max, .. }, _) => {
+            let value = value.and_then(number).map(|whole| whole as i64).or(default)?;
+            Widget::Whole { value, limits: [min, max] }
+        }
         (Accepts::Flag, _) => {
             Widget::Flag { value: value.and_then(Value::as_bool).unwrap_or(false) }
         }
@@ -237,6 +245,9 @@ fn widget(field: &Field, value: Option<&Value>, path: &[String]) -> Option<Widge
             let range = match field.name {
                 "angle" => [-180.0, 180.0],
                 "smoothness" => [min, max],
+                "frequency" if default < Some(0.1) => [0.0001, 1.0],
+                "domain-warp-frequency" => [0.0001, 1.0],
+                "domain-warp-amp" => [0.0, 200.0],
                 "radius" => [0.001, 16.0],
                 _ if min > 0.0 => [min.max(0.1), max.min(256.0)],
                 _ => [min.max(-4.0), max.min(4.0)],

@@ -45,7 +45,8 @@ pub(in crate::cpu) fn nearest_cube<L: Lanes, const D: usize>(
     cube
 }
 
-/// The two sets share one hash, as their corners are numbered in halves of a cube.
+/// The two sets share one hash, as their corners are numbered in halves of a cube. FastNoiseLite
+/// gives each a seed of its own instead.
 #[inline(always)]
 pub(in crate::cpu) fn cube_terms<L: Lanes, const D: usize>(
     lattice: LatticeLanes<L, D>,
@@ -53,7 +54,8 @@ pub(in crate::cpu) fn cube_terms<L: Lanes, const D: usize>(
     corner: U<L>,
     is_second: bool,
 ) -> U<L> {
-    lattice.term(axis, corner + corner - u32::from(is_second))
+    lattice
+        .term(axis, if lattice.is_lite() { corner } else { corner + corner - u32::from(is_second) })
 }
 
 impl<L: Lanes, const D: usize> Cube<'_, L, D> {

@@ -3,7 +3,7 @@
 use super::Jet;
 use crate::cpu::fade::fade;
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position};
+use crate::cpu::lattice::{ANY, LatticeLanes, Position, dimensions_of};
 use crate::cpu::real::polynomial;
 use crate::graph::basis::interpolation::Fade;
 
@@ -49,7 +49,7 @@ impl<L: Lanes> Side<L> {
 
 /// Blends what `corner` makes of each corner's bits and the offset from it.
 #[inline(always)]
-pub(super) fn blend<L: Lanes, const D: usize>(
+pub(in crate::cpu) fn blend<L: Lanes, const D: usize>(
     lattice: LatticeLanes<L, D>,
     sides: [Side<L>; 4],
     corner: impl Fn(U<L>, [F<L>; 4]) -> F<L>,
@@ -79,7 +79,7 @@ pub(super) fn blend<L: Lanes, const D: usize>(
             )
         };
     }
-    match D {
+    match dimensions_of(D, ANY) {
         2 => square!(0, 0),
         3 => mix(square!(0, 0), square!(1, 0), weights[2]),
         _ => {
@@ -159,6 +159,39 @@ fn spline_weights<L: Lanes>(t: F<L>, cubics: &[[f32; 4]; 4]) -> [[F<L>; 3]; 4] {
     weights
 }
 
+/// Blends what `value` makes of the bits of four points an axis, whose weights are `cubics`.
+#[inline(always)]
+pub(super) fn blend_spline<L: Lanes, const D: usize>(
+    lattice: LatticeLanes<L, D>,
+    at: Position<L>,
+    cubics: &[[f32; 4]; 4],
+    value: impl Fn(U<L>) -> F<L>,
+) -> F<L> {
+    let zero = lattice.lanes.float(0.0);
+    let mut weights = [[zero; 4]; 3];
+    let mut terms = [at.cell; 3];
+    for axis in 0..lattice.dimensions() {
+        for tap in 0..4 {
+            weights[axis][tap] = polynomial(at.inside[axis], cubics[tap]);
+            terms[axis][tap] = lattice.term(axis, at.cell[axis] + tap as u32 - 1);
+        }
+    }
+    let mut sum = zero;
+    for z in 0..if lattice.dimensions() > 2 { 4 } else { 1 } {
+        let mut plane = zero;
+        for y in 0..4 {
+            let mut row = zero;
+            for x in 0..4 {
+                let bits = lattice.join([terms[0][x], terms[1][y], terms[2][z], terms[2][z]]);
+                row = value(bits).mul_add(weights[0][x], row);
+            }
+            plane = row.mul_add(weights[1][y], plane);
+        }
+        sum = if lattice.dimensions() > 2 { plane.mul_add(weights[2][z], sum) } else { plane };
+    }
+    sum
+}
+
 /// A lattice point's own height and gradient.
 pub(in crate::cpu) struct Plane<L: Lanes> {
     pub height: F<L>,
@@ -168,7 +201,7 @@ pub(in crate::cpu) struct Plane<L: Lanes> {
 /// Value or Perlin noise as a sum over lattice points of weight times ramp, differentiated by the
 /// product rule up to `order`.
 #[inline(always)]
-pub(super) fn weighted_jet<L: Lanes>(
+pub(in crate::cpu) fn weighted_jet<L: Lanes>(
     lattice: LatticeLanes<L, ANY>,
     at: Position<L>,
     curve: Weighting,

@@ -13,6 +13,7 @@ use crate::graph::basis::gabor::Gabor;
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::worley::Worley;
 use crate::graph::basis::{Basis, with_bases};
+use crate::graph::lite::Cellular;
 use crate::plan::{Kernel, Leaf, Part};
 use interpolation::Side;
 
@@ -20,7 +21,7 @@ use interpolation::Side;
 ///
 /// Mark each method and closure `#[inline(always)]`: code that is not inlined into its caller is
 /// compiled without the caller's instruction set.
-trait CpuBasis {
+pub(super) trait CpuBasis {
     /// Hands the sampler a kernel for values, which is chosen once, outside the sampler's loops.
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output;
 
@@ -48,6 +49,9 @@ pub(super) enum FastPath<'a> {
     /// Worley noise that `is_plain`.
     Worley(&'a Worley),
     Gabor(&'a Gabor),
+    /// FastNoiseLite's, in 3D.
+    OpenSimplex2,
+    Cellular(&'a Cellular),
 }
 
 macro_rules! declare_bases {
@@ -150,7 +154,21 @@ macro_rules! sample_with {
         )
     }};
 }
-use sample_with;
+pub(super) use sample_with;
+
+/// The same as the arms of a `match` on the leaf's specialty: one for each that is listed, and `else`.
+macro_rules! sample_by_specialty {
+    ($sampler:ident, $lanes:ident, $leaf:ident, [$($d:tt),*], $kernel:tt, else $other:expr) => {
+        match specialty($leaf) {
+            $($d => sample_by_specialty!(@ $sampler, $lanes, $leaf, $d, $kernel),)*
+            _ => $other,
+        }
+    };
+    (@ $sampler:ident, $lanes:ident, $leaf:ident, $d:tt, { $($kernel:tt)* }) => {
+        $crate::cpu::basis::sample_with!($sampler, $lanes, $leaf, $d, $($kernel)*)
+    };
+}
+pub(super) use sample_by_specialty;
 
 /// Gives a sampler the values of the leaf's jet, for a noise with no quicker kernel.
 #[inline(always)]
@@ -163,15 +181,20 @@ fn sample_jets<L: Lanes, S: Sampler<L>>(lanes: L, leaf: &Leaf, sampler: S) -> S:
 
 #[inline(always)]
 pub(super) fn fast_path(leaf: &Leaf) -> Option<FastPath<'_>> {
-    leaf.basis()?.fast_path(leaf.dimensions)
+    match &leaf.kernel {
+        Kernel::Basis(basis) => basis.fast_path(leaf.dimensions),
+        Kernel::Lite(kernel) => kernel.fast_path(leaf.dimensions),
+        _ => None,
+    }
 }
 
 /// Gives a sampler the leaf's unscaled values.
 #[inline(always)]
 pub(super) fn values<L: Lanes, S: Sampler<L>>(lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
-    match leaf.basis() {
-        Some(basis) => basis.sample(lanes, leaf, sampler),
-        None => sample_jets(lanes, leaf, sampler),
+    match &leaf.kernel {
+        Kernel::Basis(basis) => basis.sample(lanes, leaf, sampler),
+        Kernel::Lite(kernel) => kernel.sample(lanes, leaf, sampler),
+        _ => sample_jets(lanes, leaf, sampler),
     }
 }
 
@@ -186,6 +209,7 @@ pub(super) fn jet<L: Lanes>(lanes: L, leaf: &Leaf, at: Position<L>, order: usize
             #[inline(always)]
             || match &leaf.kernel {
                 Kernel::Basis(basis) => basis.jet(LatticeLanes::new(lanes, leaf), *at, order),
+                Kernel::Lite(kernel) => kernel.jet(LatticeLanes::new(lanes, leaf), *at, order),
                 Kernel::Coordinate => pattern::coordinate_jet(*at),
                 Kernel::Length => pattern::length_jet(*at, leaf.dimensions, order),
                 Kernel::Checkerboard => pattern::checkerboard_jet(*at, leaf.dimensions),

@@ -1,9 +1,10 @@
 //! Perlin noise, and the gradients that simplex noise shares with it.
 
 use super::interpolation::{Plane, Side, Weighting, blend, weighted_jet};
-use super::{CpuBasis, FastPath, Jet, Sampler, sample_with};
+use super::{CpuBasis, FastPath, Jet, Sampler, sample_by_specialty, sample_with};
 use crate::cpu::lanes::{F, Lanes, M, U};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position, specialty};
+use crate::cpu::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position, specialty};
+use crate::cpu::lite::points::{lite_gradient, lite_ramp};
 use crate::graph::basis::perlin::Perlin;
 use crate::lattice::ARC;
 use crate::plan::Leaf;
@@ -14,17 +15,11 @@ impl CpuBasis for Perlin {
         let fade = self.fade;
         let improved = self.is_improved(leaf.dimensions);
         // Improved noise has a table, so it is never one of the special cases.
-        match specialty(leaf) {
-            2 => sample_with!(sampler, lanes, leaf, 2, fade, |l, sides| perlin_noise(
-                l, sides, false
-            )),
-            3 => sample_with!(sampler, lanes, leaf, 3, fade, |l, sides| perlin_noise(
-                l, sides, false
-            )),
-            _ => sample_with!(sampler, lanes, leaf, ANY, fade, |l, sides| perlin_noise(
-                l, sides, improved
-            )),
-        }
+        sample_by_specialty!(
+            sampler, lanes, leaf, [2, 3, FLAT_LITE, DEEP_LITE],
+            { fade, |l, sides| perlin_noise(l, sides, false) },
+            else sample_with!(sampler, lanes, leaf, ANY, fade, |l, sides| perlin_noise(l, sides, improved))
+        )
     }
 
     #[inline(always)]
@@ -107,6 +102,9 @@ pub(in crate::cpu) fn perlin_gradient<L: Lanes, const D: usize>(
     bits: U<L>,
 ) -> [F<L>; 4] {
     let dimensions = lattice.dimensions();
+    if lattice.is_lite() {
+        return lite_gradient(bits, dimensions);
+    }
     let mut gradient = gradient_sizes(bits, dimensions);
     for axis in 0..dimensions {
         gradient[axis] = gradient[axis].flipped(bits << axis as u32);
@@ -156,6 +154,9 @@ pub(in crate::cpu) fn ramp<L: Lanes, const D: usize>(
     mut offset: [F<L>; 4],
 ) -> F<L> {
     let dimensions = lattice.dimensions();
+    if lattice.is_lite() {
+        return lite_ramp(bits, offset, dimensions);
+    }
     for axis in 0..dimensions {
         offset[axis] = offset[axis].flipped(bits << axis as u32);
     }

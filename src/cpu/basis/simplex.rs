@@ -2,9 +2,9 @@
 
 use super::bumps::{Point, add_ramp};
 use super::interpolation::Side;
-use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
+use super::{CpuBasis, FastPath, Jet, Sampler, sample_by_specialty, sample_jets};
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position, specialty};
+use crate::cpu::lattice::{ANY, FLAT_LITE, LatticeLanes, Position, specialty};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::simplex::Simplex;
 use crate::plan::Leaf;
@@ -16,15 +16,11 @@ impl CpuBasis for Simplex {
     #[inline(always)]
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
         let unread = [lanes.uint(0); 4];
-        match specialty(leaf) {
-            2 => sample_with!(sampler, lanes, leaf, 2, Fade::Truncated, |l, sides| simplex_noise(
-                l, unread, sides
-            )),
-            3 => sample_with!(sampler, lanes, leaf, 3, Fade::Truncated, |l, sides| simplex_noise(
-                l, unread, sides
-            )),
-            _ => sample_jets(lanes, leaf, sampler),
-        }
+        sample_by_specialty!(
+            sampler, lanes, leaf, [2, 3, FLAT_LITE],
+            { Fade::Truncated, |l, sides| simplex_noise(l, unread, sides) },
+            else sample_jets(lanes, leaf, sampler)
+        )
     }
 
     #[inline(always)]

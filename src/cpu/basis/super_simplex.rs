@@ -4,9 +4,10 @@ use super::bumps::{Point, add_ramp};
 use super::cubes::{Cube, nearest_cube};
 use super::interpolation::Side;
 use super::simplex::{Path, corner_bits, unskew};
-use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
-use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position, specialty};
+use super::{CpuBasis, FastPath, Jet, Sampler, sample_by_specialty, sample_jets};
+use crate::cpu::lanes::{F, Lanes, M};
+use crate::cpu::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position, specialty};
+use crate::cpu::lite::points::second_lattice;
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::super_simplex::SuperSimplex;
 use crate::plan::Leaf;
@@ -17,11 +18,11 @@ const DEEP_REACH: f32 = SuperSimplex::squared_reach(3) as f32;
 impl CpuBasis for SuperSimplex {
     #[inline(always)]
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
-        match specialty(leaf) {
-            2 => sample_with!(sampler, lanes, leaf, 2, |l, at| super_simplex_noise(l, at)),
-            3 => sample_with!(sampler, lanes, leaf, 3, |l, at| super_simplex_noise(l, at)),
-            _ => sample_jets(lanes, leaf, sampler),
-        }
+        sample_by_specialty!(
+            sampler, lanes, leaf, [2, 3, FLAT_LITE, DEEP_LITE],
+            { |l, at| super_simplex_noise(l, at) },
+            else sample_jets(lanes, leaf, sampler)
+        )
     }
 
     #[inline(always)]
@@ -95,9 +96,8 @@ fn each_point<L: Lanes, const D: usize>(
         }
         return visit(mirrored_point(lattice, at));
     }
-    for is_second in [false, true] {
-        add_cube(&nearest_cube(lattice, at, is_second), &mut visit);
-    }
+    add_cube(&nearest_cube(lattice, at, false), false, &mut visit);
+    add_cube(&nearest_cube(second_lattice(lattice), at, true), lattice.is_lite(), &mut visit);
 }
 
 /// Besides a triangle's corners, one point is in reach: the mirror image of its furthest corner.
@@ -125,7 +125,11 @@ fn mirrored_point<L: Lanes, const D: usize>(
 
 /// Shows `visit` a cube's corners. Of two opposite ones, only the nearer can be in reach.
 #[inline(always)]
-fn add_cube<L: Lanes, const D: usize>(cube: &Cube<L, D>, visit: &mut impl FnMut(Point<L>)) {
+fn add_cube<L: Lanes, const D: usize>(
+    cube: &Cube<L, D>,
+    has_gaps: bool,
+    visit: &mut impl FnMut(Point<L>),
+) {
     visit(cube.nearest(DEEP_REACH));
     let sizes = cube.sizes();
     let total = sizes[0] + sizes[1] + sizes[2];
@@ -133,6 +137,18 @@ fn add_cube<L: Lanes, const D: usize>(cube: &Cube<L, D>, visit: &mut impl FnMut(
         let is_next_nearer = sizes[axis].mul_add(-2.0, total).less(0.5);
         let mut far = [!is_next_nearer; 3];
         far[axis] = is_next_nearer;
-        visit(cube.cube_point(far, DEEP_REACH));
+        let mut point = cube.cube_point(far, DEEP_REACH);
+        if has_gaps {
+            point.falloff = is_in_gap(point.offset, point.falloff).select(0.0, point.falloff);
+        }
+        visit(point);
     }
+}
+
+/// FastNoiseLite leaves a centre's bump out where that of a corner at (1.5, 0.5, 0.5) from it, in any
+/// order and with any signs, overlaps it. That is up to 0.002 of the noise.
+#[inline(always)]
+pub(in crate::cpu) fn is_in_gap<L: Lanes>([x, y, z, _]: [F<L>; 4], falloff: F<L>) -> M<L> {
+    let [x, y, z] = [x.abs(), y.abs(), z.abs()];
+    x.1.float(2.0 + DEEP_REACH).less(x.max(y).max(z).mul_add(2.0, falloff + x + (y + z)))
 }

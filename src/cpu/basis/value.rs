@@ -1,21 +1,30 @@
 //! Value noise.
 
-use super::interpolation::{Plane, Side, Weighting, blend, weighted_jet};
-use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
+use super::interpolation::{Plane, Side, Weighting, blend, blend_spline, weighted_jet};
+use super::{CpuBasis, FastPath, Jet, Sampler, sample_by_specialty, sample_jets, sample_with};
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position, signed_value, specialty};
-use crate::graph::basis::interpolation::Blend;
+use crate::cpu::lattice::{
+    ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position, signed_value, specialty,
+};
+use crate::cpu::lite::points::lite_value;
+use crate::graph::basis::interpolation::{Blend, Spline};
 use crate::graph::basis::value::Value;
 use crate::plan::Leaf;
 
 impl CpuBasis for Value {
     #[inline(always)]
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
-        let Blend::Fade(fade) = self.blend else { return sample_jets(lanes, leaf, sampler) };
-        match specialty(leaf) {
-            2 => sample_with!(sampler, lanes, leaf, 2, fade, |l, sides| value_noise(l, sides)),
-            3 => sample_with!(sampler, lanes, leaf, 3, fade, |l, sides| value_noise(l, sides)),
-            _ => sample_with!(sampler, lanes, leaf, ANY, fade, |l, sides| value_noise(l, sides)),
+        match self.blend {
+            Blend::Fade(fade) => sample_by_specialty!(
+                sampler, lanes, leaf, [2, 3, FLAT_LITE, DEEP_LITE],
+                { fade, |l, sides| value_noise(l, sides) },
+                else sample_with!(sampler, lanes, leaf, ANY, fade, |l, sides| value_noise(l, sides))
+            ),
+            Blend::Spline(Spline { ref cubics, .. }) => sample_by_specialty!(
+                sampler, lanes, leaf, [FLAT_LITE, DEEP_LITE],
+                { |l, at| spline_noise(l, at, cubics) },
+                else sample_jets(lanes, leaf, sampler)
+            ),
         }
     }
 
@@ -51,14 +60,39 @@ pub(in crate::cpu) fn value_noise<L: Lanes, const D: usize>(
         lattice,
         sides,
         #[inline(always)]
-        |bits, _| corner_value(bits),
+        |bits, _| corner_value(lattice, bits),
     )
 }
 
 /// A corner has the same height from everywhere.
 #[inline(always)]
-fn corner_value<L: Lanes>(bits: U<L>) -> F<L> {
-    signed_value(bits)
+fn corner_value<L: Lanes, const D: usize>(lattice: LatticeLanes<L, D>, bits: U<L>) -> F<L> {
+    point_value(lattice, bits)
+}
+
+/// A lattice point's random height.
+#[inline(always)]
+pub(in crate::cpu) fn point_value<L: Lanes, const D: usize>(
+    lattice: LatticeLanes<L, D>,
+    bits: U<L>,
+) -> F<L> {
+    if lattice.is_lite() { lite_value(bits) } else { signed_value(bits) }
+}
+
+/// The noise through four points an axis, in 2D or 3D.
+#[inline(always)]
+pub(in crate::cpu) fn spline_noise<L: Lanes, const D: usize>(
+    lattice: LatticeLanes<L, D>,
+    at: Position<L>,
+    cubics: &[[f32; 4]; 4],
+) -> F<L> {
+    blend_spline(
+        lattice,
+        at,
+        cubics,
+        #[inline(always)]
+        |bits| point_value(lattice, bits),
+    )
 }
 
 #[inline(always)]
@@ -74,12 +108,12 @@ fn value_jet<L: Lanes>(
         curve,
         order,
         #[inline(always)]
-        |bits| tangent_plane(bits),
+        |bits| tangent_plane(lattice, bits),
     )
 }
 
 /// A lattice point is level, at a random height.
 #[inline(always)]
-fn tangent_plane<L: Lanes>(bits: U<L>) -> Plane<L> {
-    Plane { height: signed_value(bits), gradient: [bits.1.float(0.0); 4] }
+fn tangent_plane<L: Lanes>(lattice: LatticeLanes<L, ANY>, bits: U<L>) -> Plane<L> {
+    Plane { height: point_value(lattice, bits), gradient: [bits.1.float(0.0); 4] }
 }

@@ -88,6 +88,8 @@ pub(super) fn fill<L: Lanes>(
             | FastPath::Perlin(_)
             | FastPath::Improved(_)
             | FastPath::SuperSimplex
+            | FastPath::OpenSimplex2
+            | FastPath::Cellular(_)
             | FastPath::Wavelet,
         )
         | None => false,

@@ -47,7 +47,7 @@ impl Fade {
     pub(super) const STEEPEST: f64 = 1.875;
 
     /// Chooses the file that defines this `fade`.
-    pub(super) fn settings(self) -> Settings {
+    pub fn settings(self) -> Settings {
         Settings::default().choose(match self {
             Self::Quintic => File::FadeQuintic,
             Self::Cubic => File::FadeCubic,
@@ -70,7 +70,7 @@ impl Blend {
             Interpolation::Linear => Self::Fade(Fade::Linear),
             Interpolation::Cosine => Self::Fade(Fade::Cosine),
             Interpolation::Truncated => Self::Fade(Fade::Truncated),
-            Interpolation::CubicSpline => Self::Spline(Spline::new(1.0, 1.0)),
+            Interpolation::CubicSpline => Self::Spline(Spline::cubic()),
             Interpolation::CatmullRom | Interpolation::Hermite => {
                 Self::Spline(Spline::new(slack * (1.0 + bias.value), slack * (1.0 - bias.value)))
             }
@@ -79,6 +79,11 @@ impl Blend {
 }
 
 impl Spline {
+    /// The one whose tangent at a point is the whole rise from the point before to the next.
+    pub fn cubic() -> Self {
+        Self::new(1.0, 1.0)
+    }
+
     fn new(before: f64, after: f64) -> Self {
         let weights = [
             [0.0, -before, 2.0 * before, -before],

@@ -17,7 +17,11 @@ fn fade<T: Number>(curve: Fade, t: T) -> T {
 }
 
 /// Blends what `corner` gives at each corner of the cell.
-pub(super) fn faded<T: Number>(curve: Fade, inside: &[T], corner: impl Fn(Cell) -> T) -> T {
+pub(in crate::reference) fn faded<T: Number>(
+    curve: Fade,
+    inside: &[T],
+    corner: impl Fn(Cell) -> T,
+) -> T {
     let mut weights = [[T::from(0.0); 2]; 4];
     for (weights, &t) in weights.iter_mut().zip(inside) {
         let far = fade(curve, t);
@@ -36,7 +40,7 @@ fn hermite<T: Number>(spline: &Spline, y: [T; 4], t: T) -> T {
 }
 
 /// Passes a spline through four points along the last axis, each found the same way.
-pub(super) fn splined<T: Number>(
+pub(in crate::reference) fn splined<T: Number>(
     spline: &Spline,
     inside: &[T],
     at: Cell,

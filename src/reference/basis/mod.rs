@@ -1,6 +1,6 @@
 //! The bases, as functions of a position measured in cells.
 
-mod interpolation;
+pub(super) mod interpolation;
 
 use super::Place;
 use super::number::{Dual, Number};
@@ -29,7 +29,7 @@ macro_rules! declare_bases {
 with_bases!(declare_bases);
 
 /// A cell, by its index along each axis.
-type Cell = [i64; 4];
+pub(super) type Cell = [i64; 4];
 
 /// The lattice under one copy of a basis.
 struct PlacedLattice {
@@ -89,19 +89,19 @@ impl PlacedLattice {
 }
 
 /// A position's cell, and where it is inside.
-fn split<T: Number>(position: [T; 4]) -> (Cell, [T; 4]) {
+pub(super) fn split<T: Number>(position: [T; 4]) -> (Cell, [T; 4]) {
     let whole = position.map(|coordinate| coordinate.value().floor());
     // The remainder keeps the sums of indices within i64, and no cell tells the difference.
     let cell = whole.map(|index| (index % 2f64.powi(56)) as i64);
     (cell, std::array::from_fn(|axis| position[axis] - whole[axis]))
 }
 
-fn plus(cell: Cell, offset: Cell) -> Cell {
+pub(super) fn plus(cell: Cell, offset: Cell) -> Cell {
     std::array::from_fn(|axis| cell[axis] + offset[axis])
 }
 
 /// Every offset whose first `dimensions` parts are in `first..=last`, and the others 0.
-fn offsets(dimensions: usize, first: i64, last: i64) -> impl Iterator<Item = Cell> {
+pub(super) fn offsets(dimensions: usize, first: i64, last: i64) -> impl Iterator<Item = Cell> {
     let mut next = Some(std::array::from_fn(|axis| if axis < dimensions { first } else { 0 }));
     std::iter::from_fn(move || {
         let current: Cell = next?;

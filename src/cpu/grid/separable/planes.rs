@@ -7,10 +7,11 @@ use bytemuck::Zeroable;
 use super::axis::Axis;
 use crate::cpu::basis::interpolation::Weighting;
 use crate::cpu::basis::perlin::{improved_gradient, perlin_gradient};
+use crate::cpu::basis::value::point_value;
 use crate::cpu::basis::{FastPath, fast_path};
 use crate::cpu::block::WIDTH;
 use crate::cpu::lanes::{F, Lanes, Scalar, U};
-use crate::cpu::lattice::{ANY, LatticeLanes, signed_value, specialty};
+use crate::cpu::lattice::{ANY, LatticeLanes, specialty};
 use crate::cpu::locate::split;
 use crate::lattice::Tile;
 use crate::plan::{Fixed, Leaf};
@@ -246,8 +247,8 @@ fn point<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>(
     }
     let bits = lattice.join(terms);
     match (SLOPED, improved) {
-        (false, _) if TAPS == 2 => [signed_value(bits).clamp(-HIGHEST, HIGHEST); 4],
-        (false, _) => [signed_value(bits); 4],
+        (false, _) if TAPS == 2 => [point_value(lattice, bits).clamp(-HIGHEST, HIGHEST); 4],
+        (false, _) => [point_value(lattice, bits); 4],
         (true, false) => perlin_gradient(lattice, bits),
         (true, true) => improved_gradient(bits),
     }

@@ -1,0 +1,213 @@
+//! The `fastnoise-lite` node: the settings of Jordan Peck's FastNoiseLite, under its own names.
+
+mod choices;
+mod kernels;
+
+use super::Op;
+use super::basis::super_simplex::HALF_TURN;
+use super::fields::{Declared, Given, choice, kind, number, whole};
+use super::schema::Kind;
+use crate::error::{Result, refuse};
+pub(crate) use choices::{
+    DistanceFunction, FractalType, NoiseType, ReturnType, Rotation, WarpFractal, WarpType,
+};
+pub(crate) use kernels::{Cellular, LiteKernel, Push};
+
+const SEEDS: [i64; 2] = [i32::MIN as i64, u32::MAX as i64];
+const FREQUENCIES: [f64; 2] = [1e-12, 1e12];
+const OCTAVES: [i64; 2] = [1, 32];
+const LACUNARITIES: [f64; 2] = [-1000.0, 1000.0];
+const GAINS: [f64; 2] = [-100.0, 100.0];
+
+pub(super) const KINDS: &[Kind] = &[kind!(
+    "fastnoise-lite",
+    "FastNoiseLite's and Godot's noise, value for value, in 2D and 3D. Any `domain-warp` field turns \
+     its warp on.",
+    [
+        seed = whole("seed", Some(1337), SEEDS, "Signed, and added to the recipe's seed."),
+        frequency = number("frequency", Some(0.01), FREQUENCIES, "Cells per world unit."),
+        noise = choice::<NoiseType>("noise-type", "The noise of one octave."),
+        rotation =
+            choice::<Rotation>("rotation-type-3d", "Turns the lattice to suit those planes."),
+        fractal = choice::<FractalType>(
+            "fractal-type",
+            "How octaves are combined. The last two give the octaves to the warp instead.",
+        ),
+        count = whole("fractal-octaves", Some(3), OCTAVES, "How many."),
+        lacunarity = number(
+            "fractal-lacunarity",
+            Some(2.0),
+            LACUNARITIES,
+            "Each octave's frequency over the last's.",
+        ),
+        gain = number("fractal-gain", Some(0.5), GAINS, "Each octave's weight over the last's."),
+        weighted_strength = number(
+            "fractal-weighted-strength",
+            Some(0.0),
+            GAINS,
+            "At 1, an octave that is low holds back the later ones.",
+        ),
+        ping_pong_strength =
+            number("fractal-ping-pong-strength", Some(2.0), [0.0, 100.0], "How often it folds."),
+        function = choice::<DistanceFunction>(
+            "cellular-distance-function",
+            "Hybrid is Manhattan plus squared."
+        ),
+        output =
+            choice::<ReturnType>("cellular-return-type", "What is made of the two nearest points."),
+        jitter = number("cellular-jitter", Some(1.0), GAINS, "How far points stray."),
+        kind = choice::<WarpType>("domain-warp-type", "The noise that displaces."),
+        amplitude = number("domain-warp-amp", Some(1.0), [-1e9, 1e9], "In world units."),
+        warp_seed = whole("domain-warp-seed", None, SEEDS, SAME).optional(),
+        warp_frequency = warp_number("domain-warp-frequency", FREQUENCIES),
+        warp_rotation =
+            choice::<Rotation>("domain-warp-rotation-type-3d", "If it is left out, the noise's.",)
+                .noting_given(),
+        warp_fractal = choice::<WarpFractal>(
+            "domain-warp-fractal-type",
+            "A progressive warp reads each octave where the last ones have moved the point.",
+        )
+        .noting_given(),
+        warp_count = whole("domain-warp-fractal-octaves", None, OCTAVES, SAME).optional(),
+        warp_lacunarity = warp_number("domain-warp-fractal-lacunarity", LACUNARITIES),
+        warp_gain = warp_number("domain-warp-fractal-gain", GAINS),
+    ],
+    |fields| {
+        let octaves = Octaves {
+            seed: seed as u32,
+            frequency,
+            rotation,
+            count: count as i32,
+            lacunarity,
+            gain,
+        };
+        let warp = Warp {
+            kind,
+            amplitude,
+            fractal: chosen_fractal(warp_fractal, fractal)?,
+            octaves: Octaves {
+                seed: warp_seed.unwrap_or(seed) as u32,
+                frequency: warp_frequency.unwrap_or(frequency),
+                rotation: if warp_rotation.is_given { warp_rotation.value } else { rotation },
+                count: warp_count.unwrap_or(count) as i32,
+                lacunarity: warp_lacunarity.unwrap_or(lacunarity),
+                gain: warp_gain.unwrap_or(gain),
+            },
+        };
+        let is_warped = fields.given().any(|name| name.starts_with("domain-warp"))
+            || warp.fractal != WarpFractal::None;
+        Op::Lite(Box::new(Lite {
+            noise,
+            cellular: Cellular { function, output, jitter },
+            fractal: match fractal {
+                FractalType::Progressive | FractalType::Independent => FractalType::None,
+                own => own,
+            },
+            octaves,
+            weighted_strength,
+            ping_pong_strength,
+            warp: (is_warped && warp.amplitude != 0.0).then_some(warp),
+        }))
+    },
+)];
+
+const SAME: &str = "The noise's by default.";
+
+const fn warp_number(name: &'static str, limits: [f64; 2]) -> Declared<Option<f64>> {
+    number(name, None, limits, SAME).optional()
+}
+
+/// The warp's fractal, from either of the fields that can give it.
+fn chosen_fractal(own: Given<WarpFractal>, shared: FractalType) -> Result<WarpFractal> {
+    let implied = match shared {
+        FractalType::Progressive => WarpFractal::Progressive,
+        FractalType::Independent => WarpFractal::Independent,
+        _ => return Ok(own.value),
+    };
+    if own.is_given && own.value != implied {
+        refuse!("fractal-type and domain-warp-fractal-type give the warp different fractals");
+    }
+    Ok(implied)
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Lite {
+    pub noise: NoiseType,
+    pub cellular: Cellular,
+    /// Never one of a warp's.
+    pub fractal: FractalType,
+    pub octaves: Octaves,
+    pub weighted_strength: f64,
+    pub ping_pong_strength: f64,
+    pub warp: Option<Warp>,
+}
+
+/// A displacement of the position, before the noise reads it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Warp {
+    pub kind: WarpType,
+    pub amplitude: f64,
+    pub fractal: WarpFractal,
+    pub octaves: Octaves,
+}
+
+/// What the noise and its warp each have of their own.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Octaves {
+    pub seed: u32,
+    pub frequency: f64,
+    pub rotation: Rotation,
+    pub count: i32,
+    pub lacunarity: f64,
+    pub gain: f64,
+}
+
+impl Octaves {
+    /// The weight of an octave. Their magnitudes add up to 1.
+    pub fn weight(&self, index: i32) -> f64 {
+        self.gain.powi(index) / (0..self.count).map(|it| self.gain.abs().powi(it)).sum::<f64>()
+    }
+
+    /// An octave's cells per world unit.
+    pub fn frequency_of(&self, index: i32) -> f64 {
+        self.frequency * self.lacunarity.powi(index)
+    }
+
+    /// The matrix that turns a 3D lattice, if one does.
+    pub fn turn(&self, is_simplex: bool) -> Option<[[f64; 4]; 4]> {
+        // The lattice's diagonal comes to lie along the axis `up`.
+        let upright = |up: usize| {
+            let third = 3f64.sqrt().recip();
+            let entry = |row: usize, column: usize| match (row, column) {
+                (3, _) | (_, 3) => 0.0,
+                _ if row == up => third,
+                _ if column == up => -third,
+                _ => f64::from(row == column) + (third - 1.0) / 2.0,
+            };
+            std::array::from_fn(|row| std::array::from_fn(|column| entry(row, column)))
+        };
+        match self.rotation {
+            Rotation::None => is_simplex.then_some(HALF_TURN),
+            Rotation::ImproveXy => Some(upright(2)),
+            Rotation::ImproveXz => Some(upright(1)),
+        }
+    }
+}
+
+impl Warp {
+    /// The octaves that are summed. With no fractal there is one, and the others still lower its weight.
+    pub fn count(&self) -> i32 {
+        if self.fractal == WarpFractal::None { 1 } else { self.octaves.count }
+    }
+
+    /// About how many times it enlarges an error in a position.
+    pub fn magnification(&self) -> f64 {
+        let slopes = (0..self.count()).map(|it| {
+            (self.amplitude * self.octaves.weight(it) * self.octaves.frequency_of(it)).abs()
+        });
+        match self.fractal {
+            WarpFractal::Progressive => slopes.map(|slope| 1.0 + slope).product(),
+            WarpFractal::None | WarpFractal::Independent => 1.0 + slopes.sum::<f64>(),
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! Lowers the `fastnoise-lite` node. Most of its noises are our own bases on its hash, so they have
+//! the same kernels.
+
+use super::frame::Frame;
+use super::lower::Lowering;
+use super::term::{Emitted, Term};
+use super::{Action, Cells, Fractal, Kernel, Leaf, Loop, Octave, Reg};
+use crate::error::{Result, refuse};
+use crate::graph::Id;
+use crate::graph::basis::interpolation::{Blend, Fade, Spline};
+use crate::graph::basis::perlin::Perlin;
+use crate::graph::basis::simplex::{Simplex, skew};
+use crate::graph::basis::super_simplex::SuperSimplex;
+use crate::graph::basis::value::Value;
+use crate::graph::basis::{Basis, Definition};
+use crate::graph::fractal::Model;
+use crate::graph::lite::{
+    FractalType, Lite, LiteKernel, NoiseType, Octaves, Push, Warp, WarpFractal, WarpType,
+};
+use crate::graph::math::Math;
+use crate::lattice::{NUDGE, Randomness};
+use crate::range::Range;
+use crate::warning::Warning;
+
+/// A warp that enlarges errors so many times shows them in an 8-bit picture.
+const CHAOTIC: f64 = 1000.0;
+/// Perlin noise is scaled by its very peak, and its kernels for grids have no clamp.
+const PERLIN_PEAK: f64 = 1.00001;
+
+/// One kernel on the lattices of some octaves.
+struct Source<'a> {
+    kernel: Kernel,
+    scale: f64,
+    bounds: Range,
+    octaves: &'a Octaves,
+}
+
+impl<'a> Source<'a> {
+    fn of_noise(lite: &'a Lite, dimensions: usize) -> Self {
+        let shared = |basis: Basis, scales: [f64; 2], most: f64| Self {
+            kernel: Kernel::Basis(basis),
+            scale: scales[dimensions - 2],
+            bounds: Range::new(-most, most),
+            octaves: &lite.octaves,
+        };
+        let own = |kernel: LiteKernel| Self::of(kernel, &lite.octaves, dimensions);
+        let value = |blend: Blend| Basis::Value(Value { blend });
+        match lite.noise {
+            NoiseType::Value => shared(value(Blend::Fade(Fade::Cubic)), [1.0; 2], 1.0),
+            NoiseType::ValueCubic => {
+                // Ours is divided by a little more than its overshoot.
+                let spline = Spline::cubic();
+                let scales = [2, 3].map(|axes| (spline.peak / 1.5).powi(axes));
+                shared(value(Blend::Spline(spline)), scales, 1.0)
+            }
+            NoiseType::Perlin => {
+                let perlin = Basis::Perlin(Perlin { fade: Fade::Quintic, is_classic: false });
+                shared(perlin, [1.4247691104677813, 0.964921414852142], PERLIN_PEAK)
+            }
+            NoiseType::OpenSimplex2 if dimensions == 3 => own(LiteKernel::OpenSimplex2),
+            NoiseType::OpenSimplex2 => shared(Basis::Simplex(Simplex), [99.83685446303647; 2], 1.0),
+            NoiseType::OpenSimplex2S => {
+                let scales = [18.24196194486065, 9.046026385208288];
+                shared(Basis::SuperSimplex(SuperSimplex), scales, 1.0)
+            }
+            NoiseType::Cellular => own(LiteKernel::Cellular(lite.cellular)),
+        }
+    }
+
+    fn of(kernel: LiteKernel, octaves: &'a Octaves, dimensions: usize) -> Self {
+        let scale = kernel.peak(dimensions).recip();
+        Self { kernel: Kernel::Lite(kernel), scale, bounds: kernel.bounds(dimensions), octaves }
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn lite(&mut self, id: Id, lite: &Lite, frame: &Frame) -> Result<Reg> {
+        let label = self.label(id);
+        if frame.dimensions == 4 {
+            refuse!("{label} has no 4D form, as FastNoiseLite has only 2D and 3D");
+        }
+        if frame.tiles() {
+            refuse!(
+                "{label} cannot tile or loop, as FastNoiseLite's lattice never repeats: use one of \
+                 our own bases, or blend the edges with `seamless` in [godot-texture]"
+            );
+        }
+        let shift = std::array::from_fn(|axis| frame.variant.shift(axis) / lite.octaves.frequency);
+        let mut frame = frame.shifted(shift);
+        if let Some(warp) = &lite.warp {
+            frame = self.lite_warp(id, warp, &frame, lite.octaves.frequency)?;
+        }
+        let is_simplex = matches!(lite.noise, NoiseType::OpenSimplex2 | NoiseType::OpenSimplex2S);
+        let frame = self.turned(&frame, &lite.octaves, is_simplex);
+        let source = Source::of_noise(lite, frame.dimensions);
+        match (lite.fractal, lite.weighted_strength) {
+            (FractalType::None, _) => self.lite_leaf(id, &source, &frame, 0),
+            (FractalType::Fbm, 0.0) => {
+                self.lite_sum(id, &source, &frame, Model::Fbm, lite.octaves.count, 1.0)
+            }
+            (FractalType::Ridged, 0.0) => {
+                self.lite_sum(id, &source, &frame, Model::Billow, lite.octaves.count, -1.0)
+            }
+            _ => self.lite_fractal(id, lite, &source, &frame),
+        }
+    }
+
+    /// The frame along the axes of a lattice.
+    fn turned(&mut self, frame: &Frame, octaves: &Octaves, is_simplex: bool) -> Frame {
+        let axes = &[0, 1, 2][..frame.dimensions];
+        let matrix = match frame.dimensions {
+            2 => is_simplex.then(|| skew(2, false)),
+            _ => octaves.turn(is_simplex),
+        };
+        matrix.map_or(*frame, |matrix| self.mixed(frame, matrix, axes))
+    }
+
+    /// One octave, in a frame that is turned.
+    fn lite_leaf(&mut self, id: Id, source: &Source, frame: &Frame, index: i32) -> Result<Reg> {
+        let Source { ref kernel, scale, bounds, octaves } = *source;
+        let mut in_cells = frame.scaled([octaves.frequency_of(index); 4]);
+        if let Kernel::Lite(LiteKernel::Cellular(_)) = kernel {
+            in_cells = in_cells.shifted([0.5 + NUDGE; 4]);
+        }
+        let seed = frame.variant.lite_seed(frame.seed.wrapping_add(octaves.seed));
+        let randomness = Randomness::Lite(seed.wrapping_add(index as u32));
+        let cells = Cells { randomness, ..Cells::PLAIN };
+        let leaf = Leaf { cells, scale, ..Leaf::new(kernel.clone(), &in_cells) };
+        self.leaf(id, leaf, bounds, frame.share * octaves.weight(index).abs())
+    }
+
+    /// The first `count` octaves, as one of our own fractals.
+    fn lite_sum(
+        &mut self,
+        id: Id,
+        source: &Source,
+        frame: &Frame,
+        model: Model,
+        count: i32,
+        amplitude: f64,
+    ) -> Result<Reg> {
+        self.layered(id, Fractal::new(model, amplitude), count, |this, index| {
+            let value = this.lite_leaf(id, source, frame, index)?;
+            Ok((value, Octave::new(source.octaves.weight(index))))
+        })
+    }
+
+    /// Any other fractal. The total and the next octave's weight pass from turn to turn.
+    fn lite_fractal(&mut self, id: Id, lite: &Lite, source: &Source, frame: &Frame) -> Result<Reg> {
+        let abs = |term: &Term| Term::math(Math::Abs, &[term]);
+        let first = vec![0.0, lite.octaves.weight(0)];
+        self.looped(id, first, lite.octaves.count, |this, index, out| {
+            let n = Term::register(this.lite_leaf(id, source, frame, index)?);
+            // How high the octave counts as, from 0 to 1.
+            let level = match lite.fractal {
+                FractalType::Ridged => abs(&n) * -1.0 + 1.0,
+                FractalType::PingPong => {
+                    let turns = (&n + 1.0) * (lite.ping_pong_strength / 2.0);
+                    abs(&(Term::math(Math::Fract, &[&turns]) - 0.5)) * -2.0 + 1.0
+                }
+                _ => &n * 0.5 + 0.5,
+            };
+            let signal = &level * 2.0 - 1.0;
+            let level = match (lite.fractal, frame.dimensions) {
+                (FractalType::Fbm, 2) => Term::math(Math::Min, &[&level, &1.0.into()]),
+                _ => level,
+            };
+            let weight = Term::register(out + 1);
+            let kept = ((level - 1.0) * lite.weighted_strength + 1.0) * lite.octaves.gain;
+            Ok(vec![Term::register(out) + signal * &weight, weight * kept])
+        })
+    }
+
+    /// The frame that a warp has displaced, for a noise of this frequency.
+    fn lite_warp(&mut self, id: Id, warp: &Warp, frame: &Frame, frequency: f64) -> Result<Frame> {
+        if warp.magnification() > CHAOTIC {
+            let node = self.label(id).into();
+            self.warn(Warning::ChaoticWarp { node, magnification: warp.magnification() });
+        }
+        let dimensions = frame.dimensions;
+        let is_simplex = warp.kind != WarpType::BasicGrid;
+        let source = |axis: usize| {
+            Source::of(LiteKernel::Push(Push { kind: warp.kind, axis }), &warp.octaves, dimensions)
+        };
+        // However wrong an octave is, it moves the noise by no more than its own amplitude.
+        let share = frame.share * (warp.amplitude * frequency).abs().min(1.0);
+        let start = Frame { share, ..*frame };
+        let mut warped = *frame;
+        if warp.fractal != WarpFractal::Progressive {
+            let turned = self.turned(&start, &warp.octaves, is_simplex);
+            for axis in 0..dimensions {
+                let push =
+                    self.lite_sum(id, &source(axis), &turned, Model::Fbm, warp.count(), 1.0)?;
+                self.displace(&mut warped, axis, push, warp.amplitude);
+            }
+            return Ok(warped);
+        }
+
+        let pushes = self.looped(id, vec![0.0; dimensions], warp.count(), |this, index, out| {
+            let mut moved = start;
+            (0..dimensions)
+                .for_each(|axis| this.displace(&mut moved, axis, out + axis, warp.amplitude));
+            let turned = this.turned(&moved, &warp.octaves, is_simplex);
+            let pushed = |axis: usize| {
+                let push = Term::register(this.lite_leaf(id, &source(axis), &turned, index)?);
+                Ok(push * warp.octaves.weight(index) + Term::register(out + axis))
+            };
+            (0..dimensions).map(pushed).collect()
+        })?;
+        (0..dimensions)
+            .for_each(|axis| self.displace(&mut warped, axis, pushes + axis, warp.amplitude));
+        Ok(warped)
+    }
+
+    /// Adds a loop whose results start as `first`. Given a turn's number and the first of their
+    /// registers, `next` gives what they become.
+    fn looped(
+        &mut self,
+        id: Id,
+        first: Vec<f64>,
+        turns: i32,
+        next: impl Fn(&mut Self, i32, Reg) -> Result<Vec<Term>>,
+    ) -> Result<Reg> {
+        let out = self.ranges.len();
+        let mut ranges: Vec<Range> = first.iter().copied().map(Range::point).collect();
+        let mut own = Loop { first, turns: Vec::new() };
+        let outer_steps = std::mem::take(&mut self.plan.steps);
+        for turn in 0..turns {
+            self.ranges.extend(&ranges);
+            let mut emitted = Emitted::new();
+            let terms = next(self, turn, out)?;
+            let results: Vec<Reg> =
+                terms.iter().map(|term| self.emit(term, &mut emitted)).collect();
+            own.turns.push(self.end_turn(id, out, &results, &mut ranges)?);
+        }
+        self.plan.steps = outer_steps;
+        Ok(self.push(Action::Loop(own), &ranges, 0.0))
+    }
+}

@@ -1,0 +1,268 @@
+//! FastNoiseLite's noises, fractals and warps.
+
+use super::Place;
+use super::basis::interpolation::{faded, splined};
+use super::basis::{Cell, offsets, plus, signed_value, split};
+use super::number::{Number, sum};
+use crate::graph::basis::interpolation::{Fade, Spline};
+use crate::graph::basis::simplex::{skew, unskew};
+use crate::graph::lite::{
+    Cellular, DistanceFunction, FractalType, Lite, NoiseType, Octaves, ReturnType, Warp,
+    WarpFractal, WarpType,
+};
+use crate::lattice::lite::{SECOND_SEED, VECTORS};
+use crate::lattice::{NUDGE, Randomness};
+
+pub(super) fn evaluate<T: Number>(lite: &Lite, place: &Place<T>) -> T {
+    let shift = |axis: usize| place.variant.shift(axis) / lite.octaves.frequency;
+    let mut point = std::array::from_fn(|axis| place.point[axis] + shift(axis));
+    if let Some(warp) = &lite.warp {
+        point = warped(warp, place, point);
+    }
+    let is_simplex = matches!(lite.noise, NoiseType::OpenSimplex2 | NoiseType::OpenSimplex2S);
+    let octave =
+        |index: i32| Octave::new(&lite.octaves, index, place, point, is_simplex).noise(lite);
+    if lite.fractal == FractalType::None {
+        return octave(0);
+    }
+
+    let mut total = T::from(0.0);
+    let mut weight = T::from(lite.octaves.weight(0));
+    for n in (0..lite.octaves.count).map(octave) {
+        // What the octave adds, and how high it counts as for the next.
+        let (signal, level) = match lite.fractal {
+            FractalType::Ridged => (-n.abs() * 2.0 + 1.0, -n.abs() + 1.0),
+            FractalType::PingPong => {
+                let u = (n + 1.0) * lite.ping_pong_strength;
+                let u = u - 2.0 * (u.value() / 2.0).trunc();
+                let level = u.min(-u + 2.0);
+                (level * 2.0 - 1.0, level)
+            }
+            _ if place.dimensions == 2 => (n, (n.min(1.0.into()) + 1.0) / 2.0),
+            _ => (n, (n + 1.0) / 2.0),
+        };
+        total = total + signal * weight;
+        weight = weight * ((level - 1.0) * lite.weighted_strength + 1.0) * lite.octaves.gain;
+    }
+    total
+}
+
+fn warped<T: Number>(warp: &Warp, place: &Place<T>, start: [T; 4]) -> [T; 4] {
+    (0..warp.count()).fold(start, |point, index| {
+        let read = if warp.fractal == WarpFractal::Progressive { point } else { start };
+        let is_simplex = warp.kind != WarpType::BasicGrid;
+        let octave = Octave::new(&warp.octaves, index, place, read, is_simplex);
+        let distance = warp.amplitude * warp.octaves.weight(index);
+        std::array::from_fn(|axis| point[axis] + octave.push(warp.kind, axis) * distance)
+    })
+}
+
+/// A position on one octave's lattice.
+struct Octave<T> {
+    dimensions: usize,
+    seed: u32,
+    cell: Cell,
+    inside: [T; 4],
+}
+
+/// A lattice point's bits, and the position's offset from it.
+type Point<T> = (u32, [T; 4]);
+
+impl<T: Number> Octave<T> {
+    fn new(own: &Octaves, index: i32, place: &Place<T>, point: [T; 4], is_simplex: bool) -> Self {
+        let dimensions = place.dimensions;
+        let matrix =
+            if dimensions == 2 { is_simplex.then(|| skew(2, false)) } else { own.turn(is_simplex) };
+        let times = |row: [f64; 4]| sum((0..dimensions).map(|axis| point[axis] * row[axis]));
+        let turned = matrix.map_or(point, |matrix| matrix.map(times));
+        let (cell, inside) = split(turned.map(|part| part * own.frequency_of(index)));
+        let seed = place.variant.lite_seed(place.seed.wrapping_add(own.seed));
+        Self { dimensions, seed: seed.wrapping_add(index as u32), cell, inside }
+    }
+
+    /// One of two numbers: the first in 2D, and the second in 3D.
+    fn by_dimensions(&self, flat: f64, deep: f64) -> f64 {
+        if self.dimensions == 2 { flat } else { deep }
+    }
+
+    fn dot(&self, a: [T; 4], b: [impl Into<T> + Copy; 4]) -> T {
+        sum((0..self.dimensions).map(|axis| a[axis] * b[axis].into()))
+    }
+
+    /// The point so many steps from the cell's first corner, with this seed.
+    fn point(&self, seed: u32, steps: Cell) -> Point<T> {
+        let index = plus(self.cell, steps).map(|index| index as u32);
+        let bits = Randomness::Lite(seed).bits(index.into_iter().take(self.dimensions));
+        (bits, std::array::from_fn(|axis| self.inside[axis] - steps[axis] as f64))
+    }
+
+    /// The gradient that some bits pick.
+    fn gradient(&self, bits: u32) -> [f64; 4] {
+        if self.dimensions == 2 {
+            let index = f64::from(bits >> 1 & 127);
+            let degrees =
+                if index < 120.0 { 7.5 + 15.0 * index } else { 22.5 + 45.0 * (index - 120.0) };
+            let (sin, cos) = degrees.to_radians().sin_cos();
+            return [sin, cos, 0.0, 0.0];
+        }
+        let index = bits as usize >> 2 & 63;
+        let edge = if index < 60 { index % 12 } else { [8, 1, 9, 3][index - 60] };
+        let [first, second] = [1, 2].map(|bit| if edge & bit == 0 { 1.0 } else { -1.0 });
+        [[0.0, first, second, 0.0], [first, 0.0, second, 0.0], [first, second, 0.0, 0.0]][edge / 4]
+    }
+
+    fn ramp(&self, (bits, offset): Point<T>) -> T {
+        self.dot(offset, self.gradient(bits ^ bits >> 15))
+    }
+
+    fn vector(&self, index: u32) -> [f64; 4] {
+        VECTORS[self.dimensions - 2][index as usize & 255].map(f64::from)
+    }
+
+    /// The vector that a point's bits usually pick.
+    fn own_vector(&self, bits: u32) -> [f64; 4] {
+        self.vector(bits >> (self.dimensions - 1))
+    }
+
+    fn noise(&self, lite: &Lite) -> T {
+        let inside = &self.inside[..self.dimensions];
+        let corner = |steps: Cell| self.point(self.seed, steps);
+        let value = |steps: Cell| {
+            let square = corner(steps).0.wrapping_pow(2);
+            T::from(signed_value(square ^ square << 19))
+        };
+        let ramp = |point: Point<T>| self.ramp(point);
+        match lite.noise {
+            NoiseType::Value => faded(Fade::Cubic, inside, value),
+            NoiseType::ValueCubic => {
+                splined(&Spline { peak: 1.5, ..Spline::cubic() }, inside, [0; 4], &value)
+            }
+            NoiseType::Perlin => {
+                faded(Fade::Quintic, inside, |steps| ramp(corner(steps)))
+                    * self.by_dimensions(1.4247691104677813, 0.964921414852142)
+            }
+            NoiseType::OpenSimplex2 => {
+                self.bumps(self.narrow_points(!self.seed), self.by_dimensions(0.5, 0.6), ramp)
+                    * self.by_dimensions(99.83685446303647, 32.69428253173828)
+            }
+            NoiseType::OpenSimplex2S => {
+                self.bumps(self.wide_points(), self.by_dimensions(2.0 / 3.0, 0.75), ramp)
+                    * self.by_dimensions(18.24196194486065, 9.046026385208288)
+            }
+            NoiseType::Cellular => self.cellular(&lite.cellular),
+        }
+    }
+
+    /// The sum of each point's height times its falloff to the fourth power.
+    fn bumps(&self, points: Vec<Point<T>>, reach: f64, height: impl Fn(Point<T>) -> T) -> T {
+        sum(points.into_iter().map(|point| {
+            let falloff = (-self.dot(point.1, point.1) + reach).max(0.0.into());
+            falloff * falloff * falloff * falloff * height(point)
+        }))
+    }
+
+    /// Every point of the triangles that could be in reach.
+    fn triangle_points(&self) -> Vec<Point<T>> {
+        let unskewed = |(bits, along): Point<T>| {
+            (bits, along.map(|part| part - (along[0] + along[1]) * unskew(2)))
+        };
+        offsets(2, -1, 2).map(|steps| unskewed(self.point(self.seed, steps))).collect()
+    }
+
+    /// The corners of a cube around the position, which is first moved by `shift`. Bit k of a corner's
+    /// number says whether it is on the far side along axis k.
+    fn cube(&self, seed: u32, shift: f64) -> [Point<T>; 8] {
+        std::array::from_fn(|corner| {
+            let steps = std::array::from_fn(|axis| {
+                let place = self.inside[axis].value() + shift;
+                let near = place.round();
+                let side = if place < near { -1 } else { 1 };
+                near as i64 + side * (corner as i64 >> axis & 1)
+            });
+            let (bits, offset) = self.point(seed, steps);
+            (bits, offset.map(|part| part + shift))
+        })
+    }
+
+    /// OpenSimplex2's points. In 3D, each cube gives its nearest corner and the next nearest.
+    fn narrow_points(&self, second_seed: u32) -> Vec<Point<T>> {
+        if self.dimensions == 2 {
+            return self.triangle_points();
+        }
+        let two = |cube: [Point<T>; 8]| {
+            let size = |axis: usize| cube[0].1[axis].value().abs();
+            let longest =
+                (1..3).fold(0, |best, axis| if size(axis) > size(best) { axis } else { best });
+            [cube[0], cube[1 << longest]]
+        };
+        [self.cube(self.seed, 0.0), self.cube(second_seed, 0.5)].map(two).concat()
+    }
+
+    /// OpenSimplex2S's points. Where the first cube's next corner along an axis is in reach, the
+    /// second cube's is left out.
+    fn wide_points(&self) -> Vec<Point<T>> {
+        if self.dimensions == 2 {
+            return self.triangle_points();
+        }
+        let first = self.cube(self.seed, 0.0);
+        let second = self.cube(self.seed.wrapping_add(SECOND_SEED), 0.5);
+        let is_left_out = |corner: usize| {
+            corner.is_power_of_two() && self.dot(first[corner].1, first[corner].1).value() < 0.75
+        };
+        let kept = (0..8).filter(|&corner| !is_left_out(corner)).map(|corner| second[corner]);
+        first.into_iter().chain(kept).collect()
+    }
+
+    fn cellular(&self, cellular: &Cellular) -> T {
+        let home = self.inside.map(|part| (part.value() + NUDGE).round() as i64);
+        let measured = |steps: Cell| {
+            let (bits, offset) = self.point(self.seed, plus(home, steps));
+            let stray = self.own_vector(bits).map(|part| part * cellular.radius(self.dimensions));
+            let sides: [T; 4] = std::array::from_fn(|axis| offset[axis] + NUDGE - stray[axis]);
+            let squared = self.dot(sides, sides);
+            let manhattan = sum((0..self.dimensions).map(|axis| sides[axis].abs()));
+            let distance = match cellular.function {
+                DistanceFunction::Euclidean => squared.sqrt(),
+                DistanceFunction::EuclideanSquared => squared,
+                DistanceFunction::Manhattan => manhattan,
+                DistanceFunction::Hybrid => manhattan + squared,
+            };
+            (distance, bits)
+        };
+        let mut points: Vec<(T, u32)> = offsets(self.dimensions, -1, 1).map(measured).collect();
+        points.sort_by(|a, b| a.0.value().total_cmp(&b.0.value()));
+        let [(first, bits), (second, _)] = [points[0], points[1]];
+        match cellular.output {
+            ReturnType::CellValue => signed_value(bits).into(),
+            ReturnType::Distance => first - 1.0,
+            ReturnType::Distance2 => second - 1.0,
+            ReturnType::Add => (first + second) / 2.0 - 1.0,
+            ReturnType::Subtract => second - first - 1.0,
+            ReturnType::Multiply => first * second / 2.0 - 1.0,
+            ReturnType::Divide => first / second.max(Cellular::CLOSEST.into()) - 1.0,
+        }
+    }
+
+    /// How far a warp of amplitude 1 moves the point along an axis.
+    fn push(&self, kind: WarpType, axis: usize) -> T {
+        let level = |(bits, _): Point<T>| T::from(self.own_vector(bits)[axis]);
+        let sloped = |(bits, offset): Point<T>| {
+            self.dot(offset, self.gradient(bits)) * self.vector(bits >> 8)[axis]
+        };
+        let points = || self.narrow_points(self.seed.wrapping_add(SECOND_SEED));
+        let reach = self.by_dimensions(0.5, 0.6);
+        match kind {
+            _ if axis >= self.dimensions => 0.0.into(),
+            WarpType::BasicGrid => faded(Fade::Cubic, &self.inside[..self.dimensions], |steps| {
+                level(self.point(self.seed, steps))
+            }),
+            WarpType::Reduced => {
+                self.bumps(points(), reach, level) * self.by_dimensions(16.0, 7.71604938271605)
+            }
+            WarpType::OpenSimplex2 => {
+                self.bumps(points(), reach, sloped)
+                    * self.by_dimensions(38.283687591552734, 32.69428253173828)
+            }
+        }
+    }
+}
