@@ -90,7 +90,7 @@ fn each_impulse(
     let directions = [0, 1].map(|axis| patch.steps[axis].map(|part| part / pitch[axis]));
     let counts = [patch.width, patch.rows];
     let [xs, ys, zs] = [0, 1, 2].map(|k| {
-        let cells = patch.cells(k);
+        let cells = patch.cells(k, 0.0);
         if k < dimensions { cells.start - 1..cells.end + 1 } else { 0..1 }
     });
     let planes = zs.flat_map(|z| ys.clone().map(move |y| (y, z)));

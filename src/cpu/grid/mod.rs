@@ -3,6 +3,7 @@
 //! A general kernel hashes every corner again for every sample: 4,096 times a cell at 64 pixels a
 //! cell. These find each lattice point once for many samples.
 
+mod bump;
 mod gabor;
 pub(super) mod separable;
 mod simplex;
@@ -10,12 +11,13 @@ pub(super) mod worley;
 
 use super::basis::{FastPath, fast_path};
 use super::block::{Block, BlockDomain, PITCH, Target};
-use super::lanes::Lanes;
+use super::lanes::{F, Lanes};
 use super::locate::split;
 use super::workspace::Workspace;
 use crate::plan::{Leaf, Placement};
 use crate::region::Window;
 use separable::{Brick, Canvas, Layer, Paint};
+use worley::Nearest;
 
 /// A block on a leaf's lattice.
 struct Patch {
@@ -28,13 +30,36 @@ struct Patch {
 }
 
 impl Patch {
-    /// The cells that the samples lie in along one lattice axis, counted from the first sample's.
-    fn cells(&self, k: usize) -> std::ops::Range<i32> {
+    /// The cells that the samples lie in along one lattice axis, counted from the first sample's,
+    /// once they are all moved on by `shift`.
+    #[inline(always)]
+    fn cells(&self, k: usize, shift: f64) -> std::ops::Range<i32> {
         let across = self.steps[0][k] * (self.width - 1) as f64;
         let down = self.steps[1][k] * (self.rows - 1) as f64;
-        let low = f64::from(self.start[k].1) + across.min(0.0) + down.min(0.0);
+        let low = f64::from(self.start[k].1) + shift + across.min(0.0) + down.min(0.0);
         low.floor() as i32..(low + across.abs() + down.abs()).floor() as i32 + 1
     }
+}
+
+/// The cells of a box from the one numbered `at`. They are numbered along x, then y and so on, which
+/// fills every vector. Those beyond the last repeat the first.
+#[inline(always)]
+fn numbered<L: Lanes>(
+    lanes: L,
+    at: usize,
+    first: [i32; 4],
+    counts: [i32; 4],
+    dimensions: usize,
+) -> [F<L>; 4] {
+    let mut rest = lanes.counting(at).signed();
+    let mut cell = [rest; 4];
+    for axis in 0..dimensions {
+        let side = counts[axis] as f32;
+        let later = rest.mul_add(1.0 / side, 0.5 / side).floor();
+        cell[axis] = later.mul_add(-side, rest) + first[axis] as f32;
+        rest = later;
+    }
+    cell
 }
 
 fn dot(a: [f64; 4], b: [f64; 4]) -> f64 {
@@ -75,23 +100,14 @@ pub(super) fn fill<L: Lanes>(
         }
         Patch { start, steps, width: block.width, rows: block.rows }
     };
-    match fast_path(leaf).filter(|_| leaf.is_regular()) {
-        Some(FastPath::Simplex) => simplex::fill(lanes, leaf, &patch(), target),
-        Some(FastPath::Gabor(own)) => gabor::fill(lanes, (leaf, own), &patch(), target),
-        Some(FastPath::Worley(worley)) => {
-            leaf.map.aligned
-                && worley::fill(lanes, (leaf, worley), &patch(), target, &mut workspace.features)
+    let Some(path) = fast_path(leaf).filter(|_| leaf.is_regular()) else { return false };
+    match path {
+        FastPath::Simplex | FastPath::SuperSimplex | FastPath::OpenSimplex2 => {
+            simplex::fill(lanes, (leaf, path), &patch(), target)
         }
-        Some(
-            FastPath::Value(_)
-            | FastPath::Spline(_)
-            | FastPath::Perlin(_)
-            | FastPath::Improved(_)
-            | FastPath::SuperSimplex
-            | FastPath::OpenSimplex2
-            | FastPath::Cellular(_)
-            | FastPath::Wavelet,
-        )
-        | None => false,
+        FastPath::Gabor(own) => gabor::fill(lanes, (leaf, own), &patch(), target),
+        _ => Nearest::of(leaf, path).is_some_and(|nearest| {
+            worley::fill(lanes, (leaf, nearest), &patch(), target, &mut workspace.features)
+        }),
     }
 }

@@ -1,157 +1,246 @@
-//! Simplex noise on a grid: each lattice point adds its bump to the samples it reaches.
+//! The kinds of simplex noise on a grid: each lattice point adds its bump to the samples it reaches.
 //!
 //! No sample needs to know its simplex, as a bump is zero outside those that touch its point.
 
-use super::{Patch, dot};
+use std::array::from_fn;
+
+use super::bump::{Bump, Gaps, add_bump};
+use super::{Patch, dot, numbered};
+use crate::cpu::basis::FastPath;
+use crate::cpu::basis::cubes::cube_terms;
 use crate::cpu::basis::perlin::perlin_gradient;
-use crate::cpu::basis::simplex::corner_bits;
-use crate::cpu::block::{HEIGHT, Line, Target, WIDTH, each_vector};
-use crate::cpu::lanes::{F, Lanes, Scalar};
+use crate::cpu::basis::simplex::{REACH, corner_bits};
+use crate::cpu::block::{Line, Target, each_vector};
+use crate::cpu::lanes::{Lanes, MOST, U};
 use crate::cpu::lattice::{ANY, LatticeLanes};
+use crate::cpu::lite::open_simplex::centers_of;
+use crate::cpu::lite::points::second_lattice;
 use crate::graph::basis::simplex::unskew;
+use crate::graph::basis::super_simplex::SuperSimplex;
+use crate::graph::lite::LiteKernel;
 use crate::plan::Leaf;
 
 /// With more cells per pixel than this, bumps are too small to be worth finding one by one.
 const MAX_STEP: f64 = 1.0 / 12.0;
 
-const COUNTING: Line = {
-    let mut line = Line::ZERO;
-    let mut index = 0;
-    while index < WIDTH {
-        line.0[index] = index as f32;
-        index += 1;
-    }
-    line
-};
-
-/// A lattice point as the block sees it. Along a row and down a column: the sample nearest to
-/// it, the cells from one sample to the next, and its gradient's rise over a cell.
-#[derive(Clone, Copy)]
-struct Bump {
-    center: [f32; 2],
-    pitch: [f32; 2],
-    rise: [f32; 2],
-    /// The falloff and the ramp at the nearest spot of the block's plane.
-    falloff: f32,
-    ramp: f32,
+/// Which lattice points are meant.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Points {
+    Skewed,
+    CubeCorners,
+    CubeCenters,
 }
 
-pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, patch: &Patch, target: &mut Target) -> bool {
+/// A block's plane among some lattice points, in true distances.
+struct View<'a> {
+    patch: &'a Patch,
+    /// Lattice coordinates less this much of their sum are true distances.
+    shear: f32,
+    /// Along a row and down a column: which way that is, and how far to the next sample.
+    directions: [[f32; 4]; 2],
+    pitch: [f32; 2],
+    /// The square of a bump's radius.
+    reach: f32,
+    /// Multiplies the bumps.
+    scale: f32,
+}
+
+pub(super) fn fill<L: Lanes>(
+    lanes: L,
+    (leaf, kind): (&Leaf, FastPath),
+    patch: &Patch,
+    target: &mut Target,
+) -> bool {
     let dimensions = leaf.dimensions;
-    let shear = unskew(dimensions);
-    let true_vector = move |v: [f64; 4]| {
-        let sum: f64 = v.iter().sum();
-        std::array::from_fn(|axis| if axis < dimensions { v[axis] - shear * sum } else { 0.0 })
-    };
-    let steps: [[f64; 4]; 2] = patch.steps.map(true_vector);
+    let is_skewed = dimensions == 2 || matches!(kind, FastPath::Simplex);
+    let shear = if is_skewed { unskew(dimensions) } else { 0.0 };
+    let steps: [[f64; 4]; 2] = patch.steps.map(|step| {
+        let sum: f64 = step.iter().sum();
+        from_fn(|axis| if axis < dimensions { step[axis] - shear * sum } else { 0.0 })
+    });
     let pitch = steps.map(|step| dot(step, step).sqrt());
     let square = dot(steps[0], steps[1]).abs() <= 1e-9 * pitch[0] * pitch[1];
     if !square || pitch.iter().any(|pitch| !(1e-12..=MAX_STEP).contains(pitch)) {
         return false;
     }
-    let directions = [0, 1].map(|axis| steps[axis].map(|part| part / pitch[axis]));
-    let start = patch.start;
+    let view = View {
+        patch,
+        shear: shear as f32,
+        directions: [0, 1].map(|axis| steps[axis].map(|part| (part / pitch[axis]) as f32)),
+        pitch: pitch.map(|pitch| pitch as f32),
+        reach: match kind {
+            FastPath::SuperSimplex => SuperSimplex::squared_reach(dimensions) as f32,
+            FastPath::OpenSimplex2 => LiteKernel::DEEP_REACH as f32,
+            _ => REACH,
+        },
+        scale: target.scale,
+    };
 
-    // The lattice points of every cell that the block touches.
-    let sides = [patch.width - 1, patch.rows - 1].map(|side| side as f64);
-    let [xs, ys, zs, ws] = [0, 1, 2, 3].map(|k| {
-        let cells = patch.cells(k);
-        if k < dimensions { cells.start..cells.end + 1 } else { 0..1 }
-    });
-    let lattice = LatticeLanes::<Scalar, ANY>::new(Scalar, leaf);
+    let lines = &mut target.lines[..patch.rows];
+    let cleared = if target.add { 0 } else { patch.rows };
     lanes.enter(
         #[inline(always)]
         move || {
-            for line in &mut target.lines[..if target.add { 0 } else { patch.rows }] {
+            for line in &mut lines[..cleared] {
                 each_vector!(L, patch.width.next_multiple_of(2 * L::COUNT), |x| {
                     lanes.float(0.0).store(&mut line.0, x)
                 });
             }
-            for w in ws {
-                for z in zs.clone() {
-                    for y in ys.clone() {
-                        for x in xs.clone() {
-                            let point = [x, y, z, w];
-                            let offset = true_vector(std::array::from_fn(|k| {
-                                f64::from(start[k].1) - f64::from(point[k])
-                            }));
-                            let along = directions.map(|direction| dot(offset, direction));
-                            let falloff = 0.5 - dot(offset, offset)
-                                + along[0] * along[0]
-                                + along[1] * along[1];
-                            let gap = |axis: usize| {
-                                along[axis].max(-along[axis] - sides[axis] * pitch[axis]).max(0.0)
-                            };
-                            if falloff <= gap(0) * gap(0) + gap(1) * gap(1) {
-                                continue;
-                            }
-                            let cell = std::array::from_fn(|k| {
-                                Scalar.uint(start[k].0.wrapping_add_signed(point[k]))
-                            });
-                            let slope = perlin_gradient(lattice, corner_bits(lattice, cell))
-                                .map(|part| f64::from(part.get() * target.scale));
-                            let rise = directions.map(|direction| dot(slope, direction));
-                            let bump = Bump {
-                                center: [0, 1].map(|axis| (-along[axis] / pitch[axis]) as f32),
-                                pitch: pitch.map(|pitch| pitch as f32),
-                                rise: rise.map(|rise| rise as f32),
-                                falloff: falloff as f32,
-                                ramp: (dot(slope, offset) - rise[0] * along[0] - rise[1] * along[1])
-                                    as f32,
-                            };
-                            add_bump(lanes, &bump, patch.width, &mut target.lines[..patch.rows]);
-                        }
-                    }
-                }
+            let lattice = LatticeLanes::<L, ANY>::new(lanes, leaf);
+            if is_skewed {
+                return view.add_bumps(lattice, Points::Skewed, Gaps::None, lines);
             }
+            let (centers, gaps) = match kind {
+                FastPath::OpenSimplex2 => (centers_of(lattice), [Gaps::Caps; 2]),
+                _ if lattice.is_lite() => (second_lattice(lattice), [Gaps::None, Gaps::Lenses]),
+                _ => (lattice, [Gaps::None; 2]),
+            };
+            view.add_bumps(lattice, Points::CubeCorners, gaps[0], lines);
+            view.add_bumps(centers, Points::CubeCenters, gaps[1], lines);
         },
     );
     true
 }
 
-#[inline(always)]
-fn add_bump<L: Lanes>(lanes: L, bump: &Bump, width: usize, lines: &mut [Line]) {
-    // The samples along an axis that the bump reaches, where it passes nearest across the other.
-    let Bump { center, pitch, rise, falloff, ramp } = *bump;
-    let counts = [width.min(WIDTH), lines.len().min(HEIGHT)];
-    let mut spans = [0..0, 0..0];
-    for axis in 0..2 {
-        let other = Scalar.float(center[1 - axis]);
-        let last = counts[1 - axis] as f32 - 1.0;
-        let gap = (other - other.clamp(0.0, last)) * pitch[1 - axis];
-        let radius = (-gap).mul_add(gap, falloff).max(0.0).sqrt() / pitch[axis];
-        let sample =
-            |at: F<Scalar>| (at + 1.0).clamp(0.0, counts[axis] as f32).whole().get() as usize;
-        spans[axis] = sample(-radius + center[axis])..sample(radius + center[axis]);
+impl View<'_> {
+    #[inline(never)]
+    fn add_bumps<L: Lanes>(
+        &self,
+        lattice: LatticeLanes<L, ANY>,
+        points: Points,
+        gaps: Gaps,
+        lines: &mut [Line],
+    ) {
+        lattice.lanes.enter(
+            #[inline(always)]
+            move || match lattice.dimensions() {
+                2 => self.search::<L, 2>(lattice, points, Gaps::None, lines),
+                3 => self.search::<L, 3>(lattice, points, gaps, lines),
+                _ => self.search::<L, 4>(lattice, points, Gaps::None, lines),
+            },
+        );
     }
-    let [columns, rows] = spans;
-    let mut squares = [0.0; HEIGHT];
-    let mut ramps = [0.0; HEIGHT];
-    for row in (0..HEIGHT).step_by(L::COUNT) {
-        let down = (lanes.floats(&COUNTING.0, row) - center[1]) * pitch[1];
-        (down * down).store(&mut squares, row);
-        down.mul_add(rise[1], ramp).store(&mut ramps, row);
-    }
-    // Two vectors at a time, which share each row's numbers.
-    for pair in columns.start / (2 * L::COUNT)..columns.end.div_ceil(2 * L::COUNT) {
-        let x = (pair * 2 * L::COUNT).min(WIDTH - 2 * L::COUNT);
-        let mut halves = [[lanes.float(0.0); 2]; 2];
-        for half in 0..2 {
-            let across = (lanes.floats(&COUNTING.0, x + half * L::COUNT) - center[0]) * pitch[0];
-            halves[half] = [(-across).mul_add(across, falloff), across * rise[0]];
+
+    /// Looks at a vector of lattice points at a time, and adds the bumps that reach the block.
+    #[inline(always)]
+    fn search<L: Lanes, const AXES: usize>(
+        &self,
+        lattice: LatticeLanes<L, ANY>,
+        points: Points,
+        gaps: Gaps,
+        lines: &mut [Line],
+    ) {
+        let Self { patch, shear, directions, pitch, reach, scale } = *self;
+        let lanes = lattice.lanes;
+        let zero = lanes.float(0.0);
+        // The corners of every cell that the block touches, and for wide bumps those beside them.
+        let margin = i32::from(points == Points::Skewed && reach > REACH);
+        let shift = if points == Points::CubeCenters { 0.5 } else { 0.0 };
+        let mut first = [0; 4];
+        let mut counts = [1; 4];
+        for k in 0..AXES {
+            let cells = patch.cells(k, shift);
+            first[k] = cells.start - margin;
+            counts[k] = cells.end + 1 + margin - first[k];
         }
-        for row in rows.start..rows.end.min(counts[1]) {
-            let square = lanes.float(squares[row]);
-            let ramp = lanes.float(ramps[row]);
-            let line = &mut lines[row].0;
-            for half in 0..2 {
-                let falloff = (halves[half][0] - square).max(0.0);
-                let x = x + half * L::COUNT;
-                let squared = falloff * falloff;
-                (squared * squared)
-                    .mul_add(halves[half][1] + ramp, lanes.floats(line, x))
-                    .store(line, x);
+        let sides = [patch.width, patch.rows];
+        let count = counts.iter().product::<i32>() as usize;
+        for at in (0..count).step_by(L::COUNT) {
+            let steps = numbered(lanes, at, first, counts, AXES);
+            // The first sample's offset from each point, and then that of the plane's nearest spot.
+            let mut offset = [zero; 4];
+            let mut sum = zero;
+            for k in 0..AXES {
+                offset[k] = (-steps[k] + shift as f32) + patch.start[k].1;
+                sum = sum + offset[k];
+            }
+            let mut along = [zero; 2];
+            for k in 0..AXES {
+                offset[k] = sum.mul_add(-shear, offset[k]);
+                for axis in 0..2 {
+                    along[axis] = offset[k].mul_add(directions[axis][k], along[axis]);
+                }
+            }
+            let mut falloff = lanes.float(reach);
+            for k in 0..if AXES > 2 { AXES } else { 0 } {
+                for axis in 0..2 {
+                    offset[k] = along[axis].mul_add(-directions[axis][k], offset[k]);
+                }
+                falloff = (-offset[k]).mul_add(offset[k], falloff);
+            }
+            // The squares of how far outside the block that spot is.
+            let mut outside = [zero; 2];
+            for axis in 0..2 {
+                let length = (sides[axis] - 1) as f32 * pitch[axis];
+                let gap = along[axis].max(-along[axis] - length).max(0.0);
+                outside[axis] = gap * gap;
+            }
+            let is_reached = (outside[0] + outside[1]).less(falloff);
+            let mut marks = is_reached.and(lanes.counting(at).less(count as u32)).marks();
+            if marks == 0 {
+                continue;
+            }
+
+            let mut cell = [lanes.uint(0); 4];
+            for k in 0..AXES {
+                cell[k] = steps[k].whole() + patch.start[k].0;
+            }
+            let gradient = perlin_gradient(lattice, bits_of(lattice, points, cell));
+            let mut found = [[0.0; MOST]; 9];
+            let mut spans = [[0; MOST]; 4];
+            let mut ramp = zero;
+            for k in 0..if AXES > 2 { AXES } else { 0 } {
+                ramp = gradient[k].mul_add(offset[k], ramp);
+            }
+            for axis in 0..2 {
+                let mut rise = zero;
+                for k in 0..AXES {
+                    rise = gradient[k].mul_add(directions[axis][k] * scale, rise);
+                }
+                along[axis].store(&mut found[axis], 0);
+                rise.store(&mut found[2 + axis], 0);
+                // The samples that it reaches, where it passes nearest across the other axis.
+                let radius = (falloff - outside[1 - axis]).max(0.0).sqrt();
+                for (end, place) in
+                    [-radius - along[axis], radius - along[axis]].into_iter().enumerate()
+                {
+                    let sample =
+                        place.mul_add(1.0 / pitch[axis], 1.0).clamp(0.0, sides[axis] as f32);
+                    sample.whole().store(&mut spans[2 * axis + end], 0);
+                }
+            }
+            falloff.store(&mut found[4], 0);
+            (ramp * scale).store(&mut found[5], 0);
+            for k in 0..3 {
+                offset[k].store(&mut found[6 + k], 0);
+            }
+            while marks != 0 {
+                let lane = marks.trailing_zeros() as usize % MOST;
+                marks &= marks - 1;
+                let bump = Bump {
+                    columns: spans[0][lane] as usize..spans[1][lane] as usize,
+                    rows: spans[2][lane] as usize..spans[3][lane] as usize,
+                    start: [found[0][lane], found[1][lane]],
+                    pitch,
+                    rise: [found[2][lane], found[3][lane]],
+                    falloff: found[4][lane],
+                    ramp: found[5][lane],
+                    depth: [found[6][lane], found[7][lane], found[8][lane]],
+                    directions: &self.directions,
+                };
+                add_bump(lanes, &bump, gaps, lines);
             }
         }
     }
+}
+
+#[inline(always)]
+fn bits_of<L: Lanes>(lattice: LatticeLanes<L, ANY>, points: Points, mut cell: [U<L>; 4]) -> U<L> {
+    if points == Points::Skewed {
+        return corner_bits(lattice, cell);
+    }
+    for k in 0..3 {
+        cell[k] = cube_terms(lattice, k, cell[k], points == Points::CubeCenters);
+    }
+    lattice.join(cell)
 }

@@ -1,18 +1,20 @@
-//! Worley's F1 on a grid: feature points are found once per block, and each small patch of
-//! samples measures only the few that could be its nearest.
+//! Worley's F1 on a grid, and FastNoiseLite's: feature points are found once per block, and each
+//! small patch of samples measures only the few that could be its nearest.
 //!
 //! A point is dropped only if another is nearer to every spot of the patch, so F1 is exact.
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Patch;
+use super::{Patch, numbered};
+use crate::cpu::basis::FastPath;
 use crate::cpu::basis::worley::search::feature_point;
 use crate::cpu::block::{HEIGHT, Target, WIDTH};
-use crate::cpu::lanes::{F, Lanes, MOST};
+use crate::cpu::lanes::{F, Lanes, MOST, U};
 use crate::cpu::lattice::{ANY, LatticeLanes, draw, specialty};
+use crate::cpu::lite::points::random_vector;
 use crate::cpu::metric::finish;
 use crate::graph::Metric;
-use crate::graph::basis::worley::Worley;
+use crate::graph::lite::{DistanceFunction, ReturnType};
 use crate::plan::Leaf;
 
 /// With more cells per pixel than this, a patch has too many candidates to gain.
@@ -37,9 +39,42 @@ struct List([[f32; CELLS]; 3]);
 #[repr(C)]
 pub(in crate::cpu) struct Features([List; 3]);
 
+/// The distance to the nearest point, plus `bias`.
+#[derive(Clone, Copy)]
+pub(super) struct Nearest {
+    metric: Metric,
+    /// Worley's jitter, or how far FastNoiseLite's points are from the middles of their cells.
+    stray: f32,
+    bias: f32,
+}
+
+impl Nearest {
+    /// What a leaf gives, if this kernel can compute it.
+    pub fn of(leaf: &Leaf, path: FastPath) -> Option<Self> {
+        match path {
+            _ if !leaf.map.aligned => None,
+            FastPath::Worley(own) => {
+                Some(Self { metric: own.metric, stray: own.jitter as f32, bias: 0.0 })
+            }
+            // Up to this jitter, the cells that it searches hold the nearest of all points.
+            FastPath::Cellular(own)
+                if own.output == ReturnType::Distance && own.jitter.abs() <= 1.0 =>
+            {
+                let metric = match own.function {
+                    DistanceFunction::Euclidean => Metric::Euclidean,
+                    DistanceFunction::EuclideanSquared => Metric::EuclideanSquared,
+                    DistanceFunction::Manhattan | DistanceFunction::Hybrid => return None,
+                };
+                Some(Self { metric, stray: own.radius(leaf.dimensions) as f32, bias: -1.0 })
+            }
+            _ => None,
+        }
+    }
+}
+
 pub(super) fn fill<L: Lanes>(
     lanes: L,
-    (leaf, worley): (&Leaf, &Worley),
+    (leaf, own): (&Leaf, Nearest),
     patch: &Patch,
     target: &mut Target,
     Features([all, near, candidates]): &mut Features,
@@ -62,11 +97,10 @@ pub(super) fn fill<L: Lanes>(
                 }
             }
             let whole = [ends(&xs[..patch.width]), ends(&ys[..patch.rows])];
-            let jitter = worley.jitter as f32;
             let count = match specialty(leaf) {
-                2 => all.find(LatticeLanes::<L, 2>::new(lanes, leaf), jitter, start, whole),
-                3 => all.find(LatticeLanes::<L, 3>::new(lanes, leaf), jitter, start, whole),
-                _ => all.find(LatticeLanes::<L, ANY>::new(lanes, leaf), jitter, start, whole),
+                2 => all.find(LatticeLanes::<L, 2>::new(lanes, leaf), own.stray, start, whole),
+                3 => all.find(LatticeLanes::<L, 3>::new(lanes, leaf), own.stray, start, whole),
+                _ => all.find(LatticeLanes::<L, ANY>::new(lanes, leaf), own.stray, start, whole),
             };
             let count = all.prune(lanes, count, whole, near);
             near.seal(count);
@@ -80,7 +114,7 @@ pub(super) fn fill<L: Lanes>(
                         for first in (top..bottom).step_by(RUN) {
                             let nearest =
                                 candidates.nearest(count, lanes.floats(&xs, x), &ys[first..]);
-                            put(nearest, worley.metric, [x, first], target);
+                            put(nearest, own, [x, first], target);
                         }
                     }
                 }
@@ -97,19 +131,39 @@ fn ends(line: &[f32]) -> [f32; 2] {
 }
 
 #[inline(always)]
-fn put<L: Lanes>(nearest: [F<L>; RUN], metric: Metric, [x, top]: [usize; 2], target: &mut Target) {
+fn put<L: Lanes>(nearest: [F<L>; RUN], own: Nearest, [x, top]: [usize; 2], target: &mut Target) {
     // Rows beyond the block's last are written too, where the register has them.
     let Target { ref mut lines, scale, add } = *target;
     if let Some(lines) = lines[top..].first_chunk_mut::<RUN>() {
         let mut target = Target { lines, scale, add };
         for row in 0..RUN {
-            target.put(row, x, finish(metric, nearest[row]));
+            target.put(row, x, finish(own.metric, nearest[row]) + own.bias);
         }
     } else {
         for row in top..target.lines.len() {
-            target.put(row, x, finish(metric, nearest[row - top]));
+            target.put(row, x, finish(own.metric, nearest[row - top]) + own.bias);
         }
     }
+}
+
+/// Where the point lies in the cell with these bits.
+#[inline(always)]
+fn point_of<L: Lanes, const D: usize>(
+    lattice: LatticeLanes<L, D>,
+    bits: U<L>,
+    stray: f32,
+) -> [F<L>; 4] {
+    let dimensions = lattice.dimensions();
+    if lattice.is_lite() {
+        let [x, y, z] = random_vector(bits, dimensions, stray);
+        return [x + 0.5, y + 0.5, z + 0.5, z];
+    }
+    let bits = draw(bits, 0);
+    let mut inside = [lattice.lanes.float(0.0); 4];
+    for axis in 0..dimensions {
+        inside[axis] = feature_point(bits, axis, dimensions, stray);
+    }
+    inside
 }
 
 impl List {
@@ -119,7 +173,7 @@ impl List {
     fn find<L: Lanes, const D: usize>(
         &mut self,
         lattice: LatticeLanes<L, D>,
-        jitter: f32,
+        stray: f32,
         start: [(u32, f32); 4],
         area: Area,
     ) -> usize {
@@ -133,23 +187,17 @@ impl List {
             first[axis] = (spans[axis][0] - reach).floor() as i32;
             counts[axis] = (spans[axis][1] + reach).floor() as i32 + 1 - first[axis];
         }
-        // The cells are numbered along x, then y and so on, which fills every vector.
         let count = counts.iter().product::<i32>() as usize;
         for at in (0..count).step_by(L::COUNT) {
-            let mut rest = lanes.counting(at).signed();
-            let mut offset = [rest; 4];
+            let offset = numbered(lanes, at, first, counts, dimensions);
             let mut cell = [lanes.uint(0); 4];
             for axis in 0..dimensions {
-                let side = counts[axis] as f32;
-                let later = rest.mul_add(1.0 / side, 0.5 / side).floor();
-                offset[axis] = later.mul_add(-side, rest) + first[axis] as f32;
                 cell[axis] = offset[axis].whole() + start[axis].0;
-                rest = later;
             }
-            let bits = draw(lattice.cell_bits(cell), 0);
+            let inside = point_of(lattice, lattice.cell_bits(cell), stray);
             let mut depth = lanes.float(0.0);
             for axis in 0..dimensions {
-                let position = offset[axis] + feature_point(bits, axis, dimensions, jitter);
+                let position = offset[axis] + inside[axis];
                 if axis < 2 {
                     position.store(&mut self.0[axis], at);
                 } else {
