@@ -26,7 +26,7 @@ fn cellular_jet(lattice: Lattice, at: Position, cellular: Cellular) -> Jet {
         let bits = cell_bits(lattice, at.cell + steps - 1u);
         let stray = random_vector(cellular.vectors, bits) * cellular.radius;
         let point = Point(bits, at.inside + 0.5 - Vec(steps) - stray);
-        let own = measure(point.offset, cellular);
+        let own = length_of(point.offset, cellular);
         second.offset = select(select(second.offset, point.offset, own < lengths.y), first.offset, own < lengths.x);
         first = Point(select(first.bits, bits, own < lengths.x), select(first.offset, point.offset, own < lengths.x));
         lengths = min(lengths, vec2(own, max(own, lengths.x)));
@@ -42,7 +42,7 @@ fn cellular_jet(lattice: Lattice, at: Position, cellular: Cellular) -> Jet {
 }
 
 // An offset's distance, before any root is taken.
-fn measure(offset: Vec, cellular: Cellular) -> f32 {
+fn length_of(offset: Vec, cellular: Cellular) -> f32 {
     return dot(abs(offset), cellular.of_sides + cellular.of_squares * abs(offset));
 }
 

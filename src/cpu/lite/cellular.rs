@@ -97,7 +97,7 @@ pub(super) fn cellular_jet<L: Lanes>(
 }
 
 /// Shows `visit` the bits of each cell, the offset from its feature point, and that offset's
-/// [`measure`]. It answers with the measure beyond which no point matters, and cells that are too
+/// [`length_of`]. It answers with the length beyond which no point matters, and cells that are too
 /// far for that are passed over.
 #[inline(always)]
 fn search<L: Lanes, const D: usize>(
@@ -147,7 +147,7 @@ fn search<L: Lanes, const D: usize>(
         for axis in 0..dimensions {
             offset[axis] = offset[axis] - stray[axis];
         }
-        limit = visit(bits, offset, measure(offset, dimensions, cellular));
+        limit = visit(bits, offset, length_of(offset, dimensions, cellular));
     }
 }
 
@@ -159,7 +159,7 @@ fn squares<L: Lanes>([x, y, z]: [F<L>; 3], dimensions: usize) -> F<L> {
 
 /// An offset's distance, before any root is taken.
 #[inline(always)]
-fn measure<L: Lanes>(offset: [F<L>; 3], dimensions: usize, cellular: &Cellular) -> F<L> {
+fn length_of<L: Lanes>(offset: [F<L>; 3], dimensions: usize, cellular: &Cellular) -> F<L> {
     let mut sum = squares(offset, dimensions);
     if matches!(cellular.function, DistanceFunction::Manhattan | DistanceFunction::Hybrid) {
         sum = sum * cellular.shares()[1] as f32;

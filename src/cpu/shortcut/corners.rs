@@ -1,0 +1,129 @@
+//! One octave at a single point. The lanes of a vector hold the lattice points around the sample,
+//! repeated if there are more lanes.
+
+use super::{FIRST_CELL, Octaves, fraction};
+use crate::cpu::basis::worley::search::feature_point;
+use crate::cpu::basis::{perlin, simplex};
+use crate::cpu::fade::fade;
+use crate::cpu::lanes::{Lanes, Scalar};
+use crate::cpu::lattice::{LatticeLanes, draw, signed_value};
+use crate::cpu::metric::finish;
+use crate::graph::Metric;
+use crate::graph::basis::interpolation::Fade;
+
+pub(super) const VALUE: u8 = 0;
+pub(super) const PERLIN: u8 = 1;
+pub(super) const SIMPLEX: u8 = 2;
+pub(super) const WORLEY: u8 = 3;
+
+/// The position along one axis of the lattice, in fixed point.
+#[inline(always)]
+fn fixed_point<const D: usize, const KIND: u8>(
+    octaves: &Octaves,
+    point: &[f64; D],
+    k: usize,
+) -> u64 {
+    let mut cells = octaves.linear[k][k][0] * point[k];
+    for axis in 0..if KIND == SIMPLEX { D } else { 0 } {
+        if axis != k {
+            cells += octaves.linear[k][axis][0] * point[axis];
+        }
+    }
+    (cells + octaves.constant[k][0]).to_bits()
+}
+
+/// For each of three axes, that digit of each lane's number in this base.
+const fn digits(base: u32) -> [[u32; 32]; 3] {
+    let mut digits = [[0; 32]; 3];
+    let mut index = 0;
+    while index < 96 {
+        digits[index / 32][index % 32] = (index % 32) as u32 / base.pow(index as u32 / 32) % base;
+        index += 1;
+    }
+    digits
+}
+
+/// Only Worley noise reads the metric and the jitter.
+#[inline(always)]
+pub(super) fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
+    lanes: L,
+    octaves: &Octaves,
+    point: &[f64; D],
+    (metric, jitter): (Metric, f32),
+) -> f32 {
+    let lattice = LatticeLanes::<L, D>::hashed(lanes.uint(octaves.keys[0]));
+    let zero = lanes.float(0.0);
+    let mut fixed = [0; D];
+    let mut rank = [0; D];
+    for b in 0..D {
+        fixed[b] = fixed_point::<D, KIND>(octaves, point, b);
+        // As in the simplex kernel: how many axes have a larger fraction.
+        for a in 0..b {
+            let later_first = u32::from((fixed[a] as u32) < fixed[b] as u32);
+            rank[a] += later_first;
+            rank[b] = rank[b] + 1 - later_first;
+        }
+    }
+    let (count, table) = match KIND {
+        WORLEY => (3usize.pow(D as u32), const { &digits(3) }),
+        SIMPLEX => (4, const { &digits(4) }),
+        _ => (1 << D, const { &digits(2) }),
+    };
+    let mut total = zero;
+    for vector in 0..count.div_ceil(L::COUNT) {
+        let mut cell = [lanes.uint(0); 4];
+        let mut offset = [zero; 4];
+        let number = lanes.uints(&table[0], vector * L::COUNT);
+        for k in 0..D {
+            let step = match KIND {
+                SIMPLEX => (lanes.uint(rank[k]) - number) >> 31,
+                _ => lanes.uints(&table[k], vector * L::COUNT) - u32::from(KIND == WORLEY),
+            };
+            cell[k] = (step - FIRST_CELL) + (fixed[k] >> 32) as u32;
+            offset[k] = fraction(lanes.uint(fixed[k] as u32)) - step.signed();
+        }
+        let bits = lattice.cell_bits(cell);
+        let mut part = zero;
+        if KIND == WORLEY {
+            for k in 0..D {
+                let side = feature_point(draw(bits, 0), k, D, jitter) - offset[k];
+                part = side.mul_add(side, part);
+            }
+        } else if KIND == SIMPLEX {
+            // A triangle has no fourth corner.
+            let offset = simplex::unskew(offset, D);
+            let mut falloff = number.less(D as u32 + 1).select(0.5, 0.0);
+            for k in 0..D {
+                falloff = (-offset[k]).mul_add(offset[k], falloff);
+            }
+            let squared = falloff.max(0.0) * falloff;
+            part = squared * (squared * octaves.weights[0]) * perlin::ramp(lattice, bits, offset);
+        } else {
+            part = lanes.float(octaves.weights[0]);
+            for k in 0..D {
+                part = (-part).mul_add(fade(Fade::Quintic, offset[k].abs())[0], part);
+            }
+            part = part
+                * if KIND == PERLIN {
+                    perlin::ramp(lattice, bits, offset)
+                } else {
+                    signed_value(bits)
+                };
+        }
+        total = if vector == 0 {
+            part
+        } else if KIND == WORLEY {
+            total.min(part)
+        } else {
+            total + part
+        };
+    }
+    match KIND {
+        // Beyond one cell's width, a cell that was not searched could hold a nearer point.
+        WORLEY if total.least() > 1.0 => f32::NAN,
+        WORLEY => {
+            octaves.clamped(finish(metric, Scalar.float(total.least())).get() * octaves.weights[0])
+        }
+        _ => octaves.clamped(total.sum() * (count as f32 / L::COUNT as f32).min(1.0)),
+    }
+}

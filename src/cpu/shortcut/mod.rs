@@ -1,0 +1,243 @@
+//! The quickest way to a single point of the commonest graphs: one basis, or plain fBm of one.
+//!
+//! Everything is looked up once. The lanes of a vector then hold the octaves, or for one octave the
+//! lattice points around the sample.
+
+mod corners;
+
+use super::basis::interpolation::Side;
+use super::basis::perlin::perlin_noise;
+use super::basis::simplex::simplex_noise;
+use super::basis::super_simplex::super_simplex_noise;
+use super::basis::value::{spline_noise, value_noise};
+use super::basis::{FastPath, fast_path};
+use super::lanes::{F, Lanes, MOST, Scalar, U};
+use super::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position, specialty};
+use super::level::{Simd, with_lanes};
+use super::lite::cellular::cellular_noise;
+use super::lite::open_simplex::open_simplex_noise;
+use crate::graph::Metric;
+use crate::graph::basis::interpolation::Fade;
+use crate::lattice::Randomness;
+use crate::plan::Plan;
+use corners::{PERLIN, SIMPLEX, VALUE, WORLEY, by_corners};
+
+/// Added to fewer than 2^19 cells, this leaves them in a float's bits as 32.32 fixed point.
+const MAGIC: f64 = 1_572_864.0;
+const FIRST_CELL: u32 = (MAGIC.to_bits() >> 32) as u32;
+const MAX_CELLS: f64 = 500_000.0;
+const OCTAVES: usize = 2 * MOST;
+
+/// The value at a point, or NaN where there is no quick answer.
+type Evaluate = Box<dyn Fn(&[f64]) -> f32 + Send + Sync>;
+
+pub(crate) struct Shortcut {
+    dimensions: usize,
+    /// Up to this sum of coordinates, no octave is beyond `MAX_CELLS`.
+    radius: f64,
+    run: Evaluate,
+}
+
+/// The leaves' numbers, octave by octave. The rest repeat the last, with no weight.
+struct Octaves {
+    count: usize,
+    is_aligned: bool,
+    linear: [[[f64; OCTAVES]; 3]; 3],
+    constant: [[f64; OCTAVES]; 3],
+    keys: [u32; OCTAVES],
+    weights: [f32; OCTAVES],
+    bounds: [f32; 2],
+}
+
+impl Shortcut {
+    pub fn new(plan: &Plan) -> Option<Self> {
+        let leaves: Vec<_> = plan.as_sum()?.collect();
+        let first = leaves[0].0;
+        let dimensions = plan.dimensions;
+        let path = fast_path(first)?;
+        if specialty(first) == ANY || first.dimensions != dimensions || dimensions == 4 {
+            return None;
+        }
+        let mut octaves = Box::new(Octaves {
+            count: leaves.len(),
+            is_aligned: first.map.aligned,
+            linear: [[[0.0; OCTAVES]; 3]; 3],
+            constant: [[MAGIC; OCTAVES]; 3],
+            keys: [0; OCTAVES],
+            weights: [0.0; OCTAVES],
+            bounds: [plan.bounds[0].low as f32, plan.bounds[0].high as f32],
+        });
+        let mut radius = plan.safe_radius();
+        for (index, (leaf, weight)) in leaves.into_iter().enumerate() {
+            let (Randomness::Hash(key) | Randomness::Lite(key)) = leaf.cells.randomness else {
+                return None;
+            };
+            octaves.keys[index..].fill(key);
+            octaves.weights[index] = (leaf.scale * weight) as f32;
+            for (k, axis) in
+                (0..dimensions).flat_map(|k| (0..dimensions).map(move |axis| (k, axis)))
+            {
+                octaves.linear[k][axis][index..].fill(leaf.map.linear[k][axis]);
+                octaves.constant[k][index..].fill(leaf.map.constant[k] + MAGIC);
+                radius = radius
+                    .min((MAX_CELLS - leaf.map.constant[k].abs()) / leaf.map.linear[k][axis].abs());
+            }
+        }
+        let run = with_lanes!(Simd::best(), lanes => match specialty(first) {
+            2 => choose::<_, 2>(lanes, path, octaves),
+            3 => choose::<_, 3>(lanes, path, octaves),
+            FLAT_LITE => choose_lite::<_, 2, FLAT_LITE>(lanes, path, octaves),
+            _ => choose_lite::<_, 3, DEEP_LITE>(lanes, path, octaves),
+        })?;
+        Some(Self { dimensions, radius, run })
+    }
+
+    /// The value, unless the point needs the general way.
+    #[inline]
+    pub fn sample(&self, point: &[f64]) -> Option<f32> {
+        let size = match *point {
+            [x, y] => x.abs() + y.abs(),
+            [x, y, z] => x.abs() + y.abs() + z.abs(),
+            _ => return None,
+        };
+        (point.len() == self.dimensions && size <= self.radius)
+            .then(|| (self.run)(point))
+            .filter(|value| !value.is_nan())
+    }
+}
+
+/// An [`Evaluate`] for points of `$axes` coordinates, compiled for an instruction set.
+macro_rules! evaluate {
+    ($lanes:ident, $axes:ident, |$octaves:ident, $point:ident| $value:expr) => {
+        Box::new(move |point: &[f64]| {
+            let Some($point) = point.first_chunk::<$axes>() else { return f32::NAN };
+            let $octaves = &*$octaves;
+            $lanes.enter(
+                #[inline(always)]
+                || $value,
+            )
+        }) as Evaluate
+    };
+}
+
+/// One that sums a kernel of a lattice and a position over the octaves, on `$own` lanes.
+macro_rules! summed {
+    ($lanes:ident as $own:expr, $axes:ident, $d:ident, $octaves:ident, |$lattice:ident, $at:ident| $value:expr) => {
+        evaluate!($lanes, $axes, |$octaves, point| by_octaves::<_, $axes, $d>(
+            $own,
+            $octaves,
+            point,
+            #[inline(always)]
+            |$lattice, $at| $value
+        ))
+    };
+}
+
+fn choose<L: Lanes + 'static, const D: usize>(
+    lanes: L,
+    path: FastPath,
+    octaves: Box<Octaves>,
+) -> Option<Evaluate> {
+    const UNREAD: (Metric, f32) = (Metric::Euclidean, 0.0);
+    macro_rules! single {
+        ($kind:ident, $worley:expr) => {
+            evaluate!(lanes, D, |octaves, point| by_corners::<L, D, $kind>(
+                lanes, octaves, point, $worley
+            ))
+        };
+    }
+    macro_rules! sum {
+        ($($kernel:tt)*) => { summed!(lanes as lanes, D, D, octaves, $($kernel)*) };
+    }
+    const QUINTIC: Fade = Fade::Quintic;
+    Some(match (path, octaves.count, octaves.is_aligned) {
+        (FastPath::Value(QUINTIC), 1, true) => single!(VALUE, UNREAD),
+        (FastPath::Perlin(QUINTIC), 1, true) => single!(PERLIN, UNREAD),
+        (FastPath::Simplex, 1, _) => single!(SIMPLEX, UNREAD),
+        (FastPath::Worley(worley), 1, true) => {
+            let own = (worley.metric, worley.jitter as f32);
+            single!(WORLEY, own)
+        }
+        (FastPath::Value(QUINTIC), ..) => sum!(|l, at| value_noise(l, Side::all(l, at, QUINTIC))),
+        (FastPath::Perlin(QUINTIC), ..) => {
+            sum!(|l, at| perlin_noise(l, Side::all(l, at, QUINTIC), false))
+        }
+        (FastPath::Simplex, ..) => {
+            sum!(|l, at| simplex_noise(l, at.cell, Side::all(l, at, Fade::Truncated)))
+        }
+        (FastPath::SuperSimplex, ..) => sum!(|l, at| super_simplex_noise(l, at)),
+        _ => return None,
+    })
+}
+
+/// The same on FastNoiseLite's lattice, whose `D` is as for [`LatticeLanes`].
+fn choose_lite<L: Lanes + 'static, const AXES: usize, const D: usize>(
+    lanes: L,
+    path: FastPath,
+    octaves: Box<Octaves>,
+) -> Option<Evaluate> {
+    macro_rules! sum {
+        ($($kernel:tt)*) => {
+            match octaves.count {
+                1 => summed!(lanes as Scalar, AXES, D, octaves, $($kernel)*),
+                _ => summed!(lanes as lanes, AXES, D, octaves, $($kernel)*),
+            }
+        };
+    }
+    Some(match path {
+        FastPath::Value(_) => sum!(|l, at| value_noise(l, Side::all(l, at, Fade::Cubic))),
+        FastPath::Spline(&cubics) => sum!(|l, at| spline_noise(l, at, &cubics)),
+        FastPath::Perlin(_) => {
+            sum!(|l, at| perlin_noise(l, Side::all(l, at, Fade::Quintic), false))
+        }
+        FastPath::Simplex if AXES == 2 => {
+            sum!(|l, at| simplex_noise(l, at.cell, Side::all(l, at, Fade::Truncated)))
+        }
+        FastPath::OpenSimplex2 if AXES == 3 => sum!(|l, at| open_simplex_noise(l, at)),
+        FastPath::SuperSimplex => sum!(|l, at| super_simplex_noise(l, at)),
+        FastPath::Cellular(&own) => sum!(|l, at| cellular_noise(l, at, &own)),
+        _ => return None,
+    })
+}
+
+impl Octaves {
+    #[inline(always)]
+    fn clamped(&self, value: f32) -> f32 {
+        Scalar.float(value).clamp(self.bounds[0], self.bounds[1]).get()
+    }
+}
+
+#[inline(always)]
+fn fraction<L: Lanes>(bits: U<L>) -> F<L> {
+    ((bits >> 9) | 1f32.to_bits()).reinterpreted() - 1.0
+}
+
+#[inline(always)]
+fn by_octaves<L: Lanes, const AXES: usize, const D: usize>(
+    lanes: L,
+    octaves: &Octaves,
+    point: &[f64; AXES],
+    kernel: impl Fn(LatticeLanes<L, D>, Position<L>) -> F<L>,
+) -> f32 {
+    let mut sum = lanes.float(0.0);
+    for vector in 0..octaves.count.min(OCTAVES).div_ceil(L::COUNT) {
+        let first = (vector * L::COUNT).min(OCTAVES - L::COUNT);
+        let mut at = Position { cell: [lanes.uint(0); 4], inside: [sum; 4] };
+        for k in 0..AXES {
+            let constant = lanes.doubles(&octaves.constant[k], first);
+            let mut cells = lanes.doubles(&octaves.linear[k][k], first).mul_add(point[k], constant);
+            for axis in 0..AXES {
+                if axis != k && !octaves.is_aligned {
+                    cells =
+                        lanes.doubles(&octaves.linear[k][axis], first).mul_add(point[axis], cells);
+                }
+            }
+            let [part, whole] = cells.words();
+            at.cell[k] = whole - FIRST_CELL;
+            at.inside[k] = fraction(part);
+        }
+        let value = kernel(LatticeLanes::hashed(lanes.uints(&octaves.keys, first)), at);
+        sum = value.mul_add(lanes.floats(&octaves.weights, first), sum);
+    }
+    octaves.clamped(sum.sum())
+}
