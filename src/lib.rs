@@ -32,6 +32,7 @@ mod wgsl;
 /// The manual's Rust, compiled as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]
+#[doc = include_str!("../docs/fastnoise-lite.md")]
 #[doc = include_str!("../docs/output.md")]
 mod manual {}
 
@@ -45,8 +46,8 @@ pub use graph::{
     Axis, GaborOutput, Interpolation, Lattice, Metric, Noise, SurfaceLayer, WorleyOutput, schema,
 };
 pub use post::{
-    Edges, Erosion, Heightmap, Normals, Post, Process, Ramp, Sample, SeaLevel, Shores, Span,
-    Statistics,
+    Edges, Erosion, GodotTexture, Heightmap, Normals, Post, Process, Ramp, Sample, SeaLevel,
+    Shores, Span, Statistics,
 };
 pub use program::Program;
 pub use range::Range;

@@ -216,6 +216,12 @@ impl Region {
         Self::new(width, height).origin(&origin[..self.dimensions()]).step(step)
     }
 
+    /// A plane or a volume with the same corner and steps, and as many of these sides as it has.
+    pub(crate) fn resized(&self, mut size: [u32; 3]) -> Self {
+        size[self.axes()..].fill(1);
+        Self { size, step: Some(self.spacing()), ..self.clone() }
+    }
+
     /// The origin and the step, as they were given.
     pub(crate) fn placement(&self) -> (Vec<f64>, Option<f64>) {
         (self.origin.to_vec(), self.step)

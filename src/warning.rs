@@ -60,6 +60,15 @@ pub enum Warning {
         /// An estimate of how many times.
         magnification: f64,
     },
+    /// One of Godot's resources has a property that is left out.
+    #[error("the property `{}` of the {resource} is not reproduced", property.escape_debug())]
+    #[non_exhaustive]
+    NotReproduced {
+        /// The resource's type.
+        resource: String,
+        /// The property's name.
+        property: String,
+    },
     /// A seed was given that changes nothing.
     #[error(
         "the seed has no effect on {node}, whose permutation is fixed: use --lattice table or hash"

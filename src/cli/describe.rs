@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use noisewright::{Picture, Range, Recipe, Renderer, Result};
+use noisewright::{Picture, Range, Recipe, Renderer, Result, Warning};
 use serde_json::{Value, json};
 
 use crate::files;
 use crate::noise::{NoiseFlags, PlaceFlags};
 use crate::post::PostFlags;
-use crate::terminal::print;
+use crate::terminal::{print, warn};
 
 #[derive(Args)]
 pub struct Scene {
@@ -57,7 +57,9 @@ impl Scene {
         let has_images =
             recipe.nodes()?.iter().any(|it| it.1.kind().is_ok_and(|kind| kind.name == "image"));
         if !has_images {
-            Renderer::cpu().picture(&recipe, &recipe.region()?)?;
+            let warnings = Renderer::cpu().picture(&recipe, &recipe.region()?)?.warnings();
+            // What is printed no longer has these properties, so this is the last that is heard of them.
+            warnings.iter().filter(|it| matches!(it, Warning::NotReproduced { .. })).for_each(warn);
         }
         let text = recipe.to_toml()?;
         let commented = self.noise.source.as_ref().and_then(|source| {
@@ -69,7 +71,10 @@ impl Scene {
                 .filter(|_| source.is_file())
                 .map(|bytes| crate::text::decode(&bytes));
             own.unwrap_or_else(|| preset().map(|preset| preset.1.into())).filter(|own| {
-                Recipe::parse(own, "").and_then(|own| own.to_toml()).is_ok_and(|own| own == text)
+                !own.lines().any(|line| line.trim_start().starts_with("[gd_"))
+                    && Recipe::parse(own, "")
+                        .and_then(|own| own.to_toml())
+                        .is_ok_and(|own| own == text)
             })
         });
         Ok(commented.unwrap_or(text))

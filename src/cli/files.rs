@@ -30,11 +30,19 @@ fn named(output: Option<&Path>) -> Option<&Path> {
     output.filter(|path| path.as_os_str() != "-")
 }
 
-/// Checks that text can go to an `--output`, and would not take the place of a picture.
+fn is_godot(path: &Path) -> bool {
+    path.is_file() && path.extension().is_some_and(|it| it == "tres" || it == "tscn")
+}
+
+/// Checks that text can go to an `--output`, and would not take the place of a picture or a scene.
 pub fn check_text(output: Option<&Path>) -> Result<()> {
     match named(output) {
         Some(path) if Format::of(path).is_ok() => bad(format!(
             "{} is a picture's name, and this command writes text: `render` writes pictures",
+            path.display()
+        )),
+        Some(path) if is_godot(path) => bad(format!(
+            "{} is one of Godot's files, and this text would replace it",
             path.display()
         )),
         path => path.map_or(Ok(()), check),

@@ -51,7 +51,7 @@ pub fn size(text: &str) -> Result<Size, &'static str> {
 #[derive(Args)]
 #[command(next_help_heading = "Noise")]
 pub struct NoiseFlags {
-    /// A recipe file or a preset. Without one, flags describe the noise
+    /// A recipe file, a preset, or Godot's .tres or .tscn (FILE::ID picks one noise). Without one, flags describe the noise
     #[arg(value_name = "RECIPE|PRESET", help_heading = "Arguments")]
     pub source: Option<PathBuf>,
     /// One of the recipe's maps, in place of its own output

@@ -1,6 +1,7 @@
 //! Recipes, pictures and heightmaps as files. `input` and `output` know nothing of each other, and
 //! what both need is beside them.
 
+mod godot;
 mod recipe;
 
 cfg_select! {

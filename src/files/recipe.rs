@@ -3,24 +3,34 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::godot;
 use crate::error::{Error, Result};
 use crate::recipe::{MAX_BYTES, Recipe, too_long};
 
 impl Recipe {
     /// Reads a recipe file, in UTF-8, UTF-16 or Windows-1252. The paths of its images start from its
     /// folder, and each is read when the recipe is first compiled.
+    ///
+    /// It also reads a FastNoiseLite resource or a noise texture from a `.tres` or `.tscn` file of
+    /// Godot 4's. If the file has several, a path such as `level.tscn::FastNoiseLite_x7k2p` picks one.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        let (path, pick) = godot::split(path.as_ref());
+        let failed = |error: std::io::Error| Error::io(path, error);
+        let mut file = std::fs::File::open(path).map_err(failed)?;
         let mut bytes = Vec::new();
-        let file = std::fs::File::open(path);
-        let read = file.and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
-        if read.map_err(|error| Error::io(path, error))? > MAX_BYTES {
-            return Err(too_long(path.display()));
-        }
-        let text = crate::text::decode(&bytes).ok_or_else(|| {
-            Error::content(path.display(), None, "a recipe is text, and this is not")
-        })?;
-        let recipe = Self::parse(&text, &path.display().to_string());
+        file.by_ref().take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
+        let fault = |problem: &str| Error::content(path.display(), None, problem);
+        let recipe = if godot::is_godot(&bytes) {
+            godot::read(path, &godot::text_of(path, bytes, file)?, pick)
+        } else if pick.is_some() {
+            Err(fault(":: picks a resource from one of Godot's files, and this is not one"))
+        } else if bytes.len() > MAX_BYTES {
+            Err(too_long(path.display()))
+        } else {
+            let text = crate::text::decode(&bytes)
+                .ok_or_else(|| fault("a recipe is text, and this is not"))?;
+            Self::parse(&text, &path.display().to_string())
+        };
         #[cfg(feature = "files")]
         let recipe = recipe.map(|recipe| recipe.with_images_beside(path));
         recipe

@@ -3,6 +3,7 @@
 pub(crate) mod encoding;
 pub(crate) mod erosion;
 pub(crate) mod finish;
+pub(crate) mod godot;
 mod heightmap;
 pub(crate) mod mips;
 pub(crate) mod ramp;
@@ -16,6 +17,7 @@ use std::str::FromStr;
 use encoding::Look;
 pub use encoding::Sample;
 pub use erosion::{Edges, Erosion, Process, Shores};
+pub use godot::GodotTexture;
 pub use heightmap::Heightmap;
 pub use ramp::Ramp;
 pub use statistics::Statistics;

@@ -200,11 +200,15 @@ fn apply(matrix: [[f64; 3]; 3], v: [f64; 3]) -> [f64; 3] {
     matrix.map(|row| row[0] * v[0] + row[1] * v[1] + row[2] * v[2])
 }
 
+/// The light that a part of an sRGB colour stands for.
+pub(crate) fn linear_light(part: f64) -> f64 {
+    if part <= 0.04045 { part / 12.92 } else { ((part + 0.055) / 1.055).powf(2.4) }
+}
+
 /// Björn Ottosson's Oklab (2020), with alpha.
 fn to_oklab(color: [u8; 4]) -> [f64; 4] {
     let [r, g, b, alpha] = color.map(|part| f64::from(part) / 255.0);
-    let linear =
-        [r, g, b].map(|c| if c <= 0.04045 { c / 12.92 } else { ((c + 0.055) / 1.055).powf(2.4) });
+    let linear = [r, g, b].map(linear_light);
     let to_cones = [
         [0.4122214708, 0.5363325363, 0.0514459929],
         [0.2119034982, 0.6806995451, 0.1073969566],

@@ -1,7 +1,7 @@
 //! What is known of a noise's heights with no look at the picture.
 
 use super::Program;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 use crate::post::encoding::Levels;
 use crate::post::{Post, Sample, SeaLevel, Span};
 use crate::range::Range;
@@ -24,6 +24,11 @@ impl Program {
 
     /// The levels, or an error if they depend on the picture.
     pub(crate) fn fixed_levels(&self, sample: Sample) -> Result<Levels> {
+        if self.recipe().godot_texture.is_some() {
+            refuse!(
+                "a Godot texture is finished on the host: use a Renderer, or set `godot_texture` to None"
+            );
+        }
         let post = self.post();
         // Raw floats need no range, and the estimate is not free.
         if *post == Post::default() && sample.is_float() {

@@ -61,7 +61,12 @@ impl Program {
     }
 
     fn graph_warnings(&self) -> impl Iterator<Item = Warning> {
-        self.0.plans.main.warnings.iter().cloned().chain(self.unused_seed())
+        self.recipe()
+            .warnings
+            .iter()
+            .chain(&self.0.plans.main.warnings)
+            .cloned()
+            .chain(self.unused_seed())
     }
 
     /// A node's own seed that it ignores, or a seed for the whole graph that all its nodes ignore.

@@ -1,12 +1,14 @@
 //! Recipes: a graph with its settings, and the TOML file that holds one.
 
 mod animation;
+pub(crate) mod godot;
 mod images;
 mod map_keys;
 mod maps;
 mod presets;
 mod read;
 mod settings;
+mod texture_keys;
 mod write;
 
 use std::collections::HashMap;
@@ -17,8 +19,9 @@ use crate::advice::suggest;
 use crate::error::{Error, Result, refuse};
 use crate::graph::Noise;
 use crate::graph::node::FileLine;
-use crate::post::Post;
+use crate::post::{GodotTexture, Post};
 use crate::region::{Projection, Region};
+use crate::warning::Warning;
 use images::Images;
 pub use maps::{ColorLayer, TextureMap};
 
@@ -66,6 +69,9 @@ pub struct Recipe {
     pub projection: Projection,
     /// What turns values into a picture.
     pub post: Post,
+    /// If set, its picture is the texture that Godot would make of the noise, before `post`. Points and
+    /// shaders still give the noise.
+    pub godot_texture: Option<GodotTexture>,
     /// Other pictures of the same ground, such as a material's colour and normals.
     pub maps: Vec<TextureMap>,
     /// The name of the map to make instead of the recipe's own picture. See [`Self::map`].
@@ -73,6 +79,8 @@ pub struct Recipe {
     /// Nodes of a file that no output reads. They are kept so that saving loses nothing.
     spare: Vec<Noise>,
     pub(crate) images: Images,
+    /// What was left out of the file that it came from.
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl From<Noise> for Recipe {
@@ -89,10 +97,12 @@ impl From<Noise> for Recipe {
             slice_step: None,
             projection: Projection::Plane,
             post: Post::default(),
+            godot_texture: None,
             maps: Vec::new(),
             map: None,
             spare: Vec::new(),
             images: Images::default(),
+            warnings: Vec::new(),
         }
     }
 }
@@ -110,12 +120,20 @@ impl From<&Recipe> for Recipe {
 }
 
 impl Recipe {
-    /// Reads a recipe from text. `name` stands for its file in errors. It opens no image.
+    /// Reads a recipe from text, which may be that of a resource of Godot's. `name` stands for its file
+    /// in errors. It opens no other file.
     pub fn parse(text: &str, name: &str) -> Result<Self> {
         if text.len() > MAX_BYTES {
             return Err(too_long(name));
         }
-        read::parse(text.trim_start_matches('\u{FEFF}'), name)
+        let text = text.trim_start_matches('\u{FEFF}');
+        if godot::is_godot(text) {
+            let open = |path: &str| {
+                refuse!("text that is not a file opens no other, such as `{}`", path.escape_debug())
+            };
+            return godot::read(text, name, None, &open);
+        }
+        read::parse(text, name)
     }
 
     /// The recipe as the text of a file.
@@ -124,7 +142,7 @@ impl Recipe {
     }
 
     /// Overrides one value as the file would spell it. `key` is `node.field`, a top-level key,
-    /// `maps.NAME.KEY`, or `maps.NAME.layers.N.KEY` with N from 1.
+    /// `godot-texture.KEY`, `maps.NAME.KEY`, or `maps.NAME.layers.N.KEY` with N from 1.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let mut table = write::table(self)?;
         let parsed = |text: &str| format!("v = {text}").parse::<Table>().ok()?.remove("v");
@@ -140,6 +158,14 @@ impl Recipe {
                     && let Some(path) = in_maps =>
             {
                 map_keys::set(self, &mut table, path, value)?
+            }
+            (Some((name, own)), Some(nodes))
+                if nodes.get(name).is_none() && read::key(name) == texture_keys::TABLE =>
+            {
+                let mut texture =
+                    texture_keys::write(&self.godot_texture.clone().unwrap_or_default());
+                texture.insert(read::key(own), value);
+                table.insert(texture_keys::TABLE.into(), texture.into());
             }
             (Some((name, field)), Some(Value::Table(nodes))) => {
                 let hint = suggest(name, nodes.keys().map(String::as_str));
@@ -160,7 +186,8 @@ impl Recipe {
         let places: HashMap<String, FileLine> =
             self.nodes()?.into_iter().filter_map(place).collect();
         let changed = read::recipe(&table, &|path| places.get(path.get(1)?).cloned());
-        *self = Self { images: self.images.clone(), ..changed.map_err(|fault| fault.error)? };
+        let changed = changed.map_err(|fault| fault.error)?;
+        *self = Self { images: self.images.clone(), warnings: self.warnings.clone(), ..changed };
         Ok(())
     }
 

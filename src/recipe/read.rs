@@ -88,7 +88,8 @@ fn mistyped(line: &str) -> Option<&'static str> {
         let advice = "a number has a decimal point, not a comma, and a list has brackets";
         (value.contains(',') && value.replace(',', ".").parse::<f64>().is_ok()).then_some(advice)
     };
-    look_alike.or_else(has_comma)
+    let fence = code.trim().starts_with("```").then_some("it is Markdown's fence: take it out");
+    look_alike.or(fence).or_else(has_comma)
 }
 
 /// Where the text has as much of `path` as it has.

@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use toml::{Table, Value};
 
-use super::Recipe;
 use super::read::{Fault, at, entries};
+use super::{Recipe, texture_keys};
 use crate::advice::suggest;
 use crate::error::{Error, Result, refuse};
 use crate::graph::schema::is_quoted_value;
@@ -15,7 +15,7 @@ use crate::range::Range;
 use crate::region::Projection;
 
 pub(super) const KEYS: &str = "version output nodes maps map seed dimensions period tileable size origin step slice-step projection range \
-                    normalize invert sea-level flatten-sea colors normals normal-strength hillshade relief erode";
+                    normalize invert sea-level flatten-sea colors normals normal-strength hillshade relief erode godot-texture";
 const EROSION_KEYS: &str = "type steps talus strength deposition scale edges shores";
 
 pub(super) fn wrong(key: &str, value: &Value, expected: impl Display) -> Error {
@@ -76,6 +76,10 @@ pub(super) fn read(
     spelling: &str,
     value: &Value,
 ) -> Result<(), Fault> {
+    if key == texture_keys::TABLE {
+        recipe.godot_texture = Some(texture_keys::read(value, &[spelling.into()])?);
+        return Ok(());
+    }
     if key == "erode" {
         let list = list_of(value);
         at(&[], &[spelling], Erosion::check_count(list.len()))?;
@@ -206,6 +210,8 @@ pub(super) fn write(recipe: &Recipe) -> Table {
         ("projection", (recipe.projection != Projection::Plane).then(|| word(recipe.projection))),
     ]);
     table.extend(write_finishing(&recipe.post));
+    let texture = recipe.godot_texture.as_ref().map(|it| texture_keys::write(it).into());
+    table.extend(present([(texture_keys::TABLE, texture)]));
     table
 }
 

@@ -93,6 +93,7 @@ impl Renderer {
                     self.install(|| task.fill_in_parallel(region, window, tile_size, out));
                 }
             }
+            Source::Texture(texture) => texture.read(window, out),
             Source::Map(map) => {
                 let Store::Host(heights) = &map.store else { refuse!("the map is on a GPU") };
                 let slopes = map.slopes(count).over(window);

@@ -1,6 +1,7 @@
 //! One interface to the three back ends.
 
 pub(crate) mod blocking;
+mod godot;
 mod ground;
 mod host;
 mod masks;
@@ -225,7 +226,8 @@ impl Renderer {
         tally: &Tally<'_>,
         sink: &mut impl FnMut(Window, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let size = self.as_gpu().map_or_else(
+        let gpu = self.as_gpu().filter(|_| !matches!(sweep.source, Source::Texture(_)));
+        let size = gpu.map_or_else(
             || self.host_band_size(sweep, window),
             |gpu| gpu.band_size(&sweep.on_device()),
         );
@@ -236,7 +238,7 @@ impl Renderer {
             band
         });
         let done = |band: Window| tally.add(band.samples());
-        match self.as_gpu() {
+        match gpu {
             Some(gpu) => gpu.stream(&sweep.on_device(), bands, sink, done).await,
             None => self.host_sweep(sweep, bands, |band, bytes| {
                 sink(band, bytes).and_then(|()| done(band))

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 
+use super::godot::Texture;
 use super::measure::raw;
 use super::settle::Settled;
 use super::source::{Map, Source, Store};
@@ -105,6 +106,11 @@ impl Picture {
         ground: Option<Arc<Self>>,
     ) -> Result<Self> {
         program.plan_over(region)?;
+        if let Some(settings) = program.recipe().godot_texture.clone() {
+            let post = Post { is_painted: settings.is_color(), ..program.post().clone() };
+            let texture = Texture::new(program, region, settings)?;
+            return Self::new(renderer, Source::Texture(texture.into()), post);
+        }
         let ground = match (ground, program.mapped()) {
             (None, Some(mapped)) => {
                 Some(Arc::new(Self::of(renderer, mapped.ground.clone(), region, None)?))

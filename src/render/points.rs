@@ -37,6 +37,9 @@ impl Picture {
             }
             Source::Noise(_, region, _) => (2, region.corner()),
             Source::Map(_) => (2, [0.0; 4]),
+            Source::Texture(_) => {
+                refuse!("a Godot texture has only pixels: render it, or sample its raw noise")
+            }
         };
         if !(2..=most).contains(&dimensions) {
             refuse!("the points have {dimensions} coordinates, but the picture is {most}D");
@@ -55,6 +58,7 @@ impl Picture {
                 let view = View { pixel: region.spacing(), offsets: None };
                 values = self.renderer.planes_at(program, view, planes, &padded).await?;
             }
+            Source::Texture(_) => unreachable!("it was refused above"),
             Source::Map(map) => {
                 let heights = self.map_on_host().await?;
                 for point in points {

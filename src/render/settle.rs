@@ -100,6 +100,9 @@ impl Picture {
     async fn settle(&self, source: &Source) -> Result<Settled> {
         let renderer = &self.renderer;
         let post = &self.post;
+        if let Source::Texture(texture) = source {
+            texture.draw(renderer).await?;
+        }
         let is_measured = source.known_ranges(post).is_none();
         let before = renderer.ranges(source, post).await?;
         let mut heights = source.clone();

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use super::godot::Texture;
 use super::ground::{Ground, KeptRows};
 use crate::gpu::bands::{Input, Stream};
 use crate::gpu::version::wgpu;
@@ -19,6 +20,8 @@ pub(crate) enum Source {
     /// Computed whenever they are needed. A program with surface nodes needs its ground for that.
     Noise(Program, Region, Option<Arc<Ground>>),
     Map(Map),
+    /// Pixels that only the host reads, once they are drawn.
+    Texture(Arc<Texture>),
 }
 
 /// Heights that exist as a whole.
@@ -63,15 +66,26 @@ impl Sweep<'_> {
                 Store::Host(heights) => Input::HostMap(heights, map.slopes(planes)),
                 Store::Device(buffer) => Input::DeviceMap(buffer, map.slopes(planes)),
             },
+            Source::Texture(_) => unreachable!("a texture is swept on the host"),
         };
         Stream { input, finish: self.finish, tile_size: self.tile_size }
     }
 }
 
 impl Source {
+    /// The noise that it is made from, and where.
+    pub fn noise(&self) -> Option<(&Program, &Region)> {
+        match self {
+            Self::Noise(program, region, _) => Some((program, region)),
+            Self::Texture(texture) => Some((&texture.program, &texture.region)),
+            Self::Map(_) => None,
+        }
+    }
+
     pub fn size(&self) -> [u32; 3] {
         match self {
             Self::Noise(_, region, _) => region.size(),
+            Self::Texture(texture) => texture.region.size(),
             Self::Map(map) => [map.size[0], map.size[1], 1],
         }
     }
@@ -79,13 +93,18 @@ impl Source {
     pub fn step(&self) -> f64 {
         match self {
             Self::Noise(_, region, _) => region.spacing(),
+            Self::Texture(texture) => texture.region.spacing(),
             Self::Map(map) => map.step,
         }
     }
 
     /// The raw values for each sample.
     pub fn outputs(&self) -> usize {
-        if let Self::Noise(program, ..) = self { program.channels() } else { 1 }
+        match self {
+            Self::Noise(program, ..) => program.channels(),
+            Self::Texture(texture) => texture.settings.channels(),
+            Self::Map(_) => 1,
+        }
     }
 
     /// The values that it reads of a ground for each sample.
@@ -94,20 +113,21 @@ impl Source {
     }
 
     pub fn cost(&self) -> f64 {
-        let Self::Noise(program, ..) = self else { return 1.0 };
+        let Some((program, _)) = self.noise() else { return 1.0 };
         // Occlusion takes about as long as twenty octaves.
         let surfaces = |ground: &Program| ground.cost() + 20.0 * self.surfaces() as f64;
         program.cost().max(1.0) + program.surveyed().map_or(0.0, surfaces)
     }
 
     pub fn is_flat(&self) -> bool {
-        !matches!(self, Self::Noise(_, region, _) if !region.is_flat())
+        self.noise().is_none_or(|(_, region)| region.is_flat())
     }
 
     /// Whether the picture repeats across both pairs of edges.
     pub fn tiles(&self) -> bool {
         match self {
             Self::Map(map) => map.tiles,
+            Self::Texture(texture) => texture.settings.seamless,
             Self::Noise(program, region, _) => (0..2).all(|axis| {
                 let periods = region.extent()[axis] / program.scene().period[axis];
                 periods >= 0.5 && (periods - periods.round()).abs() < 1e-9
@@ -119,6 +139,7 @@ impl Source {
     pub fn relief(&self, post: &Post) -> f64 {
         match self {
             Self::Noise(program, ..) => program.relief(post),
+            Self::Texture(texture) => texture.program.relief(post),
             Self::Map(map) => post.relief.unwrap_or(f64::from(map.size[0]) * map.step / 8.0),
         }
     }
@@ -127,11 +148,10 @@ impl Source {
     pub fn known_ranges(&self, post: &Post) -> Option<Vec<Range>> {
         match (self, post.range) {
             (Self::Noise(program, ..), _) => program.known_ranges(post),
-            (Self::Map(_), Some(Span::Fixed(range))) => Some(vec![range]),
-            (Self::Map(_), Some(Span::Measured)) => None,
-            (Self::Map(map), None | Some(Span::Estimated | Span::Centered | Span::Bounds)) => {
-                Some(vec![map.range?])
-            }
+            (_, Some(Span::Fixed(range))) => Some(vec![range; self.outputs()]),
+            (_, Some(Span::Measured)) => None,
+            (Self::Texture(_), _) => Some(vec![Range::new(0.0, 1.0); self.outputs()]),
+            (Self::Map(map), _) => Some(vec![map.range?]),
         }
     }
 }

@@ -15,10 +15,11 @@ impl Picture {
     /// What a user should know about this picture. It needs no rendering. Saving the picture may add
     /// more, such as summits that were cut flat.
     pub fn warnings(&self) -> Vec<Warning> {
-        let mut warnings = match &self.source {
-            Source::Noise(program, region, _) => program.warnings_over(region),
-            Source::Map(_) => Vec::new(),
-        };
+        let mut warnings = self
+            .source
+            .noise()
+            .map(|(program, region)| program.warnings_over(region))
+            .unwrap_or_default();
         let is_terraced = self.bits.is_some_and(|bits| bits <= 8) && self.post.needs_slopes();
         warnings.extend(is_terraced.then_some(Warning::TerracedInput));
         warnings
@@ -47,6 +48,7 @@ impl Picture {
             Source::Noise(program, ..) => {
                 program.channel_estimates().iter().copied().reduce(Range::union)
             }
+            Source::Texture(_) => Some(Range::new(0.0, 1.0)),
             Source::Map(map) => match &map.store {
                 Store::Host(heights) => Some(Range::around(heights.iter().map(|&it| it.into()))),
                 Store::Device(_) => None,

@@ -154,9 +154,14 @@ impl Canvas {
             return Ok(());
         }
         self.lit = None;
-        if own.map.is_none() {
+        if own.map.is_none() && own.godot_texture.is_none() {
             return self.generate(&own, [width, height], tiles);
         }
+        // A texture's skirt and normals are measured in its own pixels.
+        let [width, height] = match (&own.godot_texture, own.region()?.size()) {
+            (Some(_), [width @ ..=2048, height @ ..=2048, _]) => [width, height],
+            _ => [width, height],
+        };
         let picture = self.picture(&own, [width, height], tiles)?;
         let mut pixels = Vec::new();
         picture.stream(Window::new([0; 3], picture.size()), Sample::U8, |band| {

@@ -45,7 +45,9 @@ fn modified(path: &Path) -> Option<SystemTime> {
 
 pub fn run(scene: &Scene) -> Result<()> {
     let source = scene.noise.source.as_deref();
-    let file = source.filter(|path| path.is_file());
+    // One of Godot's files may have a resource's id after its name.
+    let inside = source.and_then(|path| Some(Path::new(path.to_str()?.rsplit_once("::")?.0)));
+    let file = source.into_iter().chain(inside).find(|path| path.is_file());
     if file.is_none() {
         // Only a file can be mended while the window is open.
         scene.text()?;

@@ -55,6 +55,7 @@ impl Layout {
         let bits = |sample: &Sample| 8 * sample.bytes() as u32;
         let own_bits = match &picture.source {
             Source::Noise(program, ..) => program.mapped().and_then(|mapped| mapped.depth),
+            Source::Texture(_) => None,
             Source::Map(_) => picture.bits.filter(|_| look == Look::Heights),
         };
         let sample = match (output.depth, own_bits) {
@@ -71,12 +72,12 @@ impl Layout {
             }
             _ => &samples[0],
         };
-        let kind = match &picture.source {
+        let kind = match picture.source.noise() {
             _ if atlas.is_some() => TextureKind::Image,
-            Source::Noise(_, region, _) if !is_slice && region.projection() == Projection::Cube => {
+            Some((_, region)) if !is_slice && region.projection() == Projection::Cube => {
                 TextureKind::Cube
             }
-            Source::Noise(_, region, _) if !is_slice && region.axes() == 3 => TextureKind::Volume,
+            Some((_, region)) if !is_slice && region.axes() == 3 => TextureKind::Volume,
             _ => TextureKind::Image,
         };
         let channels = match (format, picture.channels()) {

@@ -28,7 +28,6 @@ use crate::post::encoding::{Encoding, Look};
 use crate::recipe::Recipe;
 use crate::region::Window;
 use crate::render::blocking::block_on;
-use crate::render::source::Source;
 use crate::render::{Picture, Stage, Tally};
 use crate::warning::Warning;
 use atomic::Replacement;
@@ -168,7 +167,7 @@ impl Picture {
 
     /// The recipe that makes this picture, and which part of it a window is.
     fn recipe_text(&self, window: Window) -> Result<Option<String>> {
-        let Source::Noise(program, ..) = &self.source else { return Ok(None) };
+        let Some((program, _)) = self.source.noise() else { return Ok(None) };
         let text = Recipe::to_toml(program.recipe())?;
         let part = format!(
             "# The file holds {:?} samples of this picture, from {:?}.\n",
