@@ -3,28 +3,16 @@
 #[path = "../contest/mod.rs"]
 mod contest;
 mod files;
+mod lite;
 mod quick;
 mod rivals;
 mod work;
 
 use std::hint::black_box;
 
-use contest::{Contender, Contest};
+use contest::Contest;
 use noisewright::{Renderer, Result};
-use work::{Buffer, Fill, Shape, Workload};
-
-/// The points in one batch.
-const POINTS: usize = 1 << 16;
-
-/// A contender that fills a buffer of its own.
-fn filling<'a>(
-    name: &'a str,
-    samples: usize,
-    mut fill: impl FnMut(&mut [f32]) + 'a,
-) -> Contender<'a> {
-    let mut buffer = Buffer::new(samples);
-    (name, Box::new(move || fill(buffer.samples())))
-}
+use work::{Fill, POINTS, Shape, Workload, coordinates, filling};
 
 /// Times ours and some rivals, with a call for each of the shape's origins.
 fn grid_row(
@@ -70,12 +58,6 @@ fn grids(contest: &mut Contest, cpu: &Renderer) -> Result<()> {
         grid_row(contest, cpu, &format!("others, {workload}"), (workload, Shape::IMAGE), rivals)?;
     }
     Ok(())
-}
-
-/// Coordinates within 1024 of the origin, which `f32` holds exactly.
-fn coordinates(count: usize) -> Vec<f64> {
-    let scramble = |index: u64| index.wrapping_mul(index).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    (0..count as u64).map(|index| (scramble(index) >> 40) as f64 / 8192.0 - 1024.0).collect()
 }
 
 fn scattered(
@@ -161,6 +143,7 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
             single_points(&mut contest, workload, dimensions)?;
         }
     }
+    lite::rows(&mut contest, &cpu)?;
     files::pipes(&mut contest)?;
     Ok(files::png(&mut contest, &cpu)?)
 }

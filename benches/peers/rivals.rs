@@ -9,7 +9,7 @@ use fastnoise2::generator::cellular::CellularDistanceReturnType;
 use fastnoise2::generator::prelude::*;
 use noise::{MultiFractal, NoiseFn};
 
-use crate::work::{Fill, Shape, Workload};
+use crate::work::{Fill, Shape, Workload, pointwise};
 
 pub fn fastnoise2(Workload { basis, octaves, warp, .. }: Workload) -> SafeNode {
     match basis {
@@ -62,16 +62,8 @@ pub fn lite(workload: Workload) -> FastNoiseLite {
     lite
 }
 
-/// Fills a grid from a function of one point.
-fn pointwise(shape: Shape, sample: impl Fn(f32, f32, f32) -> f32 + 'static) -> Fill {
-    let [width, height, _] = shape.0.map(|side| side as usize);
-    Box::new(move |origin, out| {
-        let at = |index: usize| (index as i32 + origin) as f32 + 0.5;
-        for (row, out) in out.chunks_mut(width).enumerate() {
-            let [y, z] = [row % height, row / height].map(at);
-            out.iter_mut().enumerate().for_each(|(x, out)| *out = sample(at(x), y, z));
-        }
-    })
+fn by_points(shape: Shape, sample: impl Fn(f32, f32, f32) -> f32 + 'static) -> Fill {
+    Box::new(move |origin, out| pointwise(shape, origin, out, &sample))
 }
 
 fn noise_rs(
@@ -80,7 +72,7 @@ fn noise_rs(
     noise: impl NoiseFn<f64, 2> + NoiseFn<f64, 3> + 'static,
 ) -> Fill {
     let cells = move |it: f32| f64::from(it) * workload.frequency;
-    pointwise(shape, move |x, y, z| match shape.dimensions() {
+    by_points(shape, move |x, y, z| match shape.dimensions() {
         2 => noise.get([x, y].map(cells)) as f32,
         _ => noise.get([x, y, z].map(cells)) as f32,
     })
@@ -114,7 +106,7 @@ fn simdnoise(workload: Workload, shape: Shape) -> Option<Fill> {
 /// The slower libraries that have the workload, on a square or a cube.
 pub fn others(workload: Workload, shape: Shape) -> Vec<(&'static str, Fill)> {
     let lite = lite(workload);
-    let lite = pointwise(shape, move |x, y, z| {
+    let lite = by_points(shape, move |x, y, z| {
         if shape.dimensions() == 2 { lite.get_noise_2d(x, y) } else { lite.get_noise_3d(x, y, z) }
     });
     let noise = match workload.basis {

@@ -2,6 +2,8 @@
 
 use noisewright::{Noise, Region};
 
+use crate::contest::Contender;
+
 /// Fills a buffer with the samples of a grid that starts at this coordinate on every axis.
 pub type Fill = Box<dyn FnMut(i32, &mut [f32])>;
 
@@ -95,5 +97,39 @@ impl Buffer {
         let length = self.0.len() - Self::SLACK;
         let start = self.0.as_ptr().align_offset(4 * Self::SLACK);
         std::hint::black_box(&mut self.0[start..][..length])
+    }
+}
+
+/// The points in one batch.
+pub const POINTS: usize = 1 << 16;
+
+/// A contender that fills a buffer of its own.
+pub fn filling<'a>(
+    name: &'a str,
+    samples: usize,
+    mut fill: impl FnMut(&mut [f32]) + 'a,
+) -> Contender<'a> {
+    let mut buffer = Buffer::new(samples);
+    (name, Box::new(move || fill(buffer.samples())))
+}
+
+/// Coordinates within 1024 of the origin, which `f32` holds exactly.
+pub fn coordinates(count: usize) -> Vec<f64> {
+    let scramble = |index: u64| index.wrapping_mul(index).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (0..count as u64).map(|index| (scramble(index) >> 40) as f64 / 8192.0 - 1024.0).collect()
+}
+
+/// Fills a grid from a function of one point.
+pub fn pointwise(
+    shape: Shape,
+    origin: i32,
+    out: &mut [f32],
+    sample: impl Fn(f32, f32, f32) -> f32,
+) {
+    let [width, height, _] = shape.0.map(|side| side as usize);
+    let at = |index: usize| (index as i32 + origin) as f32 + 0.5;
+    for (row, out) in out.chunks_mut(width).enumerate() {
+        let [y, z] = [row % height, row / height].map(at);
+        out.iter_mut().enumerate().for_each(|(x, out)| *out = sample(at(x), y, z));
     }
 }
