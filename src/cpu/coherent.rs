@@ -1,4 +1,5 @@
-//! Value and Perlin noise on a grid that is warped, turned or wrapped around a sphere.
+//! Value and Perlin noise on a grid that is warped, turned or wrapped around a sphere, and
+//! FastNoiseLite's cellular noise on any grid that has no quicker kernel.
 //!
 //! A sample is still usually in the same cell as the one above it. So a vector of columns keeps
 //! its cells' corners on its way down, and hashes again only when one of its samples has left its
@@ -11,38 +12,101 @@ use super::basis::{FastPath, fast_path};
 use super::block::{BlockDomain, HEIGHT, Line, each_vector};
 use super::fade::fade;
 use super::lanes::{F, Lanes, U};
-use super::lattice::{ANY, LatticeLanes, specialty};
+use super::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, specialty};
+use super::lite::cellular::{Feature, Nearest, feature, length_of, minus, steps_to};
 use super::locate::{Locator, split};
 use super::sampler::BlockSampler;
 use crate::graph::basis::interpolation::Fade;
+use crate::graph::lite::Cellular;
 
 /// With more cells per row than this, corners are too seldom kept.
 const MAX_STEP: f64 = 1.0 / 6.0;
 
-impl<L> BlockSampler<'_, L> {
-    /// The leaf's fade, if [`fill`] suits it.
-    pub fn coherent_fade(&self) -> Option<Fade> {
+impl<'a, L> BlockSampler<'a, L> {
+    /// The leaf's noise, if [`fill`] suits it.
+    pub fn coherent_path(&self) -> Option<FastPath<'a>> {
+        use FastPath::{Cellular, Improved, Perlin, Value};
         let BlockDomain::Grid { grid, .. } = self.block.domain else { return None };
-        let (FastPath::Value(fade) | FastPath::Perlin(fade) | FastPath::Improved(fade)) =
-            fast_path(self.leaf)?
-        else {
-            return None;
-        };
+        let path = fast_path(self.leaf)
+            .filter(|path| matches!(path, Value(_) | Perlin(_) | Improved(_) | Cellular(_)))?;
         let is_slow = |row: &[f64; 4]| (row[1] * grid.1[1]).abs() <= MAX_STEP;
-        (self.leaf.dimensions < 4 && self.leaf.map.linear.iter().all(is_slow)).then_some(fade)
+        (self.leaf.dimensions < 4 && self.leaf.map.linear.iter().all(is_slow)).then_some(path)
     }
 }
 
-pub(super) fn fill<L: Lanes>(sampler: BlockSampler<L>, curve: Fade) {
+pub(super) fn fill<L: Lanes>(sampler: BlockSampler<L>, path: FastPath) {
     let leaf = sampler.leaf;
-    match (leaf.dimensions, matches!(fast_path(leaf), Some(FastPath::Value(_))), specialty(leaf)) {
-        (2, false, 2) => walk::<L, 2, 2, 4, true>(sampler, curve),
-        (2, false, _) => walk::<L, ANY, 2, 4, true>(sampler, curve),
-        (2, true, _) => walk::<L, ANY, 2, 4, false>(sampler, curve),
-        (_, false, 3) => walk::<L, 3, 3, 8, true>(sampler, curve),
-        (_, false, _) => walk::<L, ANY, 3, 8, true>(sampler, curve),
-        (_, true, _) => walk::<L, ANY, 3, 8, false>(sampler, curve),
+    let curve = match path {
+        FastPath::Cellular(own) if leaf.dimensions == 2 => {
+            return cells::<L, FLAT_LITE, 2, 9>(sampler, own);
+        }
+        FastPath::Cellular(own) => return cells::<L, DEEP_LITE, 3, 27>(sampler, own),
+        FastPath::Value(curve) | FastPath::Perlin(curve) | FastPath::Improved(curve) => curve,
+        _ => unreachable!("these kernels suit no other leaf"),
+    };
+    match (leaf.dimensions, matches!(path, FastPath::Value(_)), specialty(leaf)) {
+        (2, false, 2) => corners::<L, 2, 2, 4, true>(sampler, curve),
+        (2, false, _) => corners::<L, ANY, 2, 4, true>(sampler, curve),
+        (2, true, _) => corners::<L, ANY, 2, 4, false>(sampler, curve),
+        (_, false, 3) => corners::<L, 3, 3, 8, true>(sampler, curve),
+        (_, false, _) => corners::<L, ANY, 3, 8, true>(sampler, curve),
+        (_, true, _) => corners::<L, ANY, 3, 8, false>(sampler, curve),
     }
+}
+
+#[inline(always)]
+fn corners<
+    L: Lanes,
+    const D: usize,
+    const AXES: usize,
+    const CORNERS: usize,
+    const SLOPED: bool,
+>(
+    sampler: BlockSampler<L>,
+    curve: Fade,
+) {
+    let improved = matches!(fast_path(sampler.leaf), Some(FastPath::Improved(_)));
+    let empty = [[sampler.lanes.float(0.0); AXES]; CORNERS];
+    walk::<L, D, AXES, _>(
+        sampler,
+        empty,
+        #[inline(always)]
+        move |corners, lattice, cell| {
+            *corners =
+                hash_corners::<L, D, AXES, CORNERS, SLOPED>(lattice, cell, D == ANY && improved)
+        },
+        #[inline(always)]
+        move |corners, inside| blend_corners::<L, AXES, CORNERS, SLOPED>(corners, inside, curve),
+    );
+}
+
+/// Cellular noise keeps the feature points of the cells around.
+#[inline(always)]
+fn cells<L: Lanes, const D: usize, const AXES: usize, const CELLS: usize>(
+    sampler: BlockSampler<L>,
+    &cellular: &Cellular,
+) {
+    let lanes = sampler.lanes;
+    walk::<L, D, AXES, [Feature<L>; CELLS]>(
+        sampler,
+        [(lanes.uint(0), [lanes.float(0.0); 3]); CELLS],
+        #[inline(always)]
+        move |features, lattice, cell| {
+            let cell = [cell[0], cell[1], cell[AXES - 1], cell[0]];
+            for index in 0..CELLS {
+                features[index] = feature(lattice, cell, steps_to(lanes, index), &cellular);
+            }
+        },
+        #[inline(always)]
+        move |features, inside| {
+            let mut nearest = Nearest::new(lanes);
+            for &(bits, point) in features {
+                let offset = minus([inside[0], inside[1], inside[AXES - 1]], point);
+                nearest.visit(bits, length_of(offset, AXES, &cellular));
+            }
+            nearest.value(&cellular)
+        },
+    );
 }
 
 /// Where a row starts along one axis.
@@ -53,14 +117,16 @@ struct Start {
     inside: f32,
 }
 
+/// `keep` notes what some cells hold, and `value` gives the noise from that and the place in them.
 #[inline(never)]
-fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const SLOPED: bool>(
+fn walk<L: Lanes, const D: usize, const AXES: usize, Held>(
     sampler: BlockSampler<L>,
-    curve: Fade,
+    empty: Held,
+    keep: impl Fn(&mut Held, LatticeLanes<L, D>, [U<L>; AXES]),
+    value: impl Fn(&Held, [F<L>; AXES]) -> F<L>,
 ) {
     static UNWARPED: [Line; HEIGHT] = [Line::ZERO; HEIGHT];
     let BlockSampler { lanes, leaf, block, inputs, rows, mut target, workspace } = sampler;
-    let improved = D == ANY && matches!(fast_path(leaf), Some(FastPath::Improved(_)));
     lanes.enter(
         #[inline(always)]
         move || {
@@ -85,10 +151,10 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const
             }
 
             let zero = lanes.float(0.0);
+            let mut held = empty;
             each_vector!(L, block.width, |x| {
                 // The cells whose corners are kept, counted as a row's start is. None, at first.
                 let mut kept = [lanes.float(f32::MAX); AXES];
-                let mut corners = [[zero; AXES]; CORNERS];
                 for row in 0..height {
                     let mut cells = [zero; AXES];
                     let mut inside = [zero; AXES];
@@ -113,14 +179,9 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, const CORNERS: usize, const
                                 + first_cell[axis]
                                 + kept[axis].whole();
                         }
-                        corners =
-                            hash_corners::<L, D, AXES, CORNERS, SLOPED>(lattice, cell, improved);
+                        keep(&mut held, lattice, cell);
                     }
-                    target.put(
-                        row,
-                        x,
-                        blend_corners::<L, AXES, CORNERS, SLOPED>(&corners, inside, curve),
-                    );
+                    target.put(row, x, value(&held, inside));
                 }
             });
         },

@@ -36,6 +36,12 @@ pub(crate) trait Lanes: Primitives {
         Doubles(self.load_d(&from[at..at + Self::COUNT]), self)
     }
 
+    /// The entries of a table at the low eight bits of some indices.
+    #[inline(always)]
+    fn entries(self, table: &[u64; 256], indices: &[u32; MOST]) -> Doubles<Self> {
+        Doubles(self.look_up(indices, table), self)
+    }
+
     /// `first`, `first + 1` and so on.
     #[inline(always)]
     fn counting(self, first: usize) -> U<Self> {
@@ -190,10 +196,10 @@ primitives! { simd;
         let (first, second) = a.split_at(S::f64s::LEN);
         [S::f64s::from_slice(simd, first), S::f64s::from_slice(simd, second)]
     }, a[0];
-    look_up(a: Self::U, table: &[u64; 256]) -> Self::D = {
+    look_up(a: &[u32], table: &[u64; 256]) -> Self::D = {
         let entry = |lane: usize| f64::from_bits(table[a[lane] as usize & 255]);
         [S::f64s::from_fn(simd, entry), S::f64s::from_fn(simd, |lane| entry(S::f64s::LEN + lane))]
-    }, f64::from_bits(table[a as usize & 255]);
+    }, f64::from_bits(table[a[0] as usize & 255]);
     mul_add_d(a: Self::D, b: f64, c: Self::D) -> Self::D = [a[0].mul_add(b, c[0]), a[1].mul_add(b, c[1])], a * b + c;
     words(a: Self::D) -> (Self::U, Self::U) =
         a[0].bitcast::<S::u32s>().deinterleave(a[1].bitcast::<S::u32s>()),
@@ -372,12 +378,6 @@ impl<L: Lanes> U<L> {
     #[inline(always)]
     pub fn most(self) -> u32 {
         self.1.most(self.0)
-    }
-
-    /// The entries of a table at each lane's low eight bits.
-    #[inline(always)]
-    pub fn look_up(self, table: &[u64; 256]) -> Doubles<L> {
-        Doubles(self.1.look_up(self.0, table), self.1)
     }
 
     /// Looks each lane up on its own.

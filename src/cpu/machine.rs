@@ -100,8 +100,8 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                 target,
                 workspace: self.workspace,
             };
-            match sampler.coherent_fade() {
-                Some(fade) => coherent::fill(sampler, fade),
+            match sampler.coherent_path() {
+                Some(path) => coherent::fill(sampler, path),
                 None => basis::values(self.lanes, leaf, sampler),
             }
         }

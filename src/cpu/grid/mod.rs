@@ -17,7 +17,7 @@ use super::workspace::Workspace;
 use crate::plan::{Leaf, Placement};
 use crate::region::Window;
 use separable::{Brick, Canvas, Layer, Paint};
-use worley::Nearest;
+use worley::Distance;
 
 /// A block on a leaf's lattice.
 struct Patch {
@@ -106,7 +106,7 @@ pub(super) fn fill<L: Lanes>(
             simplex::fill(lanes, (leaf, path), &patch(), target)
         }
         FastPath::Gabor(own) => gabor::fill(lanes, (leaf, own), &patch(), target),
-        _ => Nearest::of(leaf, path).is_some_and(|nearest| {
+        _ => Distance::of(leaf, path).is_some_and(|nearest| {
             worley::fill(lanes, (leaf, nearest), &patch(), target, &mut workspace.features)
         }),
     }

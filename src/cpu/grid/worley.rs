@@ -41,14 +41,14 @@ pub(in crate::cpu) struct Features([List; 3]);
 
 /// The distance to the nearest point, plus `bias`.
 #[derive(Clone, Copy)]
-pub(super) struct Nearest {
+pub(super) struct Distance {
     metric: Metric,
     /// Worley's jitter, or how far FastNoiseLite's points are from the middles of their cells.
     stray: f32,
     bias: f32,
 }
 
-impl Nearest {
+impl Distance {
     /// What a leaf gives, if this kernel can compute it.
     pub fn of(leaf: &Leaf, path: FastPath) -> Option<Self> {
         match path {
@@ -74,7 +74,7 @@ impl Nearest {
 
 pub(super) fn fill<L: Lanes>(
     lanes: L,
-    (leaf, own): (&Leaf, Nearest),
+    (leaf, own): (&Leaf, Distance),
     patch: &Patch,
     target: &mut Target,
     Features([all, near, candidates]): &mut Features,
@@ -131,7 +131,7 @@ fn ends(line: &[f32]) -> [f32; 2] {
 }
 
 #[inline(always)]
-fn put<L: Lanes>(nearest: [F<L>; RUN], own: Nearest, [x, top]: [usize; 2], target: &mut Target) {
+fn put<L: Lanes>(nearest: [F<L>; RUN], own: Distance, [x, top]: [usize; 2], target: &mut Target) {
     // Rows beyond the block's last are written too, where the register has them.
     let Target { ref mut lines, scale, add } = *target;
     if let Some(lines) = lines[top..].first_chunk_mut::<RUN>() {

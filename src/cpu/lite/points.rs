@@ -1,6 +1,6 @@
 //! What FastNoiseLite's lattice points hold. On its hash, the bases take these in place of their own.
 
-use crate::cpu::lanes::{F, Lanes, M, U};
+use crate::cpu::lanes::{F, Lanes, M, MOST, U};
 use crate::cpu::lattice::{LatticeLanes, signed_value};
 use crate::cpu::real::polynomial;
 use crate::lattice::lite::{SECOND_SEED, VECTORS};
@@ -117,7 +117,27 @@ pub(in crate::cpu) fn random_vector<L: Lanes>(
     dimensions: usize,
     length: f32,
 ) -> [F<L>; 3] {
-    let [low, high] = (bits >> (dimensions as u32 - 1)).look_up(&PACKED[dimensions - 2]).words();
+    vector_at(bits.1, &vector_indices(bits, dimensions), dimensions, length)
+}
+
+/// The first half of that. A kernel with many to find is quicker if it does this for all of them
+/// first, as each lane's index is then read from memory and not taken out of a vector.
+#[inline(always)]
+pub(super) fn vector_indices<L: Lanes>(bits: U<L>, dimensions: usize) -> [u32; MOST] {
+    let mut indices = [0; MOST];
+    (bits >> (dimensions as u32 - 1)).store(&mut indices, 0);
+    indices
+}
+
+/// The second half.
+#[inline(always)]
+pub(super) fn vector_at<L: Lanes>(
+    lanes: L,
+    indices: &[u32; MOST],
+    dimensions: usize,
+    length: f32,
+) -> [F<L>; 3] {
+    let [low, high] = lanes.entries(&PACKED[dimensions - 2], indices).words();
     let unit = length / (1u32 << 31) as f32;
     let z = (low << 21) | ((high & 0x3FF) << 11);
     [low.signed() * unit, high.signed() * unit, z.signed() * unit]

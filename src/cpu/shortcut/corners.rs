@@ -3,13 +3,15 @@
 
 use super::{FIRST_CELL, Octaves, fraction};
 use crate::cpu::basis::worley::search::feature_point;
-use crate::cpu::basis::{perlin, simplex};
+use crate::cpu::basis::{perlin, simplex, value};
 use crate::cpu::fade::fade;
 use crate::cpu::lanes::{Lanes, Scalar};
-use crate::cpu::lattice::{LatticeLanes, draw, signed_value};
+use crate::cpu::lattice::{LatticeLanes, draw};
+use crate::cpu::lite::cellular::{Nearest, feature, length_of, minus};
 use crate::cpu::metric::finish;
 use crate::graph::Metric;
 use crate::graph::basis::interpolation::Fade;
+use crate::graph::lite::Cellular;
 
 pub(super) const VALUE: u8 = 0;
 pub(super) const PERLIN: u8 = 1;
@@ -43,15 +45,16 @@ const fn digits(base: u32) -> [[u32; 32]; 3] {
     digits
 }
 
-/// Only Worley noise reads the metric and the jitter.
+/// `LATTICE` is the `D` of [`LatticeLanes`]. Only Worley noise reads the metric and the jitter.
 #[inline(always)]
-pub(super) fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
+pub(super) fn by_corners<L: Lanes, const D: usize, const LATTICE: usize, const KIND: u8>(
     lanes: L,
     octaves: &Octaves,
     point: &[f64; D],
     (metric, jitter): (Metric, f32),
 ) -> f32 {
-    let lattice = LatticeLanes::<L, D>::hashed(lanes.uint(octaves.keys[0]));
+    let lattice = LatticeLanes::<L, LATTICE>::hashed(lanes.uint(octaves.keys[0]));
+    let curve = if KIND == VALUE && lattice.is_lite() { Fade::Cubic } else { Fade::Quintic };
     let zero = lanes.float(0.0);
     let mut fixed = [0; D];
     let mut rank = [0; D];
@@ -101,13 +104,13 @@ pub(super) fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
         } else {
             part = lanes.float(octaves.weights[0]);
             for k in 0..D {
-                part = (-part).mul_add(fade(Fade::Quintic, offset[k].abs())[0], part);
+                part = (-part).mul_add(fade(curve, offset[k].abs())[0], part);
             }
             part = part
                 * if KIND == PERLIN {
                     perlin::ramp(lattice, bits, offset)
                 } else {
-                    signed_value(bits)
+                    value::point_value(lattice, bits)
                 };
         }
         total = if vector == 0 {
@@ -126,4 +129,39 @@ pub(super) fn by_corners<L: Lanes, const D: usize, const KIND: u8>(
         }
         _ => octaves.clamped(total.sum() * (count as f32 / L::COUNT as f32).min(1.0)),
     }
+}
+
+/// FastNoiseLite's cellular noise, on a lattice along the axes.
+#[inline(always)]
+pub(super) fn by_cells<L: Lanes, const D: usize, const LATTICE: usize>(
+    lanes: L,
+    octaves: &Octaves,
+    point: &[f64; D],
+    cellular: &Cellular,
+) -> f32 {
+    let lattice = LatticeLanes::<L, LATTICE>::hashed(lanes.uint(octaves.keys[0]));
+    let mut cell = [lanes.uint(0); 4];
+    let mut inside = [lanes.float(0.0); 3];
+    for k in 0..D {
+        let fixed = fixed_point::<D, WORLEY>(octaves, point, k);
+        cell[k] = lanes.uint((fixed >> 32) as u32) - FIRST_CELL;
+        inside[k] = fraction(lanes.uint(fixed as u32));
+    }
+    let count = 3usize.pow(D as u32);
+    let mut own = Nearest::new(lanes);
+    for at in (0..count).step_by(L::COUNT) {
+        let [x, y, z] = const { &digits(3) };
+        let steps = [lanes.uints(x, at) - 1, lanes.uints(y, at) - 1, lanes.uints(z, at) - 1];
+        let (bits, point) = feature(lattice, cell, steps, cellular);
+        let length = length_of(minus(inside, point), D, cellular);
+        own.visit(bits, lanes.counting(at).less(count as u32).select(length, 1e30));
+    }
+    // The second nearest is another lane's first, or the second of the lane that has the nearest.
+    let first = own.lengths[0].least();
+    let has_it = own.lengths[0].equals(first);
+    let second = has_it.select(own.lengths[1], own.lengths[0]).least();
+    let second = if has_it.marks().is_power_of_two() { second } else { first };
+    let bits = Scalar.uint(has_it.select_bits(own.bits, 0).most());
+    let nearest = Nearest { lengths: [Scalar.float(first), Scalar.float(second)], bits };
+    octaves.clamped(nearest.value(cellular).get() * octaves.weights[0])
 }

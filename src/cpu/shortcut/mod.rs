@@ -20,7 +20,7 @@ use crate::graph::Metric;
 use crate::graph::basis::interpolation::Fade;
 use crate::lattice::Randomness;
 use crate::plan::Plan;
-use corners::{PERLIN, SIMPLEX, VALUE, WORLEY, by_corners};
+use corners::{PERLIN, SIMPLEX, VALUE, WORLEY, by_cells, by_corners};
 
 /// Added to fewer than 2^19 cells, this leaves them in a float's bits as 32.32 fixed point.
 const MAGIC: f64 = 1_572_864.0;
@@ -84,10 +84,10 @@ impl Shortcut {
             }
         }
         let run = with_lanes!(Simd::best(), lanes => match specialty(first) {
-            2 => choose::<_, 2>(lanes, path, octaves),
-            3 => choose::<_, 3>(lanes, path, octaves),
-            FLAT_LITE => choose_lite::<_, 2, FLAT_LITE>(lanes, path, octaves),
-            _ => choose_lite::<_, 3, DEEP_LITE>(lanes, path, octaves),
+            2 => choose::<_, 2, 2>(lanes, path, octaves),
+            3 => choose::<_, 3, 3>(lanes, path, octaves),
+            FLAT_LITE => choose::<_, 2, FLAT_LITE>(lanes, path, octaves),
+            _ => choose::<_, 3, DEEP_LITE>(lanes, path, octaves),
         })?;
         Some(Self { dimensions, radius, run })
     }
@@ -106,96 +106,73 @@ impl Shortcut {
     }
 }
 
-/// An [`Evaluate`] for points of `$axes` coordinates, compiled for an instruction set.
-macro_rules! evaluate {
-    ($lanes:ident, $axes:ident, |$octaves:ident, $point:ident| $value:expr) => {
-        Box::new(move |point: &[f64]| {
-            let Some($point) = point.first_chunk::<$axes>() else { return f32::NAN };
-            let $octaves = &*$octaves;
-            $lanes.enter(
-                #[inline(always)]
-                || $value,
-            )
-        }) as Evaluate
-    };
-}
-
-/// One that sums a kernel of a lattice and a position over the octaves, on `$own` lanes.
-macro_rules! summed {
-    ($lanes:ident as $own:expr, $axes:ident, $d:ident, $octaves:ident, |$lattice:ident, $at:ident| $value:expr) => {
-        evaluate!($lanes, $axes, |$octaves, point| by_octaves::<_, $axes, $d>(
-            $own,
-            $octaves,
-            point,
-            #[inline(always)]
-            |$lattice, $at| $value
-        ))
-    };
-}
-
-fn choose<L: Lanes + 'static, const D: usize>(
+/// `D` is as for [`LatticeLanes`].
+fn choose<L: Lanes + 'static, const AXES: usize, const D: usize>(
     lanes: L,
     path: FastPath,
     octaves: Box<Octaves>,
 ) -> Option<Evaluate> {
-    const UNREAD: (Metric, f32) = (Metric::Euclidean, 0.0);
-    macro_rules! single {
+    let is_lone = octaves.count == 1;
+    let is_lone_and_aligned = is_lone && octaves.is_aligned;
+    macro_rules! evaluate {
+        (|$octaves:ident, $point:ident| $value:expr) => {
+            Box::new(move |point: &[f64]| {
+                let Some($point) = point.first_chunk::<AXES>() else { return f32::NAN };
+                let $octaves = &*octaves;
+                lanes.enter(
+                    #[inline(always)]
+                    || $value,
+                )
+            })
+        };
+    }
+    macro_rules! lone {
         ($kind:ident, $worley:expr) => {
-            evaluate!(lanes, D, |octaves, point| by_corners::<L, D, $kind>(
-                lanes, octaves, point, $worley
+            evaluate!(|own, point| by_corners::<L, AXES, D, $kind>(lanes, own, point, $worley))
+        };
+    }
+    macro_rules! sum {
+        ($lanes:expr, |$lattice:ident, $at:ident| $value:expr) => {
+            evaluate!(|own, point| by_octaves::<_, AXES, D>(
+                $lanes,
+                own,
+                point,
+                #[inline(always)]
+                |$lattice, $at| $value
             ))
         };
     }
-    macro_rules! sum {
-        ($($kernel:tt)*) => { summed!(lanes as lanes, D, D, octaves, $($kernel)*) };
-    }
-    const QUINTIC: Fade = Fade::Quintic;
-    Some(match (path, octaves.count, octaves.is_aligned) {
-        (FastPath::Value(QUINTIC), 1, true) => single!(VALUE, UNREAD),
-        (FastPath::Perlin(QUINTIC), 1, true) => single!(PERLIN, UNREAD),
-        (FastPath::Simplex, 1, _) => single!(SIMPLEX, UNREAD),
-        (FastPath::Worley(worley), 1, true) => {
-            let own = (worley.metric, worley.jitter as f32);
-            single!(WORLEY, own)
-        }
-        (FastPath::Value(QUINTIC), ..) => sum!(|l, at| value_noise(l, Side::all(l, at, QUINTIC))),
-        (FastPath::Perlin(QUINTIC), ..) => {
-            sum!(|l, at| perlin_noise(l, Side::all(l, at, QUINTIC), false))
-        }
-        (FastPath::Simplex, ..) => {
-            sum!(|l, at| simplex_noise(l, at.cell, Side::all(l, at, Fade::Truncated)))
-        }
-        (FastPath::SuperSimplex, ..) => sum!(|l, at| super_simplex_noise(l, at)),
-        _ => return None,
-    })
-}
-
-/// The same on FastNoiseLite's lattice, whose `D` is as for [`LatticeLanes`].
-fn choose_lite<L: Lanes + 'static, const AXES: usize, const D: usize>(
-    lanes: L,
-    path: FastPath,
-    octaves: Box<Octaves>,
-) -> Option<Evaluate> {
-    macro_rules! sum {
-        ($($kernel:tt)*) => {
-            match octaves.count {
-                1 => summed!(lanes as Scalar, AXES, D, octaves, $($kernel)*),
-                _ => summed!(lanes as lanes, AXES, D, octaves, $($kernel)*),
-            }
-        };
-    }
+    const UNREAD: (Metric, f32) = (Metric::Euclidean, 0.0);
+    let value_curve = || if D != AXES { Fade::Cubic } else { Fade::Quintic };
+    // FastNoiseLite's `D` is not its dimensions. An arm whose constant guard fails is never compiled.
     Some(match path {
-        FastPath::Value(_) => sum!(|l, at| value_noise(l, Side::all(l, at, Fade::Cubic))),
-        FastPath::Spline(&cubics) => sum!(|l, at| spline_noise(l, at, &cubics)),
-        FastPath::Perlin(_) => {
-            sum!(|l, at| perlin_noise(l, Side::all(l, at, Fade::Quintic), false))
+        FastPath::Value(curve) if curve != value_curve() => return None,
+        FastPath::Value(_) if is_lone_and_aligned => lone!(VALUE, UNREAD),
+        FastPath::Value(_) => sum!(lanes, |l, at| value_noise(l, Side::all(l, at, value_curve()))),
+        FastPath::Perlin(Fade::Quintic) if is_lone_and_aligned => lone!(PERLIN, UNREAD),
+        FastPath::Perlin(Fade::Quintic) => {
+            sum!(lanes, |l, at| perlin_noise(l, Side::all(l, at, Fade::Quintic), false))
         }
-        FastPath::Simplex if AXES == 2 => {
-            sum!(|l, at| simplex_noise(l, at.cell, Side::all(l, at, Fade::Truncated)))
+        FastPath::Simplex if const { D == DEEP_LITE } => return None,
+        FastPath::Simplex if is_lone => lone!(SIMPLEX, UNREAD),
+        FastPath::Simplex => {
+            sum!(lanes, |l, at| simplex_noise(l, at.cell, Side::all(l, at, Fade::Truncated)))
         }
-        FastPath::OpenSimplex2 if AXES == 3 => sum!(|l, at| open_simplex_noise(l, at)),
-        FastPath::SuperSimplex => sum!(|l, at| super_simplex_noise(l, at)),
-        FastPath::Cellular(&own) => sum!(|l, at| cellular_noise(l, at, &own)),
+        FastPath::SuperSimplex => sum!(lanes, |l, at| super_simplex_noise(l, at)),
+        FastPath::Worley(worley) if const { D == AXES } && is_lone_and_aligned => {
+            let settings = (worley.metric, worley.jitter as f32);
+            lone!(WORLEY, settings)
+        }
+        _ if const { D == AXES } => return None,
+        FastPath::Spline(&cubics) if is_lone => sum!(Scalar, |l, at| spline_noise(l, at, &cubics)),
+        FastPath::Spline(&cubics) => sum!(lanes, |l, at| spline_noise(l, at, &cubics)),
+        FastPath::OpenSimplex2 if const { AXES == 3 } => {
+            sum!(lanes, |l, at| open_simplex_noise(l, at))
+        }
+        FastPath::Cellular(&cellular) if is_lone_and_aligned => {
+            evaluate!(|own, point| by_cells::<L, AXES, D>(lanes, own, point, &cellular))
+        }
+        FastPath::Cellular(&cellular) => sum!(lanes, |l, at| cellular_noise(l, at, &cellular)),
         _ => return None,
     })
 }
