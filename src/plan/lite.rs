@@ -3,8 +3,8 @@
 
 use super::frame::Frame;
 use super::lower::Lowering;
-use super::term::{Emitted, Term};
-use super::{Action, Cells, Fractal, Kernel, Leaf, Loop, Octave, Reg};
+use super::term::Term;
+use super::{Cells, Fractal, Kernel, Leaf, Octave, Reg};
 use crate::error::{Result, refuse};
 use crate::graph::Id;
 use crate::graph::basis::interpolation::{Blend, Fade, Spline};
@@ -22,8 +22,8 @@ use crate::lattice::{NUDGE, Randomness};
 use crate::range::Range;
 use crate::warning::Warning;
 
-/// A warp that enlarges errors so many times shows them in an 8-bit picture.
-const CHAOTIC: f64 = 1000.0;
+/// A warp that enlarges errors so many times takes them past the usual tolerance.
+const CHAOTIC: f64 = 200.0;
 /// Perlin noise is scaled by its very peak, and its kernels for grids have no clamp.
 const PERLIN_PEAK: f64 = 1.00001;
 
@@ -210,30 +210,5 @@ impl Lowering<'_> {
         (0..dimensions)
             .for_each(|axis| self.displace(&mut warped, axis, pushes + axis, warp.amplitude));
         Ok(warped)
-    }
-
-    /// Adds a loop whose results start as `first`. Given a turn's number and the first of their
-    /// registers, `next` gives what they become.
-    fn looped(
-        &mut self,
-        id: Id,
-        first: Vec<f64>,
-        turns: i32,
-        next: impl Fn(&mut Self, i32, Reg) -> Result<Vec<Term>>,
-    ) -> Result<Reg> {
-        let out = self.ranges.len();
-        let mut ranges: Vec<Range> = first.iter().copied().map(Range::point).collect();
-        let mut own = Loop { first, turns: Vec::new() };
-        let outer_steps = std::mem::take(&mut self.plan.steps);
-        for turn in 0..turns {
-            self.ranges.extend(&ranges);
-            let mut emitted = Emitted::new();
-            let terms = next(self, turn, out)?;
-            let results: Vec<Reg> =
-                terms.iter().map(|term| self.emit(term, &mut emitted)).collect();
-            own.turns.push(self.end_turn(id, out, &results, &mut ranges)?);
-        }
-        self.plan.steps = outer_steps;
-        Ok(self.push(Action::Loop(own), &ranges, 0.0))
     }
 }

@@ -5,11 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::derivative::Gradient;
 use super::frame::{Frame, Map};
-use super::{
-    Action, CurveSpan, Fractal, MAX_REGISTERS, Octave, Parts, Plan, Reg, Step, View, bounds,
-};
+use super::{Action, CurveSpan, MAX_REGISTERS, Parts, Plan, Reg, Step, View, bounds};
 use crate::error::{Result, brief, refuse};
-use crate::graph::fractal::{self, Model, visibility};
 use crate::graph::math::{Curve, Math};
 use crate::graph::transform::Transform;
 use crate::graph::{Id, Op, Scene};
@@ -310,86 +307,5 @@ impl Lowering<'_> {
         let range = Range::around(curve.points.iter().map(|point| point[1]).chain(inner));
         let cost = 0.1 * spans.len() as f64;
         self.push(Action::Curve(source, curve.points[0][1], spans), &[range], cost)
-    }
-
-    fn fractal(&mut self, id: Id, fractal: &fractal::Fractal, frame: &Frame) -> Result<Reg> {
-        let fractal::Fractal { model, offset, factor, amplitude, gain, .. } = *fractal;
-        let count = fractal.octaves.ceil() as i32;
-        let heaviest = gain.powi(count - 1).max(1.0);
-        let mean = self.scene.means.get(&(id, frame.dimensions)).copied().unwrap_or(0.0);
-        if fractal.band_limit && !self.plan.band_limited.contains(&(id, frame.dimensions)) {
-            self.plan.band_limited.push((id, frame.dimensions));
-        }
-
-        let slopes = if model == Model::Eroded { frame.dimensions } else { 0 };
-        let empty = Fractal { offset, factor, slopes, ..Fractal::new(model, amplitude) };
-        self.layered(id, empty, count, |this, index| {
-            let zoom = fractal.lacunarity.powi(index);
-            let weight = gain.powi(index) * (fractal.octaves - f64::from(index)).min(1.0);
-            let copy = if fractal.same_octaves { 0 } else { index as usize };
-            let octave = Frame {
-                pixel: frame.pixel * zoom,
-                variant: frame.variant.octave(copy),
-                share: frame.share * weight / heaviest,
-                ..frame.scaled([zoom; 4])
-            };
-            let value = if model == Model::Eroded {
-                this.basis(fractal.source, &octave, Parts::ValueAndSlope)?
-            } else {
-                this.fresh(fractal.source, &octave)?
-            };
-            let cells_per_pixel = this.scene.graph.frequency(fractal.source) * octave.pixel;
-            let kept = if fractal.band_limit { visibility(cells_per_pixel) } else { 1.0 };
-            Ok((value, Octave { kept, filler: mean * (1.0 - kept), ..Octave::new(weight) }))
-        })
-    }
-
-    /// Gives a fractal `count` octaves, and adds it. `lower` adds an octave's steps, and returns the
-    /// register of its value and its numbers.
-    pub fn layered(
-        &mut self,
-        id: Id,
-        mut fractal: Fractal,
-        count: i32,
-        lower: impl Fn(&mut Self, i32) -> Result<(Reg, Octave)>,
-    ) -> Result<Reg> {
-        let outer_steps = std::mem::take(&mut self.plan.steps);
-        let outer_registers = self.ranges.len();
-        let mut total = bounds::LayerBounds::new(fractal.model);
-        let mut used = outer_registers;
-        for index in 0..count {
-            let (value, octave) = lower(self, index)?;
-            fractal.source = value;
-            total.add(&fractal, self.ranges[value], octave.weight);
-            self.check(id, total.range)?;
-            used = self.ranges.len();
-            self.ranges.truncate(outer_registers);
-            fractal.octaves.push(Octave { steps: std::mem::take(&mut self.plan.steps), ..octave });
-        }
-        self.plan.steps = outer_steps;
-
-        // The result's register is above those that the octaves use. After it come the gate and
-        // the sum of slopes, which pass from octave to octave.
-        self.ranges.resize(used, Range::point(0.0));
-        let ranges = vec![total.range.scaled(fractal.amplitude); 2 + fractal.slopes];
-        Ok(self.push(Action::Fractal(fractal), &ranges, 0.1 * f64::from(count)))
-    }
-
-    /// Ends a turn of the loop that writes `out`, and takes its steps. `results` are the registers of
-    /// what the loop's become, and `ranges` gets their bounds.
-    pub fn end_turn(
-        &mut self,
-        id: Id,
-        out: Reg,
-        results: &[Reg],
-        ranges: &mut [Range],
-    ) -> Result<Vec<Step>> {
-        for (range, &reg) in ranges.iter_mut().zip(results) {
-            *range = self.ranges[reg];
-            self.sum(0.0, vec![(reg, 1.0)]);
-            self.check(id, *range)?;
-        }
-        self.ranges.truncate(out);
-        Ok(std::mem::take(&mut self.plan.steps))
     }
 }

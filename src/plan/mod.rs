@@ -10,6 +10,7 @@ mod fixed;
 mod frame;
 mod gullies;
 mod jet;
+mod layers;
 mod leaf;
 mod lite;
 mod lower;
