@@ -6,7 +6,7 @@ use clap::Args;
 use noisewright::{ByteOrder, HeightEncoding, Heightmap, Input, Result};
 
 use crate::bad;
-use crate::noise::{Size, size};
+use crate::lists::{Size, size};
 
 #[derive(Args)]
 #[command(next_help_heading = "Heightmap")]

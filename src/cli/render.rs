@@ -90,7 +90,7 @@ fn shard(text: &str) -> Result<[u32; 2], &'static str> {
 }
 
 fn atlas(text: &str) -> Result<[u32; 2], &'static str> {
-    let cells = crate::noise::size(text).ok().and_then(|size| size.0.try_into().ok());
+    let cells = crate::lists::size(text).ok().and_then(|size| size.0.try_into().ok());
     cells.ok_or("expected COLUMNSxROWS, such as 8x4")
 }
 

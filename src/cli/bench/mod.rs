@@ -11,7 +11,8 @@ use clap::Args;
 use noisewright::{Error, Gpu, Noise, Recipe, Region, Renderer, Result};
 
 use crate::backend::Backend;
-use crate::noise::{Size, load, size};
+use crate::lists::{Size, size};
+use crate::noise::load;
 use crate::terminal::warn;
 use crate::{bad, files, terminal};
 use quality::Quality;
