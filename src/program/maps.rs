@@ -49,13 +49,10 @@ impl Program {
             (_, false) => graph.add_all(&map.outputs)?,
         };
         let own = self.post();
-        let post = match shows_ground {
-            _ if is_painted || map.splat => Post {
-                range: Some(Span::Fixed(Range::new(0.0, 1.0))),
-                is_painted,
-                ..Post::default()
-            },
-            true => Post {
+        let post = if is_painted || map.splat {
+            Post { range: Some(Span::Fixed(Range::new(0.0, 1.0))), is_painted, ..Post::default() }
+        } else if shows_ground {
+            Post {
                 erosion: own.erosion.clone(),
                 sea_level: own.sea_level,
                 flatten_sea: own.flatten_sea,
@@ -64,10 +61,9 @@ impl Program {
                 invert: map.post.invert != own.invert,
                 relief: map.post.relief.or(own.relief),
                 ..map.post.clone()
-            },
-            false => {
-                Post { relief: map.post.relief.or(Some(self.relief(own))), ..map.post.clone() }
             }
+        } else {
+            Post { relief: map.post.relief.or(Some(self.relief(own))), ..map.post.clone() }
         };
         let surfaces = self.surfaces(map, &graph)?;
         let mut scene = recipe.scene(self.dimensions(), graph, outputs)?;

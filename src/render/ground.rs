@@ -87,9 +87,8 @@ impl Renderer {
             let row = |line: usize| {
                 let [y, index] = [line / passes.len(), line % passes.len()];
                 let heights = if let Some(values) = masks[index] {
-                    let pitch = mask_pitch;
-                    let first = (piece.start[1] as usize + y) * pitch + piece.start[0] as usize;
-                    Heights { values, pitch, first }
+                    let [x, top, _] = piece.start.map(|it| it as usize);
+                    Heights { values, pitch: mask_pitch, first: (top + y) * mask_pitch + x }
                 } else {
                     Heights {
                         values: &rows.heights,

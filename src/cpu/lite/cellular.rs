@@ -122,6 +122,7 @@ impl<'a, L: Lanes, const D: usize> Search<'a, L, D> {
             let offset = at.inside[axis] - 0.5;
             let side = offset.less(0.0).select(-1.0, 1.0);
             sides[axis] = [offset, offset - side, offset + side, offset];
+            // On this lattice, a term is a multiple of its index.
             let own = lattice.term(axis, at.cell[axis]);
             let step = lattice.term(axis, side.whole());
             terms[axis] = [own, own + step, own - step, own];
