@@ -24,6 +24,7 @@ template <class T, int N> struct Vec {
         T parts[4];
         struct { T x, y, z, w; };
         Swizzle<T, 0, 1> xy;
+        Swizzle<T, 1, 0> yx;
         Swizzle<T, 1, 1> yy;
         Swizzle<T, 2, 3> zw;
         Swizzle<T, 0, 0, 0> xxx;
