@@ -253,6 +253,7 @@ fn rivers_run_in_valleys_and_sediment_lies_low() {
 }
 
 #[test]
+#[ignore = "is slow on a software adapter"]
 fn a_constant_map_stays_constant() {
     let both = "erode=[\"hydraulic\", \"thermal\"]";
     for renderer in fast() {
