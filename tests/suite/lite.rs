@@ -254,6 +254,29 @@ fn plain_sums_match_with_every_rotation_on_every_instruction_set() {
     }
 }
 
+/// Whole coordinates at a round frequency land on a lattice's lines of symmetry, where the library's
+/// own rounding decides which side of a jump it takes. docs/fastnoise-lite.md has these figures.
+#[test]
+fn few_samples_of_a_round_grid_are_at_jumps() {
+    let region = Region::volume(32, 32, 16).step(1.0).origin(&[-0.5; 3]);
+    let position = |index: u32| region.position([index % 32, index / 32 % 32, index / 1024]);
+    for (kind, share) in NOISES.into_iter().zip([0.03, 0.001, 0.0, 0.0, 0.0, 0.0]) {
+        let mut pair = Pair::new(FastNoiseLite::new(), None);
+        set!(pair, pair.noise, "", set_noise_type = kind, set_fractal_type = FractalType::FBm);
+        set!(pair, pair.noise, "", set_fractal_octaves = 5);
+        let program = pair.ours.compile(3).unwrap();
+        let theirs: Vec<f32> = (0..1 << 14).map(|index| pair.at(&position(index)[..3])).collect();
+        for renderer in all() {
+            let ours = renderer.render(&program, &region).unwrap();
+            let errors = theirs.iter().zip(ours).map(|(theirs, ours)| (theirs - ours).abs());
+            let jumps: Vec<f32> = errors.filter(|it| !(0.0..=1e-4).contains(it)).collect();
+            let found = jumps.len() as f64 / theirs.len() as f64;
+            assert!(found <= share, "{kind:?} on {renderer}: {found}");
+            assert!(jumps.iter().all(|&it| it <= 0.003), "{kind:?} on {renderer}");
+        }
+    }
+}
+
 #[test]
 fn one_object_can_be_its_own_warp() {
     let mut pair = Pair::random(&mut Random(5), NoiseType::Perlin);

@@ -22,6 +22,8 @@ mod formats;
 mod frames;
 mod gabor;
 mod geotiff;
+mod godot;
+mod godot_textures;
 mod gradients;
 mod gullies;
 mod hash;

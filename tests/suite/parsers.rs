@@ -1,6 +1,6 @@
 //! Our own parsers give back what was written, and a short error for what was damaged.
 
-use noisewright::{Heightmap, Input, Noise, Ramp, Region, Renderer};
+use noisewright::{Heightmap, Input, Noise, Ramp, Recipe, Region, Renderer};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -45,6 +45,28 @@ fn floats(heights: &[i16]) -> Vec<f32> {
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 128, ..ProptestConfig::default() })]
+
+    #[test]
+    fn godots_scenes(seed: i32, script in "[\\[\\]{}()\"\\\\;#=a \n]{0,24}", has_crlf: bool, damage in damage()) {
+        let script = script.replace('\\', "\\\\").replace('"', "\\\"");
+        let text = format!(
+            "[gd_scene format=3]\n\n[sub_resource type=\"GDScript\" id=\"s\"]\nscript/source = \"{script}\"\n\n\
+             [sub_resource type=\"Gradient\" id=\"g\"]\noffsets = PackedFloat32Array(0.25, 0.5)\n\n\
+             [sub_resource type=\"FastNoiseLite\" id=\"n\"]\nseed = {seed}\noffset = Vector3(1, 2, 3)\n\n\
+             [sub_resource type=\"NoiseTexture2D\" id=\"t\"]\nseamless = true\nseamless_blend_skirt = 0.5\n\
+             color_ramp = SubResource(\"g\")\nnoise = SubResource(\"n\")\n\n\
+             [node name=\"{script}\" type=\"Node\"]\nseed = {{\n\"{script}\": [1,\n2]\n}}\n"
+        );
+        let text = if has_crlf { text.replace('\n', "\r\n") } else { text };
+        let saved = Recipe::parse(&text, "a.tscn").unwrap().to_toml().unwrap();
+        prop_assert!(saved.contains(&format!("seed = {seed}\n")), "{saved}");
+        prop_assert_eq!(&Recipe::parse(&saved, "a.toml").unwrap().to_toml().unwrap(), &saved);
+
+        let text = String::from_utf8_lossy(&damaged(text.into_bytes(), damage)).into_owned();
+        let picture = Recipe::parse(&text, "a.tscn").and_then(|it| Renderer::cpu().picture(it, &Region::new(4, 3)));
+        let heights = picture.and_then(|it| it.values()).and_then(|it| Heightmap::new(it.len() as u32, 1, it));
+        assert_sound(heights.map_err(|error| error.to_string()));
+    }
 
     #[test]
     fn numpy_headers((width, height, heights) in grids(), by_column: bool, damage in damage()) {

@@ -1,0 +1,370 @@
+//! Godot's resources and scenes, written as Godot 4 writes them: with its defaults left out.
+
+use fastnoise_lite::{
+    CellularDistanceFunction, CellularReturnType, DomainWarpType, FastNoiseLite, FractalType,
+    NoiseType,
+};
+use noisewright::{Recipe, Renderer, Warning};
+
+use crate::common::coordinates;
+use crate::lite::Pair;
+use crate::shell::Shell;
+
+/// The crate, with Godot's defaults.
+pub fn default_noise() -> FastNoiseLite {
+    let mut noise = FastNoiseLite::with_seed(0);
+    noise.set_noise_type(Some(NoiseType::OpenSimplex2S));
+    noise.set_fractal_type(Some(FractalType::FBm));
+    noise.set_fractal_octaves(Some(5));
+    noise.set_cellular_distance_function(Some(CellularDistanceFunction::Euclidean));
+    noise
+}
+
+/// The same for its warp.
+fn default_warp() -> FastNoiseLite {
+    let mut warp = FastNoiseLite::with_seed(0);
+    warp.set_domain_warp_amp(Some(30.0));
+    warp.set_frequency(Some(0.05));
+    warp.set_fractal_type(Some(FractalType::DomainWarpProgressive));
+    warp.set_fractal_octaves(Some(5));
+    warp.set_fractal_lacunarity(Some(6.0));
+    warp
+}
+
+fn resource(properties: &str) -> String {
+    format!(
+        "[gd_resource type=\"FastNoiseLite\" format=3 uid=\"uid://b2x7\"]\n\n[resource]\n{properties}\n"
+    )
+}
+
+/// How far a resource's values are from the crate's at points that are moved by `offset`, in order.
+fn errors(properties: &str, theirs: &Pair, offset: [f64; 3], dimensions: usize) -> Vec<f32> {
+    let program =
+        Recipe::parse(&resource(properties), "a.tres").unwrap().compile(dimensions).unwrap();
+    let points: Vec<f64> = coordinates(3000 * dimensions, 256.0)
+        .iter()
+        .map(|it| (it * 1024.0).round() / 1024.0)
+        .collect();
+    let ours = Renderer::cpu().sample(&program, &points).unwrap();
+    let error = |(point, ours): (&[f64], f32)| {
+        let moved: Vec<f64> = point.iter().zip(offset).map(|(at, by)| at + by).collect();
+        (theirs.at(&moved) - ours).abs()
+    };
+    let mut errors: Vec<f32> = points.chunks(dimensions).zip(ours).map(error).collect();
+    errors.sort_by(f32::total_cmp);
+    errors
+}
+
+fn assert_matches(properties: &str, theirs: Pair, offset: [f64; 3]) {
+    for dimensions in [2, 3] {
+        let errors = errors(properties, &theirs, offset, dimensions);
+        assert!(errors[errors.len() * 999 / 1000] <= 1e-4, "{properties}: {:?}", errors.last());
+    }
+}
+
+#[test]
+fn what_a_file_leaves_out_has_godots_default() {
+    assert_matches("", Pair::new(default_noise(), None), [0.0; 3]);
+    let mut cellular = default_noise();
+    cellular.set_noise_type(Some(NoiseType::Cellular));
+    assert_matches("noise_type = 2", Pair::new(cellular, None), [0.0; 3]);
+    let mut folded = default_noise();
+    folded.set_fractal_type(Some(FractalType::PingPong));
+    assert_matches(
+        "fractal_type = 3\ndomain_warp_amplitude = 9.0",
+        Pair::new(folded, None),
+        [0.0; 3],
+    );
+}
+
+#[test]
+fn each_number_stands_for_godots_choice() {
+    use CellularDistanceFunction::{Euclidean, EuclideanSq, Hybrid, Manhattan};
+    use CellularReturnType::*;
+    use NoiseType::*;
+    let kinds = [OpenSimplex2, OpenSimplex2S, Cellular, Perlin, ValueCubic, Value];
+    let fractals =
+        [FractalType::None, FractalType::FBm, FractalType::Ridged, FractalType::PingPong];
+    for (index, kind) in kinds.into_iter().enumerate() {
+        let mut noise = default_noise();
+        noise.set_noise_type(Some(kind));
+        noise.set_fractal_type(Some(fractals[index % 4]));
+        let text = format!("noise_type = {index}\nfractal_type = {}", index % 4);
+        assert_matches(&text, Pair::new(noise, None), [0.0; 3]);
+    }
+    let outputs =
+        [CellValue, Distance, Distance2, Distance2Add, Distance2Sub, Distance2Mul, Distance2Div];
+    for (index, output) in outputs.into_iter().enumerate() {
+        let mut noise = default_noise();
+        noise.set_noise_type(Some(Cellular));
+        noise.set_cellular_return_type(Some(output));
+        noise.set_cellular_distance_function(Some(
+            [Euclidean, EuclideanSq, Manhattan, Hybrid][index % 4],
+        ));
+        noise.set_cellular_jitter(Some(0.7));
+        let text = format!(
+            "noise_type = 2\ncellular_distance_function = {}\ncellular_jitter = 0.7\ncellular_return_type = {index}",
+            index % 4
+        );
+        assert_matches(&text, Pair::new(noise, None), [0.0; 3]);
+    }
+}
+
+#[test]
+fn the_offset_comes_first_and_the_warp_shares_the_seed() {
+    use DomainWarpType::{BasicGrid, OpenSimplex2, OpenSimplex2Reduced};
+    let fractals =
+        [FractalType::None, FractalType::DomainWarpProgressive, FractalType::DomainWarpIndependent];
+    for (index, kind) in [OpenSimplex2, OpenSimplex2Reduced, BasicGrid].into_iter().enumerate() {
+        let mut noise = default_noise();
+        noise.set_seed(Some(-42));
+        noise.set_frequency(Some(0.004));
+        noise.set_fractal_type(Some(FractalType::PingPong));
+        noise.set_fractal_octaves(Some(2));
+        noise.set_fractal_lacunarity(Some(1.5));
+        noise.set_fractal_gain(Some(0.4));
+        noise.set_fractal_weighted_strength(Some(0.3));
+        noise.set_fractal_ping_pong_strength(Some(1.25));
+        let mut warp = default_warp();
+        warp.set_seed(Some(-42));
+        warp.set_domain_warp_type(Some(kind));
+        warp.set_domain_warp_amp(Some(12.5));
+        warp.set_frequency(Some(0.008));
+        warp.set_fractal_type(Some(fractals[index]));
+        warp.set_fractal_octaves(Some(3));
+        warp.set_fractal_lacunarity(Some(1.75));
+        warp.set_fractal_gain(Some(0.6));
+        let text = format!(
+            "seed = -42\nfrequency = 0.004\noffset = Vector3(12.5, -40, 3)\nfractal_type = 3\n\
+             fractal_octaves = 2\nfractal_lacunarity = 1.5\nfractal_gain = 0.4\n\
+             fractal_weighted_strength = 0.3\nfractal_ping_pong_strength = 1.25\n\
+             domain_warp_enabled = true\ndomain_warp_type = {index}\ndomain_warp_amplitude = 12.5\n\
+             domain_warp_frequency = 0.008\ndomain_warp_fractal_type = {index}\n\
+             domain_warp_fractal_octaves = 3\ndomain_warp_fractal_lacunarity = 1.75\n\
+             domain_warp_fractal_gain = 0.6"
+        );
+        assert_matches(&text, Pair::new(noise, Some(warp)), [12.5, -40.0, 3.0]);
+    }
+}
+
+/// docs/fastnoise-lite.md has these figures.
+#[test]
+fn godots_default_warp_matches_as_far_as_rounding_lets_it() {
+    // The median and the 99th percentile, in 2D and in 3D.
+    for (octaves, limits) in [
+        (3, [[1e-5, 1e-4], [2e-5, 2e-4]]),
+        (4, [[4e-5, 1e-3], [3e-4, 0.01]]),
+        (5, [[1e-3, 0.02], [6e-3, 0.04]]),
+    ] {
+        let mut warp = default_warp();
+        warp.set_fractal_octaves(Some(octaves));
+        let theirs = Pair::new(default_noise(), Some(warp));
+        let mut text = String::from("domain_warp_enabled = true");
+        if octaves != 5 {
+            text += &format!("\ndomain_warp_fractal_octaves = {octaves}");
+        }
+        for (dimensions, [median, most]) in (2..).zip(limits) {
+            let errors = errors(&text, &theirs, [0.0; 3], dimensions);
+            let found = [errors[1500], errors[2970]];
+            assert!(found[0] <= median && found[1] <= most, "{octaves}, {dimensions}D: {found:?}");
+        }
+        let warnings = Recipe::parse(&resource(&text), "").unwrap().compile(2).unwrap().warnings();
+        assert_eq!(matches!(warnings[..], [Warning::ChaoticWarp { .. }]), octaves > 3);
+    }
+}
+
+const SCENE: &str = r#"[gd_scene load_steps=7 format=3 uid="uid://c4f1"]
+
+[ext_resource type="Script" path="res://player.gd" id="1_p"]
+
+[sub_resource type="Shader" id="Shader_a"]
+code = "shader_type spatial; // a \"quote\" and a ] bracket
+[sub_resource type=\"FastNoiseLite\" id=\"in_a_string\"]
+seed = 9
+"
+
+[sub_resource type="FastNoiseLite" id="FastNoiseLite_hills"]
+resource_name = "Hills; rolling"
+seed = 7 ; a comment
+
+[sub_resource type="Animation" id="Animation_b"]
+tracks/0/keys = {
+"times": PackedFloat32Array(0, 1),
+"values": [Vector2(0, 0), &"name",
+[1, 2]]
+}
+
+[node name="A [b]" type="Node3D" groups=["x", "y z"]]
+"a = b" = 3
+script = ExtResource("1_p")
+seed = 99
+
+[connection signal="ready" from="." to="." method="_on_ready" binds= [1]]
+"#;
+
+const SECOND: &str = r#"
+[sub_resource type="FastNoiseLite" id="FastNoiseLite_w"]
+seed = 8
+
+[sub_resource type="NoiseTexture2D" id="NoiseTexture2D_water"]
+width = 16
+height = 8
+noise = SubResource("FastNoiseLite_w")
+"#;
+
+/// What `sample` prints for a file at one point.
+fn sampled(shell: &Shell, source: &str) -> f32 {
+    let outcome = shell.run(&format!("sample {source}"), b"10,20\n");
+    assert_eq!((outcome.status, &*outcome.errors), (Some(0), ""), "{source}");
+    String::from_utf8(outcome.out).unwrap().trim().parse().unwrap()
+}
+
+fn assert_seed(shell: &Shell, source: &str, seed: i32) {
+    let mut noise = default_noise();
+    noise.set_seed(Some(seed));
+    assert!((sampled(shell, source) - noise.get_noise_2d(10.0, 20.0)).abs() < 1e-4, "{source}");
+}
+
+#[test]
+fn a_noise_is_found_among_anything_else() {
+    let shell = Shell::new();
+    let mesh = format!(
+        "\n[sub_resource type=\"Image\" id=\"i\"]\ndata = PackedByteArray({}0)\n",
+        "255, ".repeat(1 << 20)
+    );
+    let (start, rest) = SCENE.split_once('\n').unwrap();
+    let windows = format!("\u{FEFF}{}", SCENE.replace('\n', "\r\n"));
+    for text in [SCENE.into(), windows, format!("{start}{mesh}{rest}")] {
+        shell.write("level.tscn", text);
+        assert_seed(&shell, "level.tscn", 7);
+    }
+    shell.write("empty.tres", "[gd_resource type=\"FastNoiseLite\" format=3]");
+    assert_seed(&shell, "empty.tres", 0);
+}
+
+#[test]
+fn several_noises_are_listed_and_one_is_picked_by_its_id() {
+    let shell = Shell::new();
+    shell.write("level.tscn", format!("{SCENE}{SECOND}"));
+    let outcome = shell.run("sample level.tscn", b"");
+    outcome.assert(2, "2 noises: pick one as in level.tscn::FastNoiseLite_hills");
+    outcome.assert(2, "FastNoiseLite_hills (line 11), NoiseTexture2D_water (line 32)");
+    assert_seed(&shell, "level.tscn::FastNoiseLite_hills", 7);
+    assert_seed(&shell, "level.tscn::NoiseTexture2D_water", 8);
+    assert_seed(&shell, "level.tscn::FastNoiseLite_w", 8);
+    shell.run("sample level.tscn::hills", b"").assert(2, "no resource `hills`: pick one");
+    shell.run("sample level.tscn::Shader_a", b"").assert(2, "a `Shader`, not a FastNoiseLite");
+}
+
+fn texture_of(path: &str) -> String {
+    format!(
+        "[gd_resource type=\"NoiseTexture2D\" load_steps=2 format=3]\n\n\
+         [ext_resource type=\"FastNoiseLite\" uid=\"uid://q\" path=\"{path}\" id=\"1_n\"]\n\n\
+         [resource]\nnoise = ExtResource(\"1_n\")\n"
+    )
+}
+
+#[test]
+fn other_files_of_the_project_are_followed_and_no_others() {
+    let shell = Shell::new();
+    std::fs::create_dir_all(shell.0.path().join("game/art")).unwrap();
+    shell.write("outside.tres", resource("seed = 1"));
+    shell.write("game/hills.tres", resource("seed = 5"));
+    shell.write("game/hills.res", b"RSRC\0\0\0\0");
+    shell.write("game/art/texture.tres", texture_of("res://hills.tres"));
+    shell.run("sample game/art/texture.tres", b"").assert(2, "has a project.godot");
+
+    shell.write("game/project.godot", "config_version=5\n");
+    assert_seed(&shell, "game/art/texture.tres", 5);
+    let scene = "[gd_scene format=3]\n[ext_resource type=\"Texture2D\" path=\"res://art/texture.tres\" id=\"1\"]";
+    shell.write("game/level.tscn", scene);
+    assert_seed(&shell, "game/level.tscn", 5);
+
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("../outside.tres", shell.0.path().join("game/link.tres")).unwrap();
+    for (path, words) in [
+        ("res://gone.tres", "texture.tres:3: `res://gone.tres` is missing"),
+        ("res://../outside.tres", "leads out of the project"),
+        ("res://../gone.tres", "leads out of the project"),
+        #[cfg(unix)]
+        ("res://link.tres", "leads out of the project"),
+        ("user://hills.tres", "not a path from res://"),
+        ("res://art", "not a file"),
+        ("res://hills.res", "binary format"),
+        ("res://art/texture.tres", "a `NoiseTexture2D`, not a FastNoiseLite"),
+    ] {
+        shell.write("game/art/texture.tres", texture_of(path));
+        shell.run("sample game/art/texture.tres", b"").assert(2, words);
+    }
+    let error = Recipe::parse(&texture_of("res://hills.tres"), "pasted").unwrap_err();
+    assert!(error.to_string().contains("opens no other"), "{error}");
+}
+
+#[test]
+fn bad_input_gets_its_cause() {
+    let shell = Shell::new();
+    let old = "[gd_resource type=\"NoiseTexture\" load_steps=2 format=2]\n\n\
+               [sub_resource type=\"OpenSimplexNoise\" id=1]\nperiod = 32.0\n\n[resource]\nnoise = SubResource( 1 )\n";
+    for (text, words) in [
+        (old.into(), "OpenSimplexNoise is Godot 3's"),
+        ("[gd_resource type=\"OpenSimplexNoise\" format=2]\n\n[resource]\n".into(), "Godot 3's"),
+        ("RSRC\0\0\0\0".into(), "binary format: save the resource as .tres"),
+        (
+            "[gd_scene format=3]\n\n[node name=\"A\" type=\"Node\"]\n".into(),
+            "no FastNoiseLite resource",
+        ),
+        ("[gd_resource type=\"NoiseTexture2D\" format=3]\n\n[resource]\n".into(), "has no noise"),
+        (SCENE[..SCENE.find("seed = 9").unwrap()].into(), "a.tres:6: a string is never closed"),
+        (resource("noise_type = 6"), "a.tres:4: noise_type"),
+        (resource("\nfrequency = nan"), "a.tres:5: frequency"),
+        (resource("fractal_octaves = 0"), "from 1 to 32"),
+        (resource("offset = Vector2(1, 2)"), "a Vector3"),
+        (resource("seed"), "no `=`"),
+        (
+            texture_of("").replace("ExtResource(\"1_n", "SubResource(\"x"),
+            "`x`, which the file lacks",
+        ),
+    ] {
+        shell.write("a.tres", text);
+        shell.run("render a.tres -o a.png", b"").assert(2, words);
+    }
+    shell.write("a.tres", resource(""));
+    shell.run("recipe a.tres -o a.tres", b"").assert(2, "would replace it");
+    shell.run("render a.tres --tileable -o a.png", b"").assert(2, "cannot tile");
+}
+
+#[test]
+fn a_property_that_is_not_reproduced_is_named() {
+    let shell = Shell::new();
+    shell.write(
+        "a.tres",
+        resource("resource_name = \"a\"\nmetadata/note = 1\nscript = ExtResource(\"1\")"),
+    );
+    for command in ["render a.tres -o a.png", "sample a.tres", "recipe a.tres", "shader a.tres"] {
+        assert_eq!(
+            shell.warnings(command),
+            "the property `script` of the FastNoiseLite is not reproduced"
+        );
+    }
+}
+
+#[test]
+fn the_pages_files_and_commands_work() {
+    let shell = Shell::new();
+    let mut commands = 0;
+    for block in include_str!("../../docs/fastnoise-lite.md").split("```").skip(1).step_by(2) {
+        let (language, text) = block.split_once('\n').unwrap();
+        match language {
+            "toml" => shell.write("hills.toml", text),
+            "ini" => shell.write("clouds.tres", text),
+            _ => {}
+        }
+        shell.write("level.tscn", format!("{SCENE}{SECOND}"));
+        for line in text.lines().filter(|_| language == "sh") {
+            let line = line.split_once("noisewright ").unwrap().1.split(['#', '>']).next().unwrap();
+            assert_eq!(shell.warnings(line), "", "{line}");
+            commands += 1;
+        }
+    }
+    assert!(commands >= 6, "{commands}");
+}
