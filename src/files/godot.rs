@@ -15,6 +15,12 @@ pub(super) fn is_godot(start: &[u8]) -> bool {
     is_binary(start) || text.is_some_and(|text| godot::is_godot(&text))
 }
 
+/// Whether a file is named as Godot's text files are.
+pub(super) fn has_extension(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("tres") || it.eq_ignore_ascii_case("tscn"))
+}
+
 fn is_binary(bytes: &[u8]) -> bool {
     bytes.starts_with(b"RSRC") || bytes.starts_with(b"RSCC")
 }

@@ -29,7 +29,12 @@ impl Recipe {
         } else {
             let text = crate::text::decode(&bytes)
                 .ok_or_else(|| fault("a recipe is text, and this is not"))?;
-            Self::parse(&text, &path.display().to_string())
+            match Self::parse(&text, &path.display().to_string()) {
+                Err(_) if godot::has_extension(path) => Err(fault(
+                    "Godot's files start with [gd_resource or [gd_scene, and this is empty or does not",
+                )),
+                parsed => parsed,
+            }
         };
         #[cfg(feature = "files")]
         let recipe = recipe.map(|recipe| recipe.with_images_beside(path));

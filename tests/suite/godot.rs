@@ -307,6 +307,7 @@ fn bad_input_gets_its_cause() {
                [sub_resource type=\"OpenSimplexNoise\" id=1]\nperiod = 32.0\n\n[resource]\nnoise = SubResource( 1 )\n";
     for (text, words) in [
         (old.into(), "OpenSimplexNoise is Godot 3's"),
+        (String::new(), "start with [gd_resource or [gd_scene, and this is empty"),
         ("[gd_resource type=\"OpenSimplexNoise\" format=2]\n\n[resource]\n".into(), "Godot 3's"),
         ("RSRC\0\0\0\0".into(), "binary format: save the resource as .tres"),
         (
