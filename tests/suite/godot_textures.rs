@@ -24,7 +24,11 @@ fn picture(renderer: &Renderer, text: &str) -> Picture {
 fn bytes(picture: &Picture) -> Vec<u8> {
     let mut bytes = Vec::new();
     let whole = Window::new([0; 3], picture.size());
-    picture.stream(whole, Sample::U8, |band| Ok(bytes.extend(band.bytes))).unwrap();
+    let streamed = picture.stream(whole, Sample::U8, |band| {
+        bytes.extend(band.bytes);
+        Ok(())
+    });
+    streamed.unwrap();
     bytes
 }
 

@@ -258,7 +258,7 @@ fn plain_sums_match_with_every_rotation_on_every_instruction_set() {
 /// own rounding decides which side of a jump it takes. docs/fastnoise-lite.md has these figures.
 #[test]
 fn few_samples_of_a_round_grid_are_at_jumps() {
-    let region = Region::volume(32, 32, 16).step(1.0).origin(&[-0.5; 3]);
+    let region = Region::volume(32, 32, 16).step(1.0).origin([-0.5; 3]);
     let position = |index: u32| region.position([index % 32, index / 32 % 32, index / 1024]);
     for (kind, share) in NOISES.into_iter().zip([0.03, 0.001, 0.0, 0.0, 0.0, 0.0]) {
         let mut pair = Pair::new(FastNoiseLite::new(), None);
