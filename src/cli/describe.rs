@@ -71,10 +71,10 @@ impl Scene {
                 .filter(|_| source.is_file())
                 .map(|bytes| crate::text::decode(&bytes));
             own.unwrap_or_else(|| preset().map(|preset| preset.1.into())).filter(|own| {
-                !own.lines().any(|line| line.trim_start().starts_with("[gd_"))
-                    && Recipe::parse(own, "")
-                        .and_then(|own| own.to_toml())
-                        .is_ok_and(|own| own == text)
+                let is_same =
+                    Recipe::parse(own, "").and_then(|it| it.to_toml()).is_ok_and(|it| it == text);
+                // One of Godot's files may mean the same, but is not a recipe's text.
+                is_same && own.parse::<toml::Table>().is_ok()
             })
         });
         Ok(commented.unwrap_or(text))

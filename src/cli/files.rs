@@ -10,8 +10,8 @@ use std::path::Path;
 use atomic::Replacement;
 use noisewright::{Error, Format, Result};
 
-use crate::bad;
 use crate::terminal::print;
+use crate::{bad, godot_names};
 
 /// Checks that a file can be written, with no effect on it.
 pub fn check(path: &Path) -> Result<()> {
@@ -30,10 +30,6 @@ fn named(output: Option<&Path>) -> Option<&Path> {
     output.filter(|path| path.as_os_str() != "-")
 }
 
-fn is_godot(path: &Path) -> bool {
-    path.is_file() && path.extension().is_some_and(|it| it == "tres" || it == "tscn")
-}
-
 /// Checks that text can go to an `--output`, and would not take the place of a picture or a scene.
 pub fn check_text(output: Option<&Path>) -> Result<()> {
     match named(output) {
@@ -41,7 +37,7 @@ pub fn check_text(output: Option<&Path>) -> Result<()> {
             "{} is a picture's name, and this command writes text: `render` writes pictures",
             path.display()
         )),
-        Some(path) if is_godot(path) => bad(format!(
+        Some(path) if path.is_file() && godot_names::has_extension(path) => bad(format!(
             "{} is one of Godot's files, and this text would replace it",
             path.display()
         )),

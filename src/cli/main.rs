@@ -8,6 +8,9 @@ mod backend;
 mod bench;
 mod describe;
 mod files;
+#[path = "../files/godot/names.rs"]
+#[cfg_attr(not(feature = "view"), allow(dead_code, reason = "the viewer uses the rest"))]
+mod godot_names;
 mod graph;
 mod heightmap;
 mod lists;

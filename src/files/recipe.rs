@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::godot;
+use super::godot::{self, names};
 use crate::error::{Error, Result};
 use crate::recipe::{MAX_BYTES, Recipe, too_long};
 
@@ -14,7 +14,7 @@ impl Recipe {
     /// It also reads a FastNoiseLite resource or a noise texture from a `.tres` or `.tscn` file of
     /// Godot 4's. If the file has several, a path such as `level.tscn::FastNoiseLite_x7k2p` picks one.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let (path, pick) = godot::split(path.as_ref());
+        let (path, pick) = names::split(path.as_ref());
         let failed = |error: std::io::Error| Error::io(path, error);
         let mut file = std::fs::File::open(path).map_err(failed)?;
         let mut bytes = Vec::new();
@@ -30,7 +30,7 @@ impl Recipe {
             let text = crate::text::decode(&bytes)
                 .ok_or_else(|| fault("a recipe is text, and this is not"))?;
             match Self::parse(&text, &path.display().to_string()) {
-                Err(_) if godot::has_extension(path) => Err(fault(
+                Err(_) if names::has_extension(path) => Err(fault(
                     "Godot's files start with [gd_resource or [gd_scene, and this is empty or does not",
                 )),
                 parsed => parsed,

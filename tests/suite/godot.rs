@@ -331,6 +331,8 @@ fn bad_input_gets_its_cause() {
     }
     shell.write("a.tres", resource(""));
     shell.run("recipe a.tres -o a.tres", b"").assert(2, "would replace it");
+    shell.write("B.TRES", resource(""));
+    shell.run("recipe B.TRES -o B.TRES", b"").assert(2, "would replace it");
     shell.run("render a.tres --tileable -o a.png", b"").assert(2, "cannot tile");
 }
 

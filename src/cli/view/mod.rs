@@ -18,7 +18,7 @@ use noisewright::{Error, Recipe, Renderer, Result, wgpu};
 use toml_edit::DocumentMut;
 
 use crate::describe::Scene;
-use crate::files;
+use crate::{files, godot_names};
 use canvas::Canvas;
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -45,9 +45,7 @@ fn modified(path: &Path) -> Option<SystemTime> {
 
 pub fn run(scene: &Scene) -> Result<()> {
     let source = scene.noise.source.as_deref();
-    // One of Godot's files may have a resource's id after its name.
-    let inside = source.and_then(|path| Some(Path::new(path.to_str()?.rsplit_once("::")?.0)));
-    let file = source.into_iter().chain(inside).find(|path| path.is_file());
+    let file = source.map(|path| godot_names::split(path).0).filter(|path| path.is_file());
     if file.is_none() {
         // Only a file can be mended while the window is open.
         scene.text()?;
@@ -144,10 +142,11 @@ impl Viewer<'_> {
             ui.horizontal(both).inner
         };
         if row(ui, &mut self.recipe_path, "recipe", self.mistake.is_none()) {
-            self.report(
-                files::replace(Path::new(&self.recipe_path), self.document.to_string().as_bytes()),
-                "recipe",
-            );
+            let path = Path::new(&self.recipe_path);
+            let text = self.document.to_string();
+            let saved =
+                files::check_text(Some(path)).and_then(|()| files::replace(path, text.as_bytes()));
+            self.report(saved, "recipe");
         }
         if row(ui, &mut self.image_path, "image", self.saving.is_none())
             && let Some(recipe) = &self.recipe

@@ -1,5 +1,7 @@
 //! Opens Godot's resources and scenes, and the others of their project that they name.
 
+pub(super) mod names;
+
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
@@ -15,22 +17,8 @@ pub(super) fn is_godot(start: &[u8]) -> bool {
     is_binary(start) || text.is_some_and(|text| godot::is_godot(&text))
 }
 
-/// Whether a file is named as Godot's text files are.
-pub(super) fn has_extension(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|it| it.eq_ignore_ascii_case("tres") || it.eq_ignore_ascii_case("tscn"))
-}
-
 fn is_binary(bytes: &[u8]) -> bool {
     bytes.starts_with(b"RSRC") || bytes.starts_with(b"RSCC")
-}
-
-/// The file that a path means, and the id after any `::`, as Godot names a resource inside a file.
-pub(super) fn split(path: &Path) -> (&Path, Option<&str>) {
-    match path.to_str().and_then(|text| text.rsplit_once("::")) {
-        Some((file, id)) if !path.exists() => (Path::new(file), Some(id)),
-        _ => (path, None),
-    }
 }
 
 /// The text of a file, of which `bytes` are already read.
