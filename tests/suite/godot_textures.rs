@@ -232,3 +232,15 @@ fn what_cannot_go_with_a_texture_is_refused() {
         shell.run(line, b"1,2\n").assert(2, words);
     }
 }
+
+#[test]
+fn a_benchmark_times_the_noise_under_a_texture() {
+    let shell = Shell::new();
+    shell.write("a.tres", file("NoiseTexture2D", "", "as_normal_map = true"));
+    let printed = shell.ok("bench a.tres --sizes 16 --samples 1 --backends cpu --json");
+    let study: serde_json::Value = serde_json::from_str(&printed).unwrap();
+    let noise = &study["noises"][0];
+    assert!(noise["results"][0]["max_error"].as_f64().unwrap() < 1e-4, "{noise}");
+    let variance = noise["quality"]["variance"].as_f64().unwrap();
+    assert!((0.03..0.1).contains(&variance), "{variance}");
+}

@@ -8,7 +8,7 @@ mod timing;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use noisewright::{Error, Gpu, Noise, Recipe, Region, Renderer, Result};
+use noisewright::{Error, Gpu, Noise, Post, Recipe, Region, Renderer, Result};
 
 use crate::backend::Backend;
 use crate::lists::{Size, size};
@@ -142,13 +142,26 @@ fn default_noise(name: &str, width: u32) -> Recipe {
     })
 }
 
+/// A recipe whose picture is its raw values, which are what is timed.
+fn unfinished(mut recipe: Recipe) -> Recipe {
+    recipe.post = Post::default();
+    recipe.godot_texture = None;
+    recipe.maps.iter_mut().for_each(|map| map.post = Post::default());
+    recipe
+}
+
+/// A recipe that has a step keeps it. Godot's noise would be flat over one world unit.
+fn at_own_step(region: &Region, recipe: &Recipe) -> Region {
+    recipe.step.into_iter().fold(region.clone(), Region::step)
+}
+
 impl Bench {
     pub fn run(self) -> Result<()> {
         let csv_is_piped = self.csv.as_deref() == Some(Path::new("-"));
         if self.json && csv_is_piped {
             return bad("--json and --csv both print: give --csv a file");
         }
-        let own = self.source.as_deref().map(load).transpose()?;
+        let own = self.source.as_deref().map(load).transpose()?.map(unfinished);
         let regions = self.regions()?;
         let page = self.report.as_ref().map(|folder| folder.join("index.html"));
         self.report.iter().try_for_each(|folder| {
@@ -249,13 +262,9 @@ impl Bench {
             let recipe = |width: u32| own.cloned().unwrap_or_else(|| default_noise(&name, width));
             let mut cases = Vec::new();
             for (samples, region) in regions {
-                cases.push(timing::case(
-                    &runners,
-                    recipe(region.size()[0]),
-                    region,
-                    *samples,
-                    self.samples,
-                )?);
+                let recipe = recipe(region.size()[0]);
+                let region = at_own_step(region, &recipe);
+                cases.push(timing::case(&runners, recipe, &region, *samples, self.samples)?);
                 bar.inc(*samples);
             }
             let quality = Quality::of(recipe(quality::SIDE as u32))?;

@@ -3,7 +3,9 @@
 use std::f64::consts::{PI, TAU};
 
 use microfft::Complex32;
-use noisewright::{Noise, Post, Recipe, Region, Renderer, Result};
+use noisewright::{Noise, Recipe, Region, Renderer, Result};
+
+use super::at_own_step;
 
 /// The side of the pictures that are analysed.
 pub const SIDE: usize = 256;
@@ -36,10 +38,9 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 fn picture(recipe: &Recipe, seed: u32) -> Result<Vec<f32>> {
     let mut recipe = recipe.clone();
     recipe.seed = recipe.seed.wrapping_add(seed);
-    recipe.post = Post::default();
-    let values =
-        Renderer::cpu().picture(&recipe, &Region::new(SIDE as u32, SIDE as u32))?.values()?;
-    Ok(values.into_iter().step_by(recipe.outputs.len()).collect())
+    let region = at_own_step(&Region::new(SIDE as u32, SIDE as u32), &recipe);
+    let picture = Renderer::cpu().picture(&recipe, &region)?;
+    Ok(picture.values()?.into_iter().step_by(picture.channels()).collect())
 }
 
 /// Adds a picture's power. A Hann window keeps its edges out of the spectrum.

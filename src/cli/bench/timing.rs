@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use noisewright::wgpu::{self, BufferUsages};
 use noisewright::{
-    Band, Error, Generator, Gpu, Post, Program, Recipe, Region, Renderer, Result, Sample, Window,
+    Band, Error, Generator, Gpu, Program, Recipe, Region, Renderer, Result, Sample, Window,
 };
 
 use super::Case;
@@ -76,12 +76,11 @@ fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(f64, T)> {
 
 pub fn case(
     runners: &[Runner],
-    mut recipe: Recipe,
+    recipe: Recipe,
     region: &Region,
     samples: u64,
     runs: u32,
 ) -> Result<Case> {
-    recipe.post = Post::default();
     let program = recipe.clone().over(region).compile(region.dimensions())?;
     let (strips, expected) = reference(&recipe, region, runs)?;
     let mut values = vec![0.0; expected.len()];
