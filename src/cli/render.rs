@@ -103,7 +103,10 @@ impl Render {
         let mut recipe =
             if is_set { self.scene.set(heights)? } else { self.scene.recipe(heights)? };
         let is_sliced = self.output.output.to_string_lossy().contains("{z");
-        if self.scene.noise.size.is_none()
+        // Every pixel of a Godot texture depends on its size.
+        let can_resize = recipe.godot_texture.is_none();
+        if can_resize
+            && self.scene.noise.size.is_none()
             && recipe.size.len() == 3
             && matches!(format, Format::Png | Format::Exr)
             && !is_sliced
@@ -115,9 +118,8 @@ impl Render {
                 "a {format} file holds only the volume's first slice: put {{z}} in its name, or use ktx2"
             )]);
         }
-        if let Some(side) =
-            self.output.split.filter(|_| self.output.shared_edge && recipe.post.erosion.is_empty())
-        {
+        let can_grow = can_resize && recipe.post.erosion.is_empty();
+        if let Some(side) = self.output.split.filter(|_| self.output.shared_edge && can_grow) {
             add_last_edge(&mut recipe, side)?;
         }
         let picture = Renderer::cpu().picture(&recipe, &recipe.region()?)?;

@@ -244,3 +244,17 @@ fn a_benchmark_times_the_noise_under_a_texture() {
     let variance = noise["quality"]["variance"].as_f64().unwrap();
     assert!((0.03..0.1).contains(&variance), "{variance}");
 }
+
+#[test]
+fn the_command_never_resizes_a_texture_to_suit_a_file() {
+    let shell = Shell::new();
+    shell.write("deep.tres", file("NoiseTexture3D", "", "width = 8\nheight = 8\ndepth = 8"));
+    shell.run("render deep.tres -o a.png", b"").assert(2, "put {z} in its name");
+
+    shell.write("a.tres", file("NoiseTexture2D", "", "width = 32\nheight = 32\nseamless = true"));
+    shell.ok("render a.tres -o whole.png");
+    shell.ok("render a.tres --split 16 --shared-edge -o {x}_{y}.png");
+    let whole = shell.pixels("whole.png");
+    let corner = whole.chunks(32).take(17).flat_map(|row| &row[..17]);
+    assert!(corner.eq(&shell.pixels("0_0.png")));
+}
