@@ -6,7 +6,7 @@ use noisewright::{Picture, Projection, Result, Sample, Window};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
-use crate::camera::{aspect, preview};
+use crate::camera::{aspect, keeps_its_size, preview};
 use crate::engine::Job;
 use crate::lighting::{self, Material};
 use crate::message::{Answer, Bytes, answer, request};
@@ -55,20 +55,24 @@ pub async fn paint(job: JsValue, side: f64, erode: bool) -> Answer {
     let aspect = aspect(&recipe)?;
     let size =
         [aspect.min(1.0), aspect.recip().min(1.0)].map(|it| (it * side).round().max(1.0) as u32);
-    let mut shown = preview(&job.camera.framed(material.as_ref().unwrap_or(&recipe))?, size, 1.0)?;
+    let mut shown = job.camera.framed(material.as_ref().unwrap_or(&recipe))?;
+    if !keeps_its_size(&shown)? {
+        shown = preview(&shown, size, 1.0)?;
+    }
     if !erode {
         showing::skip_erosion(&mut shown);
     }
     let picture = renderer.picture(&shown, &shown.region()?)?;
+    let [width, height, _] = picture.size();
     let rgba = if material.is_some() {
         MATERIAL.set(Some((Material::new(&shown, &picture).await?, job.is_tiled)));
         light(job.seconds, job.sun)
     } else {
-        let pixels = pixels(&picture, Window::new([0; 3], picture.size())).await?;
+        let pixels = pixels(&picture, Window::new([0; 3], [width, height, 1])).await?;
         pixels.chunks_exact(picture.channels()).flat_map(showing::rgba).collect()
     };
     answer(&Painting {
-        size,
+        size: [width, height],
         aspect,
         rgba: Bytes(rgba),
         is_plane: recipe.projection == Projection::Plane,

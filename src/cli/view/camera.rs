@@ -59,6 +59,15 @@ pub fn preview(recipe: &Recipe, [width, height]: [u32; 2], tiles: f64) -> Result
     Ok(preview.over(&Region::new(width, height).origin(origin).step(step)))
 }
 
+/// Whether a recipe is best previewed as it is, and not by [`preview`]. A Godot texture's range, skirt
+/// and normals depend on its size, and on every slice.
+pub fn keeps_its_size(recipe: &Recipe) -> Result<bool> {
+    let [width, height, depth] = recipe.region()?.size();
+    let is_small =
+        width.max(height) <= 2048 && u64::from(width * height) * u64::from(depth) <= 1 << 22;
+    Ok(recipe.godot_texture.is_some() && is_small)
+}
+
 /// A recipe that tiles as this one does over its own `extent`, whatever region it is then given.
 fn with_fixed_period(recipe: &Recipe, extent: &[f64]) -> Recipe {
     let mut fixed = recipe.clone();

@@ -157,14 +157,13 @@ impl Canvas {
         if own.map.is_none() && own.godot_texture.is_none() {
             return self.generate(&own, [width, height], tiles);
         }
-        // A texture's skirt and normals are measured in its own pixels.
-        let [width, height] = match (&own.godot_texture, own.region()?.size()) {
-            (Some(_), [width @ ..=2048, height @ ..=2048, _]) => [width, height],
-            _ => [width, height],
+        let picture = match !self.tiled && camera::keeps_its_size(&own)? {
+            true => self.renderer.picture(&own, &own.region()?)?,
+            false => self.picture(&own, [width, height], tiles)?,
         };
-        let picture = self.picture(&own, [width, height], tiles)?;
+        let [width, height, _] = picture.size();
         let mut pixels = Vec::new();
-        picture.stream(Window::new([0; 3], picture.size()), Sample::U8, |band| {
+        picture.stream(Window::new([0; 3], [width, height, 1]), Sample::U8, |band| {
             pixels.extend(band.bytes.chunks(picture.channels()).flat_map(showing::rgba));
             Ok(())
         })?;
