@@ -22,6 +22,15 @@ fn nearest_cube(lattice: Lattice, at: Position, is_second: bool) -> Cube {
     return Cube(lattice, near_terms, cube_terms(lattice, near + UVec(IVec(side)), is_second), offset, side);
 }
 
+// The lattice of the second set, for all but FastNoiseLite's OpenSimplex2 noise.
+fn second_lattice(lattice: Lattice) -> Lattice {
+    if LITE {
+        return Lattice(lattice.key + SECOND_SEED, lattice.period);
+    } else {
+        return lattice;
+    }
+}
+
 // The two sets share one hash, as their corners are numbered in halves of a cube. FastNoiseLite gives
 // each a seed of its own instead.
 fn cube_terms(lattice: Lattice, corner: UVec, is_second: bool) -> UVec {

@@ -44,12 +44,3 @@ fn half_circle(t: f32) -> vec2<f32> {
 fn random_vector(vectors: u32, bits: u32) -> Vec {
     return narrow(bitcast<vec4<f32>>(params[vectors + ((bits >> (D - 1u)) & 255u)]));
 }
-
-// The lattice of the centres of a 3D lattice's cubes, for all but OpenSimplex2 noise.
-fn second_lattice(lattice: Lattice) -> Lattice {
-    if LITE {
-        return Lattice(lattice.key + SECOND_SEED, lattice.period);
-    } else {
-        return lattice;
-    }
-}

@@ -186,7 +186,7 @@ fn node(name: &str, table: &dyn TableLike, path: Path) -> Option<Control> {
         if let Some(inner) = table.get(&key).and_then(Item::as_table_like) {
             return node(field.name, inner, path);
         }
-        let widget = widget(field, table.get(&key).and_then(Item::as_value), &path)?;
+        let widget = widget(kind, field, table.get(&key).and_then(Item::as_value), &path)?;
         Some(Control { name: field.name.into(), help: field.help, path, widget })
     };
     let controls = kind.fields.iter().filter_map(control).collect();
@@ -218,7 +218,7 @@ fn numbers(value: &Value, path: &[String]) -> Vec<(Path, f64)> {
 }
 
 /// How a field is shown, if it is.
-fn widget(field: &Field, value: Option<&Value>, path: &[String]) -> Option<Widget> {
+fn widget(kind: &Kind, field: &Field, value: Option<&Value>, path: &[String]) -> Option<Widget> {
     Some(match (field.accepts, value) {
         (Accepts::Seed, _) => seed(value),
         (Accepts::Whole { default, min, max, .. }, _) => {
@@ -245,8 +245,10 @@ fn widget(field: &Field, value: Option<&Value>, path: &[String]) -> Option<Widge
             let range = match field.name {
                 "angle" => [-180.0, 180.0],
                 "smoothness" => [min, max],
-                "frequency" if default < Some(0.1) => [0.0001, 1.0],
-                "domain-warp-frequency" => [0.0001, 1.0],
+                // Its world is measured in pixels.
+                "frequency" | "domain-warp-frequency" if kind.name == "fastnoise-lite" => {
+                    [0.0001, 1.0]
+                }
                 "domain-warp-amp" => [0.0, 200.0],
                 "radius" => [0.001, 16.0],
                 _ if min > 0.0 => [min.max(0.1), max.min(256.0)],

@@ -4,6 +4,7 @@
 use super::bumps::Point;
 use crate::cpu::lanes::{F, Lanes, M, U};
 use crate::cpu::lattice::{LatticeLanes, Position};
+use crate::lattice::lite::SECOND_SEED;
 
 /// The cube of one set around a sample. Each pair is for the nearest corner, and the next along
 /// that axis.
@@ -43,6 +44,14 @@ pub(in crate::cpu) fn nearest_cube<L: Lanes, const D: usize>(
         }
     }
     cube
+}
+
+/// The lattice of the second set, for all but FastNoiseLite's OpenSimplex2 noise.
+#[inline(always)]
+pub(in crate::cpu) fn second_lattice<L: Lanes, const D: usize>(
+    lattice: LatticeLanes<L, D>,
+) -> LatticeLanes<L, D> {
+    if lattice.is_lite() { lattice.with_key(lattice.key() + SECOND_SEED) } else { lattice }
 }
 
 /// The two sets share one hash, as their corners are numbered in halves of a cube. FastNoiseLite

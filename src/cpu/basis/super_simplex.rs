@@ -1,13 +1,12 @@
 //! OpenSimplex2S.
 
 use super::bumps::{Point, add_ramp};
-use super::cubes::{Cube, nearest_cube};
+use super::cubes::{Cube, nearest_cube, second_lattice};
 use super::interpolation::Side;
 use super::simplex::{Path, corner_bits, unskew};
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_by_specialty, sample_jets};
 use crate::cpu::lanes::{F, Lanes, M};
 use crate::cpu::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position, specialty};
-use crate::cpu::lite::points::second_lattice;
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::super_simplex::SuperSimplex;
 use crate::plan::Leaf;

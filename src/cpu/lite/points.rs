@@ -1,9 +1,9 @@
 //! What FastNoiseLite's lattice points hold. On its hash, the bases take these in place of their own.
 
 use crate::cpu::lanes::{F, Lanes, M, MOST, U};
-use crate::cpu::lattice::{LatticeLanes, signed_value};
+use crate::cpu::lattice::signed_value;
 use crate::cpu::real::polynomial;
-use crate::lattice::lite::{SECOND_SEED, VECTORS};
+use crate::lattice::lite::VECTORS;
 
 /// The random vectors with 21 bits to a part, so that a lane reads one in one step. x and y are the
 /// high bits of the two words, and z is in their low 11 bits.
@@ -141,12 +141,4 @@ pub(super) fn vector_at<L: Lanes>(
     let unit = length / (1u32 << 31) as f32;
     let z = (low << 21) | ((high & 0x3FF) << 11);
     [low.signed() * unit, high.signed() * unit, z.signed() * unit]
-}
-
-/// The lattice of the centres of a 3D lattice's cubes, for all but OpenSimplex2 noise.
-#[inline(always)]
-pub(in crate::cpu) fn second_lattice<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
-) -> LatticeLanes<L, D> {
-    if lattice.is_lite() { lattice.with_key(lattice.key() + SECOND_SEED) } else { lattice }
 }

@@ -1,9 +1,10 @@
 //! FastNoiseLite's warps: how far one octave moves a point along one axis.
 
 use super::open_simplex::four_points;
-use super::points::{picked_gradient, second_lattice};
+use super::points::picked_gradient;
 use crate::cpu::basis::Jet;
 use crate::cpu::basis::bumps::{Point, add_bump};
+use crate::cpu::basis::cubes::second_lattice;
 use crate::cpu::basis::interpolation::{Plane, Side, Weighting, blend, weighted_jet};
 use crate::cpu::basis::simplex::{Path, REACH};
 use crate::cpu::lanes::{F, Lanes, U};

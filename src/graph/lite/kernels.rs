@@ -145,7 +145,10 @@ impl Definition for LiteKernel {
     }
 
     fn cost(&self, dimensions: usize) -> f64 {
-        if self.jumps() { 3f64.powi(dimensions as i32) / 3.0 } else { dimensions as f64 }
+        match self {
+            Self::Cellular(_) => 3f64.powi(dimensions as i32) / 3.0,
+            Self::OpenSimplex2 | Self::Push(_) => dimensions as f64,
+        }
     }
 
     fn shader(&self, dimensions: usize) -> Call {
