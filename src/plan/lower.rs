@@ -12,6 +12,7 @@ use crate::graph::transform::Transform;
 use crate::graph::{Id, Op, Scene};
 use crate::lattice::Variant;
 use crate::range::Range;
+use crate::warning::Warning;
 
 /// The most steps, with every octave of every fractal counted.
 const MAX_STEPS: usize = 8192;
@@ -88,6 +89,12 @@ pub(super) fn lower(scene: &Scene, view: View) -> Result<Plan> {
 impl Lowering<'_> {
     pub fn label(&self, id: Id) -> &str {
         &self.scene.graph.entries[id].label
+    }
+
+    pub fn warn(&mut self, warning: Warning) {
+        if !self.plan.warnings.contains(&warning) {
+            self.plan.warnings.push(warning);
+        }
     }
 
     /// Adds a step whose results have these bounds.

@@ -14,13 +14,16 @@ mod layers;
 mod leaf;
 mod lite;
 mod lower;
+mod patterns;
+mod precision;
 mod sources;
 mod table;
 mod term;
+mod tiling;
 
 use std::iter::once;
 
-use crate::error::{Result, brief, refuse};
+use crate::error::{Result, refuse};
 use crate::graph::fractal::Model;
 use crate::graph::math::Math;
 use crate::graph::{Id, Scene};
@@ -235,38 +238,6 @@ impl Plan {
             })
         }
         if self.period == [0.0; 4] { point } else { wrap(point, self.period) }
-    }
-
-    /// The largest coordinate up to which [`Self::check_reach`] passes anywhere.
-    pub fn safe_radius(&self) -> f64 {
-        let radius = |(map, limit): &(Map, f64)| {
-            let row = |k: usize| {
-                let speed: f64 = map.linear[k].iter().map(|entry| entry.abs()).sum();
-                (limit - map.constant[k].abs()) / speed
-            };
-            (0..4).map(row).fold(f64::INFINITY, f64::min)
-        };
-        self.reaches.iter().map(radius).fold(crate::region::MAX_COORDINATE, f64::min)
-    }
-
-    /// Checks that the box from `corner` to `corner + extent` can be computed precisely.
-    pub fn check_reach(&self, corner: [f64; 4], extent: [f64; 4]) -> Result<()> {
-        let corner = self.wrapped(corner);
-        for (map, limit) in &self.reaches {
-            for (row, constant) in map.linear.iter().zip(map.constant) {
-                let part = |a: usize| Range::new(corner[a], corner[a] + extent[a]).scaled(row[a]);
-                let cells = (0..4).map(part).fold(Range::point(constant), Range::plus).magnitude();
-                if cells > *limit {
-                    let [cells, limit] =
-                        [cells, *limit].map(|n| brief(f64::from(n as f32).round()));
-                    refuse!(
-                        "the position is {cells} cells from the origin, and this noise is only precise \
-                         up to {limit}: move the origin, or lower the frequency or octaves"
-                    );
-                }
-            }
-        }
-        Ok(())
     }
 }
 

@@ -1,0 +1,111 @@
+//! How far from the origin a leaf stays precise, and how far a warp may displace it.
+
+use super::lower::Lowering;
+use super::{Kernel, Leaf, Map, Plan};
+use crate::error::{Result, brief, refuse};
+use crate::graph::Id;
+use crate::graph::basis::Geometry;
+use crate::range::Range;
+
+/// Where a cell index stops being a signed 32-bit number, with room for offsets.
+pub(super) const MAX_SIGNED: f64 = 2e9;
+/// From here on, f64 keeps only 12 bits of a position's fraction.
+const MAX_CELLS: f64 = (1u64 << 40) as f64;
+/// From here on, f32 keeps only 9 bits of a displacement's fraction.
+const MAX_DISPLACEMENT: f64 = (1 << 14) as f64;
+/// An octave with less than this share of a fractal cannot spoil it, however imprecise.
+const FAINT: f64 = 1.0 / (1 << 14) as f64;
+
+impl Lowering<'_> {
+    /// Checks that a leaf's position is precise enough for its `share`, and notes how far out it stays so.
+    pub(super) fn check_leaf(&mut self, id: Id, leaf: &Leaf, share: f64) -> Result<()> {
+        let absolute = matches!(leaf.kernel, Kernel::Coordinate | Kernel::Length);
+        let entries = leaf.map.linear.iter().flatten().chain(&leaf.map.constant);
+        if !entries
+            .chain(leaf.offset.iter().flatten().map(|(_, times)| times))
+            .all(|n| n.abs() < 1e30)
+        {
+            refuse!(
+                "{} has a frequency above 1e30: lower the lacunarity or octaves",
+                self.label(id)
+            );
+        }
+        for &(reg, times) in leaf.offset.iter().flatten() {
+            // Bounds this wide come from a coordinate, and say nothing of the real displacement.
+            let most = Some(self.ranges[reg].magnitude()).filter(|&most| most < 1e8).unwrap_or(0.0);
+            let cells = most * times.abs();
+            if !absolute && share > FAINT && cells * share > MAX_DISPLACEMENT {
+                refuse!(
+                    "{} is displaced by up to {} cells, too far for 32-bit floats: lower the warp, \
+                     frequency, gain or octaves",
+                    self.label(id),
+                    brief(cells.round())
+                );
+            }
+        }
+        if absolute || leaf.cells.tiles() {
+            // The kinds of simplex noise wrap in halves of a repeat.
+            let (mut map, limit) = match leaf.geometry() {
+                Some(Geometry::Simplex) => (unskewed(leaf), MAX_SIGNED / 2.0),
+                Some(Geometry::Centered) => (leaf.map, MAX_SIGNED / 2.0),
+                _ => (leaf.map, MAX_SIGNED),
+            };
+            // Only the axes that wrap, or that are read as numbers, must stay signed.
+            for axis in (0..4).filter(|&axis| !absolute && leaf.cells.period[axis] == 0) {
+                map.linear[axis] = [0.0; 4];
+                map.constant[axis] = 0.0;
+            }
+            self.plan.reaches.push((map, limit));
+        }
+        if share > FAINT {
+            self.plan.reaches.push((leaf.map, MAX_CELLS / share));
+        }
+        Ok(())
+    }
+}
+
+/// The map of a tiled simplex leaf, in repeats along the world's axes.
+fn unskewed(leaf: &Leaf) -> Map {
+    let repeats = |[u, v, w, _]: [f64; 4]| match leaf.dimensions {
+        2 => [u - v / 2.0, v / 2.0, 0.0, 0.0],
+        _ => [v + w - u, u + w - v, u + v - w, 0.0].map(|halves| halves / 2.0),
+    };
+    let columns: [[f64; 4]; 4] =
+        std::array::from_fn(|a| repeats(leaf.map.linear.map(|row| row[a])));
+    let linear = std::array::from_fn(|k| columns.map(|column| column[k]));
+    Map { linear, constant: repeats(leaf.map.constant), aligned: false }
+}
+
+impl Plan {
+    /// The largest coordinate up to which [`Self::check_reach`] passes anywhere.
+    pub fn safe_radius(&self) -> f64 {
+        let radius = |(map, limit): &(Map, f64)| {
+            let row = |k: usize| {
+                let speed: f64 = map.linear[k].iter().map(|entry| entry.abs()).sum();
+                (limit - map.constant[k].abs()) / speed
+            };
+            (0..4).map(row).fold(f64::INFINITY, f64::min)
+        };
+        self.reaches.iter().map(radius).fold(crate::region::MAX_COORDINATE, f64::min)
+    }
+
+    /// Checks that the box from `corner` to `corner + extent` can be computed precisely.
+    pub fn check_reach(&self, corner: [f64; 4], extent: [f64; 4]) -> Result<()> {
+        let corner = self.wrapped(corner);
+        for (map, limit) in &self.reaches {
+            for (row, constant) in map.linear.iter().zip(map.constant) {
+                let part = |a: usize| Range::new(corner[a], corner[a] + extent[a]).scaled(row[a]);
+                let cells = (0..4).map(part).fold(Range::point(constant), Range::plus).magnitude();
+                if cells > *limit {
+                    let [cells, limit] =
+                        [cells, *limit].map(|n| brief(f64::from(n as f32).round()));
+                    refuse!(
+                        "the position is {cells} cells from the origin, and this noise is only precise \
+                         up to {limit}: move the origin, or lower the frequency or octaves"
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+}
