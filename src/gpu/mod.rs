@@ -1,12 +1,13 @@
 //! The GPU back end.
 //!
-//! - [`Generator`] records work on any device, and never submits: `record`, `post`, `surface`,
-//!   `texture` and `ahead`, all through a `recorder`.
+//! - [`Generator`] records work on any device, and never submits: `buffer`, `texture` and `ahead`
+//!   are its calls, and `record`, `post` and `surface` their dispatches, all through a `recorder`.
 //! - [`Gpu`] owns a queue, submits that work and reads it back: `bands`, `points` and `erosion`,
 //!   all through a `ledger`.
 
 mod ahead;
 pub(crate) mod bands;
+mod buffer;
 pub(crate) mod device;
 mod erosion;
 mod generator;
@@ -21,7 +22,7 @@ mod tests;
 mod texture;
 pub(crate) mod version;
 
+pub use buffer::Points;
 pub use device::Gpu;
 pub use generator::Generator;
-pub use record::Points;
 pub use texture::TextureTarget;
