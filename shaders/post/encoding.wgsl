@@ -1,5 +1,5 @@
 // Turns raw planes into stored pixels: range, sea level, colour, hillshade and normals.
-// src/post/encoding.rs describes the parameters.
+// src/post/encoding/mod.rs describes the parameters.
 
 // What the picture shows, and how many floats are read for a pixel.
 override LOOK: u32;

@@ -1,101 +1,19 @@
 //! Turns raw planes into stored pixels.
 
+mod levels;
+mod texel;
+
 use std::f32::consts::FRAC_1_SQRT_2;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::ramp::HALF;
-use super::{Normals, Post, Span};
-use crate::range::Range;
-
-/// How one channel of one pixel is stored. Bytes are little-endian.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Sample {
-    /// 0 to 255 over the range. Colours are sRGB.
-    U8,
-    /// 0 to 65535 over the range. Colours are sRGB.
-    U16,
-    /// A half float. Colours are linear.
-    F16,
-    /// A float. Colours are linear.
-    F32,
-}
-
-impl Sample {
-    /// The bytes in one.
-    pub fn bytes(self) -> usize {
-        match self {
-            Self::U8 => 1,
-            Self::U16 | Self::F16 => 2,
-            Self::F32 => 4,
-        }
-    }
-
-    pub(crate) fn is_float(self) -> bool {
-        matches!(self, Self::F16 | Self::F32)
-    }
-}
-
-/// How a pixel is stored. Grey fills red, green and blue; other gaps are black and opaque.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Texel {
-    pub sample: Sample,
-    pub channels: usize,
-    pub srgb: bool,
-}
-
-impl Texel {
-    pub fn bytes(self) -> usize {
-        self.sample.bytes() * self.channels
-    }
-
-    /// The form that mips are filtered in.
-    pub fn linear(self) -> Self {
-        Self { sample: Sample::F32, srgb: false, ..self }
-    }
-
-    /// Stores one linear pixel.
-    #[inline]
-    pub fn store(self, pixel: &[f32], out: &mut [u8]) {
-        for (channel, (&value, out)) in
-            pixel.iter().zip(out.chunks_exact_mut(self.sample.bytes())).enumerate()
-        {
-            let value = if self.srgb && channel < 3 { srgb(value) } else { value };
-            match self.sample {
-                Sample::U8 => out[0] = level(value, 255.0) as u8,
-                Sample::U16 => out.copy_from_slice(&(level(value, 65535.0) as u16).to_le_bytes()),
-                Sample::F16 => out.copy_from_slice(
-                    &half::f16::from_f32(value.clamp(-65504.0, 65504.0)).to_le_bytes(),
-                ),
-                Sample::F32 => out.copy_from_slice(&value.to_le_bytes()),
-            }
-        }
-    }
-}
-
-/// The nearest level from 0 to `top`, in the low bits. Adding 2^23 rounds in a way that vectorises.
-#[inline(always)]
-fn level(value: f32, top: f32) -> u32 {
-    (value.clamp(0.0, 1.0) * top + 8_388_608.0).to_bits()
-}
-
-/// The sRGB curve, which is nearly straight over the square root of its input.
-fn srgb(linear: f32) -> f32 {
-    const STEPS: usize = 1024;
-    static CURVE: LazyLock<Vec<f32>> = LazyLock::new(|| {
-        (0..STEPS + 2)
-            .map(|step| (1.055 * (step as f64 / STEPS as f64).powf(2.0 / 2.4) - 0.055) as f32)
-            .collect()
-    });
-    if linear <= 0.0031308 {
-        return 12.92 * linear;
-    }
-    let place = linear.min(1.0).sqrt() * STEPS as f32;
-    let step = place as usize;
-    CURVE[step] + (CURVE[step + 1] - CURVE[step]) * (place - step as f32)
-}
+use super::{Normals, Post};
+pub(crate) use levels::Levels;
+pub use texel::Sample;
+pub(crate) use texel::Texel;
+use texel::level;
 
 /// What a pixel shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,41 +41,6 @@ impl Look {
             (_, None, true) => Self::Hillshade,
             (_, None, false) => Self::Heights,
         }
-    }
-}
-
-/// What is known of the heights before they are encoded.
-#[derive(Clone, Debug)]
-pub(crate) struct Levels {
-    /// The raw value that becomes height 0.
-    pub sea: f64,
-    /// For each channel, the heights that become black and white, sea floor included.
-    pub ranges: Vec<Range>,
-    /// World units of height for each unit of value.
-    pub steepness: f64,
-}
-
-impl Levels {
-    /// The levels that follow from each channel's raw range, the sea level and the relief.
-    pub fn new(post: &Post, ranges: &[Range], sea: f64, relief: f64) -> Self {
-        let shift = if matches!(post.range, Some(Span::Fixed(_))) { 0.0 } else { sea };
-        let heights = |range: &Range| match (range.map(|value| value - shift), post.range) {
-            (heights, Some(Span::Centered)) => heights.union(heights.scaled(-1.0)),
-            (heights, _) => heights,
-        };
-        Self {
-            sea,
-            ranges: ranges.iter().map(heights).collect(),
-            steepness: relief / ranges[0].width().max(1e-30),
-        }
-    }
-
-    /// The heights that become black and white in a grey picture.
-    pub fn shown(&self, post: &Post, channel: usize) -> Range {
-        let range = self.ranges[channel];
-        let follows =
-            post.flatten_sea && !matches!(post.range, Some(Span::Fixed(_) | Span::Centered));
-        if follows { range.map(|height| height.max(0.0)) } else { range }
     }
 }
 
