@@ -9,7 +9,7 @@ use super::math::{between, divide, hypotenuse, power, sine_turns};
 use super::real::{Real, exp2};
 use crate::graph::gullies::{CUTOFF, GulliesOutput, STRIPES};
 use crate::graph::math::HUGE;
-use crate::plan::{Gullies, Gully, Leaf};
+use crate::plan::{Ground, Gullies, Gully, Leaf};
 
 /// A vector, or a complex number.
 pub(super) type Pair<L, const G: usize> = [Real<L, G>; 2];
@@ -29,7 +29,7 @@ pub(super) fn start<L: Lanes, const G: usize>(
     gullies: &Gullies,
     [height, x, y]: [Real<L, G>; 3],
 ) -> Cut<L, G> {
-    let [middle, scale, unit] = gullies.ground;
+    let Ground { middle, scale, unit } = gullies.ground;
     let fade = ((height - middle as f32) * scale as f32).clamp(-1.0, 1.0);
     let rise = [true_slope(x, unit as f32), true_slope(y, unit as f32)];
     let cut = uncut(height, fade, rise);
@@ -44,13 +44,10 @@ pub(super) fn add<L: Lanes, const G: usize>(
     cut: Cut<L, G>,
     wave: Pair<L, G>,
 ) -> Cut<L, G> {
-    let [amount, turn, weight, detail, rounding] = gully.numbers;
-    let cut = Cut { steer: branched(cut.steer, wave, turn as f32), ..cut };
+    let cut = Cut { steer: branched(cut.steer, wave, gully.turn as f32), ..cut };
     match gullies.output {
-        GulliesOutput::Height => {
-            cut_gully(cut, wave, amount as f32, [weight as f32, detail as f32, rounding as f32])
-        }
-        GulliesOutput::Ridges => mark_ridges(cut, wave, amount as f32),
+        GulliesOutput::Height => cut_gully(cut, wave, gully),
+        GulliesOutput::Ridges => mark_ridges(cut, wave, gully.amount as f32),
     }
 }
 
@@ -74,13 +71,12 @@ fn unmarked<L: Lanes, const G: usize>(cut: Cut<L, G>, [x, y]: Pair<L, G>) -> Cut
 fn cut_gully<L: Lanes, const G: usize>(
     cut: Cut<L, G>,
     [cos, sin]: Pair<L, G>,
-    amount: f32,
-    [weight, detail, rounding]: [f32; 3],
+    gully: &Gully,
 ) -> Cut<L, G> {
-    let fade = between(cut.fade, cos * weight, cut.mask);
-    let open = -power(-cut.mask + 1.0, cos.constant(detail)) + 1.0;
-    let side = ease(rounded_ramp(sin.abs(), rounding_at(cos) * rounding) * 1.25);
-    Cut { height: cut.height + fade * amount, fade, mask: open * side, ..cut }
+    let fade = between(cut.fade, cos * gully.weight as f32, cut.mask);
+    let open = -power(-cut.mask + 1.0, cos.constant(gully.detail as f32)) + 1.0;
+    let side = ease(rounded_ramp(sin.abs(), rounding_at(cos) * gully.rounding as f32) * 1.25);
+    Cut { height: cut.height + fade * gully.amount as f32, fade, mask: open * side, ..cut }
 }
 
 #[inline(always)]

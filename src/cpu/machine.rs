@@ -188,12 +188,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                             inside[0].slope[axis] = motion[axis][0];
                             inside[1].slope[axis] = motion[axis][1];
                         }
-                        let cut = Cut {
-                            height: r.load(lanes, 0, row, x),
-                            fade: r.load(lanes, 1, row, x),
-                            mask: r.load(lanes, 2, row, x),
-                            steer: [r.load(lanes, 3, row, x), r.load(lanes, 4, row, x)],
-                        };
+                        let cut = load_cut(lanes, &r, row, x);
                         let wave =
                             gullies::gully_stripes(lattice, at, inside, cut.steer, kept.as_mut());
                         store_cut(&mut r, 0, row, x, gullies::add(own, octave, cut, wave));
@@ -273,6 +268,22 @@ fn motion<L: Lanes, const G: usize>(
         }
     }
     motion
+}
+
+/// From the first five registers.
+#[inline(always)]
+fn load_cut<L: Lanes, const G: usize>(
+    lanes: L,
+    r: &Registers<G>,
+    row: usize,
+    x: usize,
+) -> Cut<L, G> {
+    Cut {
+        height: r.load(lanes, 0, row, x),
+        fade: r.load(lanes, 1, row, x),
+        mask: r.load(lanes, 2, row, x),
+        steer: [r.load(lanes, 3, row, x), r.load(lanes, 4, row, x)],
+    }
 }
 
 #[inline(always)]

@@ -22,18 +22,28 @@ pub(crate) struct Gullies {
     /// The source's height, and its slope along x and along y.
     pub source: [Reg; 3],
     pub output: GulliesOutput,
-    /// The members of `Ground` in `shaders/gullies.wgsl`, which describes them.
-    pub ground: [f64; 3],
+    pub ground: Ground,
     pub octaves: Vec<Gully>,
 }
 
-/// One octave.
+/// `shaders/gullies.wgsl` describes the fields.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ground {
+    pub middle: f64,
+    pub scale: f64,
+    pub unit: f64,
+}
+
+/// One octave. That file describes its numbers too.
 #[derive(Debug)]
 pub(crate) struct Gully {
     /// Only its lattice and its position are used.
     pub pivots: Leaf,
-    /// The members of `Gully` in that file.
-    pub numbers: [f64; 5],
+    pub amount: f64,
+    pub turn: f64,
+    pub weight: f64,
+    pub detail: f64,
+    pub rounding: f64,
 }
 
 impl Lowering<'_> {
@@ -72,7 +82,11 @@ impl Lowering<'_> {
             most += rise;
             octaves.push(Gully {
                 pivots,
-                numbers: [amount, turn, own.weight, own.detail, 2f64.powi(octave)],
+                amount,
+                turn,
+                weight: own.weight,
+                detail: own.detail,
+                rounding: 2f64.powi(octave),
             });
         }
         let range = match own.output {
@@ -80,7 +94,7 @@ impl Lowering<'_> {
             GulliesOutput::Ridges => Range::new(-1.0, 1.0),
         };
         let cost = COST * octaves.len() as f64;
-        let ground = [own.middle, own.half.recip(), own.unit];
+        let ground = Ground { middle: own.middle, scale: own.half.recip(), unit: own.unit };
         let gullies = Gullies { source, output: own.output, ground, octaves };
         Ok(self.push(Action::Gullies(gullies), &[range; 5], cost))
     }

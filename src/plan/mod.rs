@@ -32,7 +32,7 @@ use crate::region::{Projection, Region};
 use crate::warning::Warning;
 pub(crate) use fixed::{Fixed, Placement, Ray};
 pub(crate) use frame::Map;
-pub(crate) use gullies::{Gullies, Gully};
+pub(crate) use gullies::{Ground, Gullies, Gully};
 pub(crate) use leaf::{Cells, Kernel, Leaf, Part, Parts, Wall};
 pub(crate) use table::Table;
 

@@ -3,7 +3,7 @@
 use super::leaf::call;
 use super::writer::{Arithmetic, Writer, emit};
 use crate::graph::gullies::GulliesOutput;
-use crate::plan::{Gullies, Gully, Reg};
+use crate::plan::{Ground, Gullies, Gully, Reg};
 use crate::shaders::Name;
 
 impl Writer<'_> {
@@ -14,11 +14,13 @@ impl Writer<'_> {
         };
         let [height, across, down] = gullies.source;
         let [start, pair] = [start, Name::Pair].map(|name| self.item(name));
-        let ground = self.of_numbers(Name::Ground, &gullies.ground);
+        let Ground { middle, scale, unit } = gullies.ground;
+        let ground = self.of_numbers(Name::Ground, &[middle, scale, unit]);
         emit!(self, "var cut{out} = {start}(r{height}, {pair}(r{across}, r{down}), {ground});");
         self.octaves(&gullies.octaves, out, |writer, octave| {
             writer.stripes(octave, out);
-            let gully = writer.of_numbers(Name::Gully, &octave.numbers);
+            let Gully { amount, turn, weight, detail, rounding, .. } = *octave;
+            let gully = writer.of_numbers(Name::Gully, &[amount, turn, weight, detail, rounding]);
             emit!(writer, "cut{out} = {}(cut{out}, wave, {gully});", writer.item(add));
         });
         emit!(self, "let r{out} = cut{out}.height;");
