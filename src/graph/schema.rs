@@ -123,8 +123,14 @@ pub(crate) const LARGEST: f64 = 1e18;
 const MAX_PAIRS: usize = 64;
 
 /// The spelling that names are compared in: `Cubic_Spline` is `cubic-spline`.
-pub(crate) fn canonical(name: &str) -> String {
+fn canonical(name: &str) -> String {
     name.trim().to_lowercase().replace('_', "-")
+}
+
+/// The same for a key or a field, which may also have another name.
+pub(crate) fn key(spelling: &str) -> String {
+    let key = canonical(spelling);
+    if key == "persistence" { "gain".into() } else { key }
 }
 
 /// Whether text would be a number or a flag, were it not in quotes.
@@ -144,10 +150,9 @@ impl Kind {
 
     /// The position of a field in `fields`.
     pub(crate) fn field(&self, name: &str) -> Result<usize> {
-        let wanted = canonical(name);
-        let wanted = if wanted == "persistence" { "gain" } else { &wanted };
+        let wanted = key(name);
         self.fields.iter().position(|field| field.name == wanted).ok_or_else(|| {
-            let hint = self.misplaced(wanted);
+            let hint = self.misplaced(&wanted);
             let hint = hint.unwrap_or_else(|| suggest(name, self.fields.iter().map(|it| it.name)));
             Error::Unsupported(format!("{} has no field `{name}`: {hint}", self.name))
         })

@@ -212,10 +212,8 @@ impl Leaf {
     /// The work per sample, in octaves of 2D Perlin noise.
     pub(super) fn cost(&self) -> f64 {
         match &self.kernel {
-            Kernel::Basis(basis) => basis.definition().cost(self.dimensions),
-            Kernel::Lite(kernel) => kernel.cost(self.dimensions),
             Kernel::Image(_, filter) => f64::from(*filter as u32).powi(2) / 2.0,
-            _ => 0.5,
+            _ => self.definition().map_or(0.5, |own| own.cost(self.dimensions)),
         }
     }
 }

@@ -2,12 +2,12 @@
 
 use toml::{Table, Value};
 
-use super::read::{self, Fault, Reader, at, entries};
+use super::read::{Fault, Reader, at, entries};
 use super::settings::{self, list_of, present, spelled, wrong};
 use super::{ColorLayer, Recipe, TextureMap};
 use crate::advice::suggest;
 use crate::error::{Error, Result, refuse};
-use crate::graph::Noise;
+use crate::graph::{Noise, schema};
 use crate::post::Ramp;
 
 const KEYS: &str = "output splat layers range normalize invert colors normals normal-strength hillshade relief depth";
@@ -155,6 +155,6 @@ pub(super) fn set(recipe: &Recipe, table: &mut Table, path: &str, value: Value) 
             "there is no `maps.{path}`: write maps.NAME.KEY, or maps.NAME.layers.N.KEY for a layer from 1 on"
         );
     };
-    target.insert(read::key(steps[steps.len() - 1]), value);
+    target.insert(schema::key(steps[steps.len() - 1]), value);
     Ok(())
 }

@@ -17,8 +17,8 @@ use toml::{Table, Value};
 
 use crate::advice::suggest;
 use crate::error::{Error, Result, refuse};
-use crate::graph::Noise;
 use crate::graph::node::FileLine;
+use crate::graph::{Noise, schema};
 use crate::post::{GodotTexture, Post};
 use crate::region::{Projection, Region};
 use crate::warning::Warning;
@@ -160,11 +160,11 @@ impl Recipe {
                 map_keys::set(self, &mut table, path, value)?
             }
             (Some((name, own)), Some(nodes))
-                if nodes.get(name).is_none() && read::key(name) == texture_keys::TABLE =>
+                if nodes.get(name).is_none() && schema::key(name) == texture_keys::TABLE =>
             {
                 let mut texture =
                     texture_keys::write(&self.godot_texture.clone().unwrap_or_default());
-                texture.insert(read::key(own), value);
+                texture.insert(schema::key(own), value);
                 table.insert(texture_keys::TABLE.into(), texture.into());
             }
             (Some((name, field)), Some(Value::Table(nodes))) => {
@@ -172,14 +172,14 @@ impl Recipe {
                 let Some(Value::Table(node)) = nodes.get_mut(name) else {
                     refuse!("there is no node `{name}`: {hint}")
                 };
-                let field = read::key(field);
+                let field = schema::key(field);
                 // These pairs are two ways to say one thing, so the new one replaces the other.
                 for pair in [["gain", "hurst"], ["output", "weights"]] {
                     node.retain(|other, _| !(pair.contains(&&*field) && pair.contains(&other)));
                 }
                 node.insert(field, value);
             }
-            _ => drop(table.insert(read::key(key), value)),
+            _ => drop(table.insert(schema::key(key), value)),
         }
         let place =
             |(name, noise): (String, Noise)| Some((name, noise.node().ok()?.place.clone()?));

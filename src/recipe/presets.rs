@@ -3,6 +3,7 @@
 use super::Recipe;
 use crate::advice::suggest;
 use crate::error::{Result, refuse};
+use crate::graph::schema;
 
 macro_rules! presets {
     ($($name:literal),*) => {
@@ -40,7 +41,7 @@ impl Recipe {
 
     /// The preset with this name.
     pub fn preset(name: &str) -> Result<Self> {
-        match Self::presets().find(|(known, _)| *known == super::read::key(name)) {
+        match Self::presets().find(|(known, _)| *known == schema::key(name)) {
             Some((name, text)) => Self::parse(text, name),
             None => refuse!(
                 "there is no preset `{name}`: {}",

@@ -10,7 +10,7 @@ use super::{Recipe, VERSION, map_keys, settings};
 use crate::advice::suggest;
 use crate::error::{Error, Result, refuse};
 use crate::graph::node::{FileLine, MAX_DEPTH, Node};
-use crate::graph::schema::{self, Accepts, Kind, canonical, is_quoted_value};
+use crate::graph::schema::{self, Accepts, Kind, is_quoted_value, key};
 use crate::graph::{Graph, MAX_NODES, Noise};
 
 /// An error, and the keys that lead to its place in the file.
@@ -23,12 +23,6 @@ pub(super) struct Fault {
 pub(super) fn at<T>(path: &[String], more: &[&str], result: Result<T>) -> Result<T, Fault> {
     let more = more.iter().map(|key| key.to_string());
     result.map_err(|error| Fault { path: path.iter().cloned().chain(more).collect(), error })
-}
-
-/// The usual spelling of a key.
-pub(super) fn key(spelling: &str) -> String {
-    let key = canonical(spelling);
-    if key == "persistence" { "gain".into() } else { key }
 }
 
 /// A table's entries: the usual spelling of each key, the spelling used, and the value.
