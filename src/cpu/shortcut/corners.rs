@@ -2,15 +2,19 @@
 //! repeated if there are more lanes.
 
 use super::{FIRST_CELL, Octaves, fraction};
+use crate::cpu::basis::bumps::Point;
+use crate::cpu::basis::cubes::{cube_terms, second_lattice};
+use crate::cpu::basis::super_simplex::is_in_gap;
 use crate::cpu::basis::worley::search::feature_point;
 use crate::cpu::basis::{perlin, simplex, value};
 use crate::cpu::fade::fade;
-use crate::cpu::lanes::{Lanes, Scalar};
+use crate::cpu::lanes::{Lanes, MOST, Scalar};
 use crate::cpu::lattice::{LatticeLanes, draw};
 use crate::cpu::lite::cellular::{Nearest, feature, length_of, minus};
 use crate::cpu::metric::finish;
 use crate::graph::Metric;
 use crate::graph::basis::interpolation::Fade;
+use crate::graph::basis::super_simplex::SuperSimplex;
 use crate::graph::lite::Cellular;
 
 pub(super) const VALUE: u8 = 0;
@@ -129,6 +133,53 @@ pub(super) fn by_corners<L: Lanes, const D: usize, const LATTICE: usize, const K
         }
         _ => octaves.clamped(total.sum() * (count as f32 / L::COUNT as f32).min(1.0)),
     }
+}
+
+/// The points that can reach into a cell of 2D OpenSimplex2S, as steps from the cell before it.
+const IN_REACH: [[u32; MOST]; 2] = [
+    [1, 2, 1, 2, 3, 2, 0, 1, 1, 2, 1, 2, 3, 2, 0, 1],
+    [1, 1, 2, 2, 2, 3, 1, 0, 1, 1, 2, 2, 2, 3, 1, 0],
+];
+
+/// OpenSimplex2S: eight points in 2D, and in 3D the corners of a cube of each set.
+#[inline(always)]
+pub(super) fn by_bumps<L: Lanes, const D: usize, const LATTICE: usize>(
+    lanes: L,
+    octaves: &Octaves,
+    point: &[f64; D],
+) -> f32 {
+    let first = LatticeLanes::<L, LATTICE>::hashed(lanes.uint(octaves.keys[0]));
+    let reach = SuperSimplex::squared_reach(D) as f32;
+    let mut total = lanes.float(0.0);
+    for set in 0..D - 1 {
+        let is_second = set == 1;
+        let lattice = if is_second { second_lattice(first) } else { first };
+        for at in (0..8).step_by(L::COUNT) {
+            let mut terms = [lanes.uint(0); 4];
+            let mut offset = [total; 4];
+            for k in 0..D {
+                // The second set's corners lie half a cell before the first's.
+                let fixed = fixed_point::<D, SIMPLEX>(octaves, point, k) + ((set as u64) << 31);
+                let step = match D {
+                    2 => lanes.uints(&IN_REACH[k], at) - 1,
+                    _ => lanes.uints(&const { &digits(2) }[k], at),
+                };
+                let corner = (step - FIRST_CELL) + (fixed >> 32) as u32;
+                terms[k] = match D {
+                    2 => lattice.term(k, corner),
+                    _ => cube_terms(lattice, k, corner, is_second),
+                };
+                offset[k] = fraction(lanes.uint(fixed as u32)) - step.signed();
+            }
+            let offset = if D == 2 { simplex::unskew(offset, D) } else { offset };
+            let mut point = Point::new(lattice.join(terms), offset, D, reach);
+            if is_second && lattice.is_lite() {
+                point.falloff = is_in_gap(offset, point.falloff).select(0.0, point.falloff);
+            }
+            total = point.add_ramp_to(total, lattice);
+        }
+    }
+    octaves.clamped(total.sum() * (octaves.weights[0] * (8.0 / L::COUNT as f32).min(1.0)))
 }
 
 /// FastNoiseLite's cellular noise, on a lattice along the axes.

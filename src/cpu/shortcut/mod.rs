@@ -20,7 +20,7 @@ use crate::graph::Metric;
 use crate::graph::basis::interpolation::Fade;
 use crate::lattice::Randomness;
 use crate::plan::Plan;
-use corners::{PERLIN, SIMPLEX, VALUE, WORLEY, by_cells, by_corners};
+use corners::{PERLIN, SIMPLEX, VALUE, WORLEY, by_bumps, by_cells, by_corners};
 
 /// Added to fewer than 2^19 cells, this leaves them in a float's bits as 32.32 fixed point.
 const MAGIC: f64 = 1_572_864.0;
@@ -157,6 +157,9 @@ fn choose<L: Lanes + 'static, const AXES: usize, const D: usize>(
         FastPath::Simplex if is_lone => lone!(SIMPLEX, UNREAD),
         FastPath::Simplex => {
             sum!(lanes, |l, at| simplex_noise(l, at.cell, Side::all(l, at, Fade::Truncated)))
+        }
+        FastPath::SuperSimplex if is_lone => {
+            evaluate!(|own, point| by_bumps::<L, AXES, D>(lanes, own, point))
         }
         FastPath::SuperSimplex => sum!(lanes, |l, at| super_simplex_noise(l, at)),
         FastPath::Worley(worley) if const { D == AXES } && is_lone_and_aligned => {
