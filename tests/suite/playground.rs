@@ -127,6 +127,32 @@ fn a_material_is_lit_by_a_moving_sun_and_each_map_can_be_shown() {
 
 #[test]
 #[ignore = "needs chromium and scripts/playground --probe"]
+fn a_godot_resource_is_shown_and_becomes_a_recipe_when_edited_or_saved() {
+    let resource = r#"[gd_resource type="NoiseTexture2D" load_steps=2 format=3]
+
+[sub_resource type="FastNoiseLite" id="FastNoiseLite_k3d8a"]
+frequency = 0.02
+
+[resource]
+width = 96
+height = 64
+as_normal_map = true
+sparkle = true
+noise = SubResource("FastNoiseLite_k3d8a")
+"#;
+    let meaning = |text: &str| Recipe::parse(text, "").unwrap().to_toml().unwrap();
+    let seen = run("godot", resource);
+    assert_eq!(seen["isRight"], true);
+    assert_eq!(seen["text"], resource);
+    assert_has(&seen["notes"], "`sparkle` of the NoiseTexture2D is not reproduced");
+    assert_eq!(seen["recipe"], meaning(resource));
+    assert!(check_png(&seen["png"]).godot_texture.is_some());
+    let edited = seen["edited"].as_str().unwrap();
+    assert_eq!(meaning(edited), meaning(&resource.replace("0.02", "0.05")));
+}
+
+#[test]
+#[ignore = "needs chromium and scripts/playground --probe"]
 fn with_no_webgpu_it_uses_the_cpu_and_says_so() {
     let seen = run("withoutWebGpu", RECIPE);
     assert_has(&seen["notes"], "no WebGPU");

@@ -179,7 +179,7 @@ $("tiled").onchange = () => view.reset($("tiled").checked);
 $("tileable").onchange = () => edit(["tileable"], $("tileable").checked);
 $("home").onclick = () => view.reset();
 $("save-png").onclick = savePng;
-$("save-recipe").onclick = () => download(`${name}.toml`, "application/toml", text.value);
+$("save-recipe").onclick = () => download(`${name}.toml`, "application/toml", rust.saved(text.value));
 $("copy-link").onclick = () => copy($("copy-link"), addressOf(addressFields()));
 $("open-shader").onclick = () => openShader(job(), name);
 $("open-timing").onclick = () => openTiming(job(), machine);

@@ -18,7 +18,7 @@ mod paint;
 mod showing;
 mod timing;
 
-use noisewright::Recipe;
+use noisewright::{Error, Recipe, Result};
 use serde::Deserialize;
 use toml_edit::{DocumentMut, Value};
 use wasm_bindgen::prelude::*;
@@ -67,7 +67,24 @@ pub fn edit(text: &str, path: Vec<String>, setting: JsValue) -> Answer {
     Ok(document.to_string().into())
 }
 
-fn document(text: &str) -> noisewright::Result<DocumentMut> {
-    let parsed = text.trim_start_matches('\u{FEFF}').parse::<DocumentMut>();
-    parsed.map_err(|error| noisewright::Error::content("recipe", None, error.message()))
+/// The text to save as a TOML file. Only a resource of Godot's is changed, so a mistake loses nothing.
+#[wasm_bindgen]
+pub fn saved(text: &str) -> String {
+    let translated = parsed(text).err().and_then(|_| translation(text).ok());
+    translated.unwrap_or_else(|| text.into())
+}
+
+/// What the controls show and edit.
+fn document(text: &str) -> Result<DocumentMut> {
+    parsed(text).or_else(|_| parsed(&translation(text)?))
+}
+
+/// The recipe of text that is not TOML, which has one if it is a resource of Godot's.
+fn translation(text: &str) -> Result<String> {
+    Recipe::parse(text, "recipe")?.to_toml()
+}
+
+fn parsed(text: &str) -> Result<DocumentMut> {
+    let document = text.trim_start_matches('\u{FEFF}').parse::<DocumentMut>();
+    document.map_err(|error| Error::content("recipe", None, error.message()))
 }
