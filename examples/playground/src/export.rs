@@ -1,13 +1,12 @@
 //! What a user takes away: a PNG, or a shader.
 
-use noisewright::{Language, Projection, ShaderOptions, Window};
+use noisewright::{Band, Language, Picture, Projection, Result, Sample, ShaderOptions, Window};
 use png::{ColorType, EncodingError};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
 use crate::engine::Job;
 use crate::message::{Answer, Bytes, answer, failure, request};
-use crate::paint::pixels;
 
 /// The most pixels in a PNG, which is held in memory: 8192 x 8192.
 const MAX_PIXELS: u64 = 1 << 26;
@@ -42,6 +41,17 @@ pub async fn png(job: JsValue) -> Answer {
     });
     let file = encode(&pixels, [width, height * faces], color, is_srgb, recipe.to_toml()?);
     answer(&Bytes(file.map_err(failure)?))
+}
+
+/// A window's pixels, with 8 bits a channel.
+async fn pixels(picture: &Picture, window: Window) -> Result<Vec<u8>> {
+    let mut pixels = Vec::with_capacity(window.samples() as usize * picture.channels());
+    let keep = |band: Band| {
+        pixels.extend_from_slice(band.bytes);
+        Ok(())
+    };
+    picture.stream_async(window, Sample::U8, keep).await?;
+    Ok(pixels)
 }
 
 /// A PNG that carries its recipe, as the command's do.

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use noisewright::{Picture, Projection, Result, Sample, Window};
+use noisewright::Projection;
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
@@ -68,8 +68,7 @@ pub async fn paint(job: JsValue, side: f64, erode: bool) -> Answer {
         MATERIAL.set(Some((Material::new(&shown, &picture).await?, job.is_tiled)));
         light(job.seconds, job.sun)
     } else {
-        let pixels = pixels(&picture, Window::new([0; 3], [width, height, 1])).await?;
-        pixels.chunks_exact(picture.channels()).flat_map(showing::rgba).collect()
+        showing::first_slice(&picture).await?
     };
     answer(&Painting {
         size: [width, height],
@@ -92,15 +91,4 @@ pub async fn paint(job: JsValue, side: f64, erode: bool) -> Answer {
 pub fn light(seconds: f64, sun: Option<Vec<f32>>) -> Vec<u8> {
     let sun = sun.and_then(|it| it.try_into().ok()).unwrap_or_else(|| lighting::orbit(seconds));
     MATERIAL.with_borrow(|kept| kept.as_ref().map_or(Vec::new(), |(it, tiles)| it.lit(sun, *tiles)))
-}
-
-/// A window's pixels, with 8 bits a channel.
-pub async fn pixels(picture: &Picture, window: Window) -> Result<Vec<u8>> {
-    let mut pixels = Vec::with_capacity(window.samples() as usize * picture.channels());
-    let keep = |band: noisewright::Band| {
-        pixels.extend_from_slice(band.bytes);
-        Ok(())
-    };
-    picture.stream_async(window, Sample::U8, keep).await?;
-    Ok(pixels)
 }

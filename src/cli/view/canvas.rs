@@ -3,9 +3,7 @@
 use eframe::egui::{Color32, ComboBox, Rect, Sense, TextureId, Ui, Vec2, pos2};
 use eframe::egui_wgpu::RenderState;
 use noisewright::wgpu::{self, TextureFormat, TextureUsages};
-use noisewright::{
-    Generator, Gpu, Picture, Projection, Recipe, Renderer, Result, Sample, SeaLevel, Span, Window,
-};
+use noisewright::{Generator, Gpu, Picture, Projection, Recipe, Renderer, Result, SeaLevel, Span};
 
 use super::camera::{self, Camera};
 use super::lighting::{self, Material};
@@ -162,12 +160,7 @@ impl Canvas {
             false => self.picture(&own, [width, height], tiles)?,
         };
         let [width, height, _] = picture.size();
-        let mut pixels = Vec::new();
-        picture.stream(Window::new([0; 3], [width, height, 1]), Sample::U8, |band| {
-            pixels.extend(band.bytes.chunks(picture.channels()).flat_map(showing::rgba));
-            Ok(())
-        })?;
-        self.upload([width, height], &pixels);
+        self.upload([width, height], &pollster::block_on(showing::first_slice(&picture))?);
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! Which of a recipe's pictures is looked at. The playground compiles a copy.
 
-use noisewright::{Projection, Recipe};
+use noisewright::{Band, Picture, Projection, Recipe, Result, Sample, Window};
 
 use super::lighting;
 
@@ -38,8 +38,21 @@ pub fn skip_erosion(recipe: &mut Recipe) {
     recipe.post.erosion.iter_mut().for_each(|erosion| erosion.steps = Some(0));
 }
 
+/// A picture, or a volume's first slice, as RGBA with 8 bits a channel.
+pub async fn first_slice(picture: &Picture) -> Result<Vec<u8>> {
+    let [width, height, _] = picture.size();
+    let window = Window::new([0; 3], [width, height, 1]);
+    let mut pixels = Vec::with_capacity(4 * window.samples() as usize);
+    let keep = |band: Band| {
+        pixels.extend(band.bytes.chunks_exact(picture.channels()).flat_map(rgba));
+        Ok(())
+    };
+    picture.stream_async(window, Sample::U8, keep).await?;
+    Ok(pixels)
+}
+
 /// Grey fills red, green and blue. Other gaps are black and opaque.
-pub fn rgba(pixel: &[u8]) -> [u8; 4] {
+fn rgba(pixel: &[u8]) -> [u8; 4] {
     match *pixel {
         [grey] => [grey, grey, grey, 255],
         [red, green] => [red, green, 0, 255],
