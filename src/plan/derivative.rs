@@ -42,7 +42,7 @@ impl Lowering<'_> {
         }
         let axes = frame.dimensions;
         let outer_steps = std::mem::take(&mut self.plan.steps);
-        let outer_cost = self.plan.cost;
+        let outer_totals = (self.plan.cost, self.plan.registers);
         let first = self.ranges.len();
         self.ranges.resize(first + axes, Range::point(0.0));
         let mut moved = *frame;
@@ -57,7 +57,7 @@ impl Lowering<'_> {
         let bounds = self.ranges[result];
         let steps = std::mem::replace(&mut self.plan.steps, outer_steps);
         self.ranges.truncate(first);
-        self.plan.cost = outer_cost;
+        (self.plan.cost, self.plan.registers) = outer_totals;
 
         let mut writer = Rewriter { lowering: self, id, axes, jets, emitted: Emitted::new() };
         writer.steps(&steps)?;

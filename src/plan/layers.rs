@@ -59,13 +59,13 @@ impl Lowering<'_> {
         let outer_steps = std::mem::take(&mut self.plan.steps);
         let outer_registers = self.ranges.len();
         let mut total = bounds::LayerBounds::new(fractal.model);
-        let mut used = outer_registers;
+        // A loop among the octaves' steps uses registers beyond those that are left when it ends.
+        let outer_peak = std::mem::replace(&mut self.plan.registers, outer_registers);
         for index in 0..count {
             let (value, octave) = lower(self, index)?;
             fractal.source = value;
             total.add(&fractal, self.ranges[value], octave.weight);
             self.check(id, total.range)?;
-            used = self.ranges.len();
             self.ranges.truncate(outer_registers);
             fractal.octaves.push(Octave { steps: std::mem::take(&mut self.plan.steps), ..octave });
         }
@@ -73,7 +73,8 @@ impl Lowering<'_> {
 
         // The result's register is above those that the octaves use. After it come the gate and
         // the sum of slopes, which pass from octave to octave.
-        self.ranges.resize(used, Range::point(0.0));
+        self.ranges.resize(self.plan.registers, Range::point(0.0));
+        self.plan.registers = self.plan.registers.max(outer_peak);
         let ranges = vec![total.range.scaled(fractal.amplitude); 2 + fractal.slopes];
         Ok(self.push(Action::Fractal(fractal), &ranges, 0.1 * f64::from(count)))
     }
