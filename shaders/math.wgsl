@@ -15,7 +15,7 @@ fn divide(a: Real, b: Real) -> Real {
     if abs(value_of(b)) < TINY {
         return to_real(0.0);
     }
-    return real_clamp(over(a, b), -HUGE, HUGE);
+    return real_clamp(exactly_over(a, b), -HUGE, HUGE);
 }
 
 // The remainder, with the sign of `b`.
@@ -25,9 +25,7 @@ fn modulo(a: Real, b: Real) -> Real {
     if abs(y) < TINY {
         return to_real(0.0);
     }
-    // Division is not exact in WGSL, and an exact multiple must leave nothing.
-    var whole = floor(clamp(x / y, -1e30, 1e30));
-    whole += f32(abs(x - y * whole) >= abs(y));
+    let whole = floor(clamp(exact_quotient(x, y), -1e30, 1e30));
     return chain(clamp(x - y * whole, min(y, 0.0), max(y, 0.0)), a, 1.0, b, -whole);
 }
 
@@ -38,16 +36,36 @@ fn power(base: Real, exponent: Real) -> Real {
     if abs(a) < TINY {
         return to_real(f32(b == 0.0));
     }
-    let size = min(exp2(clamp(log2(abs(a)) * b, -126.0, 126.0)), HUGE);
+    // The logarithm of 1 need not be 0 in WGSL.
+    let doublings = select(log2(abs(a)), 0.0, abs(a) == 1.0) * b;
+    var size = exp2(clamp(doublings, -126.0, 126.0));
+    if floor(2.0 * b) == 2.0 * b && abs(b) < 64.0 && abs(doublings) < 59.0 {
+        size = power_by_squaring(abs(a), b);
+    }
+    size = min(size, HUGE);
     let value = select(size, -size, a < 0.0 && floor(0.5 * b) != 0.5 * b);
     let moving = select(0.0, value, size < HUGE);
     return chain(value, base, moving * b / a, exponent, moving * log(abs(a)));
 }
 
+// A power whose exponent is a multiple of a half, under 64. It is exact wherever f32 can hold it.
+fn power_by_squaring(base: f32, exponent: f32) -> f32 {
+    let halves = u32(abs(2.0 * exponent));
+    var product = select(1.0, exact_root(base), (halves & 1u) != 0u);
+    var square = base;
+    for (var bit = 1u; bit < 7u; bit++) {
+        // WGSL has no infinity. A square that is limited is never a factor.
+        square = min(square, 1e18);
+        product *= select(1.0, square, ((halves >> bit) & 1u) != 0u);
+        square *= square;
+    }
+    return select(product, exact_quotient(1.0, product), exponent < 0.0);
+}
+
 // The lower of two, with a parabola in place of the crease.
 fn smooth_min(a: Real, b: Real, smoothness: Real) -> Real {
     let width = higher_of(smoothness, to_real(TINY));
-    let overlap = higher_of(width - real_abs(a - b), to_real(0.0));
+    let overlap = higher_of(width - real_abs(b - a), to_real(0.0));
     return lower_of(a, b) - times(overlap, over(overlap, width)) * 0.25;
 }
 
@@ -56,9 +74,10 @@ fn smooth_max(a: Real, b: Real, smoothness: Real) -> Real {
     return smooth_min(a * -1.0, b * -1.0, smoothness) * -1.0;
 }
 
-// The point `t` of the way from `a` to `b`.
+// The point `t` of the way from `a` to `b`. Each end is exact, however large the other is.
 fn between(a: Real, b: Real, t: Real) -> Real {
-    return a + times(b - a, t);
+    let is_past = value_of(t) >= 1.0;
+    return either(is_past, b, a) + times(b - a, t - to_real(f32(is_past)));
 }
 
 // 0 below zero and 1 from there, smoothed over `falloff` to either side.
@@ -83,7 +102,7 @@ fn fractional_part(a: Real) -> Real {
 
 // The square root, or 0 below zero.
 fn square_root(a: Real) -> Real {
-    let root = sqrt(max(value_of(a), 0.0));
+    let root = exact_root(max(value_of(a), 0.0));
     return chain(root, a, f32(root >= TINY) * 0.5 / max(root, TINY), a, 0.0);
 }
 
@@ -98,7 +117,7 @@ fn smooth_step(x: Real, low: Real, high: Real) -> Real {
 
 // Steps of the given height, of which the share `ramp` rises.
 fn terrace(a: Real, height: Real, ramp: Real) -> Real {
-    let steps = over(a, height);
+    let steps = exactly_over(a, height);
     let level = real_floor(steps);
     return times(edge(steps - level - to_real(0.5), ramp * 0.5) + level, height);
 }

@@ -16,6 +16,31 @@ fn over(a: Real, b: Real) -> Real {
     return chain(quotient, a, 1.0 / value_of(b), b, -quotient / value_of(b));
 }
 
+// The same where a floor or a comparison may follow, so that 82 / 41 must be 2.
+fn exactly_over(a: Real, b: Real) -> Real {
+    let quotient = exact_quotient(value_of(a), value_of(b));
+    return chain(quotient, a, 1.0 / value_of(b), b, -quotient / value_of(b));
+}
+
+// WGSL lets a quotient or a root be a few bits off, and GPUs multiply by a reciprocal. So these two
+// round a first result to 12 bits, whose product with another 12 is exact, and then add what is
+// missing. Exact multiples and perfect squares under 2^24 come out exact on any driver.
+
+fn exact_quotient(a: f32, b: f32) -> f32 {
+    let near = twelve_bits(clamp(a / b, -1e30, 1e30));
+    return near + (a - near * b) / b;
+}
+
+fn exact_root(square: f32) -> f32 {
+    let rough = sqrt(square);
+    let near = twelve_bits(rough);
+    return near + (square - near * near) / max(near + rough, 1e-30);
+}
+
+fn twelve_bits(x: f32) -> f32 {
+    return bitcast<f32>((bitcast<u32>(x) + 0x800u) & 0xFFFFF000u);
+}
+
 fn lower_of(a: Real, b: Real) -> Real {
     return either(value_of(b) < value_of(a), b, a);
 }

@@ -8,9 +8,10 @@ fn coordinate_jet(at: Position) -> Jet {
 // The distance from the origin.
 fn length_jet(at: Position) -> Jet {
     let point = widen(Vec(IVec(at.cell)) + at.inside);
-    let away = point / max(length(point), 1e-20);
+    let size = exact_root(dot(point, point));
+    let away = point / max(size, 1e-20);
     let identity = mat4x4(1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0);
-    return Jet(length(point), away, (identity - outer(away, away)) * (1.0 / max(length(point), SHARPEST)));
+    return Jet(size, away, (identity - outer(away, away)) * (1.0 / max(size, SHARPEST)));
 }
 
 // 1 and -1 in alternate cells.

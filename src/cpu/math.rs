@@ -77,12 +77,33 @@ pub(super) fn power<L: Lanes, const G: usize>(
     let a = base.value;
     let b = exponent.value;
     let log = log2(a.abs().max(TINY));
-    let size = exp2(log * b).min(HUGE);
+    let mut size = exp2(log * b);
+    let halves = (b * 2.0).abs();
+    let is_exact = halves.floor().equals(halves).and(halves.less(128.0));
+    if is_exact.any() {
+        let fits = is_exact.and((log * b).abs().less(59.0));
+        size = fits.select(power_by_squaring(a.abs(), b), size);
+    }
+    let size = size.min(HUGE);
     let even = (b * 0.5).floor().equals(b * 0.5);
     let value = even.select(size, size.flipped(a.bits()));
     let moving = size.less(HUGE).select(value, 0.0);
     let result = base.chain(value, moving * b / a).also(exponent, moving * log * LN_2);
     Real::select(a.abs().less(TINY), Real::flat(b.equals(0.0).select(1.0, 0.0)), result)
+}
+
+/// A power whose exponent is a multiple of a half, under 64. It is exact wherever `f32` can hold it.
+#[inline(always)]
+fn power_by_squaring<L: Lanes>(base: F<L>, exponent: F<L>) -> F<L> {
+    let halves = (exponent * 2.0).abs().whole();
+    let zero = base.1.uint(0);
+    let mut product = (halves & 1).differs(zero).select(base.sqrt(), 1.0);
+    let mut square = base;
+    for bit in 1..7 {
+        product = product * (halves & (1 << bit)).differs(zero).select(square, 1.0);
+        square = square * square;
+    }
+    exponent.less(0.0).select(base.1.float(1.0) / product, product)
 }
 
 #[inline(always)]
@@ -92,7 +113,7 @@ fn smooth_min<L: Lanes, const G: usize>(
     smoothness: Real<L, G>,
 ) -> Real<L, G> {
     let width = smoothness.max(a.constant(TINY));
-    let overlap = (width - (a - b).abs()).max(a.constant(0.0));
+    let overlap = (width - (b - a).abs()).max(a.constant(0.0));
     a.min(b) - overlap * overlap.over(width) * 0.25
 }
 
@@ -111,7 +132,7 @@ pub(super) fn between<L: Lanes, const G: usize>(
     b: Real<L, G>,
     t: Real<L, G>,
 ) -> Real<L, G> {
-    a + (b - a) * t
+    Real::select(t.value.less(1.0), a + (b - a) * t, b + (b - a) * (t - 1.0))
 }
 
 #[inline(always)]

@@ -24,7 +24,7 @@ pub(super) fn math(op: Math, [a, b, c]: [Range; 3]) -> Range {
         Math::Divide => corners(|a, b, _| (a / b).clamp(-HUGE, HUGE)),
         Math::Modulo => b.union(ZERO),
         Math::Power => {
-            let power = |base: f64, exponent: f64| (base.ln() * exponent).min(HUGE.ln()).exp();
+            let power = |base: f64, exponent: f64| base.powf(exponent).min(HUGE);
             let sizes = a.abs().map(|size| size.max(TINY)).combine(b, power);
             let sizes = match (a.abs().low < TINY, b.contains(0.0)) {
                 (true, true) => sizes.union(UNIT),
@@ -38,7 +38,9 @@ pub(super) fn math(op: Math, [a, b, c]: [Range; 3]) -> Range {
         Math::Max => corners(|a, b, _| a.max(b)),
         Math::SmoothMin => corners(smooth_min),
         Math::SmoothMax => corners(|a, b, smoothness| -smooth_min(-a, -b, smoothness)),
-        Math::Mix => corners(|a, b, t| a + (b - a) * t),
+        Math::Mix => {
+            corners(|a, b, t| if t < 1.0 { a + (b - a) * t } else { b + (b - a) * (t - 1.0) })
+        }
         Math::Edge | Math::Fract | Math::Smoothstep => UNIT,
         Math::Floor => a.map(f64::floor),
         Math::Sqrt => a.map(|a| a.max(0.0).sqrt()),

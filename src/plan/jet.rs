@@ -59,8 +59,9 @@ impl Jet {
             arriving = a + 2.0 * b + 3.0 * c;
             end = start + scale.recip();
         }
-        jumps.push((step(x - end), -arriving));
-        let slope = x.curve(0.0, parabolas) + Term::sum(None, jumps);
+        // Past the end it is exactly level, which a last jump would leave to rounding.
+        let slope =
+            (x.curve(0.0, parabolas) + Term::sum(None, jumps)) * (step(x - end) * -1.0 + 1.0);
         Self::chain(x.curve(first, spans.to_vec()), [(slope, self)])
     }
 
@@ -149,7 +150,8 @@ fn partials(op: Math, [a, b, c]: [&Term; 3], result: &Term) -> Vec<Term> {
             let up = if op == Math::SmoothMax { 1.0 } else { -1.0 };
             let width = Term::math(Math::Max, &[c, &TINY.into()]);
             let share = saturated(Term::math(Math::Divide, &[&(a - b), &width]) * (0.5 * up) + 0.5);
-            [either(share.clone()), vec![hump(&share) * (up / 6.0)]].concat()
+            let by_smoothness = hump(&share) * step(c - TINY) * (up / 6.0);
+            [either(share), vec![by_smoothness]].concat()
         }
         Math::Mix => vec![&one - c, c.clone(), b - a],
         Math::Edge => {

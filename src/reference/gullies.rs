@@ -8,13 +8,13 @@ use super::number::Number;
 use crate::graph::Scene;
 use crate::graph::basis::repeats;
 use crate::graph::gullies::{CUTOFF, Gullies, GulliesOutput, STRIPES, lattice_of};
-use crate::graph::math::TINY;
+use crate::graph::math::{HUGE, TINY};
 use crate::lattice::{Randomness, draw};
 
 pub(super) fn evaluate<T: Differentiable>(scene: &Scene, gullies: &Gullies, place: &Place<T>) -> T {
     let Gullies { source, weight, unit, .. } = *gullies;
     let duals = [0, 1].map(|axis| T::dual(scene, source, place, axis));
-    let gradient = duals.map(|dual| dual.1 * unit);
+    let gradient = duals.map(|dual| (dual.1 * unit).clamp(-HUGE, HUGE));
     let slope = length(gradient);
     let mut height = duals[0].0;
     let mut fade = ((height - gullies.middle) / gullies.half).clamp(-1.0, 1.0);

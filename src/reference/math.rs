@@ -11,12 +11,13 @@ pub(super) fn apply<T: Number>(op: Math, [a, b, c]: [T; 3]) -> T {
         Math::Multiply => a * b,
         Math::Divide | Math::Modulo if b.value().abs() < TINY => 0.0.into(),
         Math::Divide => (a / b).clamp(-HUGE, HUGE),
-        Math::Modulo => a - b * (a.value() / b.value()).floor(),
+        Math::Modulo => modulo(a, b),
         Math::Power => power(a, b),
         Math::Min => a.min(b),
         Math::Max => a.max(b),
         Math::SmoothMin => smooth_min(a, b, c),
         Math::SmoothMax => -smooth_min(-a, -b, c),
+        Math::Mix if c.value() >= 1.0 => b + (b - a) * (c - 1.0),
         Math::Mix => a + (b - a) * c,
         Math::Edge => edge(a, b),
         Math::Abs => a.abs(),
@@ -37,17 +38,25 @@ pub(super) fn apply<T: Number>(op: Math, [a, b, c]: [T; 3]) -> T {
     }
 }
 
+/// The remainder, with the sign of `b`.
+fn modulo<T: Number>(a: T, b: T) -> T {
+    let rest = a - b * (a.value() / b.value()).floor();
+    // Where the quotient is huge, rounding must not leave the interval from 0 to b.
+    let value = rest.value().clamp(b.value().min(0.0), b.value().max(0.0));
+    rest - rest.value() + value
+}
+
 fn power<T: Number>(base: T, exponent: T) -> T {
     if base.value().abs() < TINY {
         return f64::from(exponent.value() == 0.0).into();
     }
-    let size = (base.abs().ln() * exponent).min(HUGE.ln().into()).exp();
+    let size = base.abs().pow(exponent).min(HUGE.into());
     if base.value() < 0.0 && exponent.value() % 2.0 != 0.0 { -size } else { size }
 }
 
 fn smooth_min<T: Number>(a: T, b: T, smoothness: T) -> T {
     let width = smoothness.max(TINY.into());
-    let overlap = (width - (a - b).abs()).max(0.0.into());
+    let overlap = (width - (b - a).abs()).max(0.0.into());
     a.min(b) - overlap * overlap / (width * 4.0)
 }
 

@@ -21,6 +21,8 @@ pub(crate) trait Number:
     fn exp(self) -> Self;
     fn ln(self) -> Self;
     fn sqrt(self) -> Self;
+    /// A number that is not negative, to a power.
+    fn pow(self, exponent: Self) -> Self;
 
     fn abs(self) -> Self {
         if self.value() < 0.0 { -self } else { self }
@@ -36,11 +38,6 @@ pub(crate) trait Number:
 
     fn clamp(self, low: f64, high: f64) -> Self {
         self.max(low.into()).min(high.into())
-    }
-
-    /// A number that is not negative, to a power.
-    fn pow(self, exponent: Self) -> Self {
-        if self.value() == 0.0 { 0.0.into() } else { (self.ln() * exponent).exp() }
     }
 }
 
@@ -73,6 +70,10 @@ impl Number for f64 {
 
     fn sqrt(self) -> Self {
         self.sqrt()
+    }
+
+    fn pow(self, exponent: Self) -> Self {
+        self.powf(exponent)
     }
 }
 
@@ -107,6 +108,14 @@ impl<T: Number> Number for Dual<T> {
     fn sqrt(self) -> Self {
         let root = self.0.sqrt();
         Self(root, if root.value() == 0.0 { root } else { self.1 / (root * 2.0) })
+    }
+
+    fn pow(self, exponent: Self) -> Self {
+        if self.value() == 0.0 {
+            return 0.0.into();
+        }
+        let power = self.0.pow(exponent.0);
+        Self(power, power * (self.ln() * exponent).1)
     }
 }
 
