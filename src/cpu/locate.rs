@@ -39,6 +39,15 @@ impl Ruler {
         }
     }
 
+    /// The first `count` positions of a ray, each rounded only once.
+    #[inline(always)]
+    fn mark_ray(&mut self, Ray { mut start, stride }: Ray, count: usize) {
+        for index in 0..count.min(WIDTH) {
+            (self.cell[index], self.inside[index]) = split(start.high());
+            start = start.plus(stride);
+        }
+    }
+
     /// The first `count` points, as a constant plus multiples of `N` coordinates. None of those is
     /// beyond `furthest`.
     #[inline(always)]
@@ -113,10 +122,19 @@ impl<'a> Locator<'a> {
         let origin = match block.domain {
             BlockDomain::Points { rows, furthest } => Origin::Points(rows, furthest),
             BlockDomain::Grid { grid, anchor } => {
-                let placement = Placement::new(&leaf.map, grid);
+                let mut placement = Placement::new(&leaf.map, grid);
+                let count = block.width.next_multiple_of(MOST);
                 for axis in 0..leaf.dimensions {
-                    rulers[axis]
-                        .mark(placement.strides[0][axis], block.width.next_multiple_of(MOST));
+                    let [stride, down, _] = placement.strides.map(|it| it[axis]);
+                    if down != Fixed::default() || leaf.offset[axis].is_some() {
+                        rulers[axis].mark(stride, count);
+                        continue;
+                    }
+                    // Every row has the same positions, so the ruler takes their start too. A
+                    // sample's bits then do not depend on where its block starts.
+                    rulers[axis].mark_ray(Ray { start: placement.at(anchor, axis), stride }, count);
+                    placement.start[axis] = Fixed::default();
+                    placement.strides.iter_mut().for_each(|it| it[axis] = Fixed::default());
                 }
                 Origin::Grid(placement, anchor)
             }
