@@ -70,8 +70,7 @@ override OPEN: u32;
 override WRAPPED: u32;
 override STAYING: f32;
 override PLAIN: f32;
-override SPARED_BY_WATER: f32;
-override SPARED_ON_SUMMIT: f32;
+override SPARED: f32;
 
 // The radius around a pole in which a cube's hillshade fades.
 override POLAR_CAP: f32;

@@ -7,6 +7,8 @@ struct ErosionParameters {
     weights: vec2<f32>,
     origin: f32,
     floor: f32,
+    ceiling: f32,
+    base: f32,
     edges: u32,
     rise: f32,
     talus: f32,
@@ -139,7 +141,7 @@ fn combine(@builtin(global_invocation_id) id: vec3<u32>) {
     if any(id.xy >= parameters.size) { return; }
     let own = id.y * parameters.size.x + id.x;
     let sum = (heights[own] - parameters.origin) * parameters.weights.x + pulls[own] * parameters.weights.y;
-    results[own] = max(sum, parameters.floor);
+    results[own] = clamp(sum, parameters.floor, parameters.ceiling);
 }
 
 @compute @workgroup_size(16, 4)
@@ -149,8 +151,8 @@ fn logarithm(@builtin(global_invocation_id) id: vec3<u32>) {
     results[own] = log2(max(heights[own], 1.0));
 }
 
-// The second map with the shores of the first. The first weight is one over the summit's height above
-// the water.
+// The second map with the shores of the first. The weights are one over the summit's height above
+// the water, and the share that it keeps.
 @compute @workgroup_size(16, 4)
 fn keep_shores(@builtin(global_invocation_id) id: vec3<u32>) {
     if any(id.xy >= parameters.size) { return; }
@@ -158,7 +160,7 @@ fn keep_shores(@builtin(global_invocation_id) id: vec3<u32>) {
     let shore = parameters.shore;
     let height = heights[own] - shore;
     let share = clamp(height * parameters.weights.x, 0.0, 1.0);
-    let spared = mix(SPARED_BY_WATER, SPARED_ON_SUMMIT, share * share * share * share);
+    let spared = mix(SPARED, parameters.weights.y, share * share * share * share);
     results[own] = select(max(pulls[own], shore + height * spared), heights[own], heights[own] < shore);
 }
 
@@ -213,7 +215,7 @@ fn pulls_at(i: vec4<u32>, beyond: vec4<bool>) -> vec4<f32> {
     return select(vec4(pulls[i.x], pulls[i.y], pulls[i.z], pulls[i.w]), outside, beyond);
 }
 
-// How much higher each neighbour is. Beyond an open edge, ground that falls keeps falling.
+// How much higher each neighbour is. Beyond an open edge, ground that falls keeps falling, down to the base.
 fn rises(at: Place) -> Ring {
     let own = heights[at.own];
     let sides = heights_at(at.sides) - own;
@@ -225,9 +227,10 @@ fn rises(at: Place) -> Ring {
     let beyond = at.sides_beyond;
     let by_x = select(corners.zwxy, corners.yxwz, beyond.xyxy);
     let mirrored = select(by_x, corners.wzyx, beyond.xyxy & beyond.zzww);
+    let base = vec4(parameters.base - own);
     return Ring(
-        select(sides, min(sides, 2.0 * sides - sides.yxwz), beyond),
-        select(corners, min(corners, 2.0 * corners - mirrored), at.corners_beyond),
+        select(sides, min(sides, max(2.0 * sides - sides.yxwz, base)), beyond),
+        select(corners, min(corners, max(2.0 * corners - mirrored, base)), at.corners_beyond),
     );
 }
 

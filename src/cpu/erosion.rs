@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Simd;
 use super::lanes::Lanes;
 use super::level::with_lanes;
-use crate::post::erosion::passes::{ErosionParameters, Neighbourhood, Pass};
+use crate::post::erosion::passes::{ErosionParameters, Neighbourhood, Pass, Sources, soften};
 
 /// The cells that are computed together.
 const RUN: usize = 32;
@@ -24,10 +24,19 @@ pub(crate) fn run(
         std::array::from_fn(|map| maps.get_mut(map).and_then(Iterator::next).unwrap_or_default())
     };
     let rows: Vec<[&mut [f32]; 3]> = (0..height).map(row).collect();
+    let columns = (0..width as u32).filter(|_| pass == Pass::Resample);
+    let columns: Vec<Sources> = columns.map(|x| parameters.sources(0, x)).collect();
     rows.into_par_iter().enumerate().with_min_len(8192 / width + 1).for_each(|(y, mut out)| {
-        let is_step = matches!(pass, Pass::Slump | Pass::Share | Pass::Carve);
+        if pass == Pass::Resample {
+            let down = parameters.sources(1, y as u32);
+            for (out, across) in out[0].iter_mut().zip(&columns) {
+                *out = parameters.resample(inputs[0], across, &down);
+            }
+            return;
+        }
+        let is_vectorised = !matches!(pass, Pass::Logarithm | Pass::OverLand);
         let mut stride = 1;
-        if is_step && width >= RUN + 2 && (1..height - 1).contains(&y) {
+        if is_vectorised && width >= RUN + 2 && (1..height - 1).contains(&y) {
             with_lanes!(simd, lanes => lanes.enter(#[inline(always)] || inner_row(pass, *parameters, inputs, y, &mut out)));
             stride = width - 1;
         }
@@ -69,15 +78,27 @@ fn inner_row(
     for x in (1..width - 1).step_by(RUN).map(|x| x.min(width - 1 - RUN)) {
         let first = y * width + x;
         let h = Strip::new(inputs[0], first, width);
-        if pass == Pass::Slump {
-            for i in 0..RUN {
-                results[0][i] = parameters.slump(&h.patch(i));
-            }
+        let second = &inputs[inputs.len().min(2) - 1][first..][..RUN];
+        macro_rules! each {
+            (|$i:ident| $value:expr) => {
+                for $i in 0..RUN {
+                    results[0][$i] = $value;
+                }
+            };
+        }
+        if pass == Pass::Combine {
+            each!(|i| parameters.combine(h.patch(i)[4], second[i]));
+        } else if pass == Pass::KeepShores {
+            each!(|i| parameters.keep_shores(h.patch(i)[4], second[i]));
+        } else if pass == Pass::Soften {
+            each!(|i| soften(&h.patch(i)));
+        } else if pass == Pass::Bury {
+            each!(|i| parameters.bury(&h.patch(i), second[i]));
+        } else if pass == Pass::Slump {
+            each!(|i| parameters.slump(&h.patch(i)));
         } else if pass == Pass::Share {
             let pull = Strip::new(inputs[1], first, width);
-            for i in 0..RUN {
-                results[0][i] = parameters.share(&h.patch(i), &pull.patch(i));
-            }
+            each!(|i| parameters.share(&h.patch(i), &pull.patch(i)));
         } else {
             let pull = Strip::new(inputs[1], first, width);
             let share = Strip::new(inputs[2], first, width);

@@ -124,6 +124,8 @@ fn uniforms_have_the_same_layout_in_rust() {
             weights,
             origin,
             floor,
+            ceiling,
+            base,
             edges,
             rise,
             talus,

@@ -176,15 +176,16 @@ impl Workshop for Host<'_> {
         let simd = self.renderer.simd;
         let inputs: Vec<&[f32]> = inputs.iter().map(|map| &map[..]).collect();
         self.renderer.install(|| cpu::erosion::run(simd, pass, parameters, &inputs, outputs));
-        Ok(())
+        // The passes between steps count no work, and must still hear a cancellation.
+        self.tally.add(0)
     }
 
     async fn mean(&self, map: &Vec<f32>, _: [u32; 2]) -> Result<f64> {
         Ok(map.iter().map(|&value| f64::from(value)).sum::<f64>() / map.len() as f64)
     }
 
-    async fn highest(&self, map: &Vec<f32>, _: [u32; 2]) -> Result<f64> {
-        Ok(map.iter().copied().fold(f32::MIN, f32::max).into())
+    async fn extremes(&self, map: &Vec<f32>, _: [u32; 2]) -> Result<Range> {
+        Ok(Range::around(map.iter().map(|&value| value.into())))
     }
 
     async fn advance(&self, cells: u64) -> Result<()> {
@@ -225,15 +226,16 @@ impl Workshop for Device<'_> {
         inputs: &[&wgpu::Buffer],
         outputs: &mut [wgpu::Buffer],
     ) -> Result<()> {
-        self.ledger.erode(pass, parameters, inputs, outputs)
+        self.ledger.erode(pass, parameters, inputs, outputs)?;
+        self.tally.add(0)
     }
 
     async fn mean(&self, map: &wgpu::Buffer, size: [u32; 2]) -> Result<f64> {
         Ok(self.summary(map, size).await?.mean)
     }
 
-    async fn highest(&self, map: &wgpu::Buffer, size: [u32; 2]) -> Result<f64> {
-        Ok(self.summary(map, size).await?.range.high)
+    async fn extremes(&self, map: &wgpu::Buffer, size: [u32; 2]) -> Result<Range> {
+        Ok(self.summary(map, size).await?.range)
     }
 
     async fn advance(&self, cells: u64) -> Result<()> {

@@ -64,8 +64,7 @@ pub(super) fn shared_value(name: Name) -> Option<String> {
         Name::OPEN => count(Edges::Open as usize),
         Name::WRAPPED => count(Edges::Wrapped as usize),
         Name::STAYING => format!("{STAYING:e}"),
-        Name::SPARED_BY_WATER => format!("{:e}", SPARED[0]),
-        Name::SPARED_ON_SUMMIT => format!("{:e}", SPARED[1]),
+        Name::SPARED => format!("{SPARED:?}"),
         Name::PLAIN => format!("{PLAIN:e}"),
         _ => return None,
     })

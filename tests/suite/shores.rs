@@ -35,9 +35,27 @@ fn water_and_summits_stay_at_any_seed() {
             }
             let summit =
                 (0..before.len()).max_by(|&a, &b| before[a].total_cmp(&before[b])).unwrap();
-            assert!(after[summit] > 0.85 * before[summit], "{preset} {seed} on {renderer}");
+            assert!(after[summit] > 0.75 * before[summit], "{preset} {seed} on {renderer}");
         }
     }
+}
+
+#[test]
+fn a_kept_summit_is_no_needle() {
+    let mut recipe = Recipe::preset("eroded-island").unwrap().map("height").unwrap();
+    let mut steepest = |shores: &str| {
+        let erosion = format!("{{ type = 'hydraulic', deposition = 2, shores = '{shores}' }}");
+        recipe.set("erode", &erosion).unwrap();
+        let heights = fast()[0].picture(&recipe, &Region::new(400, 400)).unwrap().values().unwrap();
+        let rise = |at: usize| {
+            (heights[at + 1] - heights[at - 1]).hypot(heights[at + 400] - heights[at - 400])
+        };
+        let inner = (1..399).flat_map(|y| (1..399).map(move |x| 400 * y + x));
+        // The preset's range of 2 is a relief of 0.2.
+        (inner.map(rise).fold(0.0, f32::max) * 0.1 * 200.0).atan().to_degrees()
+    };
+    let [kept, moved] = ["keep", "move"].map(&mut steepest);
+    assert!(moved > 40.0 && kept < moved + 3.0, "{kept} degrees, and {moved}");
 }
 
 #[test]

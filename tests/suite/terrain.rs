@@ -2,7 +2,9 @@
 
 use std::sync::LazyLock;
 
-use noisewright::{Heightmap, Noise, Picture, Region, Renderer, wgpu};
+use noisewright::{
+    Edges, Erosion, Heightmap, Noise, Picture, Post, Process, Region, Renderer, wgpu,
+};
 
 use crate::common::{
     correlation, covariance, gpus, largest_difference, mean, open_all, render, with,
@@ -293,4 +295,21 @@ fn bad_maps_are_refused() {
             .to_string()
             .contains("storage buffers")
     );
+}
+
+#[test]
+fn long_erosion_with_open_edges_digs_no_lower_than_the_map_was() {
+    let before = hills([48, 48]);
+    let [low, high] = [f32::min, f32::max].map(|end| before.iter().copied().reduce(end).unwrap());
+    let mut post = Post::default();
+    post.erosion = vec![Erosion::new(Process::Hydraulic)];
+    post.erosion[0].edges = Some(Edges::Open);
+    (post.erosion[0].steps, post.erosion[0].strength) = (Some(400), Some(3.0));
+    for renderer in fast() {
+        let map = Heightmap::new(48, 48, before.clone()).unwrap();
+        let after = renderer.process(map, &post).unwrap().values().unwrap();
+        assert!(after.iter().all(|height| (low..=high).contains(height)), "{renderer}");
+        // It is not held up by a clamp.
+        assert!(after.iter().filter(|&&height| height == low).count() < 48, "{renderer}");
+    }
 }

@@ -71,8 +71,8 @@ pub enum Edges {
 pub enum Shores {
     /// Sediment fills them, and no material is lost.
     Move,
-    /// They stay as they are, and what washes into them is gone. The summit keeps nine tenths of its
-    /// height above them.
+    /// They stay as they are, and what washes into them is gone. The summit keeps three quarters of
+    /// its height above them.
     Keep,
 }
 
@@ -197,6 +197,7 @@ impl Erosion {
             widest: (0.1 * cells) as f32,
             settling: (0.2 * self.deposition.unwrap_or(1.0)) as f32,
             floor,
+            ceiling: f32::MAX,
             shore: if self.keeps_shores() { floor } else { f32::MIN },
             ..ErosionParameters::default()
         }

@@ -4,6 +4,7 @@
 //! its neighbour works out from the same numbers, so material is kept and nothing races.
 
 use bytemuck::{Pod, Zeroable};
+use smallvec::SmallVec;
 
 use super::Edges;
 use crate::post::resample::overlaps;
@@ -12,9 +13,8 @@ use crate::post::resample::overlaps;
 pub(crate) const STAYING: f32 = 1e-4;
 /// The slope of a plain of sediment.
 pub(crate) const PLAIN: f32 = 0.002;
-/// Where shores are kept, land keeps at least this share of its height above the sea: by the water, and
-/// on the summit.
-pub(crate) const SPARED: [f32; 2] = [0.15, 0.9];
+/// Where shores are kept, land keeps at least this share of its height above the sea.
+pub(crate) const SPARED: f32 = 0.15;
 /// For each cell of a 3 x 3 patch: one over its distance from the middle.
 const NEARNESS: [f32; 9] = [0.7, 1.0, 0.7, 1.0, 0.0, 1.0, 0.7, 1.0, 0.7];
 
@@ -52,6 +52,10 @@ pub(crate) struct ErosionParameters {
     pub origin: f32,
     /// No combination is lower than this, and no river cuts below it.
     pub floor: f32,
+    /// No combination is higher than this.
+    pub ceiling: f32,
+    /// The map's lowest height before erosion. Ground beyond an open edge falls no further.
+    pub base: f32,
     pub edges: u32,
     /// The height gained over one cell on a slope of 1, and on the steepest that stands.
     pub rise: f32,
@@ -67,6 +71,9 @@ pub(crate) struct ErosionParameters {
     /// Ground under this height does not change, and no other sinks below it.
     pub shore: f32,
 }
+
+/// Cells along one axis of another grid, each with its share.
+pub(crate) type Sources = SmallVec<[(u32, f32); 3]>;
 
 /// A cell and its neighbours, row by row.
 pub(crate) type Neighbourhood = [f32; 9];
@@ -87,7 +94,10 @@ impl ErosionParameters {
                     at(x.rem_euclid(width), y.rem_euclid(height))
                 }
                 // Beyond an open edge, ground that falls keeps falling, and draws water.
-                (0, true) => at(x, y).min(2.0 * at(x, y) - at(2 * edge_x - x, 2 * edge_y - y)),
+                (0, true) => {
+                    let falling = 2.0 * at(x, y) - at(2 * edge_x - x, 2 * edge_y - y);
+                    at(x, y).min(falling.max(self.base))
+                }
                 (1, true) => 1.0,
                 (0, false) => at(x, y),
                 _ => 0.0,
@@ -109,7 +119,10 @@ impl ErosionParameters {
             Pass::Logarithm => logarithm(own(0)),
             Pass::KeepShores => self.keep_shores(own(0), own(1)),
             Pass::OverLand => self.over_land(own(0), own(1)),
-            Pass::Resample => self.resample(inputs[0], cell),
+            Pass::Resample => {
+                let [across, down] = [0, 1].map(|axis| self.sources(axis, cell[axis]));
+                self.resample(inputs[0], &across, &down)
+            }
             Pass::Soften => soften(&walled()),
             Pass::Bury => self.bury(&walled(), own(1)),
             Pass::Slump => self.slump(&patch(0)),
@@ -121,14 +134,17 @@ impl ErosionParameters {
         [value; 3]
     }
 
-    fn combine(&self, a: f32, b: f32) -> f32 {
-        ((a - self.origin) * self.weights[0] + b * self.weights[1]).max(self.floor)
+    #[inline(always)]
+    pub fn combine(&self, a: f32, b: f32) -> f32 {
+        let sum = (a - self.origin) * self.weights[0] + b * self.weights[1];
+        below(above(sum, self.floor), self.ceiling)
     }
 
-    /// The first weight is one over the summit's height above the water.
-    fn keep_shores(&self, before: f32, after: f32) -> f32 {
+    /// The weights are one over the summit's height above the water, and the share that it keeps.
+    #[inline(always)]
+    pub fn keep_shores(&self, before: f32, after: f32) -> f32 {
         let height = before - self.shore;
-        let spared = SPARED[0] + (SPARED[1] - SPARED[0]) * (height * self.weights[0]).powi(4);
+        let spared = SPARED + (self.weights[1] - SPARED) * (height * self.weights[0]).powi(4);
         if before < self.shore { before } else { after.max(self.shore + height * spared) }
     }
 
@@ -142,19 +158,28 @@ impl ErosionParameters {
         if height < self.shore { height } else { above(height + change, self.shore) }
     }
 
-    fn bury(&self, change: &Neighbourhood, detail: f32) -> f32 {
-        let moved = change.iter().fold(0.0, |most: f32, change| most.max(change.abs()));
-        detail * (moved / (self.talus + 1e-9)).min(1.0)
+    #[inline(always)]
+    pub fn bury(&self, change: &Neighbourhood, detail: f32) -> f32 {
+        let mut moved = change[4].abs();
+        neighbours(
+            #[inline(always)]
+            |k| moved = above(moved, change[k].abs()),
+        );
+        detail * below(moved / (self.talus + 1e-9), 1.0)
+    }
+
+    /// The source's cells that lie under one of this grid's along an axis, each with its share.
+    pub fn sources(&self, axis: usize, index: u32) -> Sources {
+        overlaps(index, self.size[axis], self.source[axis]).collect()
     }
 
     /// Summed as differences from one of the cells, so that level ground stays exactly level.
-    fn resample(&self, map: &[f32], cell: [u32; 2]) -> f32 {
-        let [across, down] =
-            [0, 1].map(|axis| overlaps(cell[axis], self.size[axis], self.source[axis]));
+    #[inline]
+    pub fn resample(&self, map: &[f32], across: &Sources, down: &Sources) -> f32 {
         let mut first = None;
         let mut sum = 0.0;
-        for (y, tall) in down {
-            for (x, wide) in across.clone() {
+        for &(y, tall) in down {
+            for &(x, wide) in across {
                 let value = map[y as usize * self.source[0] as usize + x as usize];
                 sum += (value - *first.get_or_insert(value)) * (wide * tall);
             }
@@ -242,9 +267,13 @@ fn logarithm(water: f32) -> f32 {
     water.max(1.0).log2()
 }
 
-fn soften(h: &Neighbourhood) -> f32 {
+#[inline(always)]
+pub(crate) fn soften(h: &Neighbourhood) -> f32 {
     let mut sum = 0.0;
-    neighbours(|k| sum += (h[k] - h[4]) * if k % 2 == 1 { 0.125 } else { 0.0625 });
+    neighbours(
+        #[inline(always)]
+        |k| sum += (h[k] - h[4]) * if k % 2 == 1 { 0.125 } else { 0.0625 },
+    );
     h[4] + sum
 }
 

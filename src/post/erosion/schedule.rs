@@ -4,20 +4,28 @@
 //! runs on a coarse grid first, and hands what it changed to one twice as fine, up to the map's
 //! own. The coarse grids are the same at every resolution, and so is the landscape.
 
-use super::passes::{ErosionParameters, Pass};
-use super::{Erosion, Land, Process};
+use super::passes::{ErosionParameters, Pass, SPARED};
+use super::{Edges, Erosion, Land, Process};
 use crate::error::Result;
 use crate::lattice::{draw, uniform};
+use crate::range::Range;
 
 /// A floor that no height is under.
 const ANY: f32 = f32::MIN;
 
 /// Kept shores and summits are restored every so many steps. What a summit sheds between them builds
-/// a slope under it, or it would stand as a needle.
+/// a slope under it.
 const RENEWAL: u32 = 4;
 
-/// If shores are kept: the heights before erosion, and their summit's above the water.
-type Kept<'a, W> = Option<(&'a <W as Workshop>::Map, f64)>;
+/// Where shores are kept, grids of up to so many cells a side hold the summit at its height, and the
+/// slopes under it have time to form. A finer grid would leave it standing as a needle.
+const HELD_CELLS: u32 = 300;
+/// The share of its height above the water that the summit is lifted to, if it has less in the end.
+const SUMMIT: f64 = 0.76;
+
+/// If shores are kept: the heights before erosion, their summit's above the water, and the share of
+/// that which it keeps.
+type Kept<'a, W> = Option<(&'a <W as Workshop>::Map, f64, f32)>;
 
 /// A back end's way to hold maps and run passes over them.
 pub(crate) trait Workshop {
@@ -33,7 +41,7 @@ pub(crate) trait Workshop {
         outputs: &mut [Self::Map],
     ) -> Result<()>;
     async fn mean(&self, map: &Self::Map, size: [u32; 2]) -> Result<f64>;
-    async fn highest(&self, map: &Self::Map, size: [u32; 2]) -> Result<f64>;
+    async fn extremes(&self, map: &Self::Map, size: [u32; 2]) -> Result<Range>;
     /// Counts cell updates, and fails if the work is cancelled.
     async fn advance(&self, cells: u64) -> Result<()>;
 }
@@ -113,15 +121,63 @@ impl<W: Workshop> Grid<'_, W> {
         self.make(Pass::Combine, parameters, &[a, b])
     }
 
+    /// A map's values, moved `pull` of the way to `target`, and then clamped to a range.
+    fn confine(&self, map: &W::Map, range: Range, target: f64, pull: f64) -> Result<W::Map> {
+        let parameters = ErosionParameters {
+            origin: target as f32,
+            weights: [-pull as f32, 1.0],
+            floor: range.low as f32,
+            ceiling: range.high as f32,
+            ..self.parameters
+        };
+        self.make(Pass::Combine, parameters, &[map, map])
+    }
+
+    /// Heights clamped to a range. What that adds or takes is made up over the whole map, each sample
+    /// in proportion to the room that it has.
+    async fn confine_keeping_material(&self, heights: &W::Map, range: Range) -> Result<W::Map> {
+        let size = self.parameters.size;
+        let clamped = self.confine(heights, range, 0.0, 0.0)?;
+        let cut = self.combine([heights, &clamped], 0.0, [1.0, -1.0], ANY)?;
+        let lost = self.shop.mean(&cut, size).await?;
+        let target = if lost > 0.0 { range.high } else { range.low };
+        let room = target - self.shop.mean(&clamped, size).await?;
+        let pull = if room == 0.0 { 0.0 } else { (lost / room).clamp(0.0, 1.0) };
+        self.confine(&clamped, range, target, pull)
+    }
+
     /// Eroded heights with any shores that are kept.
     fn keep_shores(&self, after: W::Map, kept: Kept<W>) -> Result<W::Map> {
-        let Some((before, summit)) = kept else { return Ok(after) };
-        let weights = [summit.max(1e-30).recip() as f32, 0.0];
+        let Some((before, summit, share)) = kept else { return Ok(after) };
+        let weights = [summit.max(1e-30).recip() as f32, share];
         self.make(
             Pass::KeepShores,
             ErosionParameters { weights, ..self.parameters },
             &[before, &after],
         )
+    }
+
+    /// 0 at the shore, and 1 on the upper half of the land. Lifted by that, steep peaks grow no steeper.
+    async fn dome(&self, heights: &W::Map) -> Result<W::Map> {
+        let shore = f64::from(self.parameters.shore);
+        let summit = self.shop.extremes(heights, self.parameters.size).await?.high - shore;
+        let ramp = self.combine([heights; 2], shore, [2.0 / summit.max(1e-9), 0.0], ANY)?;
+        self.confine(&ramp, Range::new(0.0, 1.0), 0.0, 0.0)
+    }
+
+    /// By how much the sample that was the highest, at `summit`, now lies under `wanted`. It is
+    /// no more than would lift another sample to `summit`.
+    async fn shortfall(
+        &self,
+        [before, after]: [&W::Map; 2],
+        summit: f64,
+        wanted: f64,
+    ) -> Result<f64> {
+        // So steep a weight leaves the other samples out of the maximum.
+        let depths = self.combine([before, after], summit, [100.0, -1.0], ANY)?;
+        let short = self.shop.extremes(&depths, self.parameters.size).await?.high + wanted;
+        let room = summit - self.shop.extremes(after, self.parameters.size).await?.high;
+        Ok(short.min(room).max(0.0))
     }
 
     fn resample(&self, map: &W::Map, from: [u32; 2]) -> Result<W::Map> {
@@ -206,17 +262,19 @@ impl Erosion {
         let whole = Grid { shop, parameters: self.parameters(land, land.size) };
         let original =
             whole.combine([values; 2], land.range.low, [1.0 / land.range.width(), 0.0], ANY)?;
-        let summit = match land.sea.filter(|_| self.keeps_shores()) {
-            Some(sea) => Some(shop.highest(values, land.size).await? - sea),
-            None => None,
-        };
+        let extremes = shop.extremes(values, land.size).await?;
+        let base = ((extremes.low - land.range.low) / land.range.width()) as f32;
+        let keeps_shores = land.sea.is_some() && self.keeps_shores();
+        let shore = f64::from(whole.parameters.shore);
         let mut size = [1, 1];
         let mut change = shop.zeros([1, 1])?;
         let mut water = shop.zeros([1, 1])?;
         let mut coarser = shop.zeros([1, 1])?;
+        let mut dome: Option<W::Map> = None;
         let mut settled = 0.0;
         for (finer, steps) in self.grids(land) {
-            let grid = Grid { shop, parameters: self.parameters(land, finer) };
+            let parameters = ErosionParameters { base, ..self.parameters(land, finer) };
+            let grid = Grid { shop, parameters };
             let before = grid.resample(&original, land.size)?;
             let inherited = grid.resample(&change, size)?;
             let mut heights = grid.combine([&before, &inherited], 0.0, [1.0; 2], ANY)?;
@@ -235,7 +293,12 @@ impl Erosion {
             let mean = shop.mean(&buried, finer).await?;
             heights = grid.combine([&heights, &buried], -mean, [1.0, -1.0], ANY)?;
             drop((inherited, detail, sediment, buried));
-            let kept = summit.map(|summit| (&before, summit / land.range.width()));
+            let mut kept = None;
+            if keeps_shores {
+                let summit = shop.extremes(&before, finer).await?.high - shore;
+                let holds_summit = finer[0].max(finer[1]) <= HELD_CELLS && finer != land.size;
+                kept = Some((&before, summit, if holds_summit { 1.0 } else { SPARED }));
+            }
             if thermal {
                 heights = grid.slump(heights, steps, kept).await?;
             } else {
@@ -249,24 +312,41 @@ impl Erosion {
                     rest = shop.mean(&load, finer).await?;
                 }
             }
-            size = finer;
             change = grid.combine([&heights, &before], -rest, [1.0, -1.0], ANY)?;
+            dome = match dome {
+                Some(coarse) => Some(grid.resample(&coarse, size)?),
+                None if keeps_shores => Some(grid.dome(&heights).await?),
+                None => None,
+            };
+            size = finer;
             coarser = before;
             settled += rest;
         }
+        // In the values' own units, so that rounding moves no sample across the water's edge.
+        let sea = land.sea.unwrap_or(0.0);
+        let raw =
+            Grid { shop, parameters: ErosionParameters { shore: sea as f32, ..whole.parameters } };
+        let kept = keeps_shores.then_some((values, extremes.high - sea, SPARED));
+        let mut heights = whole.combine([values, &change], 0.0, [1.0, land.range.width()], ANY)?;
+        if let Some(dome) = dome {
+            let wanted = sea + SUMMIT * (extremes.high - sea);
+            let rise = raw.shortfall([values, &heights], extremes.high, wanted).await?;
+            heights = raw.combine([&heights, &dome], 0.0, [1.0, rise], ANY)?;
+        }
+        // A coarse grid's change does not fit the finer ones' detail, and may overshoot.
+        let heights = match self.edges(land) == Edges::Open || keeps_shores {
+            true => raw.keep_shores(whole.confine(&heights, extremes, 0.0, 0.0)?, kept)?,
+            false => whole.confine_keeping_material(&heights, extremes).await?,
+        };
+
+        let moved = whole.combine([&change; 2], settled, [land.range.width(), 0.0], ANY)?;
         let rivers = match self.process {
             Process::Thermal => None,
             Process::Hydraulic => Some([
                 whole.make(Pass::Logarithm, whole.parameters, &[&water])?,
-                whole.combine([&change; 2], settled, [land.range.width(), 0.0], 0.0)?,
+                whole.combine([&moved; 2], 0.0, [1.0, 0.0], 0.0)?,
             ]),
         };
-        let moved = whole.combine([&change; 2], settled, [land.range.width(), 0.0], ANY)?;
-        let heights = whole.combine([values, &change], 0.0, [1.0, land.range.width()], ANY)?;
-        // In the values' own units, so that rounding moves no sample across the water's edge.
-        let shore = land.sea.unwrap_or(0.0) as f32;
-        let raw = Grid { shop, parameters: ErosionParameters { shore, ..whole.parameters } };
-        let heights = raw.keep_shores(heights, summit.map(|summit| (values, summit)))?;
         Ok(Eroded { heights, moved, rivers })
     }
 }

@@ -49,6 +49,10 @@ impl Field {
         self.values.iter().sum::<f64>() / self.values.len() as f64
     }
 
+    pub fn lowest(&self) -> f64 {
+        self.values.iter().copied().fold(f64::MAX, f64::min)
+    }
+
     pub fn highest(&self) -> f64 {
         self.values.iter().copied().fold(f64::MIN, f64::max)
     }

@@ -59,14 +59,14 @@ impl Model {
         let values =
             Field { size: self.size, values: values.iter().map(|&it| it.into()).collect() };
         let original = values.map(|value| (value - self.range.low) / self.range.width());
-        let summit = original.highest();
         // The last grid's heights before it ran, what it changed, and its water.
         let mut coarser = Field::zeros([1, 1]);
         let mut change = Field::zeros([1, 1]);
         let mut flow = Field::zeros([1, 1]);
+        let mut dome: Option<Field> = None;
         let mut settled = 0.0;
         for (size, steps) in self.grids() {
-            let grid = Grid::new(self, size);
+            let grid = Grid::new(self, size, original.lowest());
             let before = original.resized(size, self.beyond);
             let mut heights = self.inherit(&grid, &before, &coarser, &change);
             let mut water = self.rivers.map(|rivers| {
@@ -74,9 +74,11 @@ impl Model {
                 let growth = before.values.len() as f64 / flow.values.len() as f64;
                 Water::new(rivers, &grid, flow.resized(size, self.beyond).map(|it| it * growth))
             });
+            // Coarse grids hold their summit at its height.
+            let held = if size[0].max(size[1]) <= 300 && size != self.size { 1.0 } else { 0.15 };
             for step in 0..steps {
                 if let Some(shore) = grid.shore.filter(|_| step % 4 == 0) {
-                    heights = with_shores(&before, &heights, shore, summit);
+                    heights = with_shores(&before, &heights, shore, held);
                 }
                 heights = match &mut water {
                     Some(water) => water.carve(&grid, &heights),
@@ -91,6 +93,10 @@ impl Model {
                 .map_or(0.0, |water| water.load.mean());
             settled += rest;
             change = heights.zip(&before, |after, before| after + rest - before);
+            dome = grid.shore.map(|shore| match dome {
+                Some(dome) => dome.resized(size, self.beyond),
+                None => dome_under(&heights, shore),
+            });
             coarser = before;
             flow = water.map_or(flow, |water| water.flow);
         }
@@ -99,11 +105,34 @@ impl Model {
             [flow.map(|flow| flow.max(1.0).log2()).rounded(), moved.map(|it| it.max(0.0)).rounded()]
         });
         let eroded = values.zip(&change, |value, change| value + change * self.range.width());
-        let eroded = match self.sea.filter(|_| self.keeps_shores) {
-            Some(sea) => with_shores(&values, &eroded, sea, values.highest()),
-            None => eroded,
+        let confined = |heights: &Field| self.confined(heights, values.lowest(), values.highest());
+        let eroded = match self.sea.zip(dome) {
+            Some((sea, dome)) => {
+                // The land is lifted until its old summit, or a sample all but level with that, has
+                // 76% of that summit's height. No sample is lifted past the summit.
+                let summit = values.highest();
+                let wanted = sea + 0.76 * (summit - sea);
+                let short = values.zip(&eroded, |was, is| wanted - 100.0 * (summit - was) - is);
+                let rise = short.highest().min(summit - eroded.highest()).max(0.0);
+                let lifted = eroded.zip(&dome, |height, share| height + rise * share);
+                with_shores(&values, &confined(&lifted), sea, 0.15)
+            }
+            None => confined(&eroded),
         };
         Ok(([eroded.rounded(), moved.rounded()], rivers))
+    }
+
+    /// Heights clamped to those that the map had. Where no material may leave, every sample then
+    /// moves the same share of the way to one limit, until the mean is what it was.
+    fn confined(&self, heights: &Field, lowest: f64, highest: f64) -> Field {
+        let clamped = heights.map(|height| height.clamp(lowest, highest));
+        let [wanted, mean] = [heights.mean().clamp(lowest, highest), clamped.mean()];
+        let limit = if wanted > mean { highest } else { lowest };
+        if self.beyond == Beyond::Slope || self.keeps_shores || limit == mean {
+            return clamped;
+        }
+        let share = ((wanted - mean) / (limit - mean)).clamp(0.0, 1.0);
+        clamped.map(|height| height + (limit - height) * share)
     }
 
     /// Each grid's size and steps. They double until they are near the map's own, which is the last.
@@ -153,11 +182,18 @@ impl Model {
 }
 
 /// What was under water is as it was. Land keeps a share of its height above the water, which rises
-/// from 15% to 90% on the summit.
-fn with_shores(before: &Field, after: &Field, sea: f64, summit: f64) -> Field {
-    let spared = |height: f64| 0.15 + 0.75 * (height / (summit - sea).max(1e-30)).powi(4);
+/// from 15% to `on_summit`.
+fn with_shores(before: &Field, after: &Field, sea: f64, on_summit: f64) -> Field {
+    let summit = (before.highest() - sea).max(1e-30);
+    let spared = |height: f64| 0.15 + (on_summit - 0.15) * (height / summit).powi(4);
     before.zip(
         after,
         |was, is| if was < sea { was } else { is.max(sea + (was - sea) * spared(was - sea)) },
     )
+}
+
+/// 0 at the sea, and 1 from half of the way to the summit.
+fn dome_under(heights: &Field, sea: f64) -> Field {
+    let summit = (heights.highest() - sea).max(1e-9);
+    heights.map(|height| (2.0 * (height - sea) / summit).clamp(0.0, 1.0))
 }

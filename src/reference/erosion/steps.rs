@@ -39,6 +39,8 @@ pub(super) struct Grid {
     sea: f64,
     /// The same, if the ground under it stays as it is.
     pub shore: Option<f64>,
+    /// The map's lowest height before erosion. Ground beyond an open edge falls no further.
+    base: f64,
 }
 
 /// The heights of a cell and of those around it, row by row.
@@ -52,7 +54,7 @@ impl Rises {
 }
 
 impl Grid {
-    pub fn new(model: &Model, size: [usize; 2]) -> Self {
+    pub fn new(model: &Model, size: [usize; 2], base: f64) -> Self {
         let longest = |size: [usize; 2]| size[0].max(size[1]) as f64;
         let side = model.step * longest(model.size) / longest(size);
         let rise = (side / model.relief).clamp(1e-9, 1e9);
@@ -65,6 +67,7 @@ impl Grid {
             creep: if model.rivers.is_some() { CREEP } else { 0.0 },
             sea: sea.unwrap_or(f64::MIN),
             shore: sea.filter(|_| model.keeps_shores),
+            base,
         }
     }
 
@@ -95,7 +98,8 @@ impl Grid {
         }
         let edge = heights.nearest(cell);
         let inside = heights.nearest([0, 1].map(|axis| 2 * edge[axis] - cell[axis]));
-        let fall = (heights.at(inside) - heights.at(edge)).max(0.0);
+        let fall =
+            (heights.at(inside) - heights.at(edge)).min(heights.at(edge) - self.base).max(0.0);
         heights.at(edge) - if self.beyond == Beyond::Slope { fall } else { 0.0 }
     }
 
