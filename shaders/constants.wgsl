@@ -54,6 +54,7 @@ override SPREAD: u32;
 override RUN: u32;
 override BINS: u32;
 override HALF: u32;
+override CLEAR_WEIGHT: f32;
 override LOOK_HEIGHTS: u32;
 override LOOK_COLORS: u32;
 override LOOK_SHADED_COLORS: u32;

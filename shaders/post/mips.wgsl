@@ -49,7 +49,7 @@ fn halve(@builtin(global_invocation_id) id: vec3<u32>) {
     if parameters.normals == 1u {
         mean = vec4(0.5 + 0.5 * normalize(mean.xyz - 0.5 + vec3(0.0, 0.0, 1e-12)), mean.w);
     } else if parameters.colors == 1u {
-        mean = vec4(mean.rgb / max(mean.a, 1e-20), mean.a);
+        mean = vec4(mean.rgb / (mean.a + CLEAR_WEIGHT), mean.a);
     }
     for (var channel = 0u; channel < parameters.channels; channel++) {
         coarser[(parameters.base + index) * parameters.channels + channel] = mean[channel];
@@ -63,5 +63,5 @@ fn pixel(at: vec3<u32>) -> vec4<f32> {
     let first = ((within.z * parameters.finer_size.y + within.y) * parameters.finer_size.x + within.x) * parameters.channels;
     let i = first + min(vec4(0u, 1u, 2u, 3u), vec4(parameters.channels - 1u));
     let value = vec4(finer[i.x], finer[i.y], finer[i.z], finer[i.w]);
-    return select(value, vec4(value.rgb * value.a, value.a), parameters.colors == 1u);
+    return select(value, vec4(value.rgb * (value.a + CLEAR_WEIGHT), value.a), parameters.colors == 1u);
 }

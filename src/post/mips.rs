@@ -15,6 +15,9 @@ use bytemuck::{Pod, Zeroable};
 use super::encoding::Look;
 use super::resample::overlaps;
 
+/// What is added to a colour's alpha to weigh it, so that an area that is all clear keeps its colour.
+pub(crate) const CLEAR_WEIGHT: f32 = 1e-9;
+
 /// One step down a mip chain. `shaders/post/mips.wgsl` describes the fields.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -39,6 +42,8 @@ pub(crate) struct Downsampler {
     halved: [u32; 3],
     channels: usize,
     look: Look,
+    /// If the width is odd, the shares of the three pixels under each of a narrowed row's.
+    odd_shares: Vec<[f32; 3]>,
     /// The rows taken so far.
     taken: u64,
     /// Unfinished rows, by slice and row.
@@ -47,7 +52,12 @@ pub(crate) struct Downsampler {
 
 impl Downsampler {
     pub fn new(whole: [u32; 3], halved: [u32; 3], channels: usize, look: Look) -> Self {
-        Self { whole, halved, channels, look, taken: 0, sums: BTreeMap::new() }
+        let shares = |x: u32| {
+            let mut shares = overlaps(x, halved[0], whole[0]).map(|(_, share)| share);
+            std::array::from_fn(|_| shares.next().unwrap_or(0.0))
+        };
+        let odd_shares = (0..halved[0] * (whole[0] % 2)).map(shares).collect();
+        Self { whole, halved, channels, look, odd_shares, taken: 0, sums: BTreeMap::new() }
     }
 
     /// Takes a row, and returns the row that it completes, if any.
@@ -83,28 +93,60 @@ impl Downsampler {
 
     /// Halves a row's width. Colours are weighted by their alpha.
     fn narrow(&self, row: &[f32]) -> Vec<f32> {
-        let mut narrow = vec![0.0; self.halved[0] as usize * self.channels];
-        for (x, sums) in (0..).zip(narrow.chunks_mut(self.channels)) {
-            for (from, share) in overlaps(x, self.halved[0], self.whole[0]) {
-                let pixel = &row[from as usize * self.channels..][..self.channels];
-                for (channel, sum) in sums.iter_mut().enumerate() {
-                    *sum += pixel[channel]
-                        * share
-                        * if self.look.is_color() && channel < 3 { pixel[3] } else { 1.0 };
+        match (self.channels, self.look.is_color()) {
+            (1, _) => self.narrow_pixels::<1>(row, |pixel| pixel),
+            (2, _) => self.narrow_pixels::<2>(row, |pixel| pixel),
+            (_, false) => self.narrow_pixels::<4>(row, |pixel| pixel),
+            (_, true) => self.narrow_pixels(row, |[red, green, blue, alpha]| {
+                let weight = alpha + CLEAR_WEIGHT;
+                [red * weight, green * weight, blue * weight, alpha]
+            }),
+        }
+    }
+
+    fn narrow_pixels<const N: usize>(
+        &self,
+        row: &[f32],
+        weighted: impl Fn([f32; N]) -> [f32; N],
+    ) -> Vec<f32> {
+        let pixels = row.as_chunks::<N>().0;
+        let add = |sum: &mut [f32; N], pixel: [f32; N], share: f32| {
+            let pixel = weighted(pixel);
+            for channel in 0..N {
+                sum[channel] += pixel[channel] * share;
+            }
+        };
+        let mut narrow = vec![[0.0; N]; self.halved[0] as usize];
+        match pixels.len() {
+            1 => narrow[0] = weighted(pixels[0]),
+            width if width % 2 == 0 => {
+                for (sum, &[left, right]) in narrow.iter_mut().zip(pixels.as_chunks().0) {
+                    add(sum, left, 0.5);
+                    add(sum, right, 0.5);
+                }
+            }
+            _ => {
+                for (x, (sum, shares)) in narrow.iter_mut().zip(&self.odd_shares).enumerate() {
+                    add(sum, pixels[2 * x], shares[0]);
+                    add(sum, pixels[2 * x + 1], shares[1]);
+                    add(sum, pixels[2 * x + 2], shares[2]);
                 }
             }
         }
-        narrow
+        narrow.into_flattened()
     }
 
     fn finish(&self, mut row: Vec<f32>) -> Vec<f32> {
+        if self.look != Look::Normals && !self.look.is_color() {
+            return row;
+        }
         for pixel in row.chunks_mut(self.channels) {
             if self.look == Look::Normals {
                 let normal = [pixel[0] - 0.5, pixel[1] - 0.5, pixel[2] - 0.5 + 1e-12];
                 let length = normal.iter().map(|part| part * part).sum::<f32>().sqrt();
                 pixel[..3].copy_from_slice(&normal.map(|part| 0.5 + 0.5 * part / length));
-            } else if self.look.is_color() {
-                let alpha = pixel[3].max(1e-20);
+            } else {
+                let alpha = pixel[3] + CLEAR_WEIGHT;
                 pixel[..3].iter_mut().for_each(|part| *part /= alpha);
             }
         }

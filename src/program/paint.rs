@@ -17,24 +17,23 @@ use crate::recipe::{ColorLayer, TextureMap};
 pub(super) fn paint(ground: &Program, map: &TextureMap, graph: &mut Graph) -> Result<Vec<Id>> {
     let mut painter = Painter { ground, map, graph };
     let opaque = map.layers.iter().rposition(ColorLayer::is_opaque);
-    // Each colour is multiplied by its alpha until the end.
-    let mut pixel: Vec<Id> = match opaque {
-        Some(index) => painter.color(&map.layers[index])?,
-        None => vec![painter.constant(0.0); 4],
-    };
-    for layer in &map.layers[opaque.map_or(0, |index| index + 1)..] {
-        let mut color = painter.color(layer)?;
-        let mask = layer.mask.as_ref().map(|mask| painter.graph.add(mask)).transpose()?;
-        let covers = mask.map(|mask| painter.saturated(mask)).into_iter().chain(color.drain(3..));
-        let cover = covers.reduce(|a, b| painter.math(Math::Multiply, &[a, b]));
-        for (channel, under) in pixel.iter_mut().enumerate() {
-            let over = color.get(channel).copied().unwrap_or_else(|| painter.constant(1.0));
-            *under = cover.map_or(over, |cover| painter.math(Math::Mix, &[*under, over, cover]));
+    let (bottom, above) = map.layers[opaque.unwrap_or(0)..].split_first().expect("it has layers");
+    // Colours are not multiplied by alpha, so a clear texel keeps the bottom layer's. Were it
+    // black, filtering would draw a dark fringe.
+    let (mut pixel, mut alpha) = painter.layer(bottom)?;
+    for layer in above {
+        let (color, cover) = painter.layer(layer)?;
+        let mut share = cover.expect("no layer above the bottom one is opaque");
+        if let Some(alpha) = &mut alpha {
+            let one = painter.constant(1.0);
+            *alpha = painter.math(Math::Mix, &[*alpha, one, share]);
+            share = painter.math(Math::Divide, &[share, *alpha]);
+        }
+        for (under, over) in pixel.iter_mut().zip(color) {
+            *under = painter.math(Math::Mix, &[*under, over, share]);
         }
     }
-    if let Some(&alpha) = pixel.get(3) {
-        pixel[..3].iter_mut().for_each(|part| *part = painter.math(Math::Divide, &[*part, alpha]));
-    }
+    pixel.extend(alpha);
     Ok(pixel.into_iter().map(|part| painter.saturated(part)).collect())
 }
 
@@ -80,6 +79,14 @@ impl Painter<'_> {
         let [zero, one] = [0.0, 1.0].map(|limit| self.constant(limit));
         let raised = self.math(Math::Max, &[value, zero]);
         self.math(Math::Min, &[raised, one])
+    }
+
+    /// A layer's red, green and blue, and how much it covers unless it is opaque.
+    fn layer(&mut self, layer: &ColorLayer) -> Result<(Vec<Id>, Option<Id>)> {
+        let mut color = self.color(layer)?;
+        let mask = layer.mask.as_ref().map(|mask| self.graph.add(mask)).transpose()?;
+        let covers = mask.map(|mask| self.saturated(mask)).into_iter().chain(color.split_off(3));
+        Ok((color, covers.reduce(|a, b| self.math(Math::Multiply, &[a, b]))))
     }
 
     /// A layer's own red, green and blue, and alpha if its ramp has any.

@@ -13,6 +13,7 @@ use crate::lattice::{ARC, AXIS_MULTIPLIERS, GOLDEN, MIXERS, Tile};
 use crate::post::Edges;
 use crate::post::encoding::Look;
 use crate::post::erosion::passes::{PLAIN, SPARED, STAYING};
+use crate::post::mips::CLEAR_WEIGHT;
 use crate::post::ramp::HALF;
 use crate::post::statistics::{BINS, RUN};
 use crate::region::POLAR_CAP;
