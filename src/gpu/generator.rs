@@ -1,13 +1,14 @@
 //! A device with the pipelines and buffers that are kept for it.
 
 use std::collections::HashMap;
+use std::pin::Pin;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
 
 use super::device::IN_BROWSER;
 use super::version::mapped;
-use super::version::wgpu::{self, BufferUsages};
+use super::version::wgpu::{self, BufferUsages, ErrorFilter};
 use crate::error::{Error, Result};
 use crate::plan::{Plan, Planes, Table};
 use crate::shaders::{Name, Settings};
@@ -60,9 +61,45 @@ struct Cache {
     kernels: HashMap<KernelKey, Arc<Kernel>>,
     compiled: usize,
     token: Option<Arc<Pipeline>>,
-    scratch: HashMap<(&'static str, u32), wgpu::Buffer>,
+    scratch: HashMap<(&'static str, u32), Scratch>,
     /// The tables that were used last, the newest first.
     tables: Vec<(Vec<Table>, wgpu::Buffer)>,
+}
+
+const ERROR_KINDS: [ErrorFilter; 3] =
+    [ErrorFilter::Validation, ErrorFilter::Internal, ErrorFilter::OutOfMemory];
+
+/// What an error scope caught, once the device has said.
+type Answer = Pin<Box<dyn PendingAnswer>>;
+
+trait PendingAnswer: Future<Output = Option<wgpu::Error>> + wgpu::WasmNotSend {}
+impl<T: Future<Output = Option<wgpu::Error>> + wgpu::WasmNotSend> PendingAnswer for T {}
+
+struct Scratch {
+    buffer: wgpu::Buffer,
+    /// What the device has yet to say about the making of the buffer.
+    answers: Vec<Answer>,
+}
+
+impl Scratch {
+    /// Why the buffer is invalid, if the device has said so since the last call.
+    fn failure(&mut self) -> Option<wgpu::Error> {
+        let mut failure = None;
+        self.answers.retain_mut(|answer| {
+            let Poll::Ready(error) = poll_once(answer.as_mut()) else { return true };
+            failure = failure.take().or(error);
+            false
+        });
+        failure
+    }
+}
+
+fn poll_once<F: Future + ?Sized>(future: Pin<&mut F>) -> Poll<F::Output> {
+    future.poll(&mut Context::from_waker(Waker::noop()))
+}
+
+fn device_error(error: &wgpu::Error) -> Error {
+    Error::Device(error.to_string().split_whitespace().collect::<Vec<_>>().join(" "))
 }
 
 /// All that a kernel's text depends on.
@@ -179,20 +216,15 @@ impl Generator {
 
     /// Runs `work`, and returns the errors it causes rather than let the device's handler see them.
     pub(super) fn guarded<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
         // A browser answers later, when no one is asking. Its errors are left for the handler.
         if IN_BROWSER {
             return work();
         }
-        let scopes =
-            [Validation, Internal, OutOfMemory].map(|filter| self.device.push_error_scope(filter));
+        let scopes = ERROR_KINDS.map(|filter| self.device.push_error_scope(filter));
         let mut result = work();
         for scope in scopes.into_iter().rev() {
-            let answer = std::pin::pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop()));
-            if let Poll::Ready(Some(error)) = answer {
-                result = Err(Error::Device(
-                    error.to_string().split_whitespace().collect::<Vec<_>>().join(" "),
-                ));
+            if let Poll::Ready(Some(error)) = poll_once(std::pin::pin!(scope.pop())) {
+                result = Err(device_error(&error));
             }
         }
         result
@@ -338,16 +370,32 @@ impl Generator {
 
     /// A buffer for results between passes. Encoders can share it: each writes before it reads,
     /// and a queue runs them one after another.
-    pub(super) fn scratch(&self, role: &'static str, index: u32, size: u64) -> wgpu::Buffer {
+    ///
+    /// A buffer that could not be made is never used twice. wgpu gives an invalid one of the size that
+    /// was asked for, and in a browser says so only later.
+    pub(super) fn scratch(
+        &self,
+        role: &'static str,
+        index: u32,
+        size: u64,
+    ) -> Result<wgpu::Buffer> {
         let mut cache = self.cache();
-        match cache.scratch.get(&(role, index)) {
-            Some(buffer) if buffer.size() >= size => buffer.clone(),
-            _ => {
-                let buffer = self.storage(role, size);
-                cache.scratch.insert((role, index), buffer.clone());
-                buffer
-            }
+        if let Some(kept) = cache.scratch.get_mut(&(role, index))
+            && kept.failure().is_none()
+            && kept.buffer.size() >= size
+        {
+            return Ok(kept.buffer.clone());
         }
+        cache.scratch.remove(&(role, index));
+        let scopes = ERROR_KINDS.map(|filter| self.device.push_error_scope(filter));
+        let buffer = self.storage(role, size);
+        let answers = scopes.into_iter().rev().map(|it| -> Answer { Box::pin(it.pop()) }).collect();
+        let mut made = Scratch { buffer: buffer.clone(), answers };
+        if let Some(error) = made.failure() {
+            return Err(device_error(&error));
+        }
+        cache.scratch.insert((role, index), made);
+        Ok(buffer)
     }
 
     /// These tables, one after another.

@@ -226,7 +226,11 @@ impl Generator {
             params: kernel.params.over(plan, domain),
             first_uniform: OnceLock::new(),
             tables: (!plan.tables.is_empty()).then(|| self.tables(&plan.tables)).transpose()?,
-            spare: kernel.pipeline.uses(Name::quads).then(|| self.scratch("spare", 0, 16)),
+            spare: kernel
+                .pipeline
+                .uses(Name::quads)
+                .then(|| self.scratch("spare", 0, 16))
+                .transpose()?,
             surfaces: None,
             kernel,
             job,

@@ -107,13 +107,13 @@ impl Surfaces<'_> {
             Heights::Eroded { map, size, wraps } => (map.clone(), *size, flat(part.start), *wraps),
             Heights::Noise(kernel, halo) => {
                 let grown = part.grown(*halo);
-                let heights = generator.scratch("ground", 0, 4 * grown.samples());
+                let heights = generator.scratch("ground", 0, 4 * grown.samples())?;
                 kernel.record_all(recorder, grown, Slot::new(&heights))?;
                 (heights, flat(grown.size), [*halo; 2], false)
             }
         };
         let planes = self.passes.len() as u32;
-        let surfaces = generator.scratch("surfaces", 0, 4 * part.samples() * u64::from(planes));
+        let surfaces = generator.scratch("surfaces", 0, 4 * part.samples() * u64::from(planes))?;
         for (plane, (module, own, taps)) in (0..).zip(&self.passes) {
             let size = flat(part.size);
             let parameters = SurfaceParameters {

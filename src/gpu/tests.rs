@@ -235,3 +235,19 @@ fn an_adapter_that_fails_to_open_is_named_and_the_next_is_tried() {
     assert!(warning.to_string().contains(&gpu.to_string()), "{warning}");
     assert_eq!(pollster::block_on(Gpu::open_first(vec![impossible(); 2])).unwrap_err().len(), 2);
 }
+
+#[test]
+fn a_buffer_that_could_not_be_made_is_not_kept() {
+    let gpu = pollster::block_on(Gpu::find(None)).unwrap();
+    let generator = gpu.generator();
+    let too_large = gpu.device().limits().max_buffer_size + 4;
+    assert!(generator.scratch("planes", 0, too_large).is_err());
+    let buffer = generator.scratch("planes", 0, 16).unwrap();
+    let mut encoder = gpu.device().create_command_encoder(&Default::default());
+    let filled = generator.guarded(|| {
+        let program = Noise::perlin().compile(2)?;
+        generator.fill_buffer(&mut encoder, &program, &Region::new(2, 2), &buffer, 0)?;
+        Ok(encoder.finish())
+    });
+    assert!(filled.is_ok() && buffer.size() < too_large);
+}

@@ -181,8 +181,11 @@ impl Generator {
             let bytes =
                 |level: u32| stored_bytes(&encoding, mip_size(size, level, target.is_volume()));
             let room = (0..=last).map(bytes).sum::<u64>().min(GATHERED).min(self.binding_limit());
-            let gathered =
-                Gathered { pixels: self.scratch("pixels", 0, room), bytes: 0, windows: Vec::new() };
+            let gathered = Gathered {
+                pixels: self.scratch("pixels", 0, room)?,
+                bytes: 0,
+                windows: Vec::new(),
+            };
             let mut painter =
                 Painter { generator: self, recorder, kernel, encoding, target, size, gathered };
             if last == 0 {
@@ -235,7 +238,7 @@ impl Painter<'_, '_> {
             "planes",
             0,
             window.samples() * 4 * u64::from(self.kernel.planes),
-        );
+        )?;
         self.kernel.record_all(self.recorder, window, Slot::new(&planes)).map(|()| planes)
     }
 
@@ -259,7 +262,7 @@ impl Painter<'_, '_> {
             "mip",
             level,
             window.samples().next_multiple_of(4) * 4 * channels as u64,
-        );
+        )?;
         if level == 0 {
             let planes = self.planes(window)?;
             let encoding = Encoding { texel: texel.linear(), ..self.encoding.clone() };
@@ -306,7 +309,7 @@ impl Painter<'_, '_> {
         let bytes = stored_bytes(encoding, window.size);
         if self.gathered.bytes + bytes > self.gathered.pixels.size() {
             self.copy_gathered();
-            self.gathered.pixels = self.generator.scratch("pixels", 0, bytes);
+            self.gathered.pixels = self.generator.scratch("pixels", 0, bytes)?;
         }
         let place = [self.gathered.bytes as u32, pitch(encoding, window.size[0])];
         self.generator.encode(
