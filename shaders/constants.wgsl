@@ -73,5 +73,8 @@ override STAYING: f32;
 override PLAIN: f32;
 override SPARED: f32;
 
+// Spheres and cubes.
+
+override RADIUS_STEPS: u32;
 // The radius around a pole in which a cube's hillshade fades.
 override POLAR_CAP: f32;

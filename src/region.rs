@@ -47,6 +47,9 @@ pub struct Region {
     projection: Projection,
     /// Whether a cube's tangents point east and south, as a sphere's do, and not along each face.
     by_compass: bool,
+    at_corners: bool,
+    /// The samples that were added on every side. The limit on a side does not count them.
+    halo: u32,
 }
 
 impl Region {
@@ -61,6 +64,8 @@ impl Region {
             slice_step: None,
             projection: Projection::Plane,
             by_compass: false,
+            at_corners: false,
+            halo: 0,
         }
     }
 
@@ -101,6 +106,14 @@ impl Region {
     #[must_use]
     pub fn slice_step(mut self, step: f64) -> Self {
         self.slice_step = Some(step);
+        self
+    }
+
+    /// Puts sample `i` of a plane or a volume at `origin + i * step`, half a step before its usual
+    /// place. That is where Godot takes its pixels.
+    #[must_use]
+    pub fn corners(mut self) -> Self {
+        self.at_corners = true;
         self
     }
 
@@ -172,7 +185,7 @@ impl Region {
 
     /// Checks the size, origin and step against their limits.
     pub fn check(&self) -> Result<()> {
-        if self.size.iter().any(|side| !(1..=MAX_SIDE).contains(side)) {
+        if self.size.iter().any(|side| !(1..=MAX_SIDE + 2 * self.halo).contains(side)) {
             let sides: Vec<String> = self.size[..self.axes].iter().map(u32::to_string).collect();
             let expected = format!("1 to {MAX_SIDE} samples a side");
             return Err(Error::invalid("size", sides.join("x"), expected));
@@ -213,13 +226,20 @@ impl Region {
         let mut origin = self.corner();
         origin[..2].iter_mut().for_each(|corner| *corner -= f64::from(halo) * step);
         let [width, height, _] = self.size.map(|side| side + 2 * halo);
-        Self::new(width, height).origin(&origin[..self.dimensions()]).step(step)
+        Self { halo, ..Self::new(width, height) }.origin(&origin[..self.dimensions()]).step(step)
     }
 
     /// A plane or a volume with the same corner and steps, and as many of these sides as it has.
     pub(crate) fn resized(&self, mut size: [u32; 3]) -> Self {
         size[self.axes()..].fill(1);
         Self { size, step: Some(self.spacing()), ..self.clone() }
+    }
+
+    /// A slice of 3D noise as a volume, which also has the slice a step further along z.
+    pub(crate) fn with_next_slice(&self) -> Self {
+        let [x, y, z, _] = self.corner();
+        let step = self.spacing();
+        Self::volume(self.size[0], self.size[1], 2).origin([x, y, z - 0.5 * step]).step(step)
     }
 
     /// The origin and the step, as they were given.
@@ -232,10 +252,34 @@ impl Region {
         self.slice_step
     }
 
+    pub(crate) fn is_at_corners(&self) -> bool {
+        self.at_corners
+    }
+
     /// The origin, padded with zeros.
     #[inline]
-    pub(crate) fn corner(&self) -> [f64; 4] {
+    pub(crate) fn padded_origin(&self) -> [f64; 4] {
         std::array::from_fn(|axis| self.origin.get(axis).copied().unwrap_or(0.0))
+    }
+
+    /// The place half a step before the first sample, or a sphere's centre.
+    #[inline]
+    pub(crate) fn corner(&self) -> [f64; 4] {
+        let mut corner = self.padded_origin();
+        if self.at_corners && self.projection == Projection::Plane {
+            (0..self.axes).for_each(|axis| corner[axis] -= 0.5 * self.spacing_along(axis));
+        }
+        corner
+    }
+
+    /// The lowest corner and the sides of a box that holds every sample.
+    #[inline]
+    pub(crate) fn bounding_box(&self) -> ([f64; 4], [f64; 4]) {
+        let [x, y, z, w] = self.corner();
+        match self.projection {
+            Projection::Plane => ([x, y, z, w], self.lengths()),
+            _ => ([x - 1.0, y - 1.0, z - 1.0, w], [2.0, 2.0, 2.0, 0.0]),
+        }
     }
 
     /// The same samples. With `hillshade`, the faces of a cube have their slopes along east and
@@ -248,15 +292,27 @@ impl Region {
         self.by_compass
     }
 
+    /// How far across or down the image a sample lies, from 0 to 1.
+    fn share_along(&self, axis: usize, index: u32) -> f64 {
+        (f64::from(index) + 0.5) / f64::from(self.size[axis])
+    }
+
+    /// The longitude of a column of a sphere's map, in radians.
+    pub(crate) fn longitude(&self, column: u32) -> f64 {
+        (self.share_along(0, column) - 0.5) * std::f64::consts::TAU
+    }
+
+    /// The latitude of a row of a sphere's map, in radians.
+    pub(crate) fn latitude(&self, row: u32) -> f64 {
+        (0.5 - self.share_along(1, row)) * std::f64::consts::PI
+    }
+
     /// On a sphere or cube: the direction to a sample, then the unit tangents that point
     /// rightwards and downwards in the image there.
     pub(crate) fn frame(&self, index: [u32; 3]) -> [[f64; 3]; 3] {
-        let [u, v] = [0, 1].map(|a| (f64::from(index[a]) + 0.5) / f64::from(self.size[a]));
         if self.projection == Projection::Sphere {
-            let east = u - 0.5;
-            let north = 0.5 - v;
-            let (sin_e, cos_e) = (east * std::f64::consts::TAU).sin_cos();
-            let (sin_n, cos_n) = (north * std::f64::consts::PI).sin_cos();
+            let (sin_e, cos_e) = self.longitude(index[0]).sin_cos();
+            let (sin_n, cos_n) = self.latitude(index[1]).sin_cos();
             return [
                 [cos_n * sin_e, sin_n, cos_n * cos_e],
                 [cos_e, 0.0, -sin_e],
@@ -267,8 +323,7 @@ impl Region {
         let dot = |a: [f64; 3], b: [f64; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
         let unit = |a: [f64; 3]| a.map(|x| x / dot(a, a).sqrt());
         let less = |a: [f64; 3], b: [f64; 3]| [0, 1, 2].map(|i| a[i] - dot(a, b) * b[i]);
-        let s = 2.0 * u - 1.0;
-        let t = 2.0 * v - 1.0;
+        let [s, t] = [0, 1].map(|axis| 2.0 * self.share_along(axis, index[axis]) - 1.0);
         let direction = unit([0, 1, 2].map(|i| forward[i] + s * right[i] + t * down[i]));
         if self.by_compass {
             return compass_frame(direction);

@@ -27,6 +27,7 @@ mod real;
 mod sampler;
 mod scattered;
 pub(crate) mod shortcut;
+mod sphere;
 pub(crate) mod surface;
 mod task;
 mod threads;

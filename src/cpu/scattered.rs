@@ -102,7 +102,7 @@ impl Task<'_> {
                     rows: used,
                 };
                 let delivery = Delivery { skipped: [0, 0], out, pitch: WIDTH * self.count() };
-                self.block(block, &|_, _| [[0.0; 3]; 3], delivery);
+                self.block(block, &[], delivery);
             }
             // Kernels read whole vectors and any axis, so nothing may be left that is not a number.
             if !all_near {

@@ -7,6 +7,7 @@ use super::grid::separable;
 use super::lanes::Lanes;
 use super::level::with_lanes;
 use super::machine::Machine;
+use super::sphere::TangentRow;
 use super::workspace::{Workspace, with_workspace};
 use crate::plan::{Leaf, Placement, Plan, Planes};
 use crate::region::{Region, Window};
@@ -43,17 +44,15 @@ impl<'a> Task<'a> {
         window.pieces(grain).for_each(|part| {
             let anchor = [0, 1, 2].map(|axis| part.start[axis] / grain[axis] * grain[axis]);
             let skipped = [0, 1].map(|axis| (part.start[axis] - anchor[axis]) as usize);
-            let block = Block {
-                domain: BlockDomain::Grid { grid, anchor },
-                width: skipped[0] + part.size[0] as usize,
-                rows: skipped[1] + part.size[1] as usize,
-            };
-            let frame = |row: usize, x: usize| {
-                region.frame([anchor[0] + x as u32, anchor[1] + row as u32, anchor[2]])
-            };
+            let size = [0, 1].map(|axis| skipped[axis] + part.size[axis] as usize);
             let [x, y, z] = [0, 1, 2].map(|axis| (part.start[axis] - window.start[axis]) as usize);
             let out = &mut out[((z * height + y) * width + x) * self.count()..];
-            self.block(block, &frame, Delivery { skipped, out, pitch: width * self.count() });
+            let delivery = Delivery { skipped, out, pitch: width * self.count() };
+            if self.plan.view.offsets.is_some() {
+                return self.block_on_sphere(region, anchor, size, delivery);
+            }
+            let domain = BlockDomain::Grid { grid, anchor };
+            self.block(Block { domain, width: size[0], rows: size[1] }, &[], delivery);
         });
     }
 
@@ -79,13 +78,8 @@ impl<'a> Task<'a> {
         1 << (1024 / (self.plan.registers * self.depth())).clamp(1, HEIGHT).ilog2()
     }
 
-    /// Runs one block. `frame` gives the direction and tangents of a sample on a sphere.
-    pub(super) fn block(
-        self,
-        block: Block,
-        frame: &dyn Fn(usize, usize) -> [[f64; 3]; 3],
-        mut delivery: Delivery,
-    ) {
+    /// Runs one block. On a sphere, `tangents` has those of each row's samples.
+    pub(super) fn block(self, block: Block, tangents: &[TangentRow], mut delivery: Delivery) {
         let plan = self.plan;
         let rows = self.rows();
         let depth = self.depth();
@@ -93,13 +87,12 @@ impl<'a> Task<'a> {
             lines.resize(lines.len().max(plan.registers * depth * rows), Line::ZERO);
             if plan.view.offsets.is_some() {
                 lines[..plan.dimensions * depth * rows].fill(Line::ZERO);
-                for (row, x) in
-                    (0..block.rows).flat_map(|row| (0..block.width).map(move |x| (row, x)))
-                {
-                    for (plane, vector) in frame(row, x).into_iter().enumerate().take(depth) {
-                        (0..3).for_each(|axis| {
-                            lines[(axis * depth + plane) * rows + row].0[x] = vector[axis] as f32
-                        });
+                for (row, tangents) in tangents.iter().enumerate().filter(|_| depth > 1) {
+                    for (plane, tangent) in (1..).zip(tangents) {
+                        for (axis, parts) in tangent.iter().enumerate() {
+                            lines[(axis * depth + plane) * rows + row].0[..WIDTH]
+                                .copy_from_slice(parts);
+                        }
                     }
                 }
             }

@@ -11,9 +11,9 @@ use super::surface::{self, Surfaces};
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Error, Result};
 use crate::plan::{Plan, Planes};
-use crate::region::Window;
+use crate::region::{Projection, Region, Window};
 use crate::shaders::Name;
-use crate::wgsl::coordinates::Domain;
+use crate::wgsl::coordinates::{Domain, RADIUS_STEPS};
 use crate::wgsl::params::UNIFORM_ROWS;
 
 /// The most work in one dispatch, in samples of 2D Perlin noise. A slow integrated GPU takes
@@ -56,6 +56,8 @@ pub(super) struct Prepared<'a> {
     /// binding that a dispatch does not use gets this.
     spare: Option<wgpu::Buffer>,
     pub surfaces: Option<Surfaces<'a>>,
+    /// The region, if it is a sphere's map, whose kernel reads its angles from a table.
+    sphere: Option<Region>,
     job: Job,
     /// The floats for each sample.
     pub planes: u32,
@@ -151,6 +153,8 @@ impl Prepared<'_> {
             bindings.push((4, values.as_entire_binding()));
             job.point_pitch = own.count();
         }
+        let angles = self.sphere.as_ref().map(|sphere| self.angles(sphere, part)).transpose()?;
+        bindings.extend(angles.as_ref().map(|angles| (4, angles.as_entire_binding())));
         if let Some(spare) = &self.spare {
             let edges = [job.base, job.start[0], job.end[0], pitch[1]];
             let is_wide = edges.iter().all(|edge| edge.is_multiple_of(4));
@@ -174,6 +178,20 @@ impl Prepared<'_> {
         let groups = [0, 1, 2].map(|axis| (part.end()[axis] - first[axis]).div_ceil(reach[axis]));
         recorder.dispatch(self.generator, pipeline, bindings, groups);
         Ok(())
+    }
+
+    /// The longitude of each of a part's columns and then the latitude of each row, as the `Angle`s of
+    /// `shaders/sphere.wgsl`.
+    fn angles(&self, sphere: &Region, part: Window) -> Result<wgpu::Buffer> {
+        let longitudes = (part.start[0]..part.end()[0]).map(|column| sphere.longitude(column));
+        let latitudes = (part.start[1]..part.end()[1]).map(|row| sphere.latitude(row));
+        let entry = |angle: f64| {
+            let exact = [angle.sin(), angle.cos()].map(|it| it * f64::from(RADIUS_STEPS));
+            let steps = exact.map(|it| it.round() as i32 as u32);
+            [steps, exact.map(|it| ((it - it.round()) as f32).to_bits())]
+        };
+        let table: Vec<[[u32; 2]; 2]> = longitudes.chain(latitudes).map(entry).collect();
+        self.generator.filled("angles", bytemuck::cast_slice(&table), BufferUsages::STORAGE)
     }
 
     /// A buffer that starts with `job`, and one that has `params` from [`PARAMS`] on.
@@ -217,7 +235,9 @@ impl Generator {
             job.low[channel] = bounds.low as f32;
             job.high[channel] = bounds.high as f32;
         }
+        let mut sphere = None;
         if let Domain::Region(region) = domain {
+            sphere = (region.projection() == Projection::Sphere).then(|| region.clone());
             job.size = [0, 1].map(|axis| region.size()[axis] as f32);
         }
         let cost = plan.cost.max(1.0) * if planes == Planes::Values { 1.0 } else { 4.0 };
@@ -232,6 +252,7 @@ impl Generator {
                 .then(|| self.scratch("spare", 0, 16))
                 .transpose()?,
             surfaces: None,
+            sphere,
             kernel,
             job,
             planes: planes.count(plan.outputs.len()) as u32,

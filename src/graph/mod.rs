@@ -29,6 +29,7 @@ use crate::error::{Error, Result, refuse};
 use crate::range::Range;
 use fields::Fields;
 use node::{FileLine, Node};
+use pattern::Pattern;
 
 /// The most nodes in a graph.
 pub(crate) const MAX_NODES: usize = 2048;
@@ -42,7 +43,7 @@ pub(crate) enum Op {
     Constant(f64),
     Basis(basis::BasisNode),
     Lite(Box<lite::Lite>),
-    Pattern(pattern::Pattern),
+    Pattern(Pattern),
     Image(image::Image),
     Surface(surface::Surface),
     Fractal(fractal::Fractal),
@@ -122,6 +123,10 @@ pub(crate) struct Entry {
     pub frequency: Option<f64>,
     /// Whether it is a surface node, or reads one.
     pub reads_surface: bool,
+    /// Whether it reads a coordinate or a distance, whose bounds hold for any position.
+    pub reads_position: bool,
+    /// Whether it reads a quotient, a power or a derivative, whose bounds may hold a pole.
+    pub may_have_pole: bool,
     /// The highest derivative of any noise that it reads.
     pub order: usize,
     name: Option<String>,
@@ -131,10 +136,14 @@ pub(crate) struct Entry {
 impl Entry {
     /// An error that names the node, and its line if that is known.
     pub fn fault(&self, problem: impl std::fmt::Display) -> Error {
-        let message = format!("{}: {problem}", self.label);
+        self.placed(Error::Unsupported(format!("{}: {problem}", self.label)))
+    }
+
+    /// An error at the node's line, if that is known.
+    pub fn placed(&self, error: Error) -> Error {
         match &self.place {
-            Some(place) => Error::content(&place.file, place.line, message),
-            None => Error::Unsupported(message),
+            Some(place) => Error::content(&place.file, place.line, error),
+            None => error,
         }
     }
 }
@@ -203,7 +212,7 @@ impl Graph {
         let of = |id: &Id| self.entries[*id].frequency;
         let frequency = match &op {
             Op::Basis(basis) => Some(basis.features()),
-            Op::Lite(lite) => Some(lite.octaves.frequency),
+            Op::Lite(lite) => lite.frequency(),
             Op::Pattern(pattern) => pattern.frequency(),
             Op::Transform(source, transform) => of(source).map(|f| f * transform.stretch()),
             Op::Warp { source, .. } | Op::Displace { source, .. } => of(source),
@@ -218,6 +227,12 @@ impl Graph {
         };
         let reads_surface =
             matches!(op, Op::Surface(_)) || inputs.iter().any(|&id| self.entries[id].reads_surface);
+        let reads_position =
+            matches!(op, Op::Pattern(Pattern::Coordinate(_) | Pattern::Distance(_)))
+                || inputs.iter().any(|&id| self.entries[id].reads_position);
+        let may_have_pole = matches!(op, Op::Math(math::Math::Divide | math::Math::Power, _))
+            || op.differentiates()
+            || inputs.iter().any(|&id| self.entries[id].may_have_pole);
         let below = inputs.iter().map(|&id| self.entries[id].order).max().unwrap_or(0);
         self.entries.push(Entry {
             order: below + usize::from(op.differentiates()),
@@ -226,6 +241,8 @@ impl Graph {
             uses: 0,
             frequency,
             reads_surface,
+            reads_position,
+            may_have_pole,
             name: None,
             place: None,
         });

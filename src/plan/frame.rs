@@ -35,6 +35,8 @@ pub(super) struct Frame {
     pub map: Map,
     /// For each axis that warps have displaced: a register and its multiplier.
     pub offset: [Option<(Reg, f64)>; 4],
+    /// Up to so many cells, the bounds of those registers say nothing of how far they really displace.
+    pub loose_cells: f64,
     pub dimensions: usize,
     pub period: [f64; 4],
     pub pixel: f64,

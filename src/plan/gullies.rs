@@ -73,7 +73,7 @@ impl Lowering<'_> {
             };
             let pivots = Leaf { cells, ..Leaf::new(Kernel::Basis(Basis::White(White)), &in_cells) };
             let faded = own.gain.powi(octave);
-            self.check_leaf(id, &pivots, frame.share * faded)?;
+            self.check_leaf(id, &pivots, &Frame { share: frame.share * faded, ..*frame })?;
 
             let share = (own.octaves - f64::from(octave)).min(1.0);
             let rise = own.strength * own.scale * faded * share / own.unit;

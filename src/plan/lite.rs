@@ -80,12 +80,16 @@ impl Lowering<'_> {
             refuse!("{label} has no 4D form, as FastNoiseLite has only 2D and 3D");
         }
         if frame.tiles() {
-            refuse!(
-                "{label} cannot tile or loop, as FastNoiseLite's lattice never repeats: use one of \
-                 our own bases, or blend the edges with `seamless` in [godot-texture]"
-            );
+            return Err(self.fault(
+                id,
+                "it cannot tile or loop, as FastNoiseLite's lattice never repeats: use one of our \
+                 own bases, or blend the edges with `seamless` in [godot-texture]",
+            ));
         }
-        let shift = std::array::from_fn(|axis| frame.variant.shift(axis) / lite.octaves.frequency);
+        if lite.is_silent() {
+            return Ok(self.sum(0.0, Vec::new()));
+        }
+        let shift = std::array::from_fn(|axis| lite.in_world_units(frame.variant.shift(axis)));
         let mut frame = frame.shifted(shift);
         if let Some(warp) = &lite.warp {
             frame = self.lite_warp(id, warp, &frame, lite.octaves.frequency)?;
@@ -126,7 +130,8 @@ impl Lowering<'_> {
         let randomness = Randomness::Lite(seed.wrapping_add(index as u32));
         let cells = Cells { randomness, ..Cells::PLAIN };
         let leaf = Leaf { cells, scale, ..Leaf::new(kernel.clone(), &in_cells) };
-        self.leaf(id, leaf, bounds, frame.share * octaves.weight(index).abs())
+        let share = frame.share * octaves.weight(index).abs();
+        self.leaf(id, leaf, bounds, &Frame { share, ..in_cells })
     }
 
     /// The first `count` octaves, as one of our own fractals.
@@ -155,8 +160,12 @@ impl Lowering<'_> {
             let level = match lite.fractal {
                 FractalType::Ridged => abs(&n) * -1.0 + 1.0,
                 FractalType::PingPong => {
-                    let turns = (&n + 1.0) * (lite.ping_pong_strength / 2.0);
-                    abs(&(Term::math(Math::Fract, &[&turns]) - 0.5)) * -2.0 + 1.0
+                    let turns = (&n + 1.0) * (lite.ping_pong_strength.abs() / 2.0);
+                    let phase = Term::math(Math::Fract, &[&turns]);
+                    // The library's remainder keeps its sign, so a negative strength gives a
+                    // falling sawtooth in place of the triangle.
+                    let saw = f64::from(lite.ping_pong_strength < 0.0);
+                    (abs(&(&phase - 0.5)) * -2.0 + 1.0) * (1.0 - saw) + phase * (-2.0 * saw)
                 }
                 _ => &n * 0.5 + 0.5,
             };
@@ -184,8 +193,9 @@ impl Lowering<'_> {
         };
         // However wrong an octave is, it moves the noise by no more than its own amplitude.
         let share = frame.share * (warp.amplitude * frequency).abs().min(1.0);
-        let start = Frame { share, ..*frame };
-        let mut warped = *frame;
+        // The library's own offsets are 32-bit floats, so none is too far.
+        let mut warped = Frame { loose_cells: f64::INFINITY, ..*frame };
+        let start = Frame { share, ..warped };
         if warp.fractal != WarpFractal::Progressive {
             let turned = self.turned(&start, &warp.octaves, is_simplex);
             for axis in 0..dimensions {

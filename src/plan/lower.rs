@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::derivative::Gradient;
 use super::frame::{Frame, Map};
 use super::{Action, CurveSpan, MAX_REGISTERS, Parts, Plan, Reg, Step, View, bounds};
-use crate::error::{Result, brief, refuse};
+use crate::error::{Error, Result, brief, refuse};
 use crate::graph::math::{Curve, Math};
 use crate::graph::transform::Transform;
 use crate::graph::{Id, Op, Scene};
@@ -41,7 +41,7 @@ pub(super) struct Known {
 pub(super) fn lower(scene: &Scene, view: View) -> Result<Plan> {
     let Scene { dimensions, period, seed, .. } = *scene;
     let ranges: Vec<Range> = match view.offsets {
-        Some(most) => vec![Range::new(-most, most); dimensions],
+        Some(_) => vec![Range::new(-1e9, 1e9); dimensions],
         None => scene.surfaces.iter().map(|surface| surface.1).collect(),
     };
     let root = Frame {
@@ -49,6 +49,8 @@ pub(super) fn lower(scene: &Scene, view: View) -> Result<Plan> {
         offset: std::array::from_fn(|axis| {
             view.offsets.filter(|_| axis < dimensions).map(|_| (axis, 1.0))
         }),
+        // The plan for points has already checked what warps add to a view's own offsets.
+        loose_cells: view.offsets.map_or(0.0, |_| f64::INFINITY),
         dimensions,
         period,
         pixel: view.pixel,
@@ -89,6 +91,11 @@ pub(super) fn lower(scene: &Scene, view: View) -> Result<Plan> {
 impl Lowering<'_> {
     pub fn label(&self, id: Id) -> &str {
         &self.scene.graph.entries[id].label
+    }
+
+    /// An error that names a node, and its line if that is known.
+    pub fn fault(&self, id: Id, problem: &str) -> Error {
+        self.scene.graph.entries[id].fault(problem)
     }
 
     pub fn warn(&mut self, warning: Warning) {
@@ -140,6 +147,17 @@ impl Lowering<'_> {
         mixed
     }
 
+    /// Notes that a frame is displaced by a node's register, if its bounds are far wider than its values.
+    fn allow_for(&self, frame: &mut Frame, id: Id, reg: Reg) {
+        let entry = &self.scene.graph.entries[id];
+        if entry.may_have_pole && self.ranges[reg].magnitude() >= 1e8 {
+            frame.loose_cells = f64::INFINITY;
+        } else if entry.reads_position {
+            // A coordinate's bounds are 2e9, so this is fifty million cells for each world unit.
+            frame.loose_cells = frame.loose_cells.max(1e17);
+        }
+    }
+
     /// The frame with `times` the register added to one coordinate.
     pub fn displace(&mut self, frame: &mut Frame, axis: usize, reg: Reg, times: f64) {
         frame.offset[axis] = Some(match frame.offset[axis] {
@@ -183,6 +201,7 @@ impl Lowering<'_> {
                 for axis in 0..frame.dimensions {
                     let copy = Frame { variant: frame.variant.warp_axis(axis), ..*frame };
                     let push = self.fresh(*by, &copy)?;
+                    self.allow_for(&mut warped, *by, push);
                     self.displace(&mut warped, axis, push, *distance);
                 }
                 self.fresh(*source, &warped)?
@@ -192,6 +211,7 @@ impl Lowering<'_> {
                 for (axis, by) in (0..4).filter_map(|axis| Some((axis, by[axis]?))) {
                     self.need_axis(id, frame, axis)?;
                     let push = self.node(by, frame, known)?;
+                    self.allow_for(&mut moved, by, push);
                     self.displace(&mut moved, axis, push, 1.0);
                 }
                 self.fresh(*source, &moved)?
@@ -291,10 +311,18 @@ impl Lowering<'_> {
         frame: &Frame,
         mut axes: impl Iterator<Item = usize>,
     ) -> Result<()> {
-        if let Some(axis) = axes.find(|&axis| frame.period[axis] > 0.0) {
-            refuse!("{} cannot tile along {}", self.label(id), &"xyzw"[axis..=axis]);
-        }
-        Ok(())
+        let Some(axis) = axes.find(|&axis| frame.period[axis] > 0.0) else { return Ok(()) };
+        let name = &"xyzw"[axis..=axis];
+        let remedy = match &self.scene.graph.entries[id].op {
+            Op::Image(_) => "set its `edges` to repeat or mirror".into(),
+            _ if axis >= 2 => format!(
+                "to keep it the same in every slice or frame, make it the source of a \
+                 `drop-dimension` node with axis = \"{name}\""
+            ),
+            Op::Transform(..) => format!("leave the rotation out, or give {name} a `period` of 0"),
+            _ => format!("use `stripes`, which repeats, or give {name} a `period` of 0"),
+        };
+        Err(self.fault(id, &format!("it cannot tile along {name}: {remedy}")))
     }
 
     fn curve(&mut self, source: Reg, curve: &Curve) -> Reg {

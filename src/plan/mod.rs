@@ -47,17 +47,27 @@ pub(crate) const MAX_REGISTERS: usize = 8192;
 pub(crate) struct View {
     /// The width of a pixel for band-limiting, or 0.
     pub pixel: f64,
-    /// If set, samples are f32 offsets from one origin, at most this long, and the first
-    /// registers hold them. Otherwise they are indices into a grid, or exact points.
-    pub offsets: Option<f64>,
+    /// If set, the first registers hold an `f32` offset for each sample. Otherwise samples are
+    /// indices into a grid, or exact points.
+    pub offsets: Option<Offsets>,
+}
+
+/// What the offsets of a [`View`] are added to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Offsets {
+    /// One origin for all the samples.
+    FromOrigin,
+    /// Each sample's own direction on a sphere, in fixed point. The offset is what that rounded
+    /// away, and its gradient is along the image's axes.
+    FromDirection,
 }
 
 impl View {
     /// For offsets that only a shader will know.
-    pub const UNBOUNDED: Self = Self { pixel: 0.0, offsets: Some(1e9) };
+    pub const UNBOUNDED: Self = Self { pixel: 0.0, offsets: Some(Offsets::FromOrigin) };
 
     pub fn of(region: &Region) -> Self {
-        let offsets = (region.projection() != Projection::Plane).then_some(1.0);
+        let offsets = (region.projection() != Projection::Plane).then_some(Offsets::FromDirection);
         Self { pixel: region.spacing(), offsets }
     }
 }

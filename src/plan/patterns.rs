@@ -26,11 +26,11 @@ impl Lowering<'_> {
         let coordinate = |this: &mut Self, frame: &Frame, row: [f64; 4]| {
             this.need_no_period(id, frame, (0..dimensions).filter(|&axis| row[axis] != 0.0))?;
             let leaf = Leaf::new(Kernel::Coordinate, &along(this, frame, row));
-            this.leaf(id, leaf, Range::new(-1.0, 1.0).scaled(2f64.powi(31)), frame.share)
+            this.leaf(id, leaf, Range::new(-1.0, 1.0).scaled(2f64.powi(31)), frame)
         };
         let length = |this: &mut Self, frame: &Frame| {
             this.need_no_period(id, frame, 0..dimensions)?;
-            this.leaf(id, Leaf::new(Kernel::Length, frame), far, frame.share)
+            this.leaf(id, Leaf::new(Kernel::Length, frame), far, frame)
         };
         let limited = |this: &mut Self, reg: Reg, op: Math, limit: f64| {
             let limit = this.sum(limit, Vec::new());
@@ -62,12 +62,12 @@ impl Lowering<'_> {
                 let scales = self.fit(id, frame, [frequency; 4], |_| 2.0)?.scales;
                 let leaf =
                     Leaf::new(Kernel::Checkerboard, &frame.scaled(scales).shifted([NUDGE; 4]));
-                self.leaf(id, leaf, Range::new(-1.0, 1.0), frame.share)
+                self.leaf(id, leaf, Range::new(-1.0, 1.0), frame)
             }
             Pattern::Stripes(waves) => {
                 let waves = self.fit(id, frame, waves, |_| 1.0)?.scales;
                 let leaf = Leaf::new(Kernel::Stripes, &along(self, frame, waves));
-                self.leaf(id, leaf, Range::new(-1.0, 1.0), frame.share)
+                self.leaf(id, leaf, Range::new(-1.0, 1.0), frame)
             }
             Pattern::Bricks(bricks) => self.bricks(id, &bricks, &frame.flat()),
         }
@@ -93,6 +93,6 @@ impl Lowering<'_> {
             BricksOutput::Cell => Range::new(-1.0, 1.0),
         };
         let leaf = Leaf::new(Kernel::Bricks(wall), &frame.scaled(fit.scales).shifted([NUDGE; 4]));
-        self.leaf(id, Leaf { cells, ..leaf }, range, frame.share)
+        self.leaf(id, Leaf { cells, ..leaf }, range, frame)
     }
 }

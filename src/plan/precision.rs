@@ -1,7 +1,8 @@
 //! How far from the origin a leaf stays precise, and how far a warp may displace it.
 
+use super::frame::Frame;
 use super::lower::Lowering;
-use super::{Kernel, Leaf, Map, Plan};
+use super::{Kernel, Leaf, Map, Offsets, Plan};
 use crate::error::{Result, brief, refuse};
 use crate::graph::Id;
 use crate::graph::basis::Geometry;
@@ -13,12 +14,15 @@ pub(super) const MAX_SIGNED: f64 = 2e9;
 const MAX_CELLS: f64 = (1u64 << 40) as f64;
 /// From here on, f32 keeps only 9 bits of a displacement's fraction.
 const MAX_DISPLACEMENT: f64 = (1 << 14) as f64;
+/// The most cells in a sphere's radius. A shader's directions are good to about 2^-38.
+const MAX_RADIUS: f64 = 1e7;
 /// An octave with less than this share of a fractal cannot spoil it, however imprecise.
 const FAINT: f64 = 1.0 / (1 << 14) as f64;
 
 impl Lowering<'_> {
-    /// Checks that a leaf's position is precise enough for its `share`, and notes how far out it stays so.
-    pub(super) fn check_leaf(&mut self, id: Id, leaf: &Leaf, share: f64) -> Result<()> {
+    /// Checks that a leaf's position is precise enough for its share, and notes how far out it stays so.
+    pub(super) fn check_leaf(&mut self, id: Id, leaf: &Leaf, frame: &Frame) -> Result<()> {
+        let share = frame.share;
         let absolute = matches!(leaf.kernel, Kernel::Coordinate | Kernel::Length);
         let entries = leaf.map.linear.iter().flatten().chain(&leaf.map.constant);
         if !entries
@@ -30,18 +34,11 @@ impl Lowering<'_> {
                 self.label(id)
             );
         }
-        for &(reg, times) in leaf.offset.iter().flatten() {
-            // Bounds this wide come from a coordinate, and say nothing of the real displacement.
-            let most = Some(self.ranges[reg].magnitude()).filter(|&most| most < 1e8).unwrap_or(0.0);
-            let cells = most * times.abs();
-            if !absolute && share > FAINT && cells * share > MAX_DISPLACEMENT {
-                refuse!(
-                    "{} is displaced by up to {} cells, too far for 32-bit floats: lower the warp, \
-                     frequency, gain or octaves",
-                    self.label(id),
-                    brief(cells.round())
-                );
-            }
+        if absolute {
+            self.check_displacement(id, leaf, frame, MAX_SIGNED)?;
+        } else if share > FAINT {
+            self.check_radius(id, leaf, share)?;
+            self.check_displacement(id, leaf, frame, MAX_DISPLACEMENT / share)?;
         }
         if absolute || leaf.cells.tiles() {
             // The kinds of simplex noise wrap in halves of a repeat.
@@ -59,6 +56,38 @@ impl Lowering<'_> {
         }
         if share > FAINT {
             self.plan.reaches.push((leaf.map, MAX_CELLS / share));
+        }
+        Ok(())
+    }
+
+    /// Checks that a sphere's directions are fine enough for a leaf.
+    fn check_radius(&self, id: Id, leaf: &Leaf, share: f64) -> Result<()> {
+        let frequency = leaf.map.linear.iter().flatten().fold(0.0, |most, it| it.abs().max(most));
+        if self.plan.view.offsets == Some(Offsets::FromDirection) && frequency * share > MAX_RADIUS
+        {
+            refuse!(
+                "{} has {} cells in a sphere's radius, and the most is {}: lower the frequency, gain \
+                 or octaves",
+                self.label(id),
+                brief(frequency.round()),
+                brief(MAX_RADIUS)
+            );
+        }
+        Ok(())
+    }
+
+    /// Checks that a leaf's `f32` offsets are at most so many cells.
+    fn check_displacement(&self, id: Id, leaf: &Leaf, frame: &Frame, most: f64) -> Result<()> {
+        for &(reg, times) in leaf.offset.iter().flatten() {
+            let cells = self.ranges[reg].magnitude() * times.abs();
+            if cells > most.max(frame.loose_cells) {
+                refuse!(
+                    "{} is displaced by up to {} cells, too far for 32-bit floats: lower the warp, \
+                     frequency, gain or octaves",
+                    self.label(id),
+                    brief(cells.round())
+                );
+            }
         }
         Ok(())
     }

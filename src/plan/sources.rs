@@ -39,7 +39,8 @@ impl Lowering<'_> {
         };
         let definition = node.basis.definition();
         let dimensions = frame.dimensions;
-        definition.check(self.label(id), dimensions, frame.tiles())?;
+        let entry = &self.scene.graph.entries[id];
+        definition.check(&entry.label, dimensions, frame.tiles()).map_err(|it| entry.placed(it))?;
         let geometry = definition.geometry(dimensions);
         let length = |axis: usize| geometry.repeat_length(dimensions, axis);
         let fit = self.fit(id, frame, [node.frequency; 4], length)?;
@@ -79,7 +80,7 @@ impl Lowering<'_> {
             parts,
             ..Leaf::new(Kernel::Basis(node.basis.clone()), &on_lattice)
         };
-        self.leaf(id, leaf, definition.bounds(dimensions).scaled(node.amplitude), frame.share)
+        self.leaf(id, leaf, definition.bounds(dimensions).scaled(node.amplitude), frame)
     }
 
     pub(super) fn image(&mut self, id: Id, image: &Image, frame: &Frame) -> Result<Reg> {
@@ -103,11 +104,11 @@ impl Lowering<'_> {
         let kernel = Kernel::Image(Arc::clone(pixels), image.filter);
         let leaf = Leaf { cells, ..Leaf::new(kernel, &frame.scaled(scales).shifted([shift; 4])) };
         self.plan.reaches.push((leaf.map, MAX_SIGNED));
-        self.leaf(id, leaf, pixels.range, frame.share)
+        self.leaf(id, leaf, pixels.range, frame)
     }
 
-    pub(super) fn leaf(&mut self, id: Id, leaf: Leaf, bounds: Range, share: f64) -> Result<Reg> {
-        self.check_leaf(id, &leaf, share)?;
+    pub(super) fn leaf(&mut self, id: Id, leaf: Leaf, bounds: Range, frame: &Frame) -> Result<Reg> {
+        self.check_leaf(id, &leaf, frame)?;
         Ok(self.push_leaf(Leaf { bounds, ..leaf }))
     }
 

@@ -2,7 +2,7 @@
 
 use super::frame::Frame;
 use super::lower::Lowering;
-use crate::error::{Result, brief, refuse};
+use crate::error::{Result, brief};
 use crate::graph::Id;
 use crate::graph::basis::repeats;
 use crate::warning::Warning;
@@ -49,11 +49,10 @@ impl Lowering<'_> {
     ) -> Result<Fit> {
         let fit = Fit::new(frame, frequency, length);
         if fit.counts.iter().any(|&count| count > MAX_PERIOD) {
-            let label = self.label(id);
-            refuse!(
-                "{label} cannot tile over {} cells: lower the frequency or octaves",
-                brief(MAX_PERIOD)
-            );
+            let most = brief(MAX_PERIOD);
+            let problem =
+                format!("it cannot tile over {most} cells: lower the frequency or octaves");
+            return Err(self.fault(id, &problem));
         }
         let rounded = |&axis: &usize| {
             (fit.scales[axis] - frequency[axis]).abs() > 1e-9 * frequency[axis].abs()

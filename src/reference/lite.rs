@@ -14,7 +14,7 @@ use crate::lattice::lite::{SECOND_SEED, VECTORS};
 use crate::lattice::{NUDGE, Randomness};
 
 pub(super) fn evaluate<T: Number>(lite: &Lite, place: &Place<T>) -> T {
-    let shift = |axis: usize| place.variant.shift(axis) / lite.octaves.frequency;
+    let shift = |axis: usize| lite.in_world_units(place.variant.shift(axis));
     let mut point = std::array::from_fn(|axis| place.point[axis] + shift(axis));
     if let Some(warp) = &lite.warp {
         point = warped(warp, place, point);

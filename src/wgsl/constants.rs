@@ -1,5 +1,6 @@
 //! The values of the overrides in `shaders/constants.wgsl`, which are the same in every shader.
 
+use super::coordinates::RADIUS_STEPS;
 use super::post::SPREAD;
 use crate::graph::basis::gabor::{FAINTEST, IMPULSES};
 use crate::graph::basis::worley::WINDOW;
@@ -38,6 +39,8 @@ pub(super) fn shared_value(name: Name) -> Option<String> {
         Name::SPREADER => bits(SPREADER),
         Name::SECOND_SEED => bits(SECOND_SEED),
         Name::CLOSEST => format!("{:e}", Cellular::CLOSEST),
+        Name::RADIUS_STEPS => count(RADIUS_STEPS as usize),
+        Name::CLEAR_WEIGHT => format!("{CLEAR_WEIGHT:e}"),
         Name::SQUARE_TILE => count(Tile::side(2)),
         Name::CUBIC_TILE => count(Tile::side(3)),
         Name::WINDOW => format!("{WINDOW:?}"),

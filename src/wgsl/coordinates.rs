@@ -6,6 +6,9 @@ use crate::region::{Projection, Region};
 /// The bits in each of the three limbs of an exact point's coordinate.
 pub(crate) const LIMB_BITS: i32 = 20;
 
+/// The steps in a sphere's radius, so that its diameter is one limb.
+pub(crate) const RADIUS_STEPS: u32 = 1 << (LIMB_BITS - 1);
+
 /// Where a kernel's samples are.
 #[derive(Clone, Copy)]
 pub(crate) enum Domain<'a> {
@@ -67,6 +70,9 @@ pub(super) enum Coordinates {
     Offsets([f64; 4]),
     /// `limb0` to `limb2` count from -2^e to 2^e along each axis, for these exponents e.
     Limbs([i32; 4]),
+    /// `limb0` counts steps of a radius across the cube that holds the unit sphere around this
+    /// center. The first registers hold what is left.
+    Directions([f64; 4]),
 }
 
 impl Coordinates {
@@ -75,7 +81,7 @@ impl Coordinates {
             Domain::Region(region) if region.projection() == Projection::Plane => {
                 Self::Grid(Placement::grid(plan, region))
             }
-            Domain::Region(region) => Self::Offsets(plan.wrapped(region.corner())),
+            Domain::Region(region) => Self::Directions(plan.wrapped(region.corner())),
             Domain::Offsets(origin) => Self::Offsets(plan.wrapped(origin)),
             Domain::Exact(exponents) => Self::Limbs(exponents),
         }
@@ -124,6 +130,17 @@ fn position(map: &Map, axes: usize, coordinates: Coordinates, put: &mut impl FnM
             put(words(start, 0));
             put(words(start, 1));
             counter(map, &strides[..axes.min(3)], put);
+        }
+        Coordinates::Directions(center) => {
+            let to_corner = Map { constant: [0.0; 4], ..*map }.fixed([-1.0, -1.0, -1.0, 0.0]);
+            let center = map.fixed(center);
+            let start = std::array::from_fn(|k| center[k].plus(to_corner[k]));
+            put(words(start, 0));
+            put(words(start, 1));
+            let strides: [[Fixed; 4]; 4] = std::array::from_fn(|axis| {
+                map.linear.map(|row| Fixed::new(row[axis] / f64::from(RADIUS_STEPS)))
+            });
+            counter(map, &strides[..axes], put);
         }
         Coordinates::Limbs(exponents) => {
             let start = map.fixed(exponents.map(|exponent| -(2f64.powi(exponent))));

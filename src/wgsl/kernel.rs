@@ -105,12 +105,14 @@ fn inputs(writer: &mut Writer, kind: DomainKind) {
             }
         }
         DomainKind::Sphere | DomainKind::Cube | DomainKind::Compass => {
-            let frame = match kind {
-                DomainKind::Sphere => Name::sphere_frame,
-                DomainKind::Cube => Name::cube_frame,
-                _ => Name::compass_frame,
+            let direction = match kind {
+                DomainKind::Sphere => Name::sphere_direction,
+                DomainKind::Cube => Name::cube_direction,
+                _ => Name::compass_direction,
             };
-            emit!(writer, "let frame = transpose({}(index));", writer.item(frame));
+            emit!(writer, "let direction = {}(index);", writer.item(direction));
+            emit!(writer, "let limb0 = {}(direction);", writer.item(Name::steps_from_corner));
+            writer.line("let frame = transpose(direction.frame);");
             offsets(writer, |axis| match axis {
                 0..3 => (format!("frame[{axis}].x"), format!("vec4(frame[{axis}].yz, 0.0, 0.0)")),
                 _ => ("0.0".into(), "vec4(0.0)".into()),

@@ -62,6 +62,7 @@ impl Writer<'_> {
         let counters: &[&str] = match self.coordinates {
             Coordinates::Grid(_) => &["vec4(index, 0u)"],
             Coordinates::Limbs(_) => &["limb0", "limb1", "limb2"],
+            Coordinates::Directions(_) => &["limb0"],
             Coordinates::Offsets(_) => &[],
         };
         let counts = |counter: &&str| match leaf.map.aligned {

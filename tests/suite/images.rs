@@ -62,7 +62,7 @@ fn edges_filters_and_tiling_give_worked_values() {
         assert_eq!(row(&[&format!("a.filter={filter}")], 1.5, 1.0).unwrap()[0], middle);
     }
     let error = row(&["a.edges=clamp", "period=8"], 0.0, 1.0).unwrap_err().to_string();
-    assert!(error.contains("node `a` (image) cannot tile along x"), "{error}");
+    assert!(error.contains("node `a` (image): it cannot tile along x"), "{error}");
 }
 
 #[test]

@@ -318,7 +318,7 @@ fn what_it_cannot_do_is_refused_with_the_reason() {
         (with(noise(), &["tileable=true"]), 2, "cannot tile"),
         (noise().into(), 4, "only 2D and 3D"),
         (noise().set("seed", 0.5).into(), 2, "a whole number from -2147483648"),
-        (noise().set("fractal-octaves", 0).into(), 2, "a whole number from 1 to 32"),
+        (noise().set("fractal-octaves", 33).into(), 2, "a whole number from 0 to 32"),
         (noise().octaves(4).into(), 2, "`fractal-octaves`"),
         (noise().set("noise_type", "simplex").into(), 2, "one of open-simplex2"),
         (progressive.set("domain-warp-fractal-type", "none").into(), 2, "different fractals"),

@@ -20,7 +20,7 @@ pub(crate) struct Simplex;
 impl Definition for Simplex {
     fn check(&self, label: &str, dimensions: usize, tiles: bool) -> Result<()> {
         if tiles && dimensions == 4 {
-            refuse!("{label} cannot tile in 4D, only in 2D and 3D");
+            refuse!("{label} cannot tile in 4D, only in 2D and 3D: use perlin");
         }
         Ok(())
     }

@@ -14,10 +14,9 @@ pub(crate) use choices::{
 pub(crate) use kernels::{Cellular, LiteKernel, Push};
 
 const SEEDS: [i64; 2] = [i32::MIN as i64, u32::MAX as i64];
-const FREQUENCIES: [f64; 2] = [1e-12, 1e12];
-const OCTAVES: [i64; 2] = [1, 32];
-const LACUNARITIES: [f64; 2] = [-1000.0, 1000.0];
-const GAINS: [f64; 2] = [-100.0, 100.0];
+const FREQUENCIES: [f64; 2] = [-1e12, 1e12];
+const OCTAVES: [i64; 2] = [0, 32];
+const FACTORS: [f64; 2] = [-1e6, 1e6];
 
 pub(super) const KINDS: &[Kind] = &[kind!(
     "fastnoise-lite",
@@ -37,25 +36,25 @@ pub(super) const KINDS: &[Kind] = &[kind!(
         lacunarity = number(
             "fractal-lacunarity",
             Some(2.0),
-            LACUNARITIES,
+            FACTORS,
             "Each octave's frequency over the last's.",
         ),
-        gain = number("fractal-gain", Some(0.5), GAINS, "Each octave's weight over the last's."),
+        gain = number("fractal-gain", Some(0.5), FACTORS, "Each octave's weight over the last's."),
         weighted_strength = number(
             "fractal-weighted-strength",
             Some(0.0),
-            GAINS,
+            FACTORS,
             "At 1, an octave that is low holds back the later ones.",
         ),
         ping_pong_strength =
-            number("fractal-ping-pong-strength", Some(2.0), [0.0, 100.0], "How often it folds."),
+            number("fractal-ping-pong-strength", Some(2.0), FACTORS, "How often it folds."),
         function = choice::<DistanceFunction>(
             "cellular-distance-function",
             "Hybrid is Manhattan plus squared."
         ),
         output =
             choice::<ReturnType>("cellular-return-type", "What is made of the two nearest points."),
-        jitter = number("cellular-jitter", Some(1.0), GAINS, "How far points stray."),
+        jitter = number("cellular-jitter", Some(1.0), [-100.0, 100.0], "How far points stray."),
         kind = choice::<WarpType>("domain-warp-type", "The noise that displaces."),
         amplitude = number("domain-warp-amp", Some(1.0), [-1e9, 1e9], "In world units."),
         warp_seed = whole("domain-warp-seed", None, SEEDS, SAME).optional(),
@@ -69,8 +68,8 @@ pub(super) const KINDS: &[Kind] = &[kind!(
         )
         .noting_given(),
         warp_count = whole("domain-warp-fractal-octaves", None, OCTAVES, SAME).optional(),
-        warp_lacunarity = warp_number("domain-warp-fractal-lacunarity", LACUNARITIES),
-        warp_gain = warp_number("domain-warp-fractal-gain", GAINS),
+        warp_lacunarity = warp_number("domain-warp-fractal-lacunarity", FACTORS),
+        warp_gain = warp_number("domain-warp-fractal-gain", FACTORS),
     ],
     |fields| {
         let octaves = Octaves {
@@ -106,7 +105,7 @@ pub(super) const KINDS: &[Kind] = &[kind!(
             octaves,
             weighted_strength,
             ping_pong_strength,
-            warp: (is_warped && warp.amplitude != 0.0).then_some(warp),
+            warp: (is_warped && warp.amplitude != 0.0 && warp.count() > 0).then_some(warp),
         }))
     },
 )];
@@ -142,6 +141,23 @@ pub(crate) struct Lite {
     pub warp: Option<Warp>,
 }
 
+impl Lite {
+    /// The cells per world unit of its first octave, unless it is the same everywhere.
+    pub fn frequency(&self) -> Option<f64> {
+        Some(self.octaves.frequency.abs()).filter(|&frequency| frequency >= 1e-12)
+    }
+
+    /// A length in those cells, in world units.
+    pub fn in_world_units(&self, cells: f64) -> f64 {
+        self.frequency().map_or(0.0, |frequency| cells / frequency)
+    }
+
+    /// Whether it is a fractal of no octaves, which is 0 everywhere.
+    pub fn is_silent(&self) -> bool {
+        self.fractal != FractalType::None && self.octaves.count == 0
+    }
+}
+
 /// A displacement of the position, before the noise reads it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Warp {
@@ -165,7 +181,8 @@ pub(crate) struct Octaves {
 impl Octaves {
     /// The weight of an octave. Their magnitudes add up to 1.
     pub fn weight(&self, index: i32) -> f64 {
-        self.gain.powi(index) / (0..self.count).map(|it| self.gain.abs().powi(it)).sum::<f64>()
+        self.gain.powi(index)
+            / (0..self.count.max(1)).map(|it| self.gain.abs().powi(it)).sum::<f64>()
     }
 
     /// An octave's cells per world unit.
