@@ -20,7 +20,7 @@ pub(crate) mod surface;
 pub(crate) mod transform;
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use choices::{Axis, GaborOutput, Interpolation, Lattice, Metric, SurfaceLayer, WorleyOutput};
 pub use node::Noise;
@@ -264,8 +264,9 @@ pub(crate) struct Scene {
     pub seed: u32,
     /// World units after which the noise repeats along each axis; 0 for never.
     pub period: [f64; 4],
-    /// What an octave of each band-limited fractal fades to, by node and dimensions.
-    pub means: HashMap<(Id, usize), f64>,
+    /// What an octave of each band-limited fractal fades to, by node and dimensions. It is
+    /// measured when the scene is first planned for pixels, since points fade no octave.
+    pub means: OnceLock<HashMap<(Id, usize), f64>>,
     /// The pixels of each image node.
     pub images: HashMap<Id, Arc<image::Pixels>>,
     /// Each different thing that surface nodes read, with its bounds.

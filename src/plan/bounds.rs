@@ -1,6 +1,6 @@
 //! Guaranteed bounds, by interval arithmetic.
 
-use super::Fractal;
+use super::{Fractal, Octave};
 use crate::graph::fractal::Model;
 use crate::graph::math::{HUGE, Math, TINY};
 use crate::range::Range;
@@ -83,7 +83,16 @@ impl LayerBounds {
         Self { range, gate: Range::point(1.0), first: true }
     }
 
-    pub fn add(&mut self, fractal: &Fractal, n: Range, weight: f64) {
+    pub fn add(&mut self, fractal: &Fractal, n: Range, octave: &Octave) {
+        let weight = octave.weight;
+        // A band limit in the source can narrow its bounds until they miss the mean that it fades to.
+        let mean = octave.filler / (1.0 - octave.kept);
+        let unfolded = match fractal.model {
+            Model::Billow => (mean + 1.0) / 2.0,
+            Model::Ridged => fractal.offset + mean.sqrt(),
+            _ => mean,
+        };
+        let n = if octave.kept < 1.0 { n.union(Range::point(unfolded)) } else { n };
         let raised = n.map(|n| n + fractal.offset).scaled(weight);
         let grown = |by: Range| self.range.times(by.map(|by| 1.0 + by));
         self.range = match fractal.model {

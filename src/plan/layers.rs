@@ -19,7 +19,8 @@ impl Lowering<'_> {
         let fractal::Fractal { model, offset, factor, amplitude, gain, .. } = *fractal;
         let count = fractal.octaves.ceil() as i32;
         let heaviest = gain.powi(count - 1).max(1.0);
-        let mean = self.scene.means.get(&(id, frame.dimensions)).copied().unwrap_or(0.0);
+        let mean = self.scene.means.get().and_then(|means| means.get(&(id, frame.dimensions)));
+        let mean = mean.copied().unwrap_or(0.0);
         if fractal.band_limit && !self.plan.band_limited.contains(&(id, frame.dimensions)) {
             self.plan.band_limited.push((id, frame.dimensions));
         }
@@ -64,7 +65,7 @@ impl Lowering<'_> {
         for index in 0..count {
             let (value, octave) = lower(self, index)?;
             fractal.source = value;
-            total.add(&fractal, self.ranges[value], octave.weight);
+            total.add(&fractal, self.ranges[value], &octave);
             self.check(id, total.range)?;
             self.ranges.truncate(outer_registers);
             fractal.octaves.push(Octave { steps: std::mem::take(&mut self.plan.steps), ..octave });

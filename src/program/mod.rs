@@ -7,13 +7,12 @@ mod paint;
 mod plans;
 mod warnings;
 
-use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use crate::cpu;
 use crate::cpu::shortcut::Shortcut;
 use crate::error::{Error, Result, refuse, within};
-use crate::graph::{Graph, Id, Noise, Op, Scene};
+use crate::graph::{Graph, Id, Noise, Scene};
 use crate::plan::{Plan, Planes, View};
 use crate::post::Post;
 use crate::range::Range;
@@ -108,21 +107,15 @@ impl Recipe {
             dimensions,
             seed: self.seed,
             period,
-            means: HashMap::new(),
+            means: OnceLock::new(),
             surfaces: Vec::new(),
         })
     }
 }
 
 impl Program {
-    fn new(recipe: Recipe, mut scene: Scene, mapped: Option<Mapped>) -> Result<Self> {
+    fn new(recipe: Recipe, scene: Scene, mapped: Option<Mapped>) -> Result<Self> {
         let plan = Plan::new(&scene, View::default())?;
-        for &(id, dimensions) in &plan.band_limited {
-            if let Op::Fractal(fractal) = &scene.graph.entries[id].op {
-                let mean = reference::mean_signal(&scene, fractal, dimensions);
-                scene.means.insert((id, dimensions), mean);
-            }
-        }
         Ok(Self(Arc::new(Compiled {
             recipe,
             scene,
@@ -294,9 +287,21 @@ impl Program {
         self.0.plans.get(&self.0.scene, view)
     }
 
+    /// Checks that it can be computed over a region. The plan for a band limit takes long to make,
+    /// and only leaves octaves out, so it is not made if the region is in reach of them all.
+    pub(crate) fn check_over(&self, region: &Region) -> Result<()> {
+        let whole = self.plan_for(region, View { pixel: 0.0, ..View::of(region) });
+        whole.or_else(|_| self.plan_over(region)).map(drop)
+    }
+
     /// The plan for a region, once the region is known to be within its reach.
     #[inline]
     pub(crate) fn plan_over(&self, region: &Region) -> Result<PlanRef<'_>> {
+        self.plan_for(region, View::of(region))
+    }
+
+    #[inline]
+    fn plan_for(&self, region: &Region, view: View) -> Result<PlanRef<'_>> {
         region.check()?;
         if region.dimensions() > self.dimensions() {
             refuse!(
@@ -308,10 +313,8 @@ impl Program {
         if !region.is_flat() {
             self.check_no_surface()?;
         }
-        let plan = self.0.plans.get(&self.0.scene, View::of(region))?;
-        let corner = region.corner();
-        let extent =
-            if region.projection() == Projection::Plane { region.lengths() } else { [0.0; 4] };
+        let plan = self.0.plans.get(&self.0.scene, view)?;
+        let (corner, extent) = region.bounding_box();
         if (0..4).any(|axis| corner[axis].abs() + extent[axis] > self.0.safe_radius) {
             plan.check_reach(corner, extent)?;
         }

@@ -4,8 +4,9 @@ use std::ops::Deref;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::error::Result;
-use crate::graph::Scene;
+use crate::graph::{Id, Op, Scene};
 use crate::plan::{Plan, View};
+use crate::reference;
 
 /// The other views whose plans are kept for good: enough for every level of detail in a world.
 const KEPT: usize = 16;
@@ -50,11 +51,27 @@ impl Plans {
         if view == self.main.view { Ok(PlanRef::Kept(&self.main)) } else { self.other(scene, view) }
     }
 
+    /// A new plan, which keeps to the bounds that the program promises.
+    fn plan_for(&self, scene: &Scene, view: View) -> Result<Plan> {
+        let mut plan = Plan::new(scene, view)?;
+        for (own, promised) in plan.bounds.iter_mut().zip(&self.main.bounds) {
+            *own = own.clamped(promised.low, promised.high);
+        }
+        Ok(plan)
+    }
+
     fn other(&self, scene: &Scene, view: View) -> Result<PlanRef<'_>> {
+        if view.pixel > 0.0 {
+            let mean = |&(id, dimensions): &(Id, usize)| {
+                let Op::Fractal(fractal) = &scene.graph.entries[id].op else { return None };
+                Some(((id, dimensions), reference::mean_signal(scene, fractal, dimensions)))
+            };
+            scene.means.get_or_init(|| self.main.band_limited.iter().filter_map(mean).collect());
+        }
         for slot in &self.kept {
             if slot.get().is_none() {
                 // Another thread may fill the slot first, with this view or another.
-                drop(slot.set(Box::new(Plan::new(scene, view)?)));
+                drop(slot.set(Box::new(self.plan_for(scene, view)?)));
             }
             if let Some(plan) = slot.get().filter(|plan| plan.view == view) {
                 return Ok(PlanRef::Kept(plan));
@@ -63,7 +80,7 @@ impl Plans {
         let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
         Ok(PlanRef::Recent(match &*recent {
             Some(plan) if plan.view == view => Arc::clone(plan),
-            _ => Arc::clone(recent.insert(Arc::new(Plan::new(scene, view)?))),
+            _ => Arc::clone(recent.insert(Arc::new(self.plan_for(scene, view)?))),
         }))
     }
 }

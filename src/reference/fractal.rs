@@ -33,7 +33,8 @@ pub(super) fn evaluate<T: Differentiable>(
         };
         let mut s = signal(fractal, super::evaluate(scene, source, &octave));
         if kept < 1.0 {
-            s = s * kept + scene.means[&(id, place.dimensions)] * (1.0 - kept);
+            let means = scene.means.get().expect("a scene is planned before it has pixels");
+            s = s * kept + means[&(id, place.dimensions)] * (1.0 - kept);
         }
         let weight = fractal.gain.powi(index as i32);
         let added = match model {

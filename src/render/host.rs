@@ -80,11 +80,11 @@ impl Renderer {
                 let surfaces =
                     ground.as_ref().map(|it| self.surfaces(sweep, it, window)).transpose()?;
                 let ground = surfaces.as_deref().map(|surfaces| (window, surfaces));
+                let plan = program.plan_over(region)?;
                 if matches!(self.backend, Backend::Reference) {
                     reference_grid(program, region, sweep.planes, window, surfaces.as_deref(), out);
                     return Ok(());
                 }
-                let plan = program.plan_over(region)?;
                 let task = Task { plan: &plan, planes: sweep.planes, simd: self.simd, ground };
                 let tile_size = sweep.tile_size;
                 if self.has_one_thread() && tile_size.is_none() {

@@ -105,7 +105,7 @@ impl Picture {
         region: &Region,
         ground: Option<Arc<Self>>,
     ) -> Result<Self> {
-        program.plan_over(region)?;
+        program.check_over(region)?;
         if let Some(settings) = program.recipe().godot_texture.clone() {
             let post = Post { is_painted: settings.is_color(), ..program.post().clone() };
             let texture = Texture::new(program, region, settings)?;
