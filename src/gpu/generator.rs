@@ -294,6 +294,7 @@ impl Generator {
         if let Some(known) = self.cache().kernels.get(&key) {
             return Ok(Arc::clone(known));
         }
+        plan.check_nesting()?;
         let ComputeShader { module, params, block, workgroup } =
             ComputeShader::new(plan, domain, planes, self.fit);
         let kernel =
@@ -304,6 +305,10 @@ impl Generator {
         }
         cache.kernels.insert(key, Arc::clone(&kernel));
         Ok(kernel)
+    }
+
+    pub(crate) fn has_kernel_for(&self, plan: &Plan) -> bool {
+        self.cache().kernels.keys().any(|key| key.plan == plan.id)
     }
 
     pub(super) fn buffer(&self, label: &str, size: u64, usage: BufferUsages) -> wgpu::Buffer {

@@ -42,6 +42,9 @@ pub(crate) type Reg = usize;
 /// The most registers in a plan.
 pub(crate) const MAX_REGISTERS: usize = 8192;
 
+/// The most fractals inside one another in a shader. WGSL allows 127 levels of braces.
+const MAX_NESTING: usize = 120;
+
 /// What a plan is specialised for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct View {
@@ -226,6 +229,26 @@ impl Plan {
             ([Step { action: Action::Fractal(fractal), .. }], 1) => fractal.as_sum().map(Right),
             _ => None,
         }
+    }
+
+    /// Checks that its fractals and loops do not nest deeper than a shader's braces may.
+    pub fn check_nesting(&self) -> Result<()> {
+        fn depth(steps: &[Step]) -> usize {
+            let inner = |step: &Step| match &step.action {
+                Action::Fractal(fractal) => 1 + depth(&fractal.octaves[0].steps),
+                Action::Loop(repeated) => 1 + depth(&repeated.turns[0]),
+                _ => 0,
+            };
+            steps.iter().map(inner).max().unwrap_or(0)
+        }
+        let depth = depth(&self.steps);
+        if depth > MAX_NESTING {
+            refuse!(
+                "the graph has {depth} fractals inside one another, and a shader takes at most \
+                 {MAX_NESTING}: the cpu back end has no such limit"
+            );
+        }
+        Ok(())
     }
 
     /// Checks that its gradient is exact.

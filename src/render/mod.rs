@@ -28,7 +28,8 @@ use crate::gpu::device::IN_BROWSER;
 use crate::gpu::version::wgpu::DeviceType;
 use crate::plan::Planes;
 use crate::post::finish::Finish;
-use crate::region::Window;
+use crate::program::Program;
+use crate::region::{Region, Window};
 use crate::warning::Warning;
 
 /// Computes noise on one back end. Clones are cheap.
@@ -79,6 +80,9 @@ pub struct Progress {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stage {
+    /// A GPU's driver compiles a kernel, which takes minutes for a very large graph. It is reported
+    /// once, as it starts.
+    Compiling,
     /// A pass that finds a range, a sea level or statistics.
     Measuring,
     /// Erosion.
@@ -212,6 +216,16 @@ impl Renderer {
         tally.add(0).map(|()| tally)
     }
 
+    /// Tells the watcher if a GPU is about to meet a program for the first time.
+    fn announce_compiling(&self, program: &Program, region: &Region) -> Result<()> {
+        match self.as_gpu() {
+            Some(gpu) if !gpu.generator().has_kernel_for(&*program.plan_over(region)?) => {
+                self.tally(Stage::Compiling, 1).map(drop)
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn sweep_of<'a>(&self, source: &'a Source, planes: Planes, finish: Finish<'a>) -> Sweep<'a> {
         Sweep { source, planes, finish, tile_size: self.tile_size, kept: Default::default() }
     }
@@ -237,6 +251,9 @@ impl Renderer {
             }
             band
         });
+        if let Source::Noise(program, region, _) = sweep.source {
+            self.announce_compiling(program, region)?;
+        }
         let done = |band: Window| tally.add(band.samples());
         match gpu {
             Some(gpu) => gpu.stream(&sweep.on_device(), bands, sink, done).await,

@@ -93,7 +93,10 @@ impl Renderer {
             return Ok(Some(eroded.map(|heights| map(Store::Host(Arc::new(heights))))));
         };
         let heights = match (source, stored) {
-            (Source::Noise(program, region, _), _) => gpu.render_map(program, region).await?,
+            (Source::Noise(program, region, _), _) => {
+                self.announce_compiling(program, region)?;
+                gpu.render_map(program, region).await?
+            }
             (Source::Map(Map { store: Store::Device(buffer), .. }), _) => buffer.clone(),
             (_, heights) => gpu.load_map(heights.map_or(&[], |heights| heights))?,
         };

@@ -86,6 +86,7 @@ impl Program {
             self.check_planes(Planes::Gradient(self.dimensions()))?;
         }
         let plan = self.plan(View::UNBOUNDED)?;
+        plan.check_nesting()?;
         let wgsl = wgsl(&plan, options)?;
         let mut table = Table::joined(&plan.tables);
         table.resize(table.len().next_multiple_of(4 * header::TEXTURE_WIDTH), 0);
