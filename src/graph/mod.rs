@@ -6,6 +6,7 @@
 pub(crate) mod basis;
 mod builder;
 mod choices;
+mod continuity;
 pub(crate) mod derivative;
 pub(crate) mod fields;
 pub(crate) mod fractal;

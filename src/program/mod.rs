@@ -161,6 +161,19 @@ impl Program {
         })
     }
 
+    /// How far each channel may be from the reference on `cpu` and `gpu`: 1e-4 of the width of its
+    /// estimated range, or 1e-3 under a warp. A graph that magnifies rounding magnifies this too.
+    pub fn channel_tolerances(&self) -> Vec<f64> {
+        let share = if self.0.scene.graph.is_warped() { 1e-3 } else { 1e-4 };
+        self.channel_estimates().iter().map(|range| share * range.width()).collect()
+    }
+
+    /// Whether the values jump anywhere, as white noise and `floor` do. Rounding picks the side of a
+    /// jump, so up to 0.01% of samples may then be beyond [`Self::channel_tolerances`].
+    pub fn has_jumps(&self) -> bool {
+        self.0.scene.graph.has_jumps(self.dimensions())
+    }
+
     /// The work per sample, where one octave of 2D Perlin noise is 1.
     pub fn cost(&self) -> f64 {
         self.0.plans.main.cost

@@ -139,10 +139,7 @@ pub fn lites() -> Vec<Case> {
         };
         let noise = pairs.fold(Noise::fastnoise_lite().frequency(3.0), set);
         let noise = if name == "in a graph" { noise.rotate(20.0).fbm().octaves(2) } else { noise };
-        Case {
-            warped: settings.contains("warp"),
-            ..Case::new(format!("lite {name}"), noise, dimensions)
-        }
+        Case::new(format!("lite {name}"), noise, dimensions)
     };
     let cases = [
         ("simplex", "fractal-type=fbm seed=-5 domain-warp-amp=0.1", 2),
@@ -170,7 +167,7 @@ pub fn deep_lites() -> Vec<Case> {
         ("lite smooth", noise.clone().set("noise-type", "open-simplex2s")),
         ("lite warp", noise.set("domain-warp-amp", 0.05)),
     ];
-    cases.map(|(name, noise)| Case { jumps: true, ..Case::new(name, noise, 3) }).into()
+    cases.map(|(name, noise)| Case::new(name, noise, 3)).into()
 }
 
 pub fn fractals() -> Vec<Case> {

@@ -37,37 +37,22 @@ pub fn all() -> Vec<Renderer> {
     [vec![Renderer::reference()], fast()].concat()
 }
 
-/// A graph to test, and what is promised of it.
+/// A graph to test.
 #[derive(Clone, Debug)]
 pub struct Case {
     pub name: String,
     pub recipe: Recipe,
-    pub warped: bool,
-    pub jumps: bool,
 }
 
 impl Case {
     pub fn new(name: impl Into<String>, recipe: impl Into<Recipe>, dimensions: usize) -> Self {
         let mut recipe = recipe.into();
         recipe.dimensions = recipe.dimensions.max(dimensions);
-        let text = recipe.to_toml().unwrap();
-        let has = |words: &[&str]| words.iter().any(|word| text.contains(&format!("= \"{word}\"")));
-        let jumps = has(&["white", "truncated", "cell", "select", "checkerboard", "modulo"])
-            || has(&["lookup", "floor", "fract", "nearest"]);
-        Self {
-            name: format!("{} {}D", name.into(), recipe.dimensions),
-            warped: has(&["warp", "displace"]),
-            jumps,
-            recipe,
-        }
+        Self { name: format!("{} {}D", name.into(), recipe.dimensions), recipe }
     }
 
     pub fn program(&self) -> Program {
         self.recipe.compile(2).unwrap_or_else(|error| panic!("{}: {error}", self.name))
-    }
-
-    pub fn tolerance(&self, program: &Program) -> f32 {
-        (program.estimated().width() * if self.warped { 1e-3 } else { 1e-4 }) as f32
     }
 
     /// Fails with the worst sample unless `got` is within the tolerance, and writes both pictures.
@@ -80,9 +65,14 @@ impl Case {
         width: u32,
     ) {
         assert_eq!(expected.len(), got.len());
-        let (tolerance, error) = (self.tolerance(program), |i: usize| (expected[i] - got[i]).abs());
-        let beyond = (0..got.len()).filter(|&i| !(0.0..=tolerance).contains(&error(i))).count();
-        if beyond <= if self.jumps { got.len() / 10_000 } else { 0 } {
+        assert!(!got.is_empty());
+        let tolerances = program.channel_tolerances();
+        let tolerance = |i: usize| tolerances[i % tolerances.len()] as f32;
+        let error = |i: usize| (expected[i] - got[i]).abs();
+        let beyond = (0..got.len()).filter(|&i| !(0.0..=tolerance(i)).contains(&error(i))).count();
+        // A jump excuses a sample on its other side, and never one that is not a number.
+        let allowed = if program.has_jumps() { got.len() / 10_000 } else { 0 };
+        if beyond <= allowed && (0..got.len()).all(|i| error(i).is_finite()) {
             return;
         }
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
@@ -103,7 +93,7 @@ impl Case {
         }
         let worst = (0..got.len()).max_by(|&a, &b| error(a).total_cmp(&error(b))).unwrap();
         panic!(
-            "{}, {what}: {beyond} of {} samples are beyond {tolerance}. The worst is ({}, {}): {} for {}. See {}",
+            "{}, {what}: {beyond} of {} samples are beyond {tolerances:?}. The worst is ({}, {}): {} for {}. See {}",
             self.name,
             got.len(),
             worst % width as usize,
@@ -147,6 +137,8 @@ pub fn each(cases: impl IntoIterator<Item = Case>, check: impl Fn(&Case)) {
     let fails = |case: &Case| {
         std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(case))).is_err()
     };
+    let cases: Vec<Case> = cases.into_iter().collect();
+    assert!(!cases.is_empty(), "there is no case to check");
     let failed: Vec<String> = cases.into_iter().filter(fails).map(|case| case.name).collect();
     assert!(failed.is_empty(), "failed: {failed:?}");
 }
@@ -160,6 +152,10 @@ impl Random {
         let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
         let z = (z ^ (z >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
         low + (high - low) * ((z ^ (z >> 31)) >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    pub fn chance(&mut self, probability: f64) -> bool {
+        self.between(0.0, 1.0) < probability
     }
 
     pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {

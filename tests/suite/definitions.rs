@@ -207,7 +207,7 @@ fn smooth_noise_has_no_jumps_at_borders_or_on_diagonals() {
         catalogue::gabors(),
     ]
     .concat();
-    each(cases.into_iter().filter(|case| !case.jumps), |case| {
+    each(cases.into_iter().filter(|case| !case.program().has_jumps()), |case| {
         let (program, dimensions) = (case.program(), case.recipe.dimensions);
         for (start, direction) in [
             ([0.0; 4], [1.0; 4]),

@@ -5,14 +5,16 @@ use noisewright::{Noise, Region, Renderer};
 use crate::catalogue;
 use crate::common::{Case, all, coordinates, each, fast, largest_difference, with};
 
-fn continuous() -> impl Iterator<Item = Case> {
+/// Points at random all but never fall on a jump, so graphs that have some are among these.
+fn differentiable() -> impl Iterator<Item = Case> {
     let cases = [catalogue::everything(), catalogue::images()].concat();
-    cases.into_iter().filter(|case| !case.jumps || case.name.starts_with("falloff"))
+    let origin = |case: &Case| vec![0.0; case.recipe.dimensions];
+    cases.into_iter().filter(move |case| case.program().reference_gradient(&origin(case)).is_ok())
 }
 
 #[test]
 fn the_reference_matches_central_differences() {
-    each(continuous(), |case| {
+    each(differentiable(), |case| {
         let (program, dimensions) = (case.program(), case.recipe.dimensions);
         for point in coordinates(40 * dimensions, 1.0).chunks(dimensions) {
             for (axis, slope) in program.reference_gradient(point).unwrap().into_iter().enumerate()
@@ -45,14 +47,14 @@ fn check(case: &Case, renderers: &[Renderer]) {
 
 #[test]
 fn the_cpu_matches_the_reference() {
-    each(continuous(), |case| check(case, &[Renderer::cpu()]));
+    each(differentiable(), |case| check(case, &[Renderer::cpu()]));
 }
 
 #[test]
 fn adapters_match_the_reference() {
     // Each graph takes one adapter in turn: they run the same shader, and compiling it is slow.
     let (adapters, turn) = (fast().split_off(1), std::cell::Cell::new(0));
-    each(continuous(), |case| {
+    each(differentiable(), |case| {
         check(case, &adapters[turn.replace(turn.get() + 1) % adapters.len()..][..1]);
     });
 }

@@ -224,7 +224,8 @@ fn packed_channels() {
 
 #[test]
 fn tile_size_and_threads_change_no_bit() {
-    let warped = catalogue::fractals().into_iter().filter(|case| case.warped).take(1);
+    let warped =
+        catalogue::fractals().into_iter().filter(|case| case.name.contains("warp")).take(1);
     each(
         catalogue::bases()
             .into_iter()
