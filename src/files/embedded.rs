@@ -7,7 +7,7 @@ use exr::meta::attribute::{AttributeValue, Text};
 use super::format::Format;
 use super::{Decoded, open};
 use crate::error::{Error, Result};
-use crate::recipe::Recipe;
+use crate::recipe::{MAX_BYTES, Recipe};
 
 /// The name of the PNG text chunk, or of the EXR attribute, that holds the recipe.
 pub(super) const RECIPE_KEY: &str = "noisewright";
@@ -33,14 +33,15 @@ pub(super) fn recipe_text(path: &Path) -> Result<Option<String>> {
                 _ => None,
             });
         }
-        let reader = png::Decoder::new(file).read_info()?;
-        Ok(reader
-            .info()
-            .utf8_text
-            .iter()
-            .find(|text| text.keyword == RECIPE_KEY)
-            .map(|text| text.get_text())
-            .transpose()?)
+        let mut decoder = png::Decoder::new(file);
+        decoder.set_ignore_iccp_chunk(true);
+        let reader = decoder.read_info()?;
+        let chunk = reader.info().utf8_text.iter().find(|text| text.keyword == RECIPE_KEY);
+        let Some(mut chunk) = chunk.cloned() else { return Ok(None) };
+        chunk.decompress_text_with_limit(MAX_BYTES).map_err(|_| {
+            format!("its recipe is damaged, or longer than the most, {MAX_BYTES} bytes")
+        })?;
+        Ok(Some(chunk.get_text()?))
     };
     read().map_err(|error| Error::content(path.display(), None, error))
 }

@@ -19,7 +19,7 @@ pub(super) const KINDS: &[Kind] = &[kind!(
             text("file", "Its path from the recipe's folder, in any format that `process` reads."),
         channel = text(
             "channel",
-            "red, green, blue, alpha, a number from 1 or an EXR name. A grey picture needs none."
+            "luminance, red, green, blue, alpha, a number from 1 or an EXR name. A grey picture needs none."
         )
         .optional(),
         size = sides("size", "Its width in world units, 1 by default, or its width and height.")

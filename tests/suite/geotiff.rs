@@ -296,3 +296,11 @@ fn the_usual_compressions_are_read() {
         .unwrap();
     assert_heights(open("a.tif", file.get_ref(), &Input::default()), &hill());
 }
+
+#[test]
+fn a_tile_far_larger_than_its_picture_is_refused() {
+    assert_refused(
+        floats().longs(322, &[16384]).longs(323, &[16384]).read(),
+        "far larger than it is",
+    );
+}

@@ -370,10 +370,10 @@ fn the_command_has_a_flag_for_all_that_a_file_cannot_say() {
         shell.ok(&format!("process a.png {flags} -o a.r32"));
         assert_eq!(shell.pixels("a.r32")[..4], f32::to_le_bytes(height));
     }
-    for name in ["photo.bmp", "a.ktx2"] {
-        shell.write(name, "BM");
+    for name in ["photo.psd", "a.ktx2"] {
+        shell.write(name, "8BPS");
         let outcome = shell.run(&format!("process {name} -o a.png"), b"");
-        outcome.assert(2, "png, jpg, jpeg, tif, tiff, exr, npy, asc, hgt, raw");
+        outcome.assert(2, "png, jpg, jpeg, tif, tiff, exr, tga, bmp, webp, gif, pgm");
         assert!(!outcome.errors.contains("dds"));
     }
 }

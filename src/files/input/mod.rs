@@ -18,12 +18,19 @@ mod voids;
 use std::io::BufRead;
 use std::path::Path;
 
+use image::ImageFormat;
+
 use super::{Decoded, open};
 use crate::error::{Error, Result, spelled};
 use crate::graph::image::MAX_PIXELS;
 use crate::post::Heightmap;
 use element::Element;
 use raster::Raster;
+
+/// The bytes that any file may decode to: the heights of 8192 x 8192.
+const ALWAYS_DECODED: u64 = 1 << 28;
+/// Beyond that, the most bytes for each of a file's own. Deflate reaches 1,032.
+const MAX_EXPANSION: u64 = 8192;
 
 /// What a heightmap's file cannot say for itself. The default suits a file that can.
 ///
@@ -47,13 +54,20 @@ pub struct Input {
     pub nodata: Option<f64>,
     /// How heights are packed into red, green and blue.
     pub encoding: Option<HeightEncoding>,
-    /// The channel that holds the heights: its name, or its number from 1.
+    /// The channel that holds the heights: its name, its number from 1, or `luminance`.
     pub channel: Option<String>,
     /// Whether it is read for an `image` node, which takes fewer pixels and has no flags.
     pub(super) is_image: bool,
+    /// The length of the file that is being read.
+    pub(super) file_bytes: u64,
 }
 
 impl Input {
+    /// Whether the channel that was asked for has this name.
+    fn wants(&self, name: &str) -> bool {
+        self.channel.as_ref().is_some_and(|it| it.trim().eq_ignore_ascii_case(name))
+    }
+
     /// Refuses a size before anything is decoded for it.
     fn check_size(&self, [width, height]: [u32; 2]) -> Decoded<()> {
         if self.is_image && u64::from(width) * u64::from(height) > MAX_PIXELS {
@@ -61,7 +75,27 @@ impl Input {
                 format!("it is {width}x{height}, and the most is {MAX_PIXELS} pixels").into()
             );
         }
-        Ok(Heightmap::check_size(width, height)?)
+        Heightmap::check_size(width, height)?;
+        self.check_bytes(4 * u64::from(width) * u64::from(height))
+    }
+
+    /// The most bytes that the file may decode to, so that a small one cannot take gigabytes.
+    fn budget(&self) -> u64 {
+        self.file_bytes.saturating_mul(MAX_EXPANSION).max(ALWAYS_DECODED)
+    }
+
+    /// Refuses to decode so many bytes, if that is over the budget.
+    fn check_bytes(&self, bytes: u64) -> Decoded<()> {
+        if bytes > self.budget() {
+            return Err(format!(
+                "it declares {bytes} bytes of pixels, and the most for a file of {} bytes is {}: if it \
+                 is not damaged, save it with less compression",
+                self.file_bytes,
+                self.budget()
+            )
+            .into());
+        }
+        Ok(())
     }
 }
 
@@ -93,6 +127,8 @@ spelled!(HeightEncoding as "encoding" { Terrarium = "terrarium", TerrainRgb = "t
 enum Kind {
     Png,
     Jpeg,
+    /// Another format that the `image` crate reads.
+    Other(ImageFormat),
     Tiff,
     Exr,
     Npy,
@@ -102,13 +138,21 @@ enum Kind {
     Raw(&'static [Element]),
 }
 
-const EXTENSIONS: [(&str, Kind); 13] = [
+const EXTENSIONS: [(&str, Kind); 21] = [
     ("png", Kind::Png),
     ("jpg", Kind::Jpeg),
     ("jpeg", Kind::Jpeg),
     ("tif", Kind::Tiff),
     ("tiff", Kind::Tiff),
     ("exr", Kind::Exr),
+    ("tga", Kind::Other(ImageFormat::Tga)),
+    ("bmp", Kind::Other(ImageFormat::Bmp)),
+    ("webp", Kind::Other(ImageFormat::WebP)),
+    ("gif", Kind::Other(ImageFormat::Gif)),
+    ("pgm", Kind::Other(ImageFormat::Pnm)),
+    ("ppm", Kind::Other(ImageFormat::Pnm)),
+    ("pbm", Kind::Other(ImageFormat::Pnm)),
+    ("pnm", Kind::Other(ImageFormat::Pnm)),
     ("npy", Kind::Npy),
     ("asc", Kind::Asc),
     ("hgt", Kind::Hgt),
@@ -139,7 +183,9 @@ impl Kind {
         let is_signed = |it: &&(&[u8], Self)| {
             start.get(..it.0.len()).is_some_and(|own| own.eq_ignore_ascii_case(it.0))
         };
-        let signed = SIGNATURES.iter().find(is_signed).map(|it| it.1);
+        let signed = SIGNATURES.iter().find(is_signed).map(|it| it.1).or_else(|| {
+            image::guess_format(start).ok().filter(ImageFormat::reading_enabled).map(Self::Other)
+        });
         named.filter(|kind| kind.is_headerless()).or(signed).or(named).ok_or_else(|| {
             format!("convert it to one of {}", EXTENSIONS.map(|it| it.0).join(", ")).into()
         })
@@ -156,7 +202,7 @@ impl Heightmap {
         Self::open_with(path, &Input { size, ..Input::default() })
     }
 
-    /// Reads a PNG, JPEG, TIFF, GeoTIFF, EXR, NumPy, Esri ASCII, SRTM or raw file.
+    /// Reads a PNG, JPEG, TIFF, GeoTIFF, EXR, TGA, BMP, WebP, GIF, PNM, NumPy, Esri ASCII, SRTM or raw file.
     ///
     /// Unsigned integers of up to 16 bits become 0 to 1. Voids are filled smoothly from their
     /// edges, and counted in [`Self::warnings`].
@@ -164,12 +210,15 @@ impl Heightmap {
         let path = path.as_ref();
         let mut file = open(path)?;
         let kind = Kind::of(path, file.fill_buf().map_err(|error| Error::io(path, error))?);
+        let length = file.get_ref().metadata().map_err(|error| Error::io(path, error))?.len();
+        let input = &Input { file_bytes: length, ..input.clone() };
         let raster: Decoded<Raster> = kind.and_then(|kind| match kind {
             _ if input.byte_order.is_some() && !kind.is_headerless() => {
                 Err("--byte-order is for files with no header, and this one has its own".into())
             }
             Kind::Png => images::png(file, input),
             Kind::Jpeg => images::jpeg(file, input),
+            Kind::Other(format) => images::any(file, format, false, input),
             Kind::Tiff => tiff::read(path, input),
             Kind::Exr => exr::read(file, input),
             Kind::Npy => npy::read(file, input),

@@ -24,7 +24,7 @@ pub(super) fn read(mut file: impl Read, input: &Input) -> Decoded<Raster> {
     let by_column = header.contains("'fortran_order':True");
     let (size, channels) = match sides.collect::<Option<Vec<u32>>>().as_deref() {
         Some(&([height, width] | [height, width, 1] | [1, height, width])) => ([width, height], 1),
-        Some(&[height, width, channels @ 2..=4]) if !by_column => ([width, height], channels),
+        Some(&[height, width, channels @ 2..=4]) => ([width, height], channels),
         _ => {
             return Err(
                 format!("its shape is `({shape})`, and a heightmap's is (height, width)").into()
@@ -45,11 +45,21 @@ pub(super) fn read(mut file: impl Read, input: &Input) -> Decoded<Raster> {
             format!("it is truncated: ({shape}) needs {needed} bytes, and it has {found}").into()
         );
     }
+    if by_column && channels > 1 {
+        bytes = interleaved(&bytes, channels as usize, element.bytes());
+    }
     let mut raster = storage.read(&bytes, input)?;
     if by_column {
         raster.transpose();
     }
     Ok(raster)
+}
+
+/// Whole pixels, from one plane after another. `width` is the bytes in a sample.
+fn interleaved(planes: &[u8], channels: usize, width: usize) -> Vec<u8> {
+    let length = planes.len() / channels;
+    let pixel = |at: usize| planes.chunks(length).flat_map(move |plane| &plane[at..at + width]);
+    (0..length).step_by(width).flat_map(pixel).copied().collect()
 }
 
 /// The header's dictionary, with no spaces and one kind of quote.

@@ -6,6 +6,10 @@ use super::{ByteOrder, Decoded, HeightEncoding, Input};
 use crate::range::Range;
 use crate::warning::Warning;
 
+/// The channel that mixes red, green and blue as they are stored, and their weights in Rec. 709.
+pub(super) const LUMINANCE: &str = "luminance";
+pub(super) const LUMINANCE_WEIGHTS: [f64; 3] = [0.2126, 0.7152, 0.0722];
+
 /// How a file stores its pixels.
 #[derive(Clone)]
 pub(super) struct Storage {
@@ -70,14 +74,19 @@ impl Storage {
             * (self.channels * self.element.bytes()) as u64
     }
 
-    /// The channel that the user named, or the first.
+    /// The channel that the user named, or the first. A grey picture's red, green and blue are its grey.
     pub fn channel(&self, input: &Input) -> Decoded<usize> {
         let Some(name) = &input.channel else { return Ok(0) };
-        let colors = [("red", 0), ("green", 1), ("blue", 2)].into_iter().filter(|_| self.is_rgb);
+        let is_grey = self.channels == 1 + usize::from(self.alpha.is_some());
+        let colors = [("red", 0), ("green", 1), ("blue", 2), (LUMINANCE, 0)].into_iter();
+        let colors = colors.filter(|_| self.is_rgb || is_grey);
+        let fourth = (self.is_rgb && self.channels == 4).then_some(3);
+        let alpha = self.alpha.map(|it| it.channel).or(fourth).map(|it| ("alpha", it));
         let names: Vec<(&str, usize)> =
-            colors.chain(self.alpha.map(|it| ("alpha", it.channel))).collect();
+            colors.map(|(name, it)| (name, if is_grey { 0 } else { it })).chain(alpha).collect();
         let wanted = name.trim().to_lowercase();
-        let named = names.iter().find(|it| wanted == it.0 || wanted == it.0[..1]).map(|it| it.1);
+        let is_it = |name: &str| wanted == name || (wanted == name[..1] && name != LUMINANCE);
+        let named = names.iter().find(|it| is_it(it.0)).map(|it| it.1);
         let numbered = wanted.parse().ok().filter(|number| (1..=self.channels).contains(number));
         named.or(numbered.map(|number| number - 1)).ok_or_else(|| {
             let names: String = names.iter().map(|it| format!("{}, ", it.0)).collect();
@@ -98,6 +107,7 @@ pub(super) struct Reader<'a> {
     storage: Storage,
     input: &'a Input,
     channel: usize,
+    is_luminance: bool,
     heights: Vec<f32>,
     ends: Ends,
     /// The clear pixels that were read as heights.
@@ -115,10 +125,12 @@ impl<'a> Reader<'a> {
             return Err("--encoding reads three channels, so it cannot go with --channel".into());
         }
         let channel = storage.channel(input)?;
+        let is_luminance = storage.is_rgb && input.wants(LUMINANCE);
         Ok(Self {
             storage,
             input,
             channel,
+            is_luminance,
             heights: Vec::new(),
             ends: Ends::new(),
             clear: 0,
@@ -158,7 +170,13 @@ impl<'a> Reader<'a> {
             return height as f32;
         }
 
-        let sample = pixel[self.channel];
+        let sample = match (self.is_luminance, LUMINANCE_WEIGHTS) {
+            // As differences from green, so that a grey stays exactly what it is.
+            (true, [red, _, blue]) => {
+                pixel[1] + red * (pixel[0] - pixel[1]) + blue * (pixel[2] - pixel[1])
+            }
+            (false, _) => pixel[self.channel],
+        };
         if is_void(sample) || (is_clear && alpha.is_some_and(|alpha| alpha.is_mask)) {
             return VOID;
         }

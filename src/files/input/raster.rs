@@ -56,6 +56,19 @@ impl Raster {
         }
     }
 
+    /// The same heights at `start` in a larger raster, with voids around them.
+    pub fn pad(&mut self, size: [u32; 2], start: [usize; 2]) {
+        if size == self.size {
+            return;
+        }
+        let mut padded = vec![VOID; size[0] as usize * size[1] as usize];
+        let rows = padded.chunks_mut(size[0] as usize).skip(start[1]);
+        for (to, from) in rows.zip(self.heights.chunks(self.size[0] as usize)) {
+            to[start[0]..][..from.len()].copy_from_slice(from);
+        }
+        (self.size, self.heights) = (size, padded);
+    }
+
     /// Checks every height, and fills the voids.
     pub fn finish(mut self, input: &Input) -> Decoded<Heightmap> {
         let [width, height] = self.size;
@@ -64,7 +77,7 @@ impl Raster {
             let place = format!("x = {}, y = {}", index % width as usize, index / width as usize);
             return Err(match self.heights[index] {
                 it if input.is_image && it.to_bits() == COLORED.to_bits() => {
-                    format!("the pixel at {place} is not grey: set `channel` to red, green or blue")
+                    format!("the pixel at {place} is not grey: set `channel` to luminance, red, green or blue")
                 }
                 it if input.is_image => {
                     format!("the pixel at {place} is {it:e}, and must be within 1e30")

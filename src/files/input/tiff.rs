@@ -15,11 +15,13 @@ const ORIENTATION: u16 = 274;
 /// The bits of the subfile type for an overview and for a mask.
 const REDUCED: u64 = 1;
 const MASK: u64 = 4;
+/// The most pixels in a tile that is larger than its whole page.
+const MAX_TILE: u64 = 1 << 26;
 /// This compression has voids of its own, which come out as NaN.
 const LERC: u16 = 34887;
 
 pub(super) fn read(path: &Path, input: &Input) -> Decoded<Raster> {
-    let file = open(path)?;
+    let file = open(path, input)?;
     let inner = inner_pages(path, &file)?;
     let (masks, images): (Vec<&Ifd>, Vec<&Ifd>) =
         file.ifds().iter().chain(&inner).partition(|page| kind(page) & MASK != 0);
@@ -39,9 +41,10 @@ pub(super) fn read(path: &Path, input: &Input) -> Decoded<Raster> {
     let beside =
         ["msk", "MSK"].map(|it| path.with_added_extension(it)).into_iter().find(|it| it.is_file());
     if let Some(mask) = masks.into_iter().find(|mask| size(mask) == size(page)) {
-        apply_mask(&file, mask, &mut raster)?;
+        apply_mask(&file, mask, &mut raster, input)?;
     } else if let Some(path) = beside {
-        let applied = open(&path).and_then(|file| apply_mask(&file, file.ifd(0)?, &mut raster));
+        let applied =
+            open(&path, input).and_then(|it| apply_mask(&it, it.ifd(0)?, &mut raster, input));
         applied.map_err(|error| format!("its mask {}: {error}", path.display()))?;
     }
     raster.orient(page.tag(ORIENTATION).and_then(|tag| tag.value.as_u16()).unwrap_or(1));
@@ -49,14 +52,18 @@ pub(super) fn read(path: &Path, input: &Input) -> Decoded<Raster> {
     Ok(raster)
 }
 
-fn open(path: &Path) -> Decoded<TiffFile> {
+fn open(path: &Path, input: &Input) -> Decoded<TiffFile> {
     // Each block is read once, and one block may be the whole of the largest map.
     let options = OpenOptions {
         block_cache_bytes: 0,
-        decode_output_bytes: u32::MAX as usize,
+        decode_output_bytes: largest_block(input),
         ..OpenOptions::default()
     };
     Ok(TiffFile::open_with_options(path, options)?)
+}
+
+fn largest_block(input: &Input) -> usize {
+    input.budget().min(u32::MAX.into()) as usize
 }
 
 /// The pages that hang from the first, as the picture does from its preview in TIFF/EP.
@@ -86,6 +93,16 @@ fn block_size(page: &Ifd) -> [usize; 2] {
     [width, height].map(|side| side.max(1) as usize)
 }
 
+/// Refuses a page that would decode to more than the budget, or whose tiles are mostly padding.
+fn check_size(page: &Ifd, pixel_bytes: u64, input: &Input) -> Decoded<()> {
+    let area = |[width, height]: [u32; 2]| u64::from(width) * u64::from(height);
+    let tile = [page.tile_width(), page.tile_height()].map(|side| side.unwrap_or(1));
+    if area(tile) > area(size(page)).max(MAX_TILE) {
+        return Err(format!("its tiles are {}x{}, far larger than it is", tile[0], tile[1]).into());
+    }
+    input.check_bytes(area(size(page)).max(area(tile)).saturating_mul(pixel_bytes))
+}
+
 /// The page's samples, in runs of whole blocks' rows. JPEG's own colours become RGB.
 fn bands(file: &TiffFile, page: &Ifd) -> impl Iterator<Item = Decoded<Vec<u8>>> {
     let [width, height] = size(page).map(|side| side as usize);
@@ -112,7 +129,7 @@ fn pixels(file: &TiffFile, page: &Ifd, input: &Input) -> Decoded<Raster> {
         Element::new(kind, layout.bytes_per_sample).ok_or("its samples are no numbers")?;
     let storage = storage(page, element, layout.bits_per_sample, input)?;
     let channel = storage.channel(input);
-    let by_index = input.channel.as_ref().is_some_and(|it| it.trim().eq_ignore_ascii_case("index"));
+    let by_index = input.wants("index");
     let mut raster = match &model {
         ColorModel::Palette { color_map, .. } if !by_index => {
             through_palette(bands(file, page), storage, color_map, input)?
@@ -138,8 +155,8 @@ fn has_halves(page: &Ifd) -> Decoded<bool> {
 fn halves(path: &Path, page: &Ifd, input: &Input) -> Decoded<Raster> {
     let storage = storage(page, Element::F16, 16, input)?;
     let mut limits = tiff::decoder::Limits::default();
-    limits.decoding_buffer_size = u32::MAX as usize;
-    limits.intermediate_buffer_size = u32::MAX as usize;
+    limits.decoding_buffer_size = largest_block(input);
+    limits.intermediate_buffer_size = largest_block(input);
     let mut decoder = tiff::decoder::Decoder::new(crate::files::open(path)?)?.with_limits(limits);
     while decoder.ifd_pointer().map(|it| it.0) != Some(page.offset()) {
         decoder.next_image()?;
@@ -180,6 +197,7 @@ fn storage(page: &Ifd, element: Element, bits: u16, input: &Input) -> Decoded<St
         nodata: geotiff::nodata(page).into_iter().chain(own_voids).collect(),
         ..Storage::new(size(page), element, input)?
     };
+    check_size(page, (storage.channels * element.bytes()) as u64, input)?;
     storage.meaning = match geotiff::scale_and_offset(page, storage.channel(input).unwrap_or(0)) {
         // Only shares have a white to count from. Other numbers are measurements.
         [1.0, 0.0] if matches!(storage.meaning, Meaning::Share { .. }) => Meaning::Share {
@@ -236,11 +254,12 @@ fn clear_absent_blocks(page: &Ifd, channel: usize, raster: &mut Raster) {
 }
 
 /// Makes a void wherever a mask is 0.
-fn apply_mask(file: &TiffFile, mask: &Ifd, raster: &mut Raster) -> Decoded<()> {
+fn apply_mask(file: &TiffFile, mask: &Ifd, raster: &mut Raster, input: &Input) -> Decoded<()> {
     if size(mask) != raster.size {
         return Err("it has another size".into());
     }
     let stride = mask.raster_layout()?.pixel_stride_bytes();
+    check_size(mask, stride as u64, input)?;
     let mut heights = raster.heights.iter_mut();
     for band in bands(file, mask) {
         for (pixel, height) in band?.chunks(stride).zip(heights.by_ref()) {
