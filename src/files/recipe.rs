@@ -24,11 +24,12 @@ impl Recipe {
             godot::read(path, &godot::text_of(path, bytes, file)?, pick)
         } else if pick.is_some() {
             Err(fault(":: picks a resource from one of Godot's files, and this is not one"))
-        } else if bytes.len() > MAX_BYTES {
-            Err(too_long(path.display()))
         } else {
             let text = crate::text::decode(&bytes)
                 .ok_or_else(|| fault("a recipe is text, and this is not"))?;
+            if bytes.len() > MAX_BYTES {
+                return Err(too_long(path.display()));
+            }
             match Self::parse(&text, &path.display().to_string()) {
                 Err(_) if names::has_extension(path) => Err(fault(
                     "Godot's files start with [gd_resource or [gd_scene, and this is empty or does not",

@@ -21,6 +21,7 @@ pub struct GodotTexture {
     pub(crate) color_ramp: Option<Gradient>,
     pub(crate) as_normal_map: bool,
     pub(crate) bump_strength: f64,
+    pub(crate) generate_mipmaps: bool,
 }
 
 /// Godot's own colour ramp, which blends the numbers of sRGB.
@@ -50,6 +51,7 @@ impl Default for GodotTexture {
             color_ramp: None,
             as_normal_map: false,
             bump_strength: 8.0,
+            generate_mipmaps: true,
         }
     }
 }
@@ -81,12 +83,13 @@ impl GodotTexture {
     }
 
     /// The pixels of a texture of this size, from the noise over the [sides](Self::source_side) that
-    /// it needs.
+    /// it needs. Any noise after that counts only towards the range.
     pub(crate) fn draw(&self, noise: &[f32], size: &[u32]) -> Vec<u8> {
         let mut levels = self.levels(noise);
         let mut sides: Vec<usize> = size.iter().map(|&it| self.source_side(it) as usize).collect();
+        levels.truncate(sides.iter().product());
         for (axis, &side) in size.iter().enumerate().filter(|_| self.seamless) {
-            levels = joined(&levels, sides[..axis].iter().product(), sides[axis], side as usize);
+            levels = joined(&levels, &sides[..=axis], side as usize);
             sides[axis] = side as usize;
         }
         let grey = || std::array::from_fn(|level| [level as u8; 4]);
@@ -116,22 +119,27 @@ impl GodotTexture {
     }
 }
 
-/// Cuts one axis from `long` pixels to `side`, and makes it repeat. Its halves change places, and the
-/// pixels that were cut off fade out over the seam in the middle. `pitch` is the pixels from one to
-/// the next along that axis.
-fn joined(levels: &[u8], pitch: usize, long: usize, side: usize) -> Vec<u8> {
+/// Cuts the last of these sides to `side` pixels, and makes it repeat. Its halves change places, and
+/// the pixels that were cut off fade out over the seam in the middle.
+fn joined(levels: &[u8], sides: &[usize], side: usize) -> Vec<u8> {
+    let (&long, inner) = sides.split_last().expect("there is an axis to cut");
+    let pitch: usize = inner.iter().product();
     let half = side / 2;
+    // Godot rolls rows and columns round. Slices it swaps, so the last of an odd number stays.
+    let is_depth = inner.len() == 2;
+    let (rolled, skirt) = if is_depth { (2 * half, side) } else { (side, 2 * half) };
+    let blended = if is_depth && side == 1 { 0 } else { long - side };
     let mut out = vec![0; levels.len() / long * side];
     for (from, to) in levels.chunks(pitch * long).zip(out.chunks_mut(pitch * side)) {
         let layer = |index: usize| &from[index * pitch..][..pitch];
         for (index, to) in to.chunks_mut(pitch).enumerate() {
-            to.copy_from_slice(layer((index + half) % side));
+            to.copy_from_slice(layer(if index < rolled { (index + half) % rolled } else { index }));
         }
-        for step in 0..long - side {
-            let t = ((step as f32 / (long - side) as f32 - 0.1) / 0.8).clamp(0.0, 1.0);
+        for step in 0..blended {
+            let t = ((step as f32 / blended as f32 - 0.1) / 0.8).clamp(0.0, 1.0);
             let share = (255.0 * (1.0 - t * t * (3.0 - 2.0 * t))) as u32;
             let under = &mut to[(half + step) % side * pitch..][..pitch];
-            for (under, &over) in under.iter_mut().zip(layer(2 * half + step)) {
+            for (under, &over) in under.iter_mut().zip(layer(skirt + step)) {
                 *under = (((share + 1) * u32::from(over) + (256 - share) * u32::from(*under)) >> 8)
                     as u8;
             }

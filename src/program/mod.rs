@@ -101,7 +101,7 @@ impl Recipe {
             period[axis] = within("period", length, 0.0, MAX_COORDINATE)?;
         }
         Ok(Scene {
-            images: self.images.of(&graph)?,
+            images: self.pixels(&graph)?,
             graph,
             outputs,
             dimensions,

@@ -124,7 +124,7 @@ impl Program {
         if region.projection() != Projection::Plane {
             return None;
         }
-        let corner = region.corner();
+        let corner = region.padded_origin();
         let mut origin = corner[..self.dimensions()].to_vec();
         for map in &self.0.plans.main.perlin_maps {
             for (row, constant) in map.linear.iter().zip(map.constant) {

@@ -1,16 +1,20 @@
 //! Where a recipe's `image` nodes get their pixels.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Recipe;
 use crate::error::{Result, refuse};
 use crate::graph::image::{ImageName, MAX_PIXELS, Pixels};
-use crate::graph::{Graph, Id, Op};
+use crate::graph::schema::Value;
+use crate::graph::{Graph, Id, Noise, Op};
 use crate::post::Heightmap;
 use crate::range::Range;
 use crate::warning::Warning;
+
+/// The most pixels that are read for a recipe, with all its maps.
+const MAX_READ: u64 = 4 * MAX_PIXELS;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Images {
@@ -64,14 +68,16 @@ impl Images {
     pub fn read_from(&mut self, path: PathBuf, read: ReadImage) {
         self.folder = Some(Arc::new(Folder { path, read, known: Mutex::default() }));
     }
+}
 
-    /// The pixels of each of a graph's image nodes.
-    pub fn of(&self, graph: &Graph) -> Result<HashMap<Id, Arc<Pixels>>> {
+impl Recipe {
+    /// The pixels of each image node of a graph, which is this recipe's or one of its maps'.
+    pub(crate) fn pixels(&self, graph: &Graph) -> Result<HashMap<Id, Arc<Pixels>>> {
         let mut found: HashMap<Id, Arc<Pixels>> = HashMap::new();
         let mut total = 0;
         for (id, entry) in graph.entries.iter().enumerate() {
             let Op::Image(image) = &entry.op else { continue };
-            let pixels = self.get(&image.name).map_err(|error| entry.fault(error))?;
+            let pixels = self.image(&image.name).map_err(|error| entry.fault(error))?;
             if !found.values().any(|other| Arc::ptr_eq(other, &pixels)) {
                 total += pixels.values.len() as u64;
             }
@@ -85,20 +91,14 @@ impl Images {
         Ok(found)
     }
 
-    fn get(&self, name: &ImageName) -> Result<Arc<Pixels>> {
+    fn image(&self, name: &ImageName) -> Result<Arc<Pixels>> {
         let file = &name.file;
-        match (self.given.iter().find(|given| given.0 == *file), &self.folder) {
+        match (self.images.given.iter().find(|given| given.0 == *file), &self.images.folder) {
             (Some(_), _) if name.channel.is_some() => {
                 refuse!("`{file}` is from memory and has one channel, so leave `channel` out")
             }
             (Some((_, pixels)), _) => Ok(Arc::clone(pixels)),
-            (None, Some(folder)) => {
-                let mut known = folder.known.lock().unwrap_or_else(PoisonError::into_inner);
-                if !known.contains_key(name) {
-                    known.insert(name.clone(), pixels_of(file, (folder.read)(&folder.path, name)?));
-                }
-                Ok(Arc::clone(&known[name]))
-            }
+            (None, Some(folder)) => self.image_in(folder, name),
             (None, None) if cfg!(feature = "files") => refuse!(
                 "a recipe that is not a file opens no image: name the folder of `{file}` with --images"
             ),
@@ -106,5 +106,69 @@ impl Images {
                 refuse!("this build opens no files, and was not given the image `{file}`")
             }
         }
+    }
+
+    fn image_in(&self, folder: &Folder, name: &ImageName) -> Result<Arc<Pixels>> {
+        let mut known = folder.known.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(pixels) = known.get(name) {
+            return Ok(Arc::clone(pixels));
+        }
+        let pixels = pixels_of(&name.file, (folder.read)(&folder.path, name)?);
+        let is_full = |known: &HashMap<ImageName, Arc<Pixels>>| {
+            known.values().chain([&pixels]).map(|it| it.values.len() as u64).sum::<u64>() > MAX_READ
+        };
+        if is_full(&known) {
+            // Edits may have left some that no node names.
+            let named: HashSet<String> = self.image_files().map(|it| it.1).collect();
+            known.retain(|name, _| named.contains(&name.file));
+        }
+        if is_full(&known) {
+            refuse!("the images of all the recipe's maps have more than {MAX_READ} pixels");
+        }
+        known.insert(name.clone(), Arc::clone(&pixels));
+        Ok(pixels)
+    }
+
+    /// The name and the `file` of each image node that is not given its pixels from memory.
+    fn image_files(&self) -> impl Iterator<Item = (String, String)> {
+        let file = |(name, noise): (String, Noise)| {
+            let node = noise.node().ok().filter(|node| node.kind.name == "image")?;
+            let Some(Value::Word(file)) = &node.values[node.kind.field("file").ok()?] else {
+                return None;
+            };
+            self.images.given.iter().all(|given| given.0 != *file).then(|| (name, file.clone()))
+        };
+        self.nodes().unwrap_or_default().into_iter().filter_map(file)
+    }
+}
+
+#[cfg(feature = "files")]
+impl Recipe {
+    /// The files that its image nodes read.
+    pub(crate) fn image_paths(&self) -> Vec<PathBuf> {
+        let Some(folder) = &self.images.folder else { return Vec::new() };
+        self.image_files().map(|(_, file)| folder.path.join(file)).collect()
+    }
+
+    /// The same recipe, to be saved as this file: the paths of its images lead from that file's folder.
+    pub fn relocated(&self, file: impl AsRef<Path>) -> Result<Self> {
+        let mut moved = self.clone();
+        let Some(old) = &self.images.folder else { return Ok(moved) };
+        let real = |folder: &Path| {
+            folder.canonicalize().map_err(|error| crate::error::Error::io(folder, error))
+        };
+        let folder = real(&Path::new(".").join(file).with_file_name(""))?;
+        let from = real(&old.path)?;
+        let way = pathdiff::diff_paths(&from, &folder).unwrap_or(from);
+        let mut table = super::write::table(self)?;
+        for (node, file) in self.image_files() {
+            let Ok(path) = way.join(&file).into_os_string().into_string() else {
+                refuse!("the way to `{file}` from there is not Unicode, so a recipe cannot hold it")
+            };
+            table["nodes"][&node]["file"] = path.into();
+        }
+        moved.reread(&table)?;
+        moved.images.read_from(folder, old.read);
+        Ok(moved)
     }
 }

@@ -5,20 +5,19 @@ pub(crate) mod godot;
 mod images;
 mod map_keys;
 mod maps;
+mod overrides;
 mod presets;
 mod read;
 mod settings;
 mod texture_keys;
 mod write;
 
-use std::collections::HashMap;
+use std::path::PathBuf;
 
-use toml::{Table, Value};
+use toml::Table;
 
-use crate::advice::suggest;
-use crate::error::{Error, Result, refuse};
-use crate::graph::node::FileLine;
-use crate::graph::{Noise, schema};
+use crate::error::{Error, Result};
+use crate::graph::Noise;
 use crate::post::{GodotTexture, Post};
 use crate::region::{Projection, Region};
 use crate::warning::Warning;
@@ -65,6 +64,8 @@ pub struct Recipe {
     pub step: Option<f64>,
     /// See [`Region::slice_step`].
     pub slice_step: Option<f64>,
+    /// See [`Region::corners`].
+    pub corners: bool,
     /// How pixels are laid over the noise.
     pub projection: Projection,
     /// What turns values into a picture.
@@ -79,6 +80,8 @@ pub struct Recipe {
     /// Nodes of a file that no output reads. They are kept so that saving loses nothing.
     spare: Vec<Noise>,
     pub(crate) images: Images,
+    /// The other files of a Godot project that it was read from.
+    pub(crate) resources: Vec<PathBuf>,
     /// What was left out of the file that it came from.
     pub(crate) warnings: Vec<Warning>,
 }
@@ -95,6 +98,7 @@ impl From<Noise> for Recipe {
             origin: Vec::new(),
             step: None,
             slice_step: None,
+            corners: false,
             projection: Projection::Plane,
             post: Post::default(),
             godot_texture: None,
@@ -102,6 +106,7 @@ impl From<Noise> for Recipe {
             map: None,
             spare: Vec::new(),
             images: Images::default(),
+            resources: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -128,67 +133,14 @@ impl Recipe {
         }
         let text = text.trim_start_matches('\u{FEFF}');
         if godot::is_godot(text) {
-            let open = |path: &str| {
-                refuse!("text that is not a file opens no other, such as `{}`", path.escape_debug())
-            };
-            return godot::read(text, name, None, &open);
+            return godot::read(text, name.as_ref(), None, &godot::NoFiles);
         }
         read::parse(text, name)
     }
 
     /// The recipe as the text of a file.
     pub fn to_toml(&self) -> Result<String> {
-        Ok(write::table(self)?.to_string())
-    }
-
-    /// Overrides one value as the file would spell it. `key` is `node.field`, a top-level key,
-    /// `godot-texture.KEY`, `maps.NAME.KEY`, or `maps.NAME.layers.N.KEY` with N from 1.
-    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
-        let mut table = write::table(self)?;
-        let parsed = |text: &str| format!("v = {text}").parse::<Table>().ok()?.remove("v");
-        let number = || value.trim().parse().ok().map(Value::Float);
-        let value = parsed(value)
-            .or_else(number)
-            .or_else(|| parsed(&format!("[{value}]")))
-            .unwrap_or_else(|| value.into());
-        let in_maps = key.trim().strip_prefix("maps.");
-        match (key.trim().rsplit_once('.'), table.get_mut("nodes")) {
-            (Some((name, _)), Some(nodes))
-                if nodes.get(name).is_none()
-                    && let Some(path) = in_maps =>
-            {
-                map_keys::set(self, &mut table, path, value)?
-            }
-            (Some((name, own)), Some(nodes))
-                if nodes.get(name).is_none() && schema::key(name) == texture_keys::TABLE =>
-            {
-                let mut texture =
-                    texture_keys::write(&self.godot_texture.clone().unwrap_or_default());
-                texture.insert(schema::key(own), value);
-                table.insert(texture_keys::TABLE.into(), texture.into());
-            }
-            (Some((name, field)), Some(Value::Table(nodes))) => {
-                let hint = suggest(name, nodes.keys().map(String::as_str));
-                let Some(Value::Table(node)) = nodes.get_mut(name) else {
-                    refuse!("there is no node `{name}`: {hint}")
-                };
-                let field = schema::key(field);
-                // These pairs are two ways to say one thing, so the new one replaces the other.
-                for pair in [["gain", "hurst"], ["output", "weights"]] {
-                    node.retain(|other, _| !(pair.contains(&&*field) && pair.contains(&other)));
-                }
-                node.insert(field, value);
-            }
-            _ => drop(table.insert(schema::key(key), value)),
-        }
-        let place =
-            |(name, noise): (String, Noise)| Some((name, noise.node().ok()?.place.clone()?));
-        let places: HashMap<String, FileLine> =
-            self.nodes()?.into_iter().filter_map(place).collect();
-        let changed = read::recipe(&table, &|path| places.get(path.get(1)?).cloned());
-        let changed = changed.map_err(|fault| fault.error)?;
-        *self = Self { images: self.images.clone(), warnings: self.warnings.clone(), ..changed };
-        Ok(())
+        write::text(self)
     }
 
     /// Every node with the name it has in a file, each after its inputs.
@@ -196,7 +148,7 @@ impl Recipe {
         write::nodes(self)
     }
 
-    /// The region that `size`, `origin`, the steps and `projection` describe.
+    /// The region that `size`, `origin`, the steps, `corners` and `projection` describe.
     pub fn region(&self) -> Result<Region> {
         let size = if self.size.is_empty() { &[1024] } else { &self.size[..] };
         let region = match (self.projection, size) {
@@ -219,6 +171,7 @@ impl Recipe {
         };
         let region = self.step.into_iter().fold(region.origin(&self.origin), Region::step);
         let region = self.slice_step.into_iter().fold(region, Region::slice_step);
+        let region = if self.corners { region.corners() } else { region };
         region.check().map(|()| region)
     }
 
@@ -230,6 +183,7 @@ impl Recipe {
         self.size = region.size()[..sides].to_vec();
         (self.origin, self.step) = region.placement();
         self.slice_step = region.given_slice_step();
+        self.corners = region.is_at_corners();
         self
     }
 }

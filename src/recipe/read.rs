@@ -13,6 +13,10 @@ use crate::graph::node::{FileLine, MAX_DEPTH, Node};
 use crate::graph::schema::{self, Accepts, Kind, is_quoted_value, key};
 use crate::graph::{Graph, MAX_NODES, Noise};
 
+/// The limit is the parser's own.
+const TOO_DEEP: &str = "tables and lists can be nested 80 deep, and these are deeper: give an inner \
+                        node a [nodes.NAME] table of its own, and use its name";
+
 /// An error, and the keys that lead to its place in the file.
 pub(super) struct Fault {
     path: Vec<String>,
@@ -45,12 +49,14 @@ pub(super) fn entries<'a>(
 }
 
 pub(super) fn parse(text: &str, name: &str) -> Result<Recipe> {
-    let line = |offset: usize| 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+    let ends: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
+    let line = |offset: usize| 1 + ends.partition_point(|&end| end < offset);
     let table = text.parse::<Table>();
     let table = table.map_err(|error| {
         let line = error.span().map(|span| line(span.start));
         let cause = line.and_then(|line| mistyped(text.lines().nth(line - 1)?));
-        Error::content(name, line, cause.unwrap_or(error.message()))
+        let too_deep = error.message().contains("recursion").then_some(TOO_DEEP);
+        Error::content(name, line, too_deep.or(cause).unwrap_or(error.message()))
     })?;
     let spanned =
         LazyCell::new(|| DeTable::parse(text).ok().map(|it| DeValue::Table(it.into_inner())));
@@ -264,8 +270,7 @@ impl<'a> Reader<'a> {
         node.name = name.map(String::from);
         node.place = match node.kind.name {
             "image" => (self.locate)(&[path, &["file".into()]].concat()),
-            "surface" => (self.locate)(path),
-            _ => None,
+            _ => (self.locate)(path),
         };
         self.depth += 1;
         for (_, spelling, value) in fields.iter().filter(|field| field.0 != "type") {

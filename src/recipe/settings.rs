@@ -14,7 +14,7 @@ use crate::post::{Erosion, Post, Ramp, SeaLevel, Span};
 use crate::range::Range;
 use crate::region::Projection;
 
-pub(super) const KEYS: &str = "version output nodes maps map seed dimensions period tileable size origin step slice-step projection range \
+pub(super) const KEYS: &str = "version output nodes maps map seed dimensions period tileable size origin step slice-step corners projection range \
                     normalize invert sea-level flatten-sea colors normals normal-strength hillshade relief erode godot-texture";
 const EROSION_KEYS: &str = "type steps talus strength deposition scale edges shores";
 
@@ -114,6 +114,7 @@ fn setting(recipe: &mut Recipe, key: &str, value: &Value) -> Result<()> {
         "origin" => recipe.origin = numbers(key, value)?,
         "step" => recipe.step = Some(number(key, value)?),
         "slice-step" => recipe.slice_step = Some(number(key, value)?),
+        "corners" => recipe.corners = flag(key, value)?,
         "projection" => recipe.projection = spelled(value)?,
         _ => finishing(&mut recipe.post, key, value)?,
     }
@@ -207,6 +208,7 @@ pub(super) fn write(recipe: &Recipe) -> Table {
         ("origin", list(&recipe.origin)),
         ("step", recipe.step.map(from_number)),
         ("slice-step", recipe.slice_step.map(from_number)),
+        ("corners", from_flag(recipe.corners)),
         ("projection", (recipe.projection != Projection::Plane).then(|| word(recipe.projection))),
     ]);
     table.extend(write_finishing(&recipe.post));

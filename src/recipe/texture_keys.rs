@@ -13,8 +13,8 @@ use crate::post::godot::{Gradient, GradientMode};
 
 /// The table's own key.
 pub(super) const TABLE: &str = "godot-texture";
-const KEYS: &str =
-    "normalize invert seamless seamless-blend-skirt color-ramp as-normal-map bump-strength";
+const KEYS: &str = "normalize invert seamless seamless-blend-skirt color-ramp as-normal-map \
+                    bump-strength generate-mipmaps";
 const RAMP_KEYS: [&str; 3] = ["offsets", "colors", "interpolation-mode"];
 
 pub(super) fn read(value: &Value, path: &[String]) -> Result<GodotTexture, Fault> {
@@ -38,6 +38,7 @@ fn set(texture: &mut GodotTexture, key: &str, value: &Value) -> Result<()> {
         "seamless" => texture.seamless = flag(key, value)?,
         "seamless-blend-skirt" => texture.seamless_blend_skirt = number(key, value)?,
         "as-normal-map" => texture.as_normal_map = flag(key, value)?,
+        "generate-mipmaps" => texture.generate_mipmaps = flag(key, value)?,
         "bump-strength" => texture.bump_strength = number(key, value)?,
         _ => refuse!("{TABLE} has no key `{key}`: {}", suggest(key, KEYS.split_whitespace())),
     }
@@ -96,6 +97,7 @@ pub(super) fn write(texture: &GodotTexture) -> Table {
         ),
         ("as-normal-map", Some(texture.as_normal_map.into())),
         ("bump-strength", own(texture.as_normal_map, texture.bump_strength, usual.bump_strength)),
+        ("generate-mipmaps", (!texture.generate_mipmaps).then_some(false.into())),
         ("color-ramp", texture.color_ramp.as_ref().map(ramp)),
     ])
 }

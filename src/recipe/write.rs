@@ -49,6 +49,28 @@ pub(super) fn nodes(recipe: &Recipe) -> Result<Vec<(String, Noise)>> {
     order.into_iter().map(name).collect()
 }
 
+/// The recipe as the text of a file.
+pub(super) fn text(recipe: &Recipe) -> Result<String> {
+    let text = table(recipe)?.to_string();
+    // TOML lets these control characters stand in a string, and terminals obey them.
+    let is_raw = |character: char| ('\u{80}'..='\u{9F}').contains(&character);
+    let spelled = |token: toml_parser::lexer::Token| {
+        let own = &text[token.span().start()..token.span().end()];
+        own.contains(is_raw).then(|| escaped(own)).flatten().unwrap_or_else(|| own.into())
+    };
+    Ok(toml_parser::Source::new(&text).lex().map(spelled).collect())
+}
+
+/// A string in any of TOML's quotes, as one with an escape for each control character.
+fn escaped(quoted: &str) -> Option<String> {
+    let spelled = |it: char| match it.is_control() || it == '"' || it == '\\' {
+        true => format!("\\u{:04X}", u32::from(it)),
+        false => it.into(),
+    };
+    let inner: String = quoted.parse::<Value>().ok()?.as_str()?.chars().map(spelled).collect();
+    Some(format!("\"{inner}\""))
+}
+
 pub(super) fn table(recipe: &Recipe) -> Result<Table> {
     let mut names = HashMap::<*const Node, Value>::new();
     let mut tables = Table::new();

@@ -8,7 +8,10 @@ use crate::error::{Result, refuse};
 use crate::post::ramp::linear_light;
 use crate::post::{GodotTexture, Post};
 use crate::program::Program;
-use crate::region::{Projection, Region, Window};
+use crate::region::{MAX_SIDE, Projection, Region, Window};
+
+/// The most samples of noise under a texture, which are all held at once: 10,000 x 10,000 with a skirt.
+const MAX_SAMPLES: u64 = 1 << 27;
 
 pub(crate) struct Texture {
     pub program: Program,
@@ -37,7 +40,18 @@ impl Texture {
                  [godot-texture] out of the recipe"
             );
         }
-        let source = region.resized(region.size().map(|side| settings.source_side(side)));
+        let mut source = region.resized(region.size().map(|side| settings.source_side(side)));
+        if settings.seamless && region.axes() == 2 && region.dimensions() == 3 {
+            // Godot gives a slice of 3D noise a skirt along z too, which counts in its range.
+            source = source.with_next_slice();
+        }
+        let samples = Window::whole(source.size()).samples();
+        if samples > MAX_SAMPLES || source.size().iter().any(|&side| side > MAX_SIDE) {
+            refuse!(
+                "a Godot texture is made all at once, from at most {MAX_SAMPLES} samples and {MAX_SIDE} \
+                 a side, skirts included, and this needs {samples}: lower its size"
+            );
+        }
         program.plan_over(&source)?;
         Ok(Self { program, region: region.clone(), settings, source, pixels: OnceLock::new() })
     }

@@ -23,8 +23,10 @@ impl Camera {
         let extent = region.extent();
         let mut framed = with_fixed_period(recipe, &extent);
         framed.origin.resize(framed.origin.len().max(2), 0.0);
+        let first = if recipe.corners { region.spacing() } else { 0.0 };
         for (axis, origin) in framed.origin.iter_mut().enumerate().take(2) {
-            *origin += self.pan[axis] * extent[0] + (1.0 - self.width) * extent[axis] / 2.0;
+            *origin +=
+                self.pan[axis] * extent[0] + (1.0 - self.width) * (extent[axis] - first) / 2.0;
         }
         framed.step = Some(region.spacing() * self.width);
         Ok(framed)
@@ -52,8 +54,7 @@ pub fn preview(recipe: &Recipe, [width, height]: [u32; 2], tiles: f64) -> Result
     let preview = with_fixed_period(recipe, &extent);
     let mut origin = own.position([0; 3])[..own.dimensions()].to_vec();
     for axis in 0..2 {
-        let corner = recipe.origin.get(axis).unwrap_or(&0.0);
-        origin[axis] = corner - (tiles - 1.0) * extent[axis] / 2.0;
+        origin[axis] -= (own.spacing() + (tiles - 1.0) * extent[axis]) / 2.0;
     }
     let step = tiles * extent[0] / f64::from(width);
     Ok(preview.over(&Region::new(width, height).origin(origin).step(step)))

@@ -1,12 +1,14 @@
 //! Opens Godot's resources and scenes, and the others of their project that they name.
 
 pub(super) mod names;
+mod project;
 
 use std::io::Read;
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, Result};
 use crate::recipe::{Recipe, godot};
+use project::Project;
 
 /// The longest file, which is far longer than a recipe may be: scenes hold meshes and pictures.
 const MAX_BYTES: usize = 1 << 29;
@@ -37,35 +39,5 @@ pub(super) fn text_of(path: &Path, mut bytes: Vec<u8>, rest: impl Read) -> Resul
 }
 
 pub(super) fn read(path: &Path, text: &str, pick: Option<&str>) -> Result<Recipe> {
-    godot::read(text, &path.display().to_string(), pick, &|named| {
-        let other = resolved(path, named)?;
-        let file = std::fs::File::open(&other).map_err(|error| Error::io(&other, error))?;
-        Ok((other.display().to_string(), text_of(&other, Vec::new(), file)?))
-    })
-}
-
-/// The file that a `res://` path names, in the project that `user` is part of.
-fn resolved(user: &Path, named: &str) -> Result<PathBuf> {
-    let shown = named.escape_debug();
-    let Some(inside) = named.strip_prefix("res://") else {
-        refuse!("`{shown}` is not a path from res://, so it may lead out of the project");
-    };
-    let user = user.canonicalize().map_err(|error| Error::io(user, error))?;
-    let Some(root) = user.ancestors().skip(1).find(|it| it.join("project.godot").is_file()) else {
-        refuse!("`{shown}` cannot be found, as no folder above this file has a project.godot");
-    };
-    // The name is judged first, so that an error never tells which files exist elsewhere.
-    let depth = Path::new(inside).components().try_fold(0usize, |depth, part| match part {
-        Component::Normal(_) => Some(depth + 1),
-        Component::CurDir => Some(depth),
-        Component::ParentDir => depth.checked_sub(1),
-        Component::RootDir | Component::Prefix(_) => None,
-    });
-    match depth.map(|_| root.join(inside).canonicalize()) {
-        // Opening a pipe or a device could wait for ever.
-        Some(Ok(found)) if found.starts_with(root) && found.is_file() => Ok(found),
-        Some(Ok(found)) if found.starts_with(root) => refuse!("`{shown}` is not a file"),
-        Some(Err(_)) => refuse!("`{shown}` is missing from the project in {}", root.display()),
-        _ => refuse!("`{shown}` leads out of the project"),
-    }
+    godot::read(text, path, pick, &Project::around(path))
 }

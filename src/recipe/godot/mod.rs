@@ -3,23 +3,50 @@
 mod properties;
 mod text;
 
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::Recipe;
 use crate::error::{Error, Result, refuse};
+pub(crate) use text::uid_of;
 use text::{Property, Section, unquoted};
 
 const NOISE: &str = "FastNoiseLite";
 const TEXTURES: [&str; 2] = ["NoiseTexture2D", "NoiseTexture3D"];
 const GRADIENT: &str = "Gradient";
-/// Godot 3's noise, and the texture that held it.
-const OLD: [&str; 2] = ["OpenSimplexNoise", "NoiseTexture"];
+/// Godot 3's noise.
+const OLD: &str = "OpenSimplexNoise";
 /// The most ids that an error lists.
 const LISTED: usize = 12;
 
-/// Gives the name and the text of another file of the project, from its path in a resource.
-pub(crate) type Opener<'a> = &'a dyn Fn(&str) -> Result<(String, String)>;
+/// The way to the other files of a project.
+pub(crate) trait Files {
+    /// The file that a resource in `user` names by a path, and by a `uid` unless that is empty.
+    fn find(&self, user: &Path, path: &str, uid: &str) -> Result<PathBuf>;
+    fn text(&self, path: &Path) -> Result<String>;
+    /// The text of `project.godot`, if there is one.
+    fn settings(&self) -> Option<String>;
+}
+
+/// The project of text that is not a file.
+pub(crate) struct NoFiles;
+
+impl Files for NoFiles {
+    fn find(&self, _: &Path, path: &str, _: &str) -> Result<PathBuf> {
+        self.text(path.as_ref()).map(PathBuf::from)
+    }
+
+    fn text(&self, path: &Path) -> Result<String> {
+        let shown = path.to_string_lossy();
+        refuse!("text that is not a file opens no other, such as `{}`", shown.escape_debug())
+    }
+
+    fn settings(&self) -> Option<String> {
+        None
+    }
+}
 
 /// Whether text is that of a resource or a scene.
 pub(crate) fn is_godot(text: &str) -> bool {
@@ -29,19 +56,29 @@ pub(crate) fn is_godot(text: &str) -> bool {
 }
 
 /// The noise or texture with the id `pick`, or else the file's only one.
-pub(crate) fn read(text: &str, name: &str, pick: Option<&str>, open: Opener) -> Result<Recipe> {
-    let file = File::new(text, name)?;
-    let project = Project { open };
+pub(crate) fn read(
+    text: &str,
+    path: &Path,
+    pick: Option<&str>,
+    files: &dyn Files,
+) -> Result<Recipe> {
+    let file = File::new(text, path)?;
+    let project = Project { files, opened: RefCell::default() };
     let resource = match (pick, file.own()) {
         (Some(id), _) => project.picked(&file, id)?,
         (None, Some(own)) if own.is_noise_or_texture() => own,
         (None, _) => project.only(&file)?,
     };
-    properties::recipe(&project, &resource)
+    let recipe = properties::recipe(&project, &resource)?;
+    Ok(Recipe { resources: project.opened.into_inner().into_keys().collect(), ..recipe })
 }
 
 struct File {
+    path: PathBuf,
     name: String,
+    /// The section of the resource that the file itself is. One that is all defaults may have only
+    /// the file's header.
+    own: Option<usize>,
     sections: Vec<Section>,
     /// The index of each section that has an id, by whether it is in another file.
     ids: HashMap<(bool, String), usize>,
@@ -55,23 +92,24 @@ struct Resource {
 }
 
 impl File {
-    fn new(text: &str, name: &str) -> Result<Rc<Self>> {
+    fn new(text: &str, path: &Path) -> Result<Rc<Self>> {
+        let name = path.display().to_string();
         let is_read = |kind: &str| kind == NOISE || kind == GRADIENT || TEXTURES.contains(&kind);
-        let sections = text::sections(text, name, is_read)?;
+        let sections = text::sections(text, &name, is_read)?;
         let named = sections.iter().enumerate().filter(|(_, it)| !it.id.is_empty());
         let ids =
             named.map(|(index, it)| ((it.tag == "ext_resource", it.id.clone()), index)).collect();
-        Ok(Rc::new(Self { name: name.into(), sections, ids }))
+        let tagged = |tag: &str| sections.iter().position(|it| it.tag == tag);
+        let own = tagged("resource").or_else(|| tagged("gd_resource"));
+        Ok(Rc::new(Self { path: path.into(), name, own, sections, ids }))
     }
 
     fn all(self: &Rc<Self>) -> impl Iterator<Item = Resource> {
         (0..self.sections.len()).map(|index| Resource { file: Rc::clone(self), index })
     }
 
-    /// The resource that the file itself is. One that is all defaults may have no section of its own.
     fn own(self: &Rc<Self>) -> Option<Resource> {
-        let tagged = |tag: &str| self.all().find(|it| it.section().tag == tag);
-        tagged("resource").or_else(|| tagged("gd_resource"))
+        Some(Resource { file: Rc::clone(self), index: self.own? })
     }
 
     fn with_id(self: &Rc<Self>, is_external: bool, id: &str) -> Option<Resource> {
@@ -127,7 +165,7 @@ impl Resource {
     fn expect(self, kinds: &[&str]) -> Result<Self> {
         let problem = match self.kind() {
             kind if kinds.contains(&kind) => return Ok(self),
-            kind if OLD.contains(&kind) => format!(
+            kind @ OLD => format!(
                 "{kind} is Godot 3's, whose noise is not FastNoiseLite's and cannot be reproduced: \
                  make it again in Godot 4"
             ),
@@ -137,20 +175,47 @@ impl Resource {
     }
 }
 
+/// A file, or the line and the cause of what is wrong with it.
+type Opened = Result<Rc<File>, (Option<usize>, String)>;
+
 struct Project<'a> {
-    open: Opener<'a>,
+    files: &'a dyn Files,
+    /// Each is read once, however many resources name it.
+    opened: RefCell<HashMap<PathBuf, Opened>>,
 }
 
 impl Project<'_> {
     /// The resource itself, if this is only the line that says which file has it.
     fn followed(&self, resource: Resource) -> Result<Resource> {
-        let Section { tag, path, line, .. } = resource.section();
+        let Section { tag, path, uid, line, .. } = resource.section();
         if tag != "ext_resource" {
             return Ok(resource);
         }
-        let (name, text) = (self.open)(path).map_err(|error| resource.placed(*line, error))?;
-        let own = File::new(&text, &name)?.own();
-        own.ok_or_else(|| Error::content(name, None, "this is not one of Godot's resources"))
+        let found = self.files.find(&resource.file.path, path, uid);
+        let file = self.open(found.map_err(|error| resource.placed(*line, error))?)?;
+        let fault = || Error::content(&file.name, None, "this is not one of Godot's resources");
+        file.own().ok_or_else(fault)
+    }
+
+    fn open(&self, path: PathBuf) -> Result<Rc<File>> {
+        let read = |path: &PathBuf| -> Opened {
+            let file = self.files.text(path).and_then(|text| File::new(&text, path));
+            file.map_err(|error| match error {
+                Error::Content { line, message, .. } => (line, message),
+                Error::Io { source, .. } => (None, source.to_string()),
+                other => (None, other.to_string()),
+            })
+        };
+        let opened = self.opened.borrow_mut().entry(path.clone()).or_insert_with_key(read).clone();
+        opened.map_err(|(line, message)| Error::content(path.display(), line, message))
+    }
+
+    /// Whether its settings say that it is of Godot 4.0 or 4.1.
+    fn is_before_4_2(&self) -> bool {
+        let settings = self.files.settings().unwrap_or_default();
+        let features =
+            settings.lines().find(|line| line.trim_start().starts_with("config/features"));
+        features.is_some_and(|line| line.contains("\"4.0\"") || line.contains("\"4.1\""))
     }
 
     fn picked(&self, file: &Rc<File>, id: &str) -> Result<Resource> {
@@ -188,7 +253,7 @@ impl Project<'_> {
         found.retain(|it| !shown.contains(&it.index));
         match &found[..] {
             [only] => self.followed(only.clone())?.expect(&[NOISE, TEXTURES[0], TEXTURES[1]]),
-            [] => match file.all().find(|it| it.kind() == OLD[0]) {
+            [] => match file.all().find(|it| it.kind() == OLD) {
                 Some(old) => old.expect(&[NOISE]),
                 None => Err(Error::content(&file.name, None, self.why_none(file))),
             },

@@ -58,15 +58,14 @@ const FIELDS: [(&str, Meaning); 19] = [
     ("domain_warp_fractal_gain", Number(0.5)),
 ];
 
-/// A noise or a texture as a recipe. Godot samples at whole coordinates, where our pixels have their
-/// corners.
+/// A noise or a texture as a recipe. Godot samples at whole coordinates.
 pub(super) fn recipe(project: &Project, resource: &Resource) -> Result<Recipe> {
     let mut recipe = match resource.kind() {
-        NOISE => noise(resource)?,
+        NOISE => noise(project, resource)?,
         _ => texture(project, resource)?,
     };
     recipe.step = Some(1.0);
-    recipe.origin.splice(..0, [-0.5, -0.5]);
+    recipe.corners = true;
     Ok(recipe)
 }
 
@@ -119,7 +118,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn noise(resource: &Resource) -> Result<Recipe> {
+fn noise(project: &Project, resource: &Resource) -> Result<Recipe> {
     let mut reader = Reader::new(resource);
     let is_warped = reader.get("domain_warp_enabled", Property::flag)? == Some(true);
     let mut noise = Noise::fastnoise_lite().named("noise");
@@ -131,12 +130,17 @@ fn noise(resource: &Resource) -> Result<Recipe> {
         };
         let given = reader.get(name, |property| match meaning {
             _ if name.starts_with("domain_warp") && !is_warped => Ok(noise.clone()),
+            // Godot's loop over fewer than no octaves runs no times.
+            Number(_) if name.ends_with("octaves") => {
+                set(property.number()?.clamp(0.0, f64::INFINITY).into())
+            }
             Number(_) => set(property.number()?.into()),
             Choice(_, words) => set(property.choice(words)?.into()),
         })?;
         noise = match (given, meaning) {
             (Some(given), _) => given,
             _ if name.starts_with("domain_warp") && !is_warped => noise,
+            (None, _) if name == "cellular_jitter" && project.is_before_4_2() => set(0.45.into())?,
             (None, Number(default)) => set(default.into())?,
             (None, Choice(default, words)) => set(words[default].into())?,
         };
@@ -153,14 +157,13 @@ fn noise(resource: &Resource) -> Result<Recipe> {
     Ok(Recipe { size: vec![512, 512], warnings: reader.finish().collect(), ..plain })
 }
 
-/// Its origin has only z, if it has that.
 fn texture(project: &Project, resource: &Resource) -> Result<Recipe> {
     let mut reader = Reader::new(resource);
     let Some(source) = reader.resource(project, "noise", NOISE)? else {
         let problem = format!("this {} has no noise", resource.kind());
         return Err(Error::content(&resource.file.name, Some(resource.section().line), problem));
     };
-    let mut recipe = noise(&source)?;
+    let mut recipe = noise(project, &source)?;
     let is_flat = resource.kind() == TEXTURES[0];
     let side = |property: &Property| {
         let side = property.value.parse().ok().filter(|side| (1..=MAX_SIDE).contains(side));
@@ -182,11 +185,11 @@ fn texture(project: &Project, resource: &Resource) -> Result<Recipe> {
             reader.get("as_normal_map", Property::flag)?.unwrap_or(own.as_normal_map);
         own.bump_strength =
             reader.get("bump_strength", Property::number)?.unwrap_or(own.bump_strength);
-        recipe
-            .origin
-            .extend((reader.get("in_3d_space", Property::flag)? == Some(true)).then_some(0.0));
-    } else {
-        recipe.origin.push(-0.5);
+        own.generate_mipmaps =
+            reader.get("generate_mipmaps", Property::flag)?.unwrap_or(own.generate_mipmaps);
+        if reader.get("in_3d_space", Property::flag)? == Some(true) {
+            recipe.origin = vec![0.0; 3];
+        }
     }
     own.check().map_err(|error| resource.placed(resource.section().line, error))?;
     if let Some(ramp) = reader.resource(project, "color_ramp", GRADIENT)? {

@@ -4,6 +4,10 @@
 
 use crate::error::{Error, Result};
 
+/// The most resources and properties that are kept of one file, and the longest name of a class.
+const MAX_ENTRIES: usize = 1 << 20;
+const MAX_CLASS: usize = 256;
+
 /// A section: what its header says, and any properties that were kept.
 #[derive(Debug, Default)]
 pub(super) struct Section {
@@ -13,6 +17,7 @@ pub(super) struct Section {
     pub kind: String,
     pub id: String,
     pub path: String,
+    pub uid: String,
     pub properties: Vec<Property>,
 }
 
@@ -28,8 +33,14 @@ pub(super) fn sections(text: &str, name: &str, is_read: fn(&str) -> bool) -> Res
     let mut scanner = Scanner { rest: text, line: 1, name };
     let mut sections: Vec<Section> = Vec::new();
     let mut keeps = false;
+    let mut entries = 0;
     while scanner.skip_blanks() {
         let line = scanner.line;
+        if entries > MAX_ENTRIES {
+            return Err(scanner.fault(format!(
+                "it has more than {MAX_ENTRIES} resources: save its noise as a .tres of its own"
+            )));
+        }
         if scanner.eat('[') {
             let mut section = scanner.header()?;
             // The file's own resource has its type in the file's header.
@@ -38,6 +49,7 @@ pub(super) fn sections(text: &str, name: &str, is_read: fn(&str) -> bool) -> Res
             }
             let is_resource = section.tag.ends_with("resource") || sections.is_empty();
             keeps = is_resource && is_read(&section.kind);
+            entries += usize::from(is_resource);
             sections.extend(is_resource.then_some(section));
             continue;
         }
@@ -45,13 +57,25 @@ pub(super) fn sections(text: &str, name: &str, is_read: fn(&str) -> bool) -> Res
         if !scanner.eat('=') {
             return Err(Error::content(scanner.name, Some(line), "a property has no `=`"));
         }
-        scanner.skip_blanks();
-        let value = scanner.until(|it| it == '\n' || it == ';')?.trim();
+        let value = scanner.value()?;
+        if value.is_empty() {
+            let problem =
+                format!("`{:.40}` has no value after its `=`", name.escape_debug().to_string());
+            return Err(Error::content(scanner.name, Some(line), problem));
+        }
         if let Some(section) = sections.last_mut().filter(|_| keeps) {
+            entries += 1;
             section.properties.push(Property { name: name.into(), value: value.into(), line });
         }
     }
     Ok(sections)
+}
+
+/// The `uid` in the header that a file's text starts with.
+pub(crate) fn uid_of(start: &str) -> Option<String> {
+    let mut scanner = Scanner { rest: start, line: 1, name: "" };
+    let header = (scanner.skip_blanks() && scanner.eat('[')).then(|| scanner.header().ok())??;
+    Some(header.uid).filter(|uid| !uid.is_empty())
 }
 
 struct Scanner<'a> {
@@ -77,12 +101,19 @@ impl<'a> Scanner<'a> {
     fn skip_blanks(&mut self) -> bool {
         loop {
             self.take(self.rest.len() - self.rest.trim_start().len());
-            let is_color = self.rest.chars().nth(1).is_some_and(|it| it.is_ascii_hexdigit());
-            if !self.rest.starts_with(';') && (!self.rest.starts_with('#') || is_color) {
+            if !self.rest.starts_with([';', '#']) {
                 return !self.rest.is_empty();
             }
             self.take(self.rest.find('\n').unwrap_or(self.rest.len()));
         }
+    }
+
+    /// A property's value, which starts on the line of its `=`. Only there does `#` begin a colour.
+    fn value(&mut self) -> Result<&'a str> {
+        self.rest = self.rest.trim_start_matches([' ', '\t']);
+        let is_color =
+            self.rest.strip_prefix('#').is_some_and(|it| it.starts_with(char::is_alphanumeric));
+        Ok(self.until(|it| it == '\n' || it == ';' || (it == '#' && !is_color))?.trim())
     }
 
     /// The text up to a character that ends it, outside any quotes or brackets.
@@ -126,7 +157,15 @@ impl<'a> Scanner<'a> {
             }
             let value = self.until(is_end)?;
             match key {
+                "type" if value.len() > MAX_CLASS => {
+                    return Err(self.fault(format!("a type has at most {MAX_CLASS} bytes")));
+                }
+                // Godot 4 reads this name of Godot 3's as its own.
+                "type" if unquoted(value) == "NoiseTexture" => {
+                    section.kind = "NoiseTexture2D".into()
+                }
                 "type" => section.kind = unquoted(value),
+                "uid" => section.uid = unquoted(value),
                 "id" => section.id = unquoted(value),
                 "path" => section.path = unquoted(value),
                 _ => {}
