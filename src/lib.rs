@@ -39,7 +39,7 @@ mod manual {}
 pub use cpu::Simd;
 pub use error::{Error, Result};
 #[cfg(feature = "files")]
-pub use files::{ByteOrder, Compression, Format, HeightEncoding, Input, Output};
+pub use files::{ByteOrder, Compression, Format, HeightEncoding, Input, Output, Transaction};
 pub use gpu::version::wgpu;
 pub use gpu::{Generator, Gpu, Points, TextureTarget};
 pub use graph::{

@@ -386,6 +386,13 @@ impl Window {
         [0, 1, 2].map(|axis| self.start[axis].saturating_add(self.size[axis]))
     }
 
+    /// The smallest window that holds both.
+    #[cfg(feature = "files")]
+    pub(crate) fn union(self, other: Self) -> Self {
+        let start = [0, 1, 2].map(|axis| self.start[axis].min(other.start[axis]));
+        Self::new(start, [0, 1, 2].map(|a| self.end()[a].max(other.end()[a]) - start[a]))
+    }
+
     /// Where the window's samples and those around them lie in a [`Region::grown`] by this halo.
     pub(crate) fn grown(self, halo: u32) -> Self {
         Self::new(self.start, [self.size[0] + 2 * halo, self.size[1] + 2 * halo, 1])

@@ -183,16 +183,6 @@ pub enum Warning {
     /// Eroded heights were written with 8 bits.
     #[error("8 bits turn eroded slopes into terraces: give --depth 16")]
     TerracedOutput,
-    /// Tiles or slices were given one name, so only the last of them is left.
-    #[error(
-        "several files are named {}, and replace one another: put _ between the numbers in the name",
-        path.display()
-    )]
-    #[non_exhaustive]
-    SharedName {
-        /// The first such name.
-        path: std::path::PathBuf,
-    },
     /// A file's name has `{map}`, and there are no maps for it to stand for.
     #[error(
         "there are no maps, so {{map}} stays in the file's name: add [maps.NAME] tables to a recipe"

@@ -1,6 +1,6 @@
 //! `info` and `recipe`: the commands that print a noise rather than render it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use noisewright::{Picture, Range, Recipe, Renderer, Result, Warning};
@@ -50,14 +50,19 @@ impl Scene {
         self.place != PlaceFlags::default() || self.post != PostFlags::default()
     }
 
-    /// The recipe as a file. One that the flags leave as it is keeps its comments.
+    /// [`Self::text_of`] its own recipe.
+    #[cfg(feature = "view")]
     pub fn text(&self) -> Result<String> {
-        let recipe = self.recipe(false)?;
+        self.text_of(&self.recipe(false)?)
+    }
+
+    /// The recipe as a file. One that the flags leave as it is keeps its comments.
+    fn text_of(&self, recipe: &Recipe) -> Result<String> {
         // A recipe from a picture can be printed without the folder of its images.
         let has_images =
             recipe.nodes()?.iter().any(|it| it.1.kind().is_ok_and(|kind| kind.name == "image"));
         if !has_images {
-            let warnings = Renderer::cpu().picture(&recipe, &recipe.region()?)?.warnings();
+            let warnings = Renderer::cpu().picture(recipe, &recipe.region()?)?.warnings();
             // What is printed no longer has these properties, so this is the last that is heard of them.
             warnings.iter().filter(|it| matches!(it, Warning::NotReproduced { .. })).for_each(warn);
         }
@@ -109,7 +114,7 @@ impl Info {
         let recipe = self.scene.recipe(false)?;
         let region = recipe.region()?;
         let picture = Renderer::cpu().picture(&recipe, &region)?;
-        let program = recipe.compile(region.dimensions())?;
+        let program = picture.program().expect("a recipe's picture has a program");
         let pair = |range: &Range| json!([range.low, range.high]);
         let mut info = json!({
             "bounds": pair(&program.bounds()),
@@ -151,8 +156,17 @@ pub struct Print {
 
 impl Print {
     pub fn run(self) -> Result<()> {
-        let text = self.scene.text()?;
-        files::check_text(self.output.as_deref())?;
-        files::write_text(self.output.as_deref(), &text)
+        let recipe = self.scene.recipe(false)?;
+        let mut files = files::sparing(self.scene.noise.source.as_deref(), &recipe);
+        let file: Option<&Path> = files::named(self.output.as_deref());
+        let text = match file {
+            Some(file) => self.scene.text_of(&recipe.relocated(file)?)?,
+            None => self.scene.text_of(&recipe)?,
+        };
+        // A file's own comments and strings may hold what would drive a terminal.
+        let is_wild = text.contains(|it: char| it.is_control() && !it.is_ascii());
+        let text = if is_wild && file.is_none() { recipe.to_toml()? } else { text };
+        files::write_text(&mut files, file, &text)?;
+        files.commit()
     }
 }

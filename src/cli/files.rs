@@ -1,38 +1,30 @@
-//! Small files that the command writes itself, as safely as the library writes pictures.
+//! What the command adds to the library's checks of its files.
 
-#[path = "../files/output/atomic.rs"]
-#[allow(dead_code, reason = "the library uses the rest")]
-mod atomic;
-
-use std::io::Write;
+use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use atomic::Replacement;
-use noisewright::{Error, Format, Result};
+use noisewright::{Error, Format, Recipe, Result, Transaction};
 
 use crate::terminal::print;
 use crate::{bad, godot_names};
 
-/// Checks that a file can be written, with no effect on it.
-pub fn check(path: &Path) -> Result<()> {
-    Replacement::check(path).map_err(|error| Error::io(path, error))
-}
-
-/// Replaces a file with all of `content`, or leaves it as it is.
-pub fn replace(path: &Path, content: &[u8]) -> Result<()> {
-    let written = Replacement::new(path)
-        .and_then(|mut file| file.file().write_all(content).and_then(|()| file.commit()));
-    written.map_err(|error| Error::io(path, error))
+/// A transaction that replaces neither a recipe's own file, if it has one, nor any that it reads.
+pub fn sparing(source: Option<&Path>, recipe: &Recipe) -> Transaction {
+    let mut files = Transaction::default();
+    source.into_iter().for_each(|path| files.protect(godot_names::split(path).0));
+    files.protect_links(recipe);
+    files
 }
 
 /// The file that an optional `--output` names. `-` is standard output, as no flag is.
-fn named(output: Option<&Path>) -> Option<&Path> {
+pub fn named(output: Option<&Path>) -> Option<&Path> {
     output.filter(|path| path.as_os_str() != "-")
 }
 
-/// Checks that text can go to an `--output`, and would not take the place of a picture or a scene.
-pub fn check_text(output: Option<&Path>) -> Result<()> {
+/// Writes text to an `--output`, unless it would take the place of a picture or a scene.
+pub fn write_text(files: &mut Transaction, output: Option<&Path>, text: &str) -> Result<()> {
     match named(output) {
+        None => print(text),
         Some(path) if Format::of(path).is_ok() => bad(format!(
             "{} is a picture's name, and this command writes text: `render` writes pictures",
             path.display()
@@ -41,11 +33,16 @@ pub fn check_text(output: Option<&Path>) -> Result<()> {
             "{} is one of Godot's files, and this text would replace it",
             path.display()
         )),
-        path => path.map_or(Ok(()), check),
+        Some(path) => files.write(path, text),
     }
 }
 
-/// Writes text to an `--output`.
-pub fn write_text(output: Option<&Path>, text: &str) -> Result<()> {
-    named(output).map_or_else(|| print(text), |path| replace(path, text.as_bytes()))
+/// A reader that stops early is no failure, unless other files were to be written with what it reads.
+pub fn with_other_files(error: Error) -> Error {
+    match error {
+        Error::Io { path, source, .. } if source.kind() == ErrorKind::BrokenPipe => {
+            Error::io(path, io::Error::other("its reader stopped early, so no file was replaced"))
+        }
+        other => other,
+    }
 }

@@ -11,9 +11,9 @@ use crate::lists::{Size, size};
 #[derive(Args)]
 #[command(next_help_heading = "Heightmap")]
 pub struct HeightmapFlags {
-    /// A PNG, JPEG, TIFF, GeoTIFF, EXR, .npy, .asc, .hgt, .raw, .r8, .r16 or .r32 heightmap
+    /// A PNG, JPEG, TIFF, GeoTIFF, EXR, TGA, BMP, WebP, GIF, PGM, .npy, .asc, .hgt, .raw, .r8, .r16 or .r32 heightmap
     #[arg(help_heading = "Arguments")]
-    input: PathBuf,
+    pub input: PathBuf,
     /// The size of a raw file that is not square: WxH
     #[arg(long, value_parser = size)]
     size: Option<Size>,
@@ -26,7 +26,7 @@ pub struct HeightmapFlags {
     /// terrarium or terrain-rgb, for a map tile with its heights packed into colours
     #[arg(long)]
     encoding: Option<HeightEncoding>,
-    /// Reads one channel: red, green, blue, alpha, a number from 1, an EXR's own name, or a palette's index
+    /// Reads one channel: luminance, red, green, blue, alpha, a number from 1, an EXR's own name, or a palette's index
     #[arg(long, value_name = "NAME")]
     channel: Option<String>,
     /// World units between samples [default: 1 / width]

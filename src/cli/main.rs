@@ -9,7 +9,6 @@ mod bench;
 mod describe;
 mod files;
 #[path = "../files/godot/names.rs"]
-#[cfg_attr(not(feature = "view"), allow(dead_code, reason = "the viewer uses the rest"))]
 mod godot_names;
 mod graph;
 mod heightmap;
@@ -20,6 +19,7 @@ mod post;
 mod render;
 mod sample;
 mod shader;
+mod signals;
 mod terminal;
 #[path = "../text.rs"]
 mod text;
@@ -106,7 +106,9 @@ fn run(command: Command) -> Result<()> {
 }
 
 fn main() -> ExitCode {
-    match arguments::parse().and_then(run) {
+    let outcome = signals::watch().and_then(|()| arguments::parse()).and_then(run);
+    signals::obey();
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
             ExitCode::SUCCESS

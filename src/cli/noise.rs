@@ -71,7 +71,21 @@ pub fn load(source: &Path) -> Result<Recipe> {
     } else if is_picture(source) {
         Recipe::from_picture(source)
     } else {
-        Recipe::open(source)
+        Recipe::open(source).map_err(|error| match (Format::of(source), &error) {
+            (Ok(format), Error::Content { file, .. }) => Error::content(
+                file,
+                None,
+                format!("a {format} file carries no recipe: png and exr do"),
+            ),
+            (_, Error::Content { file, line, message, .. }) if Recipe::preset(file).is_ok() => {
+                Error::content(
+                    file,
+                    *line,
+                    format!("{message} (this file hides the preset of its name)"),
+                )
+            }
+            _ => error,
+        })
     }
 }
 

@@ -7,13 +7,14 @@ use std::time::Instant;
 use clap::Args;
 use noisewright::{
     Compression, Format, Heightmap, Output, Picture, Post, Projection, Recipe, Renderer, Result,
+    Transaction,
 };
 
 use crate::backend::BackendFlags;
 use crate::describe::Scene;
 use crate::heightmap::HeightmapFlags;
 use crate::post::{PostFlags, has_rivers};
-use crate::{bad, terminal};
+use crate::{bad, files, terminal};
 
 #[derive(Args)]
 pub struct Render {
@@ -127,7 +128,8 @@ impl Render {
         for map in recipe.maps.iter().filter(|_| is_set && recipe.map.is_none()) {
             cost += picture.map(&map.name)?.cost();
         }
-        self.output.write(&picture, cost, &recipe.post, &self.backend, started)
+        let files = files::sparing(self.scene.noise.source.as_deref(), &recipe);
+        self.output.write(files, &picture, cost, &recipe.post, &self.backend, started)
     }
 }
 
@@ -153,6 +155,11 @@ fn add_last_edge(recipe: &mut Recipe, side: u32) -> Result<()> {
         let size = pin(recipe)?;
         let grown = |length: u32| length + u32::from(length.is_multiple_of(side));
         recipe.size = [grown(size[0]), grown(size[1]), size[2]][..recipe.size.len().max(2)].into();
+        if recipe.region().is_err() {
+            return bad(
+                "--shared-edge adds a row and a column, and a side has at most 1048576 samples",
+            );
+        }
     }
     Ok(())
 }
@@ -164,7 +171,9 @@ impl Process {
         self.output.format()?;
         self.post.apply(&mut post, false)?;
         let picture = Renderer::cpu().process(self.heightmap.open()?, &post)?;
-        self.output.write(&picture, picture.cost(), &post, &self.backend, started)
+        let mut files = Transaction::default();
+        files.protect(&self.heightmap.input);
+        self.output.write(files, &picture, picture.cost(), &post, &self.backend, started)
     }
 }
 
@@ -202,6 +211,7 @@ impl OutputFlags {
     /// Checks every file, and only then opens the back end and renders.
     fn write(
         &self,
+        mut files: Transaction,
         picture: &Picture,
         cost: f64,
         post: &Post,
@@ -212,7 +222,7 @@ impl OutputFlags {
         let mut plain = Output::default();
         plain.flip_y = self.flip_y;
         if !self.is_piped() {
-            picture.check_save(&self.output, &output)?;
+            files.reserve_picture(picture, &self.output, &output)?;
         } else if std::io::stdout().is_terminal() || self.stats {
             return bad(
                 "-o - writes binary data: send it to a pipe or a file, and leave out --stats",
@@ -222,13 +232,10 @@ impl OutputFlags {
             if !has_rivers(&post.erosion) {
                 return bad("--flow and --sediment need --erode hydraulic");
             }
-            if *path == self.output || self.flow == self.sediment {
-                return bad("--output, --flow and --sediment need different files");
-            }
             // One grey sample stands in for a map that does not exist yet.
-            Renderer::cpu()
-                .process(Heightmap::new(1, 1, vec![0.0])?, &Post::default())?
-                .check_save(path, &plain)?;
+            let sample =
+                Renderer::cpu().process(Heightmap::new(1, 1, vec![0.0])?, &Post::default())?;
+            files.reserve_picture(&sample, path, &plain)?;
         }
 
         // The cost is that of every shard together, so they all choose the same back end.
@@ -236,19 +243,21 @@ impl OutputFlags {
         let foreseen = picture.warnings();
         backend.warn(&foreseen);
         let bar = terminal::bar(backend.quiet);
-        let picture = picture.on(&terminal::supervise(renderer.clone(), bar.clone())?)?;
-        let files = if self.is_piped() {
-            picture.write(terminal::binary_output(), &output).map(|()| 1)?
-        } else {
-            picture.save_with(&self.output, &output)?
+        let picture = picture.on(&terminal::with_progress(renderer.clone(), bar.clone()))?;
+        let written = match self.is_piped() {
+            true => picture.write(terminal::binary_output(), &output).map(|()| 1),
+            false => files.save(&picture, &self.output, &output),
         };
+        let has_others = self.flow.is_some() || self.sediment.is_some();
+        let count = if has_others { written.map_err(files::with_other_files)? } else { written? };
         if let Some(path) = &self.flow {
-            picture.flow()?.save_with(path, &plain)?;
+            files.save(&picture.flow()?, path, &plain).map_err(files::with_other_files)?;
         }
         if let Some(path) = &self.sediment {
-            picture.sediment()?.save_with(path, &plain)?;
+            files.save(&picture.sediment()?, path, &plain).map_err(files::with_other_files)?;
         }
         let statistics = self.stats.then(|| crate::describe::statistics(&picture)).transpose()?;
+        files.commit()?;
         bar.finish_and_clear();
         backend.warn(picture.warnings().iter().filter(|warning| !foreseen.contains(warning)));
         statistics.into_iter().try_for_each(|json| terminal::print(format!("{json}\n")))?;
@@ -260,10 +269,10 @@ impl OutputFlags {
             } else {
                 format!("{width}x{height}")
             };
-            if files != 1 || self.split.is_some() {
-                what += &format!(", {files} files written");
+            if count != 1 || self.split.is_some() {
+                what += &format!(", {count} files written");
             }
-            if files > 0
+            if count > 0
                 && let Some(sea) = picture.sea_level()?
             {
                 let range = picture.range()?;

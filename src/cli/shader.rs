@@ -1,9 +1,11 @@
 //! `shader`: a noise as code for other people's shaders.
 
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use noisewright::{Language, Result, ShaderOptions};
+use shell_quote::Bash;
 
 use crate::noise::NoiseFlags;
 use crate::terminal::warn;
@@ -43,28 +45,17 @@ impl Shader {
         let mut options = ShaderOptions::default();
         let implied = self.output.as_deref().and_then(language_of);
         options.language = self.language.or(implied).unwrap_or_default();
-        options.command = Some(match (self.language, options.language) {
-            (Some(_), _) | (None, Language::Wgsl) => command(),
-            (None, implied) => format!("{} --language {implied}", command()),
-        });
+        let is_unsaid = self.language.is_none() && options.language != Language::Wgsl;
+        options.command = Some(command(is_unsaid.then_some(options.language)));
         options.prefix = self.prefix;
         options.gradient = self.gradient;
         options.binding = [self.group, self.binding].map(Option::unwrap_or_default);
         let program = recipe.compile(2)?;
         let shader = program.shader(&options)?;
         program.warnings().iter().for_each(warn);
-        files::check_text(self.output.as_deref())?;
-        if is_same_file(self.output.as_deref(), self.table.as_deref()) {
-            return bad("--output and --table name the same file");
-        }
-        if is_same_file(
-            self.output.as_deref(),
-            self.noise.source.as_deref().filter(|it| it.is_file()),
-        ) {
-            return bad("--output names the recipe, which the code would replace");
-        }
+        let mut files = files::sparing(self.noise.source.as_deref(), &recipe);
         match (&shader.table, &self.table) {
-            (Some(table), Some(path)) => files::replace(path, table)?,
+            (Some(table), Some(path)) => files.write(path, table)?,
             (Some(_), None) => warn("this shader reads a table: write it with --table FILE"),
             (None, None) if self.group.or(self.binding).is_none() => {}
             (None, _) => {
@@ -73,13 +64,14 @@ impl Shader {
                 );
             }
         }
-        files::write_text(self.output.as_deref(), &shader.source)
+        let written = files::write_text(&mut files, self.output.as_deref(), &shader.source);
+        if self.table.is_some() {
+            written.map_err(files::with_other_files)?
+        } else {
+            written?
+        };
+        files.commit()
     }
-}
-
-fn is_same_file(a: Option<&Path>, b: Option<&Path>) -> bool {
-    let place = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    a.and_then(place).is_some_and(|a| Some(a) == b.and_then(place))
 }
 
 /// The language that a file's extension stands for.
@@ -94,20 +86,39 @@ fn language_of(path: &Path) -> Option<Language> {
 }
 
 /// This command as a shell would take it, without `--output`: the code is the same wherever it goes.
-fn command() -> String {
-    let mut words = vec!["noisewright".to_owned()];
-    let mut arguments = std::env::args_os().skip(1).map(|it| it.to_string_lossy().into_owned());
-    while let Some(word) = arguments.next() {
-        let is_plain = |c: char| c.is_alphanumeric() || "-_.,/:=%+".contains(c);
-        if word == "-o" || word == "--output" {
-            arguments.next();
-        } else if word.starts_with("-o") || word.starts_with("--output=") {
-            continue;
-        } else if !word.is_empty() && word.chars().all(is_plain) {
-            words.push(word);
-        } else {
-            words.push(format!("'{}'", word.replace('\'', r"'\''")));
+/// `language` is one that only the output's name gave.
+fn command(language: Option<Language>) -> String {
+    let declaration = Shader::augment_args(clap::Command::default());
+    let takes_value = |flag: &str| {
+        let mut flags = declaration.get_arguments().filter(|it| it.get_action().takes_values());
+        flags.any(|it| {
+            it.get_long() == Some(flag)
+                || it.get_all_aliases().is_some_and(|all| all.contains(&flag))
+        })
+    };
+    let mut words: Vec<OsString> = vec!["noisewright".into()];
+    let mut arguments = std::env::args_os().skip(1);
+    while let Some(word) = arguments.next().filter(|word| word != "--") {
+        match &*word.to_string_lossy() {
+            "-o" | "--output" => drop(arguments.next()),
+            flag if flag.starts_with("-o") || flag.starts_with("--output=") => {}
+            flag if flag.strip_prefix("--").is_some_and(takes_value) => {
+                words.extend([word.clone()].into_iter().chain(arguments.next()));
+            }
+            _ => words.push(word.clone()),
         }
     }
-    words.join(" ")
+    words.extend(language.into_iter().flat_map(|it| ["--language".into(), it.to_string().into()]));
+    words.extend(arguments.flat_map(|name| ["--".into(), name]));
+    words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
+}
+
+/// A word as any shell reads it. One that cannot be shown on a line needs `$'...'`, which bash and
+/// zsh have.
+fn quoted(word: &OsStr) -> String {
+    let is_hidden = |it: char| it.is_control() || (it.is_whitespace() && it != ' ');
+    match word.to_str().filter(|it| !it.contains(is_hidden)).map(shlex::try_quote) {
+        Some(Ok(quoted)) => quoted.into(),
+        _ => String::from_utf8_lossy(&Bash::quote_vec(word.as_encoded_bytes())).into(),
+    }
 }

@@ -2,12 +2,10 @@
 
 use std::io::{IsTerminal, Write};
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 use noisewright::{Error, Progress, Renderer, Result, Stage};
-use signal_hook::consts as signal;
 
 /// Writes to standard output. Unlike `print!`, it does not panic when a pipe closes.
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -57,29 +55,20 @@ pub fn bar(quiet: bool) -> ProgressBar {
     ProgressBar::new(1).with_style(style).with_finish(ProgressFinish::AndClear)
 }
 
-/// Shows the renderer's progress, and turns Ctrl-C into a clean stop that leaves no partial file.
-pub fn supervise(renderer: Renderer, bar: ProgressBar) -> Result<Renderer> {
-    let stop = Arc::new(AtomicBool::new(false));
-    let catch = |signal: i32, flag: Arc<AtomicBool>| {
-        signal_hook::flag::register(signal, flag).map_err(|error| Error::io("signals", error))
-    };
-    catch(signal::SIGINT, Arc::clone(&stop))?;
-    catch(signal::SIGTERM, Arc::clone(&stop))?;
-    // Caught, a file-size limit fails the write as a full disk does, rather than end the process.
-    #[cfg(unix)]
-    catch(signal::SIGXFSZ, Arc::default())?;
+/// Shows the renderer's progress.
+pub fn with_progress(renderer: Renderer, bar: ProgressBar) -> Renderer {
     let shown: Mutex<Option<Stage>> = Mutex::new(None);
-    Ok(renderer.watch(move |Progress { stage, done, total, .. }| {
+    renderer.watch(move |Progress { stage, done, total, .. }| {
         if shown.lock().is_ok_and(|mut shown| shown.replace(stage) != Some(stage)) || done == 0 {
             bar.set_message(format!("{stage:?}"));
             bar.set_length(total);
             bar.reset();
+            // The bar skips frames that come close together, and no other follows while a driver compiles.
+            if stage == Stage::Compiling {
+                bar.force_draw();
+            }
         }
         bar.set_position(done);
-        if stop.load(Ordering::Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
-    }))
+        ControlFlow::Continue(())
+    })
 }

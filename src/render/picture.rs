@@ -39,7 +39,7 @@ pub struct Picture {
     /// The bits that the source's own values have, if it was a file.
     pub(crate) bits: Option<u32>,
     /// The warnings that came of writing the picture, or of reading its heights.
-    pub(super) found: Arc<Mutex<Vec<Warning>>>,
+    pub(crate) found: Arc<Mutex<Vec<Warning>>>,
     pub(super) settled: Arc<OnceLock<Settled>>,
     /// If this is a map, the recipe's own picture, which all its maps share.
     pub(super) ground: Option<Arc<Self>>,
@@ -140,6 +140,11 @@ impl Picture {
         let moved = Self::new(renderer, self.source.clone(), self.post.clone())?;
         let ground = self.ground.as_ref().map(|it| it.on(renderer).map(Arc::new)).transpose()?;
         Ok(Self { ground, bits: self.bits, found: Arc::clone(&self.found), ..moved })
+    }
+
+    /// The program that it is made from, unless it is of a heightmap.
+    pub fn program(&self) -> Option<&Program> {
+        self.source.noise().map(|(program, _)| program)
     }
 
     /// Width, height and depth.

@@ -1,7 +1,6 @@
 //! The command, as a user runs it.
 
 use std::io::Read;
-use std::process::Command;
 
 use noisewright::{Noise, Region};
 
@@ -168,33 +167,6 @@ fn a_closed_pipe_ends_quietly() {
         let outcome = Outcome::of(child);
         assert_eq!((outcome.status, outcome.errors.as_str()), (Some(0), ""));
     }
-}
-
-#[cfg(unix)]
-#[test]
-fn an_interrupt_or_a_full_disk_keeps_the_old_file() {
-    let shell = Shell::new();
-    shell.write("a.r32", "old");
-    let child = shell.start("render --size 60000 --backend reference -o a.r32");
-    let has_begun = |entry: std::io::Result<std::fs::DirEntry>| {
-        entry.and_then(|it| it.metadata()).is_ok_and(|it| it.len() > 3)
-    };
-    while !shell.0.path().read_dir().unwrap().any(has_begun) {
-        std::thread::sleep(std::time::Duration::from_millis(10));
-    }
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    Outcome::of(child).assert(1, "cancelled");
-
-    let limited = [
-        "-c",
-        "ulimit -f 100; exec \"$0\" render --backend cpu -o a.r32",
-        env!("CARGO_BIN_EXE_noisewright"),
-    ];
-    Outcome::of(shell.command("sh").args(limited).spawn().unwrap()).assert(1, "a.r32");
-    assert_eq!(
-        (names(shell.0.path()), shell.pixels("a.r32")),
-        (vec!["a.r32".to_string()], b"old".to_vec())
-    );
 }
 
 #[test]

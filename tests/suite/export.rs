@@ -277,9 +277,54 @@ fn shaders_and_recipes_are_written_to_files() {
     assert_eq!(read("b.glsl"), shell.ok("shader --language glsl-es -o -"));
 
     shell.run("recipe marble -o a.png", b"").assert(2, "`render` writes pictures");
-    shell.run("shader a.toml -o ./a.toml", b"").assert(2, "names the recipe");
+    shell.run("shader a.toml -o ./a.toml", b"").assert(2, "would replace the input");
     shell.run("shader --basis wavelet --table t -o t", b"").assert(2, "the same file");
     shell.run("shader --basis wavelet --table t -o no/a.wgsl", b"").assert(1, "no/a.wgsl");
     shell.run("shader --prefix 1 -o a.txt", b"").assert(2, "prefix");
     assert!(read("a.txt").contains("fn noise(") && !shell.0.path().join("t").exists());
+}
+
+#[test]
+fn a_games_simplex_noise_is_right_when_exported() {
+    let case = Case::new("simplex", Noise::simplex().frequency(0.01), 2);
+    let far: Vec<f64> = points(2).1.iter().map(|it| it * 256.0).collect();
+    let expected = Renderer::reference().sample(&case.program(), &far).unwrap();
+    let got = run(&export(&case, |_| {}), "noise(p * 256.0)", 2);
+    assert!(largest_difference(&expected, &got) < 1e-4);
+}
+
+/// WGSL allows a quotient or a root to be a few bits off, and software drivers never are.
+#[test]
+fn multiples_and_squares_are_exact_on_a_driver_that_rounds_badly() {
+    let whole = |axis: &str, most: f64| {
+        let scaled = Noise::of("coordinate").set("axis", axis).abs() * most + 1.0;
+        Noise::of("floor").set("source", scaled)
+    };
+    let [n, m] = [whole("x", 2000.0), whole("y", 90.0)];
+    let of_product = |kind: &str| Noise::of(kind).set("a", &n * &m).set("b", &m);
+    let noises = [
+        of_product("divide"),
+        of_product("modulo"),
+        Noise::of("sqrt").set("source", &n * &n),
+        Noise::of("power").set("a", &n * &n).set("b", 0.5),
+        (&n * 41.0).terrace(41.0, 0.0),
+    ];
+    for error in ["0.99999976", "1.00000024"] {
+        let rough = |text: &str| {
+            text.replace(" / ", &format!(" * {error} / "))
+                .replace("sqrt(", &format!("{error} * sqrt("))
+        };
+        for (index, noise) in noises.iter().enumerate() {
+            let case = Case::new("whole", noise, 2);
+            let mut shader = export(&case, |_| {});
+            assert_ne!(rough(&shader.source), shader.source);
+            shader.source = rough(&shader.source);
+            let expected = Renderer::reference().sample(&case.program(), &points(2).1).unwrap();
+            assert_eq!(run(&shader, "noise(p)", 2), expected, "case {index}, off by {error}");
+        }
+        // A plain division does show the error.
+        let shader = export(&Case::new("whole", &n, 2), |_| {});
+        let divided = run(&shader, &rough("noise(p) * 41.0 / 41.0"), 2);
+        assert_ne!(divided, run(&shader, "noise(p)", 2));
+    }
 }

@@ -6,7 +6,6 @@ use exr::prelude::read_first_flat_layer_from_file;
 use noisewright::{
     Compression, Format, Heightmap, Noise, Output, Picture, Post, Recipe, Region, Renderer, Sample,
 };
-use tiff::decoder::DecodingResult;
 
 use crate::common::{fast, largest_difference, mean, with};
 use crate::post::bytes;
@@ -34,15 +33,12 @@ pub fn read(path: &Path) -> Vec<u8> {
             image::load_from_memory(&file).unwrap().into_bytes()
         }
         Format::Tiff => {
-            let (mut decoder, mut pixels) =
-                (tiff::decoder::Decoder::new(std::io::Cursor::new(file)).unwrap(), Vec::new());
-            loop {
-                let mut page: DecodingResult = decoder.read_image().unwrap();
-                pixels.extend(page.as_buffer(0).as_bytes());
-                if decoder.next_image().is_err() {
-                    return pixels;
-                }
-            }
+            let tiff = tiff_reader::TiffFile::open(path).unwrap();
+            let page = |page: &tiff_reader::Ifd| {
+                let [width, height] = [page.width(), page.height()].map(|side| side as usize);
+                tiff.read_window_bytes_from_ifd(page, 0, 0, height, width).unwrap()
+            };
+            tiff.ifds().iter().flat_map(page).collect()
         }
         Format::Exr => {
             let layer = read_first_flat_layer_from_file(path).unwrap().layer_data;

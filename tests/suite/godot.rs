@@ -288,7 +288,9 @@ fn other_files_of_the_project_are_followed_and_no_others() {
         ("res://../gone.tres", "leads out of the project"),
         #[cfg(unix)]
         ("res://link.tres", "leads out of the project"),
-        ("user://hills.tres", "not a path from res://"),
+        ("user://hills.tres", "leads out of the project"),
+        ("../../outside.tres", "leads out of the project"),
+        ("/etc/hostname", "leads out of the project"),
         ("res://art", "not a file"),
         ("res://hills.res", "binary format"),
         ("res://art/texture.tres", "a `NoiseTexture2D`, not a FastNoiseLite"),
@@ -318,7 +320,7 @@ fn bad_input_gets_its_cause() {
         (SCENE[..SCENE.find("seed = 9").unwrap()].into(), "a.tres:6: a string is never closed"),
         (resource("noise_type = 6"), "a.tres:4: noise_type"),
         (resource("\nfrequency = nan"), "a.tres:5: frequency"),
-        (resource("fractal_octaves = 0"), "from 1 to 32"),
+        (resource("fractal_octaves = 33"), "from 0 to 32"),
         (resource("offset = Vector2(1, 2)"), "a Vector3"),
         (resource("seed"), "no `=`"),
         (
@@ -370,4 +372,101 @@ fn the_pages_files_and_commands_work() {
         }
     }
     assert!(commands >= 6, "{commands}");
+}
+
+#[test]
+fn relative_paths_and_uids_are_followed() {
+    let shell = Shell::new();
+    ["a", "b", "moved", ".godot"]
+        .into_iter()
+        .for_each(|it| std::fs::create_dir(shell.0.path().join(it)).unwrap());
+    shell.write("project.godot", "");
+    shell.write("b/n.tres", resource("seed = 5"));
+    shell.write("a/t.tres", texture_of("../b/n.tres"));
+    assert_seed(&shell, "a/t.tres", 5);
+    // The file with the uid wins, whether or not another is at the path.
+    shell.write(".godot/n.tres", resource("seed = 7").replace("b2x7", "q"));
+    shell.write("moved/n.tres", resource("seed = 6").replace("b2x7", "q"));
+    for path in ["res://b/n.tres", "res://gone.tres"] {
+        shell.write("a/t.tres", texture_of(path));
+        assert_seed(&shell, "a/t.tres", 6);
+    }
+    shell.run("render a/t.tres --format png -o moved/n.tres", b"").assert(2, "would replace");
+}
+
+#[test]
+fn projects_before_4_2_have_their_own_jitter() {
+    let shell = Shell::new();
+    shell.write("n.tres", resource("noise_type = 2"));
+    for (version, jitter) in [("4.0", 0.45), ("4.1", 0.45), ("4.2", 1.0), ("4.10", 1.0)] {
+        let features = format!("config/features=PackedStringArray(\"{version}\", \"Mobile\")");
+        shell.write("project.godot", format!("[application]\r\n{features}\r\n"));
+        let mut noise = default_noise();
+        noise.set_noise_type(Some(NoiseType::Cellular));
+        noise.set_cellular_jitter(Some(jitter));
+        assert!(
+            (sampled(&shell, "n.tres") - noise.get_noise_2d(10.0, 20.0)).abs() < 1e-4,
+            "{version}"
+        );
+    }
+}
+
+#[test]
+fn values_outside_the_inspectors_limits_are_as_godot_has_them() {
+    let with = |change: fn(&mut FastNoiseLite)| {
+        let mut noise = default_noise();
+        change(&mut noise);
+        Pair::new(noise, None)
+    };
+    let folded = with(|it| {
+        it.set_fractal_type(Some(FractalType::PingPong));
+        it.set_fractal_ping_pong_strength(Some(-0.75));
+    });
+    assert_matches("fractal_type = 3\nfractal_ping_pong_strength = -0.75", folded, [0.0; 3]);
+    assert_matches("frequency = -0.01", with(|it| it.set_frequency(Some(-0.01))), [0.0; 3]);
+    assert_matches("frequency = 0.0", with(|it| it.set_frequency(Some(0.0))), [0.0; 3]);
+    assert_matches("fractal_octaves = -1", with(|it| it.set_fractal_octaves(Some(-1))), [0.0; 3]);
+    assert_matches("fractal_gain = 500.0", with(|it| it.set_fractal_gain(Some(500.0))), [0.0; 3]);
+    for frequency in [0.0, -0.02] {
+        let mut warp = default_warp();
+        warp.set_fractal_type(Some(FractalType::None));
+        warp.set_frequency(Some(frequency));
+        let properties = format!(
+            "domain_warp_enabled = true\ndomain_warp_fractal_type = 0\ndomain_warp_frequency = {frequency}"
+        );
+        let errors = errors(&properties, &Pair::new(default_noise(), Some(warp)), [0.0; 3], 2);
+        assert!(errors[errors.len() - 1] < 1e-4, "{frequency}: {:?}", errors.last());
+    }
+}
+
+#[test]
+fn a_volume_and_a_moved_picture_are_at_whole_coordinates() {
+    let shell = Shell::new();
+    shell.write("n.tres", resource(""));
+    shell.write("n.toml", shell.ok("recipe n.tres"));
+    let last = |line: &str| {
+        let values = shell.run(&format!("render {line} -o -"), b"").out;
+        f32::from_le_bytes(*values.last_chunk().unwrap())
+    };
+    let noise = default_noise();
+    for name in ["n.tres", "n.toml"] {
+        assert!(
+            (last(&format!("{name} --size 8x6x4")) - noise.get_noise_3d(7.0, 5.0, 3.0)).abs()
+                < 1e-4
+        );
+        assert!(
+            (last(&format!("{name} --size 8 --origin 512,-9")) - noise.get_noise_2d(519.0, -2.0))
+                .abs()
+                < 1e-4
+        );
+    }
+}
+
+#[test]
+fn comments_and_empty_values() {
+    let shell = Shell::new();
+    shell.write("a.tres", resource("#add a seed\nmetadata/tint = #ff0000\nseed = 3 # face"));
+    assert_seed(&shell, "a.tres", 3);
+    shell.write("a.tres", resource("resource_name = \nseed = 9"));
+    shell.run("sample a.tres", b"").assert(2, "a.tres:4: `resource_name` has no value");
 }

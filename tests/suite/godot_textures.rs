@@ -67,7 +67,12 @@ fn seamless(size: [usize; 3], skirt: f32) -> Vec<f32> {
         let step = (index + side - half) % side;
         let t = ((step as f32 / skirt as f32 - 0.1) / 0.8).clamp(0.0, 1.0);
         let weight = if step < skirt { 1.0 - t * t * (3.0 - 2.0 * t) } else { 0.0 };
-        [((index + half) % side, 1.0 - weight), ((2 * half + step) % long[axis], weight)]
+        let (own, other) = match axis {
+            2 if index == 2 * half => (index, side + step),
+            2 => ((index + half) % (2 * half), side + step),
+            _ => ((index + half) % side, 2 * half + step),
+        };
+        [(own, 1.0 - weight), (other % long[axis], weight)]
     };
     let pixel = |index: [usize; 3]| {
         let tap = |choice: [usize; 3]| {
@@ -178,16 +183,13 @@ fn a_normal_map_is_of_the_red_channel_and_wraps() {
 
 #[test]
 fn what_is_not_reproduced_is_named() {
-    let text = file(
-        "NoiseTexture2D",
-        "interpolation_color_space = 2",
-        &format!("{RAMP}\ngenerate_mipmaps = false"),
-    );
+    let text =
+        file("NoiseTexture2D", "interpolation_color_space = 2", &format!("{RAMP}\nsparkle = true"));
     assert_eq!(
         picture(&Renderer::cpu(), &text).notes(),
         [
             "the property `interpolation_color_space` of the Gradient is not reproduced",
-            "the property `generate_mipmaps` of the NoiseTexture2D is not reproduced",
+            "the property `sparkle` of the NoiseTexture2D is not reproduced",
         ]
     );
 }
@@ -257,4 +259,48 @@ fn the_command_never_resizes_a_texture_to_suit_a_file() {
     let whole = shell.pixels("whole.png");
     let corner = whole.chunks(32).take(17).flat_map(|row| &row[..17]);
     assert!(corner.eq(&shell.pixels("0_0.png")));
+}
+
+#[test]
+fn a_seamless_volume_of_odd_depth_keeps_its_last_slice() {
+    let text = file("NoiseTexture3D", "", "width = 9\nheight = 8\ndepth = 21\nseamless = true");
+    assert_within(&bytes(&picture(&Renderer::cpu(), &text)), &seamless([9, 8, 21], 0.1), 3.0);
+}
+
+#[test]
+fn a_seamless_slice_of_3d_noise_is_stretched_with_the_next_slice() {
+    let properties = "width = 4\nheight = 4\nseamless = true\nin_3d_space = true";
+    let both = levels([5, 5, 2], true, true);
+    assert!(!(both[..25].contains(&0.0) && both[..25].contains(&255.0)));
+    for renderer in all() {
+        let got = bytes(&picture(&renderer, &file("NoiseTexture2D", "", properties)));
+        // The first two rows and columns are not blended.
+        let corner = [0, 1, 4, 5].map(|index| got[index]);
+        assert_within(&corner, &[12, 13, 17, 18].map(|index| both[index]), 1.0);
+    }
+}
+
+#[test]
+fn the_old_class_name_is_a_flat_texture() {
+    let of = |kind: &str| {
+        bytes(&picture(
+            &Renderer::cpu(),
+            &file(kind, "", "width = 9\nheight = 7\nas_normal_map = true"),
+        ))
+    };
+    assert_eq!(of("NoiseTexture"), of("NoiseTexture2D"));
+}
+
+#[test]
+fn a_texture_with_no_mipmaps_has_one_level() {
+    let shell = Shell::new();
+    shell.write(
+        "a.tres",
+        file("NoiseTexture2D", "", "width = 8\nheight = 8\ngenerate_mipmaps = false"),
+    );
+    shell.write("a.toml", shell.ok("recipe a.tres"));
+    for name in ["a.tres", "a.toml"] {
+        assert_eq!(shell.warnings(&format!("render {name} -o a.ktx2")), "");
+        assert_eq!(crate::formats::levels(&shell.0.path().join("a.ktx2")).len(), 1);
+    }
 }

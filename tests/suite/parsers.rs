@@ -158,10 +158,10 @@ proptest! {
 }
 
 #[test]
-fn tiles_that_share_a_name_are_warned_of_and_a_long_name_is_refused() {
+fn tiles_that_share_a_name_or_have_a_long_one_are_refused() {
     let shell = Shell::new();
     let render = "render --size 12 --frequency 2 --split 1 -o";
-    assert!(shell.warnings(&format!("{render} {{x}}{{y}}.r32")).contains("110.r32"));
+    shell.run(&format!("{render} {{x}}{{y}}.r32"), b"").assert(2, "110.r32");
     assert_eq!(shell.warnings(&format!("{render} {{x:2}}{{y}}.r32")), "");
     for name in ["{x".repeat(50_000), "{x:255}{y}".repeat(20)] {
         shell.run(&format!("{render} {name}.r32"), b"").assert(2, "the most is 4096");

@@ -8,7 +8,7 @@ mod timing;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use noisewright::{Error, Gpu, Noise, Post, Recipe, Region, Renderer, Result};
+use noisewright::{Error, Gpu, Noise, Post, Recipe, Region, Renderer, Result, Transaction};
 
 use crate::backend::Backend;
 use crate::lists::{Size, size};
@@ -168,11 +168,16 @@ impl Bench {
             std::fs::create_dir_all(folder).map_err(|error| Error::io(folder, error))
         })?;
         let csv = self.csv.as_ref().filter(|_| !csv_is_piped);
-        page.iter().chain(csv).try_for_each(|path| files::check(path))?;
+        let mut files = match &own {
+            Some(recipe) => files::sparing(self.source.as_deref(), recipe),
+            None => Transaction::default(),
+        };
+        page.iter().chain(csv).try_for_each(|path| files.reserve(path))?;
 
         let study = self.study(own.as_ref(), &regions)?;
-        page.iter().try_for_each(|path| files::replace(path, report::page(&study)?.as_bytes()))?;
-        csv.iter().try_for_each(|path| files::replace(path, &tables::csv(&study)?))?;
+        page.iter().try_for_each(|path| files.write(path, report::page(&study)?))?;
+        csv.iter().try_for_each(|path| files.write(path, tables::csv(&study)?))?;
+        files.commit()?;
         match (self.json, csv_is_piped) {
             (true, _) => terminal::print(format!("{:#}\n", tables::json(&study))),
             (_, true) => terminal::print(tables::csv(&study)?),

@@ -14,7 +14,7 @@ use std::time::{Duration, SystemTime};
 
 use eframe::egui::{self, Color32, Ui};
 use eframe::egui_wgpu::WgpuSetup;
-use noisewright::{Error, Recipe, Renderer, Result, wgpu};
+use noisewright::{Error, Output, Recipe, Renderer, Result, wgpu};
 use toml_edit::DocumentMut;
 
 use crate::describe::Scene;
@@ -132,6 +132,17 @@ impl Viewer<'_> {
             result.map_or_else(|error| error.to_string(), |()| format!("Saved the {what}."));
     }
 
+    /// Saving over the recipe's own file is meant here, and keeps its comments.
+    fn save_recipe(&self) -> Result<()> {
+        let Some(recipe) = &self.recipe else { return Ok(()) };
+        let path = Path::new(&self.recipe_path);
+        let moved = recipe.relocated(path)?.to_toml()?;
+        let text = if moved == recipe.to_toml()? { self.document.to_string() } else { moved };
+        let mut files = files::sparing(None, recipe);
+        files::write_text(&mut files, Some(path), &text)?;
+        files.commit()
+    }
+
     fn files(&mut self, ui: &mut Ui) {
         let row = |ui: &mut Ui, path: &mut String, what: &str, enabled: bool| {
             let verb = if Path::new(path).exists() { "Replace" } else { "Save" };
@@ -142,10 +153,7 @@ impl Viewer<'_> {
             ui.horizontal(both).inner
         };
         if row(ui, &mut self.recipe_path, "recipe", self.mistake.is_none()) {
-            let path = Path::new(&self.recipe_path);
-            let text = self.document.to_string();
-            let saved =
-                files::check_text(Some(path)).and_then(|()| files::replace(path, text.as_bytes()));
+            let saved = self.save_recipe();
             self.report(saved, "recipe");
         }
         if row(ui, &mut self.image_path, "image", self.saving.is_none())
@@ -154,8 +162,11 @@ impl Viewer<'_> {
             let framed = self.canvas.framed(recipe);
             let path = PathBuf::from(&self.image_path);
             self.status = "Saving the image...".into();
+            let mut files = files::sparing(self.scene.noise.source.as_deref(), recipe);
             self.saving = Some(std::thread::spawn(move || {
-                framed.and_then(|it| Renderer::cpu().picture(&it, &it.region()?)?.save(path))
+                let picture = framed.and_then(|it| Renderer::cpu().picture(&it, &it.region()?))?;
+                files.save(&picture, path, &Output::default())?;
+                files.commit()
             }));
         }
         ui.label(&self.status);

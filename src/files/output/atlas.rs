@@ -5,6 +5,8 @@ use crate::region::{MAX_SIDE, Window};
 
 /// The bytes in a band of an atlas, unless one row is longer.
 const BAND: usize = 8 << 20;
+/// An atlas may have this many cells for each slice, or else 16 x 16.
+const CELLS_PER_SLICE: u64 = 4;
 
 /// Slices run along each row of cells, from the top left.
 #[derive(Clone, Copy)]
@@ -21,8 +23,9 @@ impl Atlas {
         if slices == 1 {
             refuse!("an atlas needs several slices: give --frames, or a size of WxHxD");
         }
-        if u64::from(columns) * u64::from(rows) < slices.into() {
-            let expected = format!("room for {slices} slices");
+        let most = (CELLS_PER_SLICE * u64::from(slices)).max(256);
+        if !(slices.into()..=most).contains(&(u64::from(columns) * u64::from(rows))) {
+            let expected = format!("room for {slices} slices, in at most {most} cells");
             return Err(Error::invalid("atlas", format!("{columns}x{rows}"), expected));
         }
         if (0..2).any(|axis| u64::from(cells[axis]) * u64::from(picture[axis]) > MAX_SIDE.into()) {

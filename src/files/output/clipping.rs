@@ -31,9 +31,8 @@ impl Clipping {
         {
             return;
         }
-        // Mips are made from floats.
-        let ends = match layout.levels {
-            1 => [0, u16::MAX].map(|end| count(bytes, end.to_le_bytes())),
+        let ends = match layout.incoming.sample {
+            Sample::U16 => [0, u16::MAX].map(|end| count(bytes, end.to_le_bytes())),
             _ => [0.0, 1.0].map(|end: f32| count(bytes, end.to_le_bytes())),
         };
         if ends != [0, 0] {

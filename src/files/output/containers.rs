@@ -2,12 +2,14 @@
 //!
 //! Every level's place in the file is known beforehand, so rows are written as they come.
 
+use std::borrow::Cow;
 use std::io::{self, Seek, SeekFrom, Write};
 
 use ddsfile::{AlphaMode, Caps, Caps2, D3D10ResourceDimension, DxgiFormat, PixelFormatFlags};
 
 use super::{Format, Layout, Rows, TextureKind};
 use crate::post::Sample;
+use crate::post::encoding::Encoding;
 use crate::post::mips::Downsampler;
 use crate::post::resample::mip_size;
 
@@ -55,35 +57,46 @@ pub(super) fn write(
     };
     let mut levels: Vec<Level> = sizes.iter().map(level).collect();
     let header = if layout.format == Format::Ktx2 { ktx2_header } else { dds_header };
-    out.write_all(&header(layout, &sizes, &mut levels)?)?;
+    let header = header(layout, &sizes, &mut levels)?;
+    let length = levels.iter().zip(&sizes).map(|(it, size)| it.slice_bytes * u64::from(size[2]));
+    check_room(header.len() as u64 + length.sum::<u64>(), out)?;
+    out.write_all(&header)?;
 
     let mut downsamplers: Vec<Downsampler> = sizes
         .windows(2)
         .map(|pair| Downsampler::new(pair[0], pair[1], texel.channels, layout.look))
         .collect();
+    let storing = Encoding::plain(texel.channels, texel);
+    let mut top = vec![0.0f32; layout.size[0] as usize * texel.channels];
+    let mut stored = vec![0; layout.row_bytes()];
     for _ in 0..layout.rows() {
-        if downsamplers.is_empty() {
-            levels[0].push(&rows.take(layout.row_bytes())?, out)?;
+        if layout.levels == 1 && layout.incoming == texel {
+            rows.fill(&mut stored)?;
+            levels[0].push(&stored, out)?;
             continue;
         }
-        let mut row: Vec<f32> = bytemuck::pod_collect_to_vec(
-            &rows.take(layout.size[0] as usize * texel.linear().bytes())?,
-        );
+        rows.fill(bytemuck::cast_slice_mut(&mut top))?;
+        let mut row = Cow::Borrowed(&top[..]);
         for (index, level) in levels.iter_mut().enumerate() {
-            let mut stored = vec![0; row.len() * texel.sample.bytes()];
-            row.chunks(texel.channels)
-                .zip(stored.chunks_mut(texel.bytes()))
-                .for_each(|(pixel, out)| texel.store(pixel, out));
-            level.push(&stored, out)?;
-            let Some(next) =
-                downsamplers.get_mut(index).and_then(|downsampler| downsampler.halve(&row))
-            else {
+            let stored = &mut stored[..row.len() * texel.sample.bytes()];
+            storing.encode(&row, stored);
+            level.push(stored, out)?;
+            let Some(next) = downsamplers.get_mut(index).and_then(|it| it.halve(&row)) else {
                 break;
             };
-            row = next;
+            row = next.into();
         }
     }
     Ok(())
+}
+
+/// A file system refuses a seek past its longest file, and says only that an argument is invalid.
+fn check_room(length: u64, out: &mut impl Seek) -> io::Result<()> {
+    out.seek(SeekFrom::Start(length)).map_err(|_| {
+        let cause = format!("it would have {length} bytes, too many for its file system");
+        io::Error::new(io::ErrorKind::FileTooLarge, cause)
+    })?;
+    out.rewind()
 }
 
 /// A texel's format in each container.
@@ -142,7 +155,7 @@ fn ktx2_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io:
         index: ktx2::Index {
             dfd_byte_offset,
             dfd_byte_length,
-            kvd_byte_offset: if metadata.is_empty() { 0 } else { kvd_byte_offset },
+            kvd_byte_offset,
             kvd_byte_length: metadata.len() as u32,
             sgd_byte_offset: 0,
             sgd_byte_length: 0,
@@ -152,15 +165,19 @@ fn ktx2_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io:
         .concat())
 }
 
-/// Says that rows run upwards, if they do. A reader assumes otherwise.
+/// Says that rows run upwards, if they do, and what wrote the file. Keys go in order.
 fn ktx2_metadata(layout: &Layout) -> Vec<u8> {
-    let entry: &[u8] = match (layout.is_flipped, layout.kind) {
-        (false, _) => return Vec::new(),
-        (true, TextureKind::Volume) => b"KTXorientation\0rui\0",
-        (true, _) => b"KTXorientation\0ru\0",
+    let orientation = match layout.kind {
+        TextureKind::Volume => "KTXorientation\0rui\0",
+        _ => "KTXorientation\0ru\0",
     };
-    let mut metadata = [&(entry.len() as u32).to_le_bytes(), entry].concat();
-    metadata.resize(metadata.len().next_multiple_of(4), 0);
+    let writer = concat!("KTXwriter\0noisewright v", env!("CARGO_PKG_VERSION"), "\0");
+    let mut metadata = Vec::new();
+    for entry in layout.is_flipped.then_some(orientation).into_iter().chain([writer]) {
+        metadata.extend((entry.len() as u32).to_le_bytes());
+        metadata.extend(entry.as_bytes());
+        metadata.resize(metadata.len().next_multiple_of(4), 0);
+    }
     metadata
 }
 
@@ -171,7 +188,8 @@ fn dds_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::
     let (depth, caps, dimension) = match layout.kind {
         TextureKind::Image => (None, None, D3D10ResourceDimension::Texture2D),
         TextureKind::Volume => {
-            (Some(depth), Some(Caps2::VOLUME), D3D10ResourceDimension::Texture3D)
+            // The crate sets the flag for a depth only if that is over 1.
+            (Some(depth.max(2)), Some(Caps2::VOLUME), D3D10ResourceDimension::Texture3D)
         }
         TextureKind::Cube => (
             None,
@@ -182,6 +200,7 @@ fn dds_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::
     let mut header =
         ddsfile::Header::new_dxgi(height, width, depth, format, Some(layout.levels), None, caps)
             .map_err(io::Error::other)?;
+    header.depth = depth.map(|_| layout.size[2]);
     header.caps.set(Caps::COMPLEX, layout.levels > 1 || caps.is_some());
     // The crate also claims the old RGB masks, which some readers then trust over the format.
     header.spf.flags = PixelFormatFlags::FOURCC;
@@ -193,7 +212,7 @@ fn dds_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::
         layout.kind == TextureKind::Cube,
         dimension,
         1,
-        AlphaMode::Straight,
+        if layout.has_alpha() { AlphaMode::Straight } else { AlphaMode::Unknown },
     );
     extension.write(&mut bytes).map_err(io::Error::other)?;
 

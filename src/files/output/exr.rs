@@ -44,7 +44,7 @@ pub(super) fn write(layout: &Layout, rows: &mut Rows, out: impl Write + Seek) ->
             });
             let blocks = blocks.collect::<io::Result<Vec<_>>>()?;
             let chunks = rows.map(blocks, |(number, index, mut pixels)| {
-                if channels == 4 && layout.look.is_color() {
+                if layout.has_alpha() {
                     premultiply(&mut pixels, size);
                 }
                 let data = if channels == 1 { pixels } else { by_channel(layout, &pixels) };

@@ -17,7 +17,11 @@ pub(super) struct Layout {
     pub kind: TextureKind,
     pub atlas: Option<Atlas>,
     pub texel: Texel,
+    /// The form that its writer takes pixels in. Mips are made from floats.
+    pub incoming: Texel,
     pub look: Look,
+    /// The picture's channels, which the texel may pad.
+    own_channels: usize,
     pub compression: Compression,
     /// Whether the bottom row comes first.
     pub is_flipped: bool,
@@ -116,18 +120,40 @@ impl Layout {
         if kind == TextureKind::Cube && is_texture && (size[0] != size[1] || output.flip_y) {
             refuse!("a cube map's faces cannot be flipped or cut in a {format} file");
         }
+        let has_mips = is_texture
+            && !output.no_mips
+            && !matches!(&picture.source, Source::Texture(it) if !it.settings.generate_mipmaps);
         Ok(Self {
             format,
             size,
             kind,
             atlas,
             texel,
+            incoming: if has_mips { texel.linear() } else { texel },
             look,
+            own_channels: picture.channels(),
             compression: output.compression.unwrap_or_default(),
             is_flipped: output.flip_y,
-            levels: if is_texture && !output.no_mips { longest.ilog2() + 1 } else { 1 },
-            recipe: if format.has_recipe() { picture.recipe_text(window)? } else { None },
+            levels: if has_mips { longest.ilog2() + 1 } else { 1 },
+            recipe: None,
         })
+    }
+
+    /// The same with a recipe's text, and a word on which window of its `whole` picture the file is.
+    pub fn carrying(self, recipe: Option<&str>, window: Window, whole: [u32; 3]) -> Self {
+        let Window { start, size } = window;
+        let part = match size == whole {
+            true => String::new(),
+            false => {
+                format!("# The file holds {size:?} samples of this picture, from {start:?}.\n")
+            }
+        };
+        Self { recipe: recipe.map(|text| part + text), ..self }
+    }
+
+    /// Whether it is a colour with alpha. A fourth packed channel is not one.
+    pub fn has_alpha(&self) -> bool {
+        self.look.is_color() && self.own_channels == 4
     }
 
     pub fn row_bytes(&self) -> usize {

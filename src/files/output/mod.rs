@@ -14,6 +14,7 @@ mod set;
 mod tests;
 mod tiff;
 mod tiles;
+mod transaction;
 mod writing;
 
 use std::io::Write;
@@ -21,14 +22,15 @@ use std::path::{Path, PathBuf};
 
 use super::embedded;
 use super::format::{Compression, Format};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::recipe::Recipe;
 use crate::region::Window;
 use crate::render::Picture;
-use crate::warning::Warning;
 use atomic::Replacement;
 use layout::{Layout, TextureKind};
 use rows::Rows;
+use tiles::Tile;
+pub use transaction::Transaction;
 use writing::{Sink, Writing};
 
 /// How a picture is written. The default suits the file's extension.
@@ -80,72 +82,73 @@ impl Picture {
     /// The same with options, and returns how many files it wrote. A path with `{z}` takes one
     /// slice or face a file, and one with `{map}` each of the recipe's [maps](Self::map).
     pub fn save_with(&self, path: impl AsRef<Path>, output: &Output) -> Result<usize> {
-        match self.set(path.as_ref())? {
-            Some(set) => self.save_set(&set, output),
-            None => self.save_files(path.as_ref(), output, None),
-        }
-    }
-
-    /// Writes this picture's file, tiles or slices. An only file joins `waiting`, not yet committed.
-    fn save_files(
-        &self,
-        path: &Path,
-        output: &Output,
-        waiting: Option<&mut Vec<(Replacement, PathBuf)>>,
-    ) -> Result<usize> {
-        let (format, files) = self.files(path, output)?;
-        files.shared_name().into_iter().for_each(|path| self.warn(Warning::SharedName { path }));
-        let mut wanted = Vec::new();
-        for (path, window) in files.list() {
-            let layout = Layout::new(self, format, output, window, files.is_sliced())?;
-            // A file that names another recipe is left over from another run.
-            let is_done = output.resume
-                && path.is_file()
-                && (!format.has_recipe()
-                    || embedded::recipe_text(&path).ok().flatten() == layout.recipe);
-            wanted.extend((!is_done).then_some((path, window)));
-        }
-        let mut writing = Writing::new(self, wanted.iter().map(|file| file.1.samples()).sum())?;
-        let mut waiting = waiting.filter(|_| wanted.len() == 1);
-        for (path, window) in &wanted {
-            let layout = Layout::new(self, format, output, *window, files.is_sliced())?;
-            let mut file = Replacement::new(path).map_err(|error| Error::io(path, error))?;
-            let sink =
-                if file.can_seek() { Sink::File(file.file()) } else { Sink::Stream(file.file()) };
-            writing.deliver(&layout, *window, sink, path)?;
-            match &mut waiting {
-                Some(waiting) => waiting.push((file, path.clone())),
-                None => file.commit().map_err(|error| Error::io(path, error))?,
-            }
-        }
-        writing.finish();
-        Ok(wanted.len())
-    }
-
-    /// Finds, with no rendering, what would stop [`Self::save_with`] from starting.
-    pub fn check_save(&self, path: impl AsRef<Path>, output: &Output) -> Result<()> {
-        match self.set(path.as_ref())? {
-            Some(set) => set.iter().try_for_each(|(map, path)| map.check_files(path, output)),
-            None => self.check_files(path.as_ref(), output),
-        }
-    }
-
-    fn check_files(&self, path: &Path, output: &Output) -> Result<()> {
-        let (format, files) = self.files(path, output)?;
-        let Some((path, window)) = files.list().next() else { return Ok(()) };
-        Layout::new(self, format, output, window, files.is_sliced())?;
-        Replacement::check(&path).map_err(|error| Error::io(path, error))
+        let mut files = Transaction::default();
+        let count = files.save(self, path, output)?;
+        files.commit().map(|()| count)
     }
 
     /// Writes one file of `output.format` to a stream.
     pub fn write(&self, mut stream: impl Write, output: &Output) -> Result<()> {
         let name = Path::new("the output");
         let whole = Window::whole(self.size());
-        let layout = Layout::new(self, self.files(name, output)?.0, output, whole, false)?;
+        let format = self.files(name, output)?.0;
+        let layout = Layout::new(self, format, output, whole, false)?.carrying(
+            self.recipe_text(format)?.as_deref(),
+            whole,
+            self.size(),
+        );
         let mut writing = Writing::new(self, whole.samples())?;
         writing.deliver(&layout, whole, Sink::Stream(&mut stream), name)?;
         writing.finish();
         Ok(())
+    }
+
+    /// Writes this picture's tiles or slices. An only file joins `waiting`, not yet committed.
+    fn save_files(
+        &self,
+        path: &Path,
+        output: &Output,
+        waiting: &mut Vec<Replacement>,
+    ) -> Result<usize> {
+        let (format, files) = self.files(path, output)?;
+        let recipe = self.recipe_text(format)?;
+        let layout = |window: Window| -> Result<Layout> {
+            let layout = Layout::new(self, format, output, window, files.is_sliced())?;
+            Ok(layout.carrying(recipe.as_deref(), window, self.size()))
+        };
+        let mut wanted: Vec<Tile> = Vec::new();
+        for tile in files.list() {
+            // A file that names another recipe is left over from another run.
+            let is_done = output.resume
+                && tile.path.is_file()
+                && (!format.has_recipe()
+                    || embedded::recipe_text(&tile.path).ok().flatten()
+                        == layout(tile.window)?.recipe);
+            wanted.extend((!is_done).then_some(tile));
+        }
+        let batches = tiles::batches(&wanted);
+        let mut writing = Writing::new(self, batches.iter().map(|it| it.1.samples()).sum())?;
+        for (tiles, window) in batches {
+            let [tile] = tiles else {
+                writing.deliver_tiles(tiles, window, &layout)?;
+                continue;
+            };
+            let mut file = Replacement::new(&tile.path)?;
+            writing.deliver(&layout(window)?, window, Sink::of(&mut file), &tile.path)?;
+            if wanted.len() == 1 { waiting.push(file) } else { atomic::commit(&[file])? }
+        }
+        writing.finish();
+        Ok(wanted.len())
+    }
+
+    /// The name of each file that [`Self::save_files`] would write, if the picture fits them.
+    fn checked_names(&self, path: &Path, output: &Output) -> Result<Vec<PathBuf>> {
+        let (format, files) = self.files(path, output)?;
+        if let Some(first) = files.list().next() {
+            Layout::new(self, format, output, first.window, files.is_sliced())?;
+        }
+        files.check_names()?;
+        Ok(files.list().map(|tile| tile.path).collect())
     }
 
     fn files(&self, path: &Path, output: &Output) -> Result<(Format, tiles::Files)> {
@@ -153,14 +156,9 @@ impl Picture {
         Ok((format, tiles::Files::new(path, self.size(), output)?))
     }
 
-    /// The recipe that makes this picture, and which part of it a window is.
-    fn recipe_text(&self, window: Window) -> Result<Option<String>> {
-        let Some((program, _)) = self.source.noise() else { return Ok(None) };
-        let text = Recipe::to_toml(program.recipe())?;
-        let part = format!(
-            "# The file holds {:?} samples of this picture, from {:?}.\n",
-            window.size, window.start
-        );
-        Ok(Some(if window.size == self.size() { text } else { part + &text }))
+    /// The recipe that makes this picture, if it has one and the format carries it.
+    fn recipe_text(&self, format: Format) -> Result<Option<String>> {
+        let noise = self.source.noise().filter(|_| format.has_recipe());
+        noise.map(|(program, _)| Recipe::to_toml(program.recipe())).transpose()
     }
 }

@@ -1,10 +1,11 @@
 //! The writer's end of the queue of bands.
 
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Write};
 use std::sync::mpsc::Receiver;
 
 use rayon::prelude::*;
 
+use crate::region::Window;
 use crate::render::Renderer;
 
 /// A picture's bytes, to be taken in pieces of any length.
@@ -20,6 +21,11 @@ pub(super) struct Rows<'a> {
 impl<'a> Rows<'a> {
     pub fn new(bands: Receiver<Vec<u8>>, renderer: &'a Renderer) -> Self {
         Self { bands, band: Vec::new(), used: 0, starved: false, renderer }
+    }
+
+    /// Bytes that are all there already.
+    pub fn of(band: Vec<u8>, renderer: &'a Renderer) -> Self {
+        Self { band, ..Self::new(std::sync::mpsc::channel().1, renderer) }
     }
 
     /// At least one byte, and at most `most`.
@@ -44,6 +50,15 @@ impl<'a> Rows<'a> {
         Ok(bytes)
     }
 
+    /// Fills `out` with the next bytes.
+    pub fn fill(&mut self, mut out: &mut [u8]) -> io::Result<()> {
+        while !out.is_empty() {
+            let bytes = self.some(out.len())?;
+            out.write_all(bytes)?;
+        }
+        Ok(())
+    }
+
     /// How many pieces of this size to compress at once: enough for every thread, within 64 MiB.
     pub fn batch(&self, piece_bytes: usize) -> usize {
         (4 * self.renderer.install(rayon::current_num_threads)).min((64 << 20) / piece_bytes).max(1)
@@ -62,6 +77,17 @@ impl<'a> Rows<'a> {
     pub fn finish(self) -> bool {
         self.starved
     }
+}
+
+/// The pixels of a part of a window, from those of the whole window.
+pub(super) fn cut(pixels: &[u8], whole: Window, part: Window, pixel_bytes: usize) -> Vec<u8> {
+    let [width, height, _] = whole.size.map(|side| side as usize);
+    let row = |row: Window| {
+        let [x, y, z] = [0, 1, 2].map(|axis| (row.start[axis] - whole.start[axis]) as usize);
+        &pixels[((z * height + y) * width + x) * pixel_bytes..]
+            [..row.size[0] as usize * pixel_bytes]
+    };
+    part.pieces([u32::MAX, 1, 1]).map(row).collect::<Vec<_>>().concat()
 }
 
 /// Reverses the order of the rows in each slice.

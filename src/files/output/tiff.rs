@@ -55,13 +55,18 @@ where
     for _ in 0..layout.size[2] {
         let mut page = encoder.new_image::<C>(layout.size[0], layout.size[1])?;
         if layout.texel.channels == 4 {
-            // The fourth channel is alpha that the others are not multiplied by.
-            page.encoder().write_tag(Tag::ExtraSamples, 2u16)?;
+            // 2 is alpha that the others are not multiplied by, and 0 is any other data.
+            let meaning: u16 = if layout.has_alpha() { 2 } else { 0 };
+            page.encoder().write_tag(Tag::ExtraSamples, meaning)?;
         }
         while page.next_strip_sample_count() > 0 {
             let bytes =
                 rows.take(page.next_strip_sample_count() as usize * size_of::<C::Inner>())?;
             page.write_strip(&bytemuck::pod_collect_to_vec(&bytes))?;
+        }
+        // The page's directory comes next, and must start at an even offset.
+        if layout.row_bytes() % 2 == 1 && layout.size[1] % 2 == 1 {
+            page.encoder().write_data(0u8)?;
         }
         page.finish()?;
     }

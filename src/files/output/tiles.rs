@@ -1,7 +1,10 @@
 //! The files that a path with `{x}`, `{y}` and `{z}` stands for.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+
+use bstr::{ByteSlice, ByteVec};
 
 use super::Output;
 use crate::error::{Error, Result, refuse};
@@ -11,6 +14,16 @@ use crate::region::Window;
 const MAX_FILES: u64 = 1 << 20;
 /// The most bytes in the path of one of them.
 const MAX_PATH: usize = 4096;
+/// The most samples in a batch of small files.
+const BATCH: u64 = 1 << 21;
+
+/// One file of a set.
+pub(super) struct Tile {
+    pub path: PathBuf,
+    pub window: Window,
+    /// Its place among the files of all shards.
+    number: usize,
+}
 
 pub(super) struct Files {
     path: PathBuf,
@@ -25,14 +38,45 @@ pub(super) struct Files {
     is_sliced: bool,
 }
 
+/// A path as bytes, which need not be UTF-8.
+pub(super) fn bytes_of(path: &Path) -> Cow<'_, [u8]> {
+    Vec::from_path_lossy(path)
+}
+
+pub(super) fn path_of(bytes: Vec<u8>) -> PathBuf {
+    bytes.into_path_buf_lossy()
+}
+
 /// The text before `{a}` or `{a:04}`, the digits it asks for, and the text after it.
-fn placeholder(text: &str, axis: char) -> Option<(&str, usize, &str)> {
-    text.match_indices(&format!("{{{axis}")).find_map(|(at, opening)| {
-        let (inside, after) = text[at + opening.len()..].split_once('}')?;
-        let digits: u8 =
-            if inside.is_empty() { 0 } else { inside.strip_prefix(':')?.parse().ok()? };
+fn placeholder(text: &[u8], axis: char) -> Option<(&[u8], usize, &[u8])> {
+    let opening = [b'{', axis as u8];
+    text.find_iter(&opening).find_map(|at| {
+        let (inside, after) = text[at + opening.len()..].split_once_str("}")?;
+        let digits: u8 = match inside.to_str().ok()? {
+            "" => 0,
+            inside => inside.strip_prefix(':')?.parse().ok()?,
+        };
         Some((&text[..at], digits.into(), after))
     })
+}
+
+/// Runs of neighbouring files, each with the window that holds them. A run is computed as one piece,
+/// since a small tile takes less work than its halo and its threads do.
+pub(super) fn batches(tiles: &[Tile]) -> Vec<(&[Tile], Window)> {
+    let mut batches = Vec::new();
+    for mut run in tiles.chunk_by(|a, b| a.number + 1 == b.number) {
+        while let Some(first) = run.first() {
+            let windows = run.iter().scan(first.window, |all, tile| {
+                *all = all.union(tile.window);
+                Some(*all)
+            });
+            let fitting = windows.take_while(|all| all.samples() <= BATCH).enumerate().last();
+            let (last, window) = fitting.unwrap_or((0, first.window));
+            batches.push((&run[..=last], window));
+            run = &run[last + 1..];
+        }
+    }
+    batches
 }
 
 impl Files {
@@ -46,7 +90,7 @@ impl Files {
         };
         check_length(path)?;
         let [has_x, has_y, is_sliced] =
-            ['x', 'y', 'z'].map(|axis| placeholder(&path.to_string_lossy(), axis).is_some());
+            ['x', 'y', 'z'].map(|axis| placeholder(&bytes_of(path), axis).is_some());
         match output.split {
             Some(0) => return Err(Error::invalid("split", 0, "a side of at least 1")),
             Some(_) if !(has_x && has_y) => refuse!(
@@ -81,37 +125,40 @@ impl Files {
         check_length(&files.name([0; 3])).map(|()| files)
     }
 
-    /// A name that two files of the whole set share, as `{x}{y}` gives for 1, 10 and 11, 0.
-    pub fn shared_name(&self) -> Option<PathBuf> {
+    /// Refuses a name that two files of any shards share, as `{x}{y}` gives for 1, 10 and 11, 0.
+    pub fn check_names(&self) -> Result<()> {
         let mut seen = HashSet::new();
         let mut names = Window::whole(self.counts).indices().map(|index| self.name(index));
-        names.find(|name| !seen.insert(name.clone()))
+        let Some(shared) = names.find(|name| !seen.insert(name.clone())) else { return Ok(()) };
+        refuse!(
+            "several files would be named {}: put _ between the numbers in the name",
+            shared.display()
+        )
     }
 
     pub fn is_sliced(&self) -> bool {
         self.is_sliced
     }
 
-    /// This shard's files, each with its part of the picture.
-    pub fn list(&self) -> impl Iterator<Item = (PathBuf, Window)> {
-        Window::whole(self.counts).indices().skip(self.shard[0]).step_by(self.shard[1]).map(
-            |index| {
-                let start = [0, 1, 2].map(|axis| index[axis] * self.stride[axis]);
-                let size = [0, 1, 2].map(|a| {
-                    self.stride[a].saturating_add(self.overlap[a]).min(self.size[a] - start[a])
-                });
-                (self.name(index), Window::new(start, size))
-            },
-        )
+    /// This shard's files.
+    pub fn list(&self) -> impl Iterator<Item = Tile> {
+        let all = Window::whole(self.counts).indices().enumerate();
+        all.skip(self.shard[0]).step_by(self.shard[1]).map(|(number, index)| {
+            let start = [0, 1, 2].map(|axis| index[axis] * self.stride[axis]);
+            let size = [0, 1, 2].map(|a| {
+                self.stride[a].saturating_add(self.overlap[a]).min(self.size[a] - start[a])
+            });
+            Tile { path: self.name(index), window: Window::new(start, size), number }
+        })
     }
 
     fn name(&self, index: [u32; 3]) -> PathBuf {
-        let mut name = self.path.to_string_lossy().into_owned();
+        let mut name = bytes_of(&self.path).into_owned();
         for (axis, number) in ['x', 'y', 'z'].into_iter().zip(index) {
             while let Some((before, digits, after)) = placeholder(&name, axis) {
-                name = format!("{before}{number:0digits$}{after}");
+                name = [before, format!("{number:0digits$}").as_bytes(), after].concat();
             }
         }
-        if name == self.path.to_string_lossy() { self.path.clone() } else { name.into() }
+        path_of(name)
     }
 }

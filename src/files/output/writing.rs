@@ -5,8 +5,12 @@
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 
+use rayon::prelude::*;
+
+use super::atomic::{self, Replacement};
 use super::clipping::Clipping;
 use super::rows::{self, Rows};
+use super::tiles::Tile;
 use super::{Format, Layout, containers, exr, png, raw, tiff};
 use crate::error::{Error, Result};
 use crate::post::Sample;
@@ -22,6 +26,15 @@ impl<T: Write + Seek> Seekable for T {}
 pub(super) enum Sink<'a> {
     Stream(&'a mut dyn Write),
     File(&'a mut dyn Seekable),
+}
+
+impl<'a> Sink<'a> {
+    pub fn of(replacement: &'a mut Replacement) -> Self {
+        match replacement.can_seek() {
+            true => Self::File(&mut replacement.file),
+            false => Self::Stream(&mut replacement.file),
+        }
+    }
 }
 
 /// A picture on its way into one file or several.
@@ -44,15 +57,8 @@ impl<'a> Writing<'a> {
         sink: Sink,
         path: &Path,
     ) -> Result<()> {
+        let encoding = self.encoding(layout)?;
         let Self { picture, ref tally, ref mut clipping } = *self;
-        let is_coarse = layout.look == Look::Heights && layout.texel.sample == Sample::U8;
-        if is_coarse && !picture.post.erosion.is_empty() {
-            picture.warn(Warning::TerracedOutput);
-        }
-        let mut encoding: Encoding = block_on(picture.encoding(layout.texel))?;
-        if layout.levels > 1 {
-            encoding.texel = layout.texel.linear();
-        }
         let row_bytes = layout.size[0] as usize * encoding.texel.bytes();
         let (sender, receiver) = std::sync::mpsc::sync_channel::<Vec<u8>>(2);
         std::thread::scope(|scope| {
@@ -85,7 +91,7 @@ impl<'a> Writing<'a> {
                 atlas.assemble(encoding.texel.bytes(), layout.is_flipped, draw, send)
             });
             let mut rows = Rows::new(receiver, &picture.renderer);
-            let written = encode(layout, &mut rows, sink).map_err(|error| Error::io(path, error));
+            let written = encode(layout, &mut rows, sink, path);
             // Whichever side stopped first has the reason.
             let starved = rows.finish();
             let produced = producer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
@@ -94,39 +100,99 @@ impl<'a> Writing<'a> {
         self.clipping.measure(picture)
     }
 
+    /// Computes a window into memory, and writes the tiles that it holds on every thread.
+    pub fn deliver_tiles(
+        &mut self,
+        tiles: &[Tile],
+        window: Window,
+        layout_of: &(impl Fn(Window) -> Result<Layout> + Sync),
+    ) -> Result<()> {
+        let layouts: Vec<Layout> =
+            tiles.iter().map(|tile| layout_of(tile.window)).collect::<Result<_>>()?;
+        let encoding = self.encoding(&layouts[0])?;
+        let pixel_bytes = encoding.texel.bytes();
+        let mut pixels = Vec::with_capacity(window.samples() as usize * pixel_bytes);
+        let Self { picture, ref tally, ref mut clipping } = *self;
+        block_on(picture.sweep(&encoding, window, false, tally, &mut |band, bytes| {
+            clipping.watch(&layouts[0], band, bytes);
+            pixels.extend_from_slice(bytes);
+            Ok(())
+        }))?;
+        clipping.measure(picture)?;
+
+        let write = |(tile, layout): (&Tile, &Layout)| {
+            let mut bytes = rows::cut(&pixels, window, tile.window, pixel_bytes);
+            if layout.is_flipped {
+                let [width, height, _] = tile.window.size.map(|side| side as usize);
+                rows::flip(&mut bytes, width * pixel_bytes, height);
+            }
+            let mut rows = Rows::of(bytes, &picture.renderer);
+            let mut file = Replacement::new(&tile.path)?;
+            encode(layout, &mut rows, Sink::of(&mut file), &tile.path)?;
+            atomic::commit(&[file])
+        };
+        picture.renderer.install(|| tiles.par_iter().zip(&layouts).try_for_each(write))
+    }
+
+    /// How bands reach the format's writer.
+    fn encoding(&self, layout: &Layout) -> Result<Encoding> {
+        let is_coarse = layout.look == Look::Heights && layout.texel.sample == Sample::U8;
+        if is_coarse && !self.picture.post.erosion.is_empty() {
+            self.picture.warn(Warning::TerracedOutput);
+        }
+        let encoding = block_on(self.picture.encoding(layout.texel))?;
+        Ok(Encoding { texel: layout.incoming, ..encoding })
+    }
+
     pub fn finish(self) {
         let clipped = self.clipping.warning(self.picture);
         clipped.into_iter().for_each(|warning| self.picture.warn(warning));
     }
 }
 
-fn encode(layout: &Layout, rows: &mut Rows, sink: Sink) -> io::Result<()> {
+fn encode(layout: &Layout, rows: &mut Rows, sink: Sink, path: &Path) -> Result<()> {
     let in_order = matches!(layout.format, Format::Png | Format::Npy | Format::R16 | Format::R32);
-    match sink {
-        Sink::File(file) if !in_order => {
-            let mut file = BufWriter::with_capacity(1 << 18, file);
-            match layout.format {
-                Format::Tiff => tiff::write(layout, rows, &mut file)?,
-                Format::Exr => exr::write(layout, rows, &mut file)?,
-                _ => containers::write(layout, rows, &mut file)?,
-            }
-            file.flush()
-        }
-        Sink::File(mut file) => encode(layout, rows, Sink::Stream(&mut file)),
-        Sink::Stream(stream) if in_order => {
-            if layout.format == Format::Png {
-                png::write(layout, rows, stream)?
-            } else {
-                raw::write(layout, rows, stream)?
-            }
-            stream.flush()
-        }
+    let written = match sink {
+        Sink::File(mut file) if in_order => encode_in_order(layout, rows, &mut file),
+        Sink::File(file) => encode_with_offsets(layout, rows, file),
+        Sink::Stream(stream) if in_order => encode_in_order(layout, rows, stream),
         // The other formats go back to fill in offsets, which a pipe cannot.
         Sink::Stream(stream) => {
-            let mut file = tempfile::tempfile()?;
-            encode(layout, rows, Sink::File(&mut file))?;
-            file.rewind()?;
+            let spooled = tempfile::tempfile().and_then(|mut file| {
+                encode_with_offsets(layout, rows, &mut file)?;
+                file.rewind().map(|()| file)
+            });
+            let mut file = spooled.map_err(|error| {
+                let cause = format!(
+                    "{error}: {} reaches a pipe through a temporary file, in the folder that TMPDIR names",
+                    layout.format
+                );
+                Error::io(std::env::temp_dir(), io::Error::new(error.kind(), cause))
+            })?;
             io::copy(&mut file, stream).and_then(|_| stream.flush())
         }
+    };
+    written.map_err(|error| Error::io(path, error))
+}
+
+fn encode_in_order(layout: &Layout, rows: &mut Rows, stream: &mut dyn Write) -> io::Result<()> {
+    match layout.format {
+        Format::Png => png::write(layout, rows, stream)?,
+        _ => raw::write(layout, rows, stream)?,
     }
+    stream.flush()
+}
+
+fn encode_with_offsets(
+    layout: &Layout,
+    rows: &mut Rows,
+    file: &mut dyn Seekable,
+) -> io::Result<()> {
+    let mut file = BufWriter::with_capacity(1 << 18, file);
+    match layout.format {
+        Format::Tiff => tiff::write(layout, rows, &mut file)?,
+        Format::Exr => exr::write(layout, rows, &mut file)?,
+        _ => containers::write(layout, rows, &mut file)?,
+    }
+    file.flush()
 }

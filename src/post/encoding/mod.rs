@@ -234,7 +234,7 @@ impl Encoding {
         }
     }
 
-    /// The same, with loops that vectorise for grey integers.
+    /// The same, with loops that vectorise for grey.
     pub fn encode(&self, planes: &[f32], out: &mut [u8]) {
         let parameters = self.parameters;
         let grey = |value: &f32| {
@@ -251,6 +251,11 @@ impl Encoding {
             (Look::Heights, 1, Texel { sample: Sample::U16, channels: 1, srgb: false }) => {
                 for (out, value) in out.as_chunks_mut::<2>().0.iter_mut().zip(planes) {
                     *out = (level(grey(value), 65535.0) as u16).to_le_bytes();
+                }
+            }
+            (Look::Heights, 1, Texel { sample: Sample::F32, channels: 1, srgb: false }) => {
+                for (out, value) in out.as_chunks_mut::<4>().0.iter_mut().zip(planes) {
+                    *out = grey(value).max(parameters.least).min(parameters.most).to_le_bytes();
                 }
             }
             _ => self.encode_plainly(planes, out),

@@ -1,0 +1,151 @@
+//! The files of one job: each checked against the job's inputs and its other outputs, and all
+//! replaced together.
+
+use std::collections::HashSet;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use super::Output;
+use super::atomic::{self, Replacement};
+use crate::error::{Error, Result, refuse};
+use crate::recipe::Recipe;
+use crate::render::Picture;
+
+/// Files that replace their old ones together, or not at all. None may be an input, and no two may be
+/// one file, by any spelling or link. Dropped before [`Self::commit`], it leaves nothing behind.
+///
+/// Tiles and slices are too many to wait. Each is kept as soon as it is complete, so that a run can be
+/// resumed.
+///
+/// ```no_run
+/// use noisewright::{Output, Recipe, Renderer, Transaction};
+///
+/// let recipe = Recipe::open("land.toml")?;
+/// let picture = Renderer::cpu().picture(&recipe, &recipe.region()?)?;
+/// let mut files = Transaction::default();
+/// files.protect("land.toml");
+/// files.save(&picture, "land.exr", &Output::default())?;
+/// files.save(&picture.flow()?, "flow.exr", &Output::default())?;
+/// files.commit()?;
+/// # Ok::<(), noisewright::Error>(())
+/// ```
+#[derive(Debug, Default)]
+pub struct Transaction {
+    /// Each with its length, which tells most files apart without opening them.
+    inputs: Vec<(PathBuf, u64)>,
+    /// Every output so far, in its one spelling.
+    targets: HashSet<PathBuf>,
+    /// The paths that were reserved and are still to be written, as they were given.
+    reserved: HashSet<PathBuf>,
+    waiting: Vec<Replacement>,
+}
+
+impl Transaction {
+    /// Refuses any later output that is this file.
+    pub fn protect(&mut self, input: impl AsRef<Path>) {
+        let found = input.as_ref().metadata().ok().filter(|it| it.is_file());
+        self.inputs.extend(found.map(|it| (input.as_ref().into(), it.len())));
+    }
+
+    /// The same for the files that a recipe reads: its images, and a Godot project's resources. Saving
+    /// a picture does this for its own recipe.
+    pub fn protect_links(&mut self, recipe: &Recipe) {
+        recipe.resources.iter().chain(&recipe.image_paths()).for_each(|path| self.protect(path));
+    }
+
+    /// Finds what would stop [`Self::write`] from starting, before any work is done for it.
+    pub fn reserve(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.claim_all([path.as_ref().into()])?;
+        self.reserved.insert(path.as_ref().into());
+        Ok(())
+    }
+
+    /// The same for [`Self::save`], with no rendering.
+    pub fn reserve_picture(
+        &mut self,
+        picture: &Picture,
+        path: impl AsRef<Path>,
+        output: &Output,
+    ) -> Result<()> {
+        self.claim_set(&picture.set(path.as_ref())?, output)?;
+        self.reserved.insert(path.as_ref().into());
+        Ok(())
+    }
+
+    /// Adds a file with this content.
+    pub fn write(&mut self, path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<()> {
+        let path = path.as_ref();
+        if !self.reserved.remove(path) {
+            self.claim_all([path.into()])?;
+        }
+        let mut replacement = Replacement::new(path)?;
+        replacement.file.write_all(content.as_ref()).map_err(|error| Error::io(path, error))?;
+        self.waiting.push(replacement);
+        Ok(())
+    }
+
+    /// Adds the files of [`Picture::save_with`], and returns how many there are.
+    pub fn save(
+        &mut self,
+        picture: &Picture,
+        path: impl AsRef<Path>,
+        output: &Output,
+    ) -> Result<usize> {
+        let set = picture.set(path.as_ref())?;
+        if !self.reserved.remove(path.as_ref()) {
+            self.claim_set(&set, output)?;
+        }
+        let mut count = 0;
+        for (map, path) in &set {
+            count += map.save_files(path, output, &mut self.waiting)?;
+            picture.take_warnings_of(map);
+        }
+        Ok(count)
+    }
+
+    /// Puts every file in its place.
+    pub fn commit(self) -> Result<()> {
+        atomic::commit(&self.waiting)
+    }
+
+    /// Deletes the unfinished files of every thread, for a process that is about to end, as on a
+    /// signal. A commit that has begun ends first. No file can be saved afterwards.
+    pub fn abandon_all() {
+        atomic::abandon_all();
+    }
+
+    fn claim_set(&mut self, set: &[(Picture, PathBuf)], output: &Output) -> Result<()> {
+        if let Some((program, _)) = set.first().and_then(|(map, _)| map.source.noise()) {
+            self.protect_links(program.recipe());
+        }
+        set.iter().try_for_each(|(map, path)| self.claim_all(map.checked_names(path, output)?))
+    }
+
+    /// Checks each path, and that the first can be written.
+    fn claim_all(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> Result<()> {
+        // Opening a pipe would wait for its reader, and closing it would end the stream.
+        for (index, path) in paths.into_iter().filter(|it| !atomic::is_stream(it)).enumerate() {
+            self.claim(&path)?;
+            if index == 0 {
+                Replacement::new(&path)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn claim(&mut self, path: &Path) -> Result<()> {
+        let target = atomic::target_of(path).map_err(|error| Error::io(path, error))?;
+        let length = target.metadata().ok().map(|it| it.len());
+        let is_target = |(input, own): &&(PathBuf, u64)| {
+            Some(*own) == length && same_file::is_same_file(input, &target).unwrap_or(false)
+        };
+        if let Some((input, _)) = self.inputs.iter().find(is_target) {
+            let [output, input] = [path, input].map(Path::display);
+            refuse!("the output {output} would replace the input {input}: give it another name");
+        }
+        if !self.targets.insert(target) {
+            refuse!("two outputs are the same file, {}: give each its own name", path.display());
+        }
+        Ok(())
+    }
+}
