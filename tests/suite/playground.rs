@@ -4,6 +4,7 @@ use noisewright::{Language, Recipe, ShaderOptions};
 use serde_json::{Value, json};
 
 use crate::chromium::{assert_built, built, visit_site};
+use crate::common::largest_difference;
 use crate::shell::Shell;
 
 const RECIPE: &str = "version = 1
@@ -82,7 +83,7 @@ fn a_user_edits_saves_times_and_shares() {
     options.language = Language::GlslEs;
     options.command = Some("noisewright shader noise.toml --language glsl-es".into());
     assert_eq!(seen["shader"], recipe.compile(2).unwrap().shader(&options).unwrap().source);
-    assert_eq!(seen["presetAddress"], "#preset=clouds");
+    assert_eq!(seen["presetAddress"], "#preset=clouds&tiled=1");
     assert_eq!(seen["elsewhere"], json!([]));
 }
 
@@ -193,5 +194,93 @@ fn a_strangers_recipe_has_limits_and_stays_text() {
     for (index, (_, words)) in recipes.iter().enumerate() {
         assert_has(&seen[index]["text"], words);
         assert_eq!(seen[index]["images"], 0);
+    }
+}
+
+const MATERIAL: &str = "tileable = true
+[maps.albedo]
+colors = 'stone'
+[maps.height]
+depth = 16";
+
+const SEAMLESS_GODOT: &str = r#"[gd_resource type="NoiseTexture2D" format=3]
+[sub_resource type="FastNoiseLite" id="n"]
+[resource]
+width = 96
+height = 64
+seamless = true
+noise = SubResource("n")
+"#;
+
+fn material() -> String {
+    let (tileable, maps) = MATERIAL.split_once('\n').unwrap();
+    format!("{tileable}\n{RECIPE}{maps}\n")
+}
+
+#[test]
+#[ignore = "needs chromium and scripts/playground --probe"]
+fn links_reloads_back_and_saved_files_keep_what_is_on_the_screen() {
+    let seen = run("keepingTheView", material());
+    assert_eq!(seen["before"]["map"], "height");
+    assert_eq!([&seen["linked"], &seen["back"]], [&seen["before"]; 2]);
+    assert_eq!(seen["reloaded"]["tiled"], true);
+    assert_has(&seen["reloaded"]["recipe"], "frequency = 7 # A comment");
+    assert_has(&seen["cut"], "Reset the view");
+
+    // The saved recipe renders the saved picture, which has its map's 16 bits.
+    let shell = Shell::new();
+    let png: Vec<u8> = serde_json::from_value(seen["png"].clone()).unwrap();
+    assert_eq!(png[24], 16);
+    shell.write("a.png", png);
+    shell.write("a.toml", seen["recipe"].as_str().unwrap());
+    assert_has(&seen["recipe"], "# A comment to keep.");
+    assert!(Recipe::open(shell.0.path().join("a.toml")).unwrap().step.unwrap() < 0.6 / 96.0);
+    shell.ok("render a.toml -o b.png");
+    let open = |name| noisewright::Heightmap::open(shell.0.path().join(name), None).unwrap();
+    let difference = largest_difference(open("a.png").heights(), open("b.png").heights());
+    assert!(difference < 1e-4, "{difference}");
+}
+
+#[test]
+#[ignore = "needs chromium and scripts/playground --probe"]
+fn a_save_works_from_one_snapshot_and_says_how_it_goes() {
+    let seen = run("saving", json!({ "material": material(), "godot": SEAMLESS_GODOT }));
+    assert_eq!(seen["duringAChoice"], json!(["noise_albedo.png", "noise_height.png"]));
+    assert_has(&seen["said"], "Saving noise_height.png, 2 of 2: rendering");
+    assert_eq!(seen["afterAChoice"]["names"], json!(["marble.png"]));
+    assert_has(&seen["tooLarge"]["notes"], "Saving failed: a page can save");
+    assert_eq!(seen["godot"]["names"], json!(["noise.png"]));
+    assert!(!seen["godot"]["notes"].as_str().unwrap().contains("failed"));
+    assert_has(&seen["stopped"], "Saving was stopped. Nothing was saved.");
+}
+
+#[test]
+#[ignore = "needs chromium and scripts/playground --probe"]
+fn controls_agree_with_the_text_and_can_be_undone() {
+    let fractal = "version = 1\noutput = { type = 'fbm', hurst = 2, source = { type = 'perlin' } }";
+    let seen = run("agreeingControls", json!({ "godot": SEAMLESS_GODOT, "fractal": fractal }));
+    assert_eq!(seen["opening"], json!([false, true, true]));
+    assert_has(&seen["why"], "cannot tile along x");
+    assert_eq!([&seen["godot"], &seen["overAMistake"]], [true, false]);
+    assert_has(&seen["godotText"], "seamless = false");
+    let [first, second, third] = [["0.25", "2"], ["0.0625", "2"], ["0.5", "0.5"]];
+    assert_eq!(seen["values"], json!([first, second, third, second, first, second]));
+    assert!(seen["lowestFrequency"].as_f64().unwrap() <= 0.001);
+}
+
+#[test]
+#[ignore = "needs chromium and scripts/playground --probe"]
+fn all_can_be_read_and_reached_on_a_desktop_and_a_phone() {
+    let warned = RECIPE.replace("frequency = 3", "frequency = 300");
+    let wrong = RECIPE.replace("perlin", &"a very long mistake ".repeat(40));
+    let seen = run("layouts", json!({ "warned": warned, "wrong": wrong }));
+    assert_eq!(seen.as_array().unwrap().len(), 4);
+    for layout in seen.as_array().unwrap() {
+        let is_good = layout["picture"].as_u64().unwrap() >= 210
+            && layout["first"] == "recipe"
+            && layout["showsAllNotes"] == true
+            && layout["hidden"] == json!([])
+            && layout["scrollsSideways"] == false;
+        assert!(is_good, "{layout}");
     }
 }

@@ -7,11 +7,29 @@ const OPEN_NODES = 32;
 /** A random seed is under this. */
 const RANDOM_SEEDS = 100_000;
 
+/** What tells a slider from the others, however its key is spelled. */
+const keyOf = ({ path, name }) => JSON.stringify([...path.slice(0, -1), name]);
+/** For each slider on show: its control, and the way to move it. */
+const sliders = new Map();
+
+/** Moves the sliders whose values follow from the edit at `edited`, as `hurst` does from `gain`. */
+export function followEdit(controls, edited) {
+  for (const it of controls) {
+    if (it.widget.type === "node") followEdit(it.widget.controls, edited);
+    const { control, move } = sliders.get(keyOf(it)) ?? {};
+    if (!control) continue;
+    const follows = control.widget.value !== it.widget.value && String(control.path) !== String(edited);
+    Object.assign(control, it);
+    if (follows) move(it.widget.value);
+  }
+}
+
 /** Fills a panel with controls. `edit(path, value)` is called when one changes. */
 export function showControls(panel, controls, edit) {
   const wasOpen = new Map([...panel.querySelectorAll("details")].map((it) => [it.dataset.path, it.open]));
   const { scrollTop } = panel;
   let nodes = 0;
+  sliders.clear();
 
   function node({ name, help, path, widget }) {
     const details = make("details", {}, make("summary", { title: help }, `${name} `, make("span", {}, widget.kind)));
@@ -28,6 +46,7 @@ export function showControls(panel, controls, edit) {
   function control(it) {
     if (it.widget.type === "node") return node(it);
     const inputs = WIDGETS[it.widget.type](it.widget, (value, path = it.path) => edit(path, value));
+    if (it.widget.type === "slider") sliders.set(keyOf(it), { control: it, move: inputs[0].move });
     inputs.forEach((input) => input.setAttribute("aria-label", it.name));
     const arePairs = it.widget.values?.some(([path]) => path.length === it.path.length + 2);
     const row = make("div", { className: arePairs ? "pairs" : "" }, ...inputs);
@@ -80,6 +99,10 @@ const WIDGETS = {
     slider.oninput = () => {
       box.value = Math.min(Math.max(rounded(fromSlider(slider.valueAsNumber)), min), max);
       set(box.valueAsNumber);
+    };
+    slider.move = (to) => {
+      slider.value = toSlider(to);
+      box.value = to;
     };
     return [slider, box];
   },

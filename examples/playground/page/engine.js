@@ -9,6 +9,8 @@ export const compiled = fetch(new URL("playground_bg.wasm", import.meta.url))
 export class Engine {
   #worker;
   #reject;
+  /** Hears `{ stage, percent }` from a call that tells its progress. */
+  onprogress;
 
   /** The result of a Rust function. It rejects with `{ message, line, device }`, `{ message, crashed }` or `{ stopped }`. */
   call(method, ...parameters) {
@@ -21,7 +23,8 @@ export class Engine {
         crash(event.message ?? "its worker could not be loaded");
       };
       worker.onmessage = ({ data }) => {
-        if ("crash" in data) crash(data.crash);
+        if ("progress" in data) this.onprogress?.(data.progress);
+        else if ("crash" in data) crash(data.crash);
         else if ("failure" in data) reject(data.failure);
         else resolve(data.value);
       };

@@ -7,6 +7,7 @@ export class View {
   camera = HOME;
   #canvas;
   #changed;
+  #moved;
   #isTiled = false;
   /** The last picture, and the camera that it was painted with. */
   #image = document.createElement("canvas");
@@ -15,10 +16,11 @@ export class View {
   #isPlane = true;
   #pointers = new Map();
 
-  /** `changed` is called when the view needs a new picture. */
-  constructor(canvas, changed) {
+  /** `changed` is called when the view needs a new picture, and `moved` when the user has moved it. */
+  constructor(canvas, changed, moved) {
     this.#canvas = canvas;
     this.#changed = changed;
+    this.#moved = moved;
     new ResizeObserver(() => this.#resize()).observe(canvas);
     canvas.onpointerdown = (event) => {
       canvas.setPointerCapture(event.pointerId);
@@ -46,10 +48,16 @@ export class View {
     return Math.round(Math.min(Math.max(...this.#frame(), 16) * this.#density, 1536));
   }
 
-  /** Goes back to the recipe's own picture, alone or 2 x 2. */
-  reset(isTiled = this.#isTiled) {
+  /** The camera as an address has it, unless it is at home. */
+  get spelled() {
+    return this.camera === HOME ? undefined : String([...this.camera.pan, this.camera.width]);
+  }
+
+  /** Goes to a camera that is spelled so, or else back to the recipe's own picture, alone or 2 x 2. */
+  reset(isTiled = this.#isTiled, spelled = "") {
+    const [x, y, width] = spelled.split(",").map(Number);
     this.#isTiled = isTiled;
-    this.camera = HOME;
+    this.camera = [x, y].every(Number.isFinite) && width > 0 ? { pan: [x, y], width: this.#limited(width) } : HOME;
     this.#draw();
     this.#changed();
   }
@@ -142,12 +150,17 @@ export class View {
 
   /** Widens the view, and moves the spot that was at `place` by `shift`. */
   #move(place, shift, widening) {
-    const [least, most] = this.#explores ? [1e-6, 1e6] : [1 / 64, 4];
-    const width = Math.min(Math.max(this.camera.width * widening, least), most);
+    const width = this.#limited(this.camera.width * widening, this.#explores);
     const spot = (axis) => this.camera.pan[axis] + place[axis] / this.#scale();
     const pan = [0, 1].map((axis) => spot(axis) - (place[axis] + shift[axis]) / this.#scale({ width }));
     this.camera = { pan, width };
     this.#draw();
+    this.#moved();
     if (this.#explores) this.#changed();
+  }
+
+  #limited(width, explores = !this.#isTiled) {
+    const [least, most] = explores ? [1e-6, 1e6] : [1 / 64, 4];
+    return Math.min(Math.max(width, least), most);
   }
 }

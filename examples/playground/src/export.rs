@@ -1,22 +1,59 @@
 //! What a user takes away: a PNG, or a shader.
 
-use noisewright::{Band, Language, Picture, Projection, Result, Sample, ShaderOptions, Window};
-use png::{ColorType, EncodingError};
+use std::ops::ControlFlow;
+
+use noisewright::{
+    Band, Language, Picture, Progress, Projection, Result, Sample, ShaderOptions, Window,
+};
+use png::{BitDepth, ColorType, EncodingError};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
 use crate::engine::Job;
 use crate::message::{Answer, Bytes, answer, failure, request};
+use crate::showing;
 
 /// The most pixels in a PNG, which is held in memory: 8192 x 8192.
 const MAX_PIXELS: u64 = 1 << 26;
+
+#[wasm_bindgen]
+extern "C" {
+    /// Tells the page something while a worker's call goes on.
+    #[wasm_bindgen(js_name = postMessage)]
+    fn post_message(message: JsValue);
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Report {
+    Progress { stage: String, percent: u32 },
+}
+
+fn report(Progress { stage, done, total, .. }: Progress) -> ControlFlow<()> {
+    let percent = (100 * done / total.max(1)) as u32;
+    let report = Report::Progress { stage: format!("{stage:?}").to_lowercase(), percent };
+    answer(&report).into_iter().for_each(post_message);
+    ControlFlow::Continue(())
+}
+
+/// The map of each PNG that a job is saved as: all of a lit material's, or else the one on show.
+#[wasm_bindgen]
+pub fn saved_maps(job: JsValue) -> Answer {
+    let job: Job = request(job)?;
+    let recipe = job.recipe()?;
+    let maps: Vec<Option<&String>> = match showing::chosen(&recipe, job.map.as_deref()).as_deref() {
+        Some(showing::LIT) => recipe.maps.iter().map(|map| Some(&map.name)).collect(),
+        _ => vec![recipe.map.as_ref()],
+    };
+    answer(&maps)
+}
 
 /// The job's picture at the recipe's own size, as a PNG. Of a volume, it is the first slice.
 #[wasm_bindgen]
 pub async fn png(job: JsValue) -> Answer {
     let job: Job = request(job)?;
     let recipe = job.camera.framed(&job.recipe()?)?;
-    let picture = job.renderer().await?.picture(&recipe, &recipe.region()?)?;
+    let picture = job.renderer().await?.watch(report).picture(&recipe, &recipe.region()?)?;
     let [width, height, slices] = picture.size();
     let faces = if recipe.projection == Projection::Cube { slices } else { 1 };
     let window = Window::new([0; 3], [width, height, faces]);
@@ -26,31 +63,37 @@ pub async fn png(job: JsValue) -> Answer {
             window.samples()
         )));
     }
-    let mut pixels = pixels(&picture, window).await?;
-    if picture.channels() == 2 {
-        pixels = pixels.chunks_exact(2).flat_map(|pixel| [pixel[0], pixel[1], 0]).collect();
-    }
+    let map = recipe.maps.iter().find(|map| recipe.map.as_ref() == Some(&map.name));
+    let (sample, depth) = match map.and_then(|map| map.depth) {
+        Some(9..) => (Sample::U16, BitDepth::Sixteen),
+        _ => (Sample::U8, BitDepth::Eight),
+    };
+    let pixels = pixels(&picture, window, sample).await?;
     let color = match picture.channels() {
         1 => ColorType::Grayscale,
         4 => ColorType::Rgba,
         _ => ColorType::Rgb,
     };
-    let map = recipe.maps.iter().find(|map| recipe.map.as_ref() == Some(&map.name));
     let is_srgb = map.map_or(recipe.post.colors.is_some(), |it| {
         it.post.colors.is_some() || !it.layers.is_empty()
     });
-    let file = encode(&pixels, [width, height * faces], color, is_srgb, recipe.to_toml()?);
+    let file = encode(&pixels, [width, height * faces], (color, depth), is_srgb, recipe.to_toml()?);
     answer(&Bytes(file.map_err(failure)?))
 }
 
-/// A window's pixels, with 8 bits a channel.
-async fn pixels(picture: &Picture, window: Window) -> Result<Vec<u8>> {
-    let mut pixels = Vec::with_capacity(window.samples() as usize * picture.channels());
+/// A window's pixels as a PNG has them: big-endian, and with a black blue after red and green.
+async fn pixels(picture: &Picture, window: Window, sample: Sample) -> Result<Vec<u8>> {
+    let pixel_bytes = picture.channels() * sample.bytes();
+    let blue = if picture.channels() == 2 { &[0; 2][..sample.bytes()] } else { &[] };
+    let mut pixels = Vec::with_capacity(window.samples() as usize * (pixel_bytes + blue.len()));
     let keep = |band: Band| {
-        pixels.extend_from_slice(band.bytes);
+        for pixel in band.bytes.chunks_exact(pixel_bytes) {
+            pixels.extend(pixel.chunks_exact(sample.bytes()).flat_map(|it| it.iter().rev()));
+            pixels.extend_from_slice(blue);
+        }
         Ok(())
     };
-    picture.stream_async(window, Sample::U8, keep).await?;
+    picture.stream_async(window, sample, keep).await?;
     Ok(pixels)
 }
 
@@ -58,13 +101,14 @@ async fn pixels(picture: &Picture, window: Window) -> Result<Vec<u8>> {
 fn encode(
     pixels: &[u8],
     [width, height]: [u32; 2],
-    color: ColorType,
+    (color, depth): (ColorType, BitDepth),
     is_srgb: bool,
     recipe: String,
 ) -> Result<Vec<u8>, EncodingError> {
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, width, height);
     encoder.set_color(color);
+    encoder.set_depth(depth);
     encoder.set_compression(png::Compression::Fast);
     if is_srgb {
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);

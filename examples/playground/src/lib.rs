@@ -19,10 +19,11 @@ mod showing;
 mod timing;
 
 use noisewright::{Error, Recipe, Result};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use toml_edit::{DocumentMut, Value};
 use wasm_bindgen::prelude::*;
 
+use engine::Job;
 use message::{Answer, answer, request};
 
 /// Turns a panic into an exception that has its message.
@@ -67,11 +68,51 @@ pub fn edit(text: &str, path: Vec<String>, setting: JsValue) -> Answer {
     Ok(document.to_string().into())
 }
 
-/// The text to save as a TOML file. Only a resource of Godot's is changed, so a mistake loses nothing.
+#[derive(Serialize)]
+struct Switch {
+    path: form::Path,
+    is_on: bool,
+}
+
+/// The key that makes a recipe seamless, and whether it is set. Text that cannot be read has none.
 #[wasm_bindgen]
-pub fn saved(text: &str) -> String {
-    let translated = parsed(text).err().and_then(|_| translation(text).ok());
-    translated.unwrap_or_else(|| text.into())
+pub fn seamless(text: &str) -> Answer {
+    let switch = |document: DocumentMut| {
+        let key = |name: &str| form::spelling(document.as_table(), name);
+        let texture = key("godot-texture");
+        let path = match document.get(&texture).and_then(|it| it.as_table_like()) {
+            Some(table) => vec![texture, form::spelling(table, "seamless")],
+            None => vec![key("tileable")],
+        };
+        let item = path.iter().try_fold(document.as_item(), |item, key| item.get(key));
+        Switch { is_on: item.and_then(|it| it.as_bool()) == Some(true), path }
+    };
+    answer(&document(text).ok().map(switch))
+}
+
+/// The text to save as a TOML file, which renders what the job shows. A mistake is saved as it is.
+#[wasm_bindgen]
+pub fn saved(job: JsValue) -> Answer {
+    let job: Job = request(job)?;
+    Ok(with_view(&job).unwrap_or(job.text).into())
+}
+
+/// The job's text with the keys that its camera and its choice of a map change, and with its comments.
+fn with_view(job: &Job) -> Result<String> {
+    let own = Recipe::parse(&job.text, "recipe")?;
+    let shown = job.camera.framed(&if job.map.is_some() { job.recipe()? } else { own.clone() })?;
+    let [before, after] = [parsed(&own.to_toml()?)?, parsed(&shown.to_toml()?)?];
+    let mut document = document(&job.text)?;
+    for name in ["map", "origin", "step", "period", "tileable"] {
+        let [old, new] = [&before, &after].map(|it| it.get(name).and_then(|it| it.as_value()));
+        let key = form::spelling(document.as_table(), name);
+        match new {
+            _ if old.map(Value::to_string) == new.map(Value::to_string) => {}
+            Some(value) => form::set(&mut document, &[key], value.clone()),
+            None => drop(document.remove(&key)),
+        }
+    }
+    Ok(document.to_string())
 }
 
 /// What the controls show and edit.

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use noisewright::Projection;
+use noisewright::{Error, Projection, Recipe};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
@@ -27,15 +27,16 @@ struct Painting {
     rgba: Bytes,
     /// Whether the camera moves over the noise. A sphere's map is all there is of it.
     is_plane: bool,
-    is_tileable: bool,
-    has_period: bool,
+    /// Why the page cannot make it seamless, if it cannot.
+    why_not_seamless: Option<String>,
+    /// Whether it tiles, and the view is not a whole number of its tiles.
+    is_cut: bool,
     has_erosion: bool,
     /// What else could be shown, and what this is.
     choices: Vec<String>,
     chosen: Option<String>,
     /// If so, [`light`] moves its sun.
     is_lit: bool,
-    maps: Vec<String>,
     warnings: Vec<String>,
 }
 
@@ -75,14 +76,29 @@ pub async fn paint(job: JsValue, side: f64, erode: bool) -> Answer {
         aspect,
         rgba: Bytes(rgba),
         is_plane: recipe.projection == Projection::Plane,
-        is_tileable: recipe.tileable,
-        has_period: !recipe.period.is_empty(),
+        why_not_seamless: why_not_seamless(&recipe),
+        is_cut: recipe.tileable
+            && (job.camera.width - job.camera.width.round().max(1.0)).abs() > 1e-9,
         has_erosion: !recipe.post.erosion.is_empty(),
         choices: showing::choices(&recipe),
         chosen,
         is_lit: material.is_some(),
-        maps: recipe.maps.iter().map(|map| map.name.clone()).collect(),
         warnings: own.notes(),
+    })
+}
+
+fn why_not_seamless(recipe: &Recipe) -> Option<String> {
+    if recipe.tileable || recipe.godot_texture.is_some() {
+        return None;
+    }
+    if !recipe.period.is_empty() {
+        return Some("the recipe has a `period` of its own".into());
+    }
+    let mut tiling = recipe.clone();
+    tiling.tileable = true;
+    Some(match tiling.compile(tiling.region().ok()?.dimensions()).err()? {
+        Error::Content { message, line: Some(line), .. } => format!("at line {line}, {message}"),
+        other => other.to_string(),
     })
 }
 

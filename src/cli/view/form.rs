@@ -170,7 +170,7 @@ fn usual(key: &str) -> String {
 }
 
 /// A key as the file spells it.
-fn spelling(table: &dyn TableLike, name: &str) -> String {
+pub fn spelling(table: &dyn TableLike, name: &str) -> String {
     table.iter().map(|entry| entry.0).find(|key| usual(key) == name).unwrap_or(name).into()
 }
 
@@ -186,12 +186,31 @@ fn node(name: &str, table: &dyn TableLike, path: Path) -> Option<Control> {
         if let Some(inner) = table.get(&key).and_then(Item::as_table_like) {
             return node(field.name, inner, path);
         }
-        let widget = widget(kind, field, table.get(&key).and_then(Item::as_value), &path)?;
+        let implied = implied(kind, field, table).map(Value::from);
+        let value = table.get(&key).and_then(Item::as_value).or(implied.as_ref());
+        let widget = widget(kind, field, value, &path)?;
         Some(Control { name: field.name.into(), help: field.help, path, widget })
     };
     let controls = kind.fields.iter().filter_map(control).collect();
     let widget = Widget::Node { kind: kind.name, controls };
     Some(Control { name: name.into(), help: kind.help, path, widget })
+}
+
+/// The `gain` that follows from a fractal's `hurst`, or the other way round.
+fn implied(kind: &Kind, field: &Field, table: &dyn TableLike) -> Option<f64> {
+    let given = |name: &str| number(table.get(&spelling(table, name))?.as_value()?);
+    let default = |name: &str| match kind.fields.iter().find(|it| it.name == name)?.accepts {
+        Accepts::Number { default, .. } => default,
+        _ => None,
+    };
+    let lacunarity = given("lacunarity").or(default("lacunarity"))?;
+    let hurst = given("hurst").or(default("hurst").filter(|_| given("gain").is_none()));
+    let value = match (field.name, hurst) {
+        ("gain", Some(hurst)) => lacunarity.powf(-hurst),
+        ("hurst", None) => -given("gain").or(default("gain"))?.log(lacunarity),
+        _ => return None,
+    };
+    Some((value * 1e4).round() / 1e4).filter(|it| it.is_finite())
 }
 
 fn number(value: &Value) -> Option<f64> {
@@ -250,6 +269,8 @@ fn widget(kind: &Kind, field: &Field, value: Option<&Value>, path: &[String]) ->
                     [0.0001, 1.0]
                 }
                 "domain-warp-amp" => [0.0, 200.0],
+                // Games count cells per metre or per pixel.
+                "frequency" => [0.0001, 256.0],
                 "radius" => [0.001, 16.0],
                 _ if min > 0.0 => [min.max(0.1), max.min(256.0)],
                 _ => [min.max(-4.0), max.min(4.0)],
@@ -259,7 +280,7 @@ fn widget(kind: &Kind, field: &Field, value: Option<&Value>, path: &[String]) ->
                 value,
                 range,
                 limits: [min, max],
-                logarithmic: min > 0.0 && max > 100.0,
+                logarithmic: range[0] > 0.0 && max > 100.0,
             }
         }
         (_, Some(Value::String(name))) => Widget::Link { value: name.value().clone() },
