@@ -2,6 +2,7 @@
 
 use super::{Fixed, Reg};
 use crate::lattice::Variant;
+use crate::range::Range;
 
 /// An affine map from the graph's coordinates.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +17,12 @@ impl Map {
     pub(super) fn identity(dimensions: usize) -> Self {
         let row = |k: usize| std::array::from_fn(|a| f64::from(a == k && a < dimensions));
         Self { linear: std::array::from_fn(row), constant: [0.0; 4], aligned: true }
+    }
+
+    /// What one coordinate is over a box.
+    pub(super) fn over(&self, sides: [Range; 4], axis: usize) -> Range {
+        let parts = sides.into_iter().zip(self.linear[axis]).map(|(side, by)| side.scaled(by));
+        parts.fold(Range::point(self.constant[axis]), Range::plus)
     }
 
     /// The image of a point, rounded no further than each product is.
@@ -35,8 +42,10 @@ pub(super) struct Frame {
     pub map: Map,
     /// For each axis that warps have displaced: a register and its multiplier.
     pub offset: [Option<(Reg, f64)>; 4],
-    /// Up to so many cells, the bounds of those registers say nothing of how far they really displace.
-    pub loose_cells: f64,
+    /// Whether the bounds of those registers are far wider than the values that they usually hold.
+    pub is_loose: bool,
+    /// Whether the graph's shape lets them pass a cell index's 32 bits, with no refusal to stop them.
+    pub may_overflow: bool,
     pub dimensions: usize,
     pub period: [f64; 4],
     pub pixel: f64,

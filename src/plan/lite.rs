@@ -194,7 +194,7 @@ impl Lowering<'_> {
         // However wrong an octave is, it moves the noise by no more than its own amplitude.
         let share = frame.share * (warp.amplitude * frequency).abs().min(1.0);
         // The library's own offsets are 32-bit floats, so none is too far.
-        let mut warped = Frame { loose_cells: f64::INFINITY, ..*frame };
+        let mut warped = Frame { is_loose: true, ..*frame };
         let start = Frame { share, ..warped };
         if warp.fractal != WarpFractal::Progressive {
             let turned = self.turned(&start, &warp.octaves, is_simplex);

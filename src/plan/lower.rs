@@ -27,6 +27,8 @@ pub(super) struct Lowering<'a> {
     pub plan: Plan,
     /// The bounds of each register now in use.
     pub ranges: Vec<Range>,
+    /// The box that all samples lie in, if the plan is made only to check its precision there.
+    pub place: Option<[Range; 4]>,
     /// Nodes visited and steps made, which are limited.
     work: usize,
 }
@@ -38,7 +40,7 @@ pub(super) struct Known {
     pub gradients: HashMap<Id, Gradient>,
 }
 
-pub(super) fn lower(scene: &Scene, view: View) -> Result<Plan> {
+pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Result<Plan> {
     let Scene { dimensions, period, seed, .. } = *scene;
     let ranges: Vec<Range> = match view.offsets {
         Some(_) => vec![Range::new(-1e9, 1e9); dimensions],
@@ -50,7 +52,8 @@ pub(super) fn lower(scene: &Scene, view: View) -> Result<Plan> {
             view.offsets.filter(|_| axis < dimensions).map(|_| (axis, 1.0))
         }),
         // The plan for points has already checked what warps add to a view's own offsets.
-        loose_cells: view.offsets.map_or(0.0, |_| f64::INFINITY),
+        is_loose: view.offsets.is_some(),
+        may_overflow: false,
         dimensions,
         period,
         pixel: view.pixel,
@@ -76,8 +79,9 @@ pub(super) fn lower(scene: &Scene, view: View) -> Result<Plan> {
         tables: Vec::new(),
         inexact: None,
         reaches: Vec::new(),
+        displacement_radius: None,
     };
-    let mut lowering = Lowering { scene, plan, ranges, work: 0 };
+    let mut lowering = Lowering { scene, plan, ranges, place, work: 0 };
     let mut known = Known::default();
     for &id in &scene.outputs {
         let reg = lowering.node(id, &root, &mut known)?;
@@ -145,17 +149,6 @@ impl Lowering<'_> {
             mixed.offset[k] = (!terms.is_empty()).then(|| (self.sum(0.0, terms), 1.0));
         }
         mixed
-    }
-
-    /// Notes that a frame is displaced by a node's register, if its bounds are far wider than its values.
-    fn allow_for(&self, frame: &mut Frame, id: Id, reg: Reg) {
-        let entry = &self.scene.graph.entries[id];
-        if entry.may_have_pole && self.ranges[reg].magnitude() >= 1e8 {
-            frame.loose_cells = f64::INFINITY;
-        } else if entry.reads_position {
-            // A coordinate's bounds are 2e9, so this is fifty million cells for each world unit.
-            frame.loose_cells = frame.loose_cells.max(1e17);
-        }
     }
 
     /// The frame with `times` the register added to one coordinate.

@@ -104,6 +104,8 @@ pub(crate) struct Plan {
     pub inexact: Option<String>,
     /// How far out each leaf stays precise: its map, and the most cells from the origin.
     reaches: Vec<(Map, f64)>,
+    /// If a displacement reads the position, the largest coordinate up to which it is surely precise.
+    displacement_radius: Option<f64>,
 }
 
 /// One operation, whose result goes to `out` and, if it has several, the registers after it.
@@ -217,7 +219,11 @@ impl Octave {
 
 impl Plan {
     pub fn new(scene: &Scene, view: View) -> Result<Self> {
-        lower::lower(scene, view)
+        let mut plan = lower::lower(scene, view, None)?;
+        if let Some(radius) = &mut plan.displacement_radius {
+            *radius = precision::displacement_radius(scene);
+        }
+        Ok(plan)
     }
 
     /// The leaves and their weights, if the plan is one leaf or plain fBm of one, and no more.

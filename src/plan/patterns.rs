@@ -10,6 +10,7 @@ use crate::graph::math::Math;
 use crate::graph::pattern::{Bricks, BricksOutput, Pattern};
 use crate::lattice::{NUDGE, Randomness};
 use crate::range::Range;
+use crate::region::unit;
 use crate::warning::Warning;
 
 impl Lowering<'_> {
@@ -17,20 +18,10 @@ impl Lowering<'_> {
         let dimensions = frame.dimensions;
         let axes = &[0, 1, 2, 3][..dimensions];
         let negated = |point: [f64; 4]| point.map(|part| -part);
-        let far = Range::new(0.0, 2.0 * MAX_SIGNED + 1e9);
-        // A frame whose first coordinate is the dot product with `row`, and the rest 0.
-        let along = |this: &mut Self, frame: &Frame, row: [f64; 4]| {
-            let mixed = this.mixed(frame, [row, [0.0; 4], [0.0; 4], [0.0; 4]], axes);
-            mixed.flat().pinned(1, 0.0)
-        };
         let coordinate = |this: &mut Self, frame: &Frame, row: [f64; 4]| {
             this.need_no_period(id, frame, (0..dimensions).filter(|&axis| row[axis] != 0.0))?;
-            let leaf = Leaf::new(Kernel::Coordinate, &along(this, frame, row));
-            this.leaf(id, leaf, Range::new(-1.0, 1.0).scaled(2f64.powi(31)), frame)
-        };
-        let length = |this: &mut Self, frame: &Frame| {
-            this.need_no_period(id, frame, 0..dimensions)?;
-            this.leaf(id, Leaf::new(Kernel::Length, frame), far, frame)
+            let line = this.along(frame, row);
+            this.coordinate(id, &line)
         };
         let limited = |this: &mut Self, reg: Reg, op: Math, limit: f64| {
             let limit = this.sum(limit, Vec::new());
@@ -39,7 +30,7 @@ impl Lowering<'_> {
         match *pattern {
             Pattern::Coordinate(axis) => {
                 self.need_axis(id, frame, axis)?;
-                coordinate(self, frame, std::array::from_fn(|other| f64::from(other == axis)))
+                coordinate(self, frame, unit(axis))
             }
             Pattern::Linear { from, to } => {
                 let squared: f64 = axes.iter().map(|&a| (to[a] - from[a]).powi(2)).sum();
@@ -51,10 +42,10 @@ impl Lowering<'_> {
                 let t = limited(self, t, Math::Max, 0.0);
                 Ok(limited(self, t, Math::Min, 1.0))
             }
-            Pattern::Distance(point) => length(self, &frame.shifted(negated(point))),
+            Pattern::Distance(point) => self.distance(id, &frame.shifted(negated(point))),
             Pattern::Radial { center, radius } => {
                 let radii =
-                    length(self, &frame.shifted(negated(center)).scaled([1.0 / radius; 4]))?;
+                    self.distance(id, &frame.shifted(negated(center)).scaled([1.0 / radius; 4]))?;
                 let rest = self.sum(1.0, vec![(radii, -1.0)]);
                 Ok(limited(self, rest, Math::Max, 0.0))
             }
@@ -66,11 +57,47 @@ impl Lowering<'_> {
             }
             Pattern::Stripes(waves) => {
                 let waves = self.fit(id, frame, waves, |_| 1.0)?.scales;
-                let leaf = Leaf::new(Kernel::Stripes, &along(self, frame, waves));
+                let leaf = Leaf::new(Kernel::Stripes, &self.along(frame, waves));
                 self.leaf(id, leaf, Range::new(-1.0, 1.0), frame)
             }
             Pattern::Bricks(bricks) => self.bricks(id, &bricks, &frame.flat()),
         }
+    }
+
+    /// A frame whose first coordinate is the dot product with `row`, and the rest 0.
+    fn along(&mut self, frame: &Frame, row: [f64; 4]) -> Frame {
+        let axes = &[0, 1, 2, 3][..frame.dimensions];
+        self.mixed(frame, [row, [0.0; 4], [0.0; 4], [0.0; 4]], axes).flat().pinned(1, 0.0)
+    }
+
+    /// The coordinate of a frame from [`Self::along`].
+    fn coordinate(&mut self, id: Id, line: &Frame) -> Result<Reg> {
+        // A cell's index wraps, so an offset that may overflow it is added as a number.
+        let apart = line.offset[0].filter(|_| line.may_overflow);
+        let line = if apart.is_some() { &Frame { offset: [None; 4], ..*line } } else { line };
+        let anywhere = Range::new(-1.0, 1.0).scaled(2f64.powi(31));
+        let bounds = self.bounds_in_place(line, 0).unwrap_or(anywhere);
+        let own = self.leaf(id, Leaf::new(Kernel::Coordinate, line), bounds, line)?;
+        Ok(apart.map_or(own, |offset| self.sum(0.0, vec![(own, 1.0), offset])))
+    }
+
+    /// The distance from a frame's origin.
+    fn distance(&mut self, id: Id, frame: &Frame) -> Result<Reg> {
+        let axes = 0..frame.dimensions;
+        self.need_no_period(id, frame, axes.clone())?;
+        if frame.may_overflow {
+            let part = |axis: usize| {
+                let line = self.along(frame, unit(axis));
+                self.coordinate(id, &line)
+            };
+            let parts: Vec<Reg> = axes.map(part).collect::<Result<_>>()?;
+            return self.length(id, &parts);
+        }
+        let in_place = axes.into_iter().try_fold(Range::point(0.0), |length, axis| {
+            Some(length.combine(self.bounds_in_place(frame, axis)?.abs(), f64::hypot))
+        });
+        let bounds = in_place.unwrap_or(Range::new(0.0, 2.0 * MAX_SIGNED + 1e9));
+        self.leaf(id, Leaf::new(Kernel::Length, frame), bounds, frame)
     }
 
     fn bricks(&mut self, id: Id, bricks: &Bricks, frame: &Frame) -> Result<Reg> {

@@ -1,12 +1,14 @@
 //! How far from the origin a leaf stays precise, and how far a warp may displace it.
 
 use super::frame::Frame;
-use super::lower::Lowering;
-use super::{Kernel, Leaf, Map, Offsets, Plan};
+use super::lower::{Lowering, lower};
+use super::{Kernel, Leaf, Map, Offsets, Plan, Reg, View};
 use crate::error::{Result, brief, refuse};
-use crate::graph::Id;
 use crate::graph::basis::Geometry;
+use crate::graph::math::Math;
+use crate::graph::{Id, Scene};
 use crate::range::Range;
+use crate::region::MAX_COORDINATE;
 
 /// Where a cell index stops being a signed 32-bit number, with room for offsets.
 pub(super) const MAX_SIGNED: f64 = 2e9;
@@ -20,6 +22,33 @@ const MAX_RADIUS: f64 = 1e7;
 const FAINT: f64 = 1.0 / (1 << 14) as f64;
 
 impl Lowering<'_> {
+    /// Notes that a frame is displaced by a node's register, whose bounds may say little of its values.
+    pub(super) fn allow_for(&mut self, frame: &mut Frame, id: Id, reg: Reg) {
+        let entry = &self.scene.graph.entries[id];
+        frame.may_overflow |= entry.reads_position || entry.may_have_pole;
+        frame.is_loose |= entry.may_have_pole && self.ranges[reg].magnitude() >= 1e8;
+        if entry.reads_position && self.place.is_none() {
+            // It is checked for each region instead.
+            frame.is_loose = true;
+            self.plan.displacement_radius = Some(0.0);
+        }
+    }
+
+    /// An offset in cells, cut to the room that [`MAX_SIGNED`] leaves. No image is as wide.
+    pub(super) fn short_of_overflow(&mut self, offset: (Reg, f64)) -> (Reg, f64) {
+        let room = 2f64.powi(31) - MAX_SIGNED - 1e3;
+        let cells = self.sum(0.0, vec![offset]);
+        let [least, most] = [-room, room].map(|limit| self.sum(limit, Vec::new()));
+        let cells = self.math(Math::Max, vec![cells, least]);
+        (self.math(Math::Min, vec![cells, most]), 1.0)
+    }
+
+    /// The bounds of a frame's coordinate, if the place of the samples is known.
+    pub(super) fn bounds_in_place(&self, frame: &Frame, axis: usize) -> Option<Range> {
+        let offset = frame.offset[axis].map(|(reg, times)| self.ranges[reg].scaled(times));
+        Some(offset.into_iter().fold(frame.map.over(self.place?, axis), Range::plus))
+    }
+
     /// Checks that a leaf's position is precise enough for its share, and notes how far out it stays so.
     pub(super) fn check_leaf(&mut self, id: Id, leaf: &Leaf, frame: &Frame) -> Result<()> {
         let share = frame.share;
@@ -79,8 +108,9 @@ impl Lowering<'_> {
     /// Checks that a leaf's `f32` offsets are at most so many cells.
     fn check_displacement(&self, id: Id, leaf: &Leaf, frame: &Frame, most: f64) -> Result<()> {
         for &(reg, times) in leaf.offset.iter().flatten() {
-            let cells = self.ranges[reg].magnitude() * times.abs();
-            if cells > most.max(frame.loose_cells) {
+            let sizes = self.ranges[reg].scaled(times).abs();
+            let cells = if frame.is_loose { sizes.low } else { sizes.high };
+            if cells > most {
                 refuse!(
                     "{} is displaced by up to {} cells, too far for 32-bit floats: lower the warp, \
                      frequency, gain or octaves",
@@ -105,6 +135,19 @@ fn unskewed(leaf: &Leaf) -> Map {
     Map { linear, constant: repeats(leaf.map.constant), aligned: false }
 }
 
+/// A coordinate up to which every displacement that reads the position is precise, or -1.
+pub(super) fn displacement_radius(scene: &Scene) -> f64 {
+    let radii = std::iter::successors(Some(2.0), |radius| Some(radius * 16.0));
+    let is_precise = |&radius: &f64| {
+        lower(scene, View::default(), Some([Range::new(-radius, radius); 4])).is_ok()
+    };
+    radii
+        .take_while(|&radius| radius < MAX_COORDINATE)
+        .take_while(is_precise)
+        .last()
+        .unwrap_or(-1.0)
+}
+
 impl Plan {
     /// The largest coordinate up to which [`Self::check_reach`] passes anywhere.
     pub fn safe_radius(&self) -> f64 {
@@ -115,16 +158,17 @@ impl Plan {
             };
             (0..4).map(row).fold(f64::INFINITY, f64::min)
         };
-        self.reaches.iter().map(radius).fold(crate::region::MAX_COORDINATE, f64::min)
+        let furthest = self.displacement_radius.unwrap_or(MAX_COORDINATE);
+        self.reaches.iter().map(radius).fold(furthest, f64::min)
     }
 
     /// Checks that the box from `corner` to `corner + extent` can be computed precisely.
-    pub fn check_reach(&self, corner: [f64; 4], extent: [f64; 4]) -> Result<()> {
+    pub fn check_reach(&self, scene: &Scene, corner: [f64; 4], extent: [f64; 4]) -> Result<()> {
         let corner = self.wrapped(corner);
+        let sides = std::array::from_fn(|a| Range::new(corner[a], corner[a] + extent[a]));
         for (map, limit) in &self.reaches {
-            for (row, constant) in map.linear.iter().zip(map.constant) {
-                let part = |a: usize| Range::new(corner[a], corner[a] + extent[a]).scaled(row[a]);
-                let cells = (0..4).map(part).fold(Range::point(constant), Range::plus).magnitude();
+            for axis in 0..4 {
+                let cells = map.over(sides, axis).magnitude();
                 if cells > *limit {
                     let [cells, limit] =
                         [cells, *limit].map(|n| brief(f64::from(n as f32).round()));
@@ -135,6 +179,15 @@ impl Plan {
                 }
             }
         }
-        Ok(())
+        let is_near = |radius: f64| sides.iter().all(|side| side.magnitude() <= radius);
+        if self.displacement_radius.is_none_or(is_near) {
+            return Ok(());
+        }
+        // Each corner alone, as bounds over the whole box would make much of `x - floor(x)`.
+        let is_new = |ends: &usize| (0..4).all(|a| ends >> a & 1 == 0 || extent[a] != 0.0);
+        (0..16).filter(is_new).try_for_each(|ends| {
+            let at = |a: usize| Range::point(corner[a] + extent[a] * (ends >> a & 1) as f64);
+            lower(scene, View::default(), Some(std::array::from_fn(at))).map(drop)
+        })
     }
 }

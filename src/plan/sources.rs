@@ -102,7 +102,11 @@ impl Lowering<'_> {
         // The other filters blend between centres.
         let shift = if image.filter == Filter::Nearest { NUDGE } else { -0.5 };
         let kernel = Kernel::Image(Arc::clone(pixels), image.filter);
-        let leaf = Leaf { cells, ..Leaf::new(kernel, &frame.scaled(scales).shifted([shift; 4])) };
+        let mut in_pixels = frame.scaled(scales).shifted([shift; 4]);
+        for axis in (0..2).filter(|_| frame.may_overflow) {
+            in_pixels.offset[axis] = in_pixels.offset[axis].map(|it| self.short_of_overflow(it));
+        }
+        let leaf = Leaf { cells, ..Leaf::new(kernel, &in_pixels) };
         self.plan.reaches.push((leaf.map, MAX_SIGNED));
         self.leaf(id, leaf, pixels.range, frame)
     }

@@ -233,7 +233,7 @@ impl Program {
         for (to, &coordinate) in padded.iter_mut().zip(point) {
             *to = within("a coordinate", coordinate, -MAX_COORDINATE, MAX_COORDINATE)?;
         }
-        self.0.plans.main.check_reach(padded, [0.0; 4]).map(|()| padded)
+        self.0.plans.main.check_reach(&self.0.scene, padded, [0.0; 4]).map(|()| padded)
     }
 
     /// Checks that it has a gradient, if the planes need one.
@@ -329,7 +329,7 @@ impl Program {
         let plan = self.0.plans.get(&self.0.scene, view)?;
         let (corner, extent) = region.bounding_box();
         if (0..4).any(|axis| corner[axis].abs() + extent[axis] > self.0.safe_radius) {
-            plan.check_reach(corner, extent)?;
+            plan.check_reach(&self.0.scene, corner, extent)?;
         }
         Ok(plan)
     }

@@ -154,3 +154,49 @@ fn a_displacement_that_floats_cannot_hold_is_refused() {
         assert!(far.compile(2).unwrap_err().to_string().contains("too far for 32-bit floats"));
     }
 }
+
+#[test]
+fn a_displacement_that_grows_with_the_position_is_refused_only_where_it_is_too_far() {
+    let y = Noise::of("coordinate").set("axis", "y");
+    let shear = |by: &Noise| node("displace", &[("source", &Noise::perlin()), ("x", by)]);
+    let at = |y: f64| Region::new(9, 7).origin([0.0, y]);
+    for by in [&y * 0.5, node("divide", &[("a", &y)]).set("b", 2.0), Noise::of("distance")] {
+        Case::new("shear", shear(&by), 2).check(&fast(), &[at(0.0), at(900.0)]);
+        let program = shear(&by).compile(2).unwrap();
+        for y in [1e5, 1e9] {
+            let grids = fast().into_iter().map(|it| it.render(&program, &at(y)).unwrap_err());
+            for error in grids.chain([program.sample(&[0.0, y]).unwrap_err()]) {
+                assert!(error.to_string().contains("too far for 32-bit floats"), "{error}");
+            }
+        }
+    }
+    // These are small where they are used, however large their bounds.
+    let vortex = inline("{ type = 'distance', point = [0, 1e6] }");
+    Case::new("vortex", shear(&vortex), 2).check(&fast(), &[at(1e6)]);
+    let saw = &y - node("floor", &[("source", &y)]);
+    Case::new("saw", shear(&saw), 2).check(&fast(), &[Region::new(7, 9).step(8192.25)]);
+}
+
+#[test]
+fn a_pattern_is_right_however_far_a_quotient_displaces_it() {
+    let shell = Shell::new();
+    shell.write("a.r8", [10, 20, 30, 40]);
+    let image =
+        format!("type = 'image', edges = 'clamp', file = {:?}", shell.0.path().join("a.r8"));
+    let push = "{ type = 'divide', a = 1e10, b = { type = 'stripes', frequency = 1.3 } }";
+    let region = Region::new(33, 5);
+    for source in ["type = 'coordinate'", "type = 'distance'", "type = 'linear-gradient'", &image] {
+        let text = format!(
+            "version = 1\noutput = {{ type = 'displace', x = {push}, source = {{ {source} }} }}"
+        );
+        shell.write("a.toml", text);
+        let program = Recipe::open(shell.0.path().join("a.toml")).unwrap().compile(2).unwrap();
+        let expected = Renderer::reference().render(&program, &region).unwrap();
+        assert!(expected.iter().any(|&value| value != expected[0]));
+        for renderer in fast() {
+            for (got, wanted) in renderer.render(&program, &region).unwrap().iter().zip(&expected) {
+                assert!((got - wanted).abs() <= 1e-3 * wanted.abs(), "{source}: {got}, {wanted}");
+            }
+        }
+    }
+}

@@ -55,11 +55,6 @@ macro_rules! require {
 
 pub fn check(draft: &Draft, on_gpu: bool) -> Result<Verdict, Failure> {
     match catch_unwind(AssertUnwindSafe(|| check_all(draft, on_gpu))) {
-        Ok(Err(Failure { promise: "the bounds" | "the tolerance", .. }))
-            if rounding::is_out_of_reach(draft) =>
-        {
-            Ok(Verdict::Compared(Counts { is_magnified: true, ..Counts::default() }))
-        }
         Ok(verdict) => verdict,
         Err(_) => Err(Failure { promise: "no panic", detail: "see above".into() }),
     }

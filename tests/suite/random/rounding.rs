@@ -76,13 +76,6 @@ fn largest_operand(draft: &Draft, sizes: &[f64], kinds: &[&str]) -> f64 {
     operands.map(size).fold(0.0, f64::max)
 }
 
-/// Whether a displacement takes samples past the manual's limit on a position. The library refuses
-/// that only where the displacement's bounds show it.
-pub fn is_out_of_reach(draft: &Draft) -> bool {
-    let sizes = sizes(draft, |program, region| Renderer::reference().render(program, region).ok());
-    largest_operand(draft, &sizes, &["warp", "displace"]) >= 1e9
-}
-
 /// The outputs of one twin. `sizes` has the largest magnitude of each node.
 fn twin(random: &mut Random, draft: &Draft, sizes: &[f64]) -> Vec<Noise> {
     let mut exact: Vec<Noise> = Vec::new();
