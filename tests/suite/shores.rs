@@ -99,3 +99,24 @@ fn the_flag_is_saved_and_needs_erosion_and_a_sea() {
         );
     }
 }
+
+#[test]
+fn kept_shores_leave_the_land_no_steeper_on_a_small_map() {
+    for seed in 0..8 {
+        let seed = format!("seed={seed}");
+        let before = heights(&fast()[0], "terrain", &[&seed]);
+        let steepest = |shores: &str| {
+            let erosion = format!("erode={{ type = 'hydraulic', shores = '{shores}' }}");
+            let after = heights(&fast()[0], "terrain", &[&seed, &erosion]);
+            let inner = (1..129).flat_map(|y| (1..129).map(move |x| 130 * y + x));
+            let rises = inner
+                .map(|at| [at + 1, at - 1, at + 130, at - 130])
+                .filter(|around| around.iter().all(|&at| before[at] >= 0.0))
+                .map(|[a, b, c, d]| (after[a] - after[b]).hypot(after[c] - after[d]));
+            // The preset's range of 1.5 is a relief of 0.1.
+            (rises.fold(0.0, f32::max) / 15.0 * 65.0).atan().to_degrees()
+        };
+        let [kept, moved] = ["keep", "move"].map(steepest);
+        assert!(moved > 40.0 && kept < moved + 3.0, "{seed}: {kept} degrees, and {moved}");
+    }
+}

@@ -164,6 +164,11 @@ impl Erosion {
         self.shores == Some(Shores::Keep)
     }
 
+    /// The steps for which slopes slump at the end, once a kept summit is lifted.
+    fn easing(&self) -> u32 {
+        if self.keeps_shores() { self.steps() / 2 } else { 0 }
+    }
+
     pub(crate) fn scale(&self, land: &Land) -> f64 {
         self.scale.unwrap_or(f64::from(land.size[0].max(land.size[1])) * land.step)
     }
@@ -171,8 +176,9 @@ impl Erosion {
     /// The cells that are updated, over all grids and steps.
     pub(crate) fn work(&self, land: &Land) -> u64 {
         self.grids(land)
-            .iter()
-            .map(|&(size, steps)| u64::from(size[0]) * u64::from(size[1]) * u64::from(steps))
+            .into_iter()
+            .chain([(land.size, self.easing())])
+            .map(|(size, steps)| u64::from(size[0]) * u64::from(size[1]) * u64::from(steps))
             .sum()
     }
 

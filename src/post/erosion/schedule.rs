@@ -22,6 +22,8 @@ const RENEWAL: u32 = 4;
 const HELD_CELLS: u32 = 300;
 /// The share of its height above the water that the summit is lifted to, if it has less in the end.
 const SUMMIT: f64 = 0.76;
+/// Lifted slopes slump to the talus over at most this, which leaves room for a second lift.
+const MOST_EASING: f64 = 1.25;
 
 /// If shores are kept: the heights before erosion, their summit's above the water, and the share of
 /// that which it keeps.
@@ -180,6 +182,29 @@ impl<W: Workshop> Grid<'_, W> {
         Ok(short.min(room).max(0.0))
     }
 
+    /// Erosion's change, with the land lifted until the summit keeps its share. Lifting steepens the
+    /// lower slopes, so they slump for some steps, and what that takes of the summit is made up again.
+    async fn raise_summit(
+        &self,
+        [before, change]: [&W::Map; 2],
+        dome: &W::Map,
+        steps: u32,
+    ) -> Result<W::Map> {
+        let summit = self.shop.extremes(before, self.parameters.size).await?.high;
+        let above_water = summit - f64::from(self.parameters.shore);
+        let wanted = summit - (1.0 - SUMMIT) * above_water;
+        let lift = async |heights: W::Map| -> Result<(W::Map, f64)> {
+            let rise = self.shortfall([before, &heights], summit, wanted).await?;
+            Ok((self.combine([&heights, dome], 0.0, [1.0, rise], ANY)?, rise))
+        };
+        let (heights, rise) = lift(self.combine([before, change], 0.0, [1.0; 2], ANY)?).await?;
+        let steepening = (1.0 + 2.0 * rise / above_water.max(1e-9)).min(MOST_EASING) as f32;
+        let talus = self.parameters.talus / steepening;
+        let parameters = ErosionParameters { talus, creep: 0.0, ..self.parameters };
+        let eased = Grid { shop: self.shop, parameters }.slump(heights, steps, None).await?;
+        self.combine([&lift(eased).await?.0, before], 0.0, [1.0, -1.0], ANY)
+    }
+
     fn resample(&self, map: &W::Map, from: [u32; 2]) -> Result<W::Map> {
         // In two stages where one cell would loop over more than software drivers allow.
         if u64::from(from[0]) * u64::from(from[1]) > 4096 * self.cells() {
@@ -259,11 +284,12 @@ impl Erosion {
         land: &Land,
         values: &W::Map,
     ) -> Result<Eroded<W::Map>> {
-        let whole = Grid { shop, parameters: self.parameters(land, land.size) };
-        let original =
-            whole.combine([values; 2], land.range.low, [1.0 / land.range.width(), 0.0], ANY)?;
         let extremes = shop.extremes(values, land.size).await?;
         let base = ((extremes.low - land.range.low) / land.range.width()) as f32;
+        let parameters = |size: [u32; 2]| ErosionParameters { base, ..self.parameters(land, size) };
+        let whole = Grid { shop, parameters: parameters(land.size) };
+        let original =
+            whole.combine([values; 2], land.range.low, [1.0 / land.range.width(), 0.0], ANY)?;
         let keeps_shores = land.sea.is_some() && self.keeps_shores();
         let shore = f64::from(whole.parameters.shore);
         let mut size = [1, 1];
@@ -273,8 +299,7 @@ impl Erosion {
         let mut dome: Option<W::Map> = None;
         let mut settled = 0.0;
         for (finer, steps) in self.grids(land) {
-            let parameters = ErosionParameters { base, ..self.parameters(land, finer) };
-            let grid = Grid { shop, parameters };
+            let grid = Grid { shop, parameters: parameters(finer) };
             let before = grid.resample(&original, land.size)?;
             let inherited = grid.resample(&change, size)?;
             let mut heights = grid.combine([&before, &inherited], 0.0, [1.0; 2], ANY)?;
@@ -327,12 +352,14 @@ impl Erosion {
         let raw =
             Grid { shop, parameters: ErosionParameters { shore: sea as f32, ..whole.parameters } };
         let kept = keeps_shores.then_some((values, extremes.high - sea, SPARED));
-        let mut heights = whole.combine([values, &change], 0.0, [1.0, land.range.width()], ANY)?;
-        if let Some(dome) = dome {
-            let wanted = sea + SUMMIT * (extremes.high - sea);
-            let rise = raw.shortfall([values, &heights], extremes.high, wanted).await?;
-            heights = raw.combine([&heights, &dome], 0.0, [1.0, rise], ANY)?;
-        }
+        let raised = match dome {
+            Some(dome) => {
+                Some(whole.raise_summit([&original, &change], &dome, self.easing()).await?)
+            }
+            None => None,
+        };
+        let added = raised.as_ref().unwrap_or(&change);
+        let heights = whole.combine([values, added], 0.0, [1.0, land.range.width()], ANY)?;
         // A coarse grid's change does not fit the finer ones' detail, and may overshoot.
         let heights = match self.edges(land) == Edges::Open || keeps_shores {
             true => raw.keep_shores(whole.confine(&heights, extremes, 0.0, 0.0)?, kept)?,

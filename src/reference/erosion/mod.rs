@@ -104,22 +104,43 @@ impl Model {
         let rivers = self.rivers.map(|_| {
             [flow.map(|flow| flow.max(1.0).log2()).rounded(), moved.map(|it| it.max(0.0)).rounded()]
         });
+        if let Some(dome) = &dome {
+            change = self.with_summit(&original, &change, dome, &mut advance)?;
+        }
         let eroded = values.zip(&change, |value, change| value + change * self.range.width());
-        let confined = |heights: &Field| self.confined(heights, values.lowest(), values.highest());
-        let eroded = match self.sea.zip(dome) {
-            Some((sea, dome)) => {
-                // The land is lifted until its old summit, or a sample all but level with that, has
-                // 76% of that summit's height. No sample is lifted past the summit.
-                let summit = values.highest();
-                let wanted = sea + 0.76 * (summit - sea);
-                let short = values.zip(&eroded, |was, is| wanted - 100.0 * (summit - was) - is);
-                let rise = short.highest().min(summit - eroded.highest()).max(0.0);
-                let lifted = eroded.zip(&dome, |height, share| height + rise * share);
-                with_shores(&values, &confined(&lifted), sea, 0.15)
-            }
-            None => confined(&eroded),
+        let eroded = self.confined(&eroded, values.lowest(), values.highest());
+        let eroded = match self.sea.filter(|_| self.keeps_shores) {
+            Some(sea) => with_shores(&values, &eroded, sea, 0.15),
+            None => eroded,
         };
         Ok(([eroded.rounded(), moved.rounded()], rivers))
+    }
+
+    /// The change, once the land is lifted, has slumped, and is lifted again. A lift brings the old
+    /// summit, or a sample all but level with that, to 76% of its height, and no sample past the summit.
+    fn with_summit(
+        &self,
+        before: &Field,
+        change: &Field,
+        dome: &Field,
+        advance: &mut impl FnMut(u64) -> Result<()>,
+    ) -> Result<Field> {
+        let grid = Grid::new(self, self.size, before.lowest());
+        let summit = before.highest();
+        let sea = grid.shore.unwrap_or(summit);
+        let wanted = sea + 0.76 * (summit - sea);
+        let lifted = |heights: Field| {
+            let short = before.zip(&heights, |was, is| wanted - 100.0 * (summit - was) - is);
+            let rise = short.highest().min(summit - heights.highest()).max(0.0);
+            (heights.zip(dome, |height, share| height + rise * share), rise)
+        };
+        let (mut heights, rise) = lifted(before.zip(change, |height, change| height + change));
+        let grid = grid.gentler((1.0 + 2.0 * rise / (summit - sea).max(1e-9)).min(1.25));
+        for _ in 0..self.steps / 2 {
+            heights = grid.slump(&heights);
+            advance(heights.values.len() as u64)?;
+        }
+        Ok(lifted(heights).0.zip(before, |after, before| after - before))
     }
 
     /// Heights clamped to those that the map had. Where no material may leave, every sample then

@@ -71,6 +71,11 @@ impl Grid {
         }
     }
 
+    /// The same with no creep, and a talus that is so many times less steep.
+    pub fn gentler(self, times: f64) -> Self {
+        Self { talus: self.talus / times, creep: 0.0, ..self }
+    }
+
     /// One step with no water.
     pub fn slump(&self, heights: &Field) -> Field {
         Field::from_fn(heights.size, |cell| {
