@@ -130,6 +130,10 @@ impl Numbers {
         self.loops += 1;
     }
 
+    pub fn is_in_loop(&self) -> bool {
+        self.loops > 0
+    }
+
     pub fn leave_loop(&mut self) {
         self.loops -= 1;
     }

@@ -82,6 +82,13 @@ impl Writer<'_> {
             }
             return;
         }
+        // Mesa's OpenGL driver takes twice as long for each loop inside another. Only fractals of
+        // one octave can nest deeply within the limit on cost.
+        if let ([only], true) = (octaves, self.numbers.is_in_loop()) {
+            self.line("{");
+            write(self, only);
+            return self.line("}");
+        }
         emit!(self, "let octaves{out} = {};", self.numbers.uint(octaves.len() as u32));
         let body = self.repeated(octaves, write);
         emit!(self, "for (var octave = 0u; octave < octaves{out}; octave++) {{");

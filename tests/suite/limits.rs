@@ -32,10 +32,9 @@ fn a_shader_takes_120_fractals_inside_one_another() {
     let mut options = ShaderOptions::default();
     options.language = Language::Glsl;
     nested(120).compile(2).unwrap().shader(&options).unwrap();
-    // Mesa's OpenGL driver takes very long over deep nests, and an unoptimised build overflows its stack.
-    let is_opengl = std::env::var("WGPU_BACKEND").is_ok_and(|it| it == "gl");
-    Case::new("nested", nested(if is_opengl { 4 } else { 120 }), 2)
-        .check(&gpu, &[Region::new(4, 4)]);
+    Case::new("nested", nested(120), 2).check(&gpu, &[Region::new(4, 4)]);
+    let mixed = (0..9).fold(Noise::perlin(), |inner, level| inner.fbm().octaves(1 + level % 2));
+    Case::new("mixed", mixed, 2).check(&gpu, &[Region::new(9, 7)]);
 
     let program = nested(121).compile(2).unwrap();
     let region = Region::new(4, 4);
