@@ -50,7 +50,7 @@ impl Scene {
         self.place != PlaceFlags::default() || self.post != PostFlags::default()
     }
 
-    /// [`Self::text_of`] its own recipe.
+    /// The recipe that the flags describe, as a file.
     #[cfg(feature = "view")]
     pub fn text(&self) -> Result<String> {
         self.text_of(&self.recipe(false)?)

@@ -38,10 +38,15 @@ pub fn write_text(files: &mut Transaction, output: Option<&Path>, text: &str) ->
 }
 
 /// A reader that stops early is no failure, unless other files were to be written with what it reads.
-pub fn with_other_files(error: Error) -> Error {
-    match error {
-        Error::Io { path, source, .. } if source.kind() == ErrorKind::BrokenPipe => {
-            Error::io(path, io::Error::other("its reader stopped early, so no file was replaced"))
+pub fn beside_others<T>(written: Result<T>, has_others: bool) -> Result<T> {
+    match written {
+        Err(Error::Io { path, source, .. })
+            if has_others && source.kind() == ErrorKind::BrokenPipe =>
+        {
+            Err(Error::io(
+                path,
+                io::Error::other("its reader stopped early, so no file was replaced"),
+            ))
         }
         other => other,
     }

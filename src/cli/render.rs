@@ -249,12 +249,12 @@ impl OutputFlags {
             false => files.save(&picture, &self.output, &output),
         };
         let has_others = self.flow.is_some() || self.sediment.is_some();
-        let count = if has_others { written.map_err(files::with_other_files)? } else { written? };
+        let count = files::beside_others(written, has_others)?;
         if let Some(path) = &self.flow {
-            files.save(&picture.flow()?, path, &plain).map_err(files::with_other_files)?;
+            files::beside_others(files.save(&picture.flow()?, path, &plain), true)?;
         }
         if let Some(path) = &self.sediment {
-            files.save(&picture.sediment()?, path, &plain).map_err(files::with_other_files)?;
+            files::beside_others(files.save(&picture.sediment()?, path, &plain), true)?;
         }
         let statistics = self.stats.then(|| crate::describe::statistics(&picture)).transpose()?;
         files.commit()?;

@@ -65,11 +65,7 @@ impl Shader {
             }
         }
         let written = files::write_text(&mut files, self.output.as_deref(), &shader.source);
-        if self.table.is_some() {
-            written.map_err(files::with_other_files)?
-        } else {
-            written?
-        };
+        files::beside_others(written, self.table.is_some())?;
         files.commit()
     }
 }

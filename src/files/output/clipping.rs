@@ -31,7 +31,7 @@ impl Clipping {
         {
             return;
         }
-        let ends = match layout.incoming.sample {
+        let ends = match layout.incoming().sample {
             Sample::U16 => [0, u16::MAX].map(|end| count(bytes, end.to_le_bytes())),
             _ => [0.0, 1.0].map(|end: f32| count(bytes, end.to_le_bytes())),
         };

@@ -70,7 +70,7 @@ pub(super) fn write(
     let mut top = vec![0.0f32; layout.size[0] as usize * texel.channels];
     let mut stored = vec![0; layout.row_bytes()];
     for _ in 0..layout.rows() {
-        if layout.levels == 1 && layout.incoming == texel {
+        if layout.levels == 1 {
             rows.fill(&mut stored)?;
             levels[0].push(&stored, out)?;
             continue;

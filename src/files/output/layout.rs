@@ -17,8 +17,6 @@ pub(super) struct Layout {
     pub kind: TextureKind,
     pub atlas: Option<Atlas>,
     pub texel: Texel,
-    /// The form that its writer takes pixels in. Mips are made from floats.
-    pub incoming: Texel,
     pub look: Look,
     /// The picture's channels, which the texel may pad.
     own_channels: usize,
@@ -129,7 +127,6 @@ impl Layout {
             kind,
             atlas,
             texel,
-            incoming: if has_mips { texel.linear() } else { texel },
             look,
             own_channels: picture.channels(),
             compression: output.compression.unwrap_or_default(),
@@ -149,6 +146,11 @@ impl Layout {
             }
         };
         Self { recipe: recipe.map(|text| part + text), ..self }
+    }
+
+    /// The form that its writer takes pixels in. Mips are made from floats.
+    pub fn incoming(&self) -> Texel {
+        if self.levels > 1 { self.texel.linear() } else { self.texel }
     }
 
     /// Whether it is a colour with alpha. A fourth packed channel is not one.

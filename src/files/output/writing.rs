@@ -141,7 +141,7 @@ impl<'a> Writing<'a> {
             self.picture.warn(Warning::TerracedOutput);
         }
         let encoding = block_on(self.picture.encoding(layout.texel))?;
-        Ok(Encoding { texel: layout.incoming, ..encoding })
+        Ok(Encoding { texel: layout.incoming(), ..encoding })
     }
 
     pub fn finish(self) {
