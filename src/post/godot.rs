@@ -3,6 +3,7 @@
 //! Each step rounds to 8 bits as Godot does. A normal map multiplies one level by `bump_strength`, so
 //! a more exact picture would be a different one.
 
+use super::ramp::{from_oklab, linear_light, oklab_of};
 use crate::error::{Result, refuse, within};
 use crate::range::Range;
 
@@ -24,12 +25,13 @@ pub struct GodotTexture {
     pub(crate) generate_mipmaps: bool,
 }
 
-/// Godot's own colour ramp, which blends the numbers of sRGB.
+/// Godot's own colour ramp, which by default blends the numbers of sRGB.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Gradient {
     /// Each offset with its red, green, blue and alpha, in order.
     pub stops: Vec<(f64, [f64; 4])>,
     pub mode: GradientMode,
+    pub space: ColorSpace,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +42,41 @@ pub(crate) enum GradientMode {
 }
 
 crate::error::spelled!(GradientMode as "interpolation-mode" { Linear = "linear", Constant = "constant", Cubic = "cubic" });
+
+/// What a gradient's colours are blended in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ColorSpace {
+    Srgb,
+    LinearSrgb,
+    Oklab,
+}
+
+crate::error::spelled!(ColorSpace as "interpolation-color-space" { Srgb = "srgb", LinearSrgb = "linear-srgb", Oklab = "oklab" });
+
+impl ColorSpace {
+    /// An sRGB colour in this space. Alpha stays as it is.
+    fn enter(self, [r, g, b, alpha]: [f64; 4]) -> [f32; 4] {
+        let [x, y, z] = match self {
+            Self::Srgb => [r, g, b],
+            Self::LinearSrgb => [r, g, b].map(linear_light),
+            Self::Oklab => oklab_of([r, g, b].map(linear_light)),
+        };
+        [x, y, z, alpha].map(|part| part as f32)
+    }
+
+    fn leave(self, color: [f32; 4]) -> [f32; 4] {
+        let [r, g, b, _] = match self {
+            Self::Srgb => return color,
+            Self::LinearSrgb => color,
+            Self::Oklab => from_oklab(color.map(f64::from)),
+        };
+        let [r, g, b] = [r, g, b].map(|light| match f64::from(light) {
+            light if light < 0.0031308 => 12.92 * light,
+            light => 1.055 * light.powf(1.0 / 2.4) - 0.055,
+        });
+        [r as f32, g as f32, b as f32, color[3]]
+    }
+}
 
 impl Default for GodotTexture {
     fn default() -> Self {
@@ -166,6 +203,7 @@ impl Gradient {
         offsets: Option<Vec<f64>>,
         colors: Option<Vec<f64>>,
         mode: GradientMode,
+        space: ColorSpace,
     ) -> Result<Self> {
         let offsets = offsets.unwrap_or_else(|| vec![0.0, 1.0]);
         let colors = colors.unwrap_or_else(|| vec![0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0]);
@@ -182,7 +220,7 @@ impl Gradient {
         let mut stops: Vec<(f64, [f64; 4])> =
             offsets.into_iter().zip(colors.as_chunks().0.iter().copied()).collect();
         stops.sort_by(|a, b| a.0.total_cmp(&b.0));
-        Ok(Self { stops, mode })
+        Ok(Self { stops, mode, space })
     }
 
     /// The colour of each grey level.
@@ -199,15 +237,15 @@ impl Gradient {
             return color(next.saturating_sub(1));
         }
         let t = (place - offset(next - 1)) / (offset(next) - offset(next - 1));
-        let [before, from, to, after] =
-            [next.saturating_sub(2), next - 1, next, next + 1].map(color);
-        std::array::from_fn(|k| {
+        let [before, from, to, after] = [next.saturating_sub(2), next - 1, next, next + 1]
+            .map(|it| self.space.enter(self.stops[it.min(last)].1));
+        self.space.leave(std::array::from_fn(|k| {
             let rise = to[k] - from[k];
             // Catmull-Rom's spline, as a bend in the straight line.
             let [leaving, arriving] =
                 [to[k] - before[k], after[k] - from[k]].map(|it| it / 2.0 - rise);
             let bend = t * (1.0 - t) * (leaving * (1.0 - t) - arriving * t);
             from[k] + rise * t + if self.mode == GradientMode::Cubic { bend } else { 0.0 }
-        })
+        }))
     }
 }

@@ -208,7 +208,12 @@ pub(crate) fn linear_light(part: f64) -> f64 {
 /// Björn Ottosson's Oklab (2020), with alpha.
 fn to_oklab(color: [u8; 4]) -> [f64; 4] {
     let [r, g, b, alpha] = color.map(|part| f64::from(part) / 255.0);
-    let linear = [r, g, b].map(linear_light);
+    let [l, a, b] = oklab_of([r, g, b].map(linear_light));
+    [l, a, b, alpha]
+}
+
+/// Linear red, green and blue in Oklab.
+pub(super) fn oklab_of(linear: [f64; 3]) -> [f64; 3] {
     let to_cones = [
         [0.4122214708, 0.5363325363, 0.0514459929],
         [0.2119034982, 0.6806995451, 0.1073969566],
@@ -219,8 +224,7 @@ fn to_oklab(color: [u8; 4]) -> [f64; 4] {
         [1.9779984951, -2.4285922050, 0.4505937099],
         [0.0259040371, 0.7827717662, -0.8086757660],
     ];
-    let [l, a, b] = apply(to_lab, apply(to_cones, linear).map(f64::cbrt));
-    [l, a, b, alpha]
+    apply(to_lab, apply(to_cones, linear).map(f64::cbrt))
 }
 
 /// The cube roots of the cones' responses, with alpha.
@@ -240,7 +244,7 @@ const CONES_TO_LINEAR: [[f64; 3]; 3] = [
     [-0.0041960863, -0.7034186147, 1.7076147010],
 ];
 
-fn from_oklab(color: [f64; 4]) -> [f32; 4] {
+pub(super) fn from_oklab(color: [f64; 4]) -> [f32; 4] {
     let [roots @ .., alpha] = to_cone_roots(color);
     let [r, g, b] = apply(CONES_TO_LINEAR, roots.map(|root| root.powi(3)));
     [r, g, b, alpha].map(|part| part.clamp(0.0, 1.0) as f32)

@@ -9,13 +9,14 @@ use super::settings::{
 use crate::advice::suggest;
 use crate::error::{Result, refuse};
 use crate::post::GodotTexture;
-use crate::post::godot::{Gradient, GradientMode};
+use crate::post::godot::{ColorSpace, Gradient, GradientMode};
 
 /// The table's own key.
 pub(super) const TABLE: &str = "godot-texture";
 const KEYS: &str = "normalize invert seamless seamless-blend-skirt color-ramp as-normal-map \
                     bump-strength generate-mipmaps";
-const RAMP_KEYS: [&str; 3] = ["offsets", "colors", "interpolation-mode"];
+const RAMP_KEYS: [&str; 4] =
+    ["offsets", "colors", "interpolation-mode", "interpolation-color-space"];
 
 pub(super) fn read(value: &Value, path: &[String]) -> Result<GodotTexture, Fault> {
     let table = at(path, &[], value.as_table().ok_or_else(|| wrong(TABLE, value, "a table")))?;
@@ -52,6 +53,7 @@ fn ramp(value: &Value, path: &[String]) -> Result<Gradient, Fault> {
     let mut offsets = None;
     let mut colors = None;
     let mut mode = GradientMode::Linear;
+    let mut space = ColorSpace::Srgb;
     for (key, spelling, value) in entries(table, path)? {
         let mut set = || {
             match &*key {
@@ -62,13 +64,14 @@ fn ramp(value: &Value, path: &[String]) -> Result<Gradient, Fault> {
                     colors = Some(each?.concat());
                 }
                 "interpolation-mode" => mode = spelled(value)?,
+                "interpolation-color-space" => space = spelled(value)?,
                 _ => refuse!("color-ramp has no key `{key}`: {}", suggest(&key, RAMP_KEYS)),
             }
             Ok(())
         };
         at(path, &[spelling], set())?;
     }
-    at(path, &[], Gradient::new(offsets, colors, mode))
+    at(path, &[], Gradient::new(offsets, colors, mode, space))
 }
 
 /// Every switch, and the numbers that they use or that differ from Godot's defaults.
@@ -77,7 +80,7 @@ pub(super) fn write(texture: &GodotTexture) -> Table {
     let own = |is_used: bool, number: f64, usual: f64| {
         (is_used || number != usual).then(|| from_number(number))
     };
-    let ramp = |Gradient { stops, mode }: &Gradient| {
+    let ramp = |Gradient { stops, mode, space }: &Gradient| {
         Value::Table(present([
             ("offsets", Some(Value::Array(stops.iter().map(|stop| from_number(stop.0)).collect()))),
             (
@@ -85,6 +88,10 @@ pub(super) fn write(texture: &GodotTexture) -> Table {
                 Some(Value::Array(stops.iter().map(|stop| from_numbers(&stop.1)).collect())),
             ),
             ("interpolation-mode", Some(mode.to_string().into())),
+            (
+                "interpolation-color-space",
+                (*space != ColorSpace::Srgb).then(|| space.to_string().into()),
+            ),
         ]))
     };
     present([

@@ -162,6 +162,27 @@ fn a_color_ramp_blends_the_numbers_of_srgb() {
 }
 
 #[test]
+fn a_color_ramp_blends_in_its_own_space() {
+    let srgb = |light: f32| {
+        if light < 0.0031308 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
+    };
+    // From black to white, Oklab's lightness is the cube root of the light.
+    for (space, power) in [(1, 1), (2, 3)] {
+        let ramp = format!("interpolation_color_space = {space}");
+        let grey = |level: u8| [255.0 * srgb((f32::from(level) / 255.0).powi(power)); 3];
+        assert_within(
+            &drawn(&ramp, RAMP),
+            &drawn("", "").into_iter().flat_map(grey).collect::<Vec<_>>(),
+            1.01,
+        );
+        let text = file("NoiseTexture2D", &ramp, &format!("width = 9\nheight = 9\n{RAMP}"));
+        let saved = Recipe::parse(&text, "a.tres").unwrap().to_toml().unwrap();
+        let [own, again] = [&text, &saved].map(|it| picture(&Renderer::cpu(), it));
+        assert_eq!((bytes(&own), own.warnings()), (bytes(&again), Vec::new()));
+    }
+}
+
+#[test]
 fn a_normal_map_is_of_the_red_channel_and_wraps() {
     let normals = |heights: Vec<u8>, strength: f32| -> Vec<f32> {
         let height =
@@ -183,14 +204,10 @@ fn a_normal_map_is_of_the_red_channel_and_wraps() {
 
 #[test]
 fn what_is_not_reproduced_is_named() {
-    let text =
-        file("NoiseTexture2D", "interpolation_color_space = 2", &format!("{RAMP}\nsparkle = true"));
+    let text = file("NoiseTexture2D", "", &format!("{RAMP}\nsparkle = true"));
     assert_eq!(
         picture(&Renderer::cpu(), &text).notes(),
-        [
-            "the property `interpolation_color_space` of the Gradient is not reproduced",
-            "the property `sparkle` of the NoiseTexture2D is not reproduced",
-        ]
+        ["the property `sparkle` of the NoiseTexture2D is not reproduced"]
     );
 }
 

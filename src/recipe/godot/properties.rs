@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::graph::Noise;
 use crate::graph::schema::Value;
 use crate::post::GodotTexture;
-use crate::post::godot::{Gradient, GradientMode};
+use crate::post::godot::{ColorSpace, Gradient, GradientMode};
 use crate::recipe::Recipe;
 use crate::region::MAX_SIDE;
 use crate::warning::Warning;
@@ -201,18 +201,16 @@ fn texture(project: &Project, resource: &Resource) -> Result<Recipe> {
 }
 
 fn gradient(resource: &Resource, warnings: &mut Vec<Warning>) -> Result<Gradient> {
+    use ColorSpace::{LinearSrgb, Oklab, Srgb};
     use GradientMode::{Constant, Cubic, Linear};
     let mut reader = Reader::new(resource);
     let offsets =
         reader.get("offsets", |it| it.numbers(&["PackedFloat32Array", "PackedFloat64Array"]))?;
     let colors = reader.get("colors", |it| it.numbers(&["PackedColorArray"]))?;
     let mode = reader.get("interpolation_mode", |it| it.choice(&[Linear, Constant, Cubic]))?;
-    // Only sRGB is reproduced. Where nothing is blended, the space makes no difference.
-    let space = "interpolation_color_space";
-    if mode == Some(Constant) || resource.property(space).is_some_and(|it| it.value == "0") {
-        reader.known.push(space);
-    }
+    let space =
+        reader.get("interpolation_color_space", |it| it.choice(&[Srgb, LinearSrgb, Oklab]))?;
     warnings.extend(reader.finish());
-    Gradient::new(offsets, colors, mode.unwrap_or(Linear))
+    Gradient::new(offsets, colors, mode.unwrap_or(Linear), space.unwrap_or(Srgb))
         .map_err(|error| resource.placed(resource.section().line, error))
 }
