@@ -56,7 +56,7 @@ pub struct PostFlags {
     /// closed, open or wrapped [default: wrapped if tileable, else closed]
     #[arg(long, help_heading = "Erosion")]
     edges: Option<Edges>,
-    /// keep leaves seas and lakes where they are; with move, sediment fills them [default: move]
+    /// keep leaves seas and lakes where they are; with move, sediment fills them [default: keep, with a sea level]
     #[arg(long, help_heading = "Erosion")]
     shores: Option<Shores>,
 }

@@ -140,7 +140,8 @@ impl Post {
         if self.normal_strength.is_some() && self.normals.is_none() {
             refuse!("normal-strength needs normals");
         }
-        if self.sea_level.is_none() && self.erosion.iter().any(Erosion::keeps_shores) {
+        if self.sea_level.is_none() && self.erosion.iter().any(|it| it.shores == Some(Shores::Keep))
+        {
             refuse!("keeping shores needs a sea level, which says where the water is");
         }
         if self.flatten_sea && self.sea_level.is_none() {

@@ -139,7 +139,7 @@ fn by_definition(
         range: land.range,
         relief: land.relief,
         sea: land.sea,
-        keeps_shores: erosion.keeps_shores(),
+        keeps_shores: erosion.keeps_shores(land),
         beyond: match erosion.edges(land) {
             Edges::Closed => reference::Beyond::Wall,
             Edges::Open => reference::Beyond::Slope,

@@ -71,7 +71,9 @@ fn they_are_what_the_erosion_did() {
     // Slumps count too, and so does every pass.
     let twice = ground(
         &cpu,
-        &["erode=[{ type = 'thermal', steps = 3 }, { type = 'thermal', talus = 15 }]"],
+        &[
+            "erode=[{ type = 'thermal', steps = 3, shores = 'move' }, { type = 'thermal', talus = 15, shores = 'move' }]",
+        ],
     );
     let after = layer(&twice, "height");
     for (name, sign) in [("sediment", 1.0), ("wear", -1.0)] {

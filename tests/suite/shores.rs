@@ -59,11 +59,12 @@ fn a_kept_summit_is_no_needle() {
 }
 
 #[test]
-fn without_it_the_lakes_still_fill() {
+fn lakes_fill_only_where_shores_may_move() {
     let water = |settings: &[&str]| {
         heights(&fast()[0], "terrain", settings).iter().filter(|it| **it < 0.0).count()
     };
-    assert!(water(&["erode=hydraulic"]) < water(&[]) / 2);
+    assert_eq!(water(&["erode=hydraulic"]), water(&[]));
+    assert!(water(&["erode={ type = 'hydraulic', shores = 'move' }"]) < water(&[]) / 2);
 }
 
 #[test]
@@ -107,13 +108,13 @@ fn kept_shores_leave_the_land_no_steeper_on_a_small_map() {
         let before = heights(&fast()[0], "terrain", &[&seed]);
         let steepest = |shores: &str| {
             let erosion = format!("erode={{ type = 'hydraulic', shores = '{shores}' }}");
-            let after = heights(&fast()[0], "terrain", &[&seed, &erosion]);
+            let after = heights(&fast()[0], "terrain", &[&seed, &erosion, "range=-0.35,1.15"]);
             let inner = (1..129).flat_map(|y| (1..129).map(move |x| 130 * y + x));
             let rises = inner
                 .map(|at| [at + 1, at - 1, at + 130, at - 130])
                 .filter(|around| around.iter().all(|&at| before[at] >= 0.0))
                 .map(|[a, b, c, d]| (after[a] - after[b]).hypot(after[c] - after[d]));
-            // The preset's range of 1.5 is a relief of 0.1.
+            // The range of 1.5 is a relief of 0.1.
             (rises.fold(0.0, f32::max) / 15.0 * 65.0).atan().to_degrees()
         };
         let [kept, moved] = ["keep", "move"].map(steepest);

@@ -39,7 +39,7 @@ pub struct Erosion {
     pub scale: Option<f64>,
     /// What happens at the map's edges; wrapped if it tiles, else closed.
     pub edges: Option<Edges>,
-    /// Whether the water's outline may change; it may.
+    /// Whether the water's outline may change; it is kept wherever there is a sea level.
     pub shores: Option<Shores>,
 }
 
@@ -160,13 +160,13 @@ impl Erosion {
         self.edges.unwrap_or(if land.tiles { Edges::Wrapped } else { Edges::Closed })
     }
 
-    pub(crate) fn keeps_shores(&self) -> bool {
-        self.shores == Some(Shores::Keep)
+    pub(crate) fn keeps_shores(&self, land: &Land) -> bool {
+        land.sea.is_some() && self.shores != Some(Shores::Move)
     }
 
     /// The steps for which slopes slump at the end, once a kept summit is lifted.
-    fn easing(&self) -> u32 {
-        if self.keeps_shores() { self.steps() / 2 } else { 0 }
+    fn easing(&self, land: &Land) -> u32 {
+        if self.keeps_shores(land) { self.steps() / 2 } else { 0 }
     }
 
     pub(crate) fn scale(&self, land: &Land) -> f64 {
@@ -177,7 +177,7 @@ impl Erosion {
     pub(crate) fn work(&self, land: &Land) -> u64 {
         self.grids(land)
             .into_iter()
-            .chain([(land.size, self.easing())])
+            .chain([(land.size, self.easing(land))])
             .map(|(size, steps)| u64::from(size[0]) * u64::from(size[1]) * u64::from(steps))
             .sum()
     }
@@ -204,7 +204,7 @@ impl Erosion {
             settling: (0.2 * self.deposition.unwrap_or(1.0)) as f32,
             floor,
             ceiling: f32::MAX,
-            shore: if self.keeps_shores() { floor } else { f32::MIN },
+            shore: if self.keeps_shores(land) { floor } else { f32::MIN },
             ..ErosionParameters::default()
         }
     }

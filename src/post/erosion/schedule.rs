@@ -290,7 +290,7 @@ impl Erosion {
         let whole = Grid { shop, parameters: parameters(land.size) };
         let original =
             whole.combine([values; 2], land.range.low, [1.0 / land.range.width(), 0.0], ANY)?;
-        let keeps_shores = land.sea.is_some() && self.keeps_shores();
+        let keeps_shores = self.keeps_shores(land);
         let shore = f64::from(whole.parameters.shore);
         let mut size = [1, 1];
         let mut change = shop.zeros([1, 1])?;
@@ -333,7 +333,7 @@ impl Erosion {
                 let load;
                 [heights, water, load] = grid.carve(heights, water, steps, kept).await?;
                 // Dropped where it is, the load would dam every river. It settles evenly instead.
-                if !self.keeps_shores() {
+                if !keeps_shores {
                     rest = shop.mean(&load, finer).await?;
                 }
             }
@@ -354,7 +354,7 @@ impl Erosion {
         let kept = keeps_shores.then_some((values, extremes.high - sea, SPARED));
         let raised = match dome {
             Some(dome) => {
-                Some(whole.raise_summit([&original, &change], &dome, self.easing()).await?)
+                Some(whole.raise_summit([&original, &change], &dome, self.easing(land)).await?)
             }
             None => None,
         };
