@@ -58,7 +58,7 @@ pub struct PlaceFlags {
     /// So many slices that loop in time
     #[arg(long, value_name = "N")]
     pub frames: Option<u32>,
-    /// The cells of the coarsest noise that one loop passes through [default: 2]
+    /// The cells of the coarsest noise that one loop passes through [default: 2, or less if 16 frames would flicker]
     #[arg(long, value_name = "CELLS", requires = "frames")]
     speed: Option<f64>,
 }
@@ -151,7 +151,7 @@ impl NoiseFlags {
             recipe.set(key, value)?;
         }
         if let Some(frames) = place.frames {
-            recipe = recipe.animated(frames, place.speed.unwrap_or(2.0))?;
+            recipe = recipe.animated(frames, place.speed)?;
         }
         match &self.map {
             Some(name) => recipe.map(name),

@@ -1,5 +1,6 @@
 //! A recipe that has been checked and is ready to run.
 
+mod animation;
 mod estimate;
 mod levels;
 mod maps;

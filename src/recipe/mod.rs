@@ -1,6 +1,5 @@
 //! Recipes: a graph with its settings, and the TOML file that holds one.
 
-mod animation;
 pub(crate) mod godot;
 mod images;
 mod map_keys;

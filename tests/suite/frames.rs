@@ -3,7 +3,7 @@
 use noisewright::{Noise, Recipe, Region};
 
 use crate::catalogue::basis_names;
-use crate::common::{Case, crop, each, fast, largest_difference, render, with};
+use crate::common::{Case, correlation, crop, each, fast, largest_difference, render, with};
 use crate::shell::Shell;
 
 fn floats(shell: &Shell, flags: &str) -> Vec<f32> {
@@ -104,4 +104,27 @@ fn an_atlas_holds_each_frame_in_turn() {
     ] {
         shell.run(&format!("render --size 32 {flags}"), b"").assert(2, words);
     }
+}
+
+#[test]
+fn sixteen_frames_follow_one_another() {
+    let shell = Shell::new();
+    let rough = "--basis value --octaves 6 --gain 0.9 --frequency 2";
+    for graph in ["water --tileable", "stone", "clouds", rough, "--basis worley", "--speed 0.3"] {
+        let flags = format!("{graph} --size 64 --frames 16");
+        assert_eq!(shell.warnings(&format!("render {flags} -o a.npy")), "", "{graph}");
+        let values = floats(&shell, &flags);
+        let frames: Vec<&[f32]> = values.chunks(64 * 64).collect();
+        let alike = |apart: usize| {
+            (0..16).map(|at| correlation(frames[at], frames[(at + apart) % 16])).sum::<f64>() / 16.0
+        };
+        assert!(alike(1) > 0.7 && alike(8) < alike(1) - 0.1, "{graph}: {}, {}", alike(1), alike(8));
+    }
+}
+
+#[test]
+fn white_noise_is_new_in_every_frame() {
+    let values = floats(&Shell::new(), "--basis white --size 48 --frames 11");
+    let frames: Vec<&[f32]> = values.chunks(48 * 48).collect();
+    assert!((0..11).all(|a| (0..a).all(|b| correlation(frames[a], frames[b]).abs() < 0.1)));
 }
