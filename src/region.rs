@@ -307,6 +307,16 @@ impl Region {
         (0.5 - self.share_along(1, row)) * std::f64::consts::PI
     }
 
+    /// On a sphere or cube: the area of each pixel of a row, where the largest has 1.
+    pub(crate) fn areas(&self, row: u32) -> impl Iterator<Item = f64> {
+        let from_middle = |axis: usize, index: u32| 2.0 * self.share_along(axis, index) - 1.0;
+        let on_sphere = (self.projection == Projection::Sphere).then(|| self.latitude(row).cos());
+        (0..self.size[0]).map(move |column| {
+            let squared = 1.0 + from_middle(0, column).powi(2) + from_middle(1, row).powi(2);
+            on_sphere.unwrap_or_else(|| (squared * squared.sqrt()).recip())
+        })
+    }
+
     /// On a sphere or cube: the direction to a sample, then the unit tangents that point
     /// rightwards and downwards in the image there.
     pub(crate) fn frame(&self, index: [u32; 3]) -> [[f64; 3]; 3] {

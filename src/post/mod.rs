@@ -90,7 +90,7 @@ pub enum Span {
 pub enum SeaLevel {
     /// At this raw value.
     Height(f64),
-    /// Over this percentage of the picture.
+    /// Over this percentage of the picture, or of a sphere's area.
     Percent(f64),
 }
 

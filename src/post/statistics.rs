@@ -11,7 +11,7 @@ pub(crate) const RUN: usize = 4096;
 /// The bins of a histogram.
 pub(crate) const BINS: usize = 256;
 
-/// What is known of one channel's heights.
+/// What is known of one channel's heights. On a sphere or cube, each pixel counts by its area.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Statistics {
@@ -52,7 +52,7 @@ pub(crate) struct Run {
 }
 
 impl StatisticsParameters {
-    fn heights(self, planes: &[f32]) -> impl Iterator<Item = f32> + Clone {
+    pub fn heights(self, planes: &[f32]) -> impl Iterator<Item = f32> + Clone {
         let values = planes.iter().skip(self.plane as usize).step_by(self.planes as usize);
         values.map(move |value| (value - self.sea).max(self.floor))
     }
@@ -72,11 +72,15 @@ impl StatisticsParameters {
     /// Counts the heights under the first bin, in each bin, and above the last.
     pub fn count(self, planes: &[f32]) -> [u32; BINS + 2] {
         let mut counts = [0; BINS + 2];
-        for height in self.heights(planes) {
-            let bin = ((height - self.low) * self.scale).clamp(0.0, BINS as f32) as usize;
-            counts[if height < self.low { 0 } else { bin + 1 }] += 1;
-        }
+        self.heights(planes).for_each(|height| counts[self.bin(height)] += 1);
         counts
+    }
+
+    /// A height's place among those counts.
+    #[inline]
+    pub fn bin(self, height: f32) -> usize {
+        let bin = ((height - self.low) * self.scale).clamp(0.0, BINS as f32) as usize;
+        if height < self.low { 0 } else { bin + 1 }
     }
 }
 
@@ -99,13 +103,19 @@ impl Summary {
         for (index, run) in runs.iter().enumerate() {
             let count = (samples as usize - index * RUN).min(RUN) as f64;
             let range = Range::new(run.low.into(), run.high.into());
-            let apart = range.low + f64::from(run.rise) - self.mean;
-            let total = self.count + count;
-            self.scatter += f64::from(run.scatter.max(0.0)) * range.width().powi(2)
-                + apart * apart * self.count * count / total;
-            self.range = self.range.union(range);
-            self.mean += apart * count / total;
-            self.count = total;
+            let mean = range.low + f64::from(run.rise);
+            let scatter = f64::from(run.scatter.max(0.0)) * range.width().powi(2);
+            self.merge(Self { range, mean, count, scatter });
         }
+    }
+
+    #[inline]
+    pub fn merge(&mut self, other: Self) {
+        let apart = other.mean - self.mean;
+        let share = other.count / (self.count + other.count);
+        self.scatter += other.scatter + apart * apart * self.count * share;
+        self.range = self.range.union(other.range);
+        self.mean += apart * share;
+        self.count += other.count;
     }
 }

@@ -1,6 +1,7 @@
 //! Passes that look at every sample and keep little: ranges, histograms and sea levels.
 
 use super::source::Source;
+use super::sphere::sphere_of;
 use super::{Renderer, Stage};
 use crate::error::Result;
 use crate::plan::Planes;
@@ -21,7 +22,7 @@ pub(super) fn raw(source: &Source, channel: usize) -> StatisticsParameters {
 }
 
 impl Renderer {
-    async fn reduce(
+    pub(super) async fn reduce(
         &self,
         source: &Source,
         finish: Finish<'_>,
@@ -67,10 +68,14 @@ impl Renderer {
         range: Range,
     ) -> Result<Vec<u64>> {
         let scale = (BINS as f64 / range.width()).min(1e30) as f32;
+        let parameters = StatisticsParameters { low: range.low as f32, scale, ..parameters };
+        if let Some(sphere) = sphere_of(source) {
+            return self.counts_by_area((source, sphere), parameters).await;
+        }
         let mut counts = vec![0; BINS + 2];
         self.reduce(
             source,
-            Finish::Count(StatisticsParameters { low: range.low as f32, scale, ..parameters }),
+            Finish::Count(parameters),
             &[Window::whole(source.size())],
             &mut |_, bytes| {
                 counts
@@ -89,7 +94,10 @@ impl Renderer {
         source: &Source,
         parameters: StatisticsParameters,
     ) -> Result<Statistics> {
-        let Summary { range, mean, count, scatter } = self.summary(source, parameters).await?;
+        let Summary { range, mean, count, scatter } = match sphere_of(source) {
+            Some(sphere) => self.summary_by_area((source, sphere), parameters).await?,
+            None => self.summary(source, parameters).await?,
+        };
         let mut counts = self.counts(source, parameters, range).await?;
         counts[BINS] += counts[BINS + 1];
         Ok(Statistics {

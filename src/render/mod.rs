@@ -10,6 +10,7 @@ mod picture;
 mod points;
 mod settle;
 pub(crate) mod source;
+mod sphere;
 mod terrain;
 mod values;
 mod warnings;
