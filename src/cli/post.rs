@@ -8,7 +8,7 @@ use crate::bad;
 #[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Post-processing")]
 pub struct PostFlags {
-    /// What becomes black and white: estimated, centered, bounds, measured or LOW,HIGH. It also maps floats to 0..1
+    /// What becomes black and white: estimated, centered, bounds, measured or LOW,HIGH. It also maps floats to 0..1 [default: estimated; wider in 16 bits]
     #[arg(long)]
     range: Option<Span>,
     /// Turns the heights upside down

@@ -47,7 +47,8 @@ pub struct Post {
     pub sea_level: Option<SeaLevel>,
     /// Raises everything under water to the sea level.
     pub flatten_sea: bool,
-    /// The heights that become black and white; [`Span::Estimated`] by default.
+    /// The heights that become black and white. By default [`Span::Estimated`], but a map's or a packed
+    /// channel's fractions stay as they are, and 16 bits have room for every summit.
     pub range: Option<Span>,
     /// Maps floats to 0..1 as integers are. Otherwise they are raw values.
     pub normalize: bool,
@@ -164,6 +165,11 @@ impl Post {
     /// Whether finished heights differ from raw values.
     pub(crate) fn changes_heights(&self) -> bool {
         !self.erosion.is_empty() || self.sea_level.is_some() || self.normalize || self.invert
+    }
+
+    /// Whether the values are the heights of a terrain, which 8 bits would turn into terraces.
+    pub(crate) fn is_terrain(&self) -> bool {
+        !self.erosion.is_empty() || self.sea_level.is_some() || self.relief.is_some()
     }
 
     /// The same heights, with no colours or shading.

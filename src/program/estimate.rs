@@ -3,35 +3,30 @@
 //! Integer files are scaled by this, so every number here is part of the pictures.
 
 use super::Program;
+use super::probes::{self, CELLS, Probes};
 use crate::cpu::{Points, Simd, Task};
 use crate::error::Result;
 use crate::graph::math::Math;
-use crate::graph::{Entry, Noise, Op, Scene};
-use crate::lattice::{draw, uniform};
+use crate::graph::{Noise, Op, Scene};
 use crate::plan::{Plan, Planes, View};
 use crate::range::Range;
 use crate::reference;
+use crate::region::Region;
 
-/// On average, 2 samples in this many fall outside the probes' range.
-const PROBES: u32 = 16384;
-/// The probes spread over this many of the coarsest cells along each axis.
-const CELLS: f64 = 1024.0;
 /// The share of the width that is added at each end.
 const MARGIN: f64 = 0.01;
+/// A range is not centred on 0 if that would widen it by more than this share.
+const LOPSIDED: f64 = 0.25;
 
-/// A gradient, a distance or an image has a place of its own, which is best guessed to reach so far
-/// from the origin.
-pub(super) fn own_place(scene: &Scene) -> Option<f64> {
-    let reach = |(id, entry): (usize, &Entry)| match &entry.op {
-        Op::Pattern(pattern) if pattern.frequency().is_none() => Some(1.0),
-        Op::Image(image) => image.extent(&scene.images[&id]).into_iter().reduce(f64::max),
-        _ => None,
-    };
-    scene.graph.entries.iter().enumerate().filter_map(reach).reduce(f64::max)
-}
+/// Bounds at least so wide come from a coordinate, a distance or a pole, and say nothing of the values.
+pub(super) const LOOSE: f64 = 1e8;
 
 /// The ranges of a map with surface nodes. Each of those takes all its likely values at random.
-pub(super) fn over_ground(scene: &Scene, ground: &Program) -> Result<Vec<Range>> {
+pub(super) fn over_ground(
+    scene: &Scene,
+    ground: &Program,
+    picture: Option<&Region>,
+) -> Result<Vec<Range>> {
     let mut guess = Scene { surfaces: Vec::new(), ..scene.clone() };
     let graph = &mut guess.graph;
     for (id, entry) in scene.graph.entries.iter().enumerate() {
@@ -43,56 +38,57 @@ pub(super) fn over_ground(scene: &Scene, ground: &Program) -> Result<Vec<Range>>
         graph.entries[terms[0]].frequency = None;
         graph.entries[id].op = Op::Math(Math::Add, terms);
     }
-    Ok(ranges(&guess, &Plan::new(&guess, View::default())?))
+    Ok(ranges(&guess, &Plan::new(&guess, View::default())?, picture))
 }
 
-pub(super) fn ranges(scene: &Scene, plan: &Plan) -> Vec<Range> {
-    let dimensions = scene.dimensions;
+/// The lowest and highest value of each channel at some probes.
+fn extremes(scene: &Scene, plan: &Plan, probes: &Probes) -> Vec<Range> {
     let channels = scene.outputs.len();
-    let entries = &scene.graph.entries;
-    let coarsest =
-        entries.iter().filter_map(|entry| entry.frequency).reduce(f64::min).unwrap_or(1.0);
-    let span = own_place(scene).unwrap_or_else(|| (CELLS / coarsest).min(plan.safe_radius().abs()));
-    let probe = |index: usize| -> [f64; 4] {
-        std::array::from_fn(|axis| {
-            let length = if scene.period[axis] > 0.0 { scene.period[axis] } else { span };
-            if axis < dimensions { length * uniform(draw(index as u32, axis as u32)) } else { 0.0 }
-        })
-    };
-    let points: Vec<f64> =
-        (0..PROBES as usize).flat_map(|index| probe(index).into_iter().take(dimensions)).collect();
-    let mut values = vec![0.0; PROBES as usize * channels];
+    let points =
+        (0..probes.count).flat_map(|it| probes.point(it).into_iter().take(scene.dimensions));
+    let mut values = vec![0.0; probes.count as usize * channels];
     Task::new(plan, Planes::Values, Simd::best()).sample_in_parallel(
-        Points::Interleaved(&points),
+        Points::Interleaved(&points.collect::<Vec<f64>>()),
         0.0,
         &mut values,
     );
+    // The fast path only finds the extremes. The reference values them, which no processor's
+    // rounding changes.
+    let extremes = |channel: usize| {
+        let value = |index: &u32| values[*index as usize * channels + channel];
+        let order = |a: &u32, b: &u32| value(a).total_cmp(&value(b));
+        let ends = [(0..probes.count).min_by(order), (0..probes.count).max_by(order)];
+        let exact = |index: u32| reference::value(scene, channel, probes.point(index), 0.0);
+        Range::around(ends.into_iter().flatten().map(exact))
+    };
+    (0..channels).map(extremes).collect()
+}
 
+/// `picture` is given if the values grow without end.
+pub(super) fn ranges(scene: &Scene, plan: &Plan, picture: Option<&Region>) -> Vec<Range> {
+    let boxes = probes::boxes(scene, plan.safe_radius().abs(), picture);
+    let in_boxes: Vec<Vec<Range>> = boxes.iter().map(|it| extremes(scene, plan, it)).collect();
     let range = |channel: usize| {
         // So a picture comes back with the levels that it had.
-        if let Op::Image(_) = entries[scene.outputs[channel]].op {
+        if let Op::Image(_) = scene.graph.entries[scene.outputs[channel]].op {
             return plan.bounds[channel];
         }
-        // The fast path only finds the extremes. The reference values them, which no processor's
-        // rounding changes.
-        let order = |a: &usize, b: &usize| {
-            values[a * channels + channel].total_cmp(&values[b * channels + channel])
-        };
-        let ends = [(0..PROBES as usize).min_by(order), (0..PROBES as usize).max_by(order)];
-        let found = Range::around(
-            ends.into_iter()
-                .flatten()
-                .map(|index| reference::value(scene, channel, probe(index), 0.0)),
-        );
+        let found = in_boxes.iter().map(|it| it[channel]).fold(Range::around([]), Range::union);
         let bounds = plan.bounds[channel];
         if found.width() <= 1e-6 * found.magnitude() {
-            return if bounds.width() < 1e8 { bounds } else { found };
+            return if bounds.width() < LOOSE { bounds } else { found };
         }
+        // What reaches as far under 0 as over it has 0 in the middle. Billow's bounds do, but its values
+        // keep to one side, and it would only grow dark.
+        let is_symmetric = bounds.width() < LOOSE
+            && (bounds.low + bounds.high).abs() <= 1e-6 * bounds.width()
+            && (found.low + found.high).abs() <= LOPSIDED * found.width();
+        let found = if is_symmetric { found.union(found.scaled(-1.0)) } else { found };
         // Rounding outwards to two or three digits hides the last bits, and reads well.
         let per_unit = 10f64.powf(2.0 - found.width().log10().round());
         let low = ((found.low - MARGIN * found.width()) * per_unit).floor() / per_unit;
         let high = ((found.high + MARGIN * found.width()) * per_unit).ceil() / per_unit;
         Range::new(low, high).clamped(bounds.low, bounds.high)
     };
-    (0..channels).map(range).collect()
+    (0..scene.outputs.len()).map(range).collect()
 }

@@ -2,9 +2,13 @@
 
 use super::Program;
 use crate::error::{Error, Result, refuse};
-use crate::post::encoding::Levels;
+use crate::post::encoding::{Levels, Look};
 use crate::post::{Post, Sample, SeaLevel, Span};
 use crate::range::Range;
+
+/// Where bounds are loose, 16 bits reach so many widths of the range beyond each of its ends. That leaves
+/// it 14 bits.
+const HEADROOM: f64 = 1.5;
 
 impl Program {
     /// World units from the bottom of the range to its top.
@@ -14,12 +18,41 @@ impl Program {
 
     /// Each channel's range before any sea level shifts it, unless it has to be measured.
     pub(crate) fn known_ranges(&self, post: &Post) -> Option<Vec<Range>> {
-        match post.range.unwrap_or(Span::Estimated) {
+        let Some(span) = post.range else { return Some(self.default_ranges(post)) };
+        match span {
             Span::Fixed(range) => Some(vec![range; self.channels()]),
             Span::Measured => None,
             Span::Bounds => Some(self.channel_bounds().into()),
             Span::Estimated | Span::Centered => Some(self.channel_estimates().into()),
         }
+    }
+
+    /// A map's or a packed channel's fractions stay as they are, and so does a constant one. Any other
+    /// values are stretched over their estimate.
+    fn default_ranges(&self, post: &Post) -> Vec<Range> {
+        let is_data = self.channels() > 1 || self.mapped().is_some_and(|it| !it.shows_ground);
+        let is_fraction = |range: Range| range.low >= -1e-6 && range.high <= 1.0 + 1e-6;
+        let range = |(channel, &bounds): (usize, &Range)| {
+            let estimate = || self.channel_estimates()[channel];
+            let may_stay = Look::of(post) == Look::Heights && (is_data || bounds.width() == 0.0);
+            // A fractal's bounds are twice as wide as its values, so either may show a fraction.
+            match may_stay && (is_fraction(bounds) || is_fraction(estimate())) {
+                true => Range::new(0.0, 1.0),
+                false => estimate(),
+            }
+        };
+        self.channel_bounds().iter().enumerate().map(range).collect()
+    }
+
+    /// The levels with room for every summit, which 16 bits can spare.
+    pub(crate) fn with_headroom(&self, levels: &Levels) -> Levels {
+        let widened = |(range, bounds): (&Range, &Range)| {
+            let room = HEADROOM * range.width();
+            let bounds = bounds.map(|end| end - levels.sea);
+            bounds.clamped(range.low - room, range.high + room).union(*range)
+        };
+        let ranges = levels.ranges.iter().zip(self.channel_bounds()).map(widened).collect();
+        Levels { ranges, ..levels.clone() }
     }
 
     /// The levels, or an error if they depend on the picture.
@@ -54,7 +87,7 @@ impl Program {
     }
 
     /// The levels, or what they depend on that only a picture shows.
-    fn known_levels(&self) -> Result<Levels, &'static str> {
+    pub(super) fn known_levels(&self) -> Result<Levels, &'static str> {
         let post = self.post();
         let sea = match post.sea_level {
             _ if !post.erosion.is_empty() => return Err("erosion"),

@@ -22,7 +22,6 @@ pub(crate) struct Mapped {
     pub shows_ground: bool,
     /// The map's own, with all that it inherits.
     pub post: Post,
-    #[cfg(feature = "files")]
     pub depth: Option<u32>,
 }
 
@@ -73,7 +72,6 @@ impl Program {
             ground: self.clone(),
             shows_ground,
             post,
-            #[cfg(feature = "files")]
             depth: map.depth,
         };
         Self::new(recipe, scene, Some(mapped))

@@ -6,6 +6,7 @@ mod levels;
 mod maps;
 mod paint;
 mod plans;
+mod probes;
 mod warnings;
 
 use std::sync::{Arc, OnceLock};
@@ -143,7 +144,8 @@ impl Program {
         self.channel_bounds()[0]
     }
 
-    /// What holds over 99.9% of the first channel's values, whatever the region or back end.
+    /// What holds over 99.9% of the first channel's values, whatever the region or back end. Values
+    /// that grow without end, as a distance does, are estimated over the recipe's region.
     pub fn estimated(&self) -> Range {
         self.channel_estimates()[0]
     }
@@ -153,12 +155,15 @@ impl Program {
         &self.0.plans.main.bounds
     }
 
-    /// [`Self::estimated`] for every channel. The first call samples 16,384 points.
+    /// [`Self::estimated`] for every channel. The first call samples 16,384 points or more.
     pub fn channel_estimates(&self) -> &[Range] {
-        self.0.estimates.get_or_init(|| match self.surveyed() {
-            None => estimate::ranges(&self.0.scene, &self.0.plans.main),
-            Some(ground) => estimate::over_ground(&self.0.scene, ground)
-                .unwrap_or_else(|_| self.channel_bounds().into()),
+        self.0.estimates.get_or_init(|| {
+            let picture = self.recipe().region().ok().filter(|_| self.grows());
+            match self.surveyed() {
+                None => estimate::ranges(&self.0.scene, &self.0.plans.main, picture.as_ref()),
+                Some(ground) => estimate::over_ground(&self.0.scene, ground, picture.as_ref())
+                    .unwrap_or_else(|_| self.channel_bounds().into()),
+            }
         })
     }
 
@@ -290,9 +295,13 @@ impl Program {
         self.0.scene.graph.frequency(self.0.scene.outputs[0])
     }
 
-    /// Whether the graph has a place of its own, so that its estimate holds only near there.
-    pub(crate) fn is_placed(&self) -> bool {
-        estimate::own_place(&self.0.scene).is_some()
+    /// Whether a channel's values grow without end, with a coordinate or a distance.
+    fn grows(&self) -> bool {
+        let Scene { graph, outputs, .. } = self.scene();
+        let grows = |(&id, bounds): (&Id, &Range)| {
+            graph.entries[id].reads_position && bounds.width() >= estimate::LOOSE
+        };
+        outputs.iter().zip(self.channel_bounds()).any(grows)
     }
 
     /// The plan for points or a shader.

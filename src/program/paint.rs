@@ -128,7 +128,7 @@ impl Painter<'_> {
             _ => {
                 let mut alone = TextureMap::new(&self.map.name);
                 alone.outputs.push(noise.clone());
-                let post = Post { range: span, ..Post::default() };
+                let post = Post { range: span.or(Some(Span::Estimated)), ..Post::default() };
                 let ranges = ground.with_map(&alone)?.known_ranges(&post).unwrap_or_default();
                 Levels::new(&post, &ranges, 0.0, 1.0).ranges[0]
             }

@@ -9,7 +9,7 @@ use super::source::{Map, Source, Store};
 use super::{Renderer, Stage, Tally};
 use crate::error::{Error, Result, refuse};
 use crate::plan::Planes;
-use crate::post::encoding::{Encoding, Look, Texel};
+use crate::post::encoding::{Encoding, Levels, Look, Texel};
 use crate::post::finish::Finish;
 use crate::post::statistics::StatisticsParameters;
 use crate::post::{Heightmap, Post, Sample, Statistics};
@@ -157,6 +157,17 @@ impl Picture {
         self.post.channels(self.source.outputs())
     }
 
+    /// The bits that a channel should have, if a format's usual ones may not do: a map's own `depth`,
+    /// those of a heightmap's file, or 16 for the grey heights of a terrain.
+    pub fn depth(&self) -> Option<u32> {
+        let mapped = self.program().and_then(Program::mapped);
+        let is_ground = Look::of(&self.post) == Look::Heights
+            && self.channels() == 1
+            && mapped.is_none_or(|mapped| mapped.shows_ground);
+        let needed = self.bits.max(self.post.is_terrain().then_some(16)).filter(|_| is_ground);
+        mapped.and_then(|mapped| mapped.depth).or(needed)
+    }
+
     /// Roughly the work for the whole picture, where a sample of 2D Perlin noise is 1.
     pub fn cost(&self) -> f64 {
         // Slopes take about four times as long as values, and erosion's update of a cell sixteen.
@@ -248,8 +259,20 @@ impl Picture {
         Texel { sample, channels, srgb: Look::of(&self.post).is_color() && !sample.is_float() }
     }
 
-    pub(crate) async fn encoding(&self, texel: Texel) -> Result<Encoding> {
+    /// The levels that it is stored by, in samples of this type.
+    pub(crate) async fn levels(&self, sample: Sample) -> Result<Levels> {
         let levels = &self.settled().await?.levels;
+        let is_default = self.post.range.is_none() && Look::of(&self.post) == Look::Heights;
+        Ok(match &self.source {
+            Source::Noise(program, ..) if is_default && sample == Sample::U16 => {
+                program.with_headroom(levels)
+            }
+            _ => levels.clone(),
+        })
+    }
+
+    pub(crate) async fn encoding(&self, texel: Texel) -> Result<Encoding> {
+        let levels = &self.levels(texel.sample).await?;
         let encoding = Encoding::new(&self.post, levels, texel);
         let largest = levels.ranges.iter().map(|range| range.magnitude()).fold(0.0, f64::max);
         if texel.sample == Sample::F16 && encoding.parameters.most > 1.0 && largest > 65504.0 {

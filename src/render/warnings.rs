@@ -56,17 +56,9 @@ impl Picture {
         }
     }
 
-    /// Whether no height can lie in a range. An estimate alone would be wrong about a distance or a
-    /// gradient that is rendered far from where it was probed.
+    /// The heights, if none lies in a range.
     fn misses(&self, range: Range) -> Option<Range> {
-        let is_apart = |heights: &Range| heights.high < range.low || range.high < heights.low;
-        let heights = self.heights().filter(is_apart)?;
-        match &self.source {
-            Source::Noise(program, ..) if program.is_placed() => {
-                program.channel_bounds().iter().all(is_apart).then_some(heights)
-            }
-            _ => Some(heights),
-        }
+        self.heights().filter(|heights| heights.high < range.low || range.high < heights.low)
     }
 
     fn sea_misses(&self) -> Option<Warning> {

@@ -45,6 +45,7 @@ mod playground;
 mod points;
 mod post;
 mod random;
+mod ranges;
 mod recipes;
 mod shell;
 mod shores;
