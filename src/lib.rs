@@ -20,6 +20,7 @@ mod plan;
 mod post;
 mod program;
 mod range;
+mod raster;
 mod recipe;
 mod reference;
 mod region;

@@ -220,6 +220,20 @@ impl Region {
         self.axes == 2 && self.projection == Projection::Plane
     }
 
+    /// Whether it is a plane that spans whole periods along x and y.
+    pub(crate) fn repeats_with(&self, period: &[f64]) -> bool {
+        let repeats = |axis: usize| {
+            let periods = self.lengths()[axis] / period.get(axis).unwrap_or(&0.0);
+            periods >= 0.5 && (periods - periods.round()).abs() < 1e-9
+        };
+        self.projection == Projection::Plane && (0..2).all(repeats)
+    }
+
+    /// Whether it has both an origin and a step, as a part of a larger picture does.
+    pub(crate) fn is_part(&self) -> bool {
+        self.step.is_some() && !self.origin.is_empty()
+    }
+
     /// A flat region with so many more samples on every side.
     pub(crate) fn grown(&self, halo: u32) -> Self {
         let step = self.spacing();

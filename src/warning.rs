@@ -78,17 +78,6 @@ pub enum Warning {
         /// The node.
         node: String,
     },
-    /// Points and shaders give raw values, and the recipe goes on to change its heights.
-    #[error(
-        "these are raw values, without the recipe's {}: apply that yourself, or use \
-         `sample --finished` or `render`",
-        settings.join(", ")
-    )]
-    #[non_exhaustive]
-    Unfinished {
-        /// The recipe's keys that are left out.
-        settings: Vec<&'static str>,
-    },
     /// The noise is finer than the pixels.
     #[error(
         "the noise has {} pixels to a cell, under 2, so the picture will be aliased: lower the \

@@ -17,7 +17,7 @@ const LAYERS: [&[&str]; 12] = [
     &["post", "plan", "reference"],
     &["graph"],
     &["warning"],
-    &["region", "range", "lattice", "shaders", "text"],
+    &["region", "range", "raster", "lattice", "shaders", "text"],
     &["error"],
     &["advice"],
 ];

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use noisewright::{Error, Format, Noise, Projection, Recipe, Result};
+use noisewright::{Error, Format, Noise, Projection, Recipe, Result, Warning};
 
 use crate::bad;
 use crate::graph::GraphFlags;
@@ -149,6 +149,11 @@ impl NoiseFlags {
                 return Err(Error::invalid("--set", format!("`{setting}`"), "NODE.FIELD=VALUE"));
             };
             recipe.set(key, value)?;
+        }
+        if self.seed.is_some() && recipe.maps.is_empty() {
+            let warnings = recipe.compile(2).map(|it| it.warnings()).unwrap_or_default();
+            let mut unused = warnings.iter().filter(|it| matches!(it, Warning::UnusedSeed { .. }));
+            unused.try_for_each(|cause| bad(cause.to_string()))?;
         }
         if let Some(frames) = place.frames {
             recipe = recipe.animated(frames, place.speed)?;

@@ -22,8 +22,11 @@ pub struct Sample {
     /// Appends the derivative along each axis
     #[arg(long)]
     gradient: bool,
-    /// Gives what a float render with the same flags holds: heights after erosion, sea level and inversion
+    /// Leaves out the recipe's erosion, sea level and inversion
     #[arg(long)]
+    raw: bool,
+    /// Gives the picture's values even where only a band limit or an image's averaging sets them apart
+    #[arg(long, conflicts_with = "raw")]
     finished: bool,
     #[command(flatten)]
     scene: Scene,
@@ -40,8 +43,12 @@ enum Subject {
 impl Sample {
     pub fn run(self) -> Result<()> {
         // Bad flags are reported before any input is waited for.
-        self.recipe(2)?.nodes()?;
-        let mut subject = self.finished.then(|| self.subject(2)).transpose()?;
+        let (recipe, is_finished) = self.recipe(2)?;
+        recipe.nodes()?;
+        if is_finished {
+            Renderer::cpu().picture(&recipe, &recipe.region()?)?;
+        }
+        let mut subject = None;
         let mut decoder = Decoder::default();
         let mut list = PointList::default();
         let mut bytes = vec![0; BATCH];
@@ -72,19 +79,26 @@ impl Sample {
         }
     }
 
-    fn recipe(&self, dimensions: usize) -> Result<Recipe> {
+    /// The recipe, and whether its picture gives the values.
+    fn recipe(&self, dimensions: usize) -> Result<(Recipe, bool)> {
         if self.scene.post.has_look() {
             return bad(
                 "sample gives heights, so --colors, --hillshade and --normals have no effect",
             );
         }
-        let recipe = match self.finished {
-            true => self.scene.recipe(true),
-            false if self.scene.has_picture_flags() => {
-                return bad("flags for the region and for post-processing need --finished");
+        if self.raw && self.scene.has_picture_flags() {
+            return bad("flags for the region and for post-processing have no effect with --raw");
+        }
+        let recipe = self.scene.recipe(true).and_then(|mut recipe| {
+            let is_asked = self.finished || self.scene.has_picture_flags();
+            if self.raw || !(is_asked || changes_heights(&recipe)) {
+                return Ok((self.scene.noise.placeless(dimensions)?, false));
             }
-            false => self.scene.noise.placeless(dimensions),
-        };
+            if recipe.post.erosion.is_empty() {
+                recipe.dimensions = recipe.dimensions.max(dimensions);
+            }
+            Ok((recipe, true))
+        });
         let is_list = |path: &&std::path::PathBuf| {
             let extension = path.extension().unwrap_or_default();
             ["csv", "tsv", "txt", "xyz", "dat"].iter().any(|it| extension.eq_ignore_ascii_case(it))
@@ -99,8 +113,8 @@ impl Sample {
     }
 
     fn subject(&self, dimensions: usize) -> Result<Subject> {
-        let recipe = self.recipe(dimensions)?;
-        if self.finished {
+        let (recipe, is_finished) = self.recipe(dimensions)?;
+        if is_finished {
             let picture = Renderer::cpu().picture(&recipe, &recipe.region()?)?;
             self.backend.warn(picture.warnings());
             // The back end is the one that `render` would choose, so erosion comes out the same.
@@ -158,6 +172,16 @@ impl Sample {
         }
         Ok(rows(&exact, count))
     }
+}
+
+/// Whether a recipe, or the map that it picks, has a step that changes heights.
+fn changes_heights(recipe: &Recipe) -> bool {
+    let is_picked =
+        |name: &str| recipe.map.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(name));
+    let maps = recipe.maps.iter().filter(|map| is_picked(&map.name));
+    maps.map(|map| &map.post).chain([&recipe.post]).any(|post| {
+        !post.erosion.is_empty() || post.sea_level.is_some() || post.normalize || post.invert
+    })
 }
 
 /// Values in so many rows, with commas between them.

@@ -25,6 +25,7 @@ impl Generator {
     /// # Ok::<(), noisewright::Error>(())
     /// ```
     pub fn compile_for_buffer(&self, program: &Program, region: &Region) -> Result<()> {
+        let program = &*program.tiled_over(region)?;
         let plan = program.plan_over(region)?;
         self.check_unwatched(&plan)?;
         self.guarded(|| self.prepare_region(program, region, Planes::Values, None).map(drop))

@@ -87,6 +87,7 @@ impl Generator {
         buffer: &wgpu::Buffer,
         offset: u64,
     ) -> Result<()> {
+        let program = &*program.tiled_over(region)?;
         let plan = program.plan_over(region)?;
         let whole = Window::whole(region.size());
         if !offset.is_multiple_of(4) {

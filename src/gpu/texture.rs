@@ -12,8 +12,8 @@ use crate::plan::Planes;
 use crate::post::Sample;
 use crate::post::encoding::{Encoding, Look, Texel};
 use crate::post::mips::MipParameters;
-use crate::post::resample::mip_size;
 use crate::program::Program;
+use crate::raster::resample::mip_size;
 use crate::region::{Region, Window};
 
 /// The most pixels that pass through the scratch buffers at once.
@@ -28,14 +28,14 @@ const GATHERED: u64 = 32 << 20;
 /// use noisewright::{TextureTarget, wgpu};
 ///
 /// fn third_layer(array: &wgpu::Texture) -> TextureTarget<'_> {
-///     TextureTarget::new(array).at([0, 0, 2]).with_mips()
+///     TextureTarget::new(array).at([0, 0, 2])
 /// }
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct TextureTarget<'a> {
     texture: &'a wgpu::Texture,
     corner: Option<[u32; 3]>,
-    level: u32,
+    level: Option<u32>,
     mips: bool,
 }
 
@@ -46,24 +46,25 @@ impl<'a> From<&'a wgpu::Texture> for TextureTarget<'a> {
 }
 
 impl<'a> TextureTarget<'a> {
-    /// The whole of the largest level, which must have the region's size.
+    /// The whole texture, which must have the region's size. Its mips are filtered in linear light.
     pub fn new(texture: &'a wgpu::Texture) -> Self {
-        Self { texture, corner: None, level: 0, mips: false }
+        Self { texture, corner: None, level: None, mips: false }
     }
 
     /// Only the part from this texel on. The third number is a slice, a layer or a cube's face.
+    /// Mips are filled if the part is whole layers.
     #[must_use]
     pub fn at(self, corner: [u32; 3]) -> Self {
         Self { corner: Some(corner), ..self }
     }
 
-    /// This mip level instead of the largest.
+    /// Only this mip level.
     #[must_use]
     pub fn level(self, level: u32) -> Self {
-        Self { level, ..self }
+        Self { level: Some(level), ..self }
     }
 
-    /// Also fills every smaller level, filtered in linear light.
+    /// Every smaller level too, after [`Self::level`].
     #[must_use]
     pub fn with_mips(self) -> Self {
         Self { mips: true, ..self }
@@ -71,6 +72,26 @@ impl<'a> TextureTarget<'a> {
 
     fn is_volume(&self) -> bool {
         self.texture.dimension() == wgpu::TextureDimension::D3
+    }
+
+    fn first_level(&self) -> u32 {
+        self.level.unwrap_or(0)
+    }
+
+    /// The size of the first level that is filled.
+    fn room(&self) -> [u32; 3] {
+        let wgpu::Extent3d { width, height, depth_or_array_layers } = self.texture.size();
+        mip_size([width, height, depth_or_array_layers], self.first_level(), self.is_volume())
+    }
+
+    /// Whether a picture of this size fills the level, or whole layers of it.
+    fn is_whole(&self, size: [u32; 3]) -> bool {
+        let axes = if self.is_volume() { 3 } else { 2 };
+        size[..axes] == self.room()[..axes]
+    }
+
+    fn has_mips(&self, size: [u32; 3]) -> bool {
+        self.mips || (self.level.is_none() && self.is_whole(size))
     }
 
     /// Checks that a picture fits, and says how its pixels are stored.
@@ -105,18 +126,14 @@ impl<'a> TextureTarget<'a> {
         if texture.sample_count() > 1 {
             return Err(Error::invalid("the texture's sample count", texture.sample_count(), 1));
         }
-        if self.level >= texture.mip_level_count() {
+        if self.first_level() >= texture.mip_level_count() {
             return Err(Error::invalid(
                 "the mip level",
-                self.level,
+                self.first_level(),
                 format!("less than {}", texture.mip_level_count()),
             ));
         }
-        let room = mip_size(
-            [texture.width(), texture.height(), texture.depth_or_array_layers()],
-            self.level,
-            self.is_volume(),
-        );
+        let room = self.room();
         let fits = self
             .corner
             .map_or(size == room, |corner| Window::new(corner, size).check(room).is_ok());
@@ -128,9 +145,7 @@ impl<'a> TextureTarget<'a> {
                 format!("the texture's {room:?}, or a part of it placed with `at`"),
             ));
         }
-        if self.mips
-            && (0..if self.is_volume() { 3 } else { 2 }).any(|axis| size[axis] != room[axis])
-        {
+        if self.mips && !self.is_whole(size) {
             refuse!("mips need a whole level or whole layers, not a part of one");
         }
         Ok(Texel {
@@ -164,9 +179,11 @@ impl Generator {
         region: &Region,
         target: TextureTarget,
     ) -> Result<()> {
+        let region = &program.placed(region).lit(program.post().hillshade);
+        let program = &*program.pictured_over(region)?;
         let post = program.post();
-        let region = &region.lit(post.hillshade);
-        let plan = program.plan_over(region)?;
+        let drawn = if post.needs_slopes() { program.for_slopes(region)? } else { program };
+        let plan = drawn.plan_over(region)?;
         post.check(program.channels())?;
         program.check_planes(Planes::of_image(post.needs_slopes()))?;
         let texel = target.check(region.size(), post.channels(program.channels()))?;
@@ -174,9 +191,11 @@ impl Generator {
         self.check_unwatched(&plan)?;
         self.guarded(|| {
             let kernel =
-                self.prepare_region(program, region, Planes::of_image(post.needs_slopes()), None)?;
-            let last =
-                if target.mips { target.texture.mip_level_count() - 1 - target.level } else { 0 };
+                self.prepare_region(drawn, region, Planes::of_image(post.needs_slopes()), None)?;
+            let last = match target.has_mips(region.size()) {
+                true => target.texture.mip_level_count() - 1 - target.first_level(),
+                false => 0,
+            };
             let size = region.size();
             let bytes =
                 |level: u32| stored_bytes(&encoding, mip_size(size, level, target.is_volume()));
@@ -339,7 +358,7 @@ impl Painter<'_, '_> {
                     rows_per_image: Some(height),
                 };
                 let to = wgpu::TexelCopyTextureInfo {
-                    mip_level: self.target.level + level,
+                    mip_level: self.target.first_level() + level,
                     origin: wgpu::Origin3d { x, y, z: z + layer },
                     ..self.target.texture.as_image_copy()
                 };

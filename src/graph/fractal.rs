@@ -35,7 +35,7 @@ macro_rules! fractal {
                     offset: 0.0,
                     factor: 0.0,
                     same_octaves,
-                    band_limit,
+                    band_limit: band_limit.then_some(1.0),
                 };
                 Op::Fractal(Fractal { $($own,)* ..shared }.checked(fields)?)
             },
@@ -177,7 +177,8 @@ pub(crate) struct Fractal {
     /// The model's one other number: feedback, strength or damping.
     pub factor: f64,
     pub same_octaves: bool,
-    pub band_limit: bool,
+    /// If octaves fade, they do as if a pixel were so many times as wide.
+    pub band_limit: Option<f64>,
 }
 
 impl Fractal {

@@ -1,11 +1,14 @@
 //! A picture as an input.
 
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
 use super::Op;
 use super::choices::words;
 use super::fields::{Vector, choice, kind, sides, text};
 use super::schema::Kind;
 use crate::error::{Result, within};
 use crate::range::Range;
+use crate::raster::{resample, terraces};
 use crate::warning::Warning;
 
 /// The most pixels in a graph's images, together: what any device can bind as floats.
@@ -85,9 +88,71 @@ pub(crate) struct Pixels {
     pub range: Range,
     /// What was doubtful about its file.
     pub warnings: Vec<Warning>,
+    /// The step between its values, if that is so coarse that slopes show it.
+    level: Option<f32>,
+    /// It without those terraces, for edges that do not wrap and that do.
+    smoothed: [OnceLock<Arc<Self>>; 2],
+    /// It at the smaller sizes that were last asked for.
+    smaller: Mutex<Vec<Arc<Self>>>,
+}
+
+impl Pixels {
+    /// `bits` are those of the integers that the values were read from.
+    pub fn new(size: [u32; 2], values: Vec<f32>, range: Range, bits: Option<u32>) -> Self {
+        Self {
+            size,
+            values,
+            range,
+            warnings: Vec::new(),
+            level: terraces::coarse_level(bits),
+            smoothed: Default::default(),
+            smaller: Mutex::default(),
+        }
+    }
+
+    pub fn is_terraced(&self) -> bool {
+        self.level.is_some()
+    }
+
+    /// It averaged down to this size.
+    fn shrunk(&self, size: [u32; 2]) -> Arc<Self> {
+        let mut known = self.smaller.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(pixels) = known.iter().find(|it| it.size == size) {
+            return Arc::clone(pixels);
+        }
+        // A viewer that zooms asks for ever new sizes.
+        while known.iter().map(|it| it.values.len() as u64).sum::<u64>() > MAX_PIXELS {
+            known.remove(0);
+        }
+        let values = resample::averaged(&self.values, self.size, size);
+        Arc::clone(known.push_mut(Arc::new(Self::new(size, values, self.range, None))))
+    }
 }
 
 impl Image {
+    /// Its pixels as a picture's see them, which are `pixel` wide: averaged down if they are finer.
+    pub fn seen(&self, pixels: &Arc<Pixels>, pixel: f64) -> Arc<Pixels> {
+        let extent = self.extent(pixels);
+        let side =
+            |axis: usize| ((extent[axis] / pixel).round() as u32).clamp(1, pixels.size[axis]);
+        let size = [0, 1].map(side);
+        // The nearest filter is for values that must not mix.
+        if size == pixels.size || self.filter == Filter::Nearest {
+            return Arc::clone(pixels);
+        }
+        pixels.shrunk(size)
+    }
+
+    /// Its pixels without the terraces of 8 bits, in a graph that tiles or not.
+    pub fn smoothed(&self, pixels: &Arc<Pixels>, tiles: bool) -> Arc<Pixels> {
+        let Some(level) = pixels.level else { return Arc::clone(pixels) };
+        let wraps = self.copies(tiles) == 1;
+        Arc::clone(pixels.smoothed[usize::from(wraps)].get_or_init(|| {
+            let values = terraces::smoothed(&pixels.values, pixels.size[0] as usize, level, wraps);
+            Arc::new(Pixels::new(pixels.size, values, pixels.range, None))
+        }))
+    }
+
     /// Its width and height in world units.
     pub fn extent(&self, Pixels { size: [across, down], .. }: &Pixels) -> [f64; 2] {
         [self.width, self.height.unwrap_or(self.width * f64::from(*down) / f64::from(*across))]

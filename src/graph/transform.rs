@@ -151,6 +151,12 @@ pub(crate) enum Transform {
 }
 
 impl Transform {
+    /// The same as [`Self::stretch`] for the coarser of x and y, over that for the finer.
+    pub fn aspect(&self) -> f64 {
+        let Self::Scale([x, y, ..]) = self else { return 1.0 };
+        x.abs().min(y.abs()) / x.abs().max(y.abs())
+    }
+
     /// By how much it multiplies the source's frequency, along x or y, whichever is finer.
     pub fn stretch(&self) -> f64 {
         match self {

@@ -48,7 +48,9 @@ pub(super) struct Frame {
     pub may_overflow: bool,
     pub dimensions: usize,
     pub period: [f64; 4],
+    /// A pixel's longer side, or 0 for a point, and its shorter side over that.
     pub pixel: f64,
+    pub pixel_aspect: f64,
     pub seed: u32,
     pub variant: Variant,
     /// The weight of this octave against the heaviest, through all enclosing fractals.

@@ -57,6 +57,7 @@ pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Res
         dimensions,
         period,
         pixel: view.pixel,
+        pixel_aspect: 1.0,
         seed,
         variant: Variant::default(),
         share: 1.0,
@@ -73,6 +74,7 @@ pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Res
         period,
         view,
         cost: 0.0,
+        finest: 0.0,
         warnings: Vec::new(),
         perlin_maps: Vec::new(),
         band_limited: Vec::new(),
@@ -260,6 +262,7 @@ impl Lowering<'_> {
             Transform::Translate(by) => frame.shifted(by.map(|part| -part)),
             Transform::Scale(by) => Frame {
                 pixel: frame.pixel * transform.stretch(),
+                pixel_aspect: frame.pixel_aspect * transform.aspect(),
                 ..frame.scaled(by.map(f64::recip))
             },
             Transform::Rotate { axes: [a, b], sin, cos } => {

@@ -93,6 +93,8 @@ pub(crate) struct Plan {
     pub view: View,
     /// The work per sample, where one octave of 2D Perlin noise is 1.
     pub cost: f64,
+    /// The most cells, or pixels of an image, that any leaf has in a world unit.
+    pub finest: f64,
     /// What was rounded to tile, and what was doubtful about images.
     pub warnings: Vec<Warning>,
     /// The maps into the cells of each Perlin noise in 3D or 4D that no warp displaces.

@@ -63,6 +63,8 @@ impl Lowering<'_> {
                 self.label(id)
             );
         }
+        let rates = leaf.map.linear.iter().flatten().filter(|_| !absolute);
+        self.plan.finest = rates.fold(self.plan.finest, |most, it| it.abs().max(most));
         if absolute {
             self.check_displacement(id, leaf, frame, MAX_SIGNED)?;
         } else if share > FAINT {

@@ -85,13 +85,14 @@ impl Lowering<'_> {
 
     pub(super) fn image(&mut self, id: Id, image: &Image, frame: &Frame) -> Result<Reg> {
         let frame = &frame.flat();
-        let pixels = &self.scene.images[&id];
+        let whole = &self.scene.images[&id];
+        let pixels = &image.seen(whole, frame.pixel * frame.pixel_aspect);
         let copies = [0, 1].map(|axis| image.copies(frame.period[axis] > 0.0));
         self.need_no_period(id, frame, (0..2).filter(|&axis| copies[axis] == 0))?;
-        let [across, down] = image.extent(pixels).map(f64::recip);
+        let [across, down] = image.extent(whole).map(f64::recip);
         let fit = self.fit(id, frame, [across, down, 0.0, 0.0], |axis| copies[axis].into())?;
         self.keep(Table::Image(Arc::clone(pixels)))?;
-        pixels.warnings.iter().for_each(|warning| self.warn(warning.clone()));
+        whole.warnings.iter().for_each(|warning| self.warn(warning.clone()));
 
         let mut scales = [0.0; 4];
         let mut cells = Cells::PLAIN;

@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use bytemuck::{Pod, Zeroable};
 
 use super::encoding::Look;
-use super::resample::overlaps;
+use crate::raster::resample::overlaps;
 
 /// What is added to a colour's alpha to weigh it, so that an area that is all clear keeps its colour.
 pub(crate) const CLEAR_WEIGHT: f32 = 1e-9;

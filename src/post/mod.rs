@@ -7,7 +7,6 @@ pub(crate) mod godot;
 mod heightmap;
 pub(crate) mod mips;
 pub(crate) mod ramp;
-pub(crate) mod resample;
 pub(crate) mod slopes;
 pub(crate) mod statistics;
 pub(crate) mod surface;

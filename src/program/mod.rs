@@ -1,5 +1,6 @@
 //! A recipe that has been checked and is ready to run.
 
+mod adapted;
 mod animation;
 mod estimate;
 mod levels;
@@ -21,6 +22,7 @@ use crate::range::Range;
 use crate::recipe::Recipe;
 use crate::reference;
 use crate::region::{MAX_COORDINATE, Projection, Region, unit};
+use adapted::Adapted;
 use maps::Mapped;
 use plans::{PlanRef, Plans};
 
@@ -48,6 +50,7 @@ struct Compiled {
     safe_radius: f64,
     shortcut: Option<Shortcut>,
     estimates: OnceLock<Vec<Range>>,
+    adapted: Adapted,
 }
 
 impl Noise {
@@ -126,6 +129,7 @@ impl Program {
             shortcut: Shortcut::new(&plan),
             plans: Plans::new(plan),
             estimates: OnceLock::new(),
+            adapted: Adapted::default(),
         })))
     }
 

@@ -46,8 +46,9 @@ impl Plans {
 
     #[inline]
     pub fn get(&self, scene: &Scene, view: View) -> Result<PlanRef<'_>> {
-        let view =
-            if self.main.band_limited.is_empty() { View { pixel: 0.0, ..view } } else { view };
+        let shrinks_image = || !scene.images.is_empty() && self.main.finest * view.pixel > 1.0;
+        let sees_pixels = !self.main.band_limited.is_empty() || shrinks_image();
+        let view = if sees_pixels { view } else { View { pixel: 0.0, ..view } };
         if view == self.main.view { Ok(PlanRef::Kept(&self.main)) } else { self.other(scene, view) }
     }
 

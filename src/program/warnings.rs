@@ -7,31 +7,20 @@ use crate::graph::pattern::Pattern;
 use crate::graph::surface::MAX_RADIUS;
 use crate::graph::transform::Transform;
 use crate::graph::{Entry, Op};
-use crate::post::SeaLevel;
 use crate::range::Range;
 use crate::region::{Projection, Region};
 use crate::warning::Warning;
-
-/// A slice within this share of a cell from a lattice plane shows its bars.
-const NEAR_PLANE: f64 = 0.05;
-/// Here the bars have gone, and the blocks that show halfway between two planes have not come.
-const OFF_PLANE: f64 = 0.3;
 
 impl Program {
     /// What a user should know before taking raw values, at points or in a shader. For a region,
     /// see [`Picture::warnings`](crate::Picture::warnings).
     pub fn warnings(&self) -> Vec<Warning> {
-        let post = self.post();
-        let settings = [
-            ("erode", !post.erosion.is_empty()),
-            ("sea-level", post.sea_level.is_some_and(|level| level != SeaLevel::Height(0.0))),
-            ("flatten-sea", post.flatten_sea),
-            ("normalize", post.normalize),
-            ("invert", post.invert),
-        ];
-        let settings: Vec<&str> = settings.iter().filter(|it| it.1).map(|it| it.0).collect();
-        let unfinished = (!settings.is_empty()).then_some(Warning::Unfinished { settings });
-        self.graph_warnings().chain(unfinished).collect()
+        let known = self.recipe().warnings.iter().chain(&self.0.plans.main.warnings);
+        // Where z is time, only the speed is rounded, and its meaning says so.
+        let is_of_time = |it: &Warning| {
+            matches!(it, Warning::Rounded { axis: 'z', .. }) && self.recipe().slice_step.is_some()
+        };
+        known.filter(|it| !is_of_time(it)).cloned().chain(self.unused_seed()).collect()
     }
 
     /// What a user should know before rendering `region`, as text: rounded frequencies, aliasing
@@ -41,9 +30,9 @@ impl Program {
     }
 
     pub(crate) fn warnings_over(&self, region: &Region) -> Vec<Warning> {
-        let own = [self.aliased(region), self.flat(region), self.on_lattice_plane(region)];
-        let mut warnings: Vec<Warning> =
-            self.graph_warnings().chain(own.into_iter().flatten()).collect();
+        let on_plane = self.between_planes(region).map(|origin| Warning::LatticePlane { origin });
+        let mut warnings = self.warnings();
+        warnings.extend([self.aliased(region), self.flat(region), on_plane].into_iter().flatten());
         if let Some(ground) = self.surveyed() {
             let mut more = ground.warnings_over(region);
             more.retain(|warning| !warnings.contains(warning));
@@ -58,15 +47,6 @@ impl Program {
         let (entry, _) =
             nodes.find(|it| it.1.reach(step, ground.frequency()) > MAX_RADIUS + 0.5)?;
         Some(Warning::RadiusCut { node: entry.label.clone(), radius: MAX_RADIUS * step })
-    }
-
-    fn graph_warnings(&self) -> impl Iterator<Item = Warning> {
-        self.recipe()
-            .warnings
-            .iter()
-            .chain(&self.0.plans.main.warnings)
-            .cloned()
-            .chain(self.unused_seed())
     }
 
     /// A node's own seed that it ignores, or a seed for the whole graph that all its nodes ignore.
@@ -117,30 +97,5 @@ impl Program {
         // With a step of its own, a picture may well be one small chunk of a world.
         let least = if counts_per_picture { 0.25 } else { 0.01 } * self.estimated().width();
         (spread < least).then_some(Warning::Flat { cells, counts_per_picture })
-    }
-
-    /// Only the coarsest noise counts, as its bars are the ones that show.
-    fn on_lattice_plane(&self, region: &Region) -> Option<Warning> {
-        if region.projection() != Projection::Plane {
-            return None;
-        }
-        let corner = region.padded_origin();
-        let mut origin = corner[..self.dimensions()].to_vec();
-        for map in &self.0.plans.main.perlin_maps {
-            for (row, constant) in map.linear.iter().zip(map.constant) {
-                let mut along = (0..4).filter(|&axis| row[axis] != 0.0);
-                let (Some(axis), None) = (along.next(), along.next()) else { continue };
-                let cells = row[axis] * corner[axis] + constant;
-                let is_coarsest = row[axis].abs() < 1.4 * self.frequency();
-                if axis >= region.axes()
-                    && is_coarsest
-                    && (cells - cells.round()).abs() < NEAR_PLANE
-                {
-                    let shift = OFF_PLANE / row[axis].abs();
-                    origin[axis] = Range::new(0.0, shift).rounded(corner[axis] + shift, f64::round);
-                }
-            }
-        }
-        (!corner.starts_with(&origin)).then_some(Warning::LatticePlane { origin })
     }
 }

@@ -55,11 +55,10 @@ impl Recipe {
 fn pixels_of(name: &str, map: Heightmap) -> Arc<Pixels> {
     let range =
         map.range().unwrap_or_else(|| Range::around(map.heights.iter().map(|&it| it.into())));
-    // A mask's white is far from all its other values, and is no void.
-    let doubts = map.warnings.into_iter().filter(|it| !matches!(it, Warning::LikelyVoids { .. }));
-    let warnings =
-        doubts.map(|it| Warning::Image { file: name.into(), cause: it.into() }).collect();
-    Arc::new(Pixels { size: map.size, values: map.heights, range, warnings })
+    let mut pixels = Pixels::new(map.size, map.heights, range, map.bits);
+    let named = |cause: Warning| Warning::Image { file: name.into(), cause: cause.into() };
+    pixels.warnings = map.warnings.into_iter().map(named).collect();
+    Arc::new(pixels)
 }
 
 impl Images {

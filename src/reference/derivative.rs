@@ -30,12 +30,13 @@ impl Differentiable for Dual<Dual<f64>> {
 }
 
 fn moving<T: Number>(place: &Place<T>, axis: usize) -> Place<Dual<T>> {
-    let Place { point, dimensions, period, pixel, seed, variant, ground } = *place;
+    let Place { point, dimensions, period, pixel, pixel_aspect, seed, variant, ground } = *place;
     Place {
         point: Dual::along(point, unit(axis)),
         dimensions,
         period,
         pixel,
+        pixel_aspect,
         seed,
         variant,
         ground,

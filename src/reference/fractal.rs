@@ -28,8 +28,8 @@ pub(super) fn evaluate<T: Differentiable>(
             ..*place
         };
         let kept = match fractal.band_limit {
-            true => visibility(scene.graph.frequency(source) * octave.pixel),
-            false => 1.0,
+            Some(times) => visibility(scene.graph.frequency(source) * octave.pixel * times),
+            None => 1.0,
         };
         let mut s = signal(fractal, super::evaluate(scene, source, &octave));
         if kept < 1.0 {
@@ -91,6 +91,7 @@ pub(crate) fn mean_signal(scene: &Scene, fractal: &Fractal, dimensions: usize) -
             dimensions,
             period: [0.0; 4],
             pixel: 0.0,
+            pixel_aspect: 1.0,
             seed: 0,
             variant,
             ground: Default::default(),

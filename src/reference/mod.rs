@@ -31,6 +31,8 @@ struct Place<T> {
     period: [f64; 4],
     /// The width of a pixel, or 0 for a point sample.
     pixel: f64,
+    /// Its shorter side over that.
+    pixel_aspect: f64,
     seed: u32,
     variant: Variant,
     /// The value of each of the scene's surfaces at this pixel.
@@ -45,6 +47,7 @@ impl<T: Number> Place<T> {
             dimensions,
             period,
             pixel,
+            pixel_aspect: 1.0,
             seed,
             variant: Variant::default(),
             ground: [0.0; MAX_SURFACES],
@@ -59,6 +62,7 @@ impl<T: Number> Place<T> {
                 (0..4).for_each(|a| point[a] = point[a] / by[a]);
                 (0..4).for_each(|a| self.period[a] /= by[a].abs());
                 self.pixel *= transform.stretch();
+                self.pixel_aspect *= transform.aspect();
             }
             Transform::Rotate { axes: [a, b], sin, cos } => {
                 (point[a], point[b]) =

@@ -62,6 +62,7 @@ impl Renderer {
         region.check()?;
         let recipe: Recipe = recipe.into().over(region);
         let program = recipe.compile(region.dimensions())?;
+        let region = &program.placed(region);
         Picture::of(self, program, region, None)
     }
 
@@ -318,11 +319,14 @@ impl Picture {
     ) -> Result<()> {
         let finish =
             if encoding.changes_nothing() { Finish::Planes } else { Finish::Encode(encoding) };
-        let sweep = self.renderer.sweep_of(
-            &self.settled().await?.heights,
-            Planes::of_image(self.post.needs_slopes()),
-            finish,
-        );
+        let source = match &self.settled().await?.heights {
+            Source::Noise(program, region, _) if self.post.needs_slopes() => {
+                Source::Noise(program.for_slopes(region)?.clone(), region.clone(), None)
+            }
+            other => other.clone(),
+        };
+        let sweep =
+            self.renderer.sweep_of(&source, Planes::of_image(self.post.needs_slopes()), finish);
         self.renderer.sweep(&sweep, window, upwards, tally, sink).await
     }
 }

@@ -18,7 +18,7 @@ const FEW_POINTS: usize = 1 << 13;
 impl Renderer {
     /// [`Self::render`], as a future.
     pub async fn render_async(&self, program: &Program, region: &Region) -> Result<Vec<f32>> {
-        program.plan_over(region)?;
+        program.tiled_over(region)?.plan_over(region)?;
         let whole = Window::whole(region.size());
         let mut values = whole.reserve(program.channels())?;
         values.resize(whole.samples() as usize * program.channels(), 0.0);
@@ -32,6 +32,7 @@ impl Renderer {
         region: &Region,
         out: &mut [f32],
     ) -> Result<()> {
+        let program = &*program.tiled_over(region)?;
         let plan = program.plan_over(region)?;
         let whole = Window::whole(region.size());
         check_length(out, whole.samples().saturating_mul(program.channels() as u64))?;

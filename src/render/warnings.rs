@@ -20,8 +20,6 @@ impl Picture {
             .noise()
             .map(|(program, region)| program.warnings_over(region))
             .unwrap_or_default();
-        let is_terraced = self.bits.is_some_and(|bits| bits <= 8) && self.post.needs_slopes();
-        warnings.extend(is_terraced.then_some(Warning::TerracedInput));
         warnings
             .extend([self.sea_misses(), self.range_misses(), self.dark()].into_iter().flatten());
         warnings.extend_from_slice(&self.found.lock().unwrap_or_else(PoisonError::into_inner));

@@ -229,14 +229,7 @@ fn mips_match_those_of_a_file() {
             );
             let program = recipe.compile(region.dimensions()).unwrap();
             submit(gpu, |encoder| {
-                gpu.generator()
-                    .fill_texture(
-                        encoder,
-                        &program,
-                        &region,
-                        TextureTarget::new(&target).with_mips(),
-                    )
-                    .unwrap()
+                gpu.generator().fill_texture(encoder, &program, &region, &target).unwrap()
             });
             for (level, expected) in
                 (0..).zip(&expected).filter(|(_, level)| level.len() < 4_000_000)
@@ -383,4 +376,56 @@ fn types_cross_threads() {
             .join()
     });
     assert_eq!(values.unwrap().1.unwrap().len(), 4);
+}
+
+#[test]
+fn a_texture_has_the_defaults_that_a_picture_has() {
+    let ground = Noise::perlin().frequency(4.0);
+    let region = Region::new(40, 30);
+    let recipes = [
+        with(&ground, &["tileable=true"]),
+        with(&ground, &["dimensions=3"]),
+        with(ground.clone().fbm().octaves(9), &["normals=opengl"]),
+        with(&ground, &["output=[0.2, 0.6, 1]"]),
+        (&ground + Noise::of("distance")).into(),
+    ];
+    for recipe in recipes {
+        let expected =
+            crate::ranges::bytes(&Renderer::cpu(), &recipe, &region, noisewright::Sample::U8);
+        let channels = expected.len() / (40 * 30);
+        for gpu in gpus() {
+            let target = texture(
+                gpu,
+                TextureFormat::Rgba8Unorm,
+                region.size(),
+                false,
+                1,
+                TextureUsages::COPY_DST,
+            );
+            let program = recipe.compile(2).unwrap();
+            submit(gpu, |encoder| {
+                gpu.generator().fill_texture(encoder, &program, &region, &target).unwrap()
+            });
+            let texels = texels(gpu, &target, 0);
+            let got = texels.chunks(4).flat_map(|texel| &texel[..channels]);
+            assert!(
+                got.zip(&expected)
+                    .all(|(got, &level)| (got * 255.0 - f32::from(level)).abs() < 1.1)
+            );
+        }
+    }
+}
+
+#[test]
+fn a_level_that_is_named_is_the_only_one_filled() {
+    let program = (Noise::value() + 2.0).compile(2).unwrap();
+    for gpu in gpus() {
+        let target =
+            texture(gpu, TextureFormat::Rgba32Float, [8, 8, 1], false, 3, TextureUsages::COPY_DST);
+        let first = TextureTarget::new(&target).level(0);
+        submit(gpu, |encoder| {
+            gpu.generator().fill_texture(encoder, &program, &Region::new(8, 8), first).unwrap()
+        });
+        assert!(texels(gpu, &target, 0)[0] >= 1.0 && texels(gpu, &target, 1) == [0.0; 64]);
+    }
 }

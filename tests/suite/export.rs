@@ -34,6 +34,7 @@ fn cases() -> Vec<Case> {
 pub fn export(case: &Case, change: impl FnOnce(&mut ShaderOptions)) -> Shader {
     let mut options = ShaderOptions::default();
     options.binding = [0, 2];
+    options.raw = true;
     change(&mut options);
     case.program().shader(&options).unwrap()
 }
@@ -89,6 +90,21 @@ fn wgsl_matches_the_reference() {
         assert_eq!(shader.source.contains("@binding"), has_table);
         compare(case, "wgpu", &run(&shader, "noise(p)", case.recipe.dimensions));
     });
+}
+
+#[test]
+fn a_shader_gives_the_heights_that_a_picture_has() {
+    for settings in [
+        &["sea-level=0.2", "flatten-sea=true"][..],
+        &["invert=true", "sea-level=-0.1"],
+        &["normalize=true", "range=-0.3,0.5", "invert=true"],
+    ] {
+        let case = Case::new("finished", with(Noise::perlin().fbm(), settings), 2);
+        let picture = Renderer::reference().picture(&case.recipe, &noisewright::Region::new(8, 8));
+        let expected = picture.unwrap().sample(2, &points(2).1).unwrap();
+        let got = run(&export(&case, |it| it.raw = false), "noise(p)", 2);
+        assert!(largest_difference(&got, &expected) < 1e-4, "{settings:?}");
+    }
 }
 
 #[test]
@@ -191,7 +207,7 @@ fn every_graph_translates() {
             (Language::Msl, "float noise("),
         ] {
             let mut options = ShaderOptions::default();
-            (options.language, options.gradient) = (language, true);
+            (options.language, options.gradient, options.raw) = (language, true, true);
             let source = program.shader(&options).unwrap().source;
             assert!(source.contains(signature) && !source.contains("main("), "{language}");
         }
@@ -277,7 +293,9 @@ fn shaders_and_recipes_are_written_to_files() {
     assert_eq!(read("b.glsl"), shell.ok("shader --language glsl-es -o -"));
 
     shell.run("recipe marble -o a.png", b"").assert(2, "`render` writes pictures");
-    shell.run("shader a.toml -o ./a.toml", b"").assert(2, "would replace the input");
+    shell
+        .run("shader a.toml --language wgsl -o ./a.toml", b"")
+        .assert(2, "would replace the input");
     shell.run("shader --basis wavelet --table t -o t", b"").assert(2, "the same file");
     shell.run("shader --basis wavelet --table t -o no/a.wgsl", b"").assert(1, "no/a.wgsl");
     shell.run("shader --prefix 1 -o a.txt", b"").assert(2, "prefix");

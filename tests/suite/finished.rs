@@ -69,13 +69,36 @@ fn the_command_matches_a_render_with_the_same_flags() {
     shell.ok(&format!("render {flags} -o a.r32"));
     let points = centres(&Region::new(20, 20).origin([0.1, 0.0]));
     let list: String = points.chunks(2).map(|it| format!("{},{}\n", it[0], it[1])).collect();
-    let outcome = shell.run(&format!("sample --finished {flags}"), list.as_bytes());
+    let outcome = shell.run(&format!("sample {flags}"), list.as_bytes());
     assert_eq!((outcome.status, &*outcome.errors), (Some(0), ""));
     let out = String::from_utf8(outcome.out).unwrap();
     let values: Vec<f32> = out.lines().map(|line| line.parse().unwrap()).collect();
     assert!(values == bytemuck::pod_collect_to_vec::<u8, f32>(&shell.pixels("a.r32")));
 
-    shell.run(&format!("sample --finished {flags}"), b"0.5,0.5\n0,0\n").assert(2, "input:2: x = 0");
-    shell.run("sample --invert", b"").assert(2, "--finished");
-    shell.run("sample --finished --hillshade", b"").assert(2, "heights");
+    shell.run(&format!("sample {flags}"), b"0.5,0.5\n0,0\n").assert(2, "input:2: x = 0");
+    shell.run("sample --raw --invert", b"").assert(2, "--raw");
+    shell.run("sample --hillshade", b"").assert(2, "heights");
+}
+
+#[test]
+fn a_recipes_own_settings_finish_its_points_and_its_shader() {
+    let shell = Shell::new();
+    let value = |flags: &str, point: &[u8]| {
+        let outcome = shell.run(&format!("sample {flags}"), point);
+        assert_eq!(outcome.errors, "");
+        String::from_utf8(outcome.out).unwrap().trim().parse::<f32>().unwrap()
+    };
+    for point in [&b"0.3,0.7"[..], b"0.3,0.7,0.2"] {
+        assert_eq!(value("--set sea-level=0.25", point), value("", point) - 0.25);
+        assert_eq!(value("--set sea-level=0.25 --raw", point), value("", point));
+    }
+    shell.write(
+        "a.toml",
+        "version = 1\nsize = 20\nerode = 'thermal'\nrelief = 2\nnodes.a.type = 'value'",
+    );
+    shell.ok("render a.toml -o a.r32");
+    let first = bytemuck::pod_read_unaligned::<f32>(&shell.pixels("a.r32")[..4]);
+    assert_eq!(value("a.toml", b"0.025,0.025"), first);
+    shell.run("shader a.toml", b"").assert(2, "--raw");
+    assert_eq!(shell.warnings("shader a.toml --raw"), "");
 }

@@ -17,6 +17,7 @@ mod device;
 mod docs;
 mod embedding;
 mod export;
+mod filtering;
 mod finished;
 mod fitted;
 mod formats;

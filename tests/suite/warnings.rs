@@ -61,24 +61,11 @@ fn heights_that_only_touch_the_ends_are_not_clipped() {
 }
 
 #[test]
-fn eight_bit_heights_warn_of_terraces() {
-    let shell = Shell::new();
-    let erode = "render --size 32 --erode thermal --erode-steps 2";
-    assert!(shell.warnings(&format!("{erode} -o a.png")).contains("--depth 16"));
-    assert_eq!(shell.warnings(&format!("{erode} --depth 16 --range bounds -o b.png")), "");
-    assert_eq!(shell.warnings(&format!("{erode} --colors terrain -o c.png")), "");
-    for look in ["--normals opengl", "--hillshade"] {
-        assert!(shell.warnings(&format!("process a.png {look} -o n.png")).contains("--depth 16"));
-        assert_eq!(shell.warnings(&format!("process b.png {look} -o n.png")), "");
-    }
-}
-
-#[test]
 fn a_seed_that_changes_nothing_is_named() {
     let shell = Shell::new();
     for command in ["render --size 32 -o a.png", "sample", "shader"] {
-        let warnings = shell.warnings(&format!("{command} --lattice classic --seed 4 --octaves 2"));
-        assert!(warnings.contains("seed has no effect"), "{command}");
+        let line = format!("{command} --lattice classic --seed 4 --octaves 2");
+        shell.run(&line, b"").assert(2, "seed has no effect");
         assert_eq!(shell.warnings(&format!("{command} --lattice table --seed 4")), "");
         assert_eq!(shell.warnings(&format!("{command} --lattice classic")), "");
     }
@@ -89,23 +76,11 @@ fn a_seed_that_changes_nothing_is_named() {
 }
 
 #[test]
-fn raw_values_say_what_they_leave_out() {
-    let shell = Shell::new();
-    for setting in ["invert=true", "erode=thermal", "sea-level=0.2", "normalize=true"] {
-        for command in ["sample", "shader"] {
-            let warnings = shell.warnings(&format!("{command} marble --set {setting}"));
-            let key = setting.split('=').next().unwrap();
-            assert!(warnings.contains(key) && warnings.contains("--finished"), "{warnings}");
-        }
-    }
-}
-
-#[test]
 fn a_slice_on_a_lattice_plane_is_given_a_better_one() {
     let shell = Shell::new();
     let line = "render --size 64 --frequency 16 --fractal turbulence --octaves 1 -o a.png";
     for (slice, better) in [
-        ("--dimensions 3", "--origin 0,0,0.0188"),
+        ("--origin 0,0,0", "--origin 0,0,0.0188"),
         ("--origin 5,-2,0.25", "--origin 5,-2,0.2688"),
         ("--origin 0,0,0.02,1", "--origin 0,0,0.02,1.0188"),
     ] {
@@ -116,7 +91,9 @@ fn a_slice_on_a_lattice_plane_is_given_a_better_one() {
         assert_eq!(given.rsplit_once(',').unwrap().0, better.rsplit_once(',').unwrap().0);
         assert_eq!(shell.warnings(&format!("{line} {given}")), "");
     }
-    for other in ["", "--dimensions 3 --basis simplex", "--dimensions 3 --warp 0.3"] {
+    for other in
+        ["", "--dimensions 3", "--dimensions 3 --basis simplex", "--dimensions 3 --warp 0.3"]
+    {
         assert_eq!(shell.warnings(&format!("{line} {other}")), "");
     }
 }

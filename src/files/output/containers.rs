@@ -11,7 +11,7 @@ use super::{Format, Layout, Rows, TextureKind};
 use crate::post::Sample;
 use crate::post::encoding::Encoding;
 use crate::post::mips::Downsampler;
-use crate::post::resample::mip_size;
+use crate::raster::resample::mip_size;
 
 /// A level's rows on their way to the file.
 struct Level {

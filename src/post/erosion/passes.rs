@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use smallvec::SmallVec;
 
 use super::Edges;
-use crate::post::resample::overlaps;
+use crate::raster::resample::overlaps;
 
 /// The weight of staying put. On slopes below its square root, water soaks away and its load waits.
 pub(crate) const STAYING: f32 = 1e-4;

@@ -51,6 +51,9 @@ pub struct ShaderOptions {
     pub prefix: String,
     /// Also writes `noise_gradient`.
     pub gradient: bool,
+    /// Leaves out the recipe's erosion, sea level, `normalize` and inversion. A shader cannot erode, so
+    /// eroded ground needs this.
+    pub raw: bool,
     /// The group and the binding of the table, if there is one.
     pub binding: [u32; 2],
     /// The command that would write this code again, for its opening comment.
@@ -70,8 +73,12 @@ pub struct Shader {
 
 impl Program {
     /// Writes `fn noise(p: vec2<f32>) -> f32`, or its 3D or 4D form, with all that it calls.
-    /// Packed channels come back as a vector.
+    /// It gives what a float picture holds. Packed channels come back as a vector.
     pub fn shader(&self, options: &ShaderOptions) -> Result<Shader> {
+        if options.raw { self.raw_shader(options) } else { self.finished()?.raw_shader(options) }
+    }
+
+    fn raw_shader(&self, options: &ShaderOptions) -> Result<Shader> {
         let ShaderOptions { prefix, language, .. } = options;
         let is_name = prefix.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
             && prefix.chars().next().is_none_or(|c| c.is_ascii_alphabetic());

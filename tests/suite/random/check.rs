@@ -162,7 +162,7 @@ fn points(region: &Region, dimensions: usize) -> Vec<f64> {
     (0..width * height * depth).flat_map(position).collect()
 }
 
-/// A grid equals its points, in batches and one by one. Only a band limit sees a grid's pixels.
+/// A grid equals its points, in batches and one by one. Only band limits and images see a grid's pixels.
 fn check_points(
     draft: &Draft,
     program: &Program,
@@ -174,8 +174,12 @@ fn check_points(
         Renderer::reference().sample(program, &points(region, draft.dimensions))
     };
     let expected = at_points(program, &draft.region)?;
-    let is_band_limited = draft.nodes.iter().any(|node| node.value("band-limit").is_some());
-    require!(is_band_limited || expected == grid, "a grid equals its points", "on the reference");
+    let sees_pixels = |node: &Node| node.kind.name == "image" || node.value("band-limit").is_some();
+    require!(
+        draft.nodes.iter().any(sees_pixels) || expected == grid,
+        "a grid equals its points",
+        "on the reference"
+    );
 
     let points = points(&draft.region, draft.dimensions);
     let mut results = Vec::new();

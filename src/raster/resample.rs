@@ -1,4 +1,4 @@
-//! Changes of resolution that keep the mean, for mips and for erosion's grids.
+//! Changes of resolution that keep the mean, for mips, images and erosion's grids.
 
 /// The cells of `from` that cell `index` of `to` overlaps, each with its share of that cell.
 pub(crate) fn overlaps(index: u32, to: u32, from: u32) -> impl Iterator<Item = (u32, f32)> + Clone {
@@ -11,6 +11,21 @@ pub(crate) fn overlaps(index: u32, to: u32, from: u32) -> impl Iterator<Item = (
         let shared = end.min((cell + 1) * to) - start.max(cell * to);
         (cell as u32, shared as f32 / from as f32)
     })
+}
+
+/// A grid of another size, in which each value is the mean of the area that it covers.
+pub(crate) fn averaged(values: &[f32], from: [u32; 2], to: [u32; 2]) -> Vec<f32> {
+    let mut averaged = Vec::with_capacity(to[0] as usize * to[1] as usize);
+    for y in 0..to[1] {
+        let mut sums = vec![0.0; from[0] as usize];
+        for (row, share) in overlaps(y, to[1], from[1]) {
+            let row = &values[row as usize * sums.len()..];
+            sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += value * share);
+        }
+        let part = |(column, share): (u32, f32)| sums[column as usize] * share;
+        averaged.extend((0..to[0]).map(|x| overlaps(x, to[0], from[0]).map(part).sum::<f32>()));
+    }
+    averaged
 }
 
 /// The size of a mip level. The faces of a cube keep their count.

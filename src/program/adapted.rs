@@ -1,0 +1,163 @@
+//! The programs that a program becomes for one use: over a region, for slopes, or with finished heights.
+
+use std::borrow::Cow;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use super::Program;
+use crate::error::{Error, Result};
+use crate::graph::math::Math;
+use crate::graph::{Id, Op, Scene};
+use crate::post::Sample;
+use crate::post::encoding::{Encoding, Texel};
+use crate::range::Range;
+use crate::region::{Projection, Region};
+
+/// The most regions whose programs are kept.
+const KEPT: usize = 8;
+/// A fine octave is as steep as a coarse one, so slopes fade it sooner: as for pixels so many times as wide.
+const SLOPE_PIXELS: f64 = 1.4;
+/// A slice within this share of a cell from a plane of Perlin's lattice shows its bars.
+const NEAR_PLANE: f64 = 0.05;
+/// Here the bars have gone, and the blocks that show halfway between two planes have not come.
+const OFF_PLANE: f64 = 0.3;
+
+/// Those that were made so far.
+#[derive(Default)]
+pub(super) struct Adapted {
+    regions: Mutex<Vec<(Region, Program)>>,
+    for_slopes: OnceLock<Program>,
+}
+
+impl Program {
+    /// The program that fills a region with raw values. If it is tileable, it tiles over that region.
+    #[inline]
+    pub(crate) fn tiled_over(&self, region: &Region) -> Result<Cow<'_, Self>> {
+        let tiles = || (0..region.axes()).all(|a| region.lengths()[a] == self.scene().period[a]);
+        if !self.recipe().tileable || region.projection() != Projection::Plane || tiles() {
+            return Ok(Cow::Borrowed(self));
+        }
+        self.over(region)
+    }
+
+    /// The same for a picture, whose range may depend on the region too.
+    pub(crate) fn pictured_over(&self, region: &Region) -> Result<Cow<'_, Self>> {
+        if self.grows() { self.over(region) } else { self.tiled_over(region) }
+    }
+
+    #[cold]
+    fn over(&self, region: &Region) -> Result<Cow<'_, Self>> {
+        // A part of a larger picture must meet the other parts.
+        if region.is_part() || region.dimensions() > self.dimensions() {
+            return Ok(Cow::Borrowed(self));
+        }
+        region.check()?;
+        let mut known = self.0.adapted.regions.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, program)) = known.iter().find(|it| it.0 == *region) {
+            return Ok(Cow::Owned(program.clone()));
+        }
+        let program = self.recipe().clone().over(region).compile(self.dimensions())?;
+        known.truncate(KEPT - 1);
+        known.insert(0, (region.clone(), program.clone()));
+        Ok(Cow::Owned(program))
+    }
+
+    /// The region of a picture. A slice that its origin does not place lies between the planes of
+    /// Perlin's lattice.
+    pub(crate) fn placed(&self, region: &Region) -> Region {
+        let ground = self.mapped().map_or(self, |mapped| &mapped.ground);
+        let Some(mut origin) = ground.between_planes(region) else { return region.clone() };
+        let given = region.placement().0;
+        origin[..given.len()].copy_from_slice(&given);
+        if origin[given.len()..].iter().all(|&it| it == 0.0) {
+            return region.clone();
+        }
+        region.clone().origin(origin)
+    }
+
+    /// A better origin, if a slice lies on a plane of Perlin's lattice. Only the coarsest noise
+    /// counts, as its bars are the ones that show.
+    pub(super) fn between_planes(&self, region: &Region) -> Option<Vec<f64>> {
+        if region.projection() != Projection::Plane || region.dimensions() > self.dimensions() {
+            return None;
+        }
+        let corner = region.padded_origin();
+        let mut origin = corner[..self.dimensions()].to_vec();
+        for map in &self.0.plans.main.perlin_maps {
+            for (row, constant) in map.linear.iter().zip(map.constant) {
+                let mut along = (0..4).filter(|&axis| row[axis] != 0.0);
+                let (Some(axis), None) = (along.next(), along.next()) else { continue };
+                let cells = row[axis] * corner[axis] + constant;
+                let is_coarsest = row[axis].abs() < 1.4 * self.frequency();
+                if axis >= region.axes()
+                    && is_coarsest
+                    && (cells - cells.round()).abs() < NEAR_PLANE
+                {
+                    let shift = Range::new(0.0, OFF_PLANE / row[axis].abs());
+                    origin[axis] = shift.rounded(corner[axis] + shift.high, f64::round);
+                }
+            }
+        }
+        (!corner.starts_with(&origin)).then_some(origin)
+    }
+
+    /// The program whose slopes a region's pixels can show: every fractal is band-limited, and
+    /// images of 8 bits have no terraces.
+    pub(crate) fn for_slopes(&self, region: &Region) -> Result<&Self> {
+        let is_coarse = self.scene().images.values().any(|pixels| pixels.is_terraced());
+        if !is_coarse && self.0.plans.main.finest * region.spacing() * SLOPE_PIXELS <= 0.5 {
+            return Ok(self);
+        }
+        if let Some(known) = self.0.adapted.for_slopes.get() {
+            return Ok(known);
+        }
+        let Scene { mut graph, mut images, period, .. } = self.scene().clone();
+        for (id, entry) in graph.entries.iter_mut().enumerate() {
+            match &mut entry.op {
+                Op::Fractal(fractal) => {
+                    fractal.band_limit = fractal.band_limit.or(Some(SLOPE_PIXELS))
+                }
+                Op::Image(image) => {
+                    images.insert(id, image.smoothed(&images[&id], period[0] > 0.0));
+                }
+                _ => {}
+            }
+        }
+        let scene = Scene { graph, images, means: OnceLock::new(), ..self.scene().clone() };
+        let program = Self::new(self.recipe().clone(), scene, None)?;
+        Ok(self.0.adapted.for_slopes.get_or_init(|| program))
+    }
+
+    /// The program whose raw values are what a float picture of this one holds.
+    pub(crate) fn finished(&self) -> Result<Cow<'_, Self>> {
+        let post = self.post().plain();
+        if !post.changes_heights() {
+            return Ok(Cow::Borrowed(self));
+        }
+        let levels = self.known_levels().map_err(|cause| {
+            Error::Unsupported(format!(
+                "a shader cannot have {cause}, which needs the whole picture: give --raw for the noise without it"
+            ))
+        })?;
+        let texel = Texel { sample: Sample::F32, channels: self.channels(), srgb: false };
+        let own = Encoding::new(&post, &levels, texel).parameters;
+        let mut scene = self.scene().clone();
+        for (channel, output) in scene.outputs.iter_mut().enumerate() {
+            // Each step with its number, and the number for which it changes nothing.
+            let steps = [
+                (Math::Subtract, own.sea, 0.0),
+                (Math::Max, own.floor, f32::MIN),
+                (Math::Subtract, own.low[channel], 0.0),
+                (Math::Multiply, own.scale[channel], 1.0),
+                (Math::Add, own.base[channel], 0.0),
+                (Math::Max, own.least, f32::MIN),
+                (Math::Min, own.most, f32::MAX),
+            ];
+            let mut add = |op: Op| -> Id { scene.graph.append(op, "the finished heights".into()) };
+            for (op, number, _) in steps.into_iter().filter(|step| step.1 != step.2) {
+                let number = add(Op::Constant(number.into()));
+                *output = add(Op::Math(op, vec![*output, number]));
+            }
+        }
+        Self::new(self.recipe().clone(), scene, None).map(Cow::Owned)
+    }
+}
