@@ -163,15 +163,6 @@ pub enum Warning {
         /// A range that holds all that was written.
         range: Range,
     },
-    /// Slopes are taken from heights of 8 bits.
-    #[error(
-        "the heightmap has only 8 bits, so its slopes show terraces: save it with 16 where it is \
-         made, as --depth 16 does"
-    )]
-    TerracedInput,
-    /// Eroded heights were written with 8 bits.
-    #[error("8 bits turn eroded slopes into terraces: give --depth 16")]
-    TerracedOutput,
     /// A file's name has `{map}`, and there are no maps for it to stand for.
     #[error(
         "there are no maps, so {{map}} stays in the file's name: add [maps.NAME] tables to a recipe"

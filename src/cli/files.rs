@@ -1,7 +1,7 @@
 //! What the command adds to the library's checks of its files.
 
 use std::io::{self, ErrorKind};
-use std::path::Path;
+use std::path::{Component, Path};
 
 use noisewright::{Error, Format, Recipe, Result, Transaction};
 
@@ -19,6 +19,11 @@ pub fn sparing(source: Option<&Path>, recipe: &Recipe) -> Transaction {
 /// The file that an optional `--output` names. `-` is standard output, as no flag is.
 pub fn named(output: Option<&Path>) -> Option<&Path> {
     output.filter(|path| path.as_os_str() != "-")
+}
+
+/// Whether a path names folders outside the current one, which a file that is shared must not.
+pub fn leads_outside(path: &Path) -> bool {
+    path.components().any(|part| !matches!(part, Component::Normal(_) | Component::CurDir))
 }
 
 /// Writes text to an `--output`, unless it would take the place of a picture or a scene.

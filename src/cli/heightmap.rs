@@ -32,7 +32,7 @@ pub struct HeightmapFlags {
     /// World units between samples [default: 1 / width]
     #[arg(long)]
     step: Option<f64>,
-    /// Says that the map repeats, so that erosion and slopes wrap around
+    /// Says that the map repeats, so that erosion and slopes wrap around. Our own PNG and EXR files say so themselves
     #[arg(long)]
     tileable: bool,
 }
@@ -50,7 +50,8 @@ impl HeightmapFlags {
         input.nodata = self.nodata;
         input.encoding = self.encoding;
         input.channel.clone_from(&self.channel);
-        let map = Heightmap::open_with(&self.input, &input)?.tileable(self.tileable);
+        let map = Heightmap::open_with(&self.input, &input)?;
+        let map = if self.tileable { map.tileable(true) } else { map };
         self.step.into_iter().try_fold(map, Heightmap::step)
     }
 }

@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use clap::Args;
 use noisewright::{
-    Compression, Format, Heightmap, Output, Picture, Post, Projection, Recipe, Renderer, Result,
-    Transaction,
+    Compression, Format, Heightmap, Output, Picture, Post, Projection, Range, Recipe, Renderer,
+    Result, Transaction,
 };
 
 use crate::backend::BackendFlags;
@@ -71,7 +71,7 @@ struct OutputFlags {
     /// Writes every Nth tile or slice, from the Kth
     #[arg(long, value_name = "K/N", value_parser = shard)]
     shard: Option<[u32; 2]>,
-    /// Skips tiles and slices that are finished
+    /// Skips the tiles and slices that an earlier run made of this very picture
     #[arg(long)]
     resume: bool,
     /// Also writes how much water passes each sample, after hydraulic erosion
@@ -124,13 +124,46 @@ impl Render {
             add_last_edge(&mut recipe, side)?;
         }
         let picture = Renderer::cpu().picture(&recipe, &recipe.region()?)?;
-        let mut cost = picture.cost();
-        for map in recipe.maps.iter().filter(|_| is_set && recipe.map.is_none()) {
-            cost += picture.map(&map.name)?.cost();
-        }
-        let files = files::sparing(self.scene.noise.source.as_deref(), &recipe);
-        self.output.write(files, &picture, cost, &recipe.post, &self.backend, started)
+        let set = recipe.maps.iter().filter(|_| is_set && recipe.map.is_none());
+        let job = Job {
+            picture,
+            maps: set.map(|map| map.name.clone()).collect(),
+            has_rivers: has_rivers(&recipe.post.erosion),
+            files: files::sparing(self.scene.noise.source.as_deref(), &recipe),
+            started,
+        };
+        self.output.write(job, &self.backend)
     }
+}
+
+/// A picture that is yet to be written.
+struct Job {
+    picture: Picture,
+    /// The names of its maps, if the whole set is wanted.
+    maps: Vec<String>,
+    has_rivers: bool,
+    /// It knows the inputs, which no output may replace.
+    files: Transaction,
+    started: Instant,
+}
+
+/// What an importer must be told of a picture, or of one map of a set: the heights that its integers
+/// stand for, and where the water is.
+fn scale(picture: &Picture, map: Option<&str>, output: &Output) -> Result<String> {
+    let stored = picture.stored_range(output)?;
+    if map.is_some() && stored.is_none() {
+        return Ok(String::new());
+    }
+    let mut text = String::new();
+    if let Some(Range { low, high, .. }) = stored.filter(|&it| it != Range::new(0.0, 1.0)) {
+        text += &format!(", {} from {} to {}", map.unwrap_or("heights"), low as f32, high as f32);
+    }
+    if let Some(sea) = picture.sea_level()? {
+        let range = stored.map_or_else(|| picture.range(), Ok)?;
+        let percent = (0.0 - 100.0 * range.low) / range.width().max(1e-30);
+        text += &format!(", sea level {} ({percent:.1}% up the range)", sea as f32);
+    }
+    Ok(text)
 }
 
 /// Fixes what follows from the size, so that the size can change and the noise stay as it is.
@@ -173,7 +206,9 @@ impl Process {
         let picture = Renderer::cpu().process(self.heightmap.open()?, &post)?;
         let mut files = Transaction::default();
         files.protect(&self.heightmap.input);
-        self.output.write(files, &picture, picture.cost(), &post, &self.backend, started)
+        let has_rivers = has_rivers(&post.erosion);
+        self.output
+            .write(Job { picture, maps: Vec::new(), has_rivers, files, started }, &self.backend)
     }
 }
 
@@ -209,15 +244,10 @@ impl OutputFlags {
     }
 
     /// Checks every file, and only then opens the back end and renders.
-    fn write(
-        &self,
-        mut files: Transaction,
-        picture: &Picture,
-        cost: f64,
-        post: &Post,
-        backend: &BackendFlags,
-        started: Instant,
-    ) -> Result<()> {
+    fn write(&self, job: Job, backend: &BackendFlags) -> Result<()> {
+        let Job { ref picture, maps, has_rivers, mut files, started } = job;
+        let costs = maps.iter().map(|name| Ok(picture.map(name)?.cost()));
+        let cost = picture.cost() + costs.sum::<Result<f64>>()?;
         let output = self.options()?;
         let mut plain = Output::default();
         plain.flip_y = self.flip_y;
@@ -229,7 +259,7 @@ impl OutputFlags {
             );
         }
         for path in self.flow.iter().chain(&self.sediment) {
-            if !has_rivers(&post.erosion) {
+            if !has_rivers {
                 return bad("--flow and --sediment need --erode hydraulic");
             }
             // One grey sample stands in for a map that does not exist yet.
@@ -272,15 +302,11 @@ impl OutputFlags {
             if count != 1 || self.split.is_some() {
                 what += &format!(", {count} files written");
             }
-            if count > 0
-                && let Some(sea) = picture.sea_level()?
-            {
-                let range = picture.range()?;
-                what += &format!(
-                    ", sea level {} ({:.1}% up the range)",
-                    sea as f32,
-                    (0.0 - 100.0 * range.low) / range.width().max(1e-30)
-                );
+            if count > 0 && maps.is_empty() {
+                what += &scale(&picture, None, &output)?;
+            }
+            for name in maps.iter().filter(|_| count > 0) {
+                what += &scale(&picture.map(name)?, Some(name), &output)?;
             }
             let name = if self.is_piped() { Path::new("standard output") } else { &self.output };
             terminal::say(&format!(

@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use noisewright::{Language, Result, ShaderOptions};
+use noisewright::{Format, Language, Result, ShaderOptions};
 use shell_quote::Bash;
 
 use crate::noise::NoiseFlags;
@@ -26,7 +26,10 @@ pub struct Shader {
     /// Also writes noise_gradient, which returns the value and the gradient
     #[arg(long)]
     gradient: bool,
-    /// Writes the table that wavelet noise and images need to this file
+    /// Leaves out the recipe's erosion, sea level and inversion. Eroded ground needs it
+    #[arg(long)]
+    raw: bool,
+    /// Where the table that wavelet noise and images need is written [default: the output's name, with .table]
     #[arg(long, value_name = "FILE")]
     table: Option<PathBuf>,
     /// The table's bind group [default: 0]
@@ -43,8 +46,12 @@ impl Shader {
     pub fn run(self) -> Result<()> {
         let recipe = self.noise.placeless(2)?;
         let mut options = ShaderOptions::default();
-        let implied = self.output.as_deref().and_then(language_of);
-        options.language = self.language.or(implied).unwrap_or_default();
+        let output = files::named(self.output.as_deref());
+        options.language = match (self.language, output) {
+            (None, Some(path)) => language_of(path)?,
+            (given, _) => given.unwrap_or_default(),
+        };
+        options.raw = self.raw;
         let is_unsaid = self.language.is_none() && options.language != Language::Wgsl;
         options.command = Some(command(is_unsaid.then_some(options.language)));
         options.prefix = self.prefix;
@@ -54,10 +61,12 @@ impl Shader {
         let shader = program.shader(&options)?;
         program.warnings().iter().for_each(warn);
         let mut files = files::sparing(self.noise.source.as_deref(), &recipe);
-        match (&shader.table, &self.table) {
+        let is_file = |path: &&Path| path.is_file() || !path.exists();
+        let beside = output.filter(is_file).map(|path| path.with_extension("table"));
+        match (&shader.table, self.table.as_ref().or(beside.as_ref())) {
             (Some(table), Some(path)) => files.write(path, table)?,
             (Some(_), None) => warn("this shader reads a table: write it with --table FILE"),
-            (None, None) if self.group.or(self.binding).is_none() => {}
+            (None, _) if self.table.is_none() && self.group.or(self.binding).is_none() => {}
             (None, _) => {
                 return bad(
                     "--table, --group and --binding need wavelet noise or an image: nothing else has a table",
@@ -71,13 +80,17 @@ impl Shader {
 }
 
 /// The language that a file's extension stands for.
-fn language_of(path: &Path) -> Option<Language> {
-    match &*path.extension()?.to_str()?.to_lowercase() {
-        "wgsl" => Some(Language::Wgsl),
-        "glsl" | "frag" | "vert" | "comp" => Some(Language::Glsl),
-        "hlsl" | "hlsli" | "fx" | "cginc" | "ush" | "usf" => Some(Language::Hlsl),
-        "msl" | "metal" => Some(Language::Msl),
-        _ => None,
+fn language_of(path: &Path) -> Result<Language> {
+    match &*path.extension().unwrap_or_default().to_string_lossy().to_lowercase() {
+        "glsl" | "frag" | "vert" | "comp" => Ok(Language::Glsl),
+        "hlsl" | "hlsli" | "fx" | "cginc" | "ush" | "usf" => Ok(Language::Hlsl),
+        "msl" | "metal" => Ok(Language::Msl),
+        "wgsl" | "wesl" | "txt" | "" => Ok(Language::Wgsl),
+        // Writing the text refuses a picture's name, in better words.
+        _ if Format::of(path).is_ok() => Ok(Language::Wgsl),
+        other => bad(format!(
+            "`.{other}` names no language that is written: give --language wgsl, glsl, glsl-es, hlsl or msl"
+        )),
     }
 }
 
@@ -106,7 +119,20 @@ fn command(language: Option<Language>) -> String {
     }
     words.extend(language.into_iter().flat_map(|it| ["--language".into(), it.to_string().into()]));
     words.extend(arguments.flat_map(|name| ["--".into(), name]));
-    words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
+    words.iter().map(|word| quoted(&without_folders(word))).collect::<Vec<_>>().join(" ")
+}
+
+/// A word such as `PATH` or `KEY=PATH`, whose path names no folder outside the current one.
+fn without_folders(word: &OsStr) -> OsString {
+    let text = word.to_string_lossy();
+    let starts = std::iter::once(0).chain(text.match_indices('=').map(|it| it.0 + 1));
+    let mut splits = starts.map(|start| text.split_at(start));
+    let outside =
+        splits.find(|(_, path)| files::leads_outside(Path::new(path.trim_matches(['"', '\'']))));
+    outside.map_or(word.into(), |(key, path)| {
+        let path = Path::new(path.trim_matches(['"', '\'']));
+        [OsStr::new(key), path.file_name().unwrap_or(OsStr::new("."))].join(OsStr::new(""))
+    })
 }
 
 /// A word as any shell reads it. One that cannot be shown on a line needs `$'...'`, which bash and

@@ -1,12 +1,13 @@
 //! Opens the files that a recipe's `image` nodes name.
 
-use std::path::{Component, Path};
+use std::path::Path;
 
 use super::Input;
 use crate::error::{Error, Result, refuse};
 use crate::graph::image::ImageName;
 use crate::post::Heightmap;
 use crate::recipe::Recipe;
+use crate::recipe::images::goes_down;
 
 impl Recipe {
     /// Lets the recipe open images in this folder and those inside it, and nowhere else. A recipe
@@ -30,10 +31,9 @@ impl Recipe {
 
 fn read_inside(folder: &Path, name: &ImageName) -> Result<Heightmap> {
     // The name is judged first, so that an error never tells which files exist elsewhere.
-    let goes_down = |part: Component| matches!(part, Component::Normal(_) | Component::CurDir);
     let is_linked_out =
         || folder.join(&name.file).canonicalize().is_ok_and(|it| !it.starts_with(folder));
-    if !Path::new(&name.file).components().all(goes_down) || is_linked_out() {
+    if !goes_down(&name.file) || is_linked_out() {
         refuse!("`{}` leads out of the folder that was named for images", name.file);
     }
     read(folder, name)

@@ -1,7 +1,7 @@
 //! Where a recipe's `image` nodes get their pixels.
 
 use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Recipe;
@@ -52,6 +52,40 @@ impl Recipe {
     }
 }
 
+impl Recipe {
+    /// The recipe as a picture of it carries it, to be shared. It has no node or map that the picture
+    /// does not need, and names no folder outside its own.
+    pub fn trimmed(&self) -> Result<Self> {
+        let mut trimmed = Self { spare: Vec::new(), ..self.clone() };
+        let is_picked =
+            |name: &str| self.map.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(name));
+        trimmed.maps.retain(|map| is_picked(&map.name));
+        let files: Vec<(String, String)> = trimmed.image_files().collect();
+        let mut names: HashMap<&str, String> =
+            files.iter().filter(|it| goes_down(&it.1)).map(|it| (&*it.1, it.1.clone())).collect();
+        if files.iter().all(|it| names.contains_key(&*it.1)) {
+            return Ok(trimmed);
+        }
+        let mut table = super::write::table(&trimmed)?;
+        for (node, file) in &files {
+            if !names.contains_key(&**file) {
+                let name = self.images.short_name(Path::new(file));
+                let mut choices =
+                    (1..).map(|n| if n == 1 { name.clone() } else { format!("{n}-{name}") });
+                let free = choices.find(|choice| names.values().all(|taken| taken != choice));
+                names.insert(file, free.unwrap_or(name));
+            }
+            table["nodes"][node]["file"] = names[&**file].clone().into();
+        }
+        trimmed.reread(&table).map(|()| trimmed)
+    }
+}
+
+/// Whether a path stays inside the folder that it starts from.
+pub(crate) fn goes_down(path: impl AsRef<Path>) -> bool {
+    path.as_ref().components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
+}
+
 fn pixels_of(name: &str, map: Heightmap) -> Arc<Pixels> {
     let range =
         map.range().unwrap_or_else(|| Range::around(map.heights.iter().map(|&it| it.into())));
@@ -62,6 +96,13 @@ fn pixels_of(name: &str, map: Heightmap) -> Arc<Pixels> {
 }
 
 impl Images {
+    /// A file's path from the folder if it lies inside that, and otherwise its name alone.
+    fn short_name(&self, file: &Path) -> String {
+        let inside = self.folder.as_ref().and_then(|it| file.strip_prefix(&it.path).ok());
+        let name = Path::new(file.file_name().unwrap_or_default());
+        inside.filter(|path| goes_down(path)).unwrap_or(name).display().to_string()
+    }
+
     /// Lets files be read from a folder, each when it is first needed.
     #[cfg(feature = "files")]
     pub fn read_from(&mut self, path: PathBuf, read: ReadImage) {

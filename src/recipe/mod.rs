@@ -1,7 +1,7 @@
 //! Recipes: a graph with its settings, and the TOML file that holds one.
 
 pub(crate) mod godot;
-mod images;
+pub(crate) mod images;
 mod map_keys;
 mod maps;
 mod overrides;

@@ -128,10 +128,7 @@ impl Source {
         match self {
             Self::Map(map) => map.tiles,
             Self::Texture(texture) => texture.settings.seamless,
-            Self::Noise(program, region, _) => (0..2).all(|axis| {
-                let periods = region.extent()[axis] / program.scene().period[axis];
-                periods >= 0.5 && (periods - periods.round()).abs() < 1e-9
-            }),
+            Self::Noise(program, region, _) => region.repeats_with(&program.scene().period),
         }
     }
 

@@ -153,7 +153,10 @@ fn process_equals_erosion_in_one_go() {
 fn shared_edges_give_tiles_of_one_size() {
     let shell = Shell::new();
     shell.ok("render --size 32 --split 16 --shared-edge --tileable --backend cpu -o {x}{y}.r16");
-    assert_eq!(names(shell.0.path()), ["00.r16", "01.r16", "10.r16", "11.r16"]);
+    assert_eq!(
+        names(shell.0.path()),
+        [".noisewright-tiles", "00.r16", "01.r16", "10.r16", "11.r16"]
+    );
     assert_eq!(shell.pixels("01.r16")[2 * 16 * 17..], shell.pixels("00.r16")[..2 * 17]);
 }
 

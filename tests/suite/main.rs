@@ -48,6 +48,7 @@ mod post;
 mod random;
 mod ranges;
 mod recipes;
+mod sharing;
 mod shell;
 mod shores;
 mod signals;

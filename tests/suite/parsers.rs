@@ -153,7 +153,8 @@ proptest! {
         let path = folder.path().join(pattern + ".r32");
         // Every tile has a file of its own, or none is written.
         let written = picture.save_with(path, &output(|it| it.split = Some(1))).unwrap_or(0);
-        prop_assert!([0, 4].contains(&written) && names(folder.path()).len() == written);
+        let tiles = names(folder.path()).into_iter().filter(|name| name.ends_with(".r32"));
+        prop_assert!([0, 4].contains(&written) && tiles.count() == written);
     }
 }
 

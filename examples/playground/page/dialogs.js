@@ -16,7 +16,7 @@ export function openShader(job, name) {
     try {
       const { source, table, warnings } = await engine.call("shader", job, $("language").value, `${name}.toml`);
       $("code").value = source;
-      $("shader-note").textContent = warnings.length ? `Note: ${warnings.join("; ")}.` : "The code gives raw values, with no colours or shading.";
+      $("shader-note").textContent = warnings.length ? `Note: ${warnings.join("; ")}.` : "The code gives heights, with no colours or shading.";
       $("copy-shader").disabled = false;
       $("save-table").hidden = !table;
       $("save-table").onclick = () => download(`${name}.table`, "application/octet-stream", table);

@@ -64,7 +64,7 @@ pub async fn png(job: JsValue) -> Answer {
         )));
     }
     let map = recipe.maps.iter().find(|map| recipe.map.as_ref() == Some(&map.name));
-    let (sample, depth) = match map.and_then(|map| map.depth) {
+    let (sample, depth) = match picture.depth() {
         Some(9..) => (Sample::U16, BitDepth::Sixteen),
         _ => (Sample::U8, BitDepth::Eight),
     };
@@ -77,7 +77,13 @@ pub async fn png(job: JsValue) -> Answer {
     let is_srgb = map.map_or(recipe.post.colors.is_some(), |it| {
         it.post.colors.is_some() || !it.layers.is_empty()
     });
-    let file = encode(&pixels, [width, height * faces], (color, depth), is_srgb, recipe.to_toml()?);
+    let file = encode(
+        &pixels,
+        [width, height * faces],
+        (color, depth),
+        is_srgb,
+        recipe.trimmed()?.to_toml()?,
+    );
     answer(&Bytes(file.map_err(failure)?))
 }
 
@@ -135,8 +141,16 @@ pub fn shader(job: JsValue, language: &str, file: &str) -> Answer {
     let map = recipe.map.map_or(String::new(), |name| format!(" --map {name}"));
     let mut options = ShaderOptions::default();
     options.language = language.parse::<Language>()?;
-    options.command = Some(format!("noisewright shader {file}{map} --language {language}"));
-    let shader = program.shader(&options)?;
-    let warnings = program.warnings().iter().map(ToString::to_string).collect();
+    let command = format!("noisewright shader {file}{map} --language {language}");
+    options.command = Some(command.clone());
+    let mut warnings: Vec<String> = program.warnings().iter().map(ToString::to_string).collect();
+    // The page has no switch for raw values, so it gives them where no shader could finish them.
+    let shader = program.shader(&options).or_else(|_| {
+        options.raw = true;
+        options.command = Some(command + " --raw");
+        warnings
+            .push("these are raw values, as erosion and measuring need the whole picture".into());
+        program.shader(&options)
+    })?;
     answer(&Code { source: shader.source, table: shader.table.map(Bytes), warnings })
 }

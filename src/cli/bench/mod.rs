@@ -255,7 +255,11 @@ impl Bench {
             self.noises.is_empty() || self.noises.iter().any(|name| name == noise.0)
         });
         let noises: Vec<(String, &'static str)> = match &self.source {
-            Some(source) => vec![(source.display().to_string(), "Your own recipe.")],
+            // A report is shared, so it names no folder.
+            Some(source) => {
+                let name = source.file_name().unwrap_or_default();
+                vec![(name.display().to_string(), "Your own recipe.")]
+            }
             None => chosen.map(|&(name, purpose)| (name.into(), purpose)).collect(),
         };
         let runners = self.runners()?;

@@ -20,7 +20,7 @@ use std::path::Path;
 
 use image::ImageFormat;
 
-use super::{Decoded, open};
+use super::{Decoded, Format, embedded, open};
 use crate::error::{Error, Result, spelled};
 use crate::graph::image::MAX_PIXELS;
 use crate::post::Heightmap;
@@ -212,6 +212,11 @@ impl Heightmap {
         let kind = Kind::of(path, file.fill_buf().map_err(|error| Error::io(path, error))?);
         let length = file.get_ref().metadata().map_err(|error| Error::io(path, error))?.len();
         let input = &Input { file_bytes: length, ..input.clone() };
+        let format = match kind {
+            Ok(Kind::Png) if !input.is_image => Some(Format::Png),
+            Ok(Kind::Exr) if !input.is_image => Some(Format::Exr),
+            _ => None,
+        };
         let raster: Decoded<Raster> = kind.and_then(|kind| match kind {
             _ if input.byte_order.is_some() && !kind.is_headerless() => {
                 Err("--byte-order is for files with no header, and this one has its own".into())
@@ -234,7 +239,10 @@ impl Heightmap {
             Some([width, height]) if [width, height] != map.size => {
                 Err(fault(format!("is {}x{}, not {width}x{height}", map.size[0], map.size[1])))
             }
-            _ => Ok(map),
+            _ => {
+                let tileable = format.is_some_and(|it| embedded::tiles(path, it, map.size));
+                Ok(map.tileable(tileable))
+            }
         }
     }
 }

@@ -10,7 +10,6 @@ use exr::meta::header::Header;
 use half::f16;
 
 use super::{Compression, Layout, Rows};
-use crate::files::embedded::RECIPE_KEY;
 
 pub(super) fn write(layout: &Layout, rows: &mut Rows, out: impl Write + Seek) -> io::Result<()> {
     let size = layout.texel.sample.bytes();
@@ -29,9 +28,9 @@ pub(super) fn write(layout: &Layout, rows: &mut Rows, out: impl Write + Seek) ->
     let mut header =
         header.with_encoding(compression, BlockDescription::ScanLines, LineOrder::Increasing);
     header.own_attributes.layer_name = None;
-    if let Some(recipe) = &layout.recipe {
-        let text = AttributeValue::Text(Text::from_slice_unchecked(recipe.as_bytes()));
-        header.own_attributes.other.insert(RECIPE_KEY.into(), text);
+    for (key, text) in &layout.notes {
+        let text = AttributeValue::Text(Text::from_slice_unchecked(text.as_bytes()));
+        header.own_attributes.other.insert((*key).into(), text);
     }
 
     let batch = rows.batch(layout.row_bytes() * compression.scan_lines_per_block());

@@ -25,8 +25,8 @@ pub(super) struct Layout {
     pub is_flipped: bool,
     /// The mip levels, the largest included.
     pub levels: u32,
-    /// The recipe as text.
-    pub recipe: Option<String>,
+    /// The keys and texts that it carries, if its format can.
+    pub notes: Vec<(&'static str, String)>,
 }
 
 /// What the slices of a file make up.
@@ -53,27 +53,7 @@ impl Layout {
         let atlas = output.atlas.map(|cells| Atlas::new(cells, window.size)).transpose()?;
         let size = atlas.map_or(window.size, Atlas::size);
         let is_texture = matches!(format, Format::Ktx2 | Format::Dds);
-        let samples = format.samples(look.is_color());
-        let bits = |sample: &Sample| 8 * sample.bytes() as u32;
-        let own_bits = match &picture.source {
-            Source::Noise(program, ..) => program.mapped().and_then(|mapped| mapped.depth),
-            Source::Texture(_) => None,
-            Source::Map(_) => picture.bits.filter(|_| look == Look::Heights),
-        };
-        let sample = match (output.depth, own_bits) {
-            (Some(depth), _) => {
-                samples.iter().find(|sample| bits(sample) == depth).ok_or_else(|| {
-                    let choices: Vec<String> =
-                        samples.iter().map(|sample| bits(sample).to_string()).collect();
-                    Error::invalid("depth", depth, format!("{} for {format}", choices.join(" or ")))
-                })?
-            }
-            // A map and a user's own heights keep their bits as far as the format can.
-            (_, Some(own)) => {
-                samples.iter().find(|it| bits(it) >= own).or(samples.last()).unwrap_or(&samples[0])
-            }
-            _ => &samples[0],
-        };
+        let sample = stored_sample(picture, format, output)?;
         let kind = match picture.source.noise() {
             _ if atlas.is_some() => TextureKind::Image,
             Some((_, region)) if !is_slice && region.projection() == Projection::Cube => {
@@ -87,7 +67,7 @@ impl Layout {
             (_, 3) if is_texture => 4,
             (_, channels) => channels,
         };
-        let texel = picture.texel(*sample, channels);
+        let texel = picture.texel(sample, channels);
         let longest =
             size[0].max(size[1]).max(if kind == TextureKind::Volume { size[2] } else { 1 });
 
@@ -132,20 +112,12 @@ impl Layout {
             compression: output.compression.unwrap_or_default(),
             is_flipped: output.flip_y,
             levels: if has_mips { longest.ilog2() + 1 } else { 1 },
-            recipe: None,
+            notes: Vec::new(),
         })
     }
 
-    /// The same with a recipe's text, and a word on which window of its `whole` picture the file is.
-    pub fn carrying(self, recipe: Option<&str>, window: Window, whole: [u32; 3]) -> Self {
-        let Window { start, size } = window;
-        let part = match size == whole {
-            true => String::new(),
-            false => {
-                format!("# The file holds {size:?} samples of this picture, from {start:?}.\n")
-            }
-        };
-        Self { recipe: recipe.map(|text| part + text), ..self }
+    pub fn note(&self, key: &str) -> Option<&str> {
+        self.notes.iter().find(|note| note.0 == key).map(|note| note.1.as_str())
     }
 
     /// The form that its writer takes pixels in. Mips are made from floats.
@@ -166,4 +138,24 @@ impl Layout {
     pub fn rows(&self) -> usize {
         self.size[1] as usize * self.size[2] as usize
     }
+}
+
+/// The type of a picture's samples in a format.
+pub(super) fn stored_sample(picture: &Picture, format: Format, output: &Output) -> Result<Sample> {
+    let samples = format.samples(Look::of(&picture.post).is_color());
+    let bits = |sample: &Sample| 8 * sample.bytes() as u32;
+    Ok(*match (output.depth, picture.depth()) {
+        (Some(depth), _) => {
+            samples.iter().find(|sample| bits(sample) == depth).ok_or_else(|| {
+                let choices: Vec<String> =
+                    samples.iter().map(|sample| bits(sample).to_string()).collect();
+                Error::invalid("depth", depth, format!("{} for {format}", choices.join(" or ")))
+            })?
+        }
+        // A picture gets the bits that it needs, as far as the format can.
+        (_, Some(own)) => {
+            samples.iter().find(|it| bits(it) >= own).or(samples.last()).unwrap_or(&samples[0])
+        }
+        _ => &samples[0],
+    })
 }

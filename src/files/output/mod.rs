@@ -6,8 +6,10 @@ mod clipping;
 mod containers;
 mod exr;
 mod layout;
+mod notes;
 mod png;
 mod raw;
+mod resume;
 mod rows;
 mod set;
 #[cfg(test)]
@@ -20,14 +22,13 @@ mod writing;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::embedded;
 use super::format::{Compression, Format};
 use crate::error::Result;
-use crate::recipe::Recipe;
 use crate::region::Window;
 use crate::render::Picture;
 use atomic::Replacement;
 use layout::{Layout, TextureKind};
+use notes::Notes;
 use rows::Rows;
 use tiles::Tile;
 pub use transaction::Transaction;
@@ -66,7 +67,7 @@ pub struct Output {
     pub shared_edge: bool,
     /// `[k, n]` writes every `n`th tile or slice. `k` may count from 0 or from 1.
     pub shard: Option<[u32; 2]>,
-    /// Skips tiles and slices that already exist.
+    /// Skips the tiles and slices that an earlier run made of this very picture.
     pub resume: bool,
     /// Lays the slices or frames side by side in so many columns and rows, from the top left.
     pub atlas: Option<[u32; 2]>,
@@ -92,11 +93,8 @@ impl Picture {
         let name = Path::new("the output");
         let whole = Window::whole(self.size());
         let format = self.files(name, output)?.0;
-        let layout = Layout::new(self, format, output, whole, false)?.carrying(
-            self.recipe_text(format)?.as_deref(),
-            whole,
-            self.size(),
-        );
+        let layout = Layout::new(self, format, output, whole, false)?;
+        let layout = Notes::new(self, format, output, false)?.added_to(layout, whole);
         let mut writing = Writing::new(self, whole.samples())?;
         writing.deliver(&layout, whole, Sink::Stream(&mut stream), name)?;
         writing.finish();
@@ -111,19 +109,15 @@ impl Picture {
         waiting: &mut Vec<Replacement>,
     ) -> Result<usize> {
         let (format, files) = self.files(path, output)?;
-        let recipe = self.recipe_text(format)?;
+        let notes = Notes::new(self, format, output, files.is_sliced() || output.split.is_some())?;
         let layout = |window: Window| -> Result<Layout> {
-            let layout = Layout::new(self, format, output, window, files.is_sliced())?;
-            Ok(layout.carrying(recipe.as_deref(), window, self.size()))
+            Ok(notes
+                .added_to(Layout::new(self, format, output, window, files.is_sliced())?, window))
         };
+        let mut logs = resume::Logs::default();
         let mut wanted: Vec<Tile> = Vec::new();
         for tile in files.list() {
-            // A file that names another recipe is left over from another run.
-            let is_done = output.resume
-                && tile.path.is_file()
-                && (!format.has_recipe()
-                    || embedded::recipe_text(&tile.path).ok().flatten()
-                        == layout(tile.window)?.recipe);
+            let is_done = output.resume && logs.is_done(&layout(tile.window)?, &tile.path);
             wanted.extend((!is_done).then_some(tile));
         }
         let batches = tiles::batches(&wanted);
@@ -134,7 +128,9 @@ impl Picture {
                 continue;
             };
             let mut file = Replacement::new(&tile.path)?;
-            writing.deliver(&layout(window)?, window, Sink::of(&mut file), &tile.path)?;
+            let layout = layout(window)?;
+            writing.deliver(&layout, window, Sink::of(&mut file), &tile.path)?;
+            resume::record(&layout, &file, &tile.path)?;
             if wanted.len() == 1 { waiting.push(file) } else { atomic::commit(&[file])? }
         }
         writing.finish();
@@ -154,11 +150,5 @@ impl Picture {
     fn files(&self, path: &Path, output: &Output) -> Result<(Format, tiles::Files)> {
         let format = output.format.map_or_else(|| Format::of(path), Ok)?;
         Ok((format, tiles::Files::new(path, self.size(), output)?))
-    }
-
-    /// The recipe that makes this picture, if it has one and the format carries it.
-    fn recipe_text(&self, format: Format) -> Result<Option<String>> {
-        let noise = self.source.noise().filter(|_| format.has_recipe());
-        noise.map(|(program, _)| Recipe::to_toml(program.recipe())).transpose()
     }
 }

@@ -8,7 +8,6 @@ use std::io::{self, Write};
 use png::{BitDepth, ColorType, chunk::IDAT};
 
 use super::{Compression, Layout, Rows};
-use crate::files::embedded::RECIPE_KEY;
 
 /// The bytes in a run. It is fixed, so the file does not depend on threads or bands.
 const RUN: usize = 1 << 19;
@@ -26,8 +25,8 @@ pub(super) fn write(layout: &Layout, rows: &mut Rows, out: &mut dyn Write) -> io
     if texel.srgb {
         encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
     }
-    if let Some(recipe) = &layout.recipe {
-        encoder.add_itxt_chunk(RECIPE_KEY.into(), recipe.clone()).map_err(plain)?;
+    for (key, text) in &layout.notes {
+        encoder.add_itxt_chunk((*key).into(), text.clone()).map_err(plain)?;
     }
     let mut writer = encoder.write_header().map_err(plain)?;
     // A zlib header, the runs, then an empty last block and the checksum.

@@ -11,14 +11,12 @@ use super::atomic::{self, Replacement};
 use super::clipping::Clipping;
 use super::rows::{self, Rows};
 use super::tiles::Tile;
-use super::{Format, Layout, containers, exr, png, raw, tiff};
+use super::{Format, Layout, containers, exr, png, raw, resume, tiff};
 use crate::error::{Error, Result};
-use crate::post::Sample;
-use crate::post::encoding::{Encoding, Look};
+use crate::post::encoding::Encoding;
 use crate::region::Window;
 use crate::render::blocking::block_on;
 use crate::render::{Picture, Stage, Tally};
-use crate::warning::Warning;
 
 pub(super) trait Seekable: Write + Seek {}
 impl<T: Write + Seek> Seekable for T {}
@@ -129,6 +127,7 @@ impl<'a> Writing<'a> {
             let mut rows = Rows::of(bytes, &picture.renderer);
             let mut file = Replacement::new(&tile.path)?;
             encode(layout, &mut rows, Sink::of(&mut file), &tile.path)?;
+            resume::record(layout, &file, &tile.path)?;
             atomic::commit(&[file])
         };
         picture.renderer.install(|| tiles.par_iter().zip(&layouts).try_for_each(write))
@@ -136,10 +135,6 @@ impl<'a> Writing<'a> {
 
     /// How bands reach the format's writer.
     fn encoding(&self, layout: &Layout) -> Result<Encoding> {
-        let is_coarse = layout.look == Look::Heights && layout.texel.sample == Sample::U8;
-        if is_coarse && !self.picture.post.erosion.is_empty() {
-            self.picture.warn(Warning::TerracedOutput);
-        }
         let encoding = block_on(self.picture.encoding(layout.texel))?;
         Ok(Encoding { texel: layout.incoming(), ..encoding })
     }
