@@ -187,20 +187,6 @@ pub enum Warning {
         /// All the samples.
         samples: u64,
     },
-    /// One stored value lies far from all the others, and the file does not call it a void.
-    #[error(
-        "the value {0} lies far from all the others, and was read as a height: if it marks a \
-         void, give --nodata {0}",
-        brief(*value)
-    )]
-    #[non_exhaustive]
-    LikelyVoids {
-        /// The value.
-        value: f64,
-    },
-    /// A file with no header is much smoother with its bytes the other way round.
-    #[error("the heights look like static, and like ground with --byte-order big")]
-    LikelyBigEndian,
     /// A file does not say which of its channels has the heights.
     #[error(
         "the heights were read from the channel `{channel}`{}: --channel chooses",
@@ -213,10 +199,9 @@ pub enum Warning {
         /// The others that may have them.
         others: Vec<String>,
     },
-    /// Pixels with no alpha were read as heights.
+    /// The colour of an image's clear pixels was read.
     #[error(
-        "{pixels} pixels are clear, and their grey was read as a height: if they are voids, give \
-         --nodata with that grey"
+        "{pixels} pixels are clear, and their grey was read: for the alpha, set channel = \"alpha\""
     )]
     #[non_exhaustive]
     Transparent {
@@ -232,9 +217,6 @@ pub enum Warning {
     },
     /// Something was doubtful about the file of an `image` node.
     #[error("the image {file}: {}", match &**cause {
-        Warning::Transparent { pixels } => format!(
-            "{pixels} pixels are clear, and their grey was read: for the alpha, set channel = \"alpha\""
-        ),
         Warning::GuessedChannel { channel, .. } => {
             format!("it has several channels, and `{channel}` was read: the field `channel` chooses")
         }

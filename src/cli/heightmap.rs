@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use clap::builder::BoolishValueParser;
 use noisewright::{ByteOrder, HeightEncoding, Heightmap, Input, Result};
 
 use crate::bad;
@@ -17,19 +18,22 @@ pub struct HeightmapFlags {
     /// The size of a raw file that is not square: WxH
     #[arg(long, value_parser = size)]
     size: Option<Size>,
-    /// little (Windows) or big (Mac), for a raw file [default: little; for .hgt, big]
+    /// little (Windows) or big (Mac), for a raw file [default: whichever gives ground; for .hgt, big]
     #[arg(long, value_name = "ORDER")]
     byte_order: Option<ByteOrder>,
     /// A stored value that marks a void, such as -9999 or nan. Voids are filled from their edges
     #[arg(long, value_name = "VALUE")]
     nodata: Option<f64>,
+    /// yes or no: whether clear pixels, and a value far from all the others, are voids
+    #[arg(long, value_name = "YES|NO", value_parser = BoolishValueParser::new())]
+    voids: Option<bool>,
     /// terrarium or terrain-rgb, for a map tile with its heights packed into colours
     #[arg(long)]
     encoding: Option<HeightEncoding>,
     /// Reads one channel: luminance, red, green, blue, alpha, a number from 1, an EXR's own name, or a palette's index
     #[arg(long, value_name = "NAME")]
     channel: Option<String>,
-    /// World units between samples [default: 1 / width]
+    /// World units between samples [default: an elevation map's own, or 1 / width]
     #[arg(long)]
     step: Option<f64>,
     /// Says that the map repeats, so that erosion and slopes wrap around. Our own PNG and EXR files say so themselves
@@ -48,6 +52,7 @@ impl HeightmapFlags {
         };
         input.byte_order = self.byte_order;
         input.nodata = self.nodata;
+        input.voids = self.voids;
         input.encoding = self.encoding;
         input.channel.clone_from(&self.channel);
         let map = Heightmap::open_with(&self.input, &input)?;

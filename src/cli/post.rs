@@ -32,7 +32,7 @@ pub struct PostFlags {
     /// Lights the slopes from the top left
     #[arg(long)]
     hillshade: bool,
-    /// World units from black to white, for slopes [default: half a cell; for a heightmap, an eighth of its width]
+    /// World units from black to white, for slopes [default: half a cell; for a heightmap, an eighth of its width; for an elevation map, its true scale]
     #[arg(long, value_name = "HEIGHT")]
     relief: Option<f64>,
     /// thermal or hydraulic, or several with commas between them

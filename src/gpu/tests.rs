@@ -75,7 +75,7 @@ fn uniforms_have_the_same_layout_in_rust() {
     );
     same_layout!(
         Module::of(Name::slopes, Settings::default()),
-        SlopeParameters { whole, start, size, planes, wraps, step, top, unused }
+        SlopeParameters { whole, start, size, planes, wraps, sides, latitudes, top, unused }
     );
     same_layout!(
         Module::of(Name::surface, Settings::default().set(Name::QUANTITY, 2u32)),

@@ -1,7 +1,11 @@
 //! A user's own heights.
 
+use std::sync::Arc;
+
+use super::georeference::{Cells, Georeference};
 use crate::error::{Result, refuse, within};
 use crate::range::Range;
+use crate::raster::terraces;
 use crate::region::Region;
 use crate::warning::Warning;
 
@@ -20,11 +24,23 @@ use crate::warning::Warning;
 pub struct Heightmap {
     pub(crate) size: [u32; 2],
     pub(crate) heights: Vec<f32>,
-    pub(crate) step: f64,
+    pub(crate) cells: Cells,
+    /// Whether its heights are in the unit of its cells.
+    pub(crate) is_to_scale: bool,
+    pub(crate) survey: Option<Arc<Survey>>,
     pub(crate) tileable: bool,
     /// The bits of the integers that the heights were read from, which span 0 to 1.
     pub(crate) bits: Option<u32>,
     pub(crate) warnings: Vec<Warning>,
+}
+
+/// What a map of real ground has besides heights, for the files that are made from it to keep.
+#[derive(Debug)]
+#[cfg_attr(not(feature = "files"), allow(dead_code, reason = "only a file gives one"))]
+pub(crate) struct Survey {
+    pub place: Georeference,
+    /// For each sample, whether it had no height. It is empty if all had one.
+    pub voids: Vec<bool>,
 }
 
 impl Heightmap {
@@ -49,7 +65,9 @@ impl Heightmap {
         Ok(Self {
             size: [width, height],
             heights,
-            step: 1.0 / f64::from(width),
+            cells: Cells::square(1.0 / f64::from(width)),
+            is_to_scale: false,
+            survey: None,
             tileable: false,
             bits: None,
             warnings: Vec::new(),
@@ -58,7 +76,7 @@ impl Heightmap {
 
     /// Sets the distance between neighbouring samples, in world units.
     pub fn step(self, step: f64) -> Result<Self> {
-        Ok(Self { step: within("step", step, 1e-12, 1e12)?, ..self })
+        Ok(Self { cells: Cells::square(within("step", step, 1e-12, 1e12)?), ..self })
     }
 
     /// Says that the map repeats, so that erosion and slopes wrap around its edges.
@@ -90,6 +108,16 @@ impl Heightmap {
             );
         }
         Region::new(width, height).check()
+    }
+
+    /// The same heights, smoothed if they were read from 8 bits.
+    pub(crate) fn without_terraces(mut self) -> Self {
+        if let Some(level) = terraces::coarse_level(self.bits) {
+            self.heights =
+                terraces::smoothed(&self.heights, self.size[0] as usize, level, self.tileable);
+            self.heights.iter_mut().for_each(|height| *height = height.clamp(0.0, 1.0));
+        }
+        self
     }
 
     /// What stands in for a program's bounds and estimate.

@@ -3,6 +3,8 @@
 pub(crate) mod encoding;
 pub(crate) mod erosion;
 pub(crate) mod finish;
+#[cfg_attr(not(feature = "files"), allow(dead_code, reason = "only a file gives a place"))]
+pub(crate) mod georeference;
 pub(crate) mod godot;
 mod heightmap;
 pub(crate) mod mips;
@@ -18,6 +20,7 @@ pub use encoding::Sample;
 pub use erosion::{Edges, Erosion, Process, Shores};
 pub use godot::GodotTexture;
 pub use heightmap::Heightmap;
+pub(crate) use heightmap::Survey;
 pub use ramp::Ramp;
 pub use statistics::Statistics;
 
@@ -54,7 +57,8 @@ pub struct Post {
     /// Turns the heights upside down within the range.
     pub invert: bool,
     /// The height of the whole range in world units, which gives slopes their steepness. By
-    /// default, half a cell of the coarsest noise, or an eighth of a heightmap's width.
+    /// default, half a cell of the coarsest noise, or an eighth of a heightmap's width. An elevation
+    /// map that knows its place on Earth is at its true scale.
     pub relief: Option<f64>,
     /// Colours the heights.
     pub colors: Option<Ramp>,

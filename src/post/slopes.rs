@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::georeference::Cells;
 use crate::region::Window;
 
 /// A map and a window of it: the uniform of `shaders/post/slopes.wgsl`, which describes the fields.
@@ -13,23 +14,25 @@ pub(crate) struct SlopeParameters {
     pub size: [u32; 2],
     pub planes: u32,
     pub wraps: u32,
-    pub step: f32,
+    pub sides: [f32; 2],
+    pub latitudes: [f32; 2],
     pub top: u32,
-    pub unused: [u32; 2],
+    pub unused: u32,
 }
 
 impl SlopeParameters {
     /// For the whole of a map.
-    pub fn new(size: [u32; 2], step: f64, wraps: bool, planes: usize) -> Self {
+    pub fn new(size: [u32; 2], cells: Cells, wraps: bool, planes: usize) -> Self {
         Self {
             whole: size,
             start: [0; 2],
             size,
             planes: planes as u32,
             wraps: wraps.into(),
-            step: step as f32,
+            sides: cells.sides.map(|side| side as f32),
+            latitudes: cells.latitudes.map(|angle| angle as f32),
             top: 0,
-            unused: [0; 2],
+            unused: 0,
         }
     }
 
@@ -53,6 +56,8 @@ impl SlopeParameters {
     pub fn slopes(&self, heights: &[f32], row: usize, out: &mut [f32]) {
         let height =
             |at: [u32; 2]| heights[at[1] as usize * self.whole[0] as usize + at[0] as usize];
+        let latitude = self.latitudes[0] + self.latitudes[1] * (self.start[1] + row as u32) as f32;
+        let sides = [self.sides[0] * latitude.cos().max(1e-6), self.sides[1]];
         for (x, planes) in (self.start[0]..).zip(out.chunks_exact_mut(self.planes as usize)) {
             let at = [x, self.start[1] + row as u32];
             planes[0] = height(at);
@@ -65,7 +70,7 @@ impl SlopeParameters {
                     _ => ((at[axis] + side - 1) % side, (at[axis] + 1) % side),
                 };
                 let run = if self.wraps == 0 { (after[axis] - before[axis]).max(1) } else { 2 };
-                *slope = (height(after) - height(before)) / (run as f32 * self.step);
+                *slope = (height(after) - height(before)) / (run as f32 * sides[axis]);
             }
         }
     }

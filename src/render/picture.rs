@@ -12,7 +12,7 @@ use crate::plan::Planes;
 use crate::post::encoding::{Encoding, Levels, Look, Texel};
 use crate::post::finish::Finish;
 use crate::post::statistics::StatisticsParameters;
-use crate::post::{Heightmap, Post, Sample, Statistics};
+use crate::post::{Heightmap, Post, Sample, Statistics, Survey};
 use crate::program::Program;
 use crate::range::Range;
 use crate::recipe::Recipe;
@@ -38,6 +38,8 @@ pub struct Picture {
     pub(crate) post: Post,
     /// The bits that the source's own values have, if it was a file.
     pub(crate) bits: Option<u32>,
+    /// Where it lies on Earth, if its heightmap says.
+    pub(crate) survey: Option<Arc<Survey>>,
     /// The warnings that came of writing the picture, or of reading its heights.
     pub(crate) found: Arc<Mutex<Vec<Warning>>>,
     pub(super) settled: Arc<OnceLock<Settled>>,
@@ -70,10 +72,20 @@ impl Renderer {
     /// and is otherwise measured.
     pub fn process(&self, heightmap: Heightmap, post: &Post) -> Result<Picture> {
         let range = heightmap.range();
-        let Heightmap { size, heights, step, tileable, bits, warnings } = heightmap;
-        let map = Map { store: Store::Host(Arc::new(heights)), size, step, tiles: tileable, range };
+        let reads_slopes = post.needs_slopes() || !post.erosion.is_empty();
+        let Heightmap { size, heights, cells, is_to_scale, survey, tileable, bits, warnings } =
+            if reads_slopes { heightmap.without_terraces() } else { heightmap };
+        let map = Map {
+            store: Store::Host(Arc::new(heights)),
+            size,
+            cells,
+            is_to_scale,
+            tiles: tileable,
+            range,
+        };
         Ok(Picture {
             bits: bits.or(Some(32)),
+            survey,
             found: Arc::new(warnings.into()),
             ..Picture::new(self, Source::Map(map), post.clone())?
         })
@@ -93,6 +105,7 @@ impl Picture {
             source,
             post,
             bits: None,
+            survey: None,
             found: Arc::default(),
             settled: Arc::default(),
             ground: None,
@@ -140,7 +153,8 @@ impl Picture {
         }
         let moved = Self::new(renderer, self.source.clone(), self.post.clone())?;
         let ground = self.ground.as_ref().map(|it| it.on(renderer).map(Arc::new)).transpose()?;
-        Ok(Self { ground, bits: self.bits, found: Arc::clone(&self.found), ..moved })
+        let Self { bits, survey, found, .. } = self.clone();
+        Ok(Self { ground, bits, survey, found, ..moved })
     }
 
     /// The program that it is made from, unless it is of a heightmap.
@@ -225,7 +239,8 @@ impl Picture {
         let Some(maps) = eroded.as_ref().and_then(|eroded| eroded.rivers.as_ref()) else {
             refuse!("flow and sediment maps need hydraulic erosion")
         };
-        Self::new(&self.renderer, Source::Map(maps[index].clone()), Post::default())
+        let map = Self::new(&self.renderer, Source::Map(maps[index].clone()), Post::default())?;
+        Ok(Self { survey: self.survey.clone(), ..map })
     }
 
     /// [`Self::values`], as a future.

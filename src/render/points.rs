@@ -78,11 +78,11 @@ fn interpolated(map: &Map, heights: &[f32], point: [f64; 2], corner: [f64; 4]) -
     let mut shares = [0.0; 2];
     for axis in 0..2 {
         let side = f64::from(map.size[axis]);
-        let place = (point[axis] - corner[axis]) / map.step - 0.5;
+        let place = (point[axis] - corner[axis]) / map.step() - 0.5;
         let reach = if map.tiles { 1e15 } else { side / 2.0 + SNAP };
         if !(0.0..=reach).contains(&(place - (side - 1.0) / 2.0).abs()) {
             let [at, from, to] =
-                [point[axis], corner[axis], corner[axis] + side * map.step].map(brief);
+                [point[axis], corner[axis], corner[axis] + side * map.step()].map(brief);
             refuse!(
                 "{} = {at} is outside the map, which runs from {from} to {to}",
                 ['x', 'y'][axis]
@@ -99,6 +99,6 @@ fn interpolated(map: &Map, heights: &[f32], point: [f64; 2], corner: [f64; 4]) -
     let mix = |[a, b]: [f64; 2], share: f64| a + (b - a) * share;
     let rows = [top, bottom].map(|row| mix(row, shares[0]));
     let across = mix([top, bottom].map(|[left, right]| right - left), shares[1]);
-    Ok([mix(rows, shares[1]), across / map.step, (rows[1] - rows[0]) / map.step]
+    Ok([mix(rows, shares[1]), across / map.step(), (rows[1] - rows[0]) / map.step()]
         .map(|it| it as f32))
 }

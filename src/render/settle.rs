@@ -115,7 +115,7 @@ impl Picture {
             }
         }
         let sea = renderer.sea_level(&heights, post).await?.unwrap_or(0.0);
-        let relief = source.relief(post);
+        let relief = source.relief(post, before[0]);
         // Slopes keep the steepness that they were eroded with.
         let levels = Levels {
             steepness: Levels::new(post, &before, sea, relief).steepness,

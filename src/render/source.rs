@@ -8,6 +8,7 @@ use crate::gpu::bands::{Input, Stream};
 use crate::gpu::version::wgpu;
 use crate::plan::Planes;
 use crate::post::finish::Finish;
+use crate::post::georeference::Cells;
 use crate::post::slopes::SlopeParameters;
 use crate::post::{Post, Span};
 use crate::program::Program;
@@ -29,7 +30,9 @@ pub(crate) enum Source {
 pub(crate) struct Map {
     pub store: Store,
     pub size: [u32; 2],
-    pub step: f64,
+    pub cells: Cells,
+    /// Whether its heights are in the unit of its cells.
+    pub is_to_scale: bool,
     pub tiles: bool,
     /// What stands in for bounds and an estimate, if anything does.
     pub range: Option<Range>,
@@ -94,7 +97,7 @@ impl Source {
         match self {
             Self::Noise(_, region, _) => region.spacing(),
             Self::Texture(texture) => texture.region.spacing(),
-            Self::Map(map) => map.step,
+            Self::Map(map) => map.step(),
         }
     }
 
@@ -132,12 +135,13 @@ impl Source {
         }
     }
 
-    /// World units from the bottom of the range to its top.
-    pub fn relief(&self, post: &Post) -> f64 {
+    /// World units from the bottom of a range of its values to the top.
+    pub fn relief(&self, post: &Post, range: Range) -> f64 {
         match self {
             Self::Noise(program, ..) => program.relief(post),
             Self::Texture(texture) => texture.program.relief(post),
-            Self::Map(map) => post.relief.unwrap_or(f64::from(map.size[0]) * map.step / 8.0),
+            Self::Map(map) if map.is_to_scale => post.relief.unwrap_or(range.width()),
+            Self::Map(map) => post.relief.unwrap_or(f64::from(map.size[0]) * map.step() / 8.0),
         }
     }
 
@@ -154,8 +158,13 @@ impl Source {
 }
 
 impl Map {
+    /// The side of a cell, for work that takes cells to be square.
+    pub fn step(&self) -> f64 {
+        self.cells.mean_side(self.size[1])
+    }
+
     /// How to copy this many planes out of the map.
     pub fn slopes(&self, planes: usize) -> SlopeParameters {
-        SlopeParameters::new(self.size, self.step, self.tiles, planes)
+        SlopeParameters::new(self.size, self.cells, self.tiles, planes)
     }
 }

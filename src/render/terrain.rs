@@ -16,6 +16,7 @@ use crate::post::erosion::Land;
 use crate::post::erosion::passes::{ErosionParameters, Pass};
 use crate::post::erosion::schedule::{Eroded, Workshop, chain};
 use crate::post::finish::Finish;
+use crate::post::georeference::Cells;
 use crate::post::statistics::Summary;
 use crate::post::{Edges, Erosion, Post, Process};
 use crate::range::Range;
@@ -25,7 +26,7 @@ use crate::region::Window;
 /// What erosion needs to know of a source.
 pub(super) fn land(source: &Source, post: &Post, range: Range, sea: Option<f64>) -> Land {
     let [width, height, _] = source.size();
-    let relief = source.relief(post);
+    let relief = source.relief(post, range);
     Land { size: [width, height], step: source.step(), tiles: source.tiles(), range, relief, sea }
 }
 
@@ -72,13 +73,12 @@ impl Renderer {
             Source::Map(Map { store: Store::Host(heights), .. }) => Some(heights),
             _ => None,
         };
-        let map = |store: Store| Map {
-            store,
-            size: land.size,
-            step: land.step,
-            tiles: land.tiles,
-            range: None,
+        let (cells, is_to_scale) = match source {
+            Source::Map(map) => (map.cells, map.is_to_scale),
+            _ => (Cells::square(land.step), false),
         };
+        let Land { size, tiles, .. } = land;
+        let map = |store: Store| Map { store, size, cells, is_to_scale, tiles, range: None };
         let Some(gpu) = self.as_gpu() else {
             let mut heights = vec![0.0; width as usize * height as usize];
             self.host_planes(
@@ -206,7 +206,14 @@ struct Device<'a> {
 impl Device<'_> {
     async fn summary(&self, map: &wgpu::Buffer, size: [u32; 2]) -> Result<Summary> {
         let store = Store::Device(map.clone());
-        let source = Source::Map(Map { store, size, step: 1.0, tiles: false, range: None });
+        let source = Source::Map(Map {
+            store,
+            size,
+            cells: Cells::square(1.0),
+            is_to_scale: false,
+            tiles: false,
+            range: None,
+        });
         Renderer::from(self.gpu.clone()).summary(&source, raw(&source, 0)).await
     }
 }

@@ -308,7 +308,7 @@ fn grey_is_read_however_a_png_stores_it() {
     };
     let files: [(_, &[u8]); 5] = [
         (Grayscale, &[51, 255]),
-        (GrayscaleAlpha, &[51, 9, 255, 0]),
+        (GrayscaleAlpha, &[51, 9, 255, 1]),
         (Indexed, &[1, 0]),
         (Rgb, &[51, 51, 51, 255, 255, 255]),
         (Rgba, &[51, 51, 51, 1, 255, 255, 255, 2]),

@@ -10,7 +10,7 @@ use crate::heightmaps::{
 };
 
 #[derive(Clone)]
-struct Page {
+pub struct Page {
     /// Each tag's number, type, count and bytes.
     tags: Vec<(u16, u16, usize, Vec<u8>)>,
     /// Strips, or tiles if it has their size. An empty one is absent.
@@ -19,7 +19,7 @@ struct Page {
 
 impl Page {
     /// One strip of grey. `format` is 1 for unsigned, 2 for signed and 3 for floats.
-    fn new<T: bytemuck::Pod>(format: u16, samples: &[T]) -> Self {
+    pub fn new<T: bytemuck::Pod>(format: u16, samples: &[T]) -> Self {
         Self { tags: Vec::new(), blocks: vec![bytemuck::cast_slice(samples).into()] }
             .size(SIDE, SIDE)
             .shorts(258, &[8 * size_of::<T>() as u16])
@@ -34,7 +34,7 @@ impl Page {
         self
     }
 
-    fn shorts(self, number: u16, values: &[u16]) -> Self {
+    pub fn shorts(self, number: u16, values: &[u16]) -> Self {
         self.tag(number, 3, values.len(), bytemuck::cast_slice(values))
     }
 
@@ -42,11 +42,11 @@ impl Page {
         self.tag(number, 4, values.len(), bytemuck::cast_slice(values))
     }
 
-    fn doubles(self, number: u16, values: &[f64]) -> Self {
+    pub fn doubles(self, number: u16, values: &[f64]) -> Self {
         self.tag(number, 12, values.len(), bytemuck::cast_slice(values))
     }
 
-    fn text(self, number: u16, text: &str) -> Self {
+    pub fn text(self, number: u16, text: &str) -> Self {
         self.tag(number, 2, text.len() + 1, format!("{text}\0").as_bytes())
     }
 
@@ -63,7 +63,7 @@ impl Page {
     }
 }
 
-fn file(pages: Vec<Page>) -> Vec<u8> {
+pub fn file(pages: Vec<Page>) -> Vec<u8> {
     let mut file = b"II*\0\0\0\0\0".to_vec();
     let mut link = 4;
     let append = |file: &mut Vec<u8>, bytes: &[u8]| {
@@ -151,7 +151,7 @@ fn masks_and_alpha_make_voids() {
 
     let pixels = with_void(hill_as(|it| [it, 255.0]), [0.0; 2]).concat();
     let picture = Page::new(3, &pixels).shorts(277, &[2]).shorts(338, &[2]);
-    assert!(matches!(picture.clone().read().unwrap().warnings(), [Warning::Transparent { .. }]));
+    assert_filled(picture.clone().read(), &hill());
     assert_filled(picture.doubles(33922, &[0.0; 6]).read(), &hill());
 }
 

@@ -139,12 +139,17 @@ fn one_height_fills_a_map_and_none_is_refused() {
 }
 
 #[test]
-fn a_void_that_no_tag_declares_is_pointed_out() {
-    for void in [-32768.0, -9999.0, 1e20] {
-        let file = npy("<f4", "32, 32", false, bytemuck::cast_slice(&with_void(hill(), void)));
-        let map = open("a.npy", &file, &Input::default()).unwrap();
-        let [Warning::LikelyVoids { value, .. }] = *map.warnings() else { panic!("{void}") };
-        assert_filled(open("a.npy", &file, &input(|it| it.nodata = Some(value))), &hill());
+fn a_void_that_no_tag_declares_is_filled_or_asked_about() {
+    for (void, is_usual) in [(-32768.0, true), (-9999.0, true), (32767.0, false), (1e20, false)] {
+        let heights = with_void(hill(), void);
+        let file = npy("<f4", "32, 32", false, bytemuck::cast_slice(&heights));
+        let read = |voids: Option<bool>| open("a.npy", &file, &input(|it| it.voids = voids));
+        match is_usual {
+            true => assert_filled(read(None), &hill()),
+            false => assert_refused(read(None), "--voids yes if it marks a void, or --voids no"),
+        }
+        assert_filled(read(Some(true)), &hill());
+        assert_eq!(read(Some(false)).unwrap().heights(), heights);
     }
 }
 
@@ -216,7 +221,7 @@ fn raw_files_are_read_by_their_length_and_byte_order() {
     let windows = hill_as(|it| (it as u16 * 131).to_le_bytes()).concat();
     assert_heights(open("a.raw", &windows, &none), &shares);
     assert_heights(open("a.raw", &mac, &big), &shares);
-    assert_eq!(open("a.raw", &mac, &none).unwrap().warnings(), [Warning::LikelyBigEndian]);
+    assert_heights(open("a.raw", &mac, &none), &shares);
     assert_eq!(
         open("a.r16", &mac, &input(|it| it.byte_order = Some(ByteOrder::Little)))
             .unwrap()
@@ -228,8 +233,7 @@ fn raw_files_are_read_by_their_length_and_byte_order() {
 
     let floats = hill_as(|it| (it / 3.0).to_be_bytes()).concat();
     assert_heights(open("a.r32", &floats, &big), &hill_as(|it| it / 3.0));
-    let unaided = open("a.r32", &floats, &none).map(|map| map.warnings()[0].to_string());
-    assert!(unaided.unwrap_or_else(|error| error).contains("--byte-order big"));
+    assert_heights(open("a.r32", &floats, &none), &hill_as(|it| it / 3.0));
     assert_refused(open("a.png", &png(png::ColorType::Grayscale, None, &bytes), &big), "no header");
 }
 
@@ -289,9 +293,19 @@ fn a_pngs_clear_colour_is_a_void_and_its_alpha_is_pointed_out() {
     );
     let pixels: Vec<u8> = greys.iter().flat_map(|&grey| [grey, grey.min(1) * 255]).collect();
     let file = png(png::ColorType::GrayscaleAlpha, None, &pixels);
-    let map = open("a.png", &file, &Input::default()).unwrap();
-    assert!(matches!(map.warnings(), [Warning::Transparent { pixels: 256, .. }]));
-    assert_filled(open("a.png", &file, &input(|it| it.nodata = Some(0.0))), &shares);
+    assert_filled(open("a.png", &file, &Input::default()), &shares);
+
+    // Clear pixels that still have heights may be meant either way.
+    let whole = shares.iter().map(|share| (share * 255.0).round() as u8);
+    let pixels: Vec<u8> =
+        whole.zip(&greys).flat_map(|(own, grey)| [own, 255 * grey.min(&1)]).collect();
+    let file = png(png::ColorType::GrayscaleAlpha, None, &pixels);
+    assert_refused(
+        open("a.png", &file, &Input::default()),
+        "--voids yes to fill them, or --voids no",
+    );
+    assert_filled(open("a.png", &file, &input(|it| it.voids = Some(true))), &shares);
+    assert_heights(open("a.png", &file, &input(|it| it.voids = Some(false))), &shares);
 }
 
 #[test]

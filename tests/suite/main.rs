@@ -15,6 +15,7 @@ mod definitions;
 mod derivatives;
 mod device;
 mod docs;
+mod elevation;
 mod embedding;
 mod export;
 mod filtering;

@@ -6,12 +6,12 @@ use std::io::BufRead;
 use super::element::Element;
 use super::pixels::{Reader, Storage};
 use super::raster::Raster;
-use super::{Decoded, Input};
+use super::{Decoded, Input, place};
+use crate::post::georeference::Georeference;
 use crate::text::Decoder;
 
 /// The most bytes in a word. Some tools write the lowest `f64` with all its 309 digits.
 const MAX_WORD: usize = 1024;
-/// Only the first three matter here: the others place the grid on the Earth.
 const KEYWORDS: [&str; 11] = [
     "ncols",
     "nrows",
@@ -105,9 +105,18 @@ impl<'a> Grid<'a> {
         Ok((Reader::new(storage, self.input)?, u64::from(size[0]) * u64::from(size[1])))
     }
 
+    fn place(&self) -> Option<Georeference> {
+        let get = |keyword: &str| self.header.get(keyword).copied();
+        let [across, up] = [get("dx").or(get("cellsize"))?, get("dy").or(get("cellsize"))?];
+        let west = get("xllcorner").or(get("xllcenter").map(|x| x - across / 2.0))?;
+        let south = get("yllcorner").or(get("yllcenter").map(|y| y - up / 2.0))?;
+        Some(place::unnamed([west, south + up * get("nrows")?], [[across, 0.0], [0.0, -up]]))
+    }
+
     fn finish(self) -> Decoded<Raster> {
+        let place = self.place();
         match self.heights {
-            Some((reader, 0)) => Ok(reader.finish()),
+            Some((reader, 0)) => Ok(Raster { place, ..reader.finish()? }),
             Some((_, left)) => Err(format!("it is truncated: {left} heights are missing").into()),
             None => Err("it has no heights".into()),
         }

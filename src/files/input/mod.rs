@@ -10,6 +10,7 @@ mod geotiff;
 mod images;
 mod npy;
 mod pixels;
+mod place;
 mod raster;
 mod raw;
 mod tiff;
@@ -52,6 +53,9 @@ pub struct Input {
     pub byte_order: Option<ByteOrder>,
     /// A stored value that marks a void, besides any that the file names. It may be NaN.
     pub nodata: Option<f64>,
+    /// Whether clear pixels, and a value that lies far from all the others, are voids. Without it, a
+    /// file that leaves this in doubt is refused.
+    pub voids: Option<bool>,
     /// How heights are packed into red, green and blue.
     pub encoding: Option<HeightEncoding>,
     /// The channel that holds the heights: its name, its number from 1, or `luminance`.
@@ -204,7 +208,8 @@ impl Heightmap {
 
     /// Reads a PNG, JPEG, TIFF, GeoTIFF, EXR, TGA, BMP, WebP, GIF, PNM, NumPy, Esri ASCII, SRTM or raw file.
     ///
-    /// Unsigned integers of up to 16 bits become 0 to 1. Voids are filled smoothly from their
+    /// Unsigned integers of up to 16 bits become 0 to 1, except the metres of an elevation map that knows
+    /// its place on Earth. That keeps its own cell size too. Voids are filled smoothly from their
     /// edges, and counted in [`Self::warnings`].
     pub fn open_with(path: impl AsRef<Path>, input: &Input) -> Result<Self> {
         let path = path.as_ref();
@@ -227,8 +232,12 @@ impl Heightmap {
             Kind::Tiff => tiff::read(path, input),
             Kind::Exr => exr::read(file, input),
             Kind::Npy => npy::read(file, input),
-            Kind::Asc => asc::read(file, input),
-            Kind::Hgt => raw::hgt(file, input),
+            Kind::Asc => asc::read(file, input).map(|grid| Raster {
+                place: grid.place.map(|own| place::with_projection(own, path)),
+                ..grid
+            }),
+            Kind::Hgt => raw::hgt(file, input)
+                .map(|tile| Raster { place: place::of_tile(path, tile.size), ..tile }),
             Kind::Raw(elements) => raw::read(file, elements, input),
         });
         let fault = |problem: String| Error::content(path.display(), None, problem);

@@ -3,12 +3,17 @@
 use super::element::Element;
 use super::raster::{COLORED, Raster, VOID};
 use super::{ByteOrder, Decoded, HeightEncoding, Input};
+use crate::error::brief;
 use crate::range::Range;
 use crate::warning::Warning;
 
 /// The channel that mixes red, green and blue as they are stored, and their weights in Rec. 709.
 pub(super) const LUMINANCE: &str = "luminance";
 pub(super) const LUMINANCE_WEIGHTS: [f64; 3] = [0.2126, 0.7152, 0.0722];
+
+/// What tools mark a void with.
+const USUAL_VOIDS: [f64; 9] =
+    [-999999.0, -99999.0, -32768.0, -32767.0, -10000.0, -9999.0, -999.0, 32767.0, 65535.0];
 
 /// How a file stores its pixels.
 #[derive(Clone)]
@@ -98,7 +103,7 @@ impl Storage {
     pub fn read(self, bytes: &[u8], input: &Input) -> Decoded<Raster> {
         let mut reader = Reader::new(self, input)?;
         reader.push_bytes(bytes);
-        Ok(reader.finish())
+        reader.finish()
     }
 }
 
@@ -110,8 +115,8 @@ pub(super) struct Reader<'a> {
     is_luminance: bool,
     heights: Vec<f32>,
     ends: Ends,
-    /// The clear pixels that were read as heights.
-    clear: u64,
+    /// The place of each clear pixel that the file does not call a void.
+    clear: Vec<u32>,
     /// Whether a channel that was passed over differs from the one that was read.
     has_rival: bool,
 }
@@ -133,7 +138,7 @@ impl<'a> Reader<'a> {
             is_luminance,
             heights: Vec::new(),
             ends: Ends::new(),
-            clear: 0,
+            clear: Vec::new(),
             has_rival: false,
         })
     }
@@ -154,7 +159,7 @@ impl<'a> Reader<'a> {
 
     #[inline]
     fn height(&mut self, pixel: &[f64]) -> f32 {
-        let Storage { element, alpha, ref nodata, meaning, .. } = self.storage;
+        let Storage { element, alpha, ref nodata, .. } = self.storage;
         let alpha = alpha.filter(|alpha| alpha.channel != self.channel);
         let is_clear = alpha.is_some_and(|alpha| pixel[alpha.channel] == 0.0);
         let is_void = |sample: f64| {
@@ -184,15 +189,22 @@ impl<'a> Reader<'a> {
             return f32::NAN;
         }
         if pixel.len() > 1 && self.input.channel.is_none() {
+            self.clear.extend(is_clear.then_some(self.heights.len() as u32));
             let differs = |k: usize| pixel[k] != sample && alpha.is_none_or(|it| it.channel != k);
             if self.storage.is_rgb && (1..3).any(differs) {
                 return COLORED;
             }
             self.has_rival |= (1..pixel.len()).any(differs);
-            self.clear += u64::from(is_clear);
         }
-        self.ends.add(sample);
-        match meaning {
+        if !is_clear {
+            self.ends.add(sample);
+        }
+        self.meant(sample)
+    }
+
+    #[inline]
+    fn meant(&self, sample: f64) -> f32 {
+        match self.storage.meaning {
             Meaning::Scaled { scale, offset } => (sample * scale + offset) as f32,
             Meaning::Share { bits, is_inverted } => {
                 let top = f64::from((1 << bits) - 1);
@@ -201,23 +213,64 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub fn finish(self) -> Raster {
+    pub fn finish(mut self) -> Decoded<Raster> {
         let bits = match (self.storage.meaning, self.input.encoding) {
             (Meaning::Share { bits, .. }, None) => Some(bits),
             _ => None,
         };
+        // An image is a mask as often as it is ground, and a mask has no voids.
+        if !self.input.is_image {
+            self.void_clear_pixels()?;
+            self.void_outlier(bits)?;
+        }
         let others = || (2..=self.storage.channels).map(|number| number.to_string()).collect();
         let warnings = [
             self.has_rival
                 .then(|| Warning::GuessedChannel { channel: "1".into(), others: others() }),
-            (self.clear > 0).then_some(Warning::Transparent { pixels: self.clear }),
-            self.ends
-                .outlier()
-                .filter(|_| bits.is_none_or(|bits| bits > 8))
-                .map(|value| Warning::LikelyVoids { value }),
+            (self.input.is_image && !self.clear.is_empty())
+                .then_some(Warning::Transparent { pixels: self.clear.len() as u64 }),
         ];
         let warnings = warnings.into_iter().flatten().collect();
-        Raster { size: self.storage.size, heights: self.heights, bits, warnings }
+        Ok(Raster { size: self.storage.size, heights: self.heights, bits, place: None, warnings })
+    }
+
+    /// Clear pixels that all have one colour have no heights. If every pixel is clear, alpha is unused.
+    fn void_clear_pixels(&mut self) -> Decoded<()> {
+        let bits = |&index: &u32| self.heights[index as usize].to_bits();
+        let is_blank = self.clear.iter().all(|it| bits(it) == bits(&self.clear[0]));
+        match self.input.voids {
+            _ if self.clear.len() == self.heights.len() => {}
+            Some(false) => {}
+            None if !is_blank => {
+                return Err(format!(
+                    "{} pixels are clear, and yet have heights: give --voids yes to fill them, or \
+                     --voids no to read them",
+                    self.clear.len()
+                )
+                .into());
+            }
+            _ => self.clear.iter().for_each(|&index| self.heights[index as usize] = VOID),
+        }
+        Ok(())
+    }
+
+    /// A value far under all the others is a void if it is one of the usual marks.
+    fn void_outlier(&mut self, bits: Option<u32>) -> Decoded<()> {
+        let outlier = self.ends.outlier().filter(|_| bits.is_none_or(|bits| bits > 8));
+        let Some(value) = outlier.filter(|_| self.input.voids != Some(false)) else {
+            return Ok(());
+        };
+        if self.input.voids.is_none() && !(value < 0.0 && USUAL_VOIDS.contains(&value)) {
+            return Err(format!(
+                "the value {} lies far from all the others: give --voids yes if it marks a void, or \
+                 --voids no if it is a height",
+                brief(value)
+            )
+            .into());
+        }
+        let marked = if self.input.encoding.is_some() { value as f32 } else { self.meant(value) };
+        self.heights.iter_mut().filter(|it| **it == marked).for_each(|it| *it = VOID);
+        Ok(())
     }
 }
 
@@ -252,12 +305,10 @@ impl Ends {
 
     /// A value so far from all the others that it is likelier a void than a height.
     fn outlier(&self) -> Option<f64> {
-        const USUAL: [f64; 9] =
-            [-999999.0, -99999.0, -32768.0, -32767.0, -10000.0, -9999.0, -999.0, 32767.0, 65535.0];
         let Self { low, high } = *self;
         let ends = [(low, Range::new(low[1], high[0])), (high, Range::new(low[0], high[1]))];
         let outlier = ends.into_iter().find(|([end, next], others)| {
-            let widths = if USUAL.contains(end) { 1.0 } else { 100.0 };
+            let widths = if USUAL_VOIDS.contains(end) { 1.0 } else { 100.0 };
             others.width() > 0.0 && (end - next).abs() > widths * others.width()
         });
         outlier.map(|([end, _], _)| end)

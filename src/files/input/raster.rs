@@ -1,7 +1,8 @@
 //! Heights as they were read, before their voids are filled.
 
 use super::{Decoded, Input, voids};
-use crate::post::Heightmap;
+use crate::post::georeference::Georeference;
+use crate::post::{Heightmap, Survey};
 use crate::warning::Warning;
 
 /// Stands for a sample that has no height. It is a NaN that arithmetic never gives.
@@ -18,6 +19,7 @@ pub(super) struct Raster {
     pub heights: Vec<f32>,
     /// The bits of the integers that the heights were read from, if they span 0 to 1.
     pub bits: Option<u32>,
+    pub place: Option<Georeference>,
     pub warnings: Vec<Warning>,
 }
 
@@ -44,10 +46,14 @@ impl Raster {
         }
         self.heights = turned;
         self.size.reverse();
+        self.place.iter_mut().for_each(|place| place.strides.reverse());
     }
 
     /// Reverses x, y, both or neither.
     pub fn mirror(&mut self, [x, y]: [bool; 2]) {
+        for axis in (0..2).filter(|&axis| [x, y][axis]) {
+            self.place.iter_mut().for_each(|place| place.mirror(axis, self.size[axis]));
+        }
         if y {
             self.heights.reverse();
         }
@@ -97,12 +103,28 @@ impl Raster {
         if count == self.heights.len() {
             return Err("every sample is a void".into());
         }
+        let survey = self.place.map(|place| {
+            let voids = self.heights.iter().filter(|_| count > 0).map(|&it| is_void(it)).collect();
+            Survey { place, voids }
+        });
         if count > 0 {
             voids::fill(&mut self.heights, self.size.map(|side| side as usize));
             self.warnings
                 .push(Warning::Voids { voids: count as u64, samples: self.heights.len() as u64 });
         }
         let map = Heightmap::new(width, height, self.heights)?;
-        Ok(Heightmap { bits: self.bits, warnings: self.warnings, ..map })
+        // Shares of white are no elevations, wherever they lie.
+        let cells = survey
+            .as_ref()
+            .and_then(|it| it.place.cells(self.size))
+            .filter(|_| self.bits.is_none());
+        Ok(Heightmap {
+            cells: cells.unwrap_or(map.cells),
+            is_to_scale: cells.is_some(),
+            survey: survey.map(Into::into),
+            bits: self.bits,
+            warnings: self.warnings,
+            ..map
+        })
     }
 }

@@ -7,7 +7,6 @@ use super::element::Element;
 use super::pixels::Storage;
 use super::raster::Raster;
 use super::{ByteOrder, Decoded, Input};
-use crate::warning::Warning;
 
 /// An SRTM tile: metres as big-endian integers.
 pub(super) fn hgt(file: BufReader<File>, input: &Input) -> Decoded<Raster> {
@@ -16,7 +15,8 @@ pub(super) fn hgt(file: BufReader<File>, input: &Input) -> Decoded<Raster> {
     Storage { order, nodata: vec![i16::MIN.into()], ..storage }.read(&bytes, input)
 }
 
-/// A file of the first of these types that fits its length.
+/// A file of the first of these types that fits its length. Its bytes are in the order in which it is
+/// ground, and not static.
 pub(super) fn read(file: BufReader<File>, elements: &[Element], input: &Input) -> Decoded<Raster> {
     let (storage, bytes) = load(file, elements, input)?;
     let element = storage.element;
@@ -28,17 +28,11 @@ pub(super) fn read(file: BufReader<File>, elements: &[Element], input: &Input) -
         .into());
     }
     let roughness = |order: ByteOrder| roughness(&excerpts(&bytes, element, order), 1);
-    let seems_big = input.byte_order.is_none()
-        && roughness(ByteOrder::Big) < 0.5 * roughness(ByteOrder::Little);
-    let order = input.byte_order.unwrap_or(ByteOrder::Little);
-    let mut raster = Storage { order, ..storage }.read(&bytes, input)?;
-    if seems_big && raster.heights.iter().any(|height| !(0.0..=1e30).contains(&height.abs())) {
-        return Err("its floats make sense only with --byte-order big".into());
-    }
-    if seems_big {
-        raster.warnings = vec![Warning::LikelyBigEndian];
-    }
-    Ok(raster)
+    let is_big = || roughness(ByteOrder::Big) < 0.5 * roughness(ByteOrder::Little);
+    let order = input
+        .byte_order
+        .unwrap_or_else(|| if is_big() { ByteOrder::Big } else { ByteOrder::Little });
+    Storage { order, ..storage }.read(&bytes, input)
 }
 
 fn load(file: BufReader<File>, elements: &[Element], input: &Input) -> Decoded<(Storage, Vec<u8>)> {

@@ -47,6 +47,7 @@ pub(super) fn read(path: &Path, input: &Input) -> Decoded<Raster> {
             open(&path, input).and_then(|it| apply_mask(&it, it.ifd(0)?, &mut raster, input));
         applied.map_err(|error| format!("its mask {}: {error}", path.display()))?;
     }
+    raster.place = geotiff::place(page);
     raster.orient(page.tag(ORIENTATION).and_then(|tag| tag.value.as_u16()).unwrap_or(1));
     raster.mirror(geotiff::reversed_axes(page));
     Ok(raster)
@@ -140,7 +141,7 @@ fn pixels(file: &TiffFile, page: &Ifd, input: &Input) -> Decoded<Raster> {
                 Input { channel: input.channel.clone().filter(|_| !is_index), ..input.clone() };
             let mut reader = Reader::new(storage, &input)?;
             bands(file, page).try_for_each(|band| band.map(|band| reader.push_bytes(&band)))?;
-            reader.finish()
+            reader.finish()?
         }
     };
     clear_absent_blocks(page, channel.unwrap_or(0), &mut raster);
@@ -199,6 +200,12 @@ fn storage(page: &Ifd, element: Element, bits: u16, input: &Input) -> Decoded<St
     };
     check_size(page, (storage.channels * element.bytes()) as u64, input)?;
     storage.meaning = match geotiff::scale_and_offset(page, storage.channel(input).unwrap_or(0)) {
+        // An elevation map's 16 bits are metres.
+        [1.0, 0.0]
+            if bits == 16 && colors == 1 && !input.is_image && geotiff::place(page).is_some() =>
+        {
+            Meaning::Scaled { scale: 1.0, offset: 0.0 }
+        }
         // Only shares have a white to count from. Other numbers are measurements.
         [1.0, 0.0] if matches!(storage.meaning, Meaning::Share { .. }) => Meaning::Share {
             bits: bits.into(),
@@ -232,7 +239,7 @@ fn through_palette(
             reader.push(&[red, green, blue, f64::from(!is_void)]);
         }
     }
-    Ok(reader.finish())
+    reader.finish()
 }
 
 /// GDAL leaves out the tiles and strips that hold nothing.

@@ -2,6 +2,7 @@
 
 use super::Output;
 use super::atlas::Atlas;
+use super::geotiff::Sheet;
 use crate::error::{Error, Result, refuse};
 use crate::files::format::{Compression, Format};
 use crate::post::Sample;
@@ -25,6 +26,8 @@ pub(super) struct Layout {
     pub is_flipped: bool,
     /// The mip levels, the largest included.
     pub levels: u32,
+    /// Where it lies on Earth, if that is known.
+    pub sheet: Option<Sheet>,
     /// The keys and texts that it carries, if its format can.
     pub notes: Vec<(&'static str, String)>,
 }
@@ -112,6 +115,11 @@ impl Layout {
             compression: output.compression.unwrap_or_default(),
             is_flipped: output.flip_y,
             levels: if has_mips { longest.ilog2() + 1 } else { 1 },
+            sheet: picture.survey.clone().map(|survey| Sheet {
+                survey,
+                window,
+                pitch: picture.size()[0],
+            }),
             notes: Vec::new(),
         })
     }

@@ -5,6 +5,7 @@ mod atomic;
 mod clipping;
 mod containers;
 mod exr;
+mod geotiff;
 mod layout;
 mod notes;
 mod png;

@@ -26,6 +26,9 @@ pub(super) fn fingerprint(picture: &Picture) -> Result<u32> {
     let settings =
         (env!("CARGO_PKG_VERSION"), &picture.post, picture.size(), picture.source.step());
     crc.update(format!("{settings:?} {}", picture.source.tiles()).as_bytes());
+    if let Some(survey) = &picture.survey {
+        crc.update(format!("{:?}", survey.place).as_bytes());
+    }
     if let Some(program) = picture.program() {
         crc.update(program.recipe().to_toml()?.as_bytes());
         for program in program.mapped().map(|it| &it.ground).into_iter().chain([program]) {

@@ -59,13 +59,17 @@ where
             let meaning: u16 = if layout.has_alpha() { 2 } else { 0 };
             page.encoder().write_tag(Tag::ExtraSamples, meaning)?;
         }
+        layout.sheet.iter().try_for_each(|sheet| sheet.write_tags(layout, page.encoder()))?;
+        let mut row = 0;
         while page.next_strip_sample_count() > 0 {
-            let bytes =
+            let mut bytes =
                 rows.take(page.next_strip_sample_count() as usize * size_of::<C::Inner>())?;
+            layout.sheet.iter().for_each(|sheet| sheet.mark_voids(layout, row, &mut bytes));
+            row += bytes.len() / layout.row_bytes();
             page.write_strip(&bytemuck::pod_collect_to_vec(&bytes))?;
         }
         // The page's directory comes next, and must start at an even offset.
-        if layout.row_bytes() % 2 == 1 && layout.size[1] % 2 == 1 {
+        if page.encoder().write_data(&[0u8; 0][..])? % 2 == 1 {
             page.encoder().write_data(0u8)?;
         }
         page.finish()?;

@@ -179,7 +179,7 @@ impl<'a> Part<'a> {
             let row = &self.heights[(y * size[0] + columns.start) as usize..][..kept[0] as usize];
             row.iter().for_each(|&height| reader.push(&[height.into()]));
         }
-        let mut raster = reader.finish();
+        let mut raster = reader.finish()?;
         raster.pad(shown.map(|side| side as u32), shift.map(|it| it.max(0) as usize));
         Ok(raster)
     }
