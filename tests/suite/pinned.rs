@@ -1,5 +1,6 @@
-//! Stored values. A recipe and seed keep their picture in every release, so a line of
-//! `tests/data/pinned.txt` is added for each new graph, and never changed.
+//! Stored values. A recipe and seed keep their raw values in every release, so a line of
+//! `tests/data/pinned.txt` is added for each new graph. Its estimate, or a picture's line, changes only
+//! with a default that the changelog names.
 
 use noisewright::{Input, Noise, Recipe, Region, Renderer};
 
