@@ -108,7 +108,10 @@ impl Lowering<'_> {
             in_pixels.offset[axis] = in_pixels.offset[axis].map(|it| self.short_of_overflow(it));
         }
         let leaf = Leaf { cells, ..Leaf::new(kernel, &in_pixels) };
-        self.plan.reaches.push((leaf.map, MAX_SIGNED));
+        // By its own pixels, so that a grid which averages them reaches no further than its points.
+        let own_scales = [0, 1, 2, 3]
+            .map(|a| whole.size.get(a).map_or(0.0, |&it| fit.scales[a] * f64::from(it)));
+        self.plan.reaches.push((frame.scaled(own_scales).shifted([shift; 4]).map, MAX_SIGNED));
         self.leaf(id, leaf, pixels.range, frame)
     }
 

@@ -43,6 +43,9 @@ fn an_image_is_averaged_down() {
         assert!(largest_difference(&at(60), &means) < 1e-5);
         assert!(covariance(&at(57), &at(57)) < covariance(&grain, &grain) / 12.0);
     }
+    let far = Region::new(4, 4).origin([1e7, 0.0]);
+    let error = Renderer::cpu().picture(&recipe, &far).unwrap_err().to_string();
+    assert!(error.contains("precise up to 2e9"), "{error}");
     recipe.outputs[0] = Noise::image("grain").scale(&[0.7, 0.4]).fbm().octaves(3);
     Case::new("shrunk", recipe, 2).check(&fast(), &[Region::new(57, 41)]);
 }
