@@ -14,8 +14,12 @@ use noisewright::{Generator, Gpu, Noise, Program, Recipe, Result, wgpu};
 use setting::Setting;
 use textbook::Textbook;
 
-/// With this set to `true`, Mesa's drivers compile every shader anew.
-const NO_CACHE: &str = "MESA_SHADER_CACHE_DISABLE";
+/// With these set, Mesa's and NVIDIA's drivers keep no compiled shaders on disk.
+const NO_CACHE: [(&str, &str); 2] =
+    [("MESA_SHADER_CACHE_DISABLE", "true"), ("__GL_SHADER_DISK_CACHE", "0")];
+/// A hardware GPU's grids, in 2D and 3D. It would finish the usual ones sooner than a submission
+/// comes back.
+const HARDWARE_SIDES: [u32; 2] = [8192, 400];
 /// The fills that are recorded into one encoder.
 const FILLS: i32 = 100;
 
@@ -71,11 +75,18 @@ impl Bench {
     fn new(gpu: Gpu) -> Self {
         let results = gpu.device().create_buffer(&wgpu::BufferDescriptor {
             label: None,
-            size: 4 * 2048 * 2048,
+            size: 4 * Self::enlarged(&gpu, Setting::both(2, 1.0)[0].1).samples(),
             usage: wgpu::BufferUsages::STORAGE,
             mapped_at_creation: false,
         });
         Self { gpu, results }
+    }
+
+    fn enlarged(gpu: &Gpu, setting: Setting) -> Setting {
+        match gpu.is_software() {
+            true => setting,
+            false => Setting { side: HARDWARE_SIDES[setting.dimensions - 2], ..setting },
+        }
     }
 
     fn recorded(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) -> wgpu::CommandBuffer {
@@ -105,6 +116,7 @@ impl Bench {
         let textbook = LazyCell::new(|| Textbook::new(&self.gpu, workload));
         let store_only = LazyCell::new(|| Textbook::store_only(&self.gpu));
         for (variant, setting) in workload.settings() {
+            let setting = Self::enlarged(&self.gpu, setting);
             let program = workload.program(setting)?;
             let contenders: Vec<Contender> = vec![
                 (
@@ -166,9 +178,9 @@ impl Bench {
 }
 
 fn main() -> std::result::Result<ExitCode, Box<dyn std::error::Error>> {
-    if std::env::var_os(NO_CACHE).is_none() {
+    if std::env::var_os(NO_CACHE[0].0).is_none() {
         let mut again = Command::new(std::env::current_exe()?);
-        again.args(std::env::args_os().skip(1)).env(NO_CACHE, "true");
+        again.args(std::env::args_os().skip(1)).envs(NO_CACHE);
         return Ok(if again.status()?.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE });
     }
     let mut graphs: Vec<(String, Program, Workload)> = Vec::new();
