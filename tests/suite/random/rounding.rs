@@ -92,6 +92,9 @@ fn twin(random: &mut Random, draft: &Draft, sizes: &[f64]) -> Vec<Noise> {
     for (node, size) in draft.nodes.iter().zip(sizes) {
         let node = with_rounded_numbers(random, node);
         let mut noise = with_inputs_apart(random, &node, &rounded);
+        if node.kind.name == "power" && random.chance(0.25) {
+            noise = with_whole_exponent(noise, &node, &rounded, sizes);
+        }
         // A noise or a remainder that is within rounding of 0 over the whole region may be exactly that.
         let dividend = node.inputs().next().filter(|_| node.kind.name == "modulo");
         let may_vanish =
@@ -152,6 +155,17 @@ fn with_inputs_apart(random: &mut Random, node: &Node, earlier: &[Noise]) -> Noi
         seen.push(*index);
     }
     node.noise(&inputs)
+}
+
+/// An exponent that is within its error of a whole number may be exactly that, which decides the sign
+/// of a negative number's power.
+fn with_whole_exponent(power: Noise, node: &Node, earlier: &[Noise], sizes: &[f64]) -> Noise {
+    let exponent = node.settings.iter().find(|(field, _)| field.name == "b");
+    let Some(&(_, Setting::Input(index))) = exponent else { return power };
+    let exponent = &earlier[index];
+    let whole = (exponent + 0.5).floor();
+    let distance = (exponent - &whole).abs();
+    power.set("b", distance.select(whole, exponent, OF_VALUES * sizes[index], 0.0))
 }
 
 /// A noise's error is a share of its whole range, however little of that a region has.
