@@ -296,6 +296,14 @@ impl Region {
         }
     }
 
+    /// The largest magnitude of any coordinate in that box.
+    #[inline]
+    pub(crate) fn furthest(&self) -> f64 {
+        let (corner, extent) = self.bounding_box();
+        let along = |axis: usize| (-corner[axis]).max(corner[axis] + extent[axis]);
+        (0..4).map(along).fold(0.0, f64::max)
+    }
+
     /// The same samples. With `hillshade`, the faces of a cube have their slopes along east and
     /// south, so that they share one light.
     pub(crate) fn lit(&self, hillshade: bool) -> Self {

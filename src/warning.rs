@@ -47,10 +47,10 @@ pub enum Warning {
         /// The offset that the rows have.
         used: f64,
     },
-    /// A warp of FastNoiseLite's is so steep that rounding shows.
+    /// A warp of FastNoiseLite's is so steep that rounding shows, where the library itself cannot be asked.
     #[error(
-        "{node}: its warp enlarges rounding about {} times, so fine detail differs from one back \
-         end to another, and from FastNoiseLite's: lower its octaves or lacunarity",
+        "{node}: its warp enlarges rounding about {} times, so in a shader, or inside one of our \
+         fractals or warps, its finest detail is not FastNoiseLite's",
         short(*magnification)
     )]
     #[non_exhaustive]

@@ -1,7 +1,7 @@
 //! The flags that choose a back end.
 
 use clap::{Args, ValueEnum};
-use noisewright::{Gpu, Renderer, Result};
+use noisewright::{Gpu, Picture, Renderer, Result};
 
 use crate::bad;
 
@@ -66,8 +66,12 @@ impl BackendFlags {
     }
 
     /// The back end in use, and why if it is not the first choice.
-    pub fn describe(&self, renderer: &Renderer, cost: f64) -> String {
+    pub fn describe(&self, opened: &Renderer, picture: &Picture, cost: f64) -> String {
+        let renderer = picture.renderer();
         match self.backend == Backend::Auto && renderer.as_gpu().is_none() {
+            true if opened.as_gpu().is_some() => {
+                format!("{renderer}, as no shader gives FastNoiseLite's values here")
+            }
             true if cost <= Renderer::SMALL_JOB => format!("{renderer}, as the job is small"),
             true if renderer.warnings().is_empty() => {
                 format!("{renderer}, as no hardware GPU was found")

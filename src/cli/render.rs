@@ -312,7 +312,7 @@ impl OutputFlags {
             terminal::say(&format!(
                 "{}: {what}, {}, {:.2} s",
                 name.display(),
-                backend.describe(&renderer, cost),
+                backend.describe(&renderer, &picture, cost),
                 started.elapsed().as_secs_f64()
             ));
         }

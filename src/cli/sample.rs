@@ -123,7 +123,9 @@ impl Sample {
         let program = recipe.compile(dimensions)?;
         self.backend.warn(program.warnings());
         // A stream's length is not known, and reading it takes longer than most noise does.
-        Ok(Subject::Raw(program, self.backend.open(0.0)?))
+        let renderer = self.backend.open(0.0)?;
+        self.backend.warn(renderer.as_gpu().iter().flat_map(|_| program.shader_warnings()));
+        Ok(Subject::Raw(program, renderer))
     }
 
     /// Prints the points' values. If one is at fault, those before it are printed.

@@ -59,7 +59,7 @@ impl Shader {
         options.binding = [self.group, self.binding].map(Option::unwrap_or_default);
         let program = recipe.compile(2)?;
         let shader = program.shader(&options)?;
-        program.warnings().iter().for_each(warn);
+        program.warnings().iter().chain(&program.shader_warnings()).for_each(warn);
         let mut files = files::sparing(self.noise.source.as_deref(), &recipe);
         let is_file = |path: &&Path| path.is_file() || !path.exists();
         let beside = output.filter(is_file).map(|path| path.with_extension("table"));

@@ -10,8 +10,8 @@ use super::locate::Locator;
 use super::real::Real;
 use super::sampler::BlockSampler;
 use super::workspace::Workspace;
-use super::{coherent, grid, math};
-use crate::plan::{Action, Fractal, Gullies, Gully, Leaf, Loop, Reg, Step};
+use super::{coherent, coordinate, grid, math};
+use crate::plan::{Action, Fractal, Gullies, Gully, Leaf, LibraryCall, Loop, Reg, Step};
 
 /// A block under way. `G` is 4 with gradients, else 0.
 pub(super) struct Machine<'a, L, const G: usize> {
@@ -44,6 +44,12 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         for &Step { out, ref action } in steps {
             match action {
                 Action::Sum(constant, terms) => self.sum(out, *constant, terms),
+                Action::Rounded(terms, limit) => each!(self, |row, x| {
+                    let sum = self.sum_at(0.0, terms, row, x);
+                    self.registers.store(out, row, x, sum.clamp(-*limit as f32, *limit as f32));
+                }),
+                Action::Library(call) => self.ask_library(call, out),
+                Action::Leaf(leaf) if coordinate::suits(leaf) => self.coordinate(leaf, out),
                 Action::Leaf(leaf) if G == 0 && leaf.outputs() == 1 => {
                     self.values(leaf, out, 1.0, false)
                 }
@@ -73,14 +79,41 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
     }
 
     fn sum(&mut self, out: Reg, constant: f64, terms: &[(Reg, f64)]) {
-        let lanes = self.lanes;
         each!(self, |row, x| {
-            let mut sum = Real::flat(lanes.float(constant as f32));
-            for &(reg, times) in terms {
-                sum = sum + self.registers.load(lanes, reg, row, x) * times as f32;
-            }
+            let sum = self.sum_at(constant, terms, row, x);
             self.registers.store(out, row, x, sum);
         });
+    }
+
+    #[inline(always)]
+    fn sum_at(&self, constant: f64, terms: &[(Reg, f64)], row: usize, x: usize) -> Real<L, G> {
+        let mut sum = Real::flat(self.lanes.float(constant as f32));
+        for &(reg, times) in terms {
+            sum = sum + self.registers.load(self.lanes, reg, row, x) * times as f32;
+        }
+        sum
+    }
+
+    fn coordinate(&mut self, leaf: &Leaf, out: Reg) {
+        if G > 0 {
+            self.jets(leaf, out);
+        }
+        let (_, outputs) = self.registers.split(out);
+        self.lanes.enter(
+            #[inline(always)]
+            || coordinate::fill(leaf, &self.block, outputs.lines),
+        );
+    }
+
+    fn ask_library(&mut self, call: &LibraryCall, out: Reg) {
+        self.sum(out, 0.0, &[(call.otherwise, 1.0)]);
+        let (inputs, outputs) = self.registers.split(out);
+        for (row, line) in outputs.lines[..self.block.rows].iter_mut().enumerate() {
+            let [xs, ys, zs] = call.point.map(|reg| &inputs.line(reg, 0, row).0);
+            for (x, out) in line.0[..self.block.width].iter_mut().enumerate() {
+                *out = call.library.value([xs[x], ys[x], zs[x]]).unwrap_or(*out);
+            }
+        }
     }
 
     /// Writes `times` a leaf's value to `out`, or adds it there.

@@ -8,6 +8,7 @@
 mod basis;
 mod block;
 mod coherent;
+mod coordinate;
 mod delivery;
 pub(crate) mod erosion;
 mod fade;

@@ -7,8 +7,8 @@ use super::lattice::{LatticeLanes, Position, dimensions_of};
 use super::level::with_lanes;
 use super::locate::split_float;
 use super::real::Real;
-use super::{Simd, gullies, math};
-use crate::plan::{Action, Gullies, Leaf, MAX_REGISTERS, Plan, Step};
+use super::{Simd, coordinate, gullies, math};
+use crate::plan::{Action, Gullies, Leaf, MAX_REGISTERS, Plan, Reg, Step};
 
 /// The first channel at `point`, which is already within the plan's period.
 #[inline]
@@ -36,9 +36,15 @@ fn real(value: f32) -> Real<Scalar, 0> {
 fn run<L: Lanes>(lanes: L, steps: &[Step], point: &[f64; 4], registers: &mut [f32]) {
     for &Step { out, ref action } in steps {
         registers[out] = match action {
-            Action::Sum(constant, terms) => terms
-                .iter()
-                .fold(*constant as f32, |sum, &(reg, times)| sum + registers[reg] * times as f32),
+            Action::Sum(constant, terms) => sum(*constant, terms, registers),
+            Action::Rounded(terms, limit) => {
+                sum(0.0, terms, registers).clamp(-*limit as f32, *limit as f32)
+            }
+            Action::Library(call) => {
+                let point = call.point.map(|reg| registers[reg]);
+                call.library.value(point).unwrap_or(registers[call.otherwise])
+            }
+            Action::Leaf(leaf) if coordinate::suits(leaf) => coordinate::at(leaf, *point),
             Action::Leaf(leaf) if leaf.outputs() == 1 => value(lanes, leaf, point, registers),
             Action::Leaf(leaf) => {
                 let at = OnePoint { leaf, point, registers }.position(leaf.dimensions);
@@ -89,6 +95,10 @@ fn run<L: Lanes>(lanes: L, steps: &[Step], point: &[f64; 4], registers: &mut [f3
             }
         };
     }
+}
+
+fn sum(constant: f64, terms: &[(Reg, f64)], registers: &[f32]) -> f32 {
+    terms.iter().fold(constant as f32, |sum, &(reg, times)| sum + registers[reg] * times as f32)
 }
 
 fn cut_gullies(own: &Gullies, point: &[f64; 4], registers: &[f32]) -> f32 {

@@ -28,7 +28,7 @@ impl Generator {
         let program = &*program.tiled_over(region)?;
         let plan = program.plan_over(region)?;
         self.check_unwatched(&plan)?;
-        self.guarded(|| self.prepare_region(program, region, Planes::Values, None).map(drop))
+        self.guarded(|| self.prepare_any_origin(program, region, Planes::Values).map(drop))
     }
 
     /// The same for [`Self::sample_buffer`].

@@ -101,7 +101,7 @@ impl Generator {
         )?;
         self.check_unwatched(&plan)?;
         self.guarded(|| {
-            let kernel = self.prepare_region(program, region, Planes::Values, None)?;
+            let kernel = self.prepare_any_origin(program, region, Planes::Values)?;
             let mut first = offset / 4;
             for band in whole.bands(self.binding_limit() / 2 / bytes) {
                 kernel.record_all(recorder, band, Slot { first, ..Slot::new(buffer) })?;

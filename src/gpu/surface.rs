@@ -49,6 +49,24 @@ enum Heights<'a> {
 }
 
 impl Generator {
+    /// [`Self::prepare_region`], after which no other origin compiles anything. FastNoiseLite has a
+    /// second kernel for far out.
+    pub(super) fn prepare_any_origin(
+        &self,
+        program: &Program,
+        region: &Region,
+        planes: Planes,
+    ) -> Result<Prepared<'_>> {
+        let ground = program.surveyed().map(|ground| (ground, Planes::Values));
+        for (program, planes) in ground.into_iter().chain([(program, planes)]) {
+            let [near, far] = program.plans_like(region)?;
+            for plan in [&near, &far].into_iter().filter(|_| near.id != far.id) {
+                self.kernel(plan, Domain::Region(region), planes)?;
+            }
+        }
+        self.prepare_region(program, region, planes, None)
+    }
+
     /// A program's kernel over a region, with any surfaces that it reads. Without `ground`, their
     /// levels must need no look at the picture.
     pub(super) fn prepare_region(

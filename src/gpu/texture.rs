@@ -191,7 +191,7 @@ impl Generator {
         self.check_unwatched(&plan)?;
         self.guarded(|| {
             let kernel =
-                self.prepare_region(drawn, region, Planes::of_image(post.needs_slopes()), None)?;
+                self.prepare_any_origin(drawn, region, Planes::of_image(post.needs_slopes()))?;
             let last = match target.has_mips(region.size()) {
                 true => target.texture.mip_level_count() - 1 - target.first_level(),
                 false => 0,

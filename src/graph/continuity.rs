@@ -30,6 +30,10 @@ impl Graph {
         })
     }
 
+    pub fn has_lite(&self) -> bool {
+        self.entries.iter().any(|entry| matches!(entry.op, Op::Lite(_)))
+    }
+
     /// Whether any node's values jump, when the graph is used in so many dimensions.
     pub fn has_jumps(&self, dimensions: usize) -> bool {
         let adds_axis = |it: &Entry| matches!(it.op, Op::Transform(_, Transform::AddDimension(_)));

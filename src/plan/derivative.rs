@@ -65,7 +65,10 @@ impl Lowering<'_> {
         let value = writer.emit(&jet.value);
         let slopes = jet.slopes[..axes].iter().map(|slope| writer.emit(slope)).collect();
         self.ranges[value] = bounds;
-        known.values.entry(source).or_insert(value);
+        // Where FastNoiseLite may be read directly, its value is not that under a derivative.
+        if !frame.is_direct || !self.scene.graph.has_lite() {
+            known.values.entry(source).or_insert(value);
+        }
         Ok(known.gradients.entry(source).or_insert(Gradient { value, slopes }).clone())
     }
 
@@ -117,6 +120,9 @@ impl Rewriter<'_, '_> {
                 }
                 Action::Curve(source, first, spans) => vec![self.jet(*source).curve(*first, spans)],
                 Action::Leaf(leaf) => self.leaf(leaf)?,
+                Action::Rounded(..) | Action::Library(_) => {
+                    unreachable!("under a derivative, positions are exact")
+                }
                 Action::Gullies(_) => refuse!(
                     "{} cannot read the slope of gullies, which is not a node: read that of their \
                      source, or a surface node's slope in a map",

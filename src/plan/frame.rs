@@ -25,6 +25,15 @@ impl Map {
         parts.fold(Range::point(self.constant[axis]), Range::plus)
     }
 
+    /// The largest coordinate up to which no coordinate of the image is beyond `limit`.
+    pub(super) fn radius_within(&self, limit: f64) -> f64 {
+        let row = |k: usize| {
+            let speed: f64 = self.linear[k].iter().map(|entry| entry.abs()).sum();
+            (limit - self.constant[k].abs()) / speed
+        };
+        (0..4).map(row).fold(f64::INFINITY, f64::min)
+    }
+
     /// The image of a point, rounded no further than each product is.
     pub fn fixed(&self, point: [f64; 4]) -> [Fixed; 4] {
         std::array::from_fn(|k| {
@@ -46,6 +55,9 @@ pub(super) struct Frame {
     pub is_loose: bool,
     /// Whether the graph's shape lets them pass a cell index's 32 bits, with no refusal to stop them.
     pub may_overflow: bool,
+    /// Whether it is outside every fractal, warp and derivative. Only there does FastNoiseLite have
+    /// values to match.
+    pub is_direct: bool,
     pub dimensions: usize,
     pub period: [f64; 4],
     /// A pixel's longer side, or 0 for a point, and its shorter side over that.

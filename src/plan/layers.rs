@@ -36,6 +36,7 @@ impl Lowering<'_> {
                 pixel: frame.pixel * zoom,
                 variant: frame.variant.octave(copy),
                 share: frame.share * weight / heaviest,
+                is_direct: false,
                 ..frame.scaled([zoom; 4])
             };
             let value = if model == Model::Eroded {

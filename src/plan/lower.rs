@@ -54,6 +54,7 @@ pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Res
         // The plan for points has already checked what warps add to a view's own offsets.
         is_loose: view.offsets.is_some(),
         may_overflow: false,
+        is_direct: true,
         dimensions,
         period,
         pixel: view.pixel,
@@ -76,6 +77,9 @@ pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Res
         cost: 0.0,
         finest: 0.0,
         warnings: Vec::new(),
+        shader_warnings: Vec::new(),
+        exact_radius: f64::INFINITY,
+        shader_radius: f64::INFINITY,
         perlin_maps: Vec::new(),
         band_limited: Vec::new(),
         tables: Vec::new(),
@@ -155,6 +159,7 @@ impl Lowering<'_> {
 
     /// The frame with `times` the register added to one coordinate.
     pub fn displace(&mut self, frame: &mut Frame, axis: usize, reg: Reg, times: f64) {
+        frame.is_direct = false;
         frame.offset[axis] = Some(match frame.offset[axis] {
             None => (reg, times),
             Some(earlier) => (self.sum(0.0, vec![earlier, (reg, times)]), 1.0),
@@ -194,7 +199,8 @@ impl Lowering<'_> {
             Op::Warp { source, by, distance } => {
                 let mut warped = *frame;
                 for axis in 0..frame.dimensions {
-                    let copy = Frame { variant: frame.variant.warp_axis(axis), ..*frame };
+                    let variant = frame.variant.warp_axis(axis);
+                    let copy = Frame { variant, is_direct: false, ..*frame };
                     let push = self.fresh(*by, &copy)?;
                     self.allow_for(&mut warped, *by, push);
                     self.displace(&mut warped, axis, push, *distance);

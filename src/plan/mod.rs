@@ -25,6 +25,7 @@ use std::iter::once;
 
 use crate::error::{Result, refuse};
 use crate::graph::fractal::Model;
+use crate::graph::lite::Library;
 use crate::graph::math::Math;
 use crate::graph::{Id, Scene};
 use crate::range::Range;
@@ -53,6 +54,8 @@ pub(crate) struct View {
     /// If set, the first registers hold an `f32` offset for each sample. Otherwise samples are
     /// indices into a grid, or exact points.
     pub offsets: Option<Offsets>,
+    /// Whether FastNoiseLite's positions are rounded as the library rounds them, which is slower.
+    pub rounds: bool,
 }
 
 /// What the offsets of a [`View`] are added to.
@@ -67,11 +70,12 @@ pub(crate) enum Offsets {
 
 impl View {
     /// For offsets that only a shader will know.
-    pub const UNBOUNDED: Self = Self { pixel: 0.0, offsets: Some(Offsets::FromOrigin) };
+    pub const UNBOUNDED: Self =
+        Self { pixel: 0.0, offsets: Some(Offsets::FromOrigin), rounds: true };
 
     pub fn of(region: &Region) -> Self {
         let offsets = (region.projection() != Projection::Plane).then_some(Offsets::FromDirection);
-        Self { pixel: region.spacing(), offsets }
+        Self { pixel: region.spacing(), offsets, rounds: false }
     }
 }
 
@@ -97,6 +101,12 @@ pub(crate) struct Plan {
     pub finest: f64,
     /// What was rounded to tile, and what was doubtful about images.
     pub warnings: Vec<Warning>,
+    /// What is doubtful only in a shader.
+    pub shader_warnings: Vec<Warning>,
+    /// Beyond this coordinate, a view must round. It is infinite for a graph with no FastNoiseLite.
+    pub exact_radius: f64,
+    /// Beyond this one, only the host gives FastNoiseLite's values.
+    pub shader_radius: f64,
     /// The maps into the cells of each Perlin noise in 3D or 4D that no warp displaces.
     pub perlin_maps: Vec<Map>,
     /// The band-limited fractals, with the dimensions they are used in.
@@ -121,6 +131,10 @@ pub(crate) struct Step {
 pub(crate) enum Action {
     /// A constant plus multiples of registers.
     Sum(f64, Vec<(Reg, f64)>),
+    /// Multiples of registers, added in order. Each product and sum is rounded, with no fused
+    /// multiply-add, and the result is kept within a limit.
+    Rounded(Vec<(Reg, f64)>, f64),
+    Library(Box<LibraryCall>),
     Leaf(Box<Leaf>),
     Math(Math, Vec<Reg>),
     /// A first value plus the rise over each span.
@@ -128,6 +142,16 @@ pub(crate) enum Action {
     Fractal(Fractal),
     Loop(Loop),
     Gullies(Gullies),
+}
+
+/// FastNoiseLite's own value, wherever the host needs it.
+#[derive(Debug)]
+pub(crate) struct LibraryCall {
+    pub library: Library,
+    /// In 2D, the last repeats the second.
+    pub point: [Reg; 3],
+    /// The value elsewhere and in a shader, and the gradient everywhere.
+    pub otherwise: Reg,
 }
 
 /// Steps that run again and again with other numbers: a fractal whose derivatives are wanted, or one

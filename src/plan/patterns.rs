@@ -81,6 +81,19 @@ impl Lowering<'_> {
         Ok(apart.map_or(own, |offset| self.sum(0.0, vec![(own, 1.0), offset])))
     }
 
+    /// One of a frame's coordinates, which is read as `scale` times itself.
+    pub(super) fn scaled_coordinate(
+        &mut self,
+        id: Id,
+        frame: &Frame,
+        axis: usize,
+        scale: f64,
+    ) -> Result<Reg> {
+        let line = self.along(frame, unit(axis).map(|part| part * scale));
+        let leaf = Leaf { scale: scale.recip(), ..Leaf::new(Kernel::Coordinate, &line) };
+        self.leaf(id, leaf, Range::new(-1.0, 1.0).scaled(2f64.powi(31) / scale), &line)
+    }
+
     /// The distance from a frame's origin.
     fn distance(&mut self, id: Id, frame: &Frame) -> Result<Reg> {
         let axes = 0..frame.dimensions;

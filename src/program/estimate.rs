@@ -58,7 +58,7 @@ fn extremes(scene: &Scene, plan: &Plan, probes: &Probes) -> Vec<Range> {
         let value = |index: &u32| values[*index as usize * channels + channel];
         let order = |a: &u32, b: &u32| value(a).total_cmp(&value(b));
         let ends = [(0..probes.count).min_by(order), (0..probes.count).max_by(order)];
-        let exact = |index: u32| reference::value(scene, channel, probes.point(index), 0.0);
+        let exact = |index: u32| reference::unrounded_value(scene, channel, probes.point(index));
         Range::around(ends.into_iter().flatten().map(exact))
     };
     (0..channels).map(extremes).collect()
@@ -66,7 +66,7 @@ fn extremes(scene: &Scene, plan: &Plan, probes: &Probes) -> Vec<Range> {
 
 /// `picture` is given if the values grow without end.
 pub(super) fn ranges(scene: &Scene, plan: &Plan, picture: Option<&Region>) -> Vec<Range> {
-    let boxes = probes::boxes(scene, plan.safe_radius().abs(), picture);
+    let boxes = probes::boxes(scene, plan.precise_radius().abs(), picture);
     let in_boxes: Vec<Vec<Range>> = boxes.iter().map(|it| extremes(scene, plan, it)).collect();
     let range = |channel: usize| {
         // So a picture comes back with the levels that it had.

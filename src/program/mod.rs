@@ -203,7 +203,9 @@ impl Program {
         let plan = &self.0.plans.main;
         let is_near = |coordinate: &f64| coordinate.abs() <= self.0.safe_radius;
         if point.len() != plan.dimensions || !point.iter().all(is_near) {
-            return Ok(cpu::point::sample(plan, &plan.wrapped(self.check_point(point)?)));
+            let padded = self.check_point(point)?;
+            let plan = self.plan(View { rounds: self.rounds_at(point), ..View::default() })?;
+            return Ok(cpu::point::sample(&plan, &plan.wrapped(padded)));
         }
         Ok(cpu::point::sample(
             plan,
@@ -281,6 +283,23 @@ impl Program {
         self.0.safe_radius
     }
 
+    /// Whether any of these coordinates is so far out that FastNoiseLite's rounding shows.
+    #[inline]
+    pub(crate) fn rounds_at<T: Copy + Into<f64>>(&self, coordinates: &[T]) -> bool {
+        let radius = self.0.plans.main.exact_radius;
+        // With no early exit, the loop is vectorised.
+        let is_far = |far: bool, &it: &T| far | (it.into().abs() > radius);
+        radius < f64::INFINITY && coordinates.iter().fold(false, is_far)
+    }
+
+    /// Whether only the host gives FastNoiseLite's values somewhere up to this coordinate, in the
+    /// program, its ground or any of that ground's maps.
+    pub(crate) fn needs_host(&self, furthest: f64) -> bool {
+        let ground = self.mapped().map_or(self, |mapped| &mapped.ground);
+        let maps = ground.recipe().maps.iter().filter_map(|map| ground.map(&map.name).ok());
+        maps.chain([ground.clone()]).any(|it| furthest > it.0.plans.main.shader_radius)
+    }
+
     pub(crate) fn recipe(&self) -> &Recipe {
         &self.0.recipe
     }
@@ -341,11 +360,20 @@ impl Program {
             self.check_no_surface()?;
         }
         let plan = self.0.plans.get(&self.0.scene, view)?;
-        let (corner, extent) = region.bounding_box();
-        if (0..4).any(|axis| corner[axis].abs() + extent[axis] > self.0.safe_radius) {
-            plan.check_reach(&self.0.scene, corner, extent)?;
+        let furthest = region.furthest();
+        if furthest <= self.0.safe_radius {
+            return Ok(plan);
         }
-        Ok(plan)
+        let (corner, extent) = region.bounding_box();
+        plan.check_reach(&self.0.scene, corner, extent)?;
+        self.0.plans.get(&self.0.scene, View { rounds: self.rounds_at(&[furthest]), ..view })
+    }
+
+    /// The plans that some region of this step and projection may need.
+    pub(crate) fn plans_like(&self, region: &Region) -> Result<[PlanRef<'_>; 2]> {
+        let plan =
+            |rounds: bool| self.0.plans.get(&self.0.scene, View { rounds, ..View::of(region) });
+        Ok([plan(self.rounds_at(&[0.0]))?, plan(true)?])
     }
 }
 

@@ -23,6 +23,11 @@ impl Program {
         known.filter(|it| !is_of_time(it)).cloned().chain(self.unused_seed()).collect()
     }
 
+    /// What a user should also know if a GPU or an exported shader computes it.
+    pub fn shader_warnings(&self) -> Vec<Warning> {
+        self.0.plans.main.shader_warnings.clone()
+    }
+
     /// What a user should know before rendering `region`, as text: rounded frequencies, aliasing
     /// and the like.
     pub fn notes(&self, region: &Region) -> Vec<String> {

@@ -30,7 +30,8 @@ impl Differentiable for Dual<Dual<f64>> {
 }
 
 fn moving<T: Number>(place: &Place<T>, axis: usize) -> Place<Dual<T>> {
-    let Place { point, dimensions, period, pixel, pixel_aspect, seed, variant, ground } = *place;
+    let Place { point, dimensions, period, pixel, pixel_aspect, seed, variant, ground, .. } =
+        *place;
     Place {
         point: Dual::along(point, unit(axis)),
         dimensions,
@@ -39,6 +40,7 @@ fn moving<T: Number>(place: &Place<T>, axis: usize) -> Place<Dual<T>> {
         pixel_aspect,
         seed,
         variant,
+        is_direct: false,
         ground,
     }
 }

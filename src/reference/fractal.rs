@@ -25,6 +25,7 @@ pub(super) fn evaluate<T: Differentiable>(
             period: place.period.map(|period| period * zoom),
             pixel: place.pixel * zoom,
             variant: place.variant.octave(if fractal.same_octaves { 0 } else { index }),
+            is_direct: false,
             ..*place
         };
         let kept = match fractal.band_limit {
@@ -94,6 +95,7 @@ pub(crate) fn mean_signal(scene: &Scene, fractal: &Fractal, dimensions: usize) -
             pixel_aspect: 1.0,
             seed: 0,
             variant,
+            is_direct: false,
             ground: Default::default(),
         };
         signal(fractal, super::evaluate(scene, fractal.source, &place))

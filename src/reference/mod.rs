@@ -35,6 +35,8 @@ struct Place<T> {
     pixel_aspect: f64,
     seed: u32,
     variant: Variant,
+    /// Whether it is outside every fractal, warp and derivative.
+    is_direct: bool,
     /// The value of each of the scene's surfaces at this pixel.
     ground: [f32; MAX_SURFACES],
 }
@@ -50,6 +52,7 @@ impl<T: Number> Place<T> {
             pixel_aspect: 1.0,
             seed,
             variant: Variant::default(),
+            is_direct: true,
             ground: [0.0; MAX_SURFACES],
         }
     }
@@ -103,6 +106,12 @@ pub(crate) fn value_on(
     evaluate(scene, scene.outputs[channel], &Place { ground, ..Place::root(scene, point, pixel) })
 }
 
+/// The value with FastNoiseLite's positions exact however far out they are, as a plan for points has them.
+pub(crate) fn unrounded_value(scene: &Scene, channel: usize, point: [f64; 4]) -> f64 {
+    let place = Place { is_direct: false, ..Place::root(scene, point, 0.0) };
+    evaluate(scene, scene.outputs[channel], &place)
+}
+
 /// The first channel's derivative along `direction`.
 pub(crate) fn derivative(scene: &Scene, point: [f64; 4], direction: [f64; 4], pixel: f64) -> f64 {
     evaluate(scene, scene.outputs[0], &Place::root(scene, Dual::along(point, direction), pixel)).1
@@ -143,6 +152,7 @@ fn evaluate_once<T: Differentiable>(
         Op::Curve(source, curve) => math::curve(curve, evaluate_once(scene, *source, place, known)),
         Op::Transform(source, transform) => evaluate(scene, *source, &place.transformed(transform)),
         Op::Warp { source, by, distance } => {
+            let place = &Place { is_direct: false, ..*place };
             let mut warped = *place;
             for axis in 0..place.dimensions {
                 let copy = Place { variant: place.variant.warp_axis(axis), ..*place };
@@ -153,13 +163,18 @@ fn evaluate_once<T: Differentiable>(
         Op::Displace { source, by } => {
             let mut moved = *place;
             for (axis, by) in (0..4).filter_map(|axis| Some((axis, by[axis]?))) {
+                moved.is_direct = false;
                 moved.point[axis] = place.point[axis] + evaluate_once(scene, by, place, known);
             }
             evaluate(scene, *source, &moved)
         }
         Op::Lookup { source, cells } => {
             let point = basis::feature_point(&scene.graph.entries[*cells].op, place);
-            evaluate(scene, *source, &Place { point: point.map(T::from), ..*place })
+            evaluate(
+                scene,
+                *source,
+                &Place { point: point.map(T::from), is_direct: false, ..*place },
+            )
         }
         Op::Gullies(own) => gullies::evaluate(scene, own, place),
         Op::Derivative(source, axis) => T::dual(scene, *source, place, *axis).1,

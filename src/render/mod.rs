@@ -12,6 +12,8 @@ mod settle;
 pub(crate) mod source;
 mod sphere;
 mod terrain;
+#[cfg(test)]
+mod tests;
 mod values;
 mod warnings;
 
@@ -51,6 +53,8 @@ use crate::warning::Warning;
 #[derive(Clone)]
 pub struct Renderer {
     backend: Backend,
+    /// Whether it may leave its GPU for `cpu`, since the user chose none.
+    is_auto: bool,
     simd: Simd,
     pool: Option<Arc<rayon::ThreadPool>>,
     tile_size: Option<u32>,
@@ -108,9 +112,10 @@ impl Renderer {
         let adapters = Gpu::adapters().await;
         let hardware = adapters.iter().filter(|it| it.get_info().device_type != DeviceType::Cpu);
         let candidates = hardware.map(|it| (it, it.limits())).collect();
-        Gpu::open_first(candidates)
-            .await
-            .map_or_else(|warnings| Self { warnings, ..Self::cpu() }, Self::from)
+        match Gpu::open_first(candidates).await {
+            Ok(gpu) => Self { is_auto: true, ..gpu.into() },
+            Err(warnings) => Self { warnings, ..Self::cpu() },
+        }
     }
 
     /// [`Self::auto_for`], as a future.
@@ -127,6 +132,7 @@ impl Renderer {
     pub fn cpu() -> Self {
         Self {
             backend: Backend::Cpu,
+            is_auto: false,
             simd: Simd::best(),
             pool: None,
             tile_size: None,
@@ -191,6 +197,15 @@ impl Renderer {
     /// The device, if this is the GPU back end.
     pub fn as_gpu(&self) -> Option<&Gpu> {
         if let Backend::Gpu(gpu) = &self.backend { Some(gpu) } else { None }
+    }
+
+    /// `cpu`, if `auto` took a GPU and no shader gives a program's values up to the `furthest` coordinate.
+    fn on_host_for(&self, program: &Program, furthest: impl FnOnce() -> f64) -> Option<Self> {
+        (self.is_auto && program.needs_host(furthest())).then(|| Self {
+            backend: Backend::Cpu,
+            is_auto: false,
+            ..self.clone()
+        })
     }
 
     fn thread_count(&self) -> usize {

@@ -95,6 +95,9 @@ impl Renderer {
 impl Picture {
     fn new(renderer: &Renderer, source: Source, post: Post) -> Result<Self> {
         post.check(source.outputs())?;
+        let host =
+            source.noise().and_then(|(it, region)| renderer.on_host_for(it, || region.furthest()));
+        let renderer = host.as_ref().unwrap_or(renderer);
         if !post.erosion.is_empty() {
             renderer.check_erosion(&source, &post)?;
         } else if let Source::Noise(program, ..) = &source {
@@ -155,6 +158,11 @@ impl Picture {
         let ground = self.ground.as_ref().map(|it| it.on(renderer).map(Arc::new)).transpose()?;
         let Self { bits, survey, found, .. } = self.clone();
         Ok(Self { ground, bits, survey, found, ..moved })
+    }
+
+    /// What computes it. That is `cpu` where [`Renderer::auto`] took a GPU that would give other values.
+    pub fn renderer(&self) -> &Renderer {
+        &self.renderer
     }
 
     /// The program that it is made from, unless it is of a heightmap.

@@ -55,7 +55,7 @@ impl Picture {
                 let padded = points.flat_map(|point| point.iter().chain(&corner[dimensions..most]));
                 let padded: Vec<f64> = padded.copied().collect();
                 // A band-limited fractal has the octaves that this picture's pixels leave it.
-                let view = View { pixel: region.spacing(), offsets: None };
+                let view = View { pixel: region.spacing(), ..View::default() };
                 values = self.renderer.planes_at(program, view, planes, &padded).await?;
             }
             Source::Texture(_) => unreachable!("it was refused above"),

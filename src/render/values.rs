@@ -41,8 +41,9 @@ impl Renderer {
             Task::new(&plan, Planes::Values, self.simd).fill(region, whole, out);
             return Ok(());
         }
+        let host = self.on_host_for(program, || region.furthest());
         // Boxed, so that a chunk's future is small.
-        Box::pin(self.render_in_pieces(program, region, out)).await
+        Box::pin(host.as_ref().unwrap_or(self).render_in_pieces(program, region, out)).await
     }
 
     async fn render_in_pieces(
@@ -108,7 +109,8 @@ impl Renderer {
         check_length(out, (count * program.channels()) as u64)?;
         let by_axis =
             Points::ByAxis(std::array::from_fn(|axis| *axes.get(axis).unwrap_or(&&[][..])));
-        let is_cpu = matches!(self.backend, Backend::Cpu);
+        let is_cpu = matches!(self.backend, Backend::Cpu)
+            && !axes.iter().any(|axis| program.rounds_at(axis));
         if is_cpu && self.on_cpu(program, View::default(), Planes::Values, by_axis, out)? {
             return Ok(());
         }
@@ -149,11 +151,53 @@ impl Renderer {
         points: &[f64],
         out: &mut [f32],
     ) -> Result<()> {
-        let plan = program.plan(view)?;
         check_length(
             out,
-            (program.count_points(points)? * planes.count(plan.outputs.len())) as u64,
+            (program.count_points(points)? * planes.count(program.channels())) as u64,
         )?;
+        match program.rounds_at(points) {
+            true => Box::pin(self.at_far_points(program, view, planes, points, out)).await,
+            false => self.in_one_view(program, view, planes, points, out).await,
+        }
+    }
+
+    /// Each point's own place decides whether FastNoiseLite rounds it, so it has the same bits in any batch.
+    async fn at_far_points(
+        &self,
+        program: &Program,
+        view: View,
+        planes: Planes,
+        points: &[f64],
+        out: &mut [f32],
+    ) -> Result<()> {
+        program.check_points(points)?;
+        let host =
+            self.on_host_for(program, || points.iter().fold(0.0, |most, it| it.abs().max(most)));
+        let renderer = host.as_ref().unwrap_or(self);
+        let count = planes.count(program.channels());
+        for rounds in [false, true] {
+            let samples = points.chunks(program.dimensions()).zip(out.chunks_mut(count));
+            let (group, outs): (Vec<_>, Vec<_>) =
+                samples.filter(|(point, _)| program.rounds_at(point) == rounds).unzip();
+            if !group.is_empty() {
+                let mut values = vec![0.0; count * group.len()];
+                let view = View { rounds, ..view };
+                renderer.in_one_view(program, view, planes, &group.concat(), &mut values).await?;
+                outs.into_iter().flatten().zip(values).for_each(|(out, value)| *out = value);
+            }
+        }
+        Ok(())
+    }
+
+    async fn in_one_view(
+        &self,
+        program: &Program,
+        view: View,
+        planes: Planes,
+        points: &[f64],
+        out: &mut [f32],
+    ) -> Result<()> {
+        let plan = program.plan(view)?;
         if matches!(self.backend, Backend::Cpu) {
             let all_near = self.on_cpu(program, view, planes, Points::Interleaved(points), out)?;
             return if all_near { Ok(()) } else { program.check_points(points) };

@@ -20,6 +20,9 @@ impl Picture {
             .noise()
             .map(|(program, region)| program.warnings_over(region))
             .unwrap_or_default();
+        if let (Some(program), Some(_)) = (self.program(), self.renderer.as_gpu()) {
+            warnings.extend(program.shader_warnings());
+        }
         warnings
             .extend([self.sea_misses(), self.range_misses(), self.dark()].into_iter().flatten());
         warnings.extend_from_slice(&self.found.lock().unwrap_or_else(PoisonError::into_inner));

@@ -99,7 +99,11 @@ fn own_blocks(step: &Step) -> Option<usize> {
         Action::Math(op, _) => {
             matches!(op, Math::Add | Math::Subtract | Math::Multiply | Math::Abs).then_some(1)
         }
-        Action::Curve(..) | Action::Loop(_) | Action::Gullies(_) => None,
+        Action::Rounded(..)
+        | Action::Library(_)
+        | Action::Curve(..)
+        | Action::Loop(_)
+        | Action::Gullies(_) => None,
     }
 }
 
@@ -119,7 +123,10 @@ fn inputs(step: &Step) -> Vec<Reg> {
             let pushes = own.octaves[0].pivots.offset.iter().flatten();
             pushes.map(|&(reg, _)| reg).chain(own.source).collect()
         }
-        Action::Sum(_, terms) => terms.iter().map(|&(reg, _)| reg).collect(),
+        Action::Library(call) => vec![call.otherwise],
+        Action::Sum(_, terms) | Action::Rounded(terms, _) => {
+            terms.iter().map(|&(reg, _)| reg).collect()
+        }
         Action::Math(_, operands) => operands.clone(),
         Action::Curve(source, ..) => vec![*source],
     }

@@ -4,7 +4,7 @@ use fastnoise_lite::{
     CellularDistanceFunction, CellularReturnType, DomainWarpType, FastNoiseLite, FractalType,
     NoiseType,
 };
-use noisewright::{Recipe, Renderer, Warning};
+use noisewright::{Recipe, Renderer};
 
 use crate::common::coordinates;
 use crate::lite::Pair;
@@ -147,30 +147,16 @@ fn the_offset_comes_first_and_the_warp_shares_the_seed() {
     }
 }
 
-/// docs/fastnoise-lite.md has these figures.
 #[test]
-fn godots_default_warp_matches_as_far_as_rounding_lets_it() {
-    // The median and the 99th percentile, in 2D and in 3D.
-    for (octaves, limits) in [
-        (3, [[1e-5, 1e-4], [2e-5, 2e-4]]),
-        (4, [[4e-5, 1e-3], [3e-4, 0.01]]),
-        (5, [[1e-3, 0.02], [6e-3, 0.04]]),
-    ] {
-        let mut warp = default_warp();
-        warp.set_fractal_octaves(Some(octaves));
-        let theirs = Pair::new(default_noise(), Some(warp));
-        let mut text = String::from("domain_warp_enabled = true");
-        if octaves != 5 {
-            text += &format!("\ndomain_warp_fractal_octaves = {octaves}");
-        }
-        for (dimensions, [median, most]) in (2..).zip(limits) {
-            let errors = errors(&text, &theirs, [0.0; 3], dimensions);
-            let found = [errors[1500], errors[2970]];
-            assert!(found[0] <= median && found[1] <= most, "{octaves}, {dimensions}D: {found:?}");
-        }
-        let warnings = Recipe::parse(&resource(&text), "").unwrap().compile(2).unwrap().warnings();
-        assert_eq!(matches!(warnings[..], [Warning::ChaoticWarp { .. }]), octaves > 3);
-    }
+fn godots_default_warp_and_a_high_lacunarity_match() {
+    let warped = Pair::new(default_noise(), Some(default_warp()));
+    assert_matches("domain_warp_enabled = true", warped, [0.0; 3]);
+    let mut noise = default_noise();
+    noise.set_fractal_octaves(Some(7));
+    noise.set_fractal_lacunarity(Some(9.5));
+    noise.set_fractal_gain(Some(0.9));
+    let text = "fractal_octaves = 7\nfractal_lacunarity = 9.5\nfractal_gain = 0.9";
+    assert_matches(text, Pair::new(noise, None), [0.0; 3]);
 }
 
 const SCENE: &str = r#"[gd_scene load_steps=7 format=3 uid="uid://c4f1"]

@@ -6,7 +6,7 @@ use fastnoise_lite::{
 };
 use noisewright::{Noise, Recipe, Region, Renderer, Warning};
 
-use crate::common::{Random, all, coordinates, correlation, render, with};
+use crate::common::{Random, all, coordinates, correlation, gpus, render, with};
 
 const NOISES: [NoiseType; 6] = [
     NoiseType::OpenSimplex2,
@@ -329,13 +329,166 @@ fn what_it_cannot_do_is_refused_with_the_reason() {
     }
 }
 
+/// Settings with up to 10 octaves and a lacunarity of up to 10.
+fn steep(random: &mut Random) -> Pair {
+    let kind = random.pick(&NOISES);
+    let mut pair = Pair::random(random, kind);
+    set!(pair, pair.noise, "", set_fractal_octaves = random.between(1.0, 11.0) as i32);
+    let lacunarity = random.between(1.0, 10.0) as f32;
+    set!(
+        pair,
+        pair.noise,
+        "",
+        set_fractal_lacunarity = random.pick(&[2.0, lacunarity, lacunarity])
+    );
+    pair
+}
+
+/// Up to 100,000, or less where the last octave would pass so many cells.
+fn reach(pair: &Pair, cells: f64) -> f64 {
+    let FastNoiseLite { frequency, lacunarity, octaves, .. } = pair.noise;
+    (cells / (1.75 * f64::from(frequency * lacunarity.powi(octaves - 1)))).min(1e5)
+}
+
+impl Pair {
+    /// The share of a grid's and of scattered samples that are over 1e-4 from the crate's, out to `reach`.
+    fn share_wrong(&self, random: &mut Random, renderer: &Renderer, reach: f64) -> f64 {
+        let dimensions = random.pick(&[2, 3]);
+        let program = self.ours.compile(dimensions).unwrap();
+        let step = (reach / 128.0).log2().floor().exp2();
+        let corner = [0; 3].map(|_| (random.between(-reach, reach / 2.0) / step).round() * step);
+        let region = Region::new(64, 32).step(step).origin(&corner[..dimensions]);
+        let mut points: Vec<f64> = (0..64 * 32)
+            .flat_map(|i| region.position([i % 64, i / 64, 0]).into_iter().take(dimensions))
+            .collect();
+        let mut got = renderer.render(&program, &region).unwrap();
+        let scattered: Vec<f64> =
+            (0..2048 * dimensions).map(|_| random.between(-reach, reach)).collect();
+        // A shader's points are `f32`s that it holds to 2^-24.
+        let held = |it: f64| f64::from(((it * 1024.0).round() / 1024.0) as f32);
+        let is_gpu = renderer.as_gpu().is_some();
+        let scattered: Vec<f64> =
+            scattered.into_iter().map(|it| if is_gpu { held(it) } else { it }).collect();
+        got.extend(renderer.sample(&program, &scattered).unwrap());
+        points.extend(scattered);
+        let bounds = program.bounds();
+        let is_wrong = |(point, got): &(&[f64], &f32)| {
+            let theirs = f64::from(self.at(point)).clamp(bounds.low, bounds.high);
+            !(0.0..=1e-4).contains(&(theirs - f64::from(**got)).abs())
+        };
+        points.chunks(dimensions).zip(&got).filter(is_wrong).count() as f64 / got.len() as f64
+    }
+}
+
 #[test]
-fn a_warp_that_shows_rounding_is_warned_of() {
-    let warnings = |lacunarity: f64| {
-        let noise = Noise::fastnoise_lite().set("fractal-type", "domain-warp-progressive");
-        let noise = noise.frequency(0.05).set("domain-warp-amp", 30).set("fractal-octaves", 5);
-        noise.set("fractal-lacunarity", lacunarity).compile(2).unwrap().warnings()
-    };
-    assert!(matches!(warnings(6.0)[..], [Warning::ChaoticWarp { .. }]));
-    assert_eq!(warnings(2.0), []);
+fn high_octaves_and_far_positions_match_on_the_host() {
+    let mut random = Random(6);
+    let mut shares = Vec::new();
+    for round in 0..400 {
+        let mut pair = steep(&mut random);
+        if round % 4 == 0 {
+            let kind = random.pick(&WARPS);
+            pair = pair.warped(&mut random, kind, round % 3);
+        }
+        // Beyond this the crate's cells overflow.
+        let furthest = reach(&pair, 2e9) - pair.warp.as_ref().map_or(0.0, |_| 40.0);
+        if furthest < 1.0 {
+            continue;
+        }
+        let reach = furthest * 10f64.powf(random.between(-4.0, 1.0).min(0.0));
+        let renderer = if round % 5 == 0 { Renderer::reference() } else { Renderer::cpu() };
+        let share = pair.share_wrong(&mut random, &renderer, reach);
+        // A line of a grid may lie on a jump.
+        assert!(share <= 5e-3, "{share} on {renderer} out to {reach}: {:?}", pair.ours);
+        shares.push(share);
+    }
+    let mean = shares.iter().sum::<f64>() / shares.len() as f64;
+    assert!(shares.len() > 300 && mean <= 1e-4, "{mean} of {} settings' samples", shares.len());
+}
+
+#[test]
+fn high_octaves_and_far_positions_match_in_shaders() {
+    let mut random = Random(7);
+    for _ in 0..24 {
+        let pair = steep(&mut random);
+        // Beyond this the crate's kernels round their cells too.
+        let reach = reach(&pair, 4e6);
+        for gpu in gpus().iter().filter(|_| reach >= 1.0) {
+            let share = pair.share_wrong(&mut random, &gpu.clone().into(), reach);
+            assert!(share <= 1e-3, "{share} on {gpu} out to {reach}: {:?}", pair.ours);
+        }
+    }
+}
+
+/// Godot's noise with its warp turned on, and all else at its default.
+fn godots_warp(seed: i32) -> Pair {
+    let mut pair = Pair::new(FastNoiseLite::new(), None);
+    set!(pair, pair.noise, "", set_seed = seed, set_noise_type = NoiseType::OpenSimplex2S);
+    set!(pair, pair.noise, "", set_fractal_type = FractalType::FBm, set_fractal_octaves = 5);
+    let mut warp = FastNoiseLite::with_seed(seed);
+    set! {
+        pair, warp, "domain_warp_",
+        set_domain_warp_amp = 30.0,
+        set_frequency = 0.05,
+        set_fractal_octaves = 5,
+        set_fractal_lacunarity = 6.0
+    }
+    warp.set_fractal_type(Some(FractalType::DomainWarpProgressive));
+    let ours = pair.ours.set("domain_warp_fractal_type", "progressive");
+    Pair { noise: pair.noise, warp: Some(warp), ours }
+}
+
+#[test]
+fn godots_default_warp_matches_on_the_host() {
+    let mut random = Random(8);
+    for (seed, reach) in [(0, 1.0), (-7, 512.0), (2_000_000_000, 1e5), (i32::MAX - 1, 512.0)] {
+        let pair = godots_warp(seed);
+        for renderer in [Renderer::cpu(), Renderer::cpu(), Renderer::reference()] {
+            assert_eq!(
+                pair.share_wrong(&mut random, &renderer, reach),
+                0.0,
+                "{seed} on {renderer}"
+            );
+        }
+        let point = [0.3, -10.1, 7.7];
+        assert_eq!(pair.ours.compile(3).unwrap().sample(&point).unwrap(), pair.at(&point));
+    }
+}
+
+#[test]
+fn a_warp_that_shows_rounding_is_warned_of_only_where_the_library_cannot_be_asked() {
+    let noise = godots_warp(0).ours;
+    let is_chaotic = |warnings: Vec<Warning>| matches!(warnings[..], [Warning::ChaoticWarp { .. }]);
+    let program = noise.compile(2).unwrap();
+    assert_eq!(program.warnings(), []);
+    assert!(is_chaotic(program.shader_warnings()));
+    assert!(is_chaotic(noise.clone().warp(0.1).compile(2).unwrap().warnings()));
+    for renderer in all() {
+        let picture = renderer.picture(&noise, &Region::new(64, 64).step(1.0)).unwrap();
+        assert_eq!(is_chaotic(picture.warnings()), renderer.as_gpu().is_some());
+    }
+    let gentle = noise.set("domain-warp-fractal-lacunarity", 2);
+    assert_eq!(gentle.compile(2).unwrap().shader_warnings(), []);
+}
+
+#[test]
+fn a_point_has_the_same_bits_among_near_points_and_far_ones() {
+    let program = Noise::fastnoise_lite().set("fractal-type", "fbm").compile(2).unwrap();
+    let [near, far] = [100.0, 1e5].map(|reach| coordinates(200, reach));
+    let sample = |points: &[f64]| Renderer::cpu().sample(&program, points).unwrap();
+    assert_eq!(sample(&[&near[..], &far].concat()), [sample(&near), sample(&far)].concat());
+}
+
+#[test]
+fn a_generator_compiles_nothing_more_far_out() {
+    let program = Noise::fastnoise_lite().set("fractal-type", "fbm").compile(2).unwrap();
+    for gpu in gpus() {
+        let generator = noisewright::Generator::new(gpu.device()).unwrap();
+        let compiled = [0.0, 1e6].map(|x| {
+            let region = Region::new(64, 64).step(1.0).origin([x, 0.0]);
+            generator.compile_for_buffer(&program, &region).unwrap();
+            generator.compiled()
+        });
+        assert_eq!(compiled[0], compiled[1]);
+    }
 }

@@ -143,7 +143,8 @@ pub fn shader(job: JsValue, language: &str, file: &str) -> Answer {
     options.language = language.parse::<Language>()?;
     let command = format!("noisewright shader {file}{map} --language {language}");
     options.command = Some(command.clone());
-    let mut warnings: Vec<String> = program.warnings().iter().map(ToString::to_string).collect();
+    let warnings = [program.warnings(), program.shader_warnings()].concat();
+    let mut warnings: Vec<String> = warnings.iter().map(ToString::to_string).collect();
     // The page has no switch for raw values, so it gives them where no shader could finish them.
     let shader = program.shader(&options).or_else(|_| {
         options.raw = true;

@@ -68,7 +68,7 @@ impl Cellular {
         })
     }
 
-    fn bounds(&self, dimensions: usize) -> Range {
+    pub(super) fn bounds(&self, dimensions: usize) -> Range {
         let [first, second] = self.furthest(dimensions);
         let most = match self.output {
             ReturnType::CellValue => 2.0,

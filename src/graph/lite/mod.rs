@@ -2,16 +2,24 @@
 
 mod choices;
 mod kernels;
+mod library;
+mod rounding;
 
 use super::Op;
 use super::basis::super_simplex::HALF_TURN;
 use super::fields::{Declared, Given, choice, kind, number, whole};
 use super::schema::Kind;
 use crate::error::{Result, refuse};
+use crate::range::Range;
 pub(crate) use choices::{
     DistanceFunction, FractalType, NoiseType, ReturnType, Rotation, WarpFractal, WarpType,
 };
 pub(crate) use kernels::{Cellular, LiteKernel, Push};
+pub(crate) use library::Library;
+pub(crate) use rounding::LAST_CELL;
+
+/// Perlin noise is scaled by its very peak, and its kernels for grids have no clamp.
+const PERLIN_PEAK: f64 = 1.00001;
 
 const SEEDS: [i64; 2] = [i32::MIN as i64, u32::MAX as i64];
 const FREQUENCIES: [f64; 2] = [-1e12, 1e12];
@@ -154,7 +162,46 @@ impl Lite {
 
     /// Whether it is a fractal of no octaves, which is 0 everywhere.
     pub fn is_silent(&self) -> bool {
-        self.fractal != FractalType::None && self.octaves.count == 0
+        self.count() == 0
+    }
+
+    /// The octaves that are summed.
+    pub fn count(&self) -> i32 {
+        if self.fractal == FractalType::None { 1 } else { self.octaves.count }
+    }
+
+    /// Whether its lattice is skewed in 2D, and turned in 3D.
+    pub fn is_simplex(&self) -> bool {
+        matches!(self.noise, NoiseType::OpenSimplex2 | NoiseType::OpenSimplex2S)
+    }
+
+    /// What one octave's noise never leaves.
+    pub fn noise_bounds(&self, dimensions: usize) -> Range {
+        match self.noise {
+            NoiseType::Cellular => self.cellular.bounds(dimensions),
+            NoiseType::Perlin => Range::new(-PERLIN_PEAK, PERLIN_PEAK),
+            _ => Range::new(-1.0, 1.0),
+        }
+    }
+
+    /// What its value never leaves.
+    pub fn bounds(&self, dimensions: usize) -> Range {
+        let noise = self.noise_bounds(dimensions);
+        // How high an octave counts as, from 0 to 1.
+        let level = match self.fractal {
+            FractalType::None => return noise,
+            FractalType::Ridged => noise.abs().map(|size| 1.0 - size),
+            FractalType::PingPong if self.ping_pong_strength < 0.0 => Range::new(-2.0, 0.0),
+            FractalType::PingPong => Range::new(0.0, 1.0),
+            _ => noise.map(|value| (value + 1.0) / 2.0),
+        };
+        let signal = level.map(|level| 2.0 * level - 1.0);
+        let most = if dimensions == 2 { 1.0 } else { f64::INFINITY };
+        let kept = level.map(|level| (level.min(most) - 1.0) * self.weighted_strength + 1.0);
+        let first = Range::point(self.octaves.weight(0));
+        let next = |weight: &Range| Some(weight.times(kept).scaled(self.octaves.gain));
+        let weights = std::iter::successors(Some(first), next).take(self.count() as usize);
+        weights.map(|weight| signal.times(weight)).fold(Range::point(0.0), Range::plus)
     }
 }
 
@@ -217,14 +264,8 @@ impl Warp {
         if self.fractal == WarpFractal::None { 1 } else { self.octaves.count }
     }
 
-    /// About how many times it enlarges an error in a position.
-    pub fn magnification(&self) -> f64 {
-        let slopes = (0..self.count()).map(|it| {
-            (self.amplitude * self.octaves.weight(it) * self.octaves.frequency_of(it)).abs()
-        });
-        match self.fractal {
-            WarpFractal::Progressive => slopes.map(|slope| 1.0 + slope).product(),
-            WarpFractal::None | WarpFractal::Independent => 1.0 + slopes.sum::<f64>(),
-        }
+    /// Whether its lattice is skewed in 2D, and turned in 3D.
+    pub fn is_simplex(&self) -> bool {
+        self.kind != WarpType::BasicGrid
     }
 }

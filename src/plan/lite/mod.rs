@@ -1,6 +1,8 @@
 //! Lowers the `fastnoise-lite` node. Most of its noises are our own bases on its hash, so they have
 //! the same kernels.
 
+mod rounded;
+
 use super::frame::Frame;
 use super::lower::Lowering;
 use super::term::Term;
@@ -15,7 +17,7 @@ use crate::graph::basis::value::Value;
 use crate::graph::basis::{Basis, Definition};
 use crate::graph::fractal::Model;
 use crate::graph::lite::{
-    FractalType, Lite, LiteKernel, NoiseType, Octaves, Push, Warp, WarpFractal, WarpType,
+    FractalType, Lite, LiteKernel, NoiseType, Octaves, Push, Warp, WarpFractal,
 };
 use crate::graph::math::Math;
 use crate::lattice::{NUDGE, Randomness};
@@ -24,8 +26,6 @@ use crate::warning::Warning;
 
 /// A warp that enlarges errors so many times takes them past the usual tolerance.
 const CHAOTIC: f64 = 200.0;
-/// Perlin noise is scaled by its very peak, and its kernels for grids have no clamp.
-const PERLIN_PEAK: f64 = 1.00001;
 
 /// One kernel on the lattices of some octaves.
 struct Source<'a> {
@@ -37,34 +37,38 @@ struct Source<'a> {
 
 impl<'a> Source<'a> {
     fn of_noise(lite: &'a Lite, dimensions: usize) -> Self {
-        let shared = |basis: Basis, scales: [f64; 2], most: f64| Self {
+        let shared = |basis: Basis, scales: [f64; 2]| Self {
             kernel: Kernel::Basis(basis),
             scale: scales[dimensions - 2],
-            bounds: Range::new(-most, most),
+            bounds: lite.noise_bounds(dimensions),
             octaves: &lite.octaves,
         };
         let own = |kernel: LiteKernel| Self::of(kernel, &lite.octaves, dimensions);
         let value = |blend: Blend| Basis::Value(Value { blend });
         match lite.noise {
-            NoiseType::Value => shared(value(Blend::Fade(Fade::Cubic)), [1.0; 2], 1.0),
+            NoiseType::Value => shared(value(Blend::Fade(Fade::Cubic)), [1.0; 2]),
             NoiseType::ValueCubic => {
                 // Ours is divided by a little more than its overshoot.
                 let spline = Spline::cubic();
                 let scales = [2, 3].map(|axes| (spline.peak / 1.5).powi(axes));
-                shared(value(Blend::Spline(spline)), scales, 1.0)
+                shared(value(Blend::Spline(spline)), scales)
             }
             NoiseType::Perlin => {
                 let perlin = Basis::Perlin(Perlin { fade: Fade::Quintic, is_classic: false });
-                shared(perlin, [1.4247691104677813, 0.964921414852142], PERLIN_PEAK)
+                shared(perlin, [1.4247691104677813, 0.964921414852142])
             }
             NoiseType::OpenSimplex2 if dimensions == 3 => own(LiteKernel::OpenSimplex2),
-            NoiseType::OpenSimplex2 => shared(Basis::Simplex(Simplex), [99.83685446303647; 2], 1.0),
+            NoiseType::OpenSimplex2 => shared(Basis::Simplex(Simplex), [99.83685446303647; 2]),
             NoiseType::OpenSimplex2S => {
                 let scales = [18.24196194486065, 9.046026385208288];
-                shared(Basis::SuperSimplex(SuperSimplex), scales, 1.0)
+                shared(Basis::SuperSimplex(SuperSimplex), scales)
             }
             NoiseType::Cellular => own(LiteKernel::Cellular(lite.cellular)),
         }
+    }
+
+    fn of_push(warp: &'a Warp, axis: usize, dimensions: usize) -> Self {
+        Self::of(LiteKernel::Push(Push { kind: warp.kind, axis }), &warp.octaves, dimensions)
     }
 
     fn of(kernel: LiteKernel, octaves: &'a Octaves, dimensions: usize) -> Self {
@@ -89,13 +93,33 @@ impl Lowering<'_> {
         if lite.is_silent() {
             return Ok(self.sum(0.0, Vec::new()));
         }
+        if let Some(warp) = lite.warp.filter(|warp| warp.magnification() > CHAOTIC) {
+            let warning =
+                Warning::ChaoticWarp { node: label.into(), magnification: warp.magnification() };
+            if !frame.is_direct {
+                self.warn(warning);
+            } else if !self.plan.shader_warnings.contains(&warning) {
+                self.plan.shader_warnings.push(warning);
+            }
+        }
+        if frame.is_direct {
+            self.note_rounding(lite, frame);
+        }
+        let value = match frame.is_direct && self.plan.view.rounds {
+            true => self.rounded_lite(id, lite, frame)?,
+            false => self.exact_lite(id, lite, frame)?,
+        };
+        self.ranges[value] = lite.bounds(frame.dimensions);
+        Ok(value)
+    }
+
+    fn exact_lite(&mut self, id: Id, lite: &Lite, frame: &Frame) -> Result<Reg> {
         let shift = std::array::from_fn(|axis| lite.in_world_units(frame.variant.shift(axis)));
         let mut frame = frame.shifted(shift);
         if let Some(warp) = &lite.warp {
             frame = self.lite_warp(id, warp, &frame, lite.octaves.frequency)?;
         }
-        let is_simplex = matches!(lite.noise, NoiseType::OpenSimplex2 | NoiseType::OpenSimplex2S);
-        let frame = self.turned(&frame, &lite.octaves, is_simplex);
+        let frame = self.turned(&frame, &lite.octaves, lite.is_simplex());
         let source = Source::of_noise(lite, frame.dimensions);
         match (lite.fractal, lite.weighted_strength) {
             (FractalType::None, _) => self.lite_leaf(id, &source, &frame, 0),
@@ -105,7 +129,9 @@ impl Lowering<'_> {
             (FractalType::Ridged, 0.0) => {
                 self.lite_sum(id, &source, &frame, Model::Billow, lite.octaves.count, -1.0)
             }
-            _ => self.lite_fractal(id, lite, &source, &frame),
+            _ => self.lite_fractal(id, lite, frame.dimensions, 0, |this, index, _| {
+                Ok((this.lite_leaf(id, &source, &frame, index)?, Vec::new()))
+            }),
         }
     }
 
@@ -121,8 +147,14 @@ impl Lowering<'_> {
 
     /// One octave, in a frame that is turned.
     fn lite_leaf(&mut self, id: Id, source: &Source, frame: &Frame, index: i32) -> Result<Reg> {
+        let in_cells = frame.scaled([source.octaves.frequency_of(index); 4]);
+        self.leaf_in_cells(id, source, &in_cells, index)
+    }
+
+    /// The same in a frame that counts the octave's cells.
+    fn leaf_in_cells(&mut self, id: Id, source: &Source, frame: &Frame, index: i32) -> Result<Reg> {
         let Source { ref kernel, scale, bounds, octaves } = *source;
-        let mut in_cells = frame.scaled([octaves.frequency_of(index); 4]);
+        let mut in_cells = *frame;
         if let Kernel::Lite(LiteKernel::Cellular(_)) = kernel {
             in_cells = in_cells.shifted([0.5 + NUDGE; 4]);
         }
@@ -150,12 +182,22 @@ impl Lowering<'_> {
         })
     }
 
-    /// Any other fractal. The total and the next octave's weight pass from turn to turn.
-    fn lite_fractal(&mut self, id: Id, lite: &Lite, source: &Source, frame: &Frame) -> Result<Reg> {
+    /// Any fractal. The total and the next octave's weight pass from turn to turn, and so do `more`
+    /// numbers. Given an octave's index and the first of their registers, `octave` gives the registers
+    /// of its noise and of what they become.
+    fn lite_fractal(
+        &mut self,
+        id: Id,
+        lite: &Lite,
+        dimensions: usize,
+        more: usize,
+        octave: impl Fn(&mut Self, i32, Reg) -> Result<(Reg, Vec<Reg>)>,
+    ) -> Result<Reg> {
         let abs = |term: &Term| Term::math(Math::Abs, &[term]);
-        let first = vec![0.0, lite.octaves.weight(0)];
+        let first = [vec![0.0, lite.octaves.weight(0)], vec![0.0; more]].concat();
         self.looped(id, first, lite.octaves.count, |this, index, out| {
-            let n = Term::register(this.lite_leaf(id, source, frame, index)?);
+            let (noise, passed) = octave(this, index, out + 2)?;
+            let n = Term::register(noise);
             // How high the octave counts as, from 0 to 1.
             let level = match lite.fractal {
                 FractalType::Ridged => abs(&n) * -1.0 + 1.0,
@@ -170,27 +212,22 @@ impl Lowering<'_> {
                 _ => &n * 0.5 + 0.5,
             };
             let signal = &level * 2.0 - 1.0;
-            let level = match (lite.fractal, frame.dimensions) {
+            let level = match (lite.fractal, dimensions) {
                 (FractalType::Fbm, 2) => Term::math(Math::Min, &[&level, &1.0.into()]),
                 _ => level,
             };
             let weight = Term::register(out + 1);
             let kept = ((level - 1.0) * lite.weighted_strength + 1.0) * lite.octaves.gain;
-            Ok(vec![Term::register(out) + signal * &weight, weight * kept])
+            let own = [Term::register(out) + signal * &weight, weight * kept];
+            Ok(own.into_iter().chain(passed.into_iter().map(Term::register)).collect())
         })
     }
 
     /// The frame that a warp has displaced, for a noise of this frequency.
     fn lite_warp(&mut self, id: Id, warp: &Warp, frame: &Frame, frequency: f64) -> Result<Frame> {
-        if warp.magnification() > CHAOTIC {
-            let node = self.label(id).into();
-            self.warn(Warning::ChaoticWarp { node, magnification: warp.magnification() });
-        }
         let dimensions = frame.dimensions;
-        let is_simplex = warp.kind != WarpType::BasicGrid;
-        let source = |axis: usize| {
-            Source::of(LiteKernel::Push(Push { kind: warp.kind, axis }), &warp.octaves, dimensions)
-        };
+        let is_simplex = warp.is_simplex();
+        let source = |axis: usize| Source::of_push(warp, axis, dimensions);
         // However wrong an octave is, it moves the noise by no more than its own amplitude.
         let share = frame.share * (warp.amplitude * frequency).abs().min(1.0);
         // The library's own offsets are 32-bit floats, so none is too far.

@@ -1,34 +1,52 @@
 //! FastNoiseLite's noises, fractals and warps.
 
+mod rounding;
+
 use super::Place;
 use super::basis::interpolation::{faded, splined};
 use super::basis::{Cell, offsets, plus, signed_value, split};
 use super::number::{Number, sum};
 use crate::graph::basis::interpolation::{Fade, Spline};
-use crate::graph::basis::simplex::{skew, unskew};
+use crate::graph::basis::simplex::unskew;
 use crate::graph::lite::{
-    Cellular, DistanceFunction, FractalType, Lite, NoiseType, Octaves, ReturnType, Warp,
+    Cellular, DistanceFunction, FractalType, Library, Lite, NoiseType, Octaves, ReturnType, Warp,
     WarpFractal, WarpType,
 };
 use crate::lattice::lite::{SECOND_SEED, VECTORS};
 use crate::lattice::{NUDGE, Randomness};
+use rounding::Precision;
 
 pub(super) fn evaluate<T: Number>(lite: &Lite, place: &Place<T>) -> T {
-    let shift = |axis: usize| lite.in_world_units(place.variant.shift(axis));
-    let mut point = std::array::from_fn(|axis| place.point[axis] + shift(axis));
-    if let Some(warp) = &lite.warp {
-        point = warped(warp, place, point);
+    let coordinates = &place.point[..place.dimensions];
+    let furthest = coordinates.iter().map(|part| part.value().abs()).fold(0.0, f64::max);
+    if !place.is_direct || furthest <= lite.exact_radius() {
+        return layered(lite, place, Precision::Exact);
     }
-    let is_simplex = matches!(lite.noise, NoiseType::OpenSimplex2 | NoiseType::OpenSimplex2S);
-    let octave =
-        |index: i32| Octave::new(&lite.octaves, index, place, point, is_simplex).noise(lite);
+    let own = layered(lite, place, Precision::Single);
+    let point = [0, 1, place.dimensions - 1].map(|axis| place.point[axis].value() as f32);
+    let library = Library::new(lite, place.seed, place.dimensions);
+    library.and_then(|it| it.value(point)).map_or(own, |value| own - own.value() + f64::from(value))
+}
+
+fn layered<T: Number>(lite: &Lite, place: &Place<T>, precision: Precision) -> T {
+    let shift = |axis: usize| lite.in_world_units(place.variant.shift(axis));
+    let mut point = std::array::from_fn(|axis| precision.round(place.point[axis] + shift(axis)));
+    if let Some(warp) = &lite.warp {
+        point = warped(warp, place, precision, point);
+    }
+    let scaled = point.map(|part| precision.times(part, lite.octaves.frequency));
+    let first = precision.turned(scaled, place.dimensions, &lite.octaves, lite.is_simplex());
+    let next = |cells: &[T; 4]| Some(precision.cells(*cells, lite.octaves.lacunarity));
+    let positions = std::iter::successors(Some(precision.cells(first, 1.0)), next);
+    let octave = |(index, cells)| Octave::new(&lite.octaves, index, place, cells).noise(lite);
+    let octaves = (0..lite.count()).zip(positions).map(octave);
     if lite.fractal == FractalType::None {
-        return octave(0);
+        return sum(octaves);
     }
 
     let mut total = T::from(0.0);
     let mut weight = T::from(lite.octaves.weight(0));
-    for n in (0..lite.octaves.count).map(octave) {
+    for n in octaves {
         // What the octave adds, and how high it counts as for the next.
         let (signal, level) = match lite.fractal {
             FractalType::Ridged => (-n.abs() * 2.0 + 1.0, -n.abs() + 1.0),
@@ -47,13 +65,16 @@ pub(super) fn evaluate<T: Number>(lite: &Lite, place: &Place<T>) -> T {
     total
 }
 
-fn warped<T: Number>(warp: &Warp, place: &Place<T>, start: [T; 4]) -> [T; 4] {
-    (0..warp.count()).fold(start, |point, index| {
+fn warped<T: Number>(warp: &Warp, place: &Place<T>, precision: Precision, start: [T; 4]) -> [T; 4] {
+    let next = |frequency: &f64| Some(precision.times(*frequency, warp.octaves.lacunarity));
+    let frequencies = std::iter::successors(Some(precision.round(warp.octaves.frequency)), next);
+    (0..warp.count()).zip(frequencies).fold(start, |point, (index, frequency)| {
         let read = if warp.fractal == WarpFractal::Progressive { point } else { start };
-        let is_simplex = warp.kind != WarpType::BasicGrid;
-        let octave = Octave::new(&warp.octaves, index, place, read, is_simplex);
+        let turned = precision.turned(read, place.dimensions, &warp.octaves, warp.is_simplex());
+        let octave = Octave::new(&warp.octaves, index, place, precision.cells(turned, frequency));
         let distance = warp.amplitude * warp.octaves.weight(index);
-        std::array::from_fn(|axis| point[axis] + octave.push(warp.kind, axis) * distance)
+        let push = |axis: usize| precision.times(octave.push(warp.kind, axis), distance);
+        std::array::from_fn(|axis| precision.round(point[axis] + push(axis)))
     })
 }
 
@@ -69,13 +90,9 @@ struct Octave<T> {
 type Point<T> = (u32, [T; 4]);
 
 impl<T: Number> Octave<T> {
-    fn new(own: &Octaves, index: i32, place: &Place<T>, point: [T; 4], is_simplex: bool) -> Self {
+    fn new(own: &Octaves, index: i32, place: &Place<T>, cells: [T; 4]) -> Self {
         let dimensions = place.dimensions;
-        let matrix =
-            if dimensions == 2 { is_simplex.then(|| skew(2, false)) } else { own.turn(is_simplex) };
-        let times = |row: [f64; 4]| sum((0..dimensions).map(|axis| point[axis] * row[axis]));
-        let turned = matrix.map_or(point, |matrix| matrix.map(times));
-        let (cell, inside) = split(turned.map(|part| part * own.frequency_of(index)));
+        let (cell, inside) = split(cells);
         let seed = place.variant.lite_seed(place.seed.wrapping_add(own.seed));
         Self { dimensions, seed: seed.wrapping_add(index as u32), cell, inside }
     }

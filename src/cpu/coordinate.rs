@@ -1,0 +1,43 @@
+//! A coordinate that no warp displaces, as the `f32` that is nearest to it.
+//!
+//! Through a cell and a fraction it would be rounded twice, and FastNoiseLite's values can depend on
+//! its last bit.
+
+use super::block::{Block, BlockDomain, Line, WIDTH};
+use crate::plan::{Kernel, Leaf};
+
+/// The leaf's value at a point.
+#[inline(always)]
+pub(super) fn at(leaf: &Leaf, [x, y, z, w]: [f64; 4]) -> f32 {
+    let [a, b, c, d] = leaf.map.linear[0];
+    ((a * x + b * y + c * z + d * w + leaf.map.constant[0]) * leaf.scale) as f32
+}
+
+pub(super) fn suits(leaf: &Leaf) -> bool {
+    matches!(leaf.kernel, Kernel::Coordinate) && leaf.is_regular()
+}
+
+/// Writes its value at each of a block's samples.
+#[inline(always)]
+pub(super) fn fill(leaf: &Leaf, block: &Block, lines: &mut [Line]) {
+    for (row, line) in lines[..block.rows].iter_mut().enumerate() {
+        let line = &mut line.0[..WIDTH];
+        match block.domain {
+            BlockDomain::Points { rows, .. } => {
+                let [x, y, z, w] = &rows[row];
+                for index in 0..WIDTH {
+                    line[index] = at(leaf, [x[index], y[index], z[index], w[index]]);
+                }
+            }
+            BlockDomain::Grid { grid: (origin, steps), anchor } => {
+                let along = |axis: usize, past: usize| {
+                    origin[axis] + (f64::from(anchor[axis] + past as u32) + 0.5) * steps[axis]
+                };
+                for index in 0..WIDTH {
+                    line[index] =
+                        at(leaf, [along(0, index), along(1, row), along(2, 0), origin[3]]);
+                }
+            }
+        }
+    }
+}
