@@ -60,6 +60,8 @@ override LOOK_COLORS: u32;
 override LOOK_SHADED_COLORS: u32;
 override LOOK_HILLSHADE: u32;
 override RINGS: u32;
+// The samples along each axis that a coarser level of the ground is blurred over.
+override BLUR_TAPS: u32;
 override QUANTITY_HEIGHT: u32;
 override QUANTITY_RAMP_POSITION: u32;
 override QUANTITY_SLOPE: u32;

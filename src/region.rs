@@ -43,6 +43,8 @@ pub struct Region {
     /// Inline, so that a region for each chunk allocates nothing.
     origin: SmallVec<[f64; 4]>,
     step: Option<f64>,
+    /// For the coarser levels of a ground, whose rows may not be a step apart.
+    row_step: Option<f64>,
     slice_step: Option<f64>,
     projection: Projection,
     /// Whether a cube's tangents point east and south, as a sphere's do, and not along each face.
@@ -61,6 +63,7 @@ impl Region {
             axes: 2,
             origin: SmallVec::new(),
             step: None,
+            row_step: None,
             slice_step: None,
             projection: Projection::Plane,
             by_compass: false,
@@ -146,7 +149,7 @@ impl Region {
         std::array::from_fn(|axis| match (self.step, self.slice_step) {
             _ if axis >= self.axes => 0.0,
             (_, Some(step)) if axis == 2 => f64::from(self.size[2]) * step,
-            (Some(step), _) => f64::from(self.size[axis]) * step,
+            (Some(_), _) => f64::from(self.size[axis]) * self.spacing_along(axis),
             (None, _) => f64::from(self.size[axis]) / f64::from(self.size[0]),
         })
     }
@@ -154,7 +157,12 @@ impl Region {
     /// The distance between neighbouring samples along one axis.
     #[inline]
     pub(crate) fn spacing_along(&self, axis: usize) -> f64 {
-        self.slice_step.filter(|_| axis == 2).unwrap_or_else(|| self.spacing())
+        let own = match axis {
+            1 => self.row_step,
+            2 => self.slice_step,
+            _ => None,
+        };
+        own.unwrap_or_else(|| self.spacing())
     }
 
     /// The distance between neighbouring samples; on a sphere, at the middle of the image.
@@ -236,11 +244,17 @@ impl Region {
 
     /// A flat region with so many more samples on every side.
     pub(crate) fn grown(&self, halo: u32) -> Self {
-        let step = self.spacing();
+        let size = [0, 1].map(|axis| self.size[axis] + 2 * halo);
+        Self { halo, ..self.resampled([-f64::from(halo); 2], [1.0; 2], size) }
+    }
+
+    /// Another flat region in the same plane. Its corner and its steps are counted in this one's steps.
+    pub(crate) fn resampled(&self, corner: [f64; 2], steps: [f64; 2], size: [u32; 2]) -> Self {
         let mut origin = self.corner();
-        origin[..2].iter_mut().for_each(|corner| *corner -= f64::from(halo) * step);
-        let [width, height, _] = self.size.map(|side| side + 2 * halo);
-        Self { halo, ..Self::new(width, height) }.origin(&origin[..self.dimensions()]).step(step)
+        (0..2).for_each(|axis| origin[axis] += corner[axis] * self.spacing_along(axis));
+        let [step, row_step] = [0, 1].map(|axis| steps[axis] * self.spacing_along(axis));
+        let region = Self { row_step: Some(row_step), ..Self::new(size[0], size[1]) };
+        region.origin(&origin[..self.dimensions()]).step(step)
     }
 
     /// A plane or a volume with the same corner and steps, and as many of these sides as it has.

@@ -102,19 +102,6 @@ pub enum Warning {
         /// Whether the step is the default, with which a frequency counts cells across the picture.
         counts_per_picture: bool,
     },
-    /// A `surface` node would look further than the 512 pixels that it can.
-    #[error(
-        "{node}: the radius is cut to 512 pixels, so this picture differs from a smaller one: give \
-         a radius of at most {}",
-        *radius as f32
-    )]
-    #[non_exhaustive]
-    RadiusCut {
-        /// The node.
-        node: String,
-        /// How far it looks instead, in world units.
-        radius: f64,
-    },
     /// A slice of Perlin noise runs through its lattice points.
     #[error(
         "the slice lies on a plane of Perlin's lattice, where it shows bars: try --origin {}",

@@ -8,6 +8,8 @@ struct SurfaceParameters {
     whole: vec2<u32>,
     start: vec2<u32>,
     size: vec2<u32>,
+    // The picture's pixel at which that window starts.
+    corner: vec2<u32>,
     wraps: u32,
     // Which of each pixel's planes is written.
     plane: u32,
@@ -27,13 +29,49 @@ struct SurfaceParameters {
     ramp_shore: f32,
     // In each there are RINGS taps.
     directions: u32,
+    unused: vec2<u32>,
+}
+
+// One place at which a pixel reads the ground.
+struct Tap {
+    // The offset in pixels. On a coarser level it is in samples, in 32.32 fixed point, from which
+    // each pixel moves on by a stride.
+    whole: vec2<u32>,
+    part: vec2<u32>,
+    stride: vec2<u32>,
+    // Where that level's rows start in `blurred`, and how long they are. The pixels have a pitch of 0.
+    base: u32,
+    pitch: u32,
+    // One over its length.
+    nearness: f32,
+    unused: u32,
 }
 
 @group(0) @binding(0) var<uniform> parameters: SurfaceParameters;
 @group(0) @binding(1) var<storage, read> ground: array<f32>;
 @group(0) @binding(2) var<storage, read_write> planes: array<f32>;
-// The offset of each pixel that is read, and one over its distance.
-@group(0) @binding(3) var<storage, read> taps: array<vec4<f32>>;
+@group(0) @binding(3) var<storage, read> taps: array<Tap>;
+@group(0) @binding(4) var<storage, read> blurred: array<f32>;
+// For `blur`: the columns of `ground` that a level is made from, the rows, and the blur's weights.
+@group(0) @binding(5) var<storage, read> pixels: array<i32>;
+
+// Makes `size` samples of a coarser level, in `planes` from the word `plane` on.
+@compute @workgroup_size(16, 4)
+fn blur(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= parameters.size) {
+        return;
+    }
+    let rows = parameters.size.x + BLUR_TAPS - 1u;
+    var sum = 0.0;
+    for (var y = 0u; y < BLUR_TAPS; y++) {
+        var row = 0.0;
+        for (var x = 0u; x < BLUR_TAPS; x++) {
+            row += blur_weight(x) * height_at(vec2(pixels[id.x + x], pixels[rows + id.y + y]));
+        }
+        sum += blur_weight(y) * row;
+    }
+    planes[parameters.plane + id.y * parameters.size.x + id.x] = sum;
+}
 
 @compute @workgroup_size(16, 4)
 fn surface(@builtin(global_invocation_id) id: vec3<u32>) {
@@ -87,10 +125,25 @@ fn ramp_position(at: vec2<i32>) -> f32 {
     return mix(parameters.ramp_shore, 1.0, (t - parameters.shore) / max(1.0 - parameters.shore, 1e-9));
 }
 
+// The raw height at one of a pixel's taps.
+fn tap_height(at: vec2<i32>, tap: Tap) -> f32 {
+    if tap.pitch == 0u {
+        return height_at(at + vec2<i32>(tap.whole));
+    }
+    let pixel = vec2<u32>(at) - parameters.start + parameters.corner;
+    let stride = Stride(vec2(0u), tap.stride, vec2(0.0));
+    let place = position_of(advance(Fixed(tap.whole, tap.part), stride, pixel));
+    let above = tap.base + place.cell.y * tap.pitch + place.cell.x;
+    let below = above + tap.pitch;
+    let left = vec2(blurred[above], blurred[below]);
+    let rows = left + (vec2(blurred[above + 1u], blurred[below + 1u]) - left) * place.inside.x;
+    return rows.x + (rows.y - rows.x) * place.inside.y;
+}
+
 // The slope from a pixel up to one of its taps.
 fn rise(at: vec2<i32>, tap: u32) -> f32 {
-    let difference = above_sea(at + vec2<i32>(taps[tap].xy)) - above_sea(at);
-    return difference * (parameters.steepness * taps[tap].z);
+    let other = max(tap_height(at, taps[tap]) - parameters.sea, parameters.floor);
+    return (other - above_sea(at)) * (parameters.steepness * taps[tap].nearness);
 }
 
 // Degrees from level, by central differences.
@@ -127,6 +180,11 @@ fn sine_of_slope(slope: f32) -> f32 {
 }
 
 // What follows has no twin in Rust.
+
+// The weights follow the columns and the rows.
+fn blur_weight(index: u32) -> f32 {
+    return bitcast<f32>(pixels[parameters.size.x + parameters.size.y + 2u * (BLUR_TAPS - 1u) + index]);
+}
 
 fn stored_height(at: vec2<i32>) -> f32 {
     return ground[u32(at.y) * parameters.whole.x + u32(at.x)];

@@ -78,11 +78,12 @@ fn uniforms_have_the_same_layout_in_rust() {
         SlopeParameters { whole, start, size, planes, wraps, sides, latitudes, top, unused }
     );
     same_layout!(
-        Module::of(Name::surface, Settings::default().set(Name::QUANTITY, 2u32)),
+        super::surface::surface_module(2),
         SurfaceParameters {
             whole,
             start,
             size,
+            corner,
             wraps,
             plane,
             planes,
@@ -96,7 +97,8 @@ fn uniforms_have_the_same_layout_in_rust() {
             most,
             shore,
             ramp_shore,
-            directions
+            directions,
+            unused
         }
     );
     same_layout!(

@@ -10,10 +10,23 @@ use crate::error::{Result, refuse};
 
 /// The most different things that a map reads of the ground.
 pub(crate) const MAX_SURFACES: usize = 8;
-/// The furthest that it looks, in pixels. A band of a picture needs so many more on every side.
-pub(crate) const MAX_RADIUS: f64 = 512.0;
-/// The pixels that it reads in each direction.
+/// The taps in each direction.
 pub(crate) const RINGS: usize = 8;
+/// Taps from so many pixels away read a coarser level, on which they are that many samples away.
+const COARSE_FROM: f64 = 12.0;
+const COARSE_SAMPLES: f64 = 8.0;
+/// The weights by which a level is blurred along each axis: a row of Pascal's triangle.
+pub(crate) const BLUR: [f32; 13] = {
+    let mut weights = [1.0 / 4096.0; 13];
+    let mut index = 1;
+    while index < 13 {
+        weights[index] = weights[index - 1] * (13 - index) as f32 / index as f32;
+        index += 1;
+    }
+    weights
+};
+/// In pixels. No picture is a thousandth as wide.
+const FURTHEST: f64 = 2e9;
 
 pub(super) const KINDS: &[Kind] = &[kind!(
     "surface",
@@ -106,30 +119,54 @@ impl Quantity {
         }
     }
 
-    /// The offsets of the pixels that are read within a reach, direction by direction.
-    pub fn taps(self, reach: f64) -> Vec<[i32; 2]> {
+    /// What is read within a reach, direction by direction.
+    pub fn taps(self, reach: f64) -> Vec<Tap> {
+        let pixel = |offset: [i32; 2]| Tap::new(offset, 1);
         match self {
-            Self::Height | Self::RampPosition | Self::Mask(_) => vec![[0, 0]],
-            Self::Slope => vec![[1, 0], [-1, 0], [0, 1], [0, -1]],
-            Self::Curvature => star(16, reach),
+            Self::Height | Self::RampPosition | Self::Mask(_) => vec![pixel([0, 0])],
+            Self::Slope => [[1, 0], [-1, 0], [0, 1], [0, -1]].map(pixel).into(),
+            Self::Curvature => star(16, reach.min(FURTHEST)),
             // With fewer, a cliff's shadow shows bands.
-            Self::Occlusion => star(32, reach),
+            Self::Occlusion => star(32, reach.min(FURTHEST)),
         }
     }
 }
 
-/// Taps crowd near the middle, where detail matters most. Directions are staggered, or an edge would
-/// leave copies of itself. Each tap has its opposite among them, so a plane has no curvature.
-fn star(directions: usize, reach: f64) -> Vec<[i32; 2]> {
+/// One place at which a pixel reads the ground.
+#[derive(Clone, Copy)]
+pub(crate) struct Tap {
+    /// In pixels.
+    pub offset: [i32; 2],
+    /// About how many pixels lie between the samples that it reads: 1 for the picture's own.
+    pub spacing: u32,
+    /// One over its length.
+    pub nearness: f32,
+}
+
+impl Tap {
+    fn new(offset: [i32; 2], spacing: u32) -> Self {
+        let length = f64::from(offset[0]).hypot(offset[1].into()).max(1.0);
+        Self { offset, spacing, nearness: (length as f32).recip() }
+    }
+}
+
+/// Taps crowd near the middle, where detail matters most. Those that read single pixels are staggered,
+/// or an edge would leave copies of itself. Each has its opposite, so a plane has no curvature.
+fn star(directions: usize, reach: f64) -> Vec<Tap> {
     let half = directions / 2;
     let tap = |index: usize| {
         let direction = index / RINGS % half;
-        let stagger = (direction * 7 % half) as f64 / half as f64;
-        let share = ((index % RINGS + 1) as f64 - stagger) / RINGS as f64;
-        let length = (reach.min(MAX_RADIUS) * share * share).max(1.0);
+        let length = |inwards: f64| {
+            let share = ((index % RINGS + 1) as f64 - inwards) / RINGS as f64;
+            (reach * share * share).max(1.0)
+        };
+        let (length, spacing) = match length(0.0) {
+            ..COARSE_FROM => (length((direction * 7 % half) as f64 / half as f64), 1),
+            ring => (ring, (ring / COARSE_SAMPLES).round() as u32),
+        };
         let (sin, cos) = (TAU * direction as f64 / directions as f64).sin_cos();
         let sign = if index < half * RINGS { 1 } else { -1 };
-        [cos, sin].map(|part| (part * length).round() as i32 * sign)
+        Tap::new([cos, sin].map(|part| (part * length).round() as i32 * sign), spacing)
     };
     (0..directions * RINGS).map(tap).collect()
 }

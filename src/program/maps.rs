@@ -201,7 +201,7 @@ impl Program {
     }
 }
 
-pub(super) fn surface_nodes(graph: &Graph) -> impl Iterator<Item = (&Entry, &Surface)> {
+fn surface_nodes(graph: &Graph) -> impl Iterator<Item = (&Entry, &Surface)> {
     graph.entries.iter().filter_map(|entry| match &entry.op {
         Op::Surface(surface) => Some((entry, surface)),
         _ => None,

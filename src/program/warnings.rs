@@ -1,10 +1,8 @@
 //! What is doubtful about a noise, and about a region of it, with no rendering.
 
 use super::Program;
-use super::maps::surface_nodes;
 use crate::graph::basis::LatticeKind;
 use crate::graph::pattern::Pattern;
-use crate::graph::surface::MAX_RADIUS;
 use crate::graph::transform::Transform;
 use crate::graph::{Entry, Op};
 use crate::range::Range;
@@ -41,17 +39,9 @@ impl Program {
         if let Some(ground) = self.surveyed() {
             let mut more = ground.warnings_over(region);
             more.retain(|warning| !warnings.contains(warning));
-            warnings.extend(more.into_iter().chain(self.short_sighted(ground, region)));
+            warnings.extend(more);
         }
         warnings
-    }
-
-    fn short_sighted(&self, ground: &Self, region: &Region) -> Option<Warning> {
-        let step = region.spacing();
-        let mut nodes = surface_nodes(&self.scene().graph);
-        let (entry, _) =
-            nodes.find(|it| it.1.reach(step, ground.frequency()) > MAX_RADIUS + 0.5)?;
-        Some(Warning::RadiusCut { node: entry.label.clone(), radius: MAX_RADIUS * step })
     }
 
     /// A node's own seed that it ignores, or a seed for the whole graph that all its nodes ignore.

@@ -1,5 +1,6 @@
 //! The finished ground under a map, and its surfaces on the host.
 
+use std::borrow::Cow;
 use std::sync::PoisonError;
 
 use rayon::prelude::*;
@@ -9,25 +10,29 @@ use super::{Backend, Renderer};
 use crate::cpu;
 use crate::error::{Result, refuse};
 use crate::gpu;
-use crate::graph::surface::Quantity;
+use crate::graph::surface::{Quantity, Tap};
 use crate::plan::Planes;
 use crate::post::finish::Finish;
-use crate::post::surface::{Heights, SurfacePass, halo, height_at};
+use crate::post::surface::coarse::{CoarseLevel, CoarseRows, Extent, MARGIN, halo};
+use crate::post::surface::{Heights, SurfacePass, height_at};
 use crate::reference;
-use crate::region::Window;
+use crate::region::{Region, Window};
 
-/// The widest piece of a band whose heights are held at once. With the widest halo they take 70 MiB.
+/// The widest piece of a band whose heights are held at once.
 const WIDEST: u32 = 1 << 14;
 
 pub(crate) struct Ground {
     /// An eroded map, or the noise over its region and the passes' halo.
     heights: Source,
+    halo: u32,
+    /// Each with the same map, or with the noise over its own samples, unless the halo has those.
+    levels: Vec<(CoarseLevel, Option<Source>)>,
     passes: Vec<SurfacePass>,
     /// For each pass, the whole map that it reads if that is a mask.
     masks: Vec<Option<Store>>,
 }
 
-/// The heights around the last band, most of which the next band needs too.
+/// The heights around the last band on one level, most of which the next band needs too.
 #[derive(Default)]
 pub(crate) struct KeptRows {
     /// Counted from the corner of the halo.
@@ -38,13 +43,20 @@ pub(crate) struct KeptRows {
 impl Ground {
     /// `heights` is the ground's source after any erosion.
     pub fn new(heights: &Source, passes: Vec<SurfacePass>, masks: Vec<Option<Store>>) -> Self {
-        let heights = match heights {
-            Source::Noise(program, region, _) => {
-                Source::Noise(program.clone(), region.grown(halo(&passes)), None)
-            }
-            eroded => eroded.clone(),
+        let Source::Noise(program, region, _) = heights else {
+            let [width, height, _] = heights.size();
+            let levels = CoarseLevel::all(&passes, Extent::Map([width, height], heights.tiles()));
+            let levels = levels.into_iter().map(|level| (level, Some(heights.clone()))).collect();
+            let halo = halo(&passes, &[]);
+            return Self { heights: heights.clone(), halo, levels, passes, masks };
         };
-        Self { heights, passes, masks }
+        let over = |region: Region| Source::Noise(program.clone(), region, None);
+        let levels = CoarseLevel::all(&passes, Extent::Noise(region, program.scene().period));
+        let halo = halo(&passes, &levels);
+        let own =
+            |level: CoarseLevel| (level, level.is_computed.then(|| over(level.region(region))));
+        let levels = levels.into_iter().map(own).collect();
+        Self { heights: over(region.grown(halo)), halo, levels, passes, masks }
     }
 
     pub fn on_device(&self) -> gpu::surface::Ground<'_> {
@@ -69,7 +81,7 @@ impl Renderer {
         window: Window,
     ) -> Result<Vec<f32>> {
         let passes = &ground.passes;
-        let halo = halo(passes);
+        let halo = ground.halo;
         let width = window.size[0] as usize;
         let mut surfaces = window.reserve(passes.len())?;
         surfaces.resize(window.samples() as usize * passes.len(), 0.0);
@@ -78,24 +90,42 @@ impl Renderer {
         let mask_pitch = ground.heights.size()[0] as usize;
         // The lock is not held while other threads work.
         let kept = || sweep.kept.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut rows = std::mem::take(&mut *kept());
+        let mut all_rows = std::mem::take(&mut *kept());
+        all_rows.resize_with(1 + ground.levels.len(), KeptRows::default);
+        let (rows, coarse_rows) = all_rows.split_first_mut().expect("it was just resized");
         for piece in window.pieces([WIDEST, u32::MAX, 1]) {
             let grown = piece.grown(halo);
-            self.move_rows(&mut rows, ground, grown)?;
+            rows.move_to(grown, |part, out| {
+                let pixels = |axis: usize| {
+                    (part.start[axis]..part.end()[axis]).map(|it| it as i32 - halo as i32).collect()
+                };
+                self.raw_heights(&ground.heights, part, |_| [0, 1].map(pixels), out)
+            })?;
+            let mut levels = Vec::new();
+            for (&(level, ref source), kept) in ground.levels.iter().zip(&mut *coarse_rows) {
+                let raw: Cow<[f32]> = match source {
+                    Some(source) => {
+                        kept.move_to(level.window(piece).grown(MARGIN), |part, out| {
+                            let pixels = |map: &Map| level.in_map(part, map.size, map.tiles);
+                            self.raw_heights(source, part, pixels, out)
+                        })?;
+                        kept.heights[..].into()
+                    }
+                    None => rows.picked(level.in_halo(piece, halo)).into(),
+                };
+                levels.push(self.install(|| CoarseRows::new(level, passes, piece, &raw)));
+            }
             let pitch = grown.size[0] as usize;
             let left = (piece.start[0] - window.start[0]) as usize;
             let row = |line: usize| {
                 let [y, index] = [line / passes.len(), line % passes.len()];
-                let heights = if let Some(values) = masks[index] {
-                    let [x, top, _] = piece.start.map(|it| it as usize);
-                    Heights { values, pitch: mask_pitch, first: (top + y) * mask_pitch + x }
-                } else {
-                    Heights {
-                        values: &rows.heights,
-                        pitch,
-                        first: (y + halo as usize) * pitch + halo as usize,
-                    }
+                let row = piece.start[1] + y as u32;
+                let (values, pitch, [x, y]) = match masks[index] {
+                    Some(mask) => (mask, mask_pitch, [piece.start[0], row]),
+                    None => (&rows.heights[..], pitch, [halo, halo + y as u32]),
                 };
+                let first = y as usize * pitch + x as usize;
+                let heights = Heights { values, pitch, first, levels: &levels, column: 0, row };
                 (&passes[index], heights)
             };
             let columns = left..left + piece.size[0] as usize;
@@ -113,50 +143,73 @@ impl Renderer {
                 })
             });
         }
-        *kept() = rows;
+        *kept() = all_rows;
         Ok(surfaces)
     }
 
-    /// Makes `rows` hold another window, and computes only the rows that it lacks.
-    fn move_rows(&self, rows: &mut KeptRows, ground: &Ground, window: Window) -> Result<()> {
+    /// The raw heights of a window of a noise. Of a map, `pixels` gives the columns and rows.
+    fn raw_heights(
+        &self,
+        source: &Source,
+        window: Window,
+        pixels: impl FnOnce(&Map) -> [Vec<i32>; 2],
+        out: &mut [f32],
+    ) -> Result<()> {
+        let Source::Map(map) = source else {
+            let sweep = self.sweep_of(source, Planes::Values, Finish::Planes);
+            return self.host_planes(&sweep, window, out);
+        };
+        let Store::Host(heights) = &map.store else { refuse!("the map is on a GPU") };
+        let [columns, rows] = pixels(map);
+        for (y, row) in rows.into_iter().zip(out.chunks_mut(columns.len())) {
+            for (&x, out) in columns.iter().zip(row) {
+                *out = height_at(heights, map.size, map.tiles, [x, y]);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl KeptRows {
+    /// The heights where some of its columns cross some of its rows.
+    fn picked(&self, [columns, rows]: [Vec<i32>; 2]) -> Vec<f32> {
+        let pitch = self.window.map_or(0, |window| window.size[0] as usize);
+        let mut picked = Vec::with_capacity(columns.len() * rows.len());
+        for row in rows.into_iter().map(|y| &self.heights[y as usize * pitch..][..pitch]) {
+            picked.extend(columns.iter().map(|&x| row[x as usize]));
+        }
+        picked
+    }
+
+    /// Holds another window. `fill` computes only the rows that it lacks.
+    fn move_to(
+        &mut self,
+        window: Window,
+        fill: impl Fn(Window, &mut [f32]) -> Result<()>,
+    ) -> Result<()> {
         let [left, top, _] = window.start;
         let [width, _, _] = window.size;
         let bottom = window.end()[1];
         let floats = |rows: u32| rows as usize * width as usize;
-        rows.heights.resize(rows.heights.len().max(floats(bottom - top)), 0.0);
+        self.heights.resize(self.heights.len().max(floats(bottom - top)), 0.0);
         let mut shared = top..top;
-        if let Some(old) = rows.window.replace(window)
+        if let Some(old) = self.window.replace(window)
             && (old.start[0], old.size[0]) == (left, width)
             && old.start[1] < bottom
             && top < old.end()[1]
         {
             shared = top.max(old.start[1])..bottom.min(old.end()[1]);
             let from = floats(shared.start - old.start[1])..floats(shared.end - old.start[1]);
-            rows.heights.copy_within(from, floats(shared.start - top));
+            self.heights.copy_within(from, floats(shared.start - top));
         }
         for missing in
             [top..shared.start, shared.end..bottom].into_iter().filter(|it| !it.is_empty())
         {
-            let out = &mut rows.heights[floats(missing.start - top)..floats(missing.end - top)];
-            let part =
-                Window::new([left, missing.start, 0], [width, missing.end - missing.start, 1]);
-            self.raw_heights(ground, part, out)?;
-        }
-        Ok(())
-    }
-
-    /// The raw heights of a window that is counted from the corner of the halo.
-    fn raw_heights(&self, ground: &Ground, window: Window, out: &mut [f32]) -> Result<()> {
-        let Source::Map(map) = &ground.heights else {
-            let sweep = self.sweep_of(&ground.heights, Planes::Values, Finish::Planes);
-            return self.host_planes(&sweep, window, out);
-        };
-        let Store::Host(heights) = &map.store else { refuse!("the map is on a GPU") };
-        let [left, top, _] = window.start.map(|start| start as i32 - halo(&ground.passes) as i32);
-        for (y, row) in (top..).zip(out.chunks_mut(window.size[0] as usize)) {
-            (left..)
-                .zip(row)
-                .for_each(|(x, out)| *out = height_at(heights, map.size, map.tiles, [x, y]));
+            let out = &mut self.heights[floats(missing.start - top)..floats(missing.end - top)];
+            fill(
+                Window::new([left, missing.start, 0], [width, missing.end - missing.start, 1]),
+                out,
+            )?;
         }
         Ok(())
     }
@@ -165,18 +218,21 @@ impl Renderer {
 /// A row on the reference. Heights are finished as a picture's are, which has no other definition.
 fn by_definition((pass, heights): (&SurfacePass, Heights), out: &mut [f32]) {
     let own = pass.parameters;
-    let shape: fn(reference::surface::Around, &[[i32; 2]]) -> f64 = match pass.quantity {
+    let shape: fn(reference::surface::Around, &[Tap]) -> f64 = match pass.quantity {
         Quantity::Height | Quantity::RampPosition | Quantity::Mask(_) => {
             return pass.surface(heights, out);
         }
-        Quantity::Slope => |around, _| reference::surface::slope(around),
+        Quantity::Slope => reference::surface::slope,
         Quantity::Curvature => reference::surface::curvature,
         Quantity::Occlusion => reference::surface::occlusion,
     };
     for (x, out) in out.iter_mut().enumerate() {
-        let height = |offset: [i32; 2]| {
-            let above_sea = f64::from(heights.from(offset)[x]) - f64::from(own.sea);
-            above_sea.max(own.floor.into()) * f64::from(own.steepness)
+        let above_sea = |raw: f64| (raw - f64::from(own.sea)).max(own.floor.into());
+        let height = |tap: &Tap| {
+            let (rows, share) = heights.tap_height(tap);
+            let [above, below] = rows.map(|row| f64::from(row[x]));
+            let other = above_sea(above + (below - above) * f64::from(share));
+            (other - above_sea(heights.from([0, 0])[x].into())) * f64::from(own.steepness)
         };
         *out = shape(&height, &pass.taps) as f32;
     }

@@ -50,7 +50,7 @@ pub(crate) struct Sweep<'a> {
     pub planes: Planes,
     pub finish: Finish<'a>,
     pub tile_size: Option<u32>,
-    pub kept: Mutex<KeptRows>,
+    pub kept: Mutex<Vec<KeptRows>>,
 }
 
 impl Sweep<'_> {

@@ -8,7 +8,7 @@ use crate::graph::gullies::{CUTOFF, STRIPES};
 use crate::graph::lite::Cellular;
 use crate::graph::math::{HUGE, TINY};
 use crate::graph::pattern::SHARPEST;
-use crate::graph::surface::{Quantity, RINGS};
+use crate::graph::surface::{BLUR, Quantity, RINGS};
 use crate::lattice::lite::{PRIMES, SECOND_SEED, SPREADER};
 use crate::lattice::{ARC, AXIS_MULTIPLIERS, GOLDEN, MIXERS, Tile};
 use crate::post::Edges;
@@ -61,6 +61,7 @@ pub(super) fn shared_value(name: Name) -> Option<String> {
         Name::LOOK_SHADED_COLORS => count(Look::ShadedColors as usize),
         Name::LOOK_HILLSHADE => count(Look::Hillshade as usize),
         Name::RINGS => count(RINGS),
+        Name::BLUR_TAPS => count(BLUR.len()),
         Name::QUANTITY_HEIGHT => count(Quantity::Height.code() as usize),
         Name::QUANTITY_RAMP_POSITION => count(Quantity::RampPosition.code() as usize),
         Name::QUANTITY_SLOPE => count(Quantity::Slope.code() as usize),

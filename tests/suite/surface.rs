@@ -1,8 +1,7 @@
 //! The `surface` node: worked values, seams, and independence of how the work is split.
 
 use noisewright::{
-    Axis, Noise, Output, Recipe, Region, Renderer, Sample, SurfaceLayer, TextureMap, Warning,
-    Window,
+    Axis, Noise, Output, Recipe, Region, Renderer, Sample, SurfaceLayer, TextureMap, Window,
 };
 
 use crate::common::{all, crop, fast, largest_difference, with};
@@ -207,13 +206,100 @@ fn bands_downwards_and_upwards_have_the_bits_of_a_window() {
     }
 }
 
+/// A picture of one layer.
+fn layer_of(ground: impl Into<Recipe>, settings: &[&str], layer: Noise) -> Recipe {
+    let mut recipe = with(ground, settings);
+    let mut map = TextureMap::new("own");
+    map.outputs.push(layer);
+    recipe.maps.push(map);
+    recipe.map("own").unwrap()
+}
+
 #[test]
-fn a_radius_beyond_its_limit_is_warned_of() {
-    let warnings = |side: u32| {
-        Renderer::cpu().picture(surveyed(hills(), &[]), &Region::new(side, 8)).unwrap().warnings()
-    };
-    assert_eq!(warnings(6144), []);
-    assert!(matches!(warnings(8192)[..], [Warning::RadiusCut { radius: 0.0625, .. }]));
+fn a_raised_shape_has_a_round_halo() {
+    const SIDE: usize = 320;
+    for (radius, relief) in [(0.07, "relief=0.5"), (0.03, "relief=0.08")] {
+        let peg = Noise::distance(&[0.5, 0.5]).smoothstep(radius, radius - 0.012);
+        let open = Noise::surface(SurfaceLayer::Occlusion).radius(0.33);
+        let recipe = layer_of(peg, &["range=0,1", relief], open);
+        for renderer in fast() {
+            let region = Region::new(SIDE as u32, SIDE as u32);
+            let open = renderer.picture(&recipe, &region).unwrap().values().unwrap();
+            let at = |distance: f64, turns: f64| {
+                let (sin, cos) = (turns * std::f64::consts::TAU).sin_cos();
+                let [x, y] = [cos, sin].map(|it| SIDE as f64 / 2.0 - 0.5 + it * distance);
+                let pair = |y: usize| {
+                    let [left, right] = [0, 1].map(|next| open[y * SIDE + x as usize + next]);
+                    f64::from(left) + f64::from(right - left) * x.fract()
+                };
+                255.0 * (pair(y as usize) * (1.0 - y.fract()) + pair(y as usize + 1) * y.fract())
+            };
+            let nearest = (radius * SIDE as f64) as usize + 6;
+            for distance in (nearest..150).step_by(3).map(|it| it as f64) {
+                let circle = || (0..200).map(|it| at(distance, f64::from(it) / 200.0));
+                let ripple = circle().fold(0.0, f64::max) - circle().fold(255.0, f64::min);
+                assert!(ripple < 3.0, "{renderer}, {relief}: {ripple} levels at {distance}");
+            }
+            assert!(at(nearest as f64, 0.0) < 235.0 && at(155.0, 0.1) > 252.0);
+        }
+    }
+}
+
+#[test]
+fn it_looks_as_far_at_any_size() {
+    // A wall that rises by 0.1, seen from 0.15 away.
+    let wall = Noise::coordinate(Axis::X).smoothstep(0.14, 0.16);
+    let recipe =
+        layer_of(wall, &["range=0,1", "relief=0.1"], Noise::surface(SurfaceLayer::Occlusion));
+    for renderer in all() {
+        let open = [256.0, 8192.0, 1e6].map(|pixels| {
+            let region = Region::new(4, 4).origin([0.0, 0.0]).step(1.0 / pixels);
+            renderer.picture(&recipe, &region).unwrap().values().unwrap()[0]
+        });
+        assert!((0.85..0.92).contains(&open[0]), "{renderer}: {open:?}");
+        assert!(open.iter().all(|it| (it - open[0]).abs() < 0.008), "{renderer}: {open:?}");
+    }
+}
+
+/// At 100 pixels to a unit, it reads levels that are taken from the pixels and levels that are computed.
+fn far_sighted(settings: &[&str]) -> Recipe {
+    let mut recipe = surveyed(hills(), settings);
+    for output in &mut recipe.maps[0].outputs[2..] {
+        *output = output.clone().radius(1.1);
+    }
+    recipe
+}
+
+#[test]
+fn coarser_levels_agree_on_every_back_end_and_in_every_split() {
+    for (origin, settings) in
+        [(-0.37, &[][..]), (3e8, &[]), (0.0, &[THERMAL]), (0.0, &["tileable=true", THERMAL])]
+    {
+        let (recipe, region) = (far_sighted(settings), Region::new(93, 62).origin([origin; 2]));
+        let expected = values(&Renderer::reference(), &recipe, &region);
+        for renderer in fast() {
+            let whole = values(&renderer, &recipe, &region);
+            assert_near(&expected, &whole, 1e-4, (&renderer, settings));
+            let split = renderer.clone().tile_size(37).unwrap();
+            assert!(whole == values(&split, &recipe, &region), "{renderer} {settings:?}");
+        }
+    }
+}
+
+#[test]
+fn coarser_levels_meet_between_regions_and_round_a_tile() {
+    for renderer in fast() {
+        let at = |recipe: &Recipe, [x, y]: [f64; 2], [width, height]: [u32; 2]| {
+            values(&renderer, recipe, &Region::new(width, height).origin([x, y]).step(0.01))
+        };
+        let open = far_sighted(&[]);
+        let part = crop(&at(&open, [0.0, 0.0], [80, 30]), 80, [37, 11], [43, 19]);
+        assert_near(&part, &at(&open, [0.37, 0.11], [43, 19]), 1e-4, &renderer);
+        // No level's spacing divides either side.
+        let tile = far_sighted(&["period=[1.01, 0.67]"]);
+        let [own, next] = [[0.0, 0.0], [1.01, -0.67]].map(|corner| at(&tile, corner, [101, 67]));
+        assert_near(&own, &next, 1e-4, &renderer);
+    }
 }
 
 #[test]

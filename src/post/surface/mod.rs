@@ -1,10 +1,13 @@
 //! Reads the finished ground for a map's surface nodes: its height, slope, curvature and occlusion.
 
+pub(crate) mod coarse;
+
 use bytemuck::{Pod, Zeroable};
 
 use super::encoding::{Encoding, Levels, Texel};
 use super::{Post, Sample};
-use crate::graph::surface::{Quantity, RINGS, Surface};
+use crate::graph::surface::{Quantity, RINGS, Surface, Tap};
+use coarse::CoarseRows;
 
 /// The pixels of a row that are worked on together, so that their sums stay in cache.
 const STRIP: usize = 512;
@@ -16,6 +19,7 @@ pub(crate) struct SurfaceParameters {
     pub whole: [u32; 2],
     pub start: [u32; 2],
     pub size: [u32; 2],
+    pub corner: [u32; 2],
     pub wraps: u32,
     pub plane: u32,
     pub planes: u32,
@@ -30,6 +34,7 @@ pub(crate) struct SurfaceParameters {
     pub shore: f32,
     pub ramp_shore: f32,
     pub directions: u32,
+    pub unused: [u32; 2],
 }
 
 /// How one quantity is read from raw heights.
@@ -37,8 +42,7 @@ pub(crate) struct SurfaceParameters {
 pub(crate) struct SurfacePass {
     pub quantity: Quantity,
     pub parameters: SurfaceParameters,
-    /// The offsets of the pixels that it reads.
-    pub taps: Vec<[i32; 2]>,
+    pub taps: Vec<Tap>,
 }
 
 /// Raw heights in rows, with room around the pixels that are wanted.
@@ -48,6 +52,10 @@ pub(crate) struct Heights<'a> {
     pub pitch: usize,
     /// The index of the first pixel that is wanted.
     pub first: usize,
+    pub levels: &'a [CoarseRows],
+    /// That pixel's column in the levels' window, and its row in the picture.
+    pub column: usize,
+    pub row: u32,
 }
 
 impl<'a> Heights<'a> {
@@ -56,12 +64,15 @@ impl<'a> Heights<'a> {
         &self.values
             [self.first.wrapping_add_signed(y as isize * self.pitch as isize + x as isize)..]
     }
-}
 
-/// The pixels that some passes read beyond a window, on every side.
-pub(crate) fn halo(passes: &[SurfacePass]) -> u32 {
-    let offsets = passes.iter().flat_map(|pass| pass.taps.as_flattened());
-    offsets.map(|offset| offset.unsigned_abs()).max().unwrap_or(0)
+    /// What a tap reads from that pixel on: two rows, and the share of the second.
+    pub fn tap_height(self, tap: &Tap) -> ([&'a [f32]; 2], f32) {
+        let Some(level) = self.levels.iter().find(|it| it.level.id == tap.spacing) else {
+            return ([self.from(tap.offset); 2], 0.0);
+        };
+        let (rows, share) = level.read(tap, self.row);
+        (rows.map(|row| &row[self.column..]), share)
+    }
 }
 
 /// The higher of two numbers that are not NaN, in one instruction.
@@ -110,12 +121,6 @@ impl SurfacePass {
         Self { quantity: surface.quantity, parameters, taps }
     }
 
-    /// Each tap's offset, and one over its distance.
-    pub fn tap_rows(&self) -> Vec<[f32; 4]> {
-        let row = |&[x, y]: &[i32; 2]| [x as f32, y as f32, nearness([x, y]), 0.0];
-        self.taps.iter().map(row).collect()
-    }
-
     /// Fills a row. All is inlined, so that the caller's instruction set vectorises it.
     #[inline(always)]
     pub fn surface(&self, mut heights: Heights, out: &mut [f32]) {
@@ -133,6 +138,7 @@ impl SurfacePass {
                 Quantity::Occlusion => self.occlusion(heights, out),
             }
             heights.first += STRIP;
+            heights.column += STRIP;
         }
     }
 
@@ -159,20 +165,23 @@ impl SurfacePass {
     fn rise<const N: usize>(
         &self,
         heights: Heights,
-        taps: &[[i32; 2]; N],
+        taps: &[Tap; N],
         out: &mut [f32],
         fold: impl Fn(f32, f32) -> f32,
     ) {
         let floor = self.parameters.floor + self.parameters.sea;
         let own = &heights.from([0, 0])[..out.len()];
-        let mut rows = [(own, 0.0); N];
-        for (row, &tap) in rows.iter_mut().zip(taps) {
-            *row = (&heights.from(tap)[..out.len()], self.parameters.steepness * nearness(tap));
+        let mut rows = [(own, own, 0.0, 0.0); N];
+        for (row, tap) in rows.iter_mut().zip(taps) {
+            let ([above, below], share) = heights.tap_height(tap);
+            let factor = self.parameters.steepness * tap.nearness;
+            *row = (&above[..out.len()], &below[..out.len()], share, factor);
         }
         for x in 0..out.len() {
             let mut folded = out[x];
-            for (other, factor) in rows {
-                folded = fold(folded, (higher(other[x], floor) - higher(own[x], floor)) * factor);
+            for (above, below, share, factor) in rows {
+                let other = above[x] + (below[x] - above[x]) * share;
+                folded = fold(folded, (higher(other, floor) - higher(own[x], floor)) * factor);
             }
             out[x] = folded;
         }
@@ -213,11 +222,6 @@ impl SurfacePass {
             }
         }
     }
-}
-
-#[inline(always)]
-fn nearness([x, y]: [i32; 2]) -> f32 {
-    ((x * x + y * y).max(1) as f32).sqrt().recip()
 }
 
 #[inline(always)]
