@@ -82,6 +82,7 @@ pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Res
         shader_radius: f64::INFINITY,
         perlin_maps: Vec::new(),
         band_limited: Vec::new(),
+        fades_slopes: false,
         tables: Vec::new(),
         inexact: None,
         reaches: Vec::new(),

@@ -111,6 +111,8 @@ pub(crate) struct Plan {
     pub perlin_maps: Vec<Map>,
     /// The band-limited fractals, with the dimensions they are used in.
     pub band_limited: Vec<(Id, usize)>,
+    /// Whether it fades the slopes of FastNoiseLite's octaves.
+    pub fades_slopes: bool,
     pub tables: Vec<Table>,
     /// Why its gradient would not be exact, if it would not.
     pub inexact: Option<String>,

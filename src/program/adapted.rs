@@ -14,14 +14,15 @@ use crate::region::{Projection, Region};
 
 /// The most regions whose programs are kept.
 const KEPT: usize = 8;
-/// A fine octave is as steep as a coarse one, so slopes fade it sooner: as for pixels so many times as wide.
+/// Slopes fade octaves as if pixels were so many times as wide. A fine octave adds little to a height,
+/// but as much to a slope as a coarse one does.
 const SLOPE_PIXELS: f64 = 1.4;
 /// A slice within this share of a cell from a plane of Perlin's lattice shows its bars.
 const NEAR_PLANE: f64 = 0.05;
 /// Here the bars have gone, and the blocks that show halfway between two planes have not come.
 const OFF_PLANE: f64 = 0.3;
 
-/// Those that were made so far.
+/// The adapted programs that were made so far, which are kept for the next use.
 #[derive(Default)]
 pub(super) struct Adapted {
     regions: Mutex<Vec<(Region, Program)>>,
@@ -110,11 +111,15 @@ impl Program {
         if let Some(known) = self.0.adapted.for_slopes.get() {
             return Ok(known);
         }
-        let Scene { mut graph, mut images, period, .. } = self.scene().clone();
+        let mut scene = Scene { means: OnceLock::new(), ..self.scene().clone() };
+        let Scene { graph, images, period, .. } = &mut scene;
         for (id, entry) in graph.entries.iter_mut().enumerate() {
             match &mut entry.op {
                 Op::Fractal(fractal) => {
                     fractal.band_limit = fractal.band_limit.or(Some(SLOPE_PIXELS))
+                }
+                Op::Lite(lite) if lite.count() > 1 || lite.warp.is_some() => {
+                    lite.slope_limit = Some(SLOPE_PIXELS)
                 }
                 Op::Image(image) => {
                     images.insert(id, image.smoothed(&images[&id], period[0] > 0.0));
@@ -122,7 +127,6 @@ impl Program {
                 _ => {}
             }
         }
-        let scene = Scene { graph, images, means: OnceLock::new(), ..self.scene().clone() };
         let program = Self::new(self.recipe().clone(), scene, None)?;
         Ok(self.0.adapted.for_slopes.get_or_init(|| program))
     }

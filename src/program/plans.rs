@@ -47,7 +47,8 @@ impl Plans {
     #[inline]
     pub fn get(&self, scene: &Scene, view: View) -> Result<PlanRef<'_>> {
         let shrinks_image = || !scene.images.is_empty() && self.main.finest * view.pixel > 1.0;
-        let sees_pixels = !self.main.band_limited.is_empty() || shrinks_image();
+        let sees_pixels =
+            !self.main.band_limited.is_empty() || self.main.fades_slopes || shrinks_image();
         let pixel = if sees_pixels { view.pixel } else { 0.0 };
         let rounds = view.rounds && self.main.exact_radius < f64::INFINITY;
         let view = View { pixel, rounds, ..view };

@@ -11,7 +11,12 @@ fn values(renderer: &Renderer, recipe: &Recipe, region: &Region) -> Vec<f32> {
 
 #[test]
 fn slopes_leave_out_octaves_that_are_finer_than_a_pixel() {
-    let noise = Noise::perlin().frequency(4.0).fbm().octaves(12);
+    let lite = Noise::fastnoise_lite().frequency(4.0).set("noise-type", "perlin");
+    check_slopes(Noise::perlin().frequency(4.0).fbm().octaves(12));
+    check_slopes(lite.set("fractal-type", "fbm").set("fractal-octaves", 12));
+}
+
+fn check_slopes(noise: Noise) {
     let region = Region::new(128, 128);
     let heights = render(&noise, &region);
     let inner = || (0..128 * 128).filter(|at| (1..127).contains(&(at % 128)));

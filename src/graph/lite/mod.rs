@@ -8,6 +8,7 @@ mod rounding;
 use super::Op;
 use super::basis::super_simplex::HALF_TURN;
 use super::fields::{Declared, Given, choice, kind, number, whole};
+use super::fractal::visibility;
 use super::schema::Kind;
 use crate::error::{Result, refuse};
 use crate::range::Range;
@@ -113,6 +114,7 @@ pub(super) const KINDS: &[Kind] = &[kind!(
             octaves,
             weighted_strength,
             ping_pong_strength,
+            slope_limit: None,
             warp: (is_warped && warp.amplitude != 0.0 && warp.count() > 0).then_some(warp),
         }))
     },
@@ -147,6 +149,9 @@ pub(crate) struct Lite {
     pub weighted_strength: f64,
     pub ping_pong_strength: f64,
     pub warp: Option<Warp>,
+    /// If set, an octave's slope fades as a band limit would fade it for pixels so many times as wide.
+    /// Its value stays.
+    pub slope_limit: Option<f64>,
 }
 
 impl Lite {
@@ -173,6 +178,12 @@ impl Lite {
     /// Whether its lattice is skewed in 2D, and turned in 3D.
     pub fn is_simplex(&self) -> bool {
         matches!(self.noise, NoiseType::OpenSimplex2 | NoiseType::OpenSimplex2S)
+    }
+
+    /// The share of its slope that an octave of the noise or its warp keeps, if that can fade.
+    pub fn slope_kept(&self, octaves: &Octaves, index: i32, pixel: f64) -> Option<f64> {
+        let cells_per_pixel = octaves.frequency_of(index).abs() * pixel;
+        self.slope_limit.map(|times| visibility(cells_per_pixel * times))
     }
 
     /// What one octave's noise never leaves.

@@ -32,6 +32,7 @@ struct Source<'a> {
     kernel: Kernel,
     scale: f64,
     bounds: Range,
+    lite: &'a Lite,
     octaves: &'a Octaves,
 }
 
@@ -41,9 +42,10 @@ impl<'a> Source<'a> {
             kernel: Kernel::Basis(basis),
             scale: scales[dimensions - 2],
             bounds: lite.noise_bounds(dimensions),
+            lite,
             octaves: &lite.octaves,
         };
-        let own = |kernel: LiteKernel| Self::of(kernel, &lite.octaves, dimensions);
+        let own = |kernel: LiteKernel| Self::of(kernel, lite, &lite.octaves, dimensions);
         let value = |blend: Blend| Basis::Value(Value { blend });
         match lite.noise {
             NoiseType::Value => shared(value(Blend::Fade(Fade::Cubic)), [1.0; 2]),
@@ -67,13 +69,19 @@ impl<'a> Source<'a> {
         }
     }
 
-    fn of_push(warp: &'a Warp, axis: usize, dimensions: usize) -> Self {
-        Self::of(LiteKernel::Push(Push { kind: warp.kind, axis }), &warp.octaves, dimensions)
+    fn of_push(lite: &'a Lite, warp: &'a Warp, axis: usize, dimensions: usize) -> Self {
+        Self::of(LiteKernel::Push(Push { kind: warp.kind, axis }), lite, &warp.octaves, dimensions)
     }
 
-    fn of(kernel: LiteKernel, octaves: &'a Octaves, dimensions: usize) -> Self {
+    fn of(kernel: LiteKernel, lite: &'a Lite, octaves: &'a Octaves, dimensions: usize) -> Self {
         let scale = kernel.peak(dimensions).recip();
-        Self { kernel: Kernel::Lite(kernel), scale, bounds: kernel.bounds(dimensions), octaves }
+        Self {
+            kernel: Kernel::Lite(kernel),
+            scale,
+            bounds: kernel.bounds(dimensions),
+            lite,
+            octaves,
+        }
     }
 }
 
@@ -117,7 +125,7 @@ impl Lowering<'_> {
         let shift = std::array::from_fn(|axis| lite.in_world_units(frame.variant.shift(axis)));
         let mut frame = frame.shifted(shift);
         if let Some(warp) = &lite.warp {
-            frame = self.lite_warp(id, warp, &frame, lite.octaves.frequency)?;
+            frame = self.lite_warp(id, lite, warp, &frame)?;
         }
         let frame = self.turned(&frame, &lite.octaves, lite.is_simplex());
         let source = Source::of_noise(lite, frame.dimensions);
@@ -153,7 +161,7 @@ impl Lowering<'_> {
 
     /// The same in a frame that counts the octave's cells.
     fn leaf_in_cells(&mut self, id: Id, source: &Source, frame: &Frame, index: i32) -> Result<Reg> {
-        let Source { ref kernel, scale, bounds, octaves } = *source;
+        let Source { ref kernel, scale, bounds, lite, octaves } = *source;
         let mut in_cells = *frame;
         if let Kernel::Lite(LiteKernel::Cellular(_)) = kernel {
             in_cells = in_cells.shifted([0.5 + NUDGE; 4]);
@@ -163,7 +171,11 @@ impl Lowering<'_> {
         let cells = Cells { randomness, ..Cells::PLAIN };
         let leaf = Leaf { cells, scale, ..Leaf::new(kernel.clone(), &in_cells) };
         let share = frame.share * octaves.weight(index).abs();
-        self.leaf(id, leaf, bounds, &Frame { share, ..in_cells })
+        let value = self.leaf(id, leaf, bounds, &Frame { share, ..in_cells })?;
+        let Some(kept) = lite.slope_kept(octaves, index, frame.pixel) else { return Ok(value) };
+        self.plan.fades_slopes = true;
+        let level = self.math(Math::Flat, vec![value]);
+        Ok(self.sum(0.0, vec![(value, kept), (level, 1.0 - kept)]))
     }
 
     /// The first `count` octaves, as one of our own fractals.
@@ -223,13 +235,13 @@ impl Lowering<'_> {
         })
     }
 
-    /// The frame that a warp has displaced, for a noise of this frequency.
-    fn lite_warp(&mut self, id: Id, warp: &Warp, frame: &Frame, frequency: f64) -> Result<Frame> {
+    /// The frame that a warp has displaced.
+    fn lite_warp(&mut self, id: Id, lite: &Lite, warp: &Warp, frame: &Frame) -> Result<Frame> {
         let dimensions = frame.dimensions;
         let is_simplex = warp.is_simplex();
-        let source = |axis: usize| Source::of_push(warp, axis, dimensions);
+        let source = |axis: usize| Source::of_push(lite, warp, axis, dimensions);
         // However wrong an octave is, it moves the noise by no more than its own amplitude.
-        let share = frame.share * (warp.amplitude * frequency).abs().min(1.0);
+        let share = frame.share * (warp.amplitude * lite.octaves.frequency).abs().min(1.0);
         // The library's own offsets are 32-bit floats, so none is too far.
         let mut warped = Frame { is_loose: true, ..*frame };
         let start = Frame { share, ..warped };

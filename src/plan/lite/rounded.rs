@@ -34,7 +34,7 @@ impl Lowering<'_> {
         let coordinate = |axis: usize| self.scaled_coordinate(id, frame, axis, scale);
         let point: Vec<Reg> = (0..dimensions).map(coordinate).collect::<Result<_>>()?;
         let warped = match &lite.warp {
-            Some(warp) => self.rounded_warp(id, warp, frame, &point)?,
+            Some(warp) => self.rounded_warp(id, lite, warp, frame, &point)?,
             None => point.clone(),
         };
         let first = self.times(&warped, lite.octaves.frequency, ANY_NUMBER);
@@ -64,6 +64,7 @@ impl Lowering<'_> {
     fn rounded_warp(
         &mut self,
         id: Id,
+        lite: &Lite,
         warp: &Warp,
         frame: &Frame,
         start: &[Reg],
@@ -80,7 +81,7 @@ impl Lowering<'_> {
             let frequency = (0..index).fold(frequency as f32, |it, _| it * lacunarity as f32);
             let cells = this.times(&turned, frequency.into(), LAST_CELL);
             let pushed = |axis: usize| {
-                let source = Source::of_push(warp, axis, dimensions);
+                let source = Source::of_push(lite, warp, axis, dimensions);
                 let push = this.leaf_in_cells(id, &source, &placed_by(frame, &cells), index)?;
                 let distance = warp.amplitude * warp.octaves.weight(index);
                 let sum = this.rounded(&[(point[axis], 1.0), (push, distance)], ANY_NUMBER);

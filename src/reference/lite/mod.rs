@@ -32,13 +32,16 @@ fn layered<T: Number>(lite: &Lite, place: &Place<T>, precision: Precision) -> T 
     let shift = |axis: usize| lite.in_world_units(place.variant.shift(axis));
     let mut point = std::array::from_fn(|axis| precision.round(place.point[axis] + shift(axis)));
     if let Some(warp) = &lite.warp {
-        point = warped(warp, place, precision, point);
+        point = warped(lite, warp, place, precision, point);
     }
     let scaled = point.map(|part| precision.times(part, lite.octaves.frequency));
     let first = precision.turned(scaled, place.dimensions, &lite.octaves, lite.is_simplex());
     let next = |cells: &[T; 4]| Some(precision.cells(*cells, lite.octaves.lacunarity));
     let positions = std::iter::successors(Some(precision.cells(first, 1.0)), next);
-    let octave = |(index, cells)| Octave::new(&lite.octaves, index, place, cells).noise(lite);
+    let octave = |(index, cells)| {
+        let noise = Octave::new(&lite.octaves, index, place, cells).noise(lite);
+        faded_slope(noise, lite.slope_kept(&lite.octaves, index, place.pixel))
+    };
     let octaves = (0..lite.count()).zip(positions).map(octave);
     if lite.fractal == FractalType::None {
         return sum(octaves);
@@ -65,7 +68,13 @@ fn layered<T: Number>(lite: &Lite, place: &Place<T>, precision: Precision) -> T 
     total
 }
 
-fn warped<T: Number>(warp: &Warp, place: &Place<T>, precision: Precision, start: [T; 4]) -> [T; 4] {
+fn warped<T: Number>(
+    lite: &Lite,
+    warp: &Warp,
+    place: &Place<T>,
+    precision: Precision,
+    start: [T; 4],
+) -> [T; 4] {
     let next = |frequency: &f64| Some(precision.times(*frequency, warp.octaves.lacunarity));
     let frequencies = std::iter::successors(Some(precision.round(warp.octaves.frequency)), next);
     (0..warp.count()).zip(frequencies).fold(start, |point, (index, frequency)| {
@@ -73,9 +82,16 @@ fn warped<T: Number>(warp: &Warp, place: &Place<T>, precision: Precision, start:
         let turned = precision.turned(read, place.dimensions, &warp.octaves, warp.is_simplex());
         let octave = Octave::new(&warp.octaves, index, place, precision.cells(turned, frequency));
         let distance = warp.amplitude * warp.octaves.weight(index);
-        let push = |axis: usize| precision.times(octave.push(warp.kind, axis), distance);
+        let kept = lite.slope_kept(&warp.octaves, index, place.pixel);
+        let push = |axis: usize| {
+            precision.times(faded_slope(octave.push(warp.kind, axis), kept), distance)
+        };
         std::array::from_fn(|axis| precision.round(point[axis] + push(axis)))
     })
+}
+
+fn faded_slope<T: Number>(number: T, kept: Option<f64>) -> T {
+    kept.map_or(number, |kept| number * kept + number.value() * (1.0 - kept))
 }
 
 /// A position on one octave's lattice.
