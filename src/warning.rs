@@ -155,10 +155,10 @@ pub enum Warning {
         "there are no maps, so {{map}} stays in the file's name: add [maps.NAME] tables to a recipe"
     )]
     NoMaps,
-    /// Integers of 16 bits seem to be metres, not shares of 65535.
+    /// Integers of 16 bits are kept as they are, and may be metres rather than shares of 65535.
     #[error(
         "the heights reach only {highest} of 65535, which is read as 0 to 1, so the picture is \
-         dark and level: try --range measured"
+         dark: --range measured stretches them"
     )]
     #[non_exhaustive]
     Dark {

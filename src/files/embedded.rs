@@ -40,6 +40,11 @@ pub(super) fn tiles(path: &Path, format: Format, size: [u32; 2]) -> bool {
     by_recipe().unwrap_or_else(|| read(TILEABLE_KEY).is_some())
 }
 
+/// Whether a picture says that it was rendered from a recipe, or what its levels stand for.
+pub(super) fn is_ours(path: &Path, format: Format) -> bool {
+    [RECIPE_KEY, HEIGHTS_KEY].iter().any(|key| matches!(note(path, format, key), Ok(Some(_))))
+}
+
 pub(super) fn note(path: &Path, format: Format, key: &str) -> Result<Option<String>> {
     let file = open(path)?;
     let read = || -> Decoded<Option<String>> {

@@ -31,6 +31,8 @@ pub struct Heightmap {
     pub(crate) tileable: bool,
     /// The bits of the integers that the heights were read from, which span 0 to 1.
     pub(crate) bits: Option<u32>,
+    /// The highest of those integers, if all are so low that they may be metres.
+    pub(crate) low_summit: Option<u16>,
     pub(crate) warnings: Vec<Warning>,
 }
 
@@ -70,6 +72,7 @@ impl Heightmap {
             survey: None,
             tileable: false,
             bits: None,
+            low_summit: None,
             warnings: Vec::new(),
         })
     }

@@ -73,8 +73,25 @@ impl Renderer {
     pub fn process(&self, heightmap: Heightmap, post: &Post) -> Result<Picture> {
         let range = heightmap.range();
         let reads_slopes = post.needs_slopes() || !post.erosion.is_empty();
-        let Heightmap { size, heights, cells, is_to_scale, survey, tileable, bits, warnings } =
-            if reads_slopes { heightmap.without_terraces() } else { heightmap };
+        let low_summit = heightmap.low_summit.filter(|_| post.range.is_none());
+        if let Some(highest) = low_summit.filter(|_| reads_slopes || post.colors.is_some()) {
+            refuse!(
+                "the heights reach only {highest} of 65535, so they may be metres or a low part of a \
+                 larger map: give --range measured for the first, or --range 0,1 for the second"
+            );
+        }
+        let Heightmap {
+            size,
+            heights,
+            cells,
+            is_to_scale,
+            survey,
+            tileable,
+            bits,
+            mut warnings,
+            ..
+        } = if reads_slopes { heightmap.without_terraces() } else { heightmap };
+        warnings.extend(low_summit.map(|highest| Warning::Dark { highest }));
         let map = Map {
             store: Store::Host(Arc::new(heights)),
             size,

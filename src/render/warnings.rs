@@ -8,9 +8,6 @@ use crate::post::{SeaLevel, Span};
 use crate::range::Range;
 use crate::warning::Warning;
 
-/// The highest summit on Earth, in metres, with room to spare.
-const HIGHEST_SUMMIT: f64 = 9000.0;
-
 impl Picture {
     /// What a user should know about this picture. It needs no rendering. Saving the picture may add
     /// more, such as summits that were cut flat.
@@ -23,8 +20,7 @@ impl Picture {
         if let (Some(program), Some(_)) = (self.program(), self.renderer.as_gpu()) {
             warnings.extend(program.shader_warnings());
         }
-        warnings
-            .extend([self.sea_misses(), self.range_misses(), self.dark()].into_iter().flatten());
+        warnings.extend([self.sea_misses(), self.range_misses()].into_iter().flatten());
         warnings.extend_from_slice(&self.found.lock().unwrap_or_else(PoisonError::into_inner));
         warnings
     }
@@ -76,14 +72,5 @@ impl Picture {
         };
         let heights = self.misses(range.map(|height| height + sea))?;
         Some(Warning::RangeMisses { heights: heights.map(|height| height - sea) })
-    }
-
-    fn dark(&self) -> Option<Warning> {
-        if self.bits != Some(16) || self.post.range.is_some() {
-            return None;
-        }
-        let heights = self.heights()?.scaled(65535.0);
-        (heights.width() > 0.0 && heights.high <= HIGHEST_SUMMIT)
-            .then_some(Warning::Dark { highest: heights.high.round() as u16 })
     }
 }

@@ -364,6 +364,21 @@ fn an_exrs_heights_are_never_its_alpha() {
 }
 
 #[test]
+fn low_integers_are_not_lit_until_their_range_is_known() {
+    let shell = Shell::new();
+    shell.write("a.raw", hill_as(|it| (it as u16).to_le_bytes()).concat());
+    for flags in ["--hillshade", "--normals opengl", "--erode thermal", "--colors terrain"] {
+        let line = format!("process a.raw {flags} -o a.png");
+        shell.run(&line, b"").assert(2, "--range measured for the first, or --range 0,1");
+        assert_eq!(shell.warnings(&format!("{line} --range measured")), "");
+        assert_eq!(shell.warnings(&format!("{line} --range 0,1")), "");
+    }
+    // Our own file leaves no doubt.
+    shell.ok("render --size 32 --depth 16 --range -1,30 -o low.png");
+    assert_eq!(shell.warnings("process low.png --hillshade -o a.png"), "");
+}
+
+#[test]
 fn the_command_has_a_flag_for_all_that_a_file_cannot_say() {
     let shell = Shell::new();
     shell.write("a.raw", with_void(hill_as(|it| (it as u16).to_be_bytes()), [0; 2]).concat());

@@ -25,6 +25,7 @@ use super::{Decoded, Format, embedded, open};
 use crate::error::{Error, Result, spelled};
 use crate::graph::image::MAX_PIXELS;
 use crate::post::Heightmap;
+use crate::range::Range;
 use element::Element;
 use raster::Raster;
 
@@ -250,8 +251,21 @@ impl Heightmap {
             }
             _ => {
                 let tileable = format.is_some_and(|it| embedded::tiles(path, it, map.size));
-                Ok(map.tileable(tileable))
+                let is_ours = || format.is_some_and(|it| embedded::is_ours(path, it));
+                let low_summit = low_summit(&map).filter(|_| !is_ours());
+                Ok(Self { low_summit, ..map.tileable(tileable) })
             }
         }
     }
+}
+
+/// The highest of a map's 16-bit integers, if they differ and could all be metres on Earth.
+fn low_summit(map: &Heightmap) -> Option<u16> {
+    const HIGHEST_SUMMIT: f32 = 9000.0;
+    let is_low = |&height: &f32| height * 65535.0 <= HIGHEST_SUMMIT;
+    if map.bits != Some(16) || !map.heights.iter().all(is_low) {
+        return None;
+    }
+    let heights = Range::around(map.heights.iter().map(|&it| it.into()));
+    (heights.width() > 0.0).then(|| (heights.high * 65535.0).round() as u16)
 }
