@@ -2,6 +2,9 @@
 
 use crate::error::{Error, Result};
 
+/// Bounds at least so wide come from a coordinate, a distance or a pole, and say nothing of the values.
+pub(crate) const LOOSE: f64 = 1e8;
+
 /// The values from `low` to `high`, both included.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

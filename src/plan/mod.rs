@@ -254,6 +254,16 @@ impl Plan {
         Ok(plan)
     }
 
+    /// This plan's scene in another view. It keeps to this one's bounds, which a program promises.
+    pub fn in_view(&self, scene: &Scene, view: View) -> Result<Self> {
+        let mut plan = lower::lower(scene, view, None)?;
+        plan.displacement_radius = self.displacement_radius;
+        for (own, promised) in plan.bounds.iter_mut().zip(&self.bounds) {
+            *own = own.clamped(promised.low, promised.high);
+        }
+        Ok(plan)
+    }
+
     /// The leaves and their weights, if the plan is one leaf or plain fBm of one, and no more.
     #[inline]
     pub fn as_sum(&self) -> Option<impl Iterator<Item = (&Leaf, f64)> + Clone> {

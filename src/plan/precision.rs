@@ -7,7 +7,7 @@ use crate::error::{Result, brief, refuse};
 use crate::graph::basis::Geometry;
 use crate::graph::math::Math;
 use crate::graph::{Id, Scene};
-use crate::range::Range;
+use crate::range::{LOOSE, Range};
 use crate::region::MAX_COORDINATE;
 
 /// Where a cell index stops being a signed 32-bit number, with room for offsets.
@@ -26,9 +26,9 @@ impl Lowering<'_> {
     pub(super) fn allow_for(&mut self, frame: &mut Frame, id: Id, reg: Reg) {
         let entry = &self.scene.graph.entries[id];
         frame.may_overflow |= entry.reads_position || entry.may_have_pole;
-        frame.is_loose |= entry.may_have_pole && self.ranges[reg].magnitude() >= 1e8;
+        frame.is_loose |= entry.may_have_pole && self.ranges[reg].magnitude() >= LOOSE;
         if entry.reads_position && self.place.is_none() {
-            // It is checked for each region instead.
+            // It is checked for each region instead, from a radius that `Plan::new` then widens.
             frame.is_loose = true;
             self.plan.displacement_radius = Some(0.0);
         }
@@ -63,13 +63,16 @@ impl Lowering<'_> {
                 self.label(id)
             );
         }
-        let rates = leaf.map.linear.iter().flatten().filter(|_| !absolute);
-        self.plan.finest = rates.fold(self.plan.finest, |most, it| it.abs().max(most));
         if absolute {
             self.check_displacement(id, leaf, frame, MAX_SIGNED)?;
-        } else if share > FAINT {
-            self.check_radius(id, leaf, share)?;
-            self.check_displacement(id, leaf, frame, MAX_DISPLACEMENT / share)?;
+        } else {
+            let frequency =
+                leaf.map.linear.iter().flatten().fold(0.0, |most, it| it.abs().max(most));
+            self.plan.finest = self.plan.finest.max(frequency);
+            if share > FAINT {
+                self.check_radius(id, frequency, share)?;
+                self.check_displacement(id, leaf, frame, MAX_DISPLACEMENT / share)?;
+            }
         }
         if absolute || leaf.cells.tiles() {
             // The kinds of simplex noise wrap in halves of a repeat.
@@ -92,8 +95,7 @@ impl Lowering<'_> {
     }
 
     /// Checks that a sphere's directions are fine enough for a leaf.
-    fn check_radius(&self, id: Id, leaf: &Leaf, share: f64) -> Result<()> {
-        let frequency = leaf.map.linear.iter().flatten().fold(0.0, |most, it| it.abs().max(most));
+    fn check_radius(&self, id: Id, frequency: f64, share: f64) -> Result<()> {
         if self.plan.view.offsets == Some(Offsets::FromDirection) && frequency * share > MAX_RADIUS
         {
             refuse!(
@@ -183,7 +185,8 @@ impl Plan {
         if self.displacement_radius.is_none_or(is_near) {
             return Ok(());
         }
-        // Each corner alone, as bounds over the whole box would make much of `x - floor(x)`.
+        // The displacements are bounded at each corner of the box alone. Over the whole box, the bounds
+        // of `x - floor(x)` would be as wide as the box. Bit a of `ends` picks the far end of axis a.
         let is_new = |ends: &usize| (0..4).all(|a| ends >> a & 1 == 0 || extent[a] != 0.0);
         (0..16).filter(is_new).try_for_each(|ends| {
             let at = |a: usize| Range::point(corner[a] + extent[a] * (ends >> a & 1) as f64);

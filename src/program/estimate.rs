@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::graph::math::Math;
 use crate::graph::{Noise, Op, Scene};
 use crate::plan::{Plan, Planes, View};
-use crate::range::Range;
+use crate::range::{LOOSE, Range};
 use crate::reference;
 use crate::region::Region;
 
@@ -17,9 +17,6 @@ use crate::region::Region;
 const MARGIN: f64 = 0.01;
 /// A range is not centred on 0 if that would widen it by more than this share.
 const LOPSIDED: f64 = 0.25;
-
-/// Bounds at least so wide come from a coordinate, a distance or a pole, and say nothing of the values.
-pub(super) const LOOSE: f64 = 1e8;
 
 /// The ranges of a map with surface nodes. Each of those takes all its likely values at random.
 pub(super) fn over_ground(

@@ -18,7 +18,7 @@ use crate::error::{Error, Result, refuse, within};
 use crate::graph::{Graph, Id, Noise, Scene};
 use crate::plan::{Plan, Planes, View};
 use crate::post::Post;
-use crate::range::Range;
+use crate::range::{LOOSE, Range};
 use crate::recipe::Recipe;
 use crate::reference;
 use crate::region::{MAX_COORDINATE, Projection, Region, unit};
@@ -322,7 +322,7 @@ impl Program {
     fn grows(&self) -> bool {
         let Scene { graph, outputs, .. } = self.scene();
         let grows = |(&id, bounds): (&Id, &Range)| {
-            graph.entries[id].reads_position && bounds.width() >= estimate::LOOSE
+            graph.entries[id].reads_position && bounds.width() >= LOOSE
         };
         outputs.iter().zip(self.channel_bounds()).any(grows)
     }

@@ -55,15 +55,6 @@ impl Plans {
         if view == self.main.view { Ok(PlanRef::Kept(&self.main)) } else { self.other(scene, view) }
     }
 
-    /// A new plan, which keeps to the bounds that the program promises.
-    fn plan_for(&self, scene: &Scene, view: View) -> Result<Plan> {
-        let mut plan = Plan::new(scene, view)?;
-        for (own, promised) in plan.bounds.iter_mut().zip(&self.main.bounds) {
-            *own = own.clamped(promised.low, promised.high);
-        }
-        Ok(plan)
-    }
-
     fn other(&self, scene: &Scene, view: View) -> Result<PlanRef<'_>> {
         if view.pixel > 0.0 {
             let mean = |&(id, dimensions): &(Id, usize)| {
@@ -75,7 +66,7 @@ impl Plans {
         for slot in &self.kept {
             if slot.get().is_none() {
                 // Another thread may fill the slot first, with this view or another.
-                drop(slot.set(Box::new(self.plan_for(scene, view)?)));
+                drop(slot.set(Box::new(self.main.in_view(scene, view)?)));
             }
             if let Some(plan) = slot.get().filter(|plan| plan.view == view) {
                 return Ok(PlanRef::Kept(plan));
@@ -84,7 +75,7 @@ impl Plans {
         let mut recent = self.recent.lock().unwrap_or_else(PoisonError::into_inner);
         Ok(PlanRef::Recent(match &*recent {
             Some(plan) if plan.view == view => Arc::clone(plan),
-            _ => Arc::clone(recent.insert(Arc::new(self.plan_for(scene, view)?))),
+            _ => Arc::clone(recent.insert(Arc::new(self.main.in_view(scene, view)?))),
         }))
     }
 }
