@@ -162,28 +162,29 @@ impl SurfacePass {
 
     /// For each pixel of a strip, folds the slopes up to some taps into what `out` holds.
     #[inline(always)]
-    fn rise<const N: usize>(
+    fn rise(
         &self,
         heights: Heights,
-        taps: &[Tap; N],
+        taps: &[Tap],
         out: &mut [f32],
         fold: impl Fn(f32, f32) -> f32,
     ) {
         let floor = self.parameters.floor + self.parameters.sea;
-        let own = &heights.from([0, 0])[..out.len()];
-        let mut rows = [(own, own, 0.0, 0.0); N];
-        for (row, tap) in rows.iter_mut().zip(taps) {
+        // A loop for each tap. One over several taps at once is not vectorised.
+        for tap in taps {
             let ([above, below], share) = heights.tap_height(tap);
             let factor = self.parameters.steepness * tap.nearness;
-            *row = (&above[..out.len()], &below[..out.len()], share, factor);
-        }
-        for x in 0..out.len() {
-            let mut folded = out[x];
-            for (above, below, share, factor) in rows {
-                let other = above[x] + (below[x] - above[x]) * share;
-                folded = fold(folded, (higher(other, floor) - higher(own[x], floor)) * factor);
+            let slope = |own: f32, other: f32| (higher(other, floor) - higher(own, floor)) * factor;
+            let pixels = out.iter_mut().zip(heights.from([0, 0])).zip(above);
+            if share == 0.0 {
+                for ((out, &own), &other) in pixels {
+                    *out = fold(*out, slope(own, other));
+                }
+                continue;
             }
-            out[x] = folded;
+            for (((out, &own), &above), &below) in pixels.zip(below) {
+                *out = fold(*out, slope(own, above + (below - above) * share));
+            }
         }
     }
 
