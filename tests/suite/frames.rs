@@ -110,7 +110,8 @@ fn an_atlas_holds_each_frame_in_turn() {
 fn sixteen_frames_follow_one_another() {
     let shell = Shell::new();
     let rough = "--basis value --octaves 6 --gain 0.9 --frequency 2";
-    for graph in ["water --tileable", "stone", "clouds", rough, "--basis worley", "--speed 0.3"] {
+    let graphs = ["water --tileable", "stone", "clouds", rough, "--basis worley", "--speed 0.3"];
+    for graph in graphs.into_iter().chain(["water --tileable --backend gpu"]) {
         let flags = format!("{graph} --size 64 --frames 16");
         assert_eq!(shell.warnings(&format!("render {flags} -o a.npy")), "", "{graph}");
         let values = floats(&shell, &flags);
@@ -124,7 +125,10 @@ fn sixteen_frames_follow_one_another() {
 
 #[test]
 fn white_noise_is_new_in_every_frame() {
-    let values = floats(&Shell::new(), "--basis white --size 48 --frames 11");
-    let frames: Vec<&[f32]> = values.chunks(48 * 48).collect();
-    assert!((0..11).all(|a| (0..a).all(|b| correlation(frames[a], frames[b]).abs() < 0.1)));
+    for backend in ["cpu", "gpu"] {
+        let flags = format!("--basis white --size 48 --frames 11 --backend {backend}");
+        let values = floats(&Shell::new(), &flags);
+        let frames: Vec<&[f32]> = values.chunks(48 * 48).collect();
+        assert!((0..11).all(|a| (0..a).all(|b| correlation(frames[a], frames[b]).abs() < 0.1)));
+    }
 }

@@ -48,6 +48,22 @@ fn a_version_1_file_opens_whole() {
     assert_eq!(written, again);
 }
 
+/// Version 0.1.0 saved these: the first from version-1.toml, and the second from a map of its `rock`.
+#[test]
+fn pictures_of_version_1_open_whole() {
+    let data = std::path::Path::new("tests/data");
+    let table = |text: &str| text.parse::<toml::Table>().unwrap();
+    for (picture, recipe) in [("version-1.png", "version-1.toml"), ("rock-1.exr", "rock-1.toml")] {
+        let opened = Recipe::from_picture(data.join(picture)).unwrap();
+        let expected = std::fs::read_to_string(data.join(recipe)).unwrap();
+        assert_eq!(table(&opened.to_toml().unwrap()), table(&expected), "{picture}");
+        for renderer in fast() {
+            let values = renderer.picture(&opened, &opened.region().unwrap()).unwrap().values();
+            assert!(values.unwrap().iter().all(|it| (0.0..=1.0).contains(it)), "{picture}");
+        }
+    }
+}
+
 #[test]
 fn files_as_editors_save_them_read_the_same() {
     let (folder, expected) = (tempfile::tempdir().unwrap(), picture(&Noise::perlin().into()));
