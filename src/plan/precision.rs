@@ -154,14 +154,9 @@ pub(super) fn displacement_radius(scene: &Scene) -> f64 {
 
 impl Plan {
     /// The largest coordinate up to which [`Self::check_reach`] passes anywhere.
-    pub fn precise_radius(&self) -> f64 {
+    pub fn safe_radius(&self) -> f64 {
         let furthest = self.displacement_radius.unwrap_or(MAX_COORDINATE);
         self.reaches.iter().map(|(map, limit)| map.radius_within(*limit)).fold(furthest, f64::min)
-    }
-
-    /// Within this, a point needs neither that check nor a view that rounds.
-    pub fn safe_radius(&self) -> f64 {
-        self.precise_radius().min(self.exact_radius)
     }
 
     /// Checks that the box from `corner` to `corner + extent` can be computed precisely.

@@ -63,7 +63,7 @@ fn extremes(scene: &Scene, plan: &Plan, probes: &Probes) -> Vec<Range> {
 
 /// `picture` is given if the values grow without end.
 pub(super) fn ranges(scene: &Scene, plan: &Plan, picture: Option<&Region>) -> Vec<Range> {
-    let boxes = probes::boxes(scene, plan.precise_radius().abs(), picture);
+    let boxes = probes::boxes(scene, plan.safe_radius().abs(), picture);
     let in_boxes: Vec<Vec<Range>> = boxes.iter().map(|it| extremes(scene, plan, it)).collect();
     let range = |channel: usize| {
         // So a picture comes back with the levels that it had.

@@ -200,17 +200,15 @@ impl Program {
     }
 
     fn sample_any(&self, point: &[f64]) -> Result<f32> {
-        let plan = &self.0.plans.main;
-        let is_near = |coordinate: &f64| coordinate.abs() <= self.0.safe_radius;
-        if point.len() != plan.dimensions || !point.iter().all(is_near) {
-            let padded = self.check_point(point)?;
-            let plan = self.plan(View { rounds: self.rounds_at(point), ..View::default() })?;
-            return Ok(cpu::point::sample(&plan, &plan.wrapped(padded)));
+        let is_safe = |coordinate: &f64| coordinate.abs() <= self.0.safe_radius;
+        let padded = match point.len() == self.dimensions() && point.iter().all(is_safe) {
+            true => std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)),
+            false => self.0.plans.main.wrapped(self.check_point(point)?),
+        };
+        if !self.rounds_at(point) {
+            return Ok(cpu::point::sample(&self.0.plans.main, &padded));
         }
-        Ok(cpu::point::sample(
-            plan,
-            &std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)),
-        ))
+        Ok(cpu::point::sample(&*self.plan(View { rounds: true, ..View::default() })?, &padded))
     }
 
     /// Each channel at one point, by the definition and in full precision.
@@ -359,14 +357,16 @@ impl Program {
         if !region.is_flat() {
             self.check_no_surface()?;
         }
-        let plan = self.0.plans.get(&self.0.scene, view)?;
         let furthest = region.furthest();
-        if furthest <= self.0.safe_radius {
-            return Ok(plan);
+        let view = View { rounds: self.rounds_at(&[furthest]), ..view };
+        let plan = self.0.plans.get(&self.0.scene, view)?;
+        if furthest > self.0.safe_radius {
+            let (corner, extent) = region.bounding_box();
+            // A plan that rounds has no maps on its leaves, and so does not know their reach.
+            let exact = self.0.plans.get(&self.0.scene, View { rounds: false, ..view })?;
+            exact.check_reach(&self.0.scene, corner, extent)?;
         }
-        let (corner, extent) = region.bounding_box();
-        plan.check_reach(&self.0.scene, corner, extent)?;
-        self.0.plans.get(&self.0.scene, View { rounds: self.rounds_at(&[furthest]), ..view })
+        Ok(plan)
     }
 
     /// The plans that some region of this step and projection may need.

@@ -174,17 +174,19 @@ impl Renderer {
         let host =
             self.on_host_for(program, || points.iter().fold(0.0, |most, it| it.abs().max(most)));
         let renderer = host.as_ref().unwrap_or(self);
+        if points.chunks(program.dimensions()).all(|point| program.rounds_at(point)) {
+            let view = View { rounds: true, ..view };
+            return renderer.in_one_view(program, view, planes, points, out).await;
+        }
         let count = planes.count(program.channels());
         for rounds in [false, true] {
             let samples = points.chunks(program.dimensions()).zip(out.chunks_mut(count));
             let (group, outs): (Vec<_>, Vec<_>) =
                 samples.filter(|(point, _)| program.rounds_at(point) == rounds).unzip();
-            if !group.is_empty() {
-                let mut values = vec![0.0; count * group.len()];
-                let view = View { rounds, ..view };
-                renderer.in_one_view(program, view, planes, &group.concat(), &mut values).await?;
-                outs.into_iter().flatten().zip(values).for_each(|(out, value)| *out = value);
-            }
+            let mut values = vec![0.0; count * group.len()];
+            let view = View { rounds, ..view };
+            renderer.in_one_view(program, view, planes, &group.concat(), &mut values).await?;
+            outs.into_iter().flatten().zip(values).for_each(|(out, value)| *out = value);
         }
         Ok(())
     }

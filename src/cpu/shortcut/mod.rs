@@ -67,7 +67,7 @@ impl Shortcut {
             weights: [0.0; OCTAVES],
             bounds: [plan.bounds[0].low as f32, plan.bounds[0].high as f32],
         });
-        let mut radius = plan.safe_radius();
+        let mut radius = plan.safe_radius().min(plan.exact_radius);
         for (index, (leaf, weight)) in leaves.into_iter().enumerate() {
             let (Randomness::Hash(key) | Randomness::Lite(key)) = leaf.cells.randomness else {
                 return None;
