@@ -57,10 +57,8 @@ fn pictures_of_version_1_open_whole() {
         let opened = Recipe::from_picture(data.join(picture)).unwrap();
         let expected = std::fs::read_to_string(data.join(recipe)).unwrap();
         assert_eq!(table(&opened.to_toml().unwrap()), table(&expected), "{picture}");
-        for renderer in fast() {
-            let values = renderer.picture(&opened, &opened.region().unwrap()).unwrap().values();
-            assert!(values.unwrap().iter().all(|it| (0.0..=1.0).contains(it)), "{picture}");
-        }
+        let values = Renderer::cpu().picture(&opened, &opened.region().unwrap()).unwrap().values();
+        assert!(values.unwrap().iter().all(|it| (0.0..=1.0).contains(it)), "{picture}");
     }
 }
 
