@@ -22,6 +22,8 @@ override Z_PRIME: u32;
 override SPREADER: u32;
 override SECOND_SEED: u32;
 override CLOSEST: f32;
+// Its positions stop at so many cells.
+override LAST_CELL: f32;
 
 // The sides of the wavelet tile in 2D and in 3D.
 

@@ -148,3 +148,19 @@ fn curve_span(x: Real, start: f32, scale: f32, cubic: vec3<f32>) -> Real {
     let t = real_clamp((x - to_real(start)) * scale, 0.0, 1.0);
     return times(t, times(t, t * cubic.z + to_real(cubic.y)) + to_real(cubic.x));
 }
+
+// A position in FastNoiseLite's cells: a number, multiplied by a factor so many times.
+fn to_cells(a: Real, factor: f32, count: u32) -> Real {
+    var cells = a;
+    for (var done = 0u; done < count; done++) {
+        cells = rounded(cells * factor);
+    }
+    return real_clamp(cells, -LAST_CELL, LAST_CELL);
+}
+
+// What follows has no twin in Rust.
+
+// The number itself. A driver may fuse or reorder products and sums, but not across a clamp.
+fn rounded(a: Real) -> Real {
+    return real_clamp(a, -1e38, 1e38);
+}

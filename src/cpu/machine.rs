@@ -44,9 +44,10 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         for &Step { out, ref action } in steps {
             match action {
                 Action::Sum(constant, terms) => self.sum(out, *constant, terms),
-                Action::Rounded(terms, limit) => each!(self, |row, x| {
-                    let sum = self.sum_at(0.0, terms, row, x);
-                    self.registers.store(out, row, x, sum.clamp(-*limit as f32, *limit as f32));
+                Action::Rounded(terms) => self.sum(out, 0.0, terms),
+                &Action::Cells(source, factor, count) => each!(self, |row, x| {
+                    let source = self.registers.load(lanes, source, row, x);
+                    self.registers.store(out, row, x, math::to_cells(source, factor as f32, count));
                 }),
                 Action::Library(call) => self.ask_library(call, out),
                 Action::Leaf(leaf) if coordinate::suits(leaf) => self.coordinate(leaf, out),
@@ -79,19 +80,14 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
     }
 
     fn sum(&mut self, out: Reg, constant: f64, terms: &[(Reg, f64)]) {
+        let lanes = self.lanes;
         each!(self, |row, x| {
-            let sum = self.sum_at(constant, terms, row, x);
+            let mut sum = Real::flat(lanes.float(constant as f32));
+            for &(reg, times) in terms {
+                sum = sum + self.registers.load(lanes, reg, row, x) * times as f32;
+            }
             self.registers.store(out, row, x, sum);
         });
-    }
-
-    #[inline(always)]
-    fn sum_at(&self, constant: f64, terms: &[(Reg, f64)], row: usize, x: usize) -> Real<L, G> {
-        let mut sum = Real::flat(self.lanes.float(constant as f32));
-        for &(reg, times) in terms {
-            sum = sum + self.registers.load(self.lanes, reg, row, x) * times as f32;
-        }
-        sum
     }
 
     fn coordinate(&mut self, leaf: &Leaf, out: Reg) {

@@ -4,6 +4,7 @@ use std::f32::consts::{LN_2, TAU};
 
 use super::lanes::{F, Lanes};
 use super::real::{Real, exp2, log2, polynomial};
+use crate::graph::lite::LAST_CELL;
 use crate::graph::math::{self, Math};
 use crate::plan::CurveSpan;
 
@@ -219,4 +220,17 @@ fn curve_span<L: Lanes, const G: usize>(x: Real<L, G>, span: &CurveSpan) -> Real
     let t = ((x - span.start as f32) * span.scale as f32).clamp(0.0, 1.0);
     let [linear, square, cube] = span.coefficients;
     t * (t * (t * cube as f32 + square as f32) + linear as f32)
+}
+
+/// A position in FastNoiseLite's cells: a number, multiplied by a factor so many times.
+#[inline(always)]
+pub(super) fn to_cells<L: Lanes, const G: usize>(
+    mut cells: Real<L, G>,
+    factor: f32,
+    count: u32,
+) -> Real<L, G> {
+    for _ in 0..count {
+        cells = cells * factor;
+    }
+    cells.clamp(-LAST_CELL as f32, LAST_CELL as f32)
 }

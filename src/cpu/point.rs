@@ -37,8 +37,9 @@ fn run<L: Lanes>(lanes: L, steps: &[Step], point: &[f64; 4], registers: &mut [f3
     for &Step { out, ref action } in steps {
         registers[out] = match action {
             Action::Sum(constant, terms) => sum(*constant, terms, registers),
-            Action::Rounded(terms, limit) => {
-                sum(0.0, terms, registers).clamp(-*limit as f32, *limit as f32)
+            Action::Rounded(terms) => sum(0.0, terms, registers),
+            &Action::Cells(source, factor, count) => {
+                math::to_cells(real(registers[source]), factor as f32, count).value.get()
             }
             Action::Library(call) => {
                 let point = call.point.map(|reg| registers[reg]);

@@ -120,7 +120,7 @@ impl Rewriter<'_, '_> {
                 }
                 Action::Curve(source, first, spans) => vec![self.jet(*source).curve(*first, spans)],
                 Action::Leaf(leaf) => self.leaf(leaf)?,
-                Action::Rounded(..) | Action::Library(_) => {
+                Action::Rounded(_) | Action::Cells(..) | Action::Library(_) => {
                     unreachable!("under a derivative, positions are exact")
                 }
                 Action::Gullies(_) => refuse!(

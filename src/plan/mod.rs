@@ -133,9 +133,11 @@ pub(crate) struct Step {
 pub(crate) enum Action {
     /// A constant plus multiples of registers.
     Sum(f64, Vec<(Reg, f64)>),
-    /// Multiples of registers, added in order. Each product and sum is rounded, with no fused
-    /// multiply-add, and the result is kept within a limit.
-    Rounded(Vec<(Reg, f64)>, f64),
+    /// Multiples of registers, added in order. Each product and sum is rounded, with no fused multiply-add.
+    Rounded(Vec<(Reg, f64)>),
+    /// A register, multiplied by a factor so many times. Each product is rounded, and the last is kept
+    /// within the cells that an index holds.
+    Cells(Reg, f64, u32),
     Library(Box<LibraryCall>),
     Leaf(Box<Leaf>),
     Math(Math, Vec<Reg>),

@@ -58,7 +58,8 @@ impl Writer<'_> {
                 self.block_fractal(fractal, BlockLeaf::of_octaves(fractal)?, out)
             }
             Action::Sum(..)
-            | Action::Rounded(..)
+            | Action::Rounded(_)
+            | Action::Cells(..)
             | Action::Library(_)
             | Action::Math(..)
             | Action::Curve(..)

@@ -5,7 +5,7 @@ use super::post::SPREAD;
 use crate::graph::basis::gabor::{FAINTEST, IMPULSES};
 use crate::graph::basis::worley::WINDOW;
 use crate::graph::gullies::{CUTOFF, STRIPES};
-use crate::graph::lite::Cellular;
+use crate::graph::lite::{Cellular, LAST_CELL};
 use crate::graph::math::{HUGE, TINY};
 use crate::graph::pattern::SHARPEST;
 use crate::graph::surface::{BLUR, Quantity, RINGS};
@@ -39,6 +39,7 @@ pub(super) fn shared_value(name: Name) -> Option<String> {
         Name::SPREADER => bits(SPREADER),
         Name::SECOND_SEED => bits(SECOND_SEED),
         Name::CLOSEST => format!("{:e}", Cellular::CLOSEST),
+        Name::LAST_CELL => format!("{LAST_CELL:e}"),
         Name::RADIUS_STEPS => count(RADIUS_STEPS as usize),
         Name::CLEAR_WEIGHT => format!("{CLEAR_WEIGHT:e}"),
         Name::SQUARE_TILE => count(Tile::side(2)),

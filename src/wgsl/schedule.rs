@@ -99,7 +99,8 @@ fn own_blocks(step: &Step) -> Option<usize> {
         Action::Math(op, _) => {
             matches!(op, Math::Add | Math::Subtract | Math::Multiply | Math::Abs).then_some(1)
         }
-        Action::Rounded(..)
+        Action::Rounded(_)
+        | Action::Cells(..)
         | Action::Library(_)
         | Action::Curve(..)
         | Action::Loop(_)
@@ -124,10 +125,10 @@ fn inputs(step: &Step) -> Vec<Reg> {
             pushes.map(|&(reg, _)| reg).chain(own.source).collect()
         }
         Action::Library(call) => vec![call.otherwise],
-        Action::Sum(_, terms) | Action::Rounded(terms, _) => {
+        Action::Sum(_, terms) | Action::Rounded(terms) => {
             terms.iter().map(|&(reg, _)| reg).collect()
         }
         Action::Math(_, operands) => operands.clone(),
-        Action::Curve(source, ..) => vec![*source],
+        Action::Curve(source, ..) | Action::Cells(source, ..) => vec![*source],
     }
 }

@@ -21,7 +21,11 @@ impl Writer<'_> {
                     format!("{sum} + r{reg} * {}", self.numbers.float(times))
                 })
             }
-            Action::Rounded(terms, limit) => self.rounded(terms, *limit),
+            Action::Rounded(terms) => self.rounded(terms),
+            Action::Cells(source, factor, times) => {
+                let (factor, times) = (self.numbers.float(*factor), self.numbers.uint(*times));
+                format!("{}(r{source}, {factor}, {times})", self.item(Name::to_cells))
+            }
             Action::Library(call) => format!("r{}", call.otherwise),
             Action::Curve(source, first, spans) => {
                 let first = self.numbers.float(*first);
@@ -41,15 +45,13 @@ impl Writer<'_> {
         emit!(self, "let r{out} = {value};");
     }
 
-    /// A driver may fuse or reorder products and sums, but not across a clamp.
-    fn rounded(&mut self, terms: &[(Reg, f64)], limit: f64) -> String {
-        let clamp = self.item(Name::real_clamp);
-        let within = |value: String, limit: f64| format!("{clamp}({value}, -{limit:e}, {limit:e})");
-        let product =
-            |&(reg, times): &(Reg, f64)| format!("r{reg} * {}", self.numbers.float(times));
-        let add =
-            |sum: String, term: String| format!("{} + {}", within(sum, 1e38), within(term, 1e38));
-        within(terms.iter().map(product).reduce(add).unwrap_or_default(), limit)
+    fn rounded(&mut self, terms: &[(Reg, f64)]) -> String {
+        let rounded = self.item(Name::rounded);
+        let product = |&(reg, times): &(Reg, f64)| {
+            format!("{rounded}(r{reg} * {})", self.numbers.float(times))
+        };
+        let add = |sum: String, term: String| format!("{rounded}({sum} + {term})");
+        terms.iter().map(product).reduce(add).unwrap_or_default()
     }
 
     fn math(&mut self, op: Math, operands: &[Reg]) -> String {

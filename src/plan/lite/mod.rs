@@ -129,18 +129,26 @@ impl Lowering<'_> {
         }
         let frame = self.turned(&frame, &lite.octaves, lite.is_simplex());
         let source = Source::of_noise(lite, frame.dimensions);
-        match (lite.fractal, lite.weighted_strength) {
-            (FractalType::None, _) => self.lite_leaf(id, &source, &frame, 0),
-            (FractalType::Fbm, 0.0) => {
-                self.lite_sum(id, &source, &frame, Model::Fbm, lite.octaves.count, 1.0)
-            }
-            (FractalType::Ridged, 0.0) => {
-                self.lite_sum(id, &source, &frame, Model::Billow, lite.octaves.count, -1.0)
-            }
-            _ => self.lite_fractal(id, lite, frame.dimensions, 0, |this, index, _| {
-                Ok((this.lite_leaf(id, &source, &frame, index)?, Vec::new()))
-            }),
-        }
+        self.lite_octaves(id, lite, frame.dimensions, |this, index| {
+            this.lite_leaf(id, &source, &frame, index)
+        })
+    }
+
+    /// The node's fractal. `octave` adds the steps of one octave's noise, and gives its register.
+    fn lite_octaves(
+        &mut self,
+        id: Id,
+        lite: &Lite,
+        dimensions: usize,
+        octave: impl Fn(&mut Self, i32) -> Result<Reg>,
+    ) -> Result<Reg> {
+        let own = match (lite.fractal, lite.weighted_strength) {
+            (FractalType::None, _) => return octave(self, 0),
+            (FractalType::Fbm, 0.0) => Fractal::new(Model::Fbm, 1.0),
+            (FractalType::Ridged, 0.0) => Fractal::new(Model::Billow, -1.0),
+            _ => return self.lite_fractal(id, lite, dimensions, octave),
+        };
+        self.lite_sum(id, own, &lite.octaves, lite.count(), octave)
     }
 
     /// The frame along the axes of a lattice.
@@ -182,34 +190,28 @@ impl Lowering<'_> {
     fn lite_sum(
         &mut self,
         id: Id,
-        source: &Source,
-        frame: &Frame,
-        model: Model,
+        own: Fractal,
+        octaves: &Octaves,
         count: i32,
-        amplitude: f64,
+        octave: impl Fn(&mut Self, i32) -> Result<Reg>,
     ) -> Result<Reg> {
-        self.layered(id, Fractal::new(model, amplitude), count, |this, index| {
-            let value = this.lite_leaf(id, source, frame, index)?;
-            Ok((value, Octave::new(source.octaves.weight(index))))
+        self.layered(id, own, count, |this, index| {
+            Ok((octave(this, index)?, Octave::new(octaves.weight(index))))
         })
     }
 
-    /// Any fractal. The total and the next octave's weight pass from turn to turn, and so do `more`
-    /// numbers. Given an octave's index and the first of their registers, `octave` gives the registers
-    /// of its noise and of what they become.
+    /// Any other fractal. The total and the next octave's weight pass from turn to turn.
     fn lite_fractal(
         &mut self,
         id: Id,
         lite: &Lite,
         dimensions: usize,
-        more: usize,
-        octave: impl Fn(&mut Self, i32, Reg) -> Result<(Reg, Vec<Reg>)>,
+        octave: impl Fn(&mut Self, i32) -> Result<Reg>,
     ) -> Result<Reg> {
         let abs = |term: &Term| Term::math(Math::Abs, &[term]);
-        let first = [vec![0.0, lite.octaves.weight(0)], vec![0.0; more]].concat();
+        let first = vec![0.0, lite.octaves.weight(0)];
         self.looped(id, first, lite.octaves.count, |this, index, out| {
-            let (noise, passed) = octave(this, index, out + 2)?;
-            let n = Term::register(noise);
+            let n = Term::register(octave(this, index)?);
             // How high the octave counts as, from 0 to 1.
             let level = match lite.fractal {
                 FractalType::Ridged => abs(&n) * -1.0 + 1.0,
@@ -230,8 +232,7 @@ impl Lowering<'_> {
             };
             let weight = Term::register(out + 1);
             let kept = ((level - 1.0) * lite.weighted_strength + 1.0) * lite.octaves.gain;
-            let own = [Term::register(out) + signal * &weight, weight * kept];
-            Ok(own.into_iter().chain(passed.into_iter().map(Term::register)).collect())
+            Ok(vec![Term::register(out) + signal * &weight, weight * kept])
         })
     }
 
@@ -248,8 +249,10 @@ impl Lowering<'_> {
         if warp.fractal != WarpFractal::Progressive {
             let turned = self.turned(&start, &warp.octaves, is_simplex);
             for axis in 0..dimensions {
-                let push =
-                    self.lite_sum(id, &source(axis), &turned, Model::Fbm, warp.count(), 1.0)?;
+                let own = Fractal::new(Model::Fbm, 1.0);
+                let push = self.lite_sum(id, own, &warp.octaves, warp.count(), |this, index| {
+                    this.lite_leaf(id, &source(axis), &turned, index)
+                })?;
                 self.displace(&mut warped, axis, push, warp.amplitude);
             }
             return Ok(warped);

@@ -4,18 +4,13 @@
 use super::Source;
 use crate::error::Result;
 use crate::graph::Id;
-use crate::graph::lite::{
-    FractalType, LAST_CELL, Library, Lite, Octaves, Rotation, Warp, WarpFractal,
-};
+use crate::graph::lite::{LAST_CELL, Library, Lite, Octaves, Rotation, Warp, WarpFractal};
 use crate::plan::frame::{Frame, Map};
 use crate::plan::lower::Lowering;
 use crate::plan::precision::MAX_SIGNED;
 use crate::plan::term::Term;
 use crate::plan::{Action, LibraryCall, Reg};
 use crate::range::Range;
-
-/// The limit of a number that is not yet a position in cells.
-const ANY_NUMBER: f64 = 1e30;
 
 impl Lowering<'_> {
     /// Notes where a node's rounding shows, and where its coordinates stop fitting a register.
@@ -37,23 +32,14 @@ impl Lowering<'_> {
             Some(warp) => self.rounded_warp(id, lite, warp, frame, &point)?,
             None => point.clone(),
         };
-        let first = self.times(&warped, lite.octaves.frequency, ANY_NUMBER);
+        let scaled = |&reg: &Reg| self.rounded(&[(reg, lite.octaves.frequency)]);
+        let first: Vec<Reg> = warped.iter().map(scaled).collect();
         let first = self.rounded_turn(&first, &lite.octaves, lite.is_simplex());
         let source = Source::of_noise(lite, dimensions);
-        let own = if lite.fractal == FractalType::None {
-            let cells = self.times(&first, 1.0, LAST_CELL);
-            self.leaf_in_cells(id, &source, &placed_by(frame, &cells), 0)?
-        } else {
-            // Each octave's position is the last one's times the lacunarity.
-            self.lite_fractal(id, lite, dimensions, dimensions, |this, index, earlier| {
-                let next = |(earlier, &first): (Reg, &Reg)| {
-                    let terms = [(earlier, lite.octaves.lacunarity), (first, (index == 0).into())];
-                    this.rounded(&terms, LAST_CELL)
-                };
-                let cells: Vec<Reg> = (earlier..).zip(&first).map(next).collect();
-                Ok((this.leaf_in_cells(id, &source, &placed_by(frame, &cells), index)?, cells))
-            })?
-        };
+        let own = self.lite_octaves(id, lite, dimensions, |this, index| {
+            let cells = this.cells(&first, lite.octaves.lacunarity, index as u32);
+            this.leaf_in_cells(id, &source, &placed_by(frame, &cells), index)
+        })?;
         let Some(library) = Library::new(lite, frame.seed, dimensions) else { return Ok(own) };
         let point = [point[0], point[1], point[dimensions - 1]];
         let call = LibraryCall { library, point, otherwise: own };
@@ -72,19 +58,19 @@ impl Lowering<'_> {
         let dimensions = frame.dimensions;
         let moved = self.looped(id, vec![0.0; dimensions], warp.count(), |this, index, out| {
             let so_far = |(earlier, &start): (Reg, &Reg)| {
-                this.rounded(&[(earlier, 1.0), (start, (index == 0).into())], ANY_NUMBER)
+                this.rounded(&[(earlier, 1.0), (start, (index == 0).into())])
             };
             let point: Vec<Reg> = (out..).zip(start).map(so_far).collect();
             let read = if warp.fractal == WarpFractal::Progressive { &point } else { start };
             let turned = this.rounded_turn(read, &warp.octaves, warp.is_simplex());
             let Octaves { frequency, lacunarity, .. } = warp.octaves;
             let frequency = (0..index).fold(frequency as f32, |it, _| it * lacunarity as f32);
-            let cells = this.times(&turned, frequency.into(), LAST_CELL);
+            let cells = this.cells(&turned, frequency.into(), 1);
             let pushed = |axis: usize| {
                 let source = Source::of_push(lite, warp, axis, dimensions);
                 let push = this.leaf_in_cells(id, &source, &placed_by(frame, &cells), index)?;
                 let distance = warp.amplitude * warp.octaves.weight(index);
-                let sum = this.rounded(&[(point[axis], 1.0), (push, distance)], ANY_NUMBER);
+                let sum = this.rounded(&[(point[axis], 1.0), (push, distance)]);
                 Ok(Term::register(sum))
             };
             (0..dimensions).map(pushed).collect()
@@ -94,7 +80,7 @@ impl Lowering<'_> {
 
     /// A point along the axes of a lattice, by the library's own order of operations.
     fn rounded_turn(&mut self, point: &[Reg], octaves: &Octaves, is_simplex: bool) -> Vec<Reg> {
-        let mut sum = |terms: &[(Reg, f64)]| self.rounded(terms, ANY_NUMBER);
+        let mut sum = |terms: &[(Reg, f64)]| self.rounded(terms);
         let third = 3f64.sqrt().recip();
         let shear = (third - 1.0) / 2.0;
         match (point, octaves.rotation) {
@@ -124,12 +110,15 @@ impl Lowering<'_> {
         }
     }
 
-    fn times(&mut self, point: &[Reg], factor: f64, limit: f64) -> Vec<Reg> {
-        point.iter().map(|&reg| self.rounded(&[(reg, factor)], limit)).collect()
+    /// A position on a lattice: a point, multiplied by a factor so many times.
+    fn cells(&mut self, point: &[Reg], factor: f64, times: u32) -> Vec<Reg> {
+        let range = Range::new(-LAST_CELL, LAST_CELL);
+        let cells = |&reg: &Reg| self.push(Action::Cells(reg, factor, times), &[range], 0.05);
+        point.iter().map(cells).collect()
     }
 
-    fn rounded(&mut self, terms: &[(Reg, f64)], limit: f64) -> Reg {
-        self.push(Action::Rounded(terms.into(), limit), &[Range::new(-limit, limit)], 0.05)
+    fn rounded(&mut self, terms: &[(Reg, f64)]) -> Reg {
+        self.push(Action::Rounded(terms.into()), &[Range::new(-1e30, 1e30)], 0.05)
     }
 }
 

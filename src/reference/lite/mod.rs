@@ -36,8 +36,8 @@ fn layered<T: Number>(lite: &Lite, place: &Place<T>, precision: Precision) -> T 
     }
     let scaled = point.map(|part| precision.times(part, lite.octaves.frequency));
     let first = precision.turned(scaled, place.dimensions, &lite.octaves, lite.is_simplex());
-    let next = |cells: &[T; 4]| Some(precision.cells(*cells, lite.octaves.lacunarity));
-    let positions = std::iter::successors(Some(precision.cells(first, 1.0)), next);
+    let next = |cells: &[T; 4]| Some(cells.map(|it| precision.times(it, lite.octaves.lacunarity)));
+    let positions = std::iter::successors(Some(first), next).map(|it| precision.cells(it, 1.0));
     let octave = |(index, cells)| {
         let noise = Octave::new(&lite.octaves, index, place, cells).noise(lite);
         faded_slope(noise, lite.slope_kept(&lite.octaves, index, place.pixel))
