@@ -33,7 +33,7 @@ struct SurfaceParameters {
 }
 
 // One place at which a pixel reads the ground.
-struct Tap {
+struct TapRow {
     // The offset in pixels. On a coarser level it is in samples, in 32.32 fixed point, from which
     // each pixel moves on by a stride.
     whole: vec2<u32>,
@@ -50,7 +50,7 @@ struct Tap {
 @group(0) @binding(0) var<uniform> parameters: SurfaceParameters;
 @group(0) @binding(1) var<storage, read> ground: array<f32>;
 @group(0) @binding(2) var<storage, read_write> planes: array<f32>;
-@group(0) @binding(3) var<storage, read> taps: array<Tap>;
+@group(0) @binding(3) var<storage, read> taps: array<TapRow>;
 @group(0) @binding(4) var<storage, read> blurred: array<f32>;
 // For `blur`: the columns of `ground` that a level is made from, the rows, and the blur's weights.
 @group(0) @binding(5) var<storage, read> pixels: array<i32>;
@@ -126,7 +126,7 @@ fn ramp_position(at: vec2<i32>) -> f32 {
 }
 
 // The raw height at one of a pixel's taps.
-fn tap_height(at: vec2<i32>, tap: Tap) -> f32 {
+fn tap_height(at: vec2<i32>, tap: TapRow) -> f32 {
     if tap.pitch == 0u {
         return height_at(at + vec2<i32>(tap.whole));
     }

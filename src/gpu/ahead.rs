@@ -1,6 +1,7 @@
 //! Compiles what a later fill will need.
 
 use super::generator::Generator;
+use super::record::Prepared;
 use super::texture::TextureTarget;
 use crate::error::Result;
 use crate::plan::{Planes, View};
@@ -48,5 +49,23 @@ impl Generator {
         // Which passes a texture needs is found by recording them, for no one.
         let mut encoder = self.device.create_command_encoder(&Default::default());
         self.fill_texture(&mut encoder, program, region, target)
+    }
+
+    /// [`Self::prepare_region`], after which no other origin compiles anything. FastNoiseLite has a
+    /// second kernel for far out.
+    pub(super) fn prepare_any_origin(
+        &self,
+        program: &Program,
+        region: &Region,
+        planes: Planes,
+    ) -> Result<Prepared<'_>> {
+        let ground = program.surveyed().map(|ground| (ground, Planes::Values));
+        for (program, planes) in ground.into_iter().chain([(program, planes)]) {
+            let [near, far] = program.plans_like(region)?;
+            for plan in [&near, &far].into_iter().filter(|_| near.id != far.id) {
+                self.kernel(plan, Domain::Region(region), planes)?;
+            }
+        }
+        self.prepare_region(program, region, planes, None)
     }
 }

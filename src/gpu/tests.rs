@@ -6,6 +6,8 @@ use std::mem::offset_of;
 use super::Gpu;
 use super::record::Job;
 use super::recorder::Recorder;
+use super::surface::coarse::TapRow;
+use super::surface::surface_module;
 use super::texture::TextureTarget;
 use super::version::wgpu;
 use crate::graph::Noise;
@@ -78,7 +80,7 @@ fn uniforms_have_the_same_layout_in_rust() {
         SlopeParameters { whole, start, size, planes, wraps, sides, latitudes, top, unused }
     );
     same_layout!(
-        super::surface::surface_module(2),
+        surface_module(2),
         SurfaceParameters {
             whole,
             start,
@@ -101,6 +103,7 @@ fn uniforms_have_the_same_layout_in_rust() {
             unused
         }
     );
+    same_layout!(surface_module(2), TapRow { whole, part, stride, base, pitch, nearness, unused });
     same_layout!(
         Module::of(Name::halve, Settings::default()),
         MipParameters {
