@@ -95,14 +95,22 @@ impl Surface {
         Ok(Self { quantity, radius, shore: None })
     }
 
-    /// How many pixels far it would look, given their width and the ground's cells per world unit.
-    pub fn reach(&self, step: f64, frequency: f64) -> f64 {
-        let or_cells = |cells: f64| self.radius.unwrap_or(cells / frequency) / step;
+    /// What it reads, direction by direction, given a pixel's width and the ground's cells per world unit.
+    pub fn taps(&self, step: f64, frequency: f64) -> Vec<Tap> {
+        let pixel = |offset: [i32; 2]| Tap::new(offset, 1);
+        let cell = (1.0 / frequency / step).min(FURTHEST);
+        let reach_or = |cells: f64| self.radius.map_or(cells * cell, |it| it / step).min(FURTHEST);
         match self.quantity {
-            Quantity::Height | Quantity::RampPosition | Quantity::Mask(_) => 0.0,
-            Quantity::Slope => 1.0,
-            Quantity::Curvature => or_cells(1.0 / 16.0),
-            Quantity::Occlusion => or_cells(1.0 / 4.0),
+            Quantity::Height | Quantity::RampPosition | Quantity::Mask(_) => vec![pixel([0, 0])],
+            Quantity::Slope => [[1, 0], [-1, 0], [0, 1], [0, -1]].map(pixel).into(),
+            Quantity::Curvature => star(16, |share| reach_or(1.0 / 16.0) * share),
+            Quantity::Occlusion => {
+                // Past a cell only the outer taps move out, as the nearest ground hides the most sky.
+                let reach = reach_or(1.0 / 4.0);
+                let near = reach.min(cell);
+                // With fewer directions, a cliff's shadow shows bands.
+                star(32, |share| near * share * (reach / near).powf(share))
+            }
         }
     }
 }
@@ -116,18 +124,6 @@ impl Quantity {
             Self::Slope => 2,
             Self::Curvature => 3,
             Self::Occlusion => 4,
-        }
-    }
-
-    /// What is read within a reach, direction by direction.
-    pub fn taps(self, reach: f64) -> Vec<Tap> {
-        let pixel = |offset: [i32; 2]| Tap::new(offset, 1);
-        match self {
-            Self::Height | Self::RampPosition | Self::Mask(_) => vec![pixel([0, 0])],
-            Self::Slope => [[1, 0], [-1, 0], [0, 1], [0, -1]].map(pixel).into(),
-            Self::Curvature => star(16, reach.min(FURTHEST)),
-            // With fewer, a cliff's shadow shows bands.
-            Self::Occlusion => star(32, reach.min(FURTHEST)),
         }
     }
 }
@@ -152,13 +148,14 @@ impl Tap {
 
 /// Taps crowd near the middle, where detail matters most. Those that read single pixels are staggered,
 /// or an edge would leave copies of itself. Each has its opposite, so a plane has no curvature.
-fn star(directions: usize, reach: f64) -> Vec<Tap> {
+/// `pixels` says how far a share of the reach is.
+fn star(directions: usize, pixels: impl Fn(f64) -> f64) -> Vec<Tap> {
     let half = directions / 2;
     let tap = |index: usize| {
         let direction = index / RINGS % half;
         let length = |inwards: f64| {
             let share = ((index % RINGS + 1) as f64 - inwards) / RINGS as f64;
-            (reach * share * share).max(1.0)
+            pixels(share * share).max(1.0)
         };
         let (length, spacing) = match length(0.0) {
             ..COARSE_FROM => (length((direction * 7 % half) as f64 / half as f64), 1),

@@ -194,8 +194,8 @@ impl Program {
         let step = region.spacing();
         let pass = |(surface, _): &(Surface, Range)| {
             let ground = self.surveyed()?;
-            let reach = surface.reach(step, ground.frequency());
-            Some(SurfacePass::new(surface, reach, ground.post(), levels, step))
+            let taps = surface.taps(step, ground.frequency());
+            Some(SurfacePass::new(surface, taps, ground.post(), levels, step))
         };
         self.scene().surfaces.iter().filter_map(pass).collect()
     }

@@ -4,7 +4,7 @@ use noisewright::{
     Axis, Noise, Output, Recipe, Region, Renderer, Sample, SurfaceLayer, TextureMap, Window,
 };
 
-use crate::common::{all, crop, fast, largest_difference, with};
+use crate::common::{all, correlation, crop, fast, largest_difference, mean, with};
 use crate::shell::Shell;
 
 const LAYERS: [SurfaceLayer; 4] =
@@ -258,6 +258,18 @@ fn it_looks_as_far_at_any_size() {
         });
         assert!((0.85..0.92).contains(&open[0]), "{renderer}: {open:?}");
         assert!(open.iter().all(|it| (it - open[0]).abs() < 0.008), "{renderer}: {open:?}");
+    }
+}
+
+#[test]
+fn a_wider_radius_still_sees_the_ground_nearby() {
+    let open = |radius: f64| {
+        let recipe = layer_of(hills(), &[], Noise::surface(SurfaceLayer::Occlusion).radius(radius));
+        Renderer::cpu().picture(&recipe, &Region::new(200, 200)).unwrap().values().unwrap()
+    };
+    let near = open(0.3);
+    for far in [3.0, 1000.0].map(open) {
+        assert!(correlation(&near, &far) > 0.9 && (mean(&near) - mean(&far)).abs() < 0.04);
     }
 }
 

@@ -83,15 +83,11 @@ fn higher(a: f32, b: f32) -> f32 {
 
 impl SurfacePass {
     /// For a ground with this finish and these levels, whose pixels are `step` wide.
-    pub fn new(surface: &Surface, reach: f64, post: &Post, levels: &Levels, step: f64) -> Self {
+    pub fn new(surface: &Surface, taps: Vec<Tap>, post: &Post, levels: &Levels, step: f64) -> Self {
         if let Quantity::Mask(_) = surface.quantity {
             let parameters =
                 SurfaceParameters { scale: 1.0, most: 1.0, ..SurfaceParameters::default() };
-            return Self {
-                quantity: surface.quantity,
-                parameters,
-                taps: surface.quantity.taps(reach),
-            };
+            return Self { quantity: surface.quantity, parameters, taps };
         }
         let is_ramp = surface.quantity == Quantity::RampPosition;
         let mut heights = post.plain();
@@ -103,7 +99,6 @@ impl SurfacePass {
         let ramp_shore = surface.shore.unwrap_or(0.5) as f32;
         let follows_sea = surface.shore.is_some() && post.sea_level.is_some();
         let sign = if post.invert { -1.0 } else { 1.0 };
-        let taps = surface.quantity.taps(reach);
         let parameters = SurfaceParameters {
             directions: (taps.len() / RINGS) as u32,
             sea: own.sea,
