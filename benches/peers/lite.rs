@@ -19,9 +19,16 @@ const NOISES: [NoiseType; 6] = [
     NoiseType::Value,
 ];
 
+/// Origins go round within so many units of the first, where the library's rounding does not show.
+const NEAR: i32 = 2400;
+/// Where it does.
+const FAR: i32 = 50_000;
+
 /// One noise in both libraries.
 struct Pair {
     name: String,
+    /// Added to every coordinate.
+    shift: i32,
     ours: Noise,
     theirs: FastNoiseLite,
 }
@@ -37,7 +44,7 @@ impl Pair {
         let ours = Noise::fastnoise_lite().frequency(frequency).set("fractal-octaves", octaves);
         let ours = ours.set("noise-type", &*format!("{kind:?}"));
         let ours = ours.set("fractal-type", &*format!("{fractal:?}"));
-        Self { name: format!("lite {label} {kind:?}"), ours, theirs }
+        Self { name: format!("lite {label} {kind:?}"), shift: 0, ours, theirs }
     }
 
     /// Cellular noise as it is used for cracks, for which a grid has no kernel of its own.
@@ -53,14 +60,15 @@ impl Pair {
 
     fn grid(&self, contest: &mut Contest, cpu: &Renderer, shape: Shape) -> Result<()> {
         let program = self.ours.compile(shape.dimensions())?;
+        let origins = || shape.origins().map(|it| (it + 1237) % NEAR - 1237 + self.shift);
         let ours = filling("noisewright", shape.samples(), |out| {
-            for origin in shape.origins() {
+            for origin in origins() {
                 cpu.render_into(&program, &shape.region(origin), out).expect("it fits");
             }
         });
         let theirs = filling("fastnoise-lite", shape.samples(), |out| {
             let lite = black_box(&self.theirs);
-            shape.origins().for_each(|origin| match shape.dimensions() {
+            origins().for_each(|origin| match shape.dimensions() {
                 2 => pointwise(shape, origin, out, |x, y, _| lite.get_noise_2d(x, y)),
                 _ => pointwise(shape, origin, out, |x, y, z| lite.get_noise_3d(x, y, z)),
             });
@@ -72,7 +80,8 @@ impl Pair {
 
     fn points(&self, contest: &mut Contest, cpu: &Renderer, dimensions: usize) -> Result<()> {
         let program = self.ours.compile(dimensions)?;
-        let points = coordinates(POINTS * dimensions);
+        let moved = |at: f64| f64::from(at as f32 + self.shift as f32);
+        let points: Vec<f64> = coordinates(POINTS * dimensions).into_iter().map(moved).collect();
         let narrow: Vec<f32> = points.iter().map(|&it| it as f32).collect();
         let axis = |axis: usize| narrow[axis..].iter().step_by(dimensions).copied().collect();
         let axes: Vec<Vec<f32>> = (0..dimensions).map(axis).collect();
@@ -116,6 +125,9 @@ pub fn rows(contest: &mut Contest, cpu: &Renderer) -> Result<()> {
     for kind in NOISES {
         let godot = Pair::new("Godot's fBm", kind, 5, 0.01);
         Shape::CHUNKS.into_iter().try_for_each(|shape| godot.grid(contest, cpu, shape))?;
+        let far = Pair { shift: FAR, ..Pair::new("far fBm", kind, 5, 0.01) };
+        Shape::CHUNKS.into_iter().try_for_each(|shape| far.grid(contest, cpu, shape))?;
+        [2, 3].into_iter().try_for_each(|dimensions| far.points(contest, cpu, dimensions))?;
         let single = Pair::new("one octave", kind, 1, 0.01);
         [2, 3].into_iter().try_for_each(|dimensions| single.points(contest, cpu, dimensions))?;
     }
