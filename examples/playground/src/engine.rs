@@ -31,8 +31,10 @@ impl Job {
         Ok(showing::picked(&Recipe::parse(&self.text, "recipe")?, self.map.as_deref()))
     }
 
-    pub async fn renderer(&self) -> Result<Renderer> {
-        if self.on_gpu { gpu().await } else { Ok(Renderer::cpu()) }
+    /// The GPU if the page says so, unless a shader would give a recipe other values.
+    pub async fn renderer(&self, recipe: &Recipe) -> Result<Renderer> {
+        let needs_cpu = || recipe.compile(2).is_ok_and(|it| !it.shader_warnings().is_empty());
+        if self.on_gpu && !needs_cpu() { gpu().await } else { Ok(Renderer::cpu()) }
     }
 }
 

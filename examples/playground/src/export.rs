@@ -53,7 +53,7 @@ pub fn saved_maps(job: JsValue) -> Answer {
 pub async fn png(job: JsValue) -> Answer {
     let job: Job = request(job)?;
     let recipe = job.camera.framed(&job.recipe()?)?;
-    let picture = job.renderer().await?.watch(report).picture(&recipe, &recipe.region()?)?;
+    let picture = job.renderer(&recipe).await?.watch(report).picture(&recipe, &recipe.region()?)?;
     let [width, height, slices] = picture.size();
     let faces = if recipe.projection == Projection::Cube { slices } else { 1 };
     let window = Window::new([0; 3], [width, height, faces]);

@@ -46,7 +46,7 @@ struct Painting {
 pub async fn paint(job: JsValue, side: f64, erode: bool) -> Answer {
     let job: Job = request(job)?;
     let recipe = job.recipe()?;
-    let renderer = job.renderer().await?;
+    let renderer = job.renderer(&recipe).await?;
     // The recipe's own picture has the mistakes and warnings that the command would give.
     let own = renderer.picture(&recipe, &recipe.region()?)?;
 
