@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::Op;
+use super::basis::repeats;
 use super::choices::words;
 use super::fields::{Vector, choice, kind, sides, text};
 use super::schema::Kind;
@@ -131,8 +132,8 @@ impl Pixels {
 
 impl Image {
     /// Its pixels as a picture's see them, which are `pixel` wide: averaged down if they are finer.
-    pub fn seen(&self, pixels: &Arc<Pixels>, pixel: f64) -> Arc<Pixels> {
-        let extent = self.extent(pixels);
+    pub fn seen(&self, pixels: &Arc<Pixels>, period: [f64; 4], pixel: f64) -> Arc<Pixels> {
+        let extent = self.tiled_extent(pixels, period);
         let side =
             |axis: usize| ((extent[axis] / pixel).round() as u32).clamp(1, pixels.size[axis]);
         let size = [0, 1].map(side);
@@ -156,6 +157,19 @@ impl Image {
     /// Its width and height in world units.
     pub fn extent(&self, Pixels { size: [across, down], .. }: &Pixels) -> [f64; 2] {
         [self.width, self.height.unwrap_or(self.width * f64::from(*down) / f64::from(*across))]
+    }
+
+    /// The same once it is stretched so that whole copies fill a period.
+    pub fn tiled_extent(&self, pixels: &Pixels, period: [f64; 4]) -> [f64; 2] {
+        [0, 1].map(|axis| {
+            let (length, period) = (self.extent(pixels)[axis], period[axis]);
+            let copies = f64::from(self.copies(true));
+            if period > 0.0 {
+                period / (copies * repeats(period / (copies * length)))
+            } else {
+                length
+            }
+        })
     }
 
     /// After how many copies it repeats along an axis that tiles or not, or 0 if it is clamped.

@@ -86,9 +86,9 @@ impl Lowering<'_> {
     pub(super) fn image(&mut self, id: Id, image: &Image, frame: &Frame) -> Result<Reg> {
         let frame = &frame.flat();
         let whole = &self.scene.images[&id];
-        let pixels = &image.seen(whole, frame.pixel * frame.pixel_aspect);
         let copies = [0, 1].map(|axis| image.copies(frame.period[axis] > 0.0));
         self.need_no_period(id, frame, (0..2).filter(|&axis| copies[axis] == 0))?;
+        let pixels = &image.seen(whole, frame.period, frame.pixel * frame.pixel_aspect);
         let [across, down] = image.extent(whole).map(f64::recip);
         let fit = self.fit(id, frame, [across, down, 0.0, 0.0], |axis| copies[axis].into())?;
         self.keep(Table::Image(Arc::clone(pixels)))?;

@@ -4,21 +4,16 @@ use std::sync::Arc;
 
 use super::Place;
 use super::number::{Number, sum};
-use crate::graph::basis::repeats;
 use crate::graph::image::{Filter, Image, Pixels};
 use crate::lattice::NUDGE;
 
 pub(super) fn evaluate<T: Number>(image: &Image, whole: &Arc<Pixels>, place: &Place<T>) -> T {
-    let pixels = image.seen(whole, place.pixel * place.pixel_aspect);
+    let pixels = image.seen(whole, place.period, place.pixel * place.pixel_aspect);
     // Along each axis, the four nearest pixels and their weights.
     let [columns, rows] = [0, 1].map(|axis| {
         let side = f64::from(pixels.size[axis]);
-        let period = place.period[axis];
-        let copies = f64::from(image.copies(period > 0.0));
-        let mut length = image.extent(whole)[axis];
-        if period > 0.0 {
-            length = period / (copies * repeats(period / (copies * length)));
-        }
+        let copies = f64::from(image.copies(place.period[axis] > 0.0));
+        let length = image.tiled_extent(whole, place.period)[axis];
         let at = place.point[axis] * (side / length);
         [-1.0, 0.0, 1.0, 2.0].map(|step| {
             let index = (at.value() - 0.5).floor() + step;

@@ -56,6 +56,22 @@ fn an_image_is_averaged_down() {
 }
 
 #[test]
+fn an_image_that_is_stretched_to_tile_is_averaged_at_its_stretched_size() {
+    let grain = render(Noise::white().frequency(60.0), &Region::new(60, 60));
+    for (size, side) in [(0.8, 60), (1.3, 30)] {
+        let mut recipe = with(Noise::image("grain").set("size", size), &["tileable=true"]);
+        recipe.add_image("grain", Heightmap::new(60, 60, grain.clone()).unwrap());
+        let mut unstretched = recipe.clone();
+        unstretched.outputs = vec![Noise::image("grain")];
+        for renderer in [Renderer::reference()].into_iter().chain(fast()) {
+            let [got, expected] =
+                [&recipe, &unstretched].map(|it| values(&renderer, it, &Region::new(side, side)));
+            assert!(largest_difference(&got, &expected) < 1e-5, "{renderer} {size}");
+        }
+    }
+}
+
+#[test]
 fn eight_bits_give_smooth_normals() {
     let shell = Shell::new();
     let ground = "--frequency 1 --size 256 --tileable --range -0.8,0.8";
