@@ -6,7 +6,7 @@ use fastnoise_lite::{
 };
 use noisewright::{Noise, Recipe, Region, Renderer, Warning};
 
-use crate::common::{Random, all, coordinates, correlation, gpus, render, with};
+use crate::common::{Case, Random, all, coordinates, correlation, gpus, render, with};
 
 const NOISES: [NoiseType; 6] = [
     NoiseType::OpenSimplex2,
@@ -417,6 +417,16 @@ fn high_octaves_and_far_positions_match_in_shaders() {
             let share = pair.share_wrong(&mut random, &gpu.clone().into(), reach);
             assert!(share <= 1e-3, "{share} on {gpu} out to {reach}: {:?}", pair.ours);
         }
+    }
+}
+
+/// There a shader's half cell is up to its driver, and `auto` takes `cpu`.
+#[test]
+fn cpu_keeps_to_the_reference_where_the_librarys_cells_overflow() {
+    for kind in ["cellular", "value", "perlin"] {
+        let noise = Noise::fastnoise_lite().frequency(1e9).set("noise-type", kind);
+        let region = Region::new(16, 8).step(1.0).origin([-8.0, 100.0]);
+        Case::new(kind, noise, 2).check(&[Renderer::cpu()], &[region]);
     }
 }
 

@@ -39,6 +39,8 @@ fn layered<T: Number>(lite: &Lite, place: &Place<T>, precision: Precision) -> T 
     let next = |cells: &[T; 4]| Some(cells.map(|it| precision.times(it, lite.octaves.lacunarity)));
     let positions = std::iter::successors(Some(first), next).map(|it| precision.cells(it, 1.0));
     let octave = |(index, cells)| {
+        let cells =
+            if lite.noise == NoiseType::Cellular { precision.centred(cells) } else { cells };
         let noise = Octave::new(&lite.octaves, index, place, cells).noise(lite);
         faded_slope(noise, lite.slope_kept(&lite.octaves, index, place.pixel))
     };

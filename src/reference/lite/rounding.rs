@@ -1,6 +1,7 @@
 //! FastNoiseLite's arithmetic on positions, exact or in the library's own 32 bits.
 
 use crate::graph::lite::{LAST_CELL, Octaves, Rotation};
+use crate::lattice::NUDGE;
 use crate::reference::number::Number;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,6 +30,15 @@ impl Precision {
     pub fn cells<T: Number>(self, point: [T; 4], factor: f64) -> [T; 4] {
         let limit = if self == Self::Single { LAST_CELL } else { f64::INFINITY };
         point.map(|part| self.times(part, factor).clamp(-limit, limit))
+    }
+
+    /// Cellular noise adds half a cell to find its nearest lattice point. From 2^23 cells on, an `f32`
+    /// has no room for that half.
+    pub fn centred<T: Number>(self, cells: [T; 4]) -> [T; 4] {
+        cells.map(|part| match self == Self::Single && part.value().abs() >= f64::from(1 << 23) {
+            true => self.round(part + 0.5 + NUDGE) - 0.5 - NUDGE,
+            false => part,
+        })
     }
 
     /// A point along the axes of a lattice.
