@@ -5,7 +5,7 @@ import globals from "globals";
 const UNCHECKED = ["address", "controls", "dialogs", "dom", "editor", "engine", "main", "painter", "sun", "view", "worker"];
 
 export default [
-  { ignores: UNCHECKED.map((name) => `examples/playground/page/${name}.js`) },
+  { ignores: UNCHECKED.map((name) => `playground/page/${name}.js`) },
   js.configs.recommended,
   { languageOptions: { globals: globals.browser } },
 ];

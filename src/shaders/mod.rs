@@ -1,4 +1,4 @@
-//! The files under `shaders/`, as the build script parsed them.
+//! The files under `shaders/`, as `xtask/` indexed them.
 //!
 //! They are ordinary WGSL with one set of names between them. Some names are defined in several
 //! files, as `fade` is in each file of `fade/`, and [`Settings`] say which file is meant.
@@ -11,7 +11,7 @@ use std::cmp::Ordering;
 pub(crate) use call::{Argument, BlockCall, Call};
 pub(crate) use settings::Settings;
 
-include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
+include!("../../generated/shaders.rs");
 
 /// A declaration at the top level of a file.
 pub(crate) struct Item {
@@ -95,4 +95,17 @@ impl Name {
 #[cfg(test)]
 pub(crate) fn items() -> impl Iterator<Item = &'static Item> {
     NAMES.iter().flat_map(|(_, items)| *items)
+}
+
+/// Without this, an edited shader would be tested as it was before the edit.
+#[test]
+fn the_index_is_current() {
+    let on_disk = walkdir::WalkDir::new("shaders").into_iter().map(|it| it.unwrap().into_path());
+    let count = on_disk.filter(|path| path.extension().is_some_and(|it| it == "wgsl")).count();
+    assert_eq!(count, FILES.len(), "a shader was added or removed: run `cargo run -p xtask`");
+    for (&(path, _), &checksum) in FILES.iter().zip(CHECKSUMS) {
+        let text = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
+        let is_current = crc32fast::hash(text.as_bytes()) == checksum;
+        assert!(is_current, "{path} has changed: run `cargo run -p xtask`");
+    }
 }

@@ -23,6 +23,7 @@ pub fn write(sources: &[Source]) -> String {
         let has_rivals = source.items.iter().any(|(name, _)| names[name.as_str()].len() > 1);
         format!("({:?}, {has_rivals})", source.path)
     });
+    let checksums = list(sources, |source| crc32fast::hash(source.text.as_bytes()).to_string());
     let variants = list(names.keys(), |name| format!("r#{name}"));
     let name_entries = list(&names, |(name, items)| {
         let items = list(items, |(source, node)| item(&names, source, name, node));
@@ -30,16 +31,21 @@ pub fn write(sources: &[Source]) -> String {
     });
     format!(
         "/// A file under `shaders/`.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub(crate) enum File {{ {files} }}
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum File {{\n{files}\n}}
 
-        /// A name that some file defines, as WGSL spells it.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
-        pub(crate) enum Name {{ {variants} }}
+/// A name that some file defines, as WGSL spells it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+pub(crate) enum Name {{\n{variants}\n}}
 
-        static FILES: &[(&str, bool)] = &[{file_entries}];
-        static NAMES: &[(&str, &[Item])] = &[{name_entries}];"
+static FILES: &[(&str, bool)] = &[\n{file_entries}\n];
+
+/// The CRC-32 of each file as it was indexed.
+#[cfg(test)]
+static CHECKSUMS: &[u32] = &[\n{checksums}\n];
+
+static NAMES: &[(&str, &[Item])] = &[\n{name_entries}\n];"
     )
 }
 

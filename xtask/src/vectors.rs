@@ -20,5 +20,5 @@ pub fn write() -> String {
         let (x, y, z) = warp.domain_warp_3d(0.0, 0.0, 0.0);
         vectors[1][bits >> 2 & 255] = [x, y, z, 0.0];
     }
-    format!("{vectors:?}")
+    format!("{vectors:?}").replace("], [", "],\n[")
 }
