@@ -1,7 +1,7 @@
 //! Compiles what a later fill will need.
 
 use super::generator::Generator;
-use super::record::Prepared;
+use super::record::BoundKernel;
 use super::texture::TextureTarget;
 use crate::error::Result;
 use crate::plan::{Planes, View};
@@ -58,7 +58,7 @@ impl Generator {
         program: &Program,
         region: &Region,
         planes: Planes,
-    ) -> Result<Prepared<'_>> {
+    ) -> Result<BoundKernel<'_>> {
         let ground = program.surveyed().map(|ground| (ground, Planes::Values));
         for (program, planes) in ground.into_iter().chain([(program, planes)]) {
             let [near, far] = program.plans_like(region)?;

@@ -1,10 +1,12 @@
 //! Runs a picture through the device a band at a time, reading one back while the next computes.
 
+use std::collections::VecDeque;
+
 use super::device::Gpu;
 use super::generator::Generator;
 use super::ledger::{Ledger, Readback};
-use super::record::{Prepared, Slot, too_many_loops};
-use super::surface::Ground;
+use super::record::{BoundKernel, Slot, too_many_loops};
+use super::surface::DeviceSurfaceInputs;
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Result, refuse};
 use crate::plan::Planes;
@@ -17,23 +19,23 @@ use crate::region::{Region, Window};
 /// Past this cost, a job repays a pipeline of its own. See [`Generator::fitted`].
 const WORTH_FITTING: f64 = (1u32 << 28) as f64;
 
-/// Where a stream's planes come from.
+/// Where a band's planes come from.
 #[derive(Clone, Copy)]
-pub(crate) enum Input<'a> {
-    Noise(&'a Program, &'a Region, Planes, Option<Ground<'a>>),
+pub(crate) enum BandInput<'a> {
+    Noise(&'a Program, &'a Region, Planes, Option<DeviceSurfaceInputs<'a>>),
     /// Heights that are uploaded a band at a time.
     HostMap(&'a [f32], SlopeParameters),
     DeviceMap(&'a wgpu::Buffer, SlopeParameters),
 }
 
 /// The work that is done on each band.
-pub(crate) struct Stream<'a> {
-    pub input: Input<'a>,
+pub(crate) struct BandWork<'a> {
+    pub input: BandInput<'a>,
     pub finish: Finish<'a>,
     pub tile_size: Option<u32>,
 }
 
-impl Input<'_> {
+impl BandInput<'_> {
     /// The floats for each sample.
     fn planes(self) -> usize {
         match self {
@@ -47,89 +49,80 @@ impl Input<'_> {
     }
 }
 
-impl Gpu {
-    /// The raw values of a region, in row order with their channels together.
-    pub async fn render(&self, program: &Program, region: &Region) -> Result<Vec<f32>> {
-        program.plan_over(region)?;
-        let whole = Window::whole(region.size());
-        let mut values = whole.reserve(program.channels())?;
-        let input = Input::Noise(program, region, Planes::Values, None);
-        let stream = Stream { input, finish: Finish::Planes, tile_size: None };
-        let bands = whole.bands(self.band_size(&stream));
-        let keep = |_: Window, bytes: &[u8]| {
-            values.extend(bytes.as_chunks().0.iter().map(|&value| f32::from_le_bytes(value)));
-            Ok(())
-        };
-        self.stream(&stream, bands, keep, |_| Ok(())).await?;
-        Ok(values)
-    }
-
-    /// The most samples in a band: 16 MiB of planes or pixels, and little enough work that
-    /// progress shows and cancelling is prompt.
-    pub(crate) fn band_size(&self, stream: &Stream) -> u64 {
-        let bytes = (self.generator().binding_limit() / 8).min(16 << 20);
-        let widest = stream.finish.widest(stream.input.planes());
-        (bytes / widest as u64).min((f64::from(1 << 28) / stream.input.cost()) as u64)
-    }
-
-    /// Shows `sink` what the stream makes of each band. `done` is told once the band's buffer is
-    /// unmapped: before then, wgpu 31 panics if a watcher destroys the device.
-    pub(crate) async fn stream(
-        &self,
-        stream: &Stream<'_>,
-        bands: impl Iterator<Item = Window>,
-        mut sink: impl FnMut(Window, &[u8]) -> Result<()>,
-        mut done: impl FnMut(Window) -> Result<()>,
-    ) -> Result<()> {
-        let fitted = self.generator().fitted();
-        let kernel = match stream.input {
-            Input::Noise(program, region, planes, ground) => {
-                // The whole region decides, so that all its tiles come from one pipeline.
-                let cost = stream.input.cost() * Window::whole(region.size()).samples() as f64;
-                let generator = if cost > WORTH_FITTING { &fitted } else { self.generator() };
-                Some(
-                    generator
-                        .guarded(|| generator.prepare_region(program, region, planes, ground))?,
-                )
-            }
-            Input::HostMap(..) | Input::DeviceMap(..) => None,
-        };
-        let mut conveyor = Conveyor {
-            gpu: self,
-            ledger: self.ledger()?,
-            stream,
-            kernel,
-            buffers: Default::default(),
-        };
-        let mut pending: Option<(Window, Readback)> = None;
-        for (index, band) in bands.map(Some).chain([None]).enumerate() {
-            let next = match band {
-                Some(band) => Some((band, conveyor.start(band, index).await?)),
-                None => None,
-            };
-            if let Some((band, readback)) = std::mem::replace(&mut pending, next) {
-                conveyor
-                    .ledger
-                    .receive(&readback, |bytes| conveyor.deliver(band, bytes, &mut sink))
-                    .await?;
-                done(band)?;
-            }
-        }
-        Ok(())
-    }
-}
-
-/// A stream under way.
-struct Conveyor<'a> {
+/// Bands on their way through a device.
+pub(crate) struct DeviceBands<'a> {
     gpu: &'a Gpu,
     ledger: Ledger<'a>,
-    stream: &'a Stream<'a>,
-    kernel: Option<Prepared<'a>>,
+    work: BandWork<'a>,
+    kernel: Option<BoundKernel<'a>>,
     /// Planes, results, and two for readback, each with the bytes that it has room for.
     buffers: [Option<(wgpu::Buffer, u64)>; 4],
+    /// The bands that are submitted and not yet read, the oldest first. There are at most two.
+    in_flight: VecDeque<Readback>,
+    submitted: usize,
 }
 
-impl Conveyor<'_> {
+impl Gpu {
+    /// Compiles what some work needs, and returns the queue for its bands.
+    pub(crate) fn bands<'a>(&'a self, work: BandWork<'a>) -> Result<DeviceBands<'a>> {
+        let kernel = match work.input {
+            BandInput::Noise(program, region, planes, inputs) => {
+                // The whole region decides, so that all its tiles come from one pipeline.
+                let cost = work.input.cost() * Window::whole(region.size()).samples() as f64;
+                let generator = if cost > WORTH_FITTING { &self.fitted } else { self.generator() };
+                Some(
+                    generator
+                        .guarded(|| generator.prepare_region(program, region, planes, inputs))?,
+                )
+            }
+            BandInput::HostMap(..) | BandInput::DeviceMap(..) => None,
+        };
+        let (buffers, in_flight) = Default::default();
+        Ok(DeviceBands {
+            gpu: self,
+            ledger: self.ledger()?,
+            work,
+            kernel,
+            buffers,
+            in_flight,
+            submitted: 0,
+        })
+    }
+}
+
+impl DeviceBands<'_> {
+    /// The most samples in a band: 16 MiB of planes or pixels, and little enough work that
+    /// progress shows and cancelling is prompt.
+    pub fn largest_band(&self) -> u64 {
+        let BandWork { input, finish, .. } = self.work;
+        let bytes = (self.gpu.generator().binding_limit() / 8).min(16 << 20);
+        (bytes / finish.widest(input.planes()) as u64)
+            .min((f64::from(1 << 28) / input.cost()) as u64)
+    }
+
+    /// Submits all the work of one band.
+    pub async fn submit_band(&mut self, band: Window) -> Result<()> {
+        let readback = self.start(band, self.submitted).await?;
+        self.in_flight.push_back(readback);
+        self.submitted += 1;
+        Ok(())
+    }
+
+    /// Waits until the oldest band has been read back.
+    pub async fn wait_for_oldest(&mut self) -> Result<()> {
+        self.ledger.wait_for(&self.in_flight[0]).await
+    }
+
+    /// Passes the oldest band's bytes to `sink`, with no padding between their rows.
+    pub fn read_oldest(
+        &mut self,
+        band: Window,
+        sink: &mut dyn FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let readback = self.in_flight.pop_front().expect("a band is submitted before it is read");
+        self.ledger.read(&readback, |bytes| self.deliver(band, bytes, sink))
+    }
+
     fn buffer(&mut self, index: usize, size: u64) -> Result<wgpu::Buffer> {
         let generator = self.gpu.generator();
         if size > generator.binding_limit() {
@@ -149,8 +142,8 @@ impl Conveyor<'_> {
 
     /// The bytes that are read back for a band, before the word that reports a failure.
     fn length(&self, band: Window) -> u64 {
-        match self.stream.finish {
-            Finish::Planes => band.samples() * 4 * self.stream.input.planes() as u64,
+        match self.work.finish {
+            Finish::Planes => band.samples() * 4 * self.work.input.planes() as u64,
             Finish::Encode(encoding) => {
                 u64::from(Generator::pitch(encoding, band.size[0], 4))
                     * (band.samples() / u64::from(band.size[0]))
@@ -160,11 +153,11 @@ impl Conveyor<'_> {
         }
     }
 
-    /// Submits all the work of one band.
+    /// Submits the band that has this number, and starts to read it back.
     async fn start(&mut self, band: Window, index: usize) -> Result<Readback> {
         let generator = self.gpu.generator();
-        let finish = self.stream.finish;
-        let status = band.samples() * 4 * self.stream.input.planes() as u64;
+        let finish = self.work.finish;
+        let status = band.samples() * 4 * self.work.input.planes() as u64;
         let length = self.length(band);
         let planes = self.buffer(0, status + 4)?;
         self.fill(band, &planes, status).await?;
@@ -209,12 +202,12 @@ impl Conveyor<'_> {
         let generator = self.gpu.generator();
         self.ledger.submit(|recorder| {
             recorder.copy().clear_buffer(planes, status, Some(4));
-            match self.stream.input {
-                Input::Noise(..) => Ok(()),
-                Input::DeviceMap(map, slopes) => {
+            match self.work.input {
+                BandInput::Noise(..) => Ok(()),
+                BandInput::DeviceMap(map, slopes) => {
                     generator.slopes(recorder, &slopes.over(band), [map, planes])
                 }
-                Input::HostMap(heights, slopes) => {
+                BandInput::HostMap(heights, slopes) => {
                     let mut slopes = slopes.over(band);
                     let rows = slopes.narrow(heights);
                     let rows = generator.filled(
@@ -227,7 +220,7 @@ impl Conveyor<'_> {
             }
         })?;
         let Some(kernel) = &self.kernel else { return Ok(()) };
-        for (count, part) in (1..).zip(kernel.parts(band, self.stream.tile_size)) {
+        for (count, part) in (1..).zip(kernel.parts(band, self.work.tile_size)) {
             self.ledger.submit(|recorder| {
                 kernel.record(
                     recorder,
@@ -249,21 +242,21 @@ impl Conveyor<'_> {
         &self,
         band: Window,
         bytes: &[u8],
-        sink: &mut impl FnMut(Window, &[u8]) -> Result<()>,
+        sink: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         let (bytes, status) = bytes.split_at(self.length(band) as usize);
         if status[..4] != [0; 4] {
             return Err(too_many_loops());
         }
-        match self.stream.finish {
+        match self.work.finish {
             Finish::Encode(encoding) if !band.size[0].is_multiple_of(4) => {
                 let rows = bytes.chunks(Generator::pitch(encoding, band.size[0], 4) as usize);
                 let rows: Vec<&[u8]> = rows
                     .map(|row| &row[..band.size[0] as usize * encoding.texel.bytes()])
                     .collect();
-                sink(band, &rows.concat())
+                sink(&rows.concat())
             }
-            _ => sink(band, bytes),
+            _ => sink(bytes),
         }
     }
 }

@@ -15,15 +15,15 @@ pub(crate) const IN_BROWSER: bool = cfg!(target_family = "wasm");
 
 /// A device and its queue, for work that is read back. Clones share them.
 ///
-/// Its calls are async, so that a browser need not block. [`Renderer`](crate::Renderer) has
-/// blocking forms.
+/// Convert it to a [`Renderer`](crate::Renderer) to compute on it. Opening one is async, so that a
+/// browser need not block.
 ///
 /// ```
-/// use noisewright::{Gpu, Noise, Region};
+/// use noisewright::{Gpu, Noise, Region, Renderer};
 ///
 /// async fn heights() -> noisewright::Result<Vec<f32>> {
-///     let gpu = Gpu::find(None).await?;
-///     gpu.render(&Noise::perlin().compile(2)?, &Region::new(64, 64)).await
+///     let renderer = Renderer::from(Gpu::find(None).await?);
+///     renderer.render_async(&Noise::perlin().compile(2)?, &Region::new(64, 64)).await
 /// }
 /// # assert_eq!(pollster::block_on(heights())?.len(), 64 * 64);
 /// # Ok::<(), noisewright::Error>(())
@@ -31,6 +31,8 @@ pub(crate) const IN_BROWSER: bool = cfg!(target_family = "wasm");
 #[derive(Clone, Debug)]
 pub struct Gpu {
     generator: Arc<Generator>,
+    /// The same generator, [fitted](Generator::fitted) for large jobs.
+    pub(super) fitted: Arc<Generator>,
     queue: wgpu::Queue,
     info: Arc<wgpu::AdapterInfo>,
     warnings: Vec<Warning>,
@@ -143,8 +145,10 @@ impl Gpu {
 
     /// Uses a device that you already have.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
+        let generator = Generator::new(device)?;
         Ok(Self {
-            generator: Arc::new(Generator::new(device)?),
+            fitted: Arc::new(generator.fitted()),
+            generator: Arc::new(generator),
             queue: queue.clone(),
             info: Arc::new(device.adapter_info()),
             warnings: Vec::new(),

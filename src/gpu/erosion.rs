@@ -21,7 +21,7 @@ fn bytes(size: [u32; 2]) -> u64 {
 
 impl Gpu {
     /// Checks that the device can erode a map of this size.
-    pub(crate) fn check_erosion(&self, size: [u32; 2], rivers: bool) -> Result<()> {
+    pub(crate) fn check_erosion_limits(&self, size: [u32; 2], rivers: bool) -> Result<()> {
         let limit = self.generator().binding_limit();
         let maps = self.generator().limits.max_storage_buffers_per_shader_stage;
         if bytes(size) > limit {

@@ -115,16 +115,28 @@ impl Ledger<'_> {
         })
     }
 
-    /// Shows `read` the bytes once they are here. The buffer is then free for another use.
+    /// Waits for a readback, and passes its bytes to `read`.
     pub(super) async fn receive<T>(
         &self,
         readback: &Readback,
         read: impl FnOnce(&[u8]) -> Result<T>,
     ) -> Result<T> {
+        self.wait_for(readback).await?;
+        self.read(readback, read)
+    }
+
+    /// Waits until a readback's bytes are on the host.
+    pub(super) async fn wait_for(&self, readback: &Readback) -> Result<()> {
         self.gpu.wait(&readback.submission)?;
-        if readback.arrived.receive().await != Some(true) {
-            return Err(lost());
-        }
+        if readback.arrived.receive().await == Some(true) { Ok(()) } else { Err(lost()) }
+    }
+
+    /// Passes the bytes that have arrived to `read`. The buffer is then free for another use.
+    pub(super) fn read<T>(
+        &self,
+        readback: &Readback,
+        read: impl FnOnce(&[u8]) -> Result<T>,
+    ) -> Result<T> {
         let view = mapped(|| readback.buffer.get_mapped_range(..)).ok_or_else(lost)?;
         let (bytes, token) = view.split_at(readback.length);
         let result = match token.starts_with(&readback.token.to_le_bytes()) {

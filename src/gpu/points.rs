@@ -24,7 +24,7 @@ fn exponent(coordinate: f64) -> i32 {
 
 impl Gpu {
     /// Fills `out` with the planes at each point.
-    pub(crate) async fn sample(
+    pub(crate) async fn sample_points(
         &self,
         plan: &Plan,
         planes: Planes,

@@ -44,7 +44,7 @@ pub(super) struct Job {
 }
 
 /// A kernel that is compiled, with its numbers for one domain.
-pub(super) struct Prepared<'a> {
+pub(super) struct BoundKernel<'a> {
     generator: &'a Generator,
     kernel: Arc<Kernel>,
     params: Vec<[u32; 4]>,
@@ -96,7 +96,7 @@ fn binding(buffer: &wgpu::Buffer, offset: u64, size: u64) -> wgpu::BindingResour
     })
 }
 
-impl Prepared<'_> {
+impl BoundKernel<'_> {
     /// Cuts a window into parts of one dispatch each.
     pub fn parts(
         &self,
@@ -228,7 +228,7 @@ impl Generator {
         plan: &Plan,
         domain: Domain,
         planes: Planes,
-    ) -> Result<Prepared<'_>> {
+    ) -> Result<BoundKernel<'_>> {
         let kernel = self.kernel(plan, domain, planes)?;
         let mut job = Job::default();
         for (channel, bounds) in plan.bounds.iter().enumerate() {
@@ -241,7 +241,7 @@ impl Generator {
             job.size = [0, 1].map(|axis| region.size()[axis] as f32);
         }
         let cost = plan.cost.max(1.0) * if planes == Planes::Values { 1.0 } else { 4.0 };
-        Ok(Prepared {
+        Ok(BoundKernel {
             generator: self,
             params: kernel.params.over(plan, domain),
             first_uniform: OnceLock::new(),

@@ -4,7 +4,7 @@
 //! by a shader on every device.
 
 use super::generator::Generator;
-use super::record::{Prepared, Slot};
+use super::record::{BoundKernel, Slot};
 use super::recorder::Recorder;
 use super::version::wgpu::{self, TextureFormat};
 use crate::error::{Error, Result, refuse};
@@ -232,7 +232,7 @@ fn stored_bytes(encoding: &Encoding, [width, height, depth]: [u32; 3]) -> u64 {
 struct Painter<'a, 'b> {
     generator: &'a Generator,
     recorder: &'a mut Recorder<'b>,
-    kernel: Prepared<'a>,
+    kernel: BoundKernel<'a>,
     encoding: Encoding,
     target: TextureTarget<'a>,
     size: [u32; 3],

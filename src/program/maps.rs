@@ -179,6 +179,13 @@ impl Program {
         self.mapped().filter(|_| !self.scene().surfaces.is_empty()).map(|mapped| &mapped.ground)
     }
 
+    /// The work for a sample of a picture, with that of any `surface` nodes and of their ground.
+    pub(crate) fn cost_with_surfaces(&self) -> f64 {
+        // Occlusion takes about as long as twenty octaves.
+        let surfaces = |ground: &Self| ground.cost() + 20.0 * self.scene().surfaces.len() as f64;
+        self.cost().max(1.0) + self.surveyed().map_or(0.0, surfaces)
+    }
+
     /// Refuses a program with surface nodes, for work that is not on a flat picture.
     #[inline]
     pub(super) fn check_no_surface(&self) -> Result<()> {

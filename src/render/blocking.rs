@@ -59,11 +59,6 @@ impl Renderer {
         chosen(Self::auto_for_async(cost))
     }
 
-    /// The best adapter, even a software one. For another, convert a [`Gpu`](crate::Gpu).
-    pub fn gpu() -> Result<Self> {
-        block_on(Self::gpu_async())
-    }
-
     /// The raw values of a region, in row order with their channels together.
     pub fn render(&self, program: &Program, region: &Region) -> Result<Vec<f32>> {
         block_on(self.render_async(program, region))

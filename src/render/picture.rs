@@ -1,11 +1,12 @@
-//! A source with its post-processing, ready to be streamed.
+//! A noise or a heightmap with its post-processing, ready to be streamed.
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
-use super::godot::Texture;
-use super::measure::raw;
-use super::settle::Settled;
-use super::source::{Map, Source, Store};
+use super::measure::raw_channel;
+use super::prepare::{PictureJob, Prepared};
+use super::source::{HeightRaster, Source, Store};
+use super::subject::Subject;
+use super::sweep::{RowOrder, Sweep};
 use super::{Renderer, Stage, Tally};
 use crate::error::{Error, Result, refuse};
 use crate::plan::Planes;
@@ -34,17 +35,13 @@ use crate::warning::Warning;
 #[derive(Clone)]
 pub struct Picture {
     pub(crate) renderer: Renderer,
-    pub(crate) source: Source,
-    pub(crate) post: Post,
+    job: Arc<PictureJob>,
     /// The bits that the source's own values have, if it was a file.
     pub(crate) bits: Option<u32>,
     /// Where it lies on Earth, if its heightmap says.
     pub(crate) survey: Option<Arc<Survey>>,
     /// The warnings that came of writing the picture, or of reading its heights.
     pub(crate) found: Arc<Mutex<Vec<Warning>>>,
-    pub(super) settled: Arc<OnceLock<Settled>>,
-    /// If this is a map, the recipe's own picture, which all its maps share.
-    pub(super) ground: Option<Arc<Self>>,
 }
 
 /// Some whole rows of a picture.
@@ -65,7 +62,7 @@ impl Renderer {
         let recipe: Recipe = recipe.into().over(region);
         let program = recipe.compile(region.dimensions())?;
         let region = &program.placed(region);
-        Picture::of(self, program, region, None)
+        Picture::new(self, PictureJob::of_program(program, region, None)?)
     }
 
     /// Your own heights, post-processed. Their range is 0 to 1 if they were read from integers,
@@ -92,89 +89,63 @@ impl Renderer {
             ..
         } = if reads_slopes { heightmap.without_terraces() } else { heightmap };
         warnings.extend(low_summit.map(|highest| Warning::Dark { highest }));
-        let map = Map {
-            store: Store::Host(Arc::new(heights)),
-            size,
-            cells,
-            is_to_scale,
-            tiles: tileable,
-            range,
-        };
+        let raster =
+            HeightRaster { store: Store::Host(Arc::new(heights)), size, cells, tiles: tileable };
+        let job =
+            PictureJob::new(Subject::Heightmap { raster, range, is_to_scale }, post.clone(), None)?;
         Ok(Picture {
             bits: bits.or(Some(32)),
             survey,
             found: Arc::new(warnings.into()),
-            ..Picture::new(self, Source::Map(map), post.clone())?
+            ..Picture::new(self, job)?
         })
     }
 }
 
 impl Picture {
-    fn new(renderer: &Renderer, source: Source, post: Post) -> Result<Self> {
-        post.check(source.outputs())?;
-        let host =
-            source.noise().and_then(|(it, region)| renderer.on_host_for(it, || region.furthest()));
-        let renderer = host.as_ref().unwrap_or(renderer);
-        if !post.erosion.is_empty() {
-            renderer.check_erosion(&source, &post)?;
-        } else if let Source::Noise(program, ..) = &source {
-            program.check_planes(Planes::of_image(post.needs_slopes()))?;
-        }
-        Ok(Self {
-            renderer: renderer.clone(),
-            source,
-            post,
-            bits: None,
-            survey: None,
-            found: Arc::default(),
-            settled: Arc::default(),
-            ground: None,
-        })
-    }
-
-    /// A program's picture. A map's has this ground, or else a new one.
-    pub(super) fn of(
-        renderer: &Renderer,
-        program: Program,
-        region: &Region,
-        ground: Option<Arc<Self>>,
-    ) -> Result<Self> {
-        program.check_over(region)?;
-        if let Some(settings) = program.recipe().godot_texture.clone() {
-            let post = Post { is_painted: settings.is_color(), ..program.post().clone() };
-            let texture = Texture::new(program, region, settings)?;
-            return Self::new(renderer, Source::Texture(texture.into()), post);
-        }
-        let ground = match (ground, program.mapped()) {
-            (None, Some(mapped)) => {
-                Some(Arc::new(Self::of(renderer, mapped.ground.clone(), region, None)?))
-            }
-            (given, _) => given,
-        };
-        let post = program.post().clone();
-        let source = Source::Noise(program, region.lit(post.hillshade), None);
-        Ok(Self { ground, ..Self::new(renderer, source, post)? })
+    fn new(renderer: &Renderer, job: PictureJob) -> Result<Self> {
+        let noise = job.subject.noise();
+        let fallback =
+            noise.and_then(|(it, region)| renderer.cpu_fallback(it, || region.furthest()));
+        let renderer = fallback.unwrap_or_else(|| renderer.clone());
+        job.check_erosion_on(&renderer)?;
+        Ok(Self { renderer, job: Arc::new(job), bits: None, survey: None, found: Arc::default() })
     }
 
     /// One of the recipe's maps. All that come from one picture, or from one another, share its
     /// erosion and measuring.
     pub fn map(&self, name: &str) -> Result<Self> {
-        let Source::Noise(program, region, _) = &self.source else {
+        let Subject::Noise(program, region) = self.subject() else {
             return Err(Error::UnknownMap { name: name.into(), known: Vec::new() });
         };
-        let ground = self.ground.clone().unwrap_or_else(|| Arc::new(self.clone()));
-        Self::of(&self.renderer, program.map(name)?, region, Some(ground))
+        let ground = Some(Arc::clone(self.ground()));
+        Self::new(&self.renderer, PictureJob::of_program(program.map(name)?, region, ground)?)
     }
 
     /// The same picture, to be computed by another renderer.
     pub fn on(&self, renderer: &Renderer) -> Result<Self> {
-        if matches!(self.source, Source::Map(Map { store: Store::Device(_), .. })) {
-            refuse!("this map is on a GPU, and cannot move to another renderer");
+        if let Subject::Heightmap { raster, .. } = self.subject() {
+            raster.store.on_host()?;
         }
-        let moved = Self::new(renderer, self.source.clone(), self.post.clone())?;
-        let ground = self.ground.as_ref().map(|it| it.on(renderer).map(Arc::new)).transpose()?;
         let Self { bits, survey, found, .. } = self.clone();
-        Ok(Self { ground, bits, survey, found, ..moved })
+        Ok(Self { bits, survey, found, ..Self::new(renderer, self.job.unprepared())? })
+    }
+
+    pub(crate) fn subject(&self) -> &Subject {
+        &self.job.subject
+    }
+
+    pub(crate) fn post(&self) -> &Post {
+        &self.job.post
+    }
+
+    /// The job of the recipe's own picture, whether this is that picture or a map.
+    fn ground(&self) -> &Arc<PictureJob> {
+        self.job.ground.as_ref().unwrap_or(&self.job)
+    }
+
+    pub(super) async fn prepared(&self) -> Result<&Prepared> {
+        self.job.prepared(&self.renderer).await
     }
 
     /// What computes it. That is `cpu` where [`Renderer::auto`] took a GPU that would give other values.
@@ -184,69 +155,76 @@ impl Picture {
 
     /// The program that it is made from, unless it is of a heightmap.
     pub fn program(&self) -> Option<&Program> {
-        self.source.noise().map(|(program, _)| program)
+        self.subject().noise().map(|(program, _)| program)
     }
 
     /// Width, height and depth.
     pub fn size(&self) -> [u32; 3] {
-        self.source.size()
+        self.subject().size()
     }
 
     /// The channels in a pixel: 1 for heights, 3 for normals or colours, 4 with alpha.
     pub fn channels(&self) -> usize {
-        self.post.channels(self.source.outputs())
+        self.post().channels(self.subject().channels())
     }
 
     /// The bits that a channel should have, if a format's usual ones may not do: a map's own `depth`,
     /// those of a heightmap's file, or 16 for the grey heights of a terrain.
     pub fn depth(&self) -> Option<u32> {
         let mapped = self.program().and_then(Program::mapped);
-        let is_ground = Look::of(&self.post) == Look::Heights
+        let is_ground = Look::of(self.post()) == Look::Heights
             && self.channels() == 1
             && mapped.is_none_or(|mapped| mapped.shows_ground);
-        let needed = self.bits.max(self.post.is_terrain().then_some(16)).filter(|_| is_ground);
+        let needed = self.bits.max(self.post().is_terrain().then_some(16)).filter(|_| is_ground);
         mapped.and_then(|mapped| mapped.depth).or(needed)
     }
 
     /// Roughly the work for the whole picture, where a sample of 2D Perlin noise is 1.
     pub fn cost(&self) -> f64 {
         // Slopes take about four times as long as values, and erosion's update of a cell sixteen.
-        let sample = self.source.cost() * if self.post.needs_slopes() { 4.0 } else { 1.0 };
-        let eroded = self.ground.as_deref().filter(|_| self.source.surfaces() > 0).unwrap_or(self);
-        let land = super::terrain::land(&eroded.source, &eroded.post, Range::new(0.0, 1.0), None);
-        let updates: u64 = eroded.post.erosion.iter().map(|erosion| erosion.work(&land)).sum();
-        Window::whole(self.size()).samples() as f64 * sample + 16.0 * updates as f64
+        let noise = self.program().map_or(1.0, Program::cost_with_surfaces);
+        let sample = noise * if self.post().needs_slopes() { 4.0 } else { 1.0 };
+        let eroded = if self.program().and_then(Program::surveyed).is_some() {
+            self.ground()
+        } else {
+            &self.job
+        };
+        Window::whole(self.size()).samples() as f64 * sample + 16.0 * eroded.erosion_work() as f64
     }
 
     /// [`Self::range`], as a future.
     pub async fn range_async(&self) -> Result<Range> {
-        Ok(self.settled().await?.levels.shown(&self.post, 0))
+        Ok(self.prepared().await?.levels.shown(self.post(), 0))
     }
 
     /// [`Self::sea_level`], as a future.
     pub async fn sea_level_async(&self) -> Result<Option<f64>> {
-        if self.post.sea_level.is_none() {
+        if self.post().sea_level.is_none() {
             return Ok(None);
         }
-        Ok(Some(self.settled().await?.levels.sea))
+        Ok(Some(self.prepared().await?.levels.sea))
     }
 
     /// [`Self::statistics`], as a future.
     pub async fn statistics_async(&self) -> Result<Statistics> {
-        let settled = self.settled().await?;
-        self.renderer.statistics(&settled.heights, self.measured(settled)).await
+        let prepared = self.prepared().await?;
+        self.renderer.statistics(&prepared.source, self.measured(prepared)).await
     }
 
     /// The lowest and highest of those heights in some windows.
     #[cfg(feature = "files")]
     pub(crate) async fn extremes(&self, windows: &[Window]) -> Result<Range> {
-        let settled = self.settled().await?;
-        Ok(self.renderer.summary_of(&settled.heights, self.measured(settled), windows).await?.range)
+        let prepared = self.prepared().await?;
+        Ok(self
+            .renderer
+            .summary_of(&prepared.source, self.measured(prepared), windows)
+            .await?
+            .range)
     }
 
-    fn measured(&self, Settled { heights, levels, .. }: &Settled) -> StatisticsParameters {
-        let floor = if self.post.flatten_sea { 0.0 } else { f32::MIN };
-        StatisticsParameters { sea: levels.sea as f32, floor, ..raw(heights, 0) }
+    fn measured(&self, Prepared { source, levels, .. }: &Prepared) -> StatisticsParameters {
+        let floor = if self.post().flatten_sea { 0.0 } else { f32::MIN };
+        StatisticsParameters { sea: levels.sea as f32, floor, ..raw_channel(source, 0) }
     }
 
     /// [`Self::flow`], as a future.
@@ -260,11 +238,13 @@ impl Picture {
     }
 
     async fn river_map(&self, index: usize) -> Result<Self> {
-        let eroded = &self.ground.as_deref().unwrap_or(self).settled().await?.eroded;
+        let eroded = &self.ground().prepared(&self.renderer).await?.eroded;
         let Some(maps) = eroded.as_ref().and_then(|eroded| eroded.rivers.as_ref()) else {
             refuse!("flow and sediment maps need hydraulic erosion")
         };
-        let map = Self::new(&self.renderer, Source::Map(maps[index].clone()), Post::default())?;
+        let is_to_scale = matches!(self.subject(), Subject::Heightmap { is_to_scale: true, .. });
+        let subject = Subject::Heightmap { raster: maps[index].clone(), range: None, is_to_scale };
+        let map = Self::new(&self.renderer, PictureJob::new(subject, Post::default(), None)?)?;
         Ok(Self { survey: self.survey.clone(), ..map })
     }
 
@@ -290,22 +270,22 @@ impl Picture {
         window.check(self.size())?;
         let encoding = self.encoding(self.texel(sample, self.channels())).await?;
         let tally = self.renderer.tally(Stage::Rendering, window.samples())?;
-        self.sweep(&encoding, window, false, &tally, &mut |window, bytes| {
+        self.sweep(&encoding, window, RowOrder::Downwards, &tally, &mut |window, bytes| {
             sink(Band { window, bytes })
         })
         .await
     }
 
     pub(crate) fn texel(&self, sample: Sample, channels: usize) -> Texel {
-        Texel { sample, channels, srgb: Look::of(&self.post).is_color() && !sample.is_float() }
+        Texel { sample, channels, srgb: Look::of(self.post()).is_color() && !sample.is_float() }
     }
 
     /// The levels that it is stored by, in samples of this type.
     pub(crate) async fn levels(&self, sample: Sample) -> Result<Levels> {
-        let levels = &self.settled().await?.levels;
-        let is_default = self.post.range.is_none() && Look::of(&self.post) == Look::Heights;
-        Ok(match &self.source {
-            Source::Noise(program, ..) if is_default && sample == Sample::U16 => {
+        let levels = &self.prepared().await?.levels;
+        let is_default = self.post().range.is_none() && Look::of(self.post()) == Look::Heights;
+        Ok(match self.subject() {
+            Subject::Noise(program, _) if is_default && sample == Sample::U16 => {
                 program.with_headroom(levels)
             }
             _ => levels.clone(),
@@ -314,7 +294,7 @@ impl Picture {
 
     pub(crate) async fn encoding(&self, texel: Texel) -> Result<Encoding> {
         let levels = &self.levels(texel.sample).await?;
-        let encoding = Encoding::new(&self.post, levels, texel);
+        let encoding = Encoding::new(self.post(), levels, texel);
         let largest = levels.ranges.iter().map(|range| range.magnitude()).fold(0.0, f64::max);
         if texel.sample == Sample::F16 && encoding.parameters.most > 1.0 && largest > 65504.0 {
             refuse!(
@@ -326,48 +306,30 @@ impl Picture {
 
     /// What turns raw values into the heights that a float file holds.
     pub(super) async fn height_encoding(&self) -> Result<Encoding> {
-        let texel = Texel { sample: Sample::F32, channels: self.source.outputs(), srgb: false };
-        Ok(Encoding::new(&self.post.plain(), &self.settled().await?.levels, texel))
+        let texel = Texel { sample: Sample::F32, channels: self.subject().channels(), srgb: false };
+        Ok(Encoding::new(&self.post().plain(), &self.prepared().await?.levels, texel))
     }
 
-    /// The source after any erosion.
-    pub(super) async fn finished_source(&self) -> Result<&Source> {
-        Ok(&self.settled().await?.heights)
-    }
-
-    /// All of its raw values, if it is a map.
-    pub(super) async fn map_on_host(&self) -> Result<&[f32]> {
-        let Settled { heights, on_host, .. } = self.settled().await?;
-        if let Source::Map(Map { store: Store::Host(values), .. }) = heights {
-            return Ok(values);
-        }
-        if let Some(values) = on_host.get() {
-            return Ok(values);
-        }
-        let values =
-            Self::new(&self.renderer, heights.clone(), Post::default())?.values_async().await?;
-        Ok(on_host.get_or_init(|| values))
-    }
-
+    /// Passes each band of a window's pixels to `sink`.
     pub(crate) async fn sweep(
         &self,
         encoding: &Encoding,
         window: Window,
-        upwards: bool,
+        order: RowOrder,
         tally: &Tally<'_>,
         sink: &mut impl FnMut(Window, &[u8]) -> Result<()>,
     ) -> Result<()> {
-        let finish =
-            if encoding.changes_nothing() { Finish::Planes } else { Finish::Encode(encoding) };
-        let source = match &self.settled().await?.heights {
-            Source::Noise(program, region, _) if self.post.needs_slopes() => {
+        let needs_slopes = self.post().needs_slopes();
+        let source = &match &self.prepared().await?.source {
+            Source::Noise(program, region, _) if needs_slopes => {
                 Source::Noise(program.for_slopes(region)?.clone(), region.clone(), None)
             }
             other => other.clone(),
         };
-        let sweep =
-            self.renderer.sweep_of(&source, Planes::of_image(self.post.needs_slopes()), finish);
-        self.renderer.sweep(&sweep, window, upwards, tally, sink).await
+        let finish =
+            if encoding.changes_nothing() { Finish::Planes } else { Finish::Encode(encoding) };
+        let sweep = Sweep { planes: Planes::of_image(needs_slopes), finish, ..Sweep::raw(source) };
+        self.renderer.sweep(sweep, window, order, tally, sink).await
     }
 }
 
@@ -375,7 +337,7 @@ impl std::fmt::Debug for Picture {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Picture")
             .field("size", &self.size())
-            .field("post", &self.post)
+            .field("post", self.post())
             .finish_non_exhaustive()
     }
 }

@@ -1,7 +1,8 @@
 //! A picture's finished heights at points, so that a collision mesh can match what is drawn.
 
 use super::Picture;
-use super::source::{Map, Source};
+use super::source::{HeightRaster, Source};
+use super::subject::Subject;
 use crate::error::{Result, brief, refuse};
 use crate::plan::{Planes, View};
 
@@ -31,13 +32,13 @@ impl Picture {
     }
 
     async fn raw_at(&self, dimensions: usize, points: &[f64], planes: Planes) -> Result<Vec<f32>> {
-        let (most, corner) = match &self.source {
-            Source::Noise(program, region, _) if self.post.erosion.is_empty() => {
+        let (most, corner) = match self.subject() {
+            Subject::Noise(program, region) if self.post().erosion.is_empty() => {
                 (program.dimensions(), region.corner())
             }
-            Source::Noise(_, region, _) => (2, region.corner()),
-            Source::Map(_) => (2, [0.0; 4]),
-            Source::Texture(_) => {
+            Subject::Noise(_, region) => (2, region.corner()),
+            Subject::Heightmap { .. } => (2, [0.0; 4]),
+            Subject::Godot(_) => {
                 refuse!("a Godot texture has only pixels: render it, or sample its raw noise")
             }
         };
@@ -48,9 +49,10 @@ impl Picture {
             refuse!("{} coordinates are not a whole number of {dimensions}D points", points.len());
         }
         let points = points.chunks(dimensions);
-        let count = planes.count(self.source.outputs());
+        let count = planes.count(self.subject().channels());
         let mut values = Vec::with_capacity(points.len() * count);
-        match self.finished_source().await? {
+        let prepared = self.prepared().await?;
+        match &prepared.source {
             Source::Noise(program, region, _) => {
                 let padded = points.flat_map(|point| point.iter().chain(&corner[dimensions..most]));
                 let padded: Vec<f64> = padded.copied().collect();
@@ -58,9 +60,17 @@ impl Picture {
                 let view = View { pixel: region.spacing(), ..View::default() };
                 values = self.renderer.planes_at(program, view, planes, &padded).await?;
             }
-            Source::Texture(_) => unreachable!("it was refused above"),
-            Source::Map(map) => {
-                let heights = self.map_on_host().await?;
+            Source::Bytes(_) => unreachable!("a Godot texture was refused above"),
+            Source::Heights(map) => {
+                let stored = map.store.on_host().ok();
+                let heights = match stored.or(prepared.host_copy.get().map(Vec::as_slice)) {
+                    Some(heights) => heights,
+                    None => {
+                        let mut copy = vec![0.0; map.size[0] as usize * map.size[1] as usize];
+                        self.renderer.read_all(&prepared.source, &mut copy).await?;
+                        prepared.host_copy.get_or_init(|| copy)
+                    }
+                };
                 for point in points {
                     values.extend(
                         &interpolated(map, heights, [point[0], point[1]], corner)?[..count],
@@ -73,7 +83,12 @@ impl Picture {
 }
 
 /// A map's bilinear height at a point, and its two slopes.
-fn interpolated(map: &Map, heights: &[f32], point: [f64; 2], corner: [f64; 4]) -> Result<[f32; 3]> {
+fn interpolated(
+    map: &HeightRaster,
+    heights: &[f32],
+    point: [f64; 2],
+    corner: [f64; 4],
+) -> Result<[f32; 3]> {
     let mut pixels = [[0; 2]; 2];
     let mut shares = [0.0; 2];
     for axis in 0..2 {

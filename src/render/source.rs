@@ -1,170 +1,159 @@
-//! What a picture is made from, and the one operation that every back end runs over it.
+//! What a back end reads: noise to compute, or a stored raster.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use super::godot::Texture;
-use super::ground::{Ground, KeptRows};
-use crate::gpu::bands::{Input, Stream};
+use crate::error::{Result, refuse};
 use crate::gpu::version::wgpu;
-use crate::plan::Planes;
-use crate::post::finish::Finish;
 use crate::post::georeference::Cells;
+use crate::post::ramp::linear_light;
 use crate::post::slopes::SlopeParameters;
-use crate::post::{Post, Span};
+use crate::post::surface::SurfacePass;
+use crate::post::surface::coarse::{CoarseLevel, Extent, halo};
 use crate::program::Program;
-use crate::range::Range;
-use crate::region::Region;
+use crate::region::{Region, Window};
 
-/// Where heights come from.
+/// The raw values of a picture once it is prepared.
 #[derive(Clone)]
 pub(crate) enum Source {
-    /// Computed whenever they are needed. A program with surface nodes needs its ground for that.
-    Noise(Program, Region, Option<Arc<Ground>>),
-    Map(Map),
-    /// Pixels that only the host reads, once they are drawn.
-    Texture(Arc<Texture>),
+    /// Computed for each band. A program with `surface` nodes has their inputs too.
+    Noise(Program, Region, Option<Arc<SurfaceInputs>>),
+    Heights(HeightRaster),
+    Bytes(Arc<ByteRaster>),
 }
 
-/// Heights that exist as a whole.
+/// One float for each sample of a flat picture.
 #[derive(Clone)]
-pub(crate) struct Map {
+pub(crate) struct HeightRaster {
     pub store: Store,
     pub size: [u32; 2],
     pub cells: Cells,
-    /// Whether its heights are in the unit of its cells.
-    pub is_to_scale: bool,
+    /// Whether it repeats across both pairs of edges.
     pub tiles: bool,
-    /// What stands in for bounds and an estimate, if anything does.
-    pub range: Option<Range>,
 }
 
+/// The memory that holds a raster's floats.
 #[derive(Clone)]
 pub(crate) enum Store {
     Host(Arc<Vec<f32>>),
     Device(wgpu::Buffer),
 }
 
-/// Planes of a source, and what is made of them before they reach the host.
-pub(crate) struct Sweep<'a> {
-    pub source: &'a Source,
-    pub planes: Planes,
-    pub finish: Finish<'a>,
-    pub tile_size: Option<u32>,
-    pub kept: Mutex<Vec<KeptRows>>,
+/// A picture or a volume of 8 bits a channel, on the host.
+pub(crate) struct ByteRaster {
+    pub size: [u32; 3],
+    pub channels: usize,
+    /// Whether its red, green and blue are in sRGB.
+    pub is_srgb: bool,
+    /// Layout: `[z][y][x][channel]`.
+    pub bytes: Vec<u8>,
 }
 
-impl Sweep<'_> {
-    pub fn plane_count(&self) -> usize {
-        self.planes.count(self.source.outputs())
-    }
-
-    /// The same work, as a device takes it.
-    pub fn on_device(&self) -> Stream<'_> {
-        let planes = self.plane_count();
-        let input = match self.source {
-            Source::Noise(program, region, ground) => {
-                Input::Noise(program, region, self.planes, ground.as_deref().map(Ground::on_device))
-            }
-            Source::Map(map) => match &map.store {
-                Store::Host(heights) => Input::HostMap(heights, map.slopes(planes)),
-                Store::Device(buffer) => Input::DeviceMap(buffer, map.slopes(planes)),
-            },
-            Source::Texture(_) => unreachable!("a texture is swept on the host"),
-        };
-        Stream { input, finish: self.finish, tile_size: self.tile_size }
-    }
+/// What a map's `surface` nodes read of its ground.
+pub(crate) struct SurfaceInputs {
+    /// An eroded raster, or the ground's noise over its region and the halo.
+    pub heights: Source,
+    /// The pixels that the passes read beyond a window, on every side.
+    pub halo: u32,
+    /// The coarse levels that far taps read. Each has a source of its own, unless the halo holds it.
+    pub levels: Vec<(CoarseLevel, Option<Source>)>,
+    /// One for each surface.
+    pub passes: Vec<SurfacePass>,
+    /// For each pass, the erosion mask that it reads in place of heights, if it reads one.
+    pub masks: Vec<Option<Store>>,
 }
 
 impl Source {
-    /// The noise that it is made from, and where.
-    pub fn noise(&self) -> Option<(&Program, &Region)> {
-        match self {
-            Self::Noise(program, region, _) => Some((program, region)),
-            Self::Texture(texture) => Some((&texture.program, &texture.region)),
-            Self::Map(_) => None,
-        }
-    }
-
     pub fn size(&self) -> [u32; 3] {
         match self {
             Self::Noise(_, region, _) => region.size(),
-            Self::Texture(texture) => texture.region.size(),
-            Self::Map(map) => [map.size[0], map.size[1], 1],
+            Self::Heights(raster) => [raster.size[0], raster.size[1], 1],
+            Self::Bytes(raster) => raster.size,
         }
     }
 
-    pub fn step(&self) -> f64 {
-        match self {
-            Self::Noise(_, region, _) => region.spacing(),
-            Self::Texture(texture) => texture.region.spacing(),
-            Self::Map(map) => map.step(),
-        }
-    }
-
-    /// The raw values for each sample.
-    pub fn outputs(&self) -> usize {
+    /// The number of raw values in a sample.
+    pub fn channels(&self) -> usize {
         match self {
             Self::Noise(program, ..) => program.channels(),
-            Self::Texture(texture) => texture.settings.channels(),
-            Self::Map(_) => 1,
+            Self::Heights(_) => 1,
+            Self::Bytes(raster) => raster.channels,
         }
     }
 
-    /// The values that it reads of a ground for each sample.
-    pub fn surfaces(&self) -> usize {
+    /// The number of different `surface` nodes that it has.
+    pub fn surface_count(&self) -> usize {
         if let Self::Noise(program, ..) = self { program.scene().surfaces.len() } else { 0 }
     }
 
+    /// The work for a sample, where one octave of 2D Perlin noise is 1.
     pub fn cost(&self) -> f64 {
-        let Some((program, _)) = self.noise() else { return 1.0 };
-        // Occlusion takes about as long as twenty octaves.
-        let surfaces = |ground: &Program| ground.cost() + 20.0 * self.surfaces() as f64;
-        program.cost().max(1.0) + program.surveyed().map_or(0.0, surfaces)
-    }
-
-    pub fn is_flat(&self) -> bool {
-        self.noise().is_none_or(|(_, region)| region.is_flat())
-    }
-
-    /// Whether the picture repeats across both pairs of edges.
-    pub fn tiles(&self) -> bool {
-        match self {
-            Self::Map(map) => map.tiles,
-            Self::Texture(texture) => texture.settings.seamless,
-            Self::Noise(program, region, _) => region.repeats_with(&program.scene().period),
-        }
-    }
-
-    /// World units from the bottom of a range of its values to the top.
-    pub fn relief(&self, post: &Post, range: Range) -> f64 {
-        match self {
-            Self::Noise(program, ..) => program.relief(post),
-            Self::Texture(texture) => texture.program.relief(post),
-            Self::Map(map) if map.is_to_scale => post.relief.unwrap_or(range.width()),
-            Self::Map(map) => post.relief.unwrap_or(f64::from(map.size[0]) * map.step() / 8.0),
-        }
-    }
-
-    /// Each channel's range before any sea level shifts it, unless it has to be measured.
-    pub fn known_ranges(&self, post: &Post) -> Option<Vec<Range>> {
-        match (self, post.range) {
-            (Self::Noise(program, ..), _) => program.known_ranges(post),
-            (_, Some(Span::Fixed(range))) => Some(vec![range; self.outputs()]),
-            (_, Some(Span::Measured)) => None,
-            (Self::Texture(_), _) => Some(vec![Range::new(0.0, 1.0); self.outputs()]),
-            (Self::Map(map), _) => Some(vec![map.range?]),
-        }
+        if let Self::Noise(program, ..) = self { program.cost_with_surfaces() } else { 1.0 }
     }
 }
 
-impl Map {
+impl HeightRaster {
     /// The side of a cell, for work that takes cells to be square.
     pub fn step(&self) -> f64 {
         self.cells.mean_side(self.size[1])
     }
 
-    /// How to copy this many planes out of the map.
+    /// The parameters that copy this many planes out of it: its heights, and then any slopes.
     pub fn slopes(&self, planes: usize) -> SlopeParameters {
         SlopeParameters::new(self.size, self.cells, self.tiles, planes)
+    }
+}
+
+impl Store {
+    /// The floats, unless they are on a device.
+    pub fn on_host(&self) -> Result<&[f32]> {
+        match self {
+            Self::Host(values) => Ok(values),
+            Self::Device(_) => refuse!("this map is on a GPU, and cannot move to another renderer"),
+        }
+    }
+}
+
+impl ByteRaster {
+    /// Fills `out` with a window's values, from 0 to 1. Colours are in linear light.
+    pub fn read(&self, window: Window, out: &mut [f32]) {
+        let [width, height, _] = self.size.map(|side| side as usize);
+        let plain: [f32; 256] = std::array::from_fn(|level| level as f32 / 255.0);
+        let light = plain.map(|level| linear_light(level.into()) as f32);
+        let colors = if self.is_srgb { &light } else { &plain };
+        for (index, out) in window.indices().zip(out.chunks_mut(self.channels)) {
+            let [x, y, z] = index.map(|it| it as usize);
+            let pixel = &self.bytes[((z * height + y) * width + x) * self.channels..];
+            for ((out, &level), values) in
+                out.iter_mut().zip(pixel).zip([colors, colors, colors, &plain])
+            {
+                *out = values[usize::from(level)];
+            }
+        }
+    }
+}
+
+impl SurfaceInputs {
+    /// `ground` is the ground's source, after any erosion.
+    pub fn new(ground: &Source, passes: Vec<SurfacePass>, masks: Vec<Option<Store>>) -> Self {
+        let Source::Noise(program, region, _) = ground else {
+            let [width, height, _] = ground.size();
+            let tiles = matches!(ground, Source::Heights(raster) if raster.tiles);
+            let levels = CoarseLevel::all(&passes, Extent::Map([width, height], tiles));
+            let levels = levels.into_iter().map(|level| (level, Some(ground.clone()))).collect();
+            return Self {
+                heights: ground.clone(),
+                halo: halo(&passes, &[]),
+                levels,
+                passes,
+                masks,
+            };
+        };
+        let over = |region: Region| Source::Noise(program.clone(), region, None);
+        let levels = CoarseLevel::all(&passes, Extent::Noise(region, program.scene().period));
+        let halo = halo(&passes, &levels);
+        let with_source =
+            |level: CoarseLevel| (level, level.is_computed.then(|| over(level.region(region))));
+        let levels = levels.into_iter().map(with_source).collect();
+        Self { heights: over(region.grown(halo)), halo, levels, passes, masks }
     }
 }

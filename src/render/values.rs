@@ -1,19 +1,18 @@
 //! A program's raw values, over a region or at points.
 
+use super::Renderer;
+use super::backend::PointBatch;
+use super::prepare::PictureJob;
 use super::source::Source;
-use super::{Backend, Picture, Renderer, Stage, host};
 use crate::cpu::{Points, Task};
 use crate::error::{Error, Result, refuse};
 use crate::plan::{Planes, View};
-use crate::post::finish::Finish;
 use crate::program::Program;
 use crate::region::{Region, Window};
 
-/// Up to so many samples, `cpu` works on the calling thread. A game has threads of its own for its
+/// Up to this many samples, `cpu` works on the calling thread. A game has threads of its own for its
 /// chunks, and waking another takes longer than many a chunk.
-const CHUNK: usize = 1 << 17;
-/// The same for the values at scattered points, which cost more.
-const FEW_POINTS: usize = 1 << 13;
+const CHUNK: u64 = 1 << 17;
 
 impl Renderer {
     /// [`Self::render`], as a future.
@@ -36,40 +35,33 @@ impl Renderer {
         let plan = program.plan_over(region)?;
         let whole = Window::whole(region.size());
         check_length(out, whole.samples().saturating_mul(program.channels() as u64))?;
-        let is_plain = self.watcher.is_none() && self.tile_size.is_none() && plan.surfaces == 0;
-        if matches!(self.backend, Backend::Cpu) && is_plain && whole.samples() <= CHUNK as u64 {
-            Task::new(&plan, Planes::Values, self.simd).fill(region, whole, out);
+        if let Some(cpu) = self.as_cpu().filter(|_| self.watcher.is_none() && plan.surfaces == 0) {
+            if self.tile_size.is_some() || whole.samples() > CHUNK {
+                return cpu.fill_region(program, region, self.tile_size, out);
+            }
+            Task::new(&plan, Planes::Values, cpu.simd).fill(region, whole, out);
             return Ok(());
         }
-        let host = self.on_host_for(program, || region.furthest());
         // Boxed, so that a chunk's future is small.
-        Box::pin(host.as_ref().unwrap_or(self).render_in_pieces(program, region, out)).await
+        Box::pin(self.render_in_bands(program, region, out)).await
     }
 
-    async fn render_in_pieces(
+    async fn render_in_bands(
         &self,
         program: &Program,
         region: &Region,
         out: &mut [f32],
     ) -> Result<()> {
-        let source = match program.surveyed() {
-            None => Source::Noise(program.clone(), region.clone(), None),
-            Some(_) => {
-                Picture::of(self, program.clone(), region, None)?.finished_source().await?.clone()
-            }
-        };
-        let whole = Window::whole(region.size());
-        let sweep = self.sweep_of(&source, Planes::Values, Finish::Planes);
-        if self.as_gpu().is_none() && self.watcher.is_none() && source.surfaces() == 0 {
-            return self.host_planes(&sweep, whole, out);
+        let fallback = self.cpu_fallback(program, || region.furthest());
+        let renderer = fallback.as_ref().unwrap_or(self);
+        if program.surveyed().is_none() {
+            return renderer
+                .read_all(&Source::Noise(program.clone(), region.clone(), None), out)
+                .await;
         }
-        let mut rest: &mut [u8] = bytemuck::cast_slice_mut(out);
-        let mut keep = |_: Window, bytes: &[u8]| {
-            rest.split_off_mut(..bytes.len()).unwrap_or_default().copy_from_slice(bytes);
-            Ok(())
-        };
-        let tally = self.tally(Stage::Rendering, whole.samples())?;
-        self.sweep(&sweep, whole, false, &tally, &mut keep).await
+        let job = PictureJob::of_program(program.clone(), region, None)?;
+        job.check_erosion_on(renderer)?;
+        renderer.read_all(&job.prepared(renderer).await?.source, out).await
     }
 
     /// [`Self::sample`], as a future.
@@ -109,15 +101,16 @@ impl Renderer {
         check_length(out, (count * program.channels()) as u64)?;
         let by_axis =
             Points::ByAxis(std::array::from_fn(|axis| *axes.get(axis).unwrap_or(&&[][..])));
-        let is_cpu = matches!(self.backend, Backend::Cpu)
-            && !axes.iter().any(|axis| program.rounds_at(axis));
-        if is_cpu && self.on_cpu(program, View::default(), Planes::Values, by_axis, out)? {
+        let cpu = self.as_cpu().filter(|_| !axes.iter().any(|axis| program.rounds_at(axis)));
+        if let Some(cpu) = cpu
+            && cpu.sample_unchecked(program, View::default(), Planes::Values, by_axis, out)?
+        {
             return Ok(());
         }
         let points: Vec<f64> = (0..count)
             .flat_map(|index| axes.iter().map(move |axis| f64::from(axis[index])))
             .collect();
-        if is_cpu {
+        if cpu.is_some() {
             program.check_points(&points)
         } else {
             self.sample_into_async(program, &points, out).await
@@ -155,80 +148,37 @@ impl Renderer {
             out,
             (program.count_points(points)? * planes.count(program.channels())) as u64,
         )?;
+        let batch = PointBatch { program, view, planes, coordinates: points };
         match program.rounds_at(points) {
-            true => Box::pin(self.at_far_points(program, view, planes, points, out)).await,
-            false => self.in_one_view(program, view, planes, points, out).await,
+            true => Box::pin(self.at_far_points(batch, out)).await,
+            false => self.backend().sample(batch, out).get().await,
         }
     }
 
-    /// Each point's own place decides whether FastNoiseLite rounds it, so it has the same bits in any batch.
-    async fn at_far_points(
-        &self,
-        program: &Program,
-        view: View,
-        planes: Planes,
-        points: &[f64],
-        out: &mut [f32],
-    ) -> Result<()> {
-        program.check_points(points)?;
-        let host =
-            self.on_host_for(program, || points.iter().fold(0.0, |most, it| it.abs().max(most)));
-        let renderer = host.as_ref().unwrap_or(self);
-        if points.chunks(program.dimensions()).all(|point| program.rounds_at(point)) {
-            let view = View { rounds: true, ..view };
-            return renderer.in_one_view(program, view, planes, points, out).await;
+    /// Samples points of which FastNoiseLite rounds some. Each point's own position decides that, so it
+    /// has the same bits in any batch.
+    async fn at_far_points(&self, batch: PointBatch<'_>, out: &mut [f32]) -> Result<()> {
+        let PointBatch { program, view, planes, coordinates } = batch;
+        program.check_points(coordinates)?;
+        let furthest = || coordinates.iter().fold(0.0, |most, it| it.abs().max(most));
+        let fallback = self.cpu_fallback(program, furthest);
+        let backend = fallback.as_ref().unwrap_or(self).backend();
+        if coordinates.chunks(program.dimensions()).all(|point| program.rounds_at(point)) {
+            let batch = PointBatch { view: View { rounds: true, ..view }, ..batch };
+            return backend.sample(batch, out).get().await;
         }
         let count = planes.count(program.channels());
         for rounds in [false, true] {
-            let samples = points.chunks(program.dimensions()).zip(out.chunks_mut(count));
+            let samples = coordinates.chunks(program.dimensions()).zip(out.chunks_mut(count));
             let (group, outs): (Vec<_>, Vec<_>) =
                 samples.filter(|(point, _)| program.rounds_at(point) == rounds).unzip();
             let mut values = vec![0.0; count * group.len()];
-            let view = View { rounds, ..view };
-            renderer.in_one_view(program, view, planes, &group.concat(), &mut values).await?;
+            let coordinates = &group.concat();
+            let batch = PointBatch { view: View { rounds, ..view }, coordinates, ..batch };
+            backend.sample(batch, &mut values).get().await?;
             outs.into_iter().flatten().zip(values).for_each(|(out, value)| *out = value);
         }
         Ok(())
-    }
-
-    async fn in_one_view(
-        &self,
-        program: &Program,
-        view: View,
-        planes: Planes,
-        points: &[f64],
-        out: &mut [f32],
-    ) -> Result<()> {
-        let plan = program.plan(view)?;
-        if matches!(self.backend, Backend::Cpu) {
-            let all_near = self.on_cpu(program, view, planes, Points::Interleaved(points), out)?;
-            return if all_near { Ok(()) } else { program.check_points(points) };
-        }
-        program.check_points(points)?;
-        match self.as_gpu() {
-            Some(gpu) => Box::pin(gpu.sample(&plan, planes, points, out)).await?,
-            None => host::reference_points(program, view.pixel, planes, points, out),
-        }
-        Ok(())
-    }
-
-    /// Samples points on `cpu`, and says whether all are so near that they need no other check.
-    fn on_cpu(
-        &self,
-        program: &Program,
-        view: View,
-        planes: Planes,
-        points: Points,
-        out: &mut [f32],
-    ) -> Result<bool> {
-        let plan = program.plan(view)?;
-        let task = Task::new(&plan, planes, self.simd);
-        let radius = program.safe_radius();
-        Ok(if out.len() <= FEW_POINTS || self.has_one_thread() {
-            task.sample(points, radius, out)
-        } else {
-            self.install(|| task.sample_in_parallel(points, radius, out))
-        })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::PoisonError;
 
 use super::Picture;
-use super::source::{Source, Store};
+use super::subject::Subject;
 use crate::post::{SeaLevel, Span};
 use crate::range::Range;
 use crate::warning::Warning;
@@ -13,11 +13,11 @@ impl Picture {
     /// more, such as summits that were cut flat.
     pub fn warnings(&self) -> Vec<Warning> {
         let mut warnings = self
-            .source
+            .subject()
             .noise()
             .map(|(program, region)| program.warnings_over(region))
             .unwrap_or_default();
-        if let (Some(program), Some(_)) = (self.program(), self.renderer.as_gpu()) {
+        if let Some(program) = self.program().filter(|_| self.renderer.backend().runs_shaders()) {
             warnings.extend(program.shader_warnings());
         }
         warnings.extend([self.sea_misses(), self.range_misses()].into_iter().flatten());
@@ -41,15 +41,14 @@ impl Picture {
 
     /// The raw values of all channels: a noise's estimate, or a map's extremes.
     fn heights(&self) -> Option<Range> {
-        match &self.source {
-            Source::Noise(program, ..) => {
+        match self.subject() {
+            Subject::Noise(program, _) => {
                 program.channel_estimates().iter().copied().reduce(Range::union)
             }
-            Source::Texture(_) => Some(Range::new(0.0, 1.0)),
-            Source::Map(map) => match &map.store {
-                Store::Host(heights) => Some(Range::around(heights.iter().map(|&it| it.into()))),
-                Store::Device(_) => None,
-            },
+            Subject::Godot(_) => Some(Range::new(0.0, 1.0)),
+            heightmap => {
+                Some(Range::around(heightmap.stored_heights()?.iter().map(|&it| it.into())))
+            }
         }
     }
 
@@ -59,13 +58,13 @@ impl Picture {
     }
 
     fn sea_misses(&self) -> Option<Warning> {
-        let Some(SeaLevel::Height(level)) = self.post.sea_level else { return None };
+        let Some(SeaLevel::Height(level)) = self.post().sea_level else { return None };
         self.misses(Range::point(level)).map(|heights| Warning::SeaMisses { level, heights })
     }
 
     fn range_misses(&self) -> Option<Warning> {
-        let Some(Span::Fixed(range)) = self.post.range else { return None };
-        let sea = match self.post.sea_level {
+        let Some(Span::Fixed(range)) = self.post().range else { return None };
+        let sea = match self.post().sea_level {
             None => 0.0,
             Some(SeaLevel::Height(level)) if self.sea_misses().is_none() => level,
             Some(_) => return None,

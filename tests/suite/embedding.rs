@@ -370,7 +370,7 @@ fn types_cross_threads() {
             .spawn(|| {
                 (
                     format!("{shared:?}"),
-                    pollster::block_on(gpu.render(&program, &Region::new(2, 2))),
+                    Renderer::from(gpu.clone()).render(&program, &Region::new(2, 2)),
                 )
             })
             .join()

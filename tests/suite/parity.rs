@@ -252,7 +252,7 @@ fn tile_size_and_threads_change_no_bit() {
 fn an_image_beyond_the_downlevel_limits() {
     let case = Case::new("perlin", Noise::perlin(), 2);
     let (program, region) = (case.program(), Region::new(8192, 8192));
-    let values = pollster::block_on(gpus()[0].render(&program, &region)).unwrap();
+    let values = Renderer::from(gpus()[0].clone()).render(&program, &region).unwrap();
     let spots = || (0..values.len()).rev().step_by(9973);
     let points: Vec<f64> = spots()
         .flat_map(|i| region.position([i as u32 % 8192, i as u32 / 8192, 0]).into_iter().take(2))

@@ -57,7 +57,7 @@ impl Clipping {
         // Less than a level is lost to rounding anyway, and more than that on heights far from 0.
         let slack = (shown.width() / 65535.0).max(shown.magnitude() * f64::from(f32::EPSILON));
         let is_cut = [reached.low < shown.low - slack, reached.high > shown.high + slack];
-        if picture.post.invert {
+        if picture.post().invert {
             self.ends.reverse();
         }
         let samples = (0..2).filter(|&end| is_cut[end]).map(|end| self.ends[end]).sum();

@@ -9,7 +9,7 @@ use crate::post::Sample;
 use crate::post::encoding::{Look, Texel};
 use crate::region::{Projection, Window};
 use crate::render::Picture;
-use crate::render::source::Source;
+use crate::render::subject::Subject;
 
 /// What a writer knows of its file.
 pub(super) struct Layout {
@@ -49,7 +49,7 @@ impl Layout {
         window: Window,
         is_slice: bool,
     ) -> Result<Self> {
-        let look = Look::of(&picture.post);
+        let look = Look::of(picture.post());
         if output.atlas.is_some() && (is_slice || output.split.is_some()) {
             refuse!("an atlas is one file, so it cannot go with split or with {{z}} in the name");
         }
@@ -57,7 +57,7 @@ impl Layout {
         let size = atlas.map_or(window.size, Atlas::size);
         let is_texture = matches!(format, Format::Ktx2 | Format::Dds);
         let sample = stored_sample(picture, format, output)?;
-        let kind = match picture.source.noise() {
+        let kind = match picture.subject().noise() {
             _ if atlas.is_some() => TextureKind::Image,
             Some((_, region)) if !is_slice && region.projection() == Projection::Cube => {
                 TextureKind::Cube
@@ -103,7 +103,7 @@ impl Layout {
         }
         let has_mips = is_texture
             && !output.no_mips
-            && !matches!(&picture.source, Source::Texture(it) if !it.settings.generate_mipmaps);
+            && !matches!(picture.subject(), Subject::Godot(it) if !it.settings.generate_mipmaps);
         Ok(Self {
             format,
             size,
@@ -150,7 +150,7 @@ impl Layout {
 
 /// The type of a picture's samples in a format.
 pub(super) fn stored_sample(picture: &Picture, format: Format, output: &Output) -> Result<Sample> {
-    let samples = format.samples(Look::of(&picture.post).is_color());
+    let samples = format.samples(Look::of(picture.post()).is_color());
     let bits = |sample: &Sample| 8 * sample.bytes() as u32;
     Ok(*match (output.depth, picture.depth()) {
         (Some(depth), _) => {

@@ -27,7 +27,7 @@ impl Notes {
             size: picture.size(),
             recipe: program.map(|it| it.recipe().trimmed()?.to_toml()).transpose()?,
             heights: picture.stored_range(&Output { format: Some(format), ..output.clone() })?,
-            tiles: picture.source.tiles(),
+            tiles: picture.subject().tiles(),
             fingerprint: is_set.then(|| resume::fingerprint(picture)).transpose()?,
         })
     }
@@ -59,12 +59,12 @@ impl Picture {
     pub fn stored_range(&self, output: &Output) -> Result<Option<Range>> {
         let Some(format) = output.format else { refuse!("the output needs a format") };
         let sample = stored_sample(self, format, output)?;
-        if sample.is_float() || self.channels() > 1 || Look::of(&self.post) != Look::Heights {
+        if sample.is_float() || self.channels() > 1 || Look::of(self.post()) != Look::Heights {
             return Ok(None);
         }
-        let stored = block_on(self.levels(sample))?.shown(&self.post, 0);
+        let stored = block_on(self.levels(sample))?.shown(self.post(), 0);
         // Heights are turned over within the picture's own range, which 16 bits may exceed.
         let own = self.range()?;
-        Ok(Some(if self.post.invert { stored.map(|it| own.low + own.high - it) } else { stored }))
+        Ok(Some(if self.post().invert { stored.map(|it| own.low + own.high - it) } else { stored }))
     }
 }

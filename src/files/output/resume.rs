@@ -16,7 +16,6 @@ use crate::error::{Error, Result};
 use crate::files::embedded::{self, STAMP_KEY};
 use crate::region::Window;
 use crate::render::Picture;
-use crate::render::source::{Map, Source, Store};
 
 const LOG: &str = ".noisewright-tiles";
 
@@ -24,8 +23,8 @@ const LOG: &str = ".noisewright-tiles";
 pub(super) fn fingerprint(picture: &Picture) -> Result<u32> {
     let mut crc = Crc::new();
     let settings =
-        (env!("CARGO_PKG_VERSION"), &picture.post, picture.size(), picture.source.step());
-    crc.update(format!("{settings:?} {}", picture.source.tiles()).as_bytes());
+        (env!("CARGO_PKG_VERSION"), picture.post(), picture.size(), picture.subject().step());
+    crc.update(format!("{settings:?} {}", picture.subject().tiles()).as_bytes());
     if let Some(survey) = &picture.survey {
         crc.update(format!("{:?}", survey.place).as_bytes());
     }
@@ -39,7 +38,7 @@ pub(super) fn fingerprint(picture: &Picture) -> Result<u32> {
                 crc.update(bytemuck::cast_slice(&pixels.values));
             }
         }
-    } else if let Source::Map(Map { store: Store::Host(heights), .. }) = &picture.source {
+    } else if let Some(heights) = picture.subject().stored_heights() {
         crc.update(bytemuck::cast_slice(heights));
     } else {
         crc.update(bytemuck::cast_slice(&picture.values()?));

@@ -7,7 +7,7 @@ use bstr::ByteSlice;
 use super::tiles::{bytes_of, path_of};
 use crate::error::Result;
 use crate::render::Picture;
-use crate::render::source::Source;
+use crate::render::subject::Subject;
 use crate::warning::Warning;
 
 const PLACEHOLDER: &str = "{map}";
@@ -17,12 +17,12 @@ impl Picture {
     pub(super) fn set(&self, path: &Path) -> Result<Vec<(Self, PathBuf)>> {
         let pattern = bytes_of(path);
         let named = |name: &str| path_of(pattern.replace(PLACEHOLDER, name));
-        match &self.source {
+        match self.subject() {
             _ if !pattern.contains_str(PLACEHOLDER) => {}
-            Source::Noise(program, ..) if let Some(mapped) = program.mapped() => {
+            Subject::Noise(program, _) if let Some(mapped) = program.mapped() => {
                 return Ok(vec![(self.clone(), named(&mapped.name))]);
             }
-            Source::Noise(program, ..) if !program.recipe().maps.is_empty() => {
+            Subject::Noise(program, _) if !program.recipe().maps.is_empty() => {
                 let maps = program.recipe().maps.iter();
                 return maps.map(|map| Ok((self.map(&map.name)?, named(&map.name)))).collect();
             }

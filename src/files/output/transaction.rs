@@ -115,7 +115,7 @@ impl Transaction {
     }
 
     fn claim_set(&mut self, set: &[(Picture, PathBuf)], output: &Output) -> Result<()> {
-        if let Some((program, _)) = set.first().and_then(|(map, _)| map.source.noise()) {
+        if let Some((program, _)) = set.first().and_then(|(map, _)| map.subject().noise()) {
             self.protect_links(program.recipe());
         }
         set.iter().try_for_each(|(map, path)| self.claim_all(map.checked_names(path, output)?))

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::post::encoding::Encoding;
 use crate::region::Window;
 use crate::render::blocking::block_on;
-use crate::render::{Picture, Stage, Tally};
+use crate::render::{Picture, RowOrder, Stage, Tally};
 
 pub(super) trait Seekable: Write + Seek {}
 impl<T: Write + Seek> Seekable for T {}
@@ -71,7 +71,7 @@ impl<'a> Writing<'a> {
                     return block_on(picture.sweep(
                         &encoding,
                         window,
-                        layout.is_flipped,
+                        if layout.is_flipped { RowOrder::Upwards } else { RowOrder::Downwards },
                         tally,
                         &mut |band, bytes| {
                             clipping.watch(layout, band, bytes);
@@ -80,11 +80,17 @@ impl<'a> Writing<'a> {
                     ));
                 };
                 let draw = |part: Window, sink: &mut dyn FnMut(&[u8])| {
-                    block_on(picture.sweep(&encoding, part, false, tally, &mut |band, bytes| {
-                        clipping.watch(layout, band, bytes);
-                        sink(bytes);
-                        Ok(())
-                    }))
+                    block_on(picture.sweep(
+                        &encoding,
+                        part,
+                        RowOrder::Downwards,
+                        tally,
+                        &mut |band, bytes| {
+                            clipping.watch(layout, band, bytes);
+                            sink(bytes);
+                            Ok(())
+                        },
+                    ))
                 };
                 atlas.assemble(encoding.texel.bytes(), layout.is_flipped, draw, send)
             });
@@ -111,11 +117,17 @@ impl<'a> Writing<'a> {
         let pixel_bytes = encoding.texel.bytes();
         let mut pixels = Vec::with_capacity(window.samples() as usize * pixel_bytes);
         let Self { picture, ref tally, ref mut clipping } = *self;
-        block_on(picture.sweep(&encoding, window, false, tally, &mut |band, bytes| {
-            clipping.watch(&layouts[0], band, bytes);
-            pixels.extend_from_slice(bytes);
-            Ok(())
-        }))?;
+        block_on(picture.sweep(
+            &encoding,
+            window,
+            RowOrder::Downwards,
+            tally,
+            &mut |band, bytes| {
+                clipping.watch(&layouts[0], band, bytes);
+                pixels.extend_from_slice(bytes);
+                Ok(())
+            },
+        ))?;
         clipping.measure(picture)?;
 
         let write = |(tile, layout): (&Tile, &Layout)| {

@@ -3,7 +3,7 @@
 pub(super) mod coarse;
 
 use super::generator::Generator;
-use super::record::{Prepared, Slot};
+use super::record::{BoundKernel, Slot};
 use super::recorder::Recorder;
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::Result;
@@ -23,9 +23,9 @@ use coarse::{TapRow, blur_module};
 pub(super) const MAX_SIDE: u32 = 2048;
 const MAX_SAMPLES: u64 = 1 << 20;
 
-/// A ground whose levels have been found.
+/// What a map's `surface` nodes read of a ground that has been prepared.
 #[derive(Clone, Copy)]
-pub(crate) struct Ground<'a> {
+pub(crate) struct DeviceSurfaceInputs<'a> {
     pub passes: &'a [SurfacePass],
     /// If it was eroded: all its heights, and whether they wrap.
     pub eroded: Option<(&'a wgpu::Buffer, bool)>,
@@ -46,10 +46,10 @@ enum Heights<'a> {
     /// Computed for each part.
     Noise {
         /// Over the region with this halo around it.
-        kernel: Box<Prepared<'a>>,
+        kernel: Box<BoundKernel<'a>>,
         halo: u32,
         /// For each level that is computed, over its own samples.
-        coarser: Vec<Option<Prepared<'a>>>,
+        coarser: Vec<Option<BoundKernel<'a>>>,
     },
     Eroded {
         map: wgpu::Buffer,
@@ -79,8 +79,8 @@ impl Generator {
         program: &Program,
         region: &Region,
         planes: Planes,
-        ground: Option<Ground>,
-    ) -> Result<Prepared<'_>> {
+        ground: Option<DeviceSurfaceInputs>,
+    ) -> Result<BoundKernel<'_>> {
         let plan = program.plan_over(region)?;
         let Some(own) = program.surveyed() else {
             return self.prepare(&plan, Domain::Region(region), planes);
@@ -168,7 +168,7 @@ impl Surfaces<'_> {
         &self,
         recorder: &mut Recorder,
         role: &'static str,
-        kernel: &Prepared,
+        kernel: &BoundKernel,
         window: Window,
     ) -> Result<wgpu::Buffer> {
         let heights = self.generator.scratch(role, 0, 4 * window.samples())?;

@@ -1,28 +1,28 @@
-//! A picture that is finished as Godot's textures are. Any back end computes its noise, and the host
-//! does the rest, all at once.
+//! Draws a texture as Godot does. Any back end computes its noise, and the host does the rest.
 
-use std::sync::OnceLock;
+use std::sync::Arc;
 
-use super::Renderer;
 use crate::error::{Result, refuse};
-use crate::post::ramp::linear_light;
 use crate::post::{GodotTexture, Post};
 use crate::program::Program;
 use crate::region::{MAX_SIDE, Projection, Region, Window};
+use crate::render::Renderer;
+use crate::render::source::{ByteRaster, Source};
 
 /// The most samples of noise under a texture, which are all held at once: 10,000 x 10,000 with a skirt.
 const MAX_SAMPLES: u64 = 1 << 27;
 
-pub(crate) struct Texture {
+/// A noise over a region, with the settings of the texture that Godot makes of it.
+#[derive(Clone)]
+pub(crate) struct GodotPicture {
     pub program: Program,
     pub region: Region,
     pub settings: GodotTexture,
     /// The region that its noise is taken from, which is larger if it is seamless.
-    source: Region,
-    pixels: OnceLock<Vec<u8>>,
+    noise_region: Region,
 }
 
-impl Texture {
+impl GodotPicture {
     pub(super) fn new(program: Program, region: &Region, settings: GodotTexture) -> Result<Self> {
         let post: &Post = program.post();
         let is_recoloured =
@@ -53,35 +53,20 @@ impl Texture {
             );
         }
         program.plan_over(&source)?;
-        Ok(Self { program, region: region.clone(), settings, source, pixels: OnceLock::new() })
+        Ok(Self { program, region: region.clone(), settings, noise_region: source })
     }
 
-    /// Computes its pixels, unless that is done.
-    pub(super) async fn draw(&self, renderer: &Renderer) -> Result<()> {
-        if self.pixels.get().is_none() {
-            let noise = Box::pin(renderer.render_async(&self.program, &self.source)).await?;
-            let size = &self.region.size()[..self.region.axes()];
-            self.pixels.get_or_init(|| self.settings.draw(&noise, size));
-        }
-        Ok(())
-    }
-
-    /// A window of its pixels, from 0 to 1. Colours are in linear light.
-    pub(super) fn read(&self, window: Window, out: &mut [f32]) {
-        let pixels = self.pixels.get().expect("a picture is settled before it is swept");
-        let [width, height, _] = self.region.size().map(|side| side as usize);
-        let channels = self.settings.channels();
-        let plain: [f32; 256] = std::array::from_fn(|level| level as f32 / 255.0);
-        let light = plain.map(|level| linear_light(level.into()) as f32);
-        let colors = if self.settings.is_color() { &light } else { &plain };
-        for (index, out) in window.indices().zip(out.chunks_mut(channels)) {
-            let [x, y, z] = index.map(|it| it as usize);
-            let pixel = &pixels[((z * height + y) * width + x) * channels..];
-            for ((out, &level), values) in
-                out.iter_mut().zip(pixel).zip([colors, colors, colors, &plain])
-            {
-                *out = values[usize::from(level)];
-            }
-        }
+    /// Computes all of its pixels.
+    pub(super) async fn draw(&self, renderer: &Renderer) -> Result<Source> {
+        let Self { program, region, settings, noise_region } = self;
+        let mut noise = vec![0.0; Window::whole(noise_region.size()).samples() as usize];
+        let program = program.tiled_over(noise_region)?.into_owned();
+        renderer.read_all(&Source::Noise(program, noise_region.clone(), None), &mut noise).await?;
+        Ok(Source::Bytes(Arc::new(ByteRaster {
+            size: region.size(),
+            channels: settings.channels(),
+            is_srgb: settings.is_color(),
+            bytes: settings.draw(&noise, &region.size()[..region.axes()]),
+        })))
     }
 }

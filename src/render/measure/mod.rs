@@ -1,28 +1,31 @@
 //! Passes that look at every sample and keep little: ranges, histograms and sea levels.
 
+mod sphere;
+
 use super::source::Source;
-use super::sphere::sphere_of;
+use super::sweep::{RowOrder, Sweep};
 use super::{Renderer, Stage};
 use crate::error::Result;
-use crate::plan::Planes;
 use crate::post::finish::Finish;
 use crate::post::statistics::{BINS, StatisticsParameters, Summary};
 use crate::post::{Post, SeaLevel, Statistics};
 use crate::range::Range;
 use crate::region::Window;
+use sphere::sphere_of;
 
 /// The parameters that measure one channel's raw values.
-pub(super) fn raw(source: &Source, channel: usize) -> StatisticsParameters {
+pub(super) fn raw_channel(source: &Source, channel: usize) -> StatisticsParameters {
     StatisticsParameters {
         plane: channel as u32,
-        planes: source.outputs() as u32,
+        planes: source.channels() as u32,
         floor: f32::MIN,
         ..StatisticsParameters::default()
     }
 }
 
 impl Renderer {
-    pub(super) async fn reduce(
+    /// Sweeps some windows of a source, as a stage of measuring.
+    async fn reduce(
         &self,
         source: &Source,
         finish: Finish<'_>,
@@ -30,18 +33,14 @@ impl Renderer {
         sink: &mut impl FnMut(Window, &[u8]) -> Result<()>,
     ) -> Result<()> {
         let tally = self.tally(Stage::Measuring, windows.iter().map(Window::samples).sum())?;
-        let sweep = self.sweep_of(source, Planes::Values, finish);
+        let sweep = Sweep { finish, ..Sweep::raw(source) };
         for &window in windows {
-            self.sweep(&sweep, window, false, &tally, sink).await?;
+            self.sweep(sweep, window, RowOrder::Downwards, &tally, sink).await?;
         }
         Ok(())
     }
 
-    pub(super) async fn summary(
-        &self,
-        source: &Source,
-        parameters: StatisticsParameters,
-    ) -> Result<Summary> {
+    async fn summary(&self, source: &Source, parameters: StatisticsParameters) -> Result<Summary> {
         self.summary_of(source, parameters, &[Window::whole(source.size())]).await
     }
 
@@ -108,14 +107,11 @@ impl Renderer {
         })
     }
 
-    /// Each channel's range before any sea level shifts it.
-    pub(super) async fn ranges(&self, source: &Source, post: &Post) -> Result<Vec<Range>> {
-        if let Some(known) = source.known_ranges(post) {
-            return Ok(known);
-        }
+    /// The lowest and highest raw value of each channel.
+    pub(super) async fn measure_ranges(&self, source: &Source) -> Result<Vec<Range>> {
         let mut ranges = Vec::new();
-        for channel in 0..source.outputs() {
-            ranges.push(self.summary(source, raw(source, channel)).await?.range);
+        for channel in 0..source.channels() {
+            ranges.push(self.summary(source, raw_channel(source, channel)).await?.range);
         }
         Ok(ranges)
     }
@@ -133,14 +129,14 @@ impl Renderer {
 
     /// The raw value that this share of the samples lie under.
     async fn quantile(&self, source: &Source, share: f64) -> Result<f64> {
-        let Summary { mut range, count, .. } = self.summary(source, raw(source, 0)).await?;
+        let Summary { mut range, count, .. } = self.summary(source, raw_channel(source, 0)).await?;
         let wanted = share * count;
         // Zooms in on the bin that holds the level, until no more than a thousandth is in doubt.
         for _ in 0..6 {
             if share == 0.0 || range.width() <= 0.0 {
                 break;
             }
-            let counts = self.counts(source, raw(source, 0), range).await?;
+            let counts = self.counts(source, raw_channel(source, 0), range).await?;
             let mut bin = 1;
             let mut under = counts[0] as f64;
             while bin < BINS && under + (counts[bin] as f64) < wanted {

@@ -1,16 +1,17 @@
 //! Measures a sphere's or a cube's map by area, as its pixels are not all of one size.
 
-use super::Renderer;
-use super::source::Source;
 use crate::error::Result;
 use crate::post::finish::Finish;
 use crate::post::statistics::{BINS, StatisticsParameters, Summary};
 use crate::range::Range;
 use crate::region::{Projection, Region, Window};
+use crate::render::Renderer;
+use crate::render::source::Source;
 
 /// The region of a source, if it is one of those maps.
 pub(super) fn sphere_of(source: &Source) -> Option<&Region> {
-    source.noise().map(|it| it.1).filter(|region| region.projection() != Projection::Plane)
+    let Source::Noise(_, region, _) = source else { return None };
+    (region.projection() != Projection::Plane).then_some(region)
 }
 
 impl Renderer {

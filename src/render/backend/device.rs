@@ -1,0 +1,200 @@
+//! The `gpu` back end.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use super::{Backend, BandQueue, ErosionJob, PointBatch, Reply};
+use crate::error::Result;
+use crate::gpu::Gpu;
+use crate::gpu::bands::{BandInput, BandWork, DeviceBands};
+use crate::gpu::ledger::Ledger;
+use crate::gpu::surface::DeviceSurfaceInputs;
+use crate::gpu::version::wgpu;
+use crate::post::erosion::passes::{ErosionParameters, Pass};
+use crate::post::erosion::schedule::{Eroded, Workshop, chain};
+use crate::post::finish::Finish;
+use crate::post::georeference::Cells;
+use crate::post::statistics::Summary;
+use crate::range::Range;
+use crate::region::Window;
+use crate::render::Tally;
+use crate::render::measure::raw_channel;
+use crate::render::source::{HeightRaster, Source, Store, SurfaceInputs};
+use crate::render::sweep::{RowOrder, Sweep};
+
+impl Backend for Gpu {
+    fn description(&self) -> String {
+        format!("gpu, {self}")
+    }
+
+    fn start<'a>(&'a self, sweep: Sweep<'a>) -> Result<Box<dyn BandQueue + 'a>> {
+        let Sweep { source, planes, finish, tile_size } = sweep;
+        let input = match source {
+            Source::Noise(program, region, inputs) => {
+                BandInput::Noise(program, region, planes, inputs.as_deref().map(on_device))
+            }
+            Source::Heights(raster) => {
+                let slopes = raster.slopes(sweep.plane_count());
+                match &raster.store {
+                    Store::Host(heights) => BandInput::HostMap(heights, slopes),
+                    Store::Device(buffer) => BandInput::DeviceMap(buffer, slopes),
+                }
+            }
+            Source::Bytes(_) => unreachable!("`Renderer::backend_for` keeps bytes on the host"),
+        };
+        Ok(Box::new(self.bands(BandWork { input, finish, tile_size })?))
+    }
+
+    fn sample<'a>(&'a self, batch: PointBatch<'a>, out: &'a mut [f32]) -> Reply<'a, ()> {
+        let PointBatch { program, view, planes, coordinates } = batch;
+        Reply::later(async move {
+            let plan = program.plan(view)?;
+            program.check_points(coordinates)?;
+            self.sample_points(&plan, planes, coordinates, out).await
+        })
+    }
+
+    fn erode<'a>(&'a self, job: ErosionJob<'a>) -> Reply<'a, Eroded<Store>> {
+        let ErosionJob { source, erosions, land, tally } = job;
+        Reply::later(async move {
+            let heights = match source {
+                Source::Noise(program, region, _) => self.render_map(program, region).await?,
+                Source::Heights(raster) => resident(self, &raster.store)?,
+                Source::Bytes(_) => unreachable!("a Godot texture refuses erosion"),
+            };
+            let ledger = self.ledger()?;
+            let workshop = DeviceWorkshop { gpu: self, ledger, tally, steps: AtomicU32::new(0) };
+            let eroded = chain(&workshop, erosions, land, heights).await?;
+            workshop.ledger.check().await?;
+            Ok(eroded.map(Store::Device))
+        })
+    }
+
+    fn mask_land<'a>(
+        &'a self,
+        parameters: ErosionParameters,
+        [values, heights]: [&'a Store; 2],
+    ) -> Reply<'a, Store> {
+        Reply::later(async move {
+            let inputs = [&resident(self, values)?, &resident(self, heights)?];
+            let mask = self.blank_map(parameters.size)?;
+            let ledger = self.ledger()?;
+            ledger.erode(Pass::OverLand, &parameters, &inputs, std::slice::from_ref(&mask))?;
+            ledger.check().await.map(|()| Store::Device(mask))
+        })
+    }
+
+    fn check_erosion(&self, size: [u32; 2], has_rivers: bool) -> Result<()> {
+        self.check_erosion_limits(size, has_rivers)
+    }
+
+    fn runs_shaders(&self) -> bool {
+        true
+    }
+
+    fn will_compile(&self, source: &Source) -> Result<bool> {
+        let Source::Noise(program, region, _) = source else { return Ok(false) };
+        Ok(!self.generator().has_kernel_for(&*program.plan_over(region)?))
+    }
+}
+
+impl BandQueue for DeviceBands<'_> {
+    fn band_size(&self, _: u32) -> u64 {
+        self.largest_band()
+    }
+
+    fn submit(&mut self, band: Window) -> Reply<'_, ()> {
+        Reply::later(self.submit_band(band))
+    }
+
+    fn wait(&mut self) -> Reply<'_, ()> {
+        Reply::later(self.wait_for_oldest())
+    }
+
+    fn read(&mut self, band: Window, sink: &mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        self.read_oldest(band, sink)
+    }
+}
+
+/// The buffer that holds a raster's values. They are uploaded if they are on the host.
+fn resident(gpu: &Gpu, store: &Store) -> Result<wgpu::Buffer> {
+    match store {
+        Store::Host(values) => gpu.load_map(values),
+        Store::Device(buffer) => Ok(buffer.clone()),
+    }
+}
+
+fn on_device(inputs: &SurfaceInputs) -> DeviceSurfaceInputs<'_> {
+    let eroded = match &inputs.heights {
+        Source::Heights(HeightRaster { store: Store::Device(buffer), tiles, .. }) => {
+            Some((buffer, *tiles))
+        }
+        _ => None,
+    };
+    let masks = std::array::from_fn(|pass| match inputs.masks.get(pass) {
+        Some(Some(Store::Device(buffer))) => Some(buffer),
+        _ => None,
+    });
+    DeviceSurfaceInputs { passes: &inputs.passes, eroded, masks }
+}
+
+/// Measures one of erosion's rasters.
+async fn summary(gpu: &Gpu, buffer: &wgpu::Buffer, size: [u32; 2]) -> Result<Summary> {
+    let store = Store::Device(buffer.clone());
+    let source =
+        Source::Heights(HeightRaster { store, size, cells: Cells::square(1.0), tiles: false });
+    let sweep = Sweep { finish: Finish::Summarize(raw_channel(&source, 0)), ..Sweep::raw(&source) };
+    let mut summary = Summary::new();
+    let mut add = |band: Window, bytes: &[u8]| {
+        summary.add(&bytemuck::pod_collect_to_vec(bytes), band.samples());
+        Ok(())
+    };
+    sweep.run(gpu, Window::whole(source.size()), RowOrder::Downwards, None, &mut add).await?;
+    Ok(summary)
+}
+
+/// Erosion's passes over rasters on a device.
+struct DeviceWorkshop<'a> {
+    gpu: &'a Gpu,
+    ledger: Ledger<'a>,
+    tally: &'a Tally<'a>,
+    steps: AtomicU32,
+}
+
+impl Workshop for DeviceWorkshop<'_> {
+    type Map = wgpu::Buffer;
+
+    fn load(&self, values: Vec<f32>) -> Result<wgpu::Buffer> {
+        self.gpu.load_map(&values)
+    }
+
+    fn zeros(&self, size: [u32; 2]) -> Result<wgpu::Buffer> {
+        self.gpu.blank_map(size)
+    }
+
+    fn run(
+        &self,
+        pass: Pass,
+        parameters: &ErosionParameters,
+        inputs: &[&wgpu::Buffer],
+        outputs: &mut [wgpu::Buffer],
+    ) -> Result<()> {
+        self.ledger.erode(pass, parameters, inputs, outputs)?;
+        self.tally.add(0)
+    }
+
+    async fn mean(&self, map: &wgpu::Buffer, size: [u32; 2]) -> Result<f64> {
+        Ok(summary(self.gpu, map, size).await?.mean)
+    }
+
+    async fn extremes(&self, map: &wgpu::Buffer, size: [u32; 2]) -> Result<Range> {
+        Ok(summary(self.gpu, map, size).await?.range)
+    }
+
+    async fn advance(&self, cells: u64) -> Result<()> {
+        // Waiting now and then keeps the queue short, and progress true.
+        if self.steps.fetch_add(1, Ordering::Relaxed) % 8 == 7 {
+            self.gpu.catch_up().await?;
+        }
+        self.tally.add(cells)
+    }
+}

@@ -1,0 +1,209 @@
+//! The work that needs the whole picture, and is done once: a Godot texture's pixels, erosion, ranges,
+//! the sea level, and the ground under a map. It ends in a [`Source`] and its [`Levels`].
+
+mod erosion;
+pub(super) mod godot;
+mod masks;
+
+use std::sync::{Arc, OnceLock};
+
+use super::Renderer;
+use super::source::{HeightRaster, Source, SurfaceInputs};
+use super::subject::Subject;
+use crate::error::Result;
+use crate::graph::surface::Quantity;
+use crate::plan::Planes;
+use crate::post::Post;
+use crate::post::encoding::Levels;
+use crate::post::erosion::schedule::Eroded;
+use crate::program::Program;
+use crate::range::Range;
+use crate::region::Region;
+use godot::GodotPicture;
+use masks::LandMask;
+
+/// A subject with its post-processing, and the results of preparing it on one renderer.
+pub(super) struct PictureJob {
+    pub subject: Subject,
+    pub post: Post,
+    /// For a recipe's map: the job of the recipe's own picture, which all its maps share.
+    pub ground: Option<Arc<Self>>,
+    prepared: OnceLock<Prepared>,
+}
+
+/// All that a picture's sweeps need.
+pub(super) struct Prepared {
+    /// The raw values, after any erosion.
+    pub source: Source,
+    pub levels: Levels,
+    pub eroded: Option<Eroded<HeightRaster>>,
+    /// A copy of heights that are on a device, once points have been sampled from them.
+    pub host_copy: OnceLock<Vec<f32>>,
+    /// Each erosion mask that a map has needed.
+    masks: [OnceLock<LandMask>; 3],
+    /// The lowest and highest value of each channel, once this picture or a map has needed them.
+    measured: OnceLock<Vec<Range>>,
+}
+
+impl Prepared {
+    fn new(source: Source, levels: Levels, eroded: Option<Eroded<HeightRaster>>) -> Self {
+        let (host_copy, masks, measured) = Default::default();
+        Self { source, levels, eroded, host_copy, masks, measured }
+    }
+}
+
+impl PictureJob {
+    pub fn new(subject: Subject, post: Post, ground: Option<Arc<Self>>) -> Result<Self> {
+        post.check(subject.channels())?;
+        if !post.erosion.is_empty() {
+            erosion::check_subject(&subject)?;
+        } else if let Subject::Noise(program, _) = &subject {
+            program.check_planes(Planes::of_image(post.needs_slopes()))?;
+        }
+        Ok(Self { subject, post, ground, prepared: OnceLock::new() })
+    }
+
+    /// The job for a program's picture. If the program is a map, it shares `ground` or gets a new one.
+    pub fn of_program(
+        program: Program,
+        region: &Region,
+        ground: Option<Arc<Self>>,
+    ) -> Result<Self> {
+        program.check_over(region)?;
+        if let Some(settings) = program.recipe().godot_texture.clone() {
+            let post = Post { is_painted: settings.is_color(), ..program.post().clone() };
+            let texture = GodotPicture::new(program, region, settings)?;
+            return Self::new(Subject::Godot(texture), post, None);
+        }
+        let ground = match (ground, program.mapped()) {
+            (None, Some(map)) => {
+                Some(Arc::new(Self::of_program(map.ground.clone(), region, None)?))
+            }
+            (given, _) => given,
+        };
+        let post = program.post().clone();
+        Self::new(Subject::Noise(program, region.lit(post.hillshade)), post, ground)
+    }
+
+    /// The same job with nothing prepared, for another renderer.
+    pub fn unprepared(&self) -> Self {
+        Self {
+            subject: self.subject.clone(),
+            post: self.post.clone(),
+            ground: self.ground.as_ref().map(|ground| Arc::new(ground.unprepared())),
+            prepared: OnceLock::new(),
+        }
+    }
+
+    /// Prepares the job, unless that is done.
+    pub async fn prepared(&self, renderer: &Renderer) -> Result<&Prepared> {
+        let (Some(ground), Subject::Noise(program, region)) = (&self.ground, &self.subject) else {
+            return self.prepared_alone(renderer).await;
+        };
+        if let Some(prepared) = self.prepared.get() {
+            return Ok(prepared);
+        }
+        // Boxed, or every future that awaits this one would have room for erosion's.
+        let prepared = if program.mapped().is_some_and(|map| map.shows_ground) {
+            Box::pin(self.prepare_view_of(ground, renderer, program, region)).await?
+        } else if program.surveyed().is_some() {
+            Box::pin(self.prepare_over(ground, renderer, program, region)).await?
+        } else {
+            return self.prepared_alone(renderer).await;
+        };
+        Ok(self.prepared.get_or_init(|| prepared))
+    }
+
+    /// [`Self::prepared`], for a job that needs no ground.
+    async fn prepared_alone(&self, renderer: &Renderer) -> Result<&Prepared> {
+        if let Some(prepared) = self.prepared.get() {
+            return Ok(prepared);
+        }
+        let source = match &self.subject {
+            Subject::Noise(program, region) => Source::Noise(program.clone(), region.clone(), None),
+            Subject::Heightmap { raster, .. } => Source::Heights(raster.clone()),
+            Subject::Godot(texture) => Box::pin(texture.draw(renderer)).await?,
+        };
+        let prepared = Box::pin(self.erode_and_measure(renderer, source)).await?;
+        Ok(self.prepared.get_or_init(|| prepared))
+    }
+
+    /// Prepares a map that is its ground in another look, such as normals.
+    async fn prepare_view_of(
+        &self,
+        ground: &Self,
+        renderer: &Renderer,
+        program: &Program,
+        region: &Region,
+    ) -> Result<Prepared> {
+        let ground = ground.prepared_alone(renderer).await?;
+        let ranges = match self.subject.known_ranges(&self.post).or(ground.measured.get().cloned())
+        {
+            Some(known) => known,
+            None => {
+                let measured = renderer.measure_ranges(&ground.source).await?;
+                ground.measured.get_or_init(|| measured).clone()
+            }
+        };
+        let levels = Levels {
+            steepness: program.steepness_on(&ground.levels),
+            ..Levels::new(&self.post, &ranges, ground.levels.sea, 1.0)
+        };
+        let source = match ground.eroded {
+            Some(_) => ground.source.clone(),
+            None => Source::Noise(program.clone(), region.clone(), None),
+        };
+        Ok(Prepared::new(source, levels, None))
+    }
+
+    /// Prepares a map whose `surface` nodes read its ground.
+    async fn prepare_over(
+        &self,
+        ground: &Self,
+        renderer: &Renderer,
+        program: &Program,
+        region: &Region,
+    ) -> Result<Prepared> {
+        let has_sea = ground.post.sea_level.is_some();
+        let ground = ground.prepared_alone(renderer).await?;
+        let mut passes = program.surface_passes(region, &ground.levels);
+        let mut masks = vec![None; passes.len()];
+        for (pass, slot) in passes.iter_mut().zip(&mut masks) {
+            let Quantity::Mask(mask) = pass.quantity else { continue };
+            let LandMask { store, highest } = ground.mask(renderer, mask, has_sea).await?;
+            pass.parameters.scale = highest.max(1e-30).recip() as f32;
+            *slot = Some(store);
+        }
+        let inputs = Arc::new(SurfaceInputs::new(&ground.source, passes, masks));
+        let source = Source::Noise(program.clone(), region.clone(), Some(inputs));
+        self.erode_and_measure(renderer, source).await
+    }
+
+    /// Erodes a source if the job asks for that, and finds its ranges and its sea level.
+    async fn erode_and_measure(&self, renderer: &Renderer, mut source: Source) -> Result<Prepared> {
+        let post = &self.post;
+        let known = self.subject.known_ranges(post);
+        let is_measured = known.is_none();
+        let before = match known {
+            Some(known) => known,
+            None => renderer.measure_ranges(&source).await?,
+        };
+        let mut ranges = before.clone();
+        let eroded = self.erode(renderer, &source, before[0]).await?;
+        if let Some(eroded) = &eroded {
+            source = Source::Heights(eroded.heights.clone());
+            if is_measured {
+                ranges = renderer.measure_ranges(&source).await?;
+            }
+        }
+        let sea = renderer.sea_level(&source, post).await?.unwrap_or(0.0);
+        let relief = self.subject.relief(post, before[0]);
+        // Slopes keep the steepness that they were eroded with.
+        let levels = Levels {
+            steepness: Levels::new(post, &before, sea, relief).steepness,
+            ..Levels::new(post, &ranges, sea, relief)
+        };
+        let measured = if is_measured { ranges.into() } else { OnceLock::new() };
+        Ok(Prepared { measured, ..Prepared::new(source, levels, eroded) })
+    }
+}
