@@ -67,6 +67,15 @@ pub enum Error {
         /// Erosion, a measured range or a sea level in percent.
         cause: &'static str,
     },
+    /// The work needs a cargo feature that this build lacks.
+    #[error("{work} needs noisewright's cargo feature `{feature}`")]
+    #[non_exhaustive]
+    MissingFeature {
+        /// The feature's name.
+        feature: &'static str,
+        /// What it is needed for.
+        work: &'static str,
+    },
     /// No adapter can run compute shaders, or none has the name asked for.
     #[error("{0}")]
     NoAdapter(String),
@@ -95,7 +104,8 @@ impl Error {
             | Self::Unsupported(_)
             | Self::Content { .. }
             | Self::UnknownMap { .. }
-            | Self::NeedsReadback { .. } => true,
+            | Self::NeedsReadback { .. }
+            | Self::MissingFeature { .. } => true,
             Self::NoAdapter(_) | Self::Device(_) | Self::Io { .. } | Self::Cancelled => false,
         }
     }

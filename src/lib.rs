@@ -2,6 +2,14 @@
 #![warn(missing_docs)]
 #![forbid(unsafe_code)]
 #![cfg_attr(
+    not(feature = "cli"),
+    allow(
+        dead_code,
+        unused_imports,
+        reason = "the default build, with every part, is checked for these"
+    )
+)]
+#![cfg_attr(
     target_family = "wasm",
     allow(clippy::arc_with_non_send_sync, reason = "wgpu's types are `Send` everywhere else")
 )]
@@ -13,6 +21,7 @@ mod advice;
 mod cpu;
 mod error;
 mod files;
+#[cfg(feature = "_gpu")]
 mod gpu;
 mod graph;
 mod lattice;
@@ -28,6 +37,7 @@ mod render;
 mod shaders;
 mod text;
 mod warning;
+#[cfg(any(feature = "_gpu", feature = "export"))]
 mod wgsl;
 
 /// The manual's Rust, compiled as tests.
@@ -41,8 +51,8 @@ pub use cpu::Simd;
 pub use error::{Error, Result};
 #[cfg(feature = "files")]
 pub use files::{ByteOrder, Compression, Format, HeightEncoding, Input, Output, Transaction};
-pub use gpu::version::wgpu;
-pub use gpu::{Generator, Gpu, Points, TextureTarget};
+#[cfg(feature = "_gpu")]
+pub use gpu::{Generator, Gpu, Points, TextureTarget, version::wgpu};
 pub use graph::{
     Axis, GaborOutput, Interpolation, Lattice, Metric, Noise, SurfaceLayer, WorleyOutput, schema,
 };
@@ -56,4 +66,5 @@ pub use recipe::{ColorLayer, Recipe, TextureMap};
 pub use region::{Projection, Region, Window};
 pub use render::{Band, Picture, Progress, Renderer, Stage};
 pub use warning::Warning;
+#[cfg(feature = "export")]
 pub use wgsl::{Language, Shader, ShaderOptions};

@@ -8,7 +8,8 @@ mod backend;
 mod bench;
 mod describe;
 mod files;
-#[path = "../files/godot/names.rs"]
+#[path = "../files/godot_names.rs"]
+#[allow(dead_code, reason = "the library uses the rest")]
 mod godot_names;
 mod graph;
 mod heightmap;

@@ -1,7 +1,9 @@
 //! Recipes, pictures and heightmaps as files. `input` and `output` know nothing of each other, and
 //! what both need is beside them.
 
+#[cfg(feature = "godot")]
 mod godot;
+pub(crate) mod godot_names;
 mod recipe;
 
 cfg_select! {

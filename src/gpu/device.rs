@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::warning::Warning;
 
 /// Whether this is built for the web, where nothing can block or start a thread.
-pub(crate) const IN_BROWSER: bool = cfg!(target_family = "wasm");
+pub(super) const IN_BROWSER: bool = cfg!(target_family = "wasm");
 
 /// A device and its queue, for work that is read back. Clones share them.
 ///
@@ -45,6 +45,9 @@ impl Gpu {
     /// Every adapter that can run compute shaders, the most promising first. wgpu's
     /// `WGPU_BACKEND` narrows the search. A browser offers at most one.
     pub async fn adapters() -> Vec<wgpu::Adapter> {
+        if !has_graphics_api() {
+            return Vec::new();
+        }
         let mut adapters = every_adapter().await;
         adapters.retain(|it| {
             it.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
@@ -84,6 +87,9 @@ impl Gpu {
             };
         if adapters.is_empty() {
             let remedy = match IN_BROWSER {
+                _ if !has_graphics_api() => {
+                    "wgpu was built with no graphics API, so add it to your Cargo.toml with a feature such as `vulkan`"
+                }
                 true => "use a browser that has WebGPU, on https or localhost",
                 false => {
                     "install your GPU's driver, or a software one (on Debian and Ubuntu: apt install mesa-vulkan-drivers)"
@@ -216,6 +222,11 @@ impl Gpu {
             _ => Err(lost()),
         }
     }
+}
+
+/// Whether the host has turned on any of wgpu's back ends. With none, making an instance panics.
+fn has_graphics_api() -> bool {
+    !wgpu::Instance::enabled_backend_features().is_empty()
 }
 
 #[cfg(not(target_family = "wasm"))]

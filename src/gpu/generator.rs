@@ -276,7 +276,9 @@ impl Generator {
             }))
         });
         // wgpu's own message points into the linked text, which nobody has.
-        pipeline.map_err(|error| module.mistake().map_or(error, Error::Device))
+        #[cfg(feature = "export")]
+        let pipeline = pipeline.map_err(|error| module.mistake().map_or(error, Error::Device));
+        pipeline
     }
 
     /// A plan's kernel for this kind of domain. It is written, and maybe compiled, if it is new.

@@ -193,7 +193,7 @@ fn a_large_fill_takes_few_command_buffers() {
             format,
             usage: wgpu::TextureUsages::COPY_DST,
             view_formats: &[],
-            #[cfg(all(feature = "wgpu-31", not(feature = "view")))]
+            #[cfg(feature = "wgpu-31")]
             texture_binding_view_dimension: None,
         });
         let mut encoder = gpu.device().create_command_encoder(&Default::default());

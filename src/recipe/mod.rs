@@ -1,5 +1,6 @@
 //! Recipes: a graph with its settings, and the TOML file that holds one.
 
+#[cfg(feature = "godot")]
 pub(crate) mod godot;
 pub(crate) mod images;
 mod map_keys;
@@ -27,6 +28,10 @@ pub use maps::{ColorLayer, TextureMap};
 const VERSION: i64 = 1;
 /// The longest recipe file.
 pub(crate) const MAX_BYTES: usize = 1 << 20;
+/// The error for one of Godot's files, in a build that cannot read them.
+#[cfg(not(feature = "godot"))]
+pub(crate) const NEEDS_GODOT: Error =
+    Error::MissingFeature { feature: "godot", work: "reading Godot's files" };
 
 /// Everything that decides a picture: the noise, where it is sampled, and what is done with it.
 ///
@@ -131,8 +136,11 @@ impl Recipe {
             return Err(too_long(name));
         }
         let text = text.trim_start_matches('\u{FEFF}');
-        if godot::is_godot(text) {
-            return godot::read(text, name.as_ref(), None, &godot::NoFiles);
+        if is_godot(text) {
+            return cfg_select! {
+                feature = "godot" => godot::read(text, name.as_ref(), None, &godot::NoFiles),
+                _ => Err(NEEDS_GODOT),
+            };
         }
         read::parse(text, name)
     }
@@ -185,6 +193,13 @@ impl Recipe {
         self.corners = region.is_at_corners();
         self
     }
+}
+
+/// Whether text is that of one of Godot's resources or scenes.
+pub(crate) fn is_godot(text: &str) -> bool {
+    let mut lines = text.lines().map(str::trim_start);
+    let first = lines.find(|line| !line.is_empty() && !line.starts_with([';', '#']));
+    first.is_some_and(|line| line.starts_with("[gd_resource") || line.starts_with("[gd_scene"))
 }
 
 pub(crate) fn too_long(name: impl std::fmt::Display) -> Error {

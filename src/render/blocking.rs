@@ -5,7 +5,6 @@ use std::task::{Context, Poll, Waker};
 
 use super::{Band, Picture, Renderer};
 use crate::error::{Result, refuse};
-use crate::gpu::device::IN_BROWSER;
 use crate::post::{Sample, Statistics};
 use crate::program::Program;
 use crate::range::Range;
@@ -19,7 +18,7 @@ pub(crate) fn block_on<T>(future: impl Future<Output = Result<T>>) -> Result<T> 
     // Work on the CPU is done by the first poll, and so needs no waker to be allocated.
     match future.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
         Poll::Ready(result) => result,
-        Poll::Pending if IN_BROWSER => {
+        Poll::Pending if cfg!(target_family = "wasm") => {
             refuse!("a browser cannot wait for a GPU: await this call's `_async` form")
         }
         Poll::Pending => pollster::block_on(future),
@@ -36,7 +35,7 @@ fn chosen(choice: impl Future<Output = Renderer>) -> Renderer {
 }
 
 impl Renderer {
-    /// A hardware GPU if there is one, else [`Self::cpu`].
+    /// A hardware GPU if there is one, else [`Self::cpu`]. With no `wgpu-*` feature it is always `cpu`.
     pub fn auto() -> Self {
         chosen(Self::auto_async())
     }

@@ -3,6 +3,7 @@
 //! A picture goes through `prepare`, which does what needs the whole of it, and then through `sweep`,
 //! a band at a time. Both reach the hardware only through the trait in `backend`.
 
+#[cfg(feature = "_gpu")]
 mod adapter;
 mod backend;
 pub(crate) mod blocking;
@@ -24,8 +25,6 @@ use std::sync::Arc;
 
 use crate::cpu::Simd;
 use crate::error::{Error, Result, refuse};
-use crate::gpu::Gpu;
-use crate::gpu::device::IN_BROWSER;
 use crate::program::Program;
 use crate::region::MAX_SIDE;
 use crate::warning::Warning;
@@ -67,7 +66,8 @@ pub struct Renderer {
 enum BackendChoice {
     Reference,
     Cpu,
-    Gpu(Gpu),
+    #[cfg(feature = "_gpu")]
+    Gpu(crate::gpu::Gpu),
 }
 
 impl Renderer {
@@ -77,7 +77,10 @@ impl Renderer {
 
     /// [`Self::auto`], as a future.
     pub async fn auto_async() -> Self {
-        Self::on_hardware().await
+        cfg_select! {
+            feature = "_gpu" => Self::on_hardware().await,
+            _ => Self::cpu(),
+        }
     }
 
     /// [`Self::auto_for`], as a future.
@@ -104,7 +107,7 @@ impl Renderer {
 
     /// Works on a pool of its own with this many threads, from 1 to 1024. A browser has only 1.
     pub fn threads(mut self, threads: usize) -> Result<Self> {
-        if IN_BROWSER {
+        if cfg!(target_family = "wasm") {
             let refusal = || Error::invalid("threads", threads, "1 in a browser");
             return (threads == 1).then_some(self).ok_or_else(refusal);
         }
@@ -152,6 +155,7 @@ impl Renderer {
         match &self.choice {
             BackendChoice::Reference => &Reference,
             BackendChoice::Cpu => &self.cpu,
+            #[cfg(feature = "_gpu")]
             BackendChoice::Gpu(gpu) => gpu,
         }
     }

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use crate::error::{Result, refuse};
-use crate::gpu::version::wgpu;
 use crate::post::georeference::Cells;
 use crate::post::ramp::linear_light;
 use crate::post::slopes::SlopeParameters;
@@ -35,7 +34,8 @@ pub(crate) struct HeightRaster {
 #[derive(Clone)]
 pub(crate) enum Store {
     Host(Arc<Vec<f32>>),
-    Device(wgpu::Buffer),
+    #[cfg(feature = "_gpu")]
+    Device(crate::gpu::version::wgpu::Buffer),
 }
 
 /// A picture or a volume of 8 bits a channel, on the host.
@@ -108,6 +108,7 @@ impl Store {
     pub fn on_host(&self) -> Result<&[f32]> {
         match self {
             Self::Host(values) => Ok(values),
+            #[cfg(feature = "_gpu")]
             Self::Device(_) => refuse!("this map is on a GPU, and cannot move to another renderer"),
         }
     }

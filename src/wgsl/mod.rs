@@ -6,9 +6,11 @@
 
 mod block_leaf;
 mod blocks;
+#[cfg(feature = "export")]
 pub(crate) mod check;
 mod constants;
 pub(crate) mod coordinates;
+#[cfg(feature = "export")]
 mod export;
 mod gullies;
 pub(crate) mod kernel;
@@ -27,4 +29,5 @@ mod steps;
 pub(crate) mod tests;
 mod writer;
 
+#[cfg(feature = "export")]
 pub use export::{Language, Shader, ShaderOptions};

@@ -1,61 +1,70 @@
 //! Every test of the public interface, in one program so that each adapter is opened once.
 
-mod advice;
-mod asynchronous;
-mod browser;
+#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the other modules use the rest"))]
+
+// These also run on the other versions of wgpu, for which the command is not built.
 mod catalogue;
-mod chromium;
-mod chunks;
-mod combinations;
-mod command;
 mod common;
-mod compilers;
-mod cookbook;
-mod definitions;
-mod derivatives;
 mod device;
-mod docs;
-mod elevation;
 mod embedding;
-mod export;
-mod filtering;
-mod finished;
-mod fitted;
 mod formats;
-mod frames;
-mod gabor;
-mod geotiff;
-mod godot;
-mod godot_textures;
-mod gradients;
-mod gullies;
-mod hash;
-mod heightmaps;
-mod images;
-mod limits;
-mod lite;
-mod maps;
-mod masks;
-mod materials;
 mod parity;
-mod parsers;
-mod paths;
-mod pictures;
-mod pinned;
-mod pitfalls;
-mod playground;
-mod points;
 mod post;
-mod random;
-mod ranges;
-mod recipes;
-mod sharing;
-mod shell;
-mod shores;
-mod signals;
 mod streaming;
-mod surface;
-mod terrain;
-mod text;
-mod tiling;
-mod warnings;
+
+cfg_select! {
+    feature = "cli" => {
+        mod advice;
+        mod asynchronous;
+        mod browser;
+        mod chromium;
+        mod chunks;
+        mod combinations;
+        mod command;
+        mod compilers;
+        mod cookbook;
+        mod definitions;
+        mod derivatives;
+        mod docs;
+        mod elevation;
+        mod export;
+        mod filtering;
+        mod finished;
+        mod fitted;
+        mod frames;
+        mod gabor;
+        mod geotiff;
+        mod godot;
+        mod godot_textures;
+        mod gradients;
+        mod gullies;
+        mod hash;
+        mod heightmaps;
+        mod images;
+        mod limits;
+        mod lite;
+        mod maps;
+        mod masks;
+        mod materials;
+        mod parsers;
+        mod paths;
+        mod pictures;
+        mod pinned;
+        mod pitfalls;
+        mod playground;
+        mod points;
+        mod random;
+        mod ranges;
+        mod recipes;
+        mod sharing;
+        mod shell;
+        mod shores;
+        mod signals;
+        mod surface;
+        mod terrain;
+        mod text;
+        mod tiling;
+        mod warnings;
+    }
+    _ => {}
+}

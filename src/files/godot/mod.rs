@@ -1,11 +1,11 @@
 //! Opens Godot's resources and scenes, and the others of their project that they name.
 
-pub(super) mod names;
 mod project;
 
 use std::io::Read;
 use std::path::Path;
 
+use super::godot_names::is_binary;
 use crate::error::{Error, Result};
 use crate::recipe::{Recipe, godot};
 use project::Project;
@@ -13,18 +13,8 @@ use project::Project;
 /// The longest file, which is far longer than a recipe may be: scenes hold meshes and pictures.
 const MAX_BYTES: usize = 1 << 29;
 
-/// Whether a file that starts with these bytes is one of Godot's, as text or not.
-pub(super) fn is_godot(start: &[u8]) -> bool {
-    let text = crate::text::decode(&start[..start.len().min(4096)]);
-    is_binary(start) || text.is_some_and(|text| godot::is_godot(&text))
-}
-
-fn is_binary(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"RSRC") || bytes.starts_with(b"RSCC")
-}
-
 /// The text of a file, of which `bytes` are already read.
-pub(super) fn text_of(path: &Path, mut bytes: Vec<u8>, rest: impl Read) -> Result<String> {
+fn text_of(path: &Path, mut bytes: Vec<u8>, rest: impl Read) -> Result<String> {
     let fault = |problem: &str| Error::content(path.display(), None, problem);
     rest.take(MAX_BYTES as u64).read_to_end(&mut bytes).map_err(|error| Error::io(path, error))?;
     if is_binary(&bytes) {
@@ -38,6 +28,12 @@ pub(super) fn text_of(path: &Path, mut bytes: Vec<u8>, rest: impl Read) -> Resul
     crate::text::decode(&bytes).ok_or_else(|| fault("a resource is text, and this is not"))
 }
 
-pub(super) fn read(path: &Path, text: &str, pick: Option<&str>) -> Result<Recipe> {
-    godot::read(text, path, pick, &Project::around(path))
+/// Reads the resource with the id `pick`, or else the only one, from a file whose `start` is already read.
+pub(super) fn read(
+    path: &Path,
+    start: Vec<u8>,
+    rest: impl Read,
+    pick: Option<&str>,
+) -> Result<Recipe> {
+    godot::read(&text_of(path, start, rest)?, path, pick, &Project::around(path))
 }

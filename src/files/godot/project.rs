@@ -8,8 +8,9 @@ use std::path::{Component, Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::{names, text_of};
+use super::text_of;
 use crate::error::{Error, Result, refuse};
+use crate::files::godot_names;
 use crate::recipe::godot::{Files, uid_of};
 
 const SETTINGS: &str = "project.godot";
@@ -78,7 +79,8 @@ impl Project {
         let index = || {
             let entries = WalkDir::new(root).sort_by_file_name().into_iter().filter_entry(is_seen);
             let files = entries.flatten().filter(|it| it.file_type().is_file());
-            let resources = files.map(DirEntry::into_path).filter(|it| names::has_extension(it));
+            let resources =
+                files.map(DirEntry::into_path).filter(|it| godot_names::has_extension(it));
             resources.filter_map(|path| Some((own_uid(&path)?, path))).collect()
         };
         self.uids.get_or_init(index).get(uid).cloned()

@@ -6,6 +6,7 @@
 mod asc;
 mod element;
 mod exr;
+#[cfg(feature = "geotiff")]
 mod geotiff;
 mod images;
 mod npy;
@@ -13,6 +14,7 @@ mod pixels;
 mod place;
 mod raster;
 mod raw;
+#[cfg(feature = "geotiff")]
 mod tiff;
 mod voids;
 
@@ -216,6 +218,9 @@ impl Heightmap {
         let path = path.as_ref();
         let mut file = open(path)?;
         let kind = Kind::of(path, file.fill_buf().map_err(|error| Error::io(path, error))?);
+        if cfg!(not(feature = "geotiff")) && matches!(kind, Ok(Kind::Tiff)) {
+            return Err(Error::MissingFeature { feature: "geotiff", work: "reading a TIFF" });
+        }
         let length = file.get_ref().metadata().map_err(|error| Error::io(path, error))?.len();
         let input = &Input { file_bytes: length, ..input.clone() };
         let format = match kind {
@@ -230,7 +235,10 @@ impl Heightmap {
             Kind::Png => images::png(file, input),
             Kind::Jpeg => images::jpeg(file, input),
             Kind::Other(format) => images::any(file, format, false, input),
+            #[cfg(feature = "geotiff")]
             Kind::Tiff => tiff::read(path, input),
+            #[cfg(not(feature = "geotiff"))]
+            Kind::Tiff => unreachable!("it was refused above"),
             Kind::Exr => exr::read(file, input),
             Kind::Npy => npy::read(file, input),
             Kind::Asc => asc::read(file, input).map(|grid| Raster {

@@ -48,13 +48,6 @@ impl Files for NoFiles {
     }
 }
 
-/// Whether text is that of a resource or a scene.
-pub(crate) fn is_godot(text: &str) -> bool {
-    let mut lines = text.lines().map(str::trim_start);
-    let first = lines.find(|line| !line.is_empty() && !line.starts_with([';', '#']));
-    first.is_some_and(|line| line.starts_with("[gd_resource") || line.starts_with("[gd_scene"))
-}
-
 /// The noise or texture with the id `pick`, or else the file's only one.
 pub(crate) fn read(
     text: &str,

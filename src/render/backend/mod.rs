@@ -3,6 +3,7 @@
 //! `host` and `surfaces` hold what the first two share.
 
 mod cpu;
+#[cfg(feature = "_gpu")]
 mod device;
 mod host;
 mod reference;

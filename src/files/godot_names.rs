@@ -15,3 +15,8 @@ pub(crate) fn split(path: &Path) -> (&Path, Option<&str>) {
         _ => (path, None),
     }
 }
+
+/// Whether a file that starts with these bytes is in Godot's binary format.
+pub(crate) fn is_binary(start: &[u8]) -> bool {
+    start.starts_with(b"RSRC") || start.starts_with(b"RSCC")
+}
