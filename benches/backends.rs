@@ -1,6 +1,5 @@
 //! The back ends against one another: threads on fBm and on chunks, and cell updates in erosion.
 
-mod contest;
 mod setting;
 
 use std::ops::ControlFlow;

@@ -1,7 +1,5 @@
 //! A set of maps against its maps apart, the memory that a large set takes, and Gabor noise.
 
-mod contest;
-
 use contest::{Contender, Contest};
 use noisewright::{Erosion, Noise, Process, Recipe, Region, Renderer, Result};
 

@@ -1,7 +1,5 @@
 //! Gullies against the noise under them, and masks against the erosion that they follow.
 
-mod contest;
-
 use contest::{Contender, Contest};
 use noisewright::{Noise, Normals, Recipe, Region, Renderer, Result, SurfaceLayer, TextureMap};
 

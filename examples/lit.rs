@@ -3,10 +3,7 @@
 //! `cargo run --release --example lit -- RECIPE|PRESET OUT.png [SIDE [WIDTH]]` shows `WIDTH` of the
 //! recipe's own widths: 2 tiles it, and 0.25 is a close-up.
 
-#[path = "../src/cli/view/lighting.rs"]
-mod lighting;
-
-use lighting::Material;
+use noisewright::frontend::lighting::{self, Material};
 use noisewright::{Recipe, Region, Renderer};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

@@ -1,4 +1,4 @@
-//! The words that help after a mistake. The command compiles a copy of its own.
+//! The words that help after a mistake.
 
 /// What other tools call a thing, and what we call it.
 const SYNONYMS: &[(&str, &str)] = &[
@@ -79,7 +79,7 @@ const WORKAROUNDS: &[(&str, &str, &str)] = &[
 ];
 
 /// What another tool's word means among the `known` names, if it is such a word.
-pub(crate) fn translate(name: &str, known: &[&str]) -> Option<String> {
+pub fn translate(name: &str, known: &[&str]) -> Option<String> {
     let plain = |word: &str| word.trim().to_lowercase().replace(['-', '_', ' '], "");
     let name = plain(name);
     let fits = |theirs: &str, ours: &str| {
@@ -107,7 +107,7 @@ pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
 }
 
 /// A message that stays short, however long the names are that it quotes.
-pub(crate) fn abridged(message: &str) -> String {
+pub fn abridged(message: &str) -> String {
     let parts = message.split('`').enumerate();
     let parts = parts.map(|(index, part)| shortened(part, [usize::MAX, 80][index % 2]));
     shortened(&parts.collect::<Vec<_>>().join("`"), 800)

@@ -21,6 +21,9 @@ mod advice;
 mod cpu;
 mod error;
 mod files;
+#[doc(hidden)]
+#[allow(missing_docs, reason = "it is no part of the interface")]
+pub mod frontend;
 #[cfg(feature = "_gpu")]
 mod gpu;
 mod graph;

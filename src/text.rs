@@ -1,4 +1,4 @@
-//! Text as editors and spreadsheets save it. The command compiles a copy of its own.
+//! Text as editors and spreadsheets save it.
 
 /// The characters of Windows-1252 from 0x80 to 0x9F. Its others are Unicode's first 256.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ";
@@ -14,7 +14,7 @@ enum Units {
 /// Decodes text that arrives in pieces: UTF-8, UTF-16 or Windows-1252. It drops a byte-order mark,
 /// and ends every line with `\n` as soon as its end begins.
 #[derive(Default)]
-pub(crate) struct Decoder {
+pub struct TextDecoder {
     units: Option<Units>,
     /// The start of a character whose rest is still to come.
     waiting: Vec<u8>,
@@ -22,7 +22,7 @@ pub(crate) struct Decoder {
     last: Option<char>,
 }
 
-impl Decoder {
+impl TextDecoder {
     /// The text that these bytes complete. No bytes mean that the input has ended.
     pub fn decode(&mut self, bytes: &[u8]) -> String {
         let is_last = bytes.is_empty();
@@ -89,8 +89,8 @@ fn wide(bytes: &[u8], unit: fn([u8; 2]) -> u16, is_last: bool) -> (String, usize
 }
 
 /// A whole file's text, unless it is not text.
-pub(crate) fn decode(bytes: &[u8]) -> Option<String> {
-    let mut decoder = Decoder::default();
+pub fn decode_text(bytes: &[u8]) -> Option<String> {
+    let mut decoder = TextDecoder::default();
     let text = decoder.decode(bytes) + &decoder.decode(&[]);
     (!text.contains('\0')).then_some(text)
 }

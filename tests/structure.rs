@@ -7,7 +7,8 @@ use noisewright::schema::Kind;
 use proc_macro2::{TokenStream, TokenTree};
 
 /// From the top. A module may use only those in later rows.
-const LAYERS: [&[&str]; 12] = [
+const LAYERS: [&[&str]; 13] = [
+    &["frontend"],
     &["files"],
     &["render"],
     &["gpu"],

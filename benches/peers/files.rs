@@ -5,9 +5,9 @@ use std::process::{Command, Stdio};
 
 use noisewright::{Error, Output, Region, Renderer, Result};
 
-use crate::contest::{Contender, Contest};
 use crate::rivals;
 use crate::work::{Shape, Workload};
+use contest::{Contender, Contest};
 
 const SIDE: u32 = 8192;
 const SAMPLES: u64 = SIDE as u64 * SIDE as u64;

@@ -7,8 +7,8 @@ use fastnoise_lite::{
 };
 use noisewright::{Noise, Renderer, Result};
 
-use crate::contest::Contest;
 use crate::work::{POINTS, Shape, Workload, coordinates, filling, pointwise};
+use contest::Contest;
 
 const NOISES: [NoiseType; 6] = [
     NoiseType::OpenSimplex2,

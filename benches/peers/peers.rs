@@ -1,7 +1,5 @@
 //! The `cpu` back end on one thread against other libraries, each with the same settings.
 
-#[path = "../contest/mod.rs"]
-mod contest;
 mod files;
 mod lite;
 mod quick;

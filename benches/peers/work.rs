@@ -2,7 +2,7 @@
 
 use noisewright::{Noise, Region};
 
-use crate::contest::Contender;
+use contest::Contender;
 
 /// Fills a buffer with the samples of a grid that starts at this coordinate on every axis.
 pub type Fill = Box<dyn FnMut(i32, &mut [f32])>;

@@ -2,13 +2,13 @@
 
 use std::cell::RefCell;
 
+use noisewright::frontend::camera::Camera;
+use noisewright::frontend::showing;
 use noisewright::{Gpu, Recipe, Renderer, Result};
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
-use crate::camera::Camera;
 use crate::message::{Answer, answer};
-use crate::showing;
 
 /// A recipe as the page shows it.
 #[derive(Deserialize)]

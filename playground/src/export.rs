@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use noisewright::frontend::showing;
 use noisewright::{
     Band, Language, Picture, Progress, Projection, Result, Sample, ShaderOptions, Window,
 };
@@ -11,7 +12,6 @@ use wasm_bindgen::prelude::*;
 
 use crate::engine::Job;
 use crate::message::{Answer, Bytes, answer, failure, request};
-use crate::showing;
 
 /// The most pixels in a PNG, which is held in memory: 8192 x 8192.
 const MAX_PIXELS: u64 = 1 << 26;

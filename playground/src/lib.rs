@@ -3,21 +3,13 @@
 //! The page itself calls only what is in this file, which is quick. Its workers call the other
 //! modules, so that no recipe can freeze it.
 
-#[path = "../../src/cli/view/camera.rs"]
-mod camera;
 mod engine;
 mod export;
-#[path = "../../src/cli/view/form.rs"]
-mod form;
-#[path = "../../src/cli/view/lighting.rs"]
-#[allow(dead_code, reason = "the viewer uses the rest")]
-mod lighting;
 mod message;
 mod paint;
-#[path = "../../src/cli/view/showing.rs"]
-mod showing;
 mod timing;
 
+use noisewright::frontend::{camera, form, showing};
 use noisewright::{Error, Recipe, Result};
 use serde::{Deserialize, Serialize};
 use toml_edit::{DocumentMut, Value};

@@ -2,15 +2,15 @@
 
 use std::cell::RefCell;
 
+use noisewright::frontend::camera::{aspect, keeps_its_size, preview};
+use noisewright::frontend::lighting::{self, Material};
+use noisewright::frontend::showing;
 use noisewright::{Error, Projection, Recipe};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
-use crate::camera::{aspect, keeps_its_size, preview};
 use crate::engine::Job;
-use crate::lighting::{self, Material};
 use crate::message::{Answer, Bytes, answer, request};
-use crate::showing;
 
 /// The longest side of a lit picture, which is shaded on the CPU in every frame.
 const LIT_SIDE: f64 = 900.0;

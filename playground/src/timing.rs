@@ -1,10 +1,10 @@
 //! Times the GPU against the CPU.
 
+use noisewright::frontend::camera::preview;
 use noisewright::{Program, Region, Renderer, Result};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
-use crate::camera::preview;
 use crate::engine::{Job, gpu};
 use crate::message::{Answer, answer, request};
 

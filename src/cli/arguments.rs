@@ -3,8 +3,8 @@
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgAction, ArgMatches, CommandFactory, FromArgMatches};
 use noisewright::Result;
+use noisewright::frontend::translate;
 
-use crate::advice::translate;
 use crate::terminal::warn;
 use crate::{Command, bad};
 

@@ -74,7 +74,7 @@ impl Scene {
             let own = std::fs::read(source)
                 .ok()
                 .filter(|_| source.is_file())
-                .map(|bytes| crate::text::decode(&bytes));
+                .map(|bytes| noisewright::frontend::decode_text(&bytes));
             own.unwrap_or_else(|| preset().map(|preset| preset.1.into())).filter(|own| {
                 let is_same =
                     Recipe::parse(own, "").and_then(|it| it.to_toml()).is_ok_and(|it| it == text);

@@ -1,17 +1,17 @@
 //! What the command adds to the library's checks of its files.
 
 use std::io::{self, ErrorKind};
-use std::path::{Component, Path};
+use std::path::Path;
 
-use noisewright::{Error, Format, Recipe, Result, Transaction};
+use noisewright::{Error, Format, Recipe, Result, Transaction, frontend};
 
+use crate::bad;
 use crate::terminal::print;
-use crate::{bad, godot_names};
 
 /// A transaction that replaces neither a recipe's own file, if it has one, nor any that it reads.
 pub fn sparing(source: Option<&Path>, recipe: &Recipe) -> Transaction {
     let mut files = Transaction::default();
-    source.into_iter().for_each(|path| files.protect(godot_names::split(path).0));
+    source.into_iter().for_each(|path| files.protect(frontend::split_resource_id(path).0));
     files.protect_links(recipe);
     files
 }
@@ -19,11 +19,6 @@ pub fn sparing(source: Option<&Path>, recipe: &Recipe) -> Transaction {
 /// The file that an optional `--output` names. `-` is standard output, as no flag is.
 pub fn named(output: Option<&Path>) -> Option<&Path> {
     output.filter(|path| path.as_os_str() != "-")
-}
-
-/// Whether a path names folders outside the current one, which a file that is shared must not.
-pub fn leads_outside(path: &Path) -> bool {
-    path.components().any(|part| !matches!(part, Component::Normal(_) | Component::CurDir))
 }
 
 /// Writes text to an `--output`, unless it would take the place of a picture or a scene.
@@ -34,7 +29,7 @@ pub fn write_text(files: &mut Transaction, output: Option<&Path>, text: &str) ->
             "{} is a picture's name, and this command writes text: `render` writes pictures",
             path.display()
         )),
-        Some(path) if path.is_file() && godot_names::has_extension(path) => bad(format!(
+        Some(path) if path.is_file() && frontend::has_godot_extension(path) => bad(format!(
             "{} is one of Godot's files, and this text would replace it",
             path.display()
         )),

@@ -1,16 +1,10 @@
-//! The `noisewright` command. It uses only the library's public interface, and only it prints.
+//! The `noisewright` command. It uses only what the library exports, and only it prints.
 
-#[path = "../advice.rs"]
-#[allow(dead_code, reason = "the library uses the rest")]
-mod advice;
 mod arguments;
 mod backend;
 mod bench;
 mod describe;
 mod files;
-#[path = "../files/godot_names.rs"]
-#[allow(dead_code, reason = "the library uses the rest")]
-mod godot_names;
 mod graph;
 mod heightmap;
 mod lists;
@@ -22,8 +16,6 @@ mod sample;
 mod shader;
 mod signals;
 mod terminal;
-#[path = "../text.rs"]
-mod text;
 #[cfg(feature = "view")]
 mod view;
 

@@ -4,6 +4,7 @@ use std::fmt::{Display, Write};
 use std::io::{ErrorKind, Read};
 
 use clap::Args;
+use noisewright::frontend::TextDecoder;
 use noisewright::{Error, Picture, Program, Recipe, Renderer, Result};
 
 use crate::backend::{Backend, BackendFlags};
@@ -11,7 +12,6 @@ use crate::bad;
 use crate::describe::Scene;
 use crate::points::{Fault, PointList};
 use crate::terminal::print;
-use crate::text::Decoder;
 
 const INPUT: &str = "standard input";
 /// The most bytes that are read before their points are answered.
@@ -49,7 +49,7 @@ impl Sample {
             Renderer::cpu().picture(&recipe, &recipe.region()?)?;
         }
         let mut subject = None;
-        let mut decoder = Decoder::default();
+        let mut decoder = TextDecoder::default();
         let mut list = PointList::default();
         let mut bytes = vec![0; BATCH];
         loop {

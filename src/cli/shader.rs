@@ -128,7 +128,7 @@ fn without_folders(word: &OsStr) -> OsString {
     let starts = std::iter::once(0).chain(text.match_indices('=').map(|it| it.0 + 1));
     let mut splits = starts.map(|start| text.split_at(start));
     let outside =
-        splits.find(|(_, path)| files::leads_outside(Path::new(path.trim_matches(['"', '\'']))));
+        splits.find(|(_, path)| !noisewright::frontend::goes_down(path.trim_matches(['"', '\''])));
     outside.map_or(word.into(), |(key, path)| {
         let path = Path::new(path.trim_matches(['"', '\'']));
         [OsStr::new(key), path.file_name().unwrap_or(OsStr::new("."))].join(OsStr::new(""))

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
-use noisewright::{Error, Progress, Renderer, Result, Stage};
+use noisewright::{Error, Progress, Renderer, Result, Stage, frontend};
 
 /// Writes to standard output. Unlike `print!`, it does not panic when a pipe closes.
 pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -38,7 +38,7 @@ pub fn say(line: &str) {
 }
 
 pub fn warn(warning: impl std::fmt::Display) {
-    say(&format!("warning: {}", crate::advice::abridged(&warning.to_string())));
+    say(&format!("warning: {}", frontend::abridged(&warning.to_string())));
 }
 
 /// A bar with rate and time left on a terminal, and none in a pipe.

@@ -1,15 +1,15 @@
-//! How Godot's files, and the resources inside them, are named. The command compiles a copy.
+//! How Godot's files, and the resources inside them, are named.
 
 use std::path::Path;
 
 /// Whether a file is named as Godot's text files are.
-pub(crate) fn has_extension(path: &Path) -> bool {
+pub fn has_godot_extension(path: &Path) -> bool {
     path.extension()
         .is_some_and(|it| it.eq_ignore_ascii_case("tres") || it.eq_ignore_ascii_case("tscn"))
 }
 
 /// The file that a path means, and the id after any `::`, as Godot names a resource inside a file.
-pub(crate) fn split(path: &Path) -> (&Path, Option<&str>) {
+pub fn split_resource_id(path: &Path) -> (&Path, Option<&str>) {
     match path.to_str().and_then(|text| text.rsplit_once("::")) {
         Some((file, id)) if !path.exists() => (Path::new(file), Some(id)),
         _ => (path, None),

@@ -82,7 +82,7 @@ impl Recipe {
 }
 
 /// Whether a path stays inside the folder that it starts from.
-pub(crate) fn goes_down(path: impl AsRef<Path>) -> bool {
+pub fn goes_down(path: impl AsRef<Path>) -> bool {
     path.as_ref().components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
 }
 

@@ -2,12 +2,11 @@
 
 use eframe::egui::{Color32, ComboBox, Rect, Sense, TextureId, Ui, Vec2, pos2};
 use eframe::egui_wgpu::RenderState;
+use noisewright::frontend::camera::{self, Camera};
+use noisewright::frontend::lighting::{self, Material};
+use noisewright::frontend::showing;
 use noisewright::wgpu::{self, TextureFormat, TextureUsages};
 use noisewright::{Generator, Gpu, Picture, Projection, Recipe, Renderer, Result, SeaLevel, Span};
-
-use super::camera::{self, Camera};
-use super::lighting::{self, Material};
-use super::showing;
 
 /// The longest side of a lit picture, which is shaded on the CPU in every frame.
 const LIT_SIDE: f32 = 1024.0;

@@ -1,9 +1,8 @@
 //! Draws a recipe's controls, which edit its text in place.
 
 use eframe::egui::{self, Ui};
+use noisewright::frontend::form::{self, Control, Path, Widget};
 use toml_edit::{DocumentMut, Value};
-
-use super::form::{self, Control, Path, Widget};
 
 /// Shows the controls, and says whether one changed the document.
 pub fn recipe(ui: &mut Ui, document: &mut DocumentMut) -> bool {

@@ -1,11 +1,7 @@
 //! `view`: a window on a recipe, drawn with the embedding interface.
 
-mod camera;
 mod canvas;
 mod controls;
-mod form;
-mod lighting;
-mod showing;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,11 +10,12 @@ use std::time::{Duration, SystemTime};
 
 use eframe::egui::{self, Color32, Ui};
 use eframe::egui_wgpu::WgpuSetup;
+use noisewright::frontend::{self, form, showing};
 use noisewright::{Error, Output, Recipe, Renderer, Result, wgpu};
 use toml_edit::DocumentMut;
 
 use crate::describe::Scene;
-use crate::{files, godot_names};
+use crate::files;
 use canvas::Canvas;
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -45,7 +42,7 @@ fn modified(path: &Path) -> Option<SystemTime> {
 
 pub fn run(scene: &Scene) -> Result<()> {
     let source = scene.noise.source.as_deref();
-    let file = source.map(|path| godot_names::split(path).0).filter(|path| path.is_file());
+    let file = source.map(|path| frontend::split_resource_id(path).0).filter(|path| path.is_file());
     if file.is_none() {
         // Only a file can be mended while the window is open.
         scene.text()?;

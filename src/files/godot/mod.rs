@@ -25,7 +25,8 @@ fn text_of(path: &Path, mut bytes: Vec<u8>, rest: impl Read) -> Result<String> {
     if bytes.len() >= MAX_BYTES {
         return Err(fault("a scene must be under 512 MiB: save its noise as a .tres of its own"));
     }
-    crate::text::decode(&bytes).ok_or_else(|| fault("a resource is text, and this is not"))
+    crate::text::decode_text(&bytes)
+        .ok_or_else(|| fault("a resource is text in UTF-8, and this is not"))
 }
 
 /// Reads the resource with the id `pick`, or else the only one, from a file whose `start` is already read.

@@ -80,7 +80,7 @@ impl Project {
             let entries = WalkDir::new(root).sort_by_file_name().into_iter().filter_entry(is_seen);
             let files = entries.flatten().filter(|it| it.file_type().is_file());
             let resources =
-                files.map(DirEntry::into_path).filter(|it| godot_names::has_extension(it));
+                files.map(DirEntry::into_path).filter(|it| godot_names::has_godot_extension(it));
             resources.filter_map(|path| Some((own_uid(&path)?, path))).collect()
         };
         self.uids.get_or_init(index).get(uid).cloned()
@@ -113,5 +113,5 @@ fn folder_of(file: &Path) -> Option<PathBuf> {
 fn own_uid(file: &Path) -> Option<String> {
     let mut start = Vec::new();
     File::open(file).ok()?.take(HEADER_BYTES).read_to_end(&mut start).ok()?;
-    uid_of(&crate::text::decode(&start)?)
+    uid_of(&crate::text::decode_text(&start)?)
 }

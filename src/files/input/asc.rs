@@ -8,7 +8,7 @@ use super::pixels::{Reader, Storage};
 use super::raster::Raster;
 use super::{Decoded, Input, place};
 use crate::post::georeference::Georeference;
-use crate::text::Decoder;
+use crate::text::TextDecoder;
 
 /// The most bytes in a word. Some tools write the lowest `f64` with all its 309 digits.
 const MAX_WORD: usize = 1024;
@@ -30,7 +30,7 @@ const NODATA: f64 = -9999.0;
 
 pub(super) fn read(mut file: impl BufRead, input: &Input) -> Decoded<Raster> {
     let mut grid = Grid { input, header: HashMap::new(), keyword: None, heights: None };
-    let mut decoder = Decoder::default();
+    let mut decoder = TextDecoder::default();
     let mut text = String::new();
     let mut line: u64 = 1;
     loop {

@@ -39,7 +39,7 @@ pub(super) fn with_projection(mut place: Georeference, grid: &Path) -> Georefere
     let is_short = |path: &Path| path.metadata().is_ok_and(|it| it.is_file() && it.len() < 1 << 15);
     let files = ["prj", "PRJ"].map(|it| grid.with_extension(it)).into_iter();
     let bytes = files.filter(|path| is_short(path)).find_map(|path| std::fs::read(path).ok());
-    let text = bytes.and_then(|bytes| crate::text::decode(&bytes)).unwrap_or_default();
+    let text = bytes.and_then(|bytes| crate::text::decode_text(&bytes)).unwrap_or_default();
     let text = text.trim().replace(|it: char| !it.is_ascii() || it.is_control() || it == '|', " ");
     if text.starts_with("GEOGCS") {
         place.unit = Unit::Degrees;

@@ -1,7 +1,10 @@
-//! Which part of a recipe's world is looked at. The playground compiles a copy.
+//! Which part of a recipe's world is looked at.
 
-use noisewright::{Projection, Recipe, Region, Result};
 use serde::Deserialize;
+
+use crate::error::Result;
+use crate::recipe::Recipe;
+use crate::region::{Projection, Region};
 
 /// The picture's middle from the recipe's own, and its width, both in the recipe's widths.
 #[derive(Clone, Copy, PartialEq, Deserialize)]

@@ -32,7 +32,7 @@ impl<'a> Textbook<'a> {
 
     fn calling(gpu: &'a Gpu, function: &str, entry: &str, octaves: u32) -> Self {
         let device = gpu.device();
-        let source = include_str!("../textbook.wgsl").replace("BASIS(", &format!("{function}("));
+        let source = include_str!("textbook.wgsl").replace("BASIS(", &format!("{function}("));
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: None,
             layout: None,

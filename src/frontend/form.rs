@@ -1,11 +1,11 @@
 //! A control for each field that a node declares, and the edit that each makes to a recipe's text.
 //!
-//! It knows no toolkit. The viewer draws it with egui, and the playground, which compiles a copy, in
-//! a web page.
+//! It knows no toolkit. The viewer draws it with egui, and the playground in a web page.
 
-use noisewright::schema::{Accepts, Field, Kind};
 use serde::Serialize;
 use toml_edit::{DocumentMut, Item, TableLike, Value};
+
+use crate::graph::schema::{self, Accepts, Field, Kind};
 
 /// The most entries in a list that is shown.
 const LONGEST_LIST: usize = 16;
@@ -132,7 +132,7 @@ fn set_in_table(table: &mut dyn TableLike, path: &[String], value: Value) -> Opt
     if rest.is_empty() {
         // These are two ways to say one thing, so the one that moved replaces the other.
         for (own, other) in [("gain", "hurst"), ("hurst", "gain"), ("output", "weights")] {
-            if usual(key) == own {
+            if schema::key(key) == own {
                 table.remove(&spelling(table, other));
             }
         }
@@ -165,13 +165,9 @@ fn set_in_value(old: &mut Value, path: &[String], mut value: Value) -> Option<()
     }
 }
 
-fn usual(key: &str) -> String {
-    key.to_lowercase().replace('_', "-").replace("persistence", "gain")
-}
-
 /// A key as the file spells it.
 pub fn spelling(table: &dyn TableLike, name: &str) -> String {
-    table.iter().map(|entry| entry.0).find(|key| usual(key) == name).unwrap_or(name).into()
+    table.iter().map(|entry| entry.0).find(|key| schema::key(key) == name).unwrap_or(name).into()
 }
 
 fn extended(path: &[String], step: impl ToString) -> Path {

@@ -9,6 +9,7 @@ use criterion::{Criterion, Throughput};
 /// A name, and one run of the work.
 pub type Contender<'a> = (&'a str, Box<dyn FnMut() + 'a>);
 
+/// How the rows of one benchmark are run.
 pub enum Contest {
     Criterion(Box<Criterion>),
     /// Only the rows with this in their name, or one of its parts between `|`.
@@ -16,6 +17,7 @@ pub enum Contest {
 }
 
 impl Contest {
+    /// Reads the benchmark's command line.
     pub fn from_arguments() -> Self {
         let words: Vec<String> =
             std::env::args().skip(1).filter(|word| word != "--bench").collect();
@@ -36,7 +38,6 @@ impl Contest {
     }
 
     /// The same for contenders that each make some calls. The table gives the time for one.
-    #[allow(dead_code, reason = "each benchmark compiles this module, and one has such rows")]
     pub fn row_of_calls(&mut self, name: &str, calls: u64, contenders: Vec<Contender>) {
         self.race(name, calls, contenders, |seconds| {
             format!("{:.1?}", Duration::from_secs_f64(seconds))

@@ -1,8 +1,5 @@
 //! The `gpu` back end against a textbook shader, on every adapter, into a buffer on the device.
 
-#[path = "../contest/mod.rs"]
-mod contest;
-#[path = "../setting/mod.rs"]
 mod setting;
 mod textbook;
 

@@ -1,10 +1,13 @@
-//! A recipe's maps as a lit material on a plane. The playground and `examples/lit.rs` compile copies.
+//! A recipe's maps as a lit material on a plane.
 //!
 //! It shades as engines do: Lambert's diffuse, and GGX highlights by roughness and metalness.
 
 use std::f32::consts::PI;
 
-use noisewright::{Normals, Picture, Recipe, Result, TextureMap};
+use crate::error::Result;
+use crate::post::Normals;
+use crate::recipe::{Recipe, TextureMap};
+use crate::render::Picture;
 
 type Vector = [f32; 3];
 

@@ -1,8 +1,11 @@
-//! Which of a recipe's pictures is looked at. The playground compiles a copy.
-
-use noisewright::{Band, Picture, Projection, Recipe, Result, Sample, Window};
+//! Which of a recipe's pictures is looked at.
 
 use super::lighting;
+use crate::error::Result;
+use crate::post::Sample;
+use crate::recipe::Recipe;
+use crate::region::{Projection, Window};
+use crate::render::{Band, Picture};
 
 /// Each has a space, which no map's name can.
 pub const LIT: &str = "lit material";
