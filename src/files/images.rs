@@ -41,6 +41,9 @@ fn read_inside(folder: &Path, name: &ImageName) -> Result<Heightmap> {
 
 fn read(folder: &Path, name: &ImageName) -> Result<Heightmap> {
     let path = folder.join(&name.file);
+    if name.file.contains(char::REPLACEMENT_CHARACTER) && !path.exists() {
+        refuse!("the name `{}` is not UTF-8: save the recipe as UTF-8", name.file);
+    }
     // Opening a pipe or a device could wait for ever.
     if !path.metadata().map_err(|error| Error::io(&path, error))?.is_file() {
         refuse!("`{}` is not a file", name.file);

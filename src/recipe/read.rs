@@ -78,6 +78,9 @@ fn mistyped(line: &str) -> Option<&'static str> {
         '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' => {
             Some("it has an invisible character: type the line again")
         }
+        char::REPLACEMENT_CHARACTER => {
+            Some("it has a character that is not UTF-8: save the file as UTF-8")
+        }
         _ if character.is_whitespace() && !character.is_ascii() => {
             Some("it has a no-break or other unusual space: write a plain one")
         }

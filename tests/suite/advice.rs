@@ -38,7 +38,14 @@ fn a_recipe_from_a_word_processor_is_read_or_the_cause_is_named() {
     let body = b"version = 1 # \x93h\xFCgel\x94\r\n[nodes.'H\xF6he\x80']\r\ntype = 'perlin'";
     shell.write("r.toml", body);
     let recipe = Recipe::open(shell.0.path().join("r.toml")).unwrap();
-    assert_eq!(recipe.nodes().unwrap()[0].0, "Höhe€");
+    let value = |recipe: &Recipe| recipe.compile(2).unwrap().sample(&[0.3, 0.7]).unwrap();
+    assert_eq!(value(&recipe), value(&noisewright::Noise::perlin().into()));
+    for body in
+        [&b"colors = \x93fire\x94"[..], b"nodes.a = { type = 'image', file = 'h\xF6he.png' }"]
+    {
+        shell.write("r.toml", [b"version = 1\n", body].concat());
+        shell.run("render r.toml -o a.png", b"").assert(2, "as UTF-8");
+    }
     for (line, words) in [
         ("seed =\u{A0}4", "no-break"),
         ("relief = \u{2212}4", "minus"),

@@ -63,16 +63,16 @@ fn a_list_reads_the_same_in_any_dress() {
         assert_answers(input.as_bytes(), &answers(&POINTS), "");
     }
     let text = "Höhe 🌲\tx\ty\r\n9\t0.3\t-1.7\r\n9\t2\t0.01";
-    for text in [text.to_string(), format!("\u{FEFF}{text}")] {
-        for unit in [u16::to_le_bytes, u16::to_be_bytes] {
-            assert_answers(
-                &text.encode_utf16().flat_map(unit).collect::<Vec<u8>>(),
-                &answers(&POINTS),
-                "",
-            );
-        }
+    for unit in [u16::to_le_bytes, u16::to_be_bytes] {
+        let wide = |text: &str| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
+        assert_answers(&wide(&format!("\u{FEFF}{text}")), &answers(&POINTS), "");
+        sample(wide(text)).assert(2, "UTF-16 with a BOM");
     }
-    assert_answers(b"H\xF6he;x;y\n\x80;0,3;\x961,7\n\xE9;2\xA0;0,01\n", &answers(&POINTS), "");
+    // Windows-1252 does no harm in a label. In a number it is named.
+    assert_answers(b"H\xF6he;x;y\n\x80;0,3;-1,7\n\xE9;2;0,01\n", &answers(&POINTS), "");
+    for list in [&b"x;y\n0,3;\x961,7\n"[..], b"1\xA0234,5;2\n3;4\n", b"1\xA0234,5;2\n"] {
+        sample(list).assert(2, "save the list as UTF-8");
+    }
     assert_answers(b"w,z,id,y,x\n4.4,3.3,9,2.2,1.1\n", &answers(&[[1.1, 2.2, 3.3, 4.4]]), "");
     assert_answers(b"x,y,z # metres\n1.1,2.2,3.3\n", &answers(&[[1.1, 2.2, 3.3]]), "");
     assert_answers(b"x,y\n", "", "");

@@ -66,11 +66,10 @@ fn pictures_of_version_1_open_whole() {
 fn files_as_editors_save_them_read_the_same() {
     let (folder, expected) = (tempfile::tempdir().unwrap(), picture(&Noise::perlin().into()));
     let marked = format!("\u{FEFF}{}", PLAIN.replace('\n', "\r\n"));
-    let files: [Vec<u8>; 5] = [
+    let files: [Vec<u8>; 4] = [
         marked.clone().into(),
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        PLAIN.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         PLAIN
             .replace("8.0", "8")
             .replace("perlin", "Perlin")
@@ -81,6 +80,10 @@ fn files_as_editors_save_them_read_the_same() {
         std::fs::write(folder.path().join("r.toml"), bytes).unwrap();
         assert!(picture(&Recipe::open(folder.path().join("r.toml")).unwrap()) == expected);
     }
+    let unmarked: Vec<u8> = PLAIN.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    std::fs::write(folder.path().join("r.toml"), unmarked).unwrap();
+    let error = Recipe::open(folder.path().join("r.toml")).unwrap_err().to_string();
+    assert!(error.contains("UTF-16 with a BOM"), "{error}");
 }
 
 #[test]

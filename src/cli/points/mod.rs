@@ -25,6 +25,17 @@ pub struct Fault {
     pub message: String,
 }
 
+impl Fault {
+    /// Names the encoding as the cause, if the message quotes a field that could not be decoded.
+    fn with_encoding_advice(mut self) -> Self {
+        if self.message.contains(char::REPLACEMENT_CHARACTER) {
+            self.message =
+                "a field has a character that is not UTF-8: save the list as UTF-8".into();
+        }
+        self
+    }
+}
+
 /// Why a row cannot be read.
 enum Problem {
     /// A quote is open, and the next line may close it.
@@ -94,16 +105,20 @@ impl PointList {
         if !self.waiting.is_empty() {
             return Err(self.fault(Problem::OpenQuote));
         }
-        if self.points.dimensions == 0 { self.preamble.check_empty() } else { Ok(()) }
+        if self.points.dimensions == 0 {
+            self.preamble.check_empty().map_err(Fault::with_encoding_advice)
+        } else {
+            Ok(())
+        }
     }
 
     fn fault(&self, problem: Problem) -> Fault {
         let message = match problem {
             Problem::OpenQuote => "a quote opens here, and is not closed".into(),
             Problem::Here(message) => message,
-            Problem::Earlier(fault) => return fault,
+            Problem::Earlier(fault) => return fault.with_encoding_advice(),
         };
-        Fault { line: self.lines_done + 1, message }
+        Fault { line: self.lines_done + 1, message }.with_encoding_advice()
     }
 
     fn row(&mut self, row: &str) -> Result<(), Problem> {
@@ -111,7 +126,7 @@ impl PointList {
         let row = unwrapped(row);
         let is_first = self.points.dimensions == 0;
         if row.contains('\0') {
-            return Err("this is not text".into());
+            return Err("this is not text in UTF-8, or in UTF-16 with a BOM".into());
         }
         if is_empty(row) {
             if is_first {
