@@ -31,9 +31,24 @@ pub enum Error {
         /// What the field accepts.
         expected: String,
     },
-    /// The values are each allowed, but have no meaning together or exceed a limit together.
+    /// The values are each allowed but have no meaning together, or a name is unknown.
     #[error("{}", abridged(.0))]
     Unsupported(String),
+    /// The job is past a limit on its size or its cost. A smaller one, or one in parts, would work.
+    #[error("{}", abridged(.0))]
+    TooLarge(String),
+    /// A position is too far from the origin to be precise, or is outside a heightmap.
+    #[error("{}", abridged(.0))]
+    OutOfReach(String),
+    /// The program has no exact gradient. Differences of its values can stand in for one.
+    #[error("{}", abridged(.0))]
+    NoGradient(String),
+    /// The job is past a limit of this GPU or of shaders. The `cpu` back end has no such limit.
+    #[error("{}", abridged(.0))]
+    GpuLimit(String),
+    /// An output file would replace an input or another output. Nothing has been written to it.
+    #[error("{}", abridged(.0))]
+    PathClash(String),
     /// A file's content is at fault.
     #[error("{}: {}", place(file, *line), abridged(message))]
     #[non_exhaustive]
@@ -57,14 +72,17 @@ pub enum Error {
         /// The names that there are.
         known: Vec<String>,
     },
-    /// A map follows from results that a [`Generator`](crate::Generator) would have to read back. A
+    /// A `Generator` was asked for something that needs results read back. A
     /// [`Picture`](crate::Picture) can make it.
-    #[error("the map `{map}` depends on {cause}, which needs results read back: use a Renderer")]
+    #[error("{} depends on {cause}, which needs results read back: use a Renderer", match map {
+        Some(name) => format!("the map `{name}`"),
+        None => "the picture".into(),
+    })]
     #[non_exhaustive]
     NeedsReadback {
-        /// The map's name.
-        map: String,
-        /// Erosion, a measured range or a sea level in percent.
+        /// The map's name, unless it is the recipe's own picture.
+        map: Option<String>,
+        /// Erosion, a measured range, a sea level in percent or a Godot texture.
         cause: &'static str,
     },
     /// The work needs a cargo feature that this build lacks.
@@ -102,6 +120,11 @@ impl Error {
         match self {
             Self::Invalid { .. }
             | Self::Unsupported(_)
+            | Self::TooLarge(_)
+            | Self::OutOfReach(_)
+            | Self::NoGradient(_)
+            | Self::GpuLimit(_)
+            | Self::PathClash(_)
             | Self::Content { .. }
             | Self::UnknownMap { .. }
             | Self::NeedsReadback { .. }
@@ -136,10 +159,14 @@ fn place(file: &str, line: Option<usize>) -> String {
     abridged(file) + &line.map(|line| format!(":{line}")).unwrap_or_default()
 }
 
-/// Returns early with an [`Error::Unsupported`], formatted like `format!`.
+/// Returns early with an error whose message is formatted as by `format!`. It is an
+/// [`Error::Unsupported`], unless another variant comes first: `refuse!(TooLarge: "...")`.
 macro_rules! refuse {
+    ($variant:ident: $($message:tt)*) => {
+        return Err($crate::error::Error::$variant(format!($($message)*)))
+    };
     ($($message:tt)*) => {
-        return Err($crate::error::Error::Unsupported(format!($($message)*)))
+        $crate::error::refuse!(Unsupported: $($message)*)
     };
 }
 pub(crate) use refuse;

@@ -458,7 +458,7 @@ impl Window {
         let count = self.samples().saturating_mul(channels as u64);
         let mut values = Vec::new();
         if values.try_reserve_exact(usize::try_from(count).unwrap_or(usize::MAX)).is_err() {
-            refuse!("{count} values do not fit in memory: stream or save the picture instead");
+            refuse!(TooLarge: "{count} values do not fit in memory: stream or save the picture instead");
         }
         Ok(values)
     }

@@ -127,7 +127,7 @@ impl DeviceBands<'_> {
         let generator = self.gpu.generator();
         if size > generator.binding_limit() {
             refuse!(
-                "one row needs a buffer of {size} bytes, more than this device allows: render a narrower region"
+                GpuLimit: "one row needs a buffer of {size} bytes, more than this device allows: render a narrower region"
             );
         }
         if let Some((buffer, _)) = self.buffers[index].as_ref().filter(|it| it.1 >= size) {

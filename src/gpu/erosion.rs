@@ -26,7 +26,7 @@ impl Gpu {
         let maps = self.generator().limits.max_storage_buffers_per_shader_stage;
         if bytes(size) > limit {
             refuse!(
-                "this device can erode at most {} samples, not {}x{}: use the cpu back end",
+                GpuLimit: "this device can erode at most {} samples, not {}x{}: use the cpu back end",
                 limit / 4 - 1,
                 size[0],
                 size[1]
@@ -34,7 +34,7 @@ impl Gpu {
         }
         if rivers && maps < MAPS {
             refuse!(
-                "hydraulic erosion needs {MAPS} storage buffers, and this device has {maps}: use the cpu back end"
+                GpuLimit: "hydraulic erosion needs {MAPS} storage buffers, and this device has {maps}: use the cpu back end"
             );
         }
         Ok(())

@@ -262,7 +262,7 @@ impl Generator {
 }
 
 pub(super) fn too_many_loops() -> Error {
-    Error::Unsupported(
+    Error::GpuLimit(
         "the noise needs more loops for one sample than Mesa's software drivers allow: use fewer \
          octaves, the cpu back end or a hardware GPU"
             .into(),

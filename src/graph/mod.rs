@@ -168,7 +168,7 @@ impl Graph {
             self.add(input)?;
         }
         if self.ids.len() == MAX_NODES {
-            refuse!("the graph has more than {MAX_NODES} nodes");
+            refuse!(TooLarge: "the graph has more than {MAX_NODES} nodes");
         }
         let op = (node.kind.build)(&mut Fields { node, graph: self })?;
         let id = self.push(op, node);

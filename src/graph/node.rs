@@ -55,7 +55,7 @@ impl Node {
         if let Value::Node(input) = &value {
             self.depth = self.depth.max(input.node()?.depth + 1);
             if self.depth > MAX_DEPTH {
-                refuse!("the graph is more than {MAX_DEPTH} nodes deep");
+                refuse!(TooLarge: "the graph is more than {MAX_DEPTH} nodes deep");
             }
         }
         self.values[index] = Some(self.kind.fields[index].admit(value)?);
@@ -132,6 +132,7 @@ impl Noise {
     pub(crate) fn node(&self) -> Result<&Arc<Node>> {
         self.0.as_ref().map_err(|error| match &**error {
             Error::Invalid { field, value, expected } => Error::invalid(field, value, expected),
+            Error::TooLarge(message) => Error::TooLarge(message.clone()),
             other => Error::Unsupported(other.to_string()),
         })
     }

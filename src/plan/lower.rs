@@ -247,7 +247,7 @@ impl Lowering<'_> {
         if self.work > MAX_STEPS || self.plan.registers > MAX_REGISTERS || self.plan.cost > MAX_COST
         {
             refuse!(
-                "the graph is too costly: with nested fractals and warps multiplied out it exceeds \
+                TooLarge: "the graph is too costly: with nested fractals and warps multiplied out it exceeds \
                  {MAX_STEPS} steps, or the work of {MAX_COST} Perlin octaves, for each sample"
             );
         }

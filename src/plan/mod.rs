@@ -290,7 +290,7 @@ impl Plan {
         let depth = depth(&self.steps);
         if depth > MAX_NESTING {
             refuse!(
-                "the graph has {depth} fractals inside one another, and a shader takes at most \
+                GpuLimit: "the graph has {depth} fractals inside one another, and a shader takes at most \
                  {MAX_NESTING}: the cpu back end has no such limit"
             );
         }
@@ -301,7 +301,7 @@ impl Plan {
     pub fn check_exact(&self) -> Result<()> {
         let Some(reason) = &self.inexact else { return Ok(()) };
         refuse!(
-            "the noise has no exact gradient, since {reason}. For normals or a hillshade, render its \
+            NoGradient: "the noise has no exact gradient, since {reason}. For normals or a hillshade, render its \
              heights and give them to `process`"
         )
     }

@@ -170,7 +170,7 @@ impl Plan {
                     let [cells, limit] =
                         [cells, *limit].map(|n| brief(f64::from(n as f32).round()));
                     refuse!(
-                        "the position is {cells} cells from the origin, and this noise is only precise \
+                        OutOfReach: "the position is {cells} cells from the origin, and this noise is only precise \
                          up to {limit}: move the origin, or lower the frequency or octaves"
                     );
                 }

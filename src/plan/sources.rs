@@ -22,11 +22,11 @@ impl Lowering<'_> {
             tables.push(table);
         }
         if tables.iter().filter(|it| matches!(it, Table::Wavelet(_))).count() > Tile::KEPT {
-            refuse!("the graph has wavelet noise of more than {} different seeds", Tile::KEPT);
+            refuse!(TooLarge: "the graph has wavelet noise of more than {} different seeds", Tile::KEPT);
         }
         if tables.iter().map(|it| it.floats().len() as u64).sum::<u64>() > MAX_PIXELS {
             refuse!(
-                "the graph's images and wavelet tiles have more than {MAX_PIXELS} values in all"
+                TooLarge: "the graph's images and wavelet tiles have more than {MAX_PIXELS} values in all"
             );
         }
         Ok(())

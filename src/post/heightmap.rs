@@ -106,7 +106,7 @@ impl Heightmap {
     pub(crate) fn check_size(width: u32, height: u32) -> Result<()> {
         if u64::from(width) * u64::from(height) > Self::MAX_SAMPLES {
             refuse!(
-                "a heightmap of {width}x{height} is too large: the most is {} samples",
+                TooLarge: "a heightmap of {width}x{height} is too large: the most is {} samples",
                 Self::MAX_SAMPLES
             );
         }

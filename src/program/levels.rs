@@ -1,7 +1,7 @@
 //! What is known of a noise's heights with no look at the picture.
 
 use super::Program;
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, Result};
 use crate::post::encoding::{Levels, Look};
 use crate::post::{Post, Sample, SeaLevel, Span};
 use crate::range::Range;
@@ -58,9 +58,7 @@ impl Program {
     /// The levels, or an error if they depend on the picture.
     pub(crate) fn fixed_levels(&self, sample: Sample) -> Result<Levels> {
         if self.recipe().godot_texture.is_some() {
-            refuse!(
-                "a Godot texture is finished on the host: use a Renderer, or set `godot_texture` to None"
-            );
+            return Err(self.needs_readback("a Godot texture"));
         }
         let post = self.post();
         // Raw floats need no range, and the estimate is not free.
@@ -100,12 +98,6 @@ impl Program {
     }
 
     fn needs_readback(&self, cause: &'static str) -> Error {
-        match self.mapped() {
-            Some(mapped) => Error::NeedsReadback { map: mapped.name.clone(), cause },
-            // Released callers match on this variant.
-            None => Error::Unsupported(
-                "erosion, a measured range and a sea level in percent need results read back: use a Renderer".into(),
-            ),
-        }
+        Error::NeedsReadback { map: self.mapped().map(|mapped| mapped.name.clone()), cause }
     }
 }

@@ -251,7 +251,7 @@ impl Program {
         match (planes, self.channels()) {
             (Planes::Values, _) => Ok(()),
             (_, 1) => self.0.plans.main.check_exact(),
-            (_, channels) => refuse!("a gradient needs one output, not {channels}"),
+            (_, channels) => refuse!(NoGradient: "a gradient needs one output, not {channels}"),
         }
     }
 

@@ -163,7 +163,7 @@ impl Recipe {
             known.retain(|name, _| named.contains(&name.file));
         }
         if is_full(&known) {
-            refuse!("the images of all the recipe's maps have more than {MAX_READ} pixels");
+            refuse!(TooLarge: "the images of all the recipe's maps have more than {MAX_READ} pixels");
         }
         known.insert(name.clone(), Arc::clone(&pixels));
         Ok(pixels)

@@ -114,7 +114,7 @@ impl TextureMap {
             refuse!("the maps `{}` and `{name}` have the same name", other.name);
         }
         if earlier.len() == MAX_MAPS || layers.len() > MAX_LAYERS {
-            refuse!("a recipe has at most {MAX_MAPS} maps, and a map {MAX_LAYERS} layers");
+            refuse!(TooLarge: "a recipe has at most {MAX_MAPS} maps, and a map {MAX_LAYERS} layers");
         }
         if outputs.len() > if layers.is_empty() { 4 } else { 1 } {
             let count = format!("{} nodes", outputs.len());

@@ -99,7 +99,7 @@ fn interpolated(
             let [at, from, to] =
                 [point[axis], corner[axis], corner[axis] + side * map.step()].map(brief);
             refuse!(
-                "{} = {at} is outside the map, which runs from {from} to {to}",
+                OutOfReach: "{} = {at} is outside the map, which runs from {from} to {to}",
                 ['x', 'y'][axis]
             );
         }

@@ -27,6 +27,7 @@ cfg_select! {
         mod derivatives;
         mod docs;
         mod elevation;
+        mod errors;
         mod export;
         mod filtering;
         mod finished;

@@ -193,7 +193,7 @@ fn a_generator_makes_each_map_or_says_that_it_needs_readback() {
             ] {
                 let error = fill(&set(&[setting]).map(name).unwrap()).unwrap_err();
                 assert!(
-                    matches!(&error, Error::NeedsReadback { map, cause, .. } if map == name && cause.contains(words)),
+                    matches!(&error, Error::NeedsReadback { map, cause, .. } if map.as_deref() == Some(name) && cause.contains(words)),
                     "{error}"
                 );
             }

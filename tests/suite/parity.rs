@@ -287,7 +287,7 @@ fn too_many_loops_give_an_error_or_the_right_picture() {
                 8,
             ),
             Err(error) => assert!(
-                matches!(error, Error::Unsupported(_)) && error.to_string().contains("loops"),
+                matches!(error, Error::GpuLimit(_)) && error.to_string().contains("loops"),
                 "{error}"
             ),
         }

@@ -29,7 +29,7 @@ impl Atlas {
             return Err(Error::invalid("atlas", format!("{columns}x{rows}"), expected));
         }
         if (0..2).any(|axis| u64::from(cells[axis]) * u64::from(picture[axis]) > MAX_SIDE.into()) {
-            refuse!("the atlas would be more than {MAX_SIDE} pixels a side");
+            refuse!(TooLarge: "the atlas would be more than {MAX_SIDE} pixels a side");
         }
         Ok(Self { cells, picture })
     }

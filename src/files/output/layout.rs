@@ -95,7 +95,7 @@ impl Layout {
         }
         if is_texture && longest > 1 << 16 {
             refuse!(
-                "a {format} texture can be at most 65536 a side, not {longest}: split it into tiles"
+                TooLarge: "a {format} texture can be at most 65536 a side, not {longest}: split it into tiles"
             );
         }
         if kind == TextureKind::Cube && is_texture && (size[0] != size[1] || output.flip_y) {

@@ -116,7 +116,7 @@ impl Files {
             [0, 1, 2].map(|axis| (size[axis] - overlap[axis]).div_ceil(stride[axis]).max(1));
         if Window::whole(counts).samples() > MAX_FILES {
             refuse!(
-                "that would be {} files, and the most is {MAX_FILES}",
+                TooLarge: "that would be {} files, and the most is {MAX_FILES}",
                 Window::whole(counts).samples()
             );
         }
@@ -131,7 +131,7 @@ impl Files {
         let mut names = Window::whole(self.counts).indices().map(|index| self.name(index));
         let Some(shared) = names.find(|name| !seen.insert(name.clone())) else { return Ok(()) };
         refuse!(
-            "several files would be named {}: put _ between the numbers in the name",
+            PathClash: "several files would be named {}: put _ between the numbers in the name",
             shared.display()
         )
     }

@@ -141,10 +141,10 @@ impl Transaction {
         };
         if let Some((input, _)) = self.inputs.iter().find(is_target) {
             let [output, input] = [path, input].map(Path::display);
-            refuse!("the output {output} would replace the input {input}: give it another name");
+            refuse!(PathClash: "the output {output} would replace the input {input}: give it another name");
         }
         if !self.targets.insert(target) {
-            refuse!("two outputs are the same file, {}: give each its own name", path.display());
+            refuse!(PathClash: "two outputs are the same file, {}: give each its own name", path.display());
         }
         Ok(())
     }

@@ -104,7 +104,7 @@ impl Erosion {
     pub(crate) fn check_count(passes: usize) -> Result<()> {
         const MOST: usize = 1024;
         if passes > MOST {
-            refuse!("erosion has {passes} passes, and the most is {MOST}");
+            refuse!(TooLarge: "erosion has {passes} passes, and the most is {MOST}");
         }
         Ok(())
     }

@@ -22,7 +22,7 @@ pub(super) fn check_subject(subject: &Subject) -> Result<()> {
         || width.max(height) > Erosion::MAX_SIDE
     {
         refuse!(
-            "erosion needs the whole map at once, and {width}x{height} is too large: it takes under {} \
+            TooLarge: "erosion needs the whole map at once, and {width}x{height} is too large: it takes under {} \
              samples (5792x5792), and at most {} a side. A `gullies` node gives its look at any size",
             Erosion::MAX_SAMPLES,
             Erosion::MAX_SIDE

@@ -48,7 +48,7 @@ impl GodotPicture {
         let samples = Window::whole(source.size()).samples();
         if samples > MAX_SAMPLES || source.size().iter().any(|&side| side > MAX_SIDE) {
             refuse!(
-                "a Godot texture is made all at once, from at most {MAX_SAMPLES} samples and {MAX_SIDE} \
+                TooLarge: "a Godot texture is made all at once, from at most {MAX_SAMPLES} samples and {MAX_SIDE} \
                  a side, skirts included, and this needs {samples}: lower its size"
             );
         }
