@@ -207,3 +207,28 @@ fn no_loop_ends_on_a_let_of_its_own() {
         assert_eq!(lets_read_late(&text), [0; 0], "lines of {shader}");
     }
 }
+
+#[test]
+fn a_type_name_has_one_meaning_in_the_library() {
+    let mut homes = std::collections::HashMap::new();
+    let mut shared = String::new();
+    for (file, text) in files("src").into_iter().filter(|it| !it.0.starts_with("src/cli/")) {
+        for line in text.lines() {
+            let line =
+                line.strip_prefix("pub").and_then(|it| it.split_once(' ')).map_or(line, |it| it.1);
+            let line = line
+                .split_once(") ")
+                .filter(|it| it.0.starts_with("crate::"))
+                .map_or(line, |it| it.1);
+            let Some(("struct" | "enum" | "trait" | "type", rest)) = line.split_once(' ') else {
+                continue;
+            };
+            let name: String = rest.chars().take_while(char::is_ascii_alphanumeric).collect();
+            if let Some(other) = homes.insert(name.clone(), file.clone()) {
+                shared += &format!("`{name}` is in {other} and {file}\n");
+            }
+        }
+    }
+    assert!(shared.is_empty(), "{shared}");
+    assert!(homes.len() > 200, "{}", homes.len());
+}

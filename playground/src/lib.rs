@@ -62,7 +62,7 @@ pub fn edit(text: &str, path: Vec<String>, setting: JsValue) -> Answer {
 
 #[derive(Serialize)]
 struct Switch {
-    path: form::Path,
+    path: form::KeyPath,
     is_on: bool,
 }
 

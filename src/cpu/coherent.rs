@@ -13,7 +13,7 @@ use super::block::{BlockDomain, HEIGHT, Line, each_vector};
 use super::fade::fade;
 use super::lanes::{F, Lanes, U};
 use super::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, specialty};
-use super::lite::cellular::{Feature, Nearest, feature, length_of, minus, steps_to};
+use super::lite::cellular::{LiteFeature, Nearest, feature, length_of, minus, steps_to};
 use super::locate::{Locator, split};
 use super::sampler::BlockSampler;
 use crate::graph::basis::interpolation::Fade;
@@ -87,7 +87,7 @@ fn cells<L: Lanes, const D: usize, const AXES: usize, const CELLS: usize>(
     &cellular: &Cellular,
 ) {
     let lanes = sampler.lanes;
-    walk::<L, D, AXES, [Feature<L>; CELLS]>(
+    walk::<L, D, AXES, [LiteFeature<L>; CELLS]>(
         sampler,
         [(lanes.uint(0), [lanes.float(0.0); 3]); CELLS],
         #[inline(always)]

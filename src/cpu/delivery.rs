@@ -15,7 +15,7 @@ pub(super) struct Delivery<'a> {
 
 /// One of the numbers that each sample has.
 #[derive(Clone, Copy)]
-pub(super) struct Plane<'a> {
+pub(super) struct OutputPlane<'a> {
     pub lines: &'a [Line],
     pub width: usize,
     /// Values are clamped to these, which rounding could otherwise cross.
@@ -24,7 +24,7 @@ pub(super) struct Plane<'a> {
 
 impl Delivery<'_> {
     /// Copies a plane to its place, `index`, among `count`.
-    pub fn put<L: Lanes>(&mut self, lanes: L, plane: Plane, index: usize, count: usize) {
+    pub fn put<L: Lanes>(&mut self, lanes: L, plane: OutputPlane, index: usize, count: usize) {
         let [left, top] = self.skipped;
         let [low, high] = plane.bounds;
         let copied = if count == 1 { self.put_vectors(lanes, plane) } else { 0 };
@@ -37,7 +37,7 @@ impl Delivery<'_> {
     }
 
     /// Copies the only plane's whole rows, if they hold a vector, and counts them.
-    fn put_vectors<L: Lanes>(&mut self, lanes: L, plane: Plane) -> usize {
+    fn put_vectors<L: Lanes>(&mut self, lanes: L, plane: OutputPlane) -> usize {
         let Self { skipped: [left, top], pitch, .. } = *self;
         let out = &mut *self.out;
         let [low, high] = plane.bounds;

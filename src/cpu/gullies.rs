@@ -9,7 +9,7 @@ use super::math::{between, divide, hypotenuse, power, sine_turns};
 use super::real::{Real, exp2};
 use crate::graph::gullies::{CUTOFF, GulliesOutput, STRIPES};
 use crate::graph::math::HUGE;
-use crate::plan::{Ground, Gullies, Gully, Leaf};
+use crate::plan::{Gullies, Gully, GullyGround, Leaf};
 
 /// A vector, or a complex number.
 pub(super) type Pair<L, const G: usize> = [Real<L, G>; 2];
@@ -29,7 +29,7 @@ pub(super) fn start<L: Lanes, const G: usize>(
     gullies: &Gullies,
     [height, x, y]: [Real<L, G>; 3],
 ) -> Cut<L, G> {
-    let Ground { middle, scale, unit } = gullies.ground;
+    let GullyGround { middle, scale, unit } = gullies.ground;
     let fade = ((height - middle as f32) * scale as f32).clamp(-1.0, 1.0);
     let rise = [true_slope(x, unit as f32), true_slope(y, unit as f32)];
     let cut = uncut(height, fade, rise);
@@ -114,7 +114,7 @@ pub(super) fn gully_stripes<L: Lanes, const G: usize>(
     let lanes = lattice.lanes;
     let mut sum = Stripes { up: unit_pair(steer), sums: [inside[0].constant(0.0); 3] };
     if let (Some(kept), Some(across), Some(down)) =
-        (kept, Span::of(at.cell[0]), Span::of(at.cell[1]))
+        (kept, LatticeSpan::of(at.cell[0]), LatticeSpan::of(at.cell[1]))
     {
         for row in 0..down.points {
             let y = down.first.wrapping_add(row);
@@ -165,12 +165,12 @@ impl<L: Lanes, const G: usize> Stripes<L, G> {
 }
 
 /// The lattice points along one axis that reach any lane of a vector.
-struct Span {
+struct LatticeSpan {
     first: u32,
     points: u32,
 }
 
-impl Span {
+impl LatticeSpan {
     /// Unless the lanes are so far apart that they share few.
     #[inline(always)]
     fn of<L: Lanes>(cells: U<L>) -> Option<Self> {

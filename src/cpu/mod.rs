@@ -35,5 +35,5 @@ mod threads;
 mod workspace;
 
 pub use level::Simd;
-pub(crate) use scattered::Points;
+pub(crate) use scattered::PointSlices;
 pub(crate) use task::Task;

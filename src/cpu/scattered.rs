@@ -17,14 +17,14 @@ thread_local! {
 
 /// Points as a caller has them.
 #[derive(Clone, Copy)]
-pub(crate) enum Points<'a> {
+pub(crate) enum PointSlices<'a> {
     /// Each point's coordinates, one after another.
     Interleaved(&'a [f64]),
     /// Each axis's coordinates. Those that the noise lacks are empty.
     ByAxis([&'a [f32]; 4]),
 }
 
-impl Points<'_> {
+impl PointSlices<'_> {
     /// Those after the first `count`.
     pub(super) fn skip(self, count: usize, dimensions: usize) -> Self {
         match self {
@@ -78,7 +78,7 @@ impl Points<'_> {
 impl Task<'_> {
     /// Fills `out` with the samples at the first of `points`. Returns whether every coordinate is
     /// within `radius`, which costs less here than in a pass of its own.
-    pub fn sample(self, points: Points, radius: f64, out: &mut [f32]) -> bool {
+    pub fn sample(self, points: PointSlices, radius: f64, out: &mut [f32]) -> bool {
         let dimensions = self.plan.dimensions;
         let batch = WIDTH * self.rows().min(ROWS);
         let mut all_near = true;

@@ -2,7 +2,7 @@
 
 use super::Simd;
 use super::block::{Block, BlockDomain, HEIGHT, Line, Registers, WIDTH};
-use super::delivery::{Delivery, Plane};
+use super::delivery::{Delivery, OutputPlane};
 use super::grid::separable;
 use super::lanes::Lanes;
 use super::level::with_lanes;
@@ -107,7 +107,7 @@ impl<'a> Task<'a> {
                 let start =
                     if depth == 1 { plan.outputs[index] } else { plan.outputs[0] * depth + index };
                 let lines = &lines[start * rows..][..block.rows];
-                let plane = Plane { lines, width: block.width, bounds: self.bounds(index) };
+                let plane = OutputPlane { lines, width: block.width, bounds: self.bounds(index) };
                 with_lanes!(self.simd, lanes => delivery.put(lanes, plane, index, self.count()));
             }
         });

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::block::WIDTH;
-use super::{Points, Task};
+use super::{PointSlices, Task};
 use crate::region::{Region, Window};
 
 /// The points in one thread's piece of work.
@@ -57,7 +57,7 @@ impl Task<'_> {
     }
 
     /// As [`Self::sample`].
-    pub fn sample_in_parallel(self, points: Points, radius: f64, out: &mut [f32]) -> bool {
+    pub fn sample_in_parallel(self, points: PointSlices, radius: f64, out: &mut [f32]) -> bool {
         let pieces = out.par_chunks_mut(POINTS * self.count()).enumerate();
         let dimensions = self.plan.dimensions;
         let near = pieces

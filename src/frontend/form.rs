@@ -11,14 +11,14 @@ use crate::graph::schema::{self, Accepts, Field, Kind};
 const LONGEST_LIST: usize = 16;
 
 /// The keys, and then any positions in lists, that lead to a value.
-pub type Path = Vec<String>;
+pub type KeyPath = Vec<String>;
 
 /// A setting, or a node with settings of its own.
 #[derive(Serialize)]
 pub struct Control {
     pub name: String,
     pub help: &'static str,
-    pub path: Path,
+    pub path: KeyPath,
     pub widget: Widget,
 }
 
@@ -49,7 +49,7 @@ pub enum Widget {
     },
     /// Numbers with no limits worth a slider.
     Numbers {
-        values: Vec<(Path, f64)>,
+        values: Vec<(KeyPath, f64)>,
     },
     /// The name of another node.
     Link {
@@ -98,7 +98,12 @@ fn inline_nodes(table: &dyn TableLike, name: &str, path: &[String]) -> Vec<Contr
 }
 
 /// A map or one of its layers, if it has a range, a node written in place or a layer that has.
-fn group(name: String, kind: &'static str, table: &dyn TableLike, path: Path) -> Option<Control> {
+fn group(
+    name: String,
+    kind: &'static str,
+    table: &dyn TableLike,
+    path: KeyPath,
+) -> Option<Control> {
     let mut controls = Vec::new();
     let key = spelling(table, "range");
     if let Some(ends) = table.get(&key).and_then(Item::as_value).filter(|it| it.is_array()) {
@@ -170,11 +175,11 @@ pub fn spelling(table: &dyn TableLike, name: &str) -> String {
     table.iter().map(|entry| entry.0).find(|key| schema::key(key) == name).unwrap_or(name).into()
 }
 
-fn extended(path: &[String], step: impl ToString) -> Path {
+fn extended(path: &[String], step: impl ToString) -> KeyPath {
     [path, &[step.to_string()]].concat()
 }
 
-fn node(name: &str, table: &dyn TableLike, path: Path) -> Option<Control> {
+fn node(name: &str, table: &dyn TableLike, path: KeyPath) -> Option<Control> {
     let kind = Kind::named(table.get(&spelling(table, "type"))?.as_str()?).ok()?;
     let control = |field: &Field| {
         let key = spelling(table, field.name);
@@ -221,7 +226,7 @@ fn seed(value: Option<&Value>) -> Widget {
 }
 
 /// Every number in a value, however its lists are nested.
-fn numbers(value: &Value, path: &[String]) -> Vec<(Path, f64)> {
+fn numbers(value: &Value, path: &[String]) -> Vec<(KeyPath, f64)> {
     match value.as_array() {
         Some(list) => list
             .iter()

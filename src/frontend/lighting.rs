@@ -9,18 +9,18 @@ use crate::post::Normals;
 use crate::recipe::{Recipe, TextureMap};
 use crate::render::Picture;
 
-type Vector = [f32; 3];
+type Vec3 = [f32; 3];
 
 /// How far the eye is above the middle of the plane, in its widths, unless it is to be tiled.
 const EYE: f32 = 1.3;
-const SUN: Vector = [3.3, 3.15, 2.9];
-const SKY: Vector = [0.3, 0.33, 0.38];
+const SUN: Vec3 = [3.3, 3.15, 2.9];
+const SKY: Vec3 = [0.3, 0.33, 0.38];
 
 /// One pixel of each map, in linear light. Directions have x to the right, y down and z outwards.
 #[derive(Clone, Copy)]
 struct Spot {
-    albedo: Vector,
-    normal: Vector,
+    albedo: Vec3,
+    normal: Vec3,
     occlusion: f32,
     roughness: f32,
     metalness: f32,
@@ -118,7 +118,7 @@ pub fn orbit(seconds: f64) -> [f32; 2] {
     [0.8 * cos, 0.8 * sin]
 }
 
-fn shade(spot: &Spot, light: Vector, view: Vector) -> Vector {
+fn shade(spot: &Spot, light: Vec3, view: Vec3) -> Vec3 {
     let Spot { albedo, normal, occlusion, metalness, .. } = *spot;
     let halfway = unit([0, 1, 2].map(|axis| light[axis] + view[axis]));
     let facing = dot(normal, light).max(0.0);
@@ -142,11 +142,11 @@ fn signed(stored: f32) -> f32 {
     2.0 * stored - 1.0
 }
 
-fn dot(a: Vector, b: Vector) -> f32 {
+fn dot(a: Vec3, b: Vec3) -> f32 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
-fn unit(vector: Vector) -> Vector {
+fn unit(vector: Vec3) -> Vec3 {
     let scale = dot(vector, vector).sqrt().recip();
     vector.map(|part| part * scale)
 }

@@ -28,14 +28,14 @@ impl Generator {
     pub fn compile_for_buffer(&self, program: &Program, region: &Region) -> Result<()> {
         let program = &*program.tiled_over(region)?;
         let plan = program.plan_over(region)?;
-        self.check_unwatched(&plan)?;
+        self.check_loop_limit(&plan)?;
         self.guarded(|| self.prepare_any_origin(program, region, Planes::Values).map(drop))
     }
 
     /// The same for [`Self::sample_buffer`].
     pub fn compile_for_points(&self, program: &Program) -> Result<()> {
         let plan = program.plan(View::UNBOUNDED)?;
-        self.check_unwatched(&plan)?;
+        self.check_loop_limit(&plan)?;
         self.kernel(&plan, Domain::Offsets([0.0; 4]), Planes::Values).map(drop)
     }
 
@@ -59,7 +59,7 @@ impl Generator {
         region: &Region,
         planes: Planes,
     ) -> Result<BoundKernel<'_>> {
-        let ground = program.surveyed().map(|ground| (ground, Planes::Values));
+        let ground = program.surface_source().map(|ground| (ground, Planes::Values));
         for (program, planes) in ground.into_iter().chain([(program, planes)]) {
             let [near, far] = program.plans_like(region)?;
             for plan in [&near, &far].into_iter().filter(|_| near.id != far.id) {

@@ -99,7 +99,7 @@ impl Generator {
             buffer,
             whole.samples().saturating_mul(bytes).saturating_add(offset),
         )?;
-        self.check_unwatched(&plan)?;
+        self.check_loop_limit(&plan)?;
         self.guarded(|| {
             let kernel = self.prepare_any_origin(program, region, Planes::Values)?;
             let mut first = offset / 4;
@@ -142,7 +142,7 @@ impl Generator {
             (count * u64::from(points.stride)).saturating_sub((points.stride - width).into()),
         )?;
         check_buffer("the values' buffer", values, 4 * count * channels)?;
-        self.check_unwatched(&plan)?;
+        self.check_loop_limit(&plan)?;
         self.guarded(|| {
             let kernel = self.prepare(&plan, Domain::Offsets(points.origin), Planes::Values)?;
             let mut recorder = Recorder::new(encoder);

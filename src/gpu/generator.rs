@@ -58,7 +58,7 @@ pub struct Generator {
 #[derive(Default)]
 struct Cache {
     pipelines: HashMap<Module, Arc<Pipeline>>,
-    kernels: HashMap<KernelKey, Arc<Kernel>>,
+    kernels: HashMap<KernelKey, Arc<CompiledKernel>>,
     compiled: usize,
     token: Option<Arc<Pipeline>>,
     scratch: HashMap<(&'static str, u32), Scratch>,
@@ -126,7 +126,7 @@ impl Pipeline {
 }
 
 /// What is kept of a plan, so that its next fill writes no text.
-pub(super) struct Kernel {
+pub(super) struct CompiledKernel {
     pub pipeline: Arc<Pipeline>,
     pub params: Params,
     /// The samples across and down that an invocation computes.
@@ -287,7 +287,7 @@ impl Generator {
         plan: &Plan,
         domain: Domain,
         planes: Planes,
-    ) -> Result<Arc<Kernel>> {
+    ) -> Result<Arc<CompiledKernel>> {
         let steps = match self.fit {
             Fit::AnyStep => None,
             Fit::OwnStep => domain.steps(plan).map(|steps| steps.map(f64::to_bits)),
@@ -300,7 +300,7 @@ impl Generator {
         let ComputeShader { module, params, block, workgroup } =
             ComputeShader::new(plan, domain, planes, self.fit);
         let kernel =
-            Arc::new(Kernel { pipeline: self.pipeline(module)?, params, block, workgroup });
+            Arc::new(CompiledKernel { pipeline: self.pipeline(module)?, params, block, workgroup });
         let mut cache = self.cache();
         if cache.kernels.len() == MAX_PIPELINES {
             cache.kernels.clear();

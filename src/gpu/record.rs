@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
 
-use super::generator::{Generator, Kernel};
+use super::generator::{CompiledKernel, Generator};
 use super::recorder::Recorder;
 use super::surface::{self, Surfaces};
 use super::version::wgpu::{self, BufferUsages};
@@ -46,7 +46,7 @@ pub(super) struct Job {
 /// A kernel that is compiled, with its numbers for one domain.
 pub(super) struct BoundKernel<'a> {
     generator: &'a Generator,
-    kernel: Arc<Kernel>,
+    kernel: Arc<CompiledKernel>,
     params: Vec<[u32; 4]>,
     /// The first dispatch's uniform, which holds `params` too. Making a buffer is most of what a
     /// small fill costs the host.
@@ -129,7 +129,7 @@ impl BoundKernel<'_> {
         ];
         let words = window.samples() * u64::from(self.planes);
         let (results, base) = slot.bind(self.generator, words);
-        let Kernel { ref pipeline, block, workgroup, .. } = *self.kernel;
+        let CompiledKernel { ref pipeline, block, workgroup, .. } = *self.kernel;
         let first = [
             part.start[0] / block[0] * block[0],
             part.start[1] / block[1] * block[1],
@@ -216,7 +216,7 @@ impl BoundKernel<'_> {
 
 impl Generator {
     /// With no readback, a driver that cuts loops short would go unnoticed.
-    pub(super) fn check_unwatched(&self, plan: &Plan) -> Result<()> {
+    pub(super) fn check_loop_limit(&self, plan: &Plan) -> Result<()> {
         if plan.cost > MESA_COST && self.device.adapter_info().name.contains("llvmpipe") {
             return Err(too_many_loops());
         }

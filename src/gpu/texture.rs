@@ -188,7 +188,7 @@ impl Generator {
         program.check_planes(Planes::of_image(post.needs_slopes()))?;
         let texel = target.check(region.size(), post.channels(program.channels()))?;
         let encoding = Encoding::new(post, &program.fixed_levels(texel.sample)?, texel);
-        self.check_unwatched(&plan)?;
+        self.check_loop_limit(&plan)?;
         self.guarded(|| {
             let kernel =
                 self.prepare_any_origin(drawn, region, Planes::of_image(post.needs_slopes()))?;
@@ -206,7 +206,7 @@ impl Generator {
                 windows: Vec::new(),
             };
             let mut painter =
-                Painter { generator: self, recorder, kernel, encoding, target, size, gathered };
+                TextureFill { generator: self, recorder, kernel, encoding, target, size, gathered };
             if last == 0 {
                 painter.paint()?;
             } else {
@@ -229,7 +229,7 @@ fn stored_bytes(encoding: &Encoding, [width, height, depth]: [u32; 3]) -> u64 {
     u64::from(pitch(encoding, width)) * u64::from(height) * u64::from(depth)
 }
 
-struct Painter<'a, 'b> {
+struct TextureFill<'a, 'b> {
     generator: &'a Generator,
     recorder: &'a mut Recorder<'b>,
     kernel: BoundKernel<'a>,
@@ -247,7 +247,7 @@ struct Gathered {
     windows: Vec<(u32, Window)>,
 }
 
-impl Painter<'_, '_> {
+impl TextureFill<'_, '_> {
     fn level_size(&self, level: u32) -> [u32; 3] {
         mip_size(self.size, level, self.target.is_volume())
     }

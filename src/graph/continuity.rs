@@ -56,7 +56,7 @@ impl Graph {
             Op::Basis(node) => match &node.basis {
                 Basis::Worley(_) => Creased,
                 Basis::Perlin(perlin) if perlin.fade == Fade::Linear => Creased,
-                Basis::Value(value) if value.blend == Blend::Fade(Fade::Linear) => Creased,
+                Basis::ValueNoise(value) if value.blend == Blend::Fade(Fade::Linear) => Creased,
                 _ => Smooth,
             },
             Op::Lite(lite) => of_lite(lite, may_be_3d),

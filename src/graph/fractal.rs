@@ -7,7 +7,7 @@ use super::{Id, Op};
 use crate::error::{Result, refuse};
 
 /// A fractal's type of node. Of `gain` and `hurst`, one has a default. The fields of its own are
-/// named after those of [`Fractal`].
+/// named after those of [`FractalNode`].
 macro_rules! fractal {
     ($name:literal, $model:ident, $help:literal, gain = $gain:expr, hurst = $hurst:expr $(, $own:ident = $declared:expr)* $(,)?) => {
         kind!(
@@ -25,7 +25,7 @@ macro_rules! fractal {
                 band_limit = flag("band-limit", "Fades octaves finer than a pixel to their mean."),
             ],
             |fields| {
-                let shared = Fractal {
+                let shared = FractalNode {
                     model: Model::$model,
                     source,
                     octaves,
@@ -37,7 +37,7 @@ macro_rules! fractal {
                     same_octaves,
                     band_limit: band_limit.then_some(1.0),
                 };
-                Op::Fractal(Fractal { $($own,)* ..shared }.checked(fields)?)
+                Op::Fractal(FractalNode { $($own,)* ..shared }.checked(fields)?)
             },
         )
     };
@@ -166,7 +166,7 @@ pub(crate) enum Model {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Fractal {
+pub(crate) struct FractalNode {
     pub model: Model,
     pub source: Id,
     pub octaves: f64,
@@ -181,7 +181,7 @@ pub(crate) struct Fractal {
     pub band_limit: Option<f64>,
 }
 
-impl Fractal {
+impl FractalNode {
     fn checked(self, fields: &Fields) -> Result<Self> {
         let is_smooth = matches!(fields.op(self.source), Op::Basis(node) if node.basis.definition().has_curvature());
         if self.model == Model::Eroded && !is_smooth {

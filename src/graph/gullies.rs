@@ -64,7 +64,7 @@ pub(super) const KINDS: &[Kind] = &[kind!(
     |_| {
         let (middle, half) = middle_and_half(range.unwrap_or([-1.0, 1.0]))?;
         let unit = relief.map_or(1.0, |relief| relief / (2.0 * half));
-        Op::Gullies(Gullies {
+        Op::Gullies(GulliesNode {
             source,
             scale,
             strength,
@@ -82,7 +82,7 @@ pub(super) const KINDS: &[Kind] = &[kind!(
 )];
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Gullies {
+pub(crate) struct GulliesNode {
     pub source: Id,
     pub scale: f64,
     pub strength: f64,

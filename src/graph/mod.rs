@@ -47,7 +47,7 @@ pub(crate) enum Op {
     Pattern(Pattern),
     Image(image::Image),
     Surface(surface::Surface),
-    Fractal(fractal::Fractal),
+    Fractal(fractal::FractalNode),
     Math(math::Math, Vec<Id>),
     Curve(Id, math::Curve),
     Transform(Id, transform::Transform),
@@ -71,7 +71,7 @@ pub(crate) enum Op {
     Derivative(Id, usize),
     /// The length of a node's gradient.
     Slope(Id),
-    Gullies(gullies::Gullies),
+    Gullies(gullies::GulliesNode),
 }
 
 impl Op {
@@ -107,7 +107,7 @@ impl Op {
             Self::Derivative(..)
                 | Self::Slope(_)
                 | Self::Gullies(_)
-                | Self::Fractal(fractal::Fractal { model: fractal::Model::Eroded, .. })
+                | Self::Fractal(fractal::FractalNode { model: fractal::Model::Eroded, .. })
         )
     }
 }

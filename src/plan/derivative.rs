@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 
 use super::frame::Frame;
-use super::jet::{Jet, first_layers, next_layers};
+use super::jet::{SymbolicJet, first_layers, next_layers};
 use super::lower::{Known, Lowering};
 use super::term::{Emitted, Term};
 use super::{Action, Leaf, Loop, Part, Parts, Reg, Step};
@@ -49,7 +49,7 @@ impl Lowering<'_> {
         let mut jets = HashMap::new();
         for axis in 0..axes {
             self.displace(&mut moved, axis, first + axis, 1.0);
-            let mut seed = Jet::flat(Term::zero());
+            let mut seed = SymbolicJet::flat(Term::zero());
             seed.slopes[axis] = 1.0.into();
             jets.insert(first + axis, seed);
         }
@@ -88,14 +88,14 @@ struct Rewriter<'a, 'scene> {
     id: Id,
     axes: usize,
     /// What each register of the old steps has become.
-    jets: HashMap<Reg, Jet>,
+    jets: HashMap<Reg, SymbolicJet>,
     emitted: Emitted,
 }
 
 impl Rewriter<'_, '_> {
     /// A register from outside the steps, such as a warp's around them, does not move with the axes.
-    fn jet(&self, reg: Reg) -> Jet {
-        self.jets.get(&reg).cloned().unwrap_or_else(|| Jet::flat(Term::register(reg)))
+    fn jet(&self, reg: Reg) -> SymbolicJet {
+        self.jets.get(&reg).cloned().unwrap_or_else(|| SymbolicJet::flat(Term::register(reg)))
     }
 
     fn emit(&mut self, term: &Term) -> Reg {
@@ -106,17 +106,18 @@ impl Rewriter<'_, '_> {
         for &Step { out, ref action } in steps {
             let results = match action {
                 Action::Sum(constant, terms) => {
-                    let parts: Vec<(Jet, f64)> =
+                    let parts: Vec<(SymbolicJet, f64)> =
                         terms.iter().map(|&(reg, times)| (self.jet(reg), times)).collect();
                     // A position that only the seeds displace needs no step.
                     let is_still = !parts.is_empty()
                         && *constant == 0.0
                         && parts.iter().all(|part| part.0.value.is_zero());
-                    vec![Jet::sum((!is_still).then_some(*constant), &parts)]
+                    vec![SymbolicJet::sum((!is_still).then_some(*constant), &parts)]
                 }
                 Action::Math(op, operands) => {
-                    let operands: Vec<Jet> = operands.iter().map(|&reg| self.jet(reg)).collect();
-                    vec![Jet::math(*op, &operands.iter().collect::<Vec<_>>())]
+                    let operands: Vec<SymbolicJet> =
+                        operands.iter().map(|&reg| self.jet(reg)).collect();
+                    vec![SymbolicJet::math(*op, &operands.iter().collect::<Vec<_>>())]
                 }
                 Action::Curve(source, first, spans) => vec![self.jet(*source).curve(*first, spans)],
                 Action::Leaf(leaf) => self.leaf(leaf)?,
@@ -134,7 +135,7 @@ impl Rewriter<'_, '_> {
                         &fractal.octaves,
                         |this, octave, layers| {
                             this.steps(&octave.steps)?;
-                            let source: Vec<Jet> = (0..=fractal.slopes)
+                            let source: Vec<SymbolicJet> = (0..=fractal.slopes)
                                 .map(|index| this.jet(fractal.source + index))
                                 .collect();
                             Ok(next_layers(fractal, octave, layers, &source))
@@ -156,7 +157,7 @@ impl Rewriter<'_, '_> {
     }
 
     /// The leaf with one more derivative, and a jet for each of its old outputs.
-    fn leaf(&mut self, old: &Leaf) -> Result<Vec<Jet>> {
+    fn leaf(&mut self, old: &Leaf) -> Result<Vec<SymbolicJet>> {
         let dimensions = old.dimensions;
         let mut leaf = old.clone();
         leaf.parts = match old.parts {
@@ -175,7 +176,7 @@ impl Rewriter<'_, '_> {
         }
 
         // How the position moves along each axis of the lattice, in true distances.
-        let mut motion = vec![Jet::flat(Term::zero()); dimensions];
+        let mut motion = vec![SymbolicJet::flat(Term::zero()); dimensions];
         for (offset, motion) in leaf.offset.iter_mut().zip(&mut motion) {
             let Some((reg, times)) = *offset else { continue };
             let push = self.jet(reg);
@@ -183,9 +184,9 @@ impl Rewriter<'_, '_> {
             *motion = push * times;
         }
         if leaf.is_skewed() {
-            let parts: Vec<(Jet, f64)> =
+            let parts: Vec<(SymbolicJet, f64)> =
                 motion.iter().map(|it| (it.clone(), unskew(dimensions))).collect();
-            let sheared = Jet::sum(None, &parts);
+            let sheared = SymbolicJet::sum(None, &parts);
             motion.iter_mut().for_each(|own| *own = &*own - &sheared);
         }
 
@@ -193,11 +194,11 @@ impl Rewriter<'_, '_> {
         let jet = |output: usize| {
             let value = Term::register(out + output);
             let first_slope = match (old.parts, old.part(output)) {
-                (Parts::Slope, _) | (_, Part::Curvature(..)) => return Jet::flat(value),
+                (Parts::Slope, _) | (_, Part::Curvature(..)) => return SymbolicJet::flat(value),
                 (_, Part::Value) => out + 1,
                 (_, Part::Slope(axis)) => out + 1 + dimensions * (1 + axis),
             };
-            Jet::chain(value, (first_slope..).map(Term::register).zip(&motion))
+            SymbolicJet::chain(value, (first_slope..).map(Term::register).zip(&motion))
         };
         Ok((0..old.outputs()).map(jet).collect())
     }
@@ -207,8 +208,8 @@ impl Rewriter<'_, '_> {
         &mut self,
         first: &[f64],
         turns: &[T],
-        next: impl Fn(&mut Self, &T, &[Jet]) -> Result<Vec<Jet>>,
-    ) -> Result<Vec<Jet>> {
+        next: impl Fn(&mut Self, &T, &[SymbolicJet]) -> Result<Vec<SymbolicJet>>,
+    ) -> Result<Vec<SymbolicJet>> {
         let axes = self.axes;
         let out = self.lowering.ranges.len();
         let in_registers = |index: usize| {
@@ -216,9 +217,9 @@ impl Rewriter<'_, '_> {
             let slope = |axis: usize| {
                 if axis < axes { Term::register(value + 1 + axis) } else { Term::zero() }
             };
-            Jet { value: Term::register(value), slopes: std::array::from_fn(slope) }
+            SymbolicJet { value: Term::register(value), slopes: std::array::from_fn(slope) }
         };
-        let results: Vec<Jet> = (0..first.len()).map(in_registers).collect();
+        let results: Vec<SymbolicJet> = (0..first.len()).map(in_registers).collect();
         let first = first.iter().flat_map(|&value| [vec![value], vec![0.0; axes]].concat());
         let mut own = Loop { first: first.collect(), turns: Vec::new() };
         let mut ranges: Vec<Range> = own.first.iter().copied().map(Range::point).collect();

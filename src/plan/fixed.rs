@@ -1,6 +1,6 @@
 //! Positions in fixed point, which are as precise a billion cells out as at the origin.
 
-use super::{Map, Plan};
+use super::{AffineMap, Plan};
 use crate::region::{Projection, Region};
 
 /// A number of cells modulo 2^32, with 96 bits of fraction.
@@ -75,7 +75,7 @@ impl Placement {
     }
 
     #[inline]
-    pub fn new(map: &Map, (origin, steps): ([f64; 4], [f64; 3])) -> Self {
+    pub fn new(map: &AffineMap, (origin, steps): ([f64; 4], [f64; 3])) -> Self {
         let mut start = map.fixed(origin);
         let mut strides = [[Fixed::default(); 4]; 3];
         for (axis, strides) in strides.iter_mut().enumerate() {
@@ -108,7 +108,7 @@ impl Ray {
     /// One axis of the [`Placement`] of an aligned map, from the sample `first` on that axis.
     #[inline(always)]
     pub fn aligned(
-        map: &Map,
+        map: &AffineMap,
         (origin, steps): &([f64; 4], [f64; 3]),
         axis: usize,
         first: u32,

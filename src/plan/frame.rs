@@ -6,14 +6,14 @@ use crate::range::Range;
 
 /// An affine map from the graph's coordinates.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Map {
+pub(crate) struct AffineMap {
     pub linear: [[f64; 4]; 4],
     pub constant: [f64; 4],
     /// Whether the graph's shape, whatever its numbers, makes `linear` diagonal.
     pub aligned: bool,
 }
 
-impl Map {
+impl AffineMap {
     pub(super) fn identity(dimensions: usize) -> Self {
         let row = |k: usize| std::array::from_fn(|a| f64::from(a == k && a < dimensions));
         Self { linear: std::array::from_fn(row), constant: [0.0; 4], aligned: true }
@@ -48,7 +48,7 @@ impl Map {
 /// A node's position is `map` of the sample's, plus `offset`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Frame {
-    pub map: Map,
+    pub map: AffineMap,
     /// For each axis that warps have displaced: a register and its multiplier.
     pub offset: [Option<(Reg, f64)>; 4],
     /// Whether the bounds of those registers are far wider than the values that they usually hold.

@@ -22,13 +22,13 @@ pub(crate) struct Gullies {
     /// The source's height, and its slope along x and along y.
     pub source: [Reg; 3],
     pub output: GulliesOutput,
-    pub ground: Ground,
+    pub ground: GullyGround,
     pub octaves: Vec<Gully>,
 }
 
 /// `shaders/gullies.wgsl` describes the fields.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Ground {
+pub(crate) struct GullyGround {
     pub middle: f64,
     pub scale: f64,
     pub unit: f64,
@@ -50,7 +50,7 @@ impl Lowering<'_> {
     pub(super) fn gullies(
         &mut self,
         id: Id,
-        own: &gullies::Gullies,
+        own: &gullies::GulliesNode,
         frame: &Frame,
         known: &mut Known,
     ) -> Result<Reg> {
@@ -94,7 +94,7 @@ impl Lowering<'_> {
             GulliesOutput::Ridges => Range::new(-1.0, 1.0),
         };
         let cost = COST * octaves.len() as f64;
-        let ground = Ground { middle: own.middle, scale: own.half.recip(), unit: own.unit };
+        let ground = GullyGround { middle: own.middle, scale: own.half.recip(), unit: own.unit };
         let gullies = Gullies { source, output: own.output, ground, octaves };
         Ok(self.push(Action::Gullies(gullies), &[range; 5], cost))
     }

@@ -10,12 +10,12 @@ use crate::graph::math::{HUGE, Math, TINY};
 
 /// A formula, and those of its derivative along each axis.
 #[derive(Clone)]
-pub(super) struct Jet {
+pub(super) struct SymbolicJet {
     pub value: Term,
     pub slopes: [Term; 4],
 }
 
-impl Jet {
+impl SymbolicJet {
     pub fn flat(value: Term) -> Self {
         Self { value, slopes: std::array::from_fn(|_| Term::zero()) }
     }
@@ -89,13 +89,13 @@ impl Jet {
     }
 }
 
-impl From<f64> for Jet {
+impl From<f64> for SymbolicJet {
     fn from(constant: f64) -> Self {
         Self::flat(constant.into())
     }
 }
 
-operators!(Jet);
+operators!(SymbolicJet);
 
 fn step(x: Term) -> Term {
     Term::math(Math::Step, &[&x])
@@ -200,9 +200,9 @@ pub(super) fn first_layers(fractal: &Fractal) -> Vec<f64> {
 pub(super) fn next_layers(
     fractal: &Fractal,
     octave: &Octave,
-    layers: &[Jet],
-    source: &[Jet],
-) -> Vec<Jet> {
+    layers: &[SymbolicJet],
+    source: &[SymbolicJet],
+) -> Vec<SymbolicJet> {
     let Fractal { model, offset, factor, .. } = *fractal;
     let n = &source[0];
     let total = &layers[0];
@@ -211,7 +211,8 @@ pub(super) fn next_layers(
         Model::Billow => n.abs() * 2.0 - 1.0,
         Model::Ridged => (n.abs() - offset).squared(),
         Model::PingPong => {
-            (Jet::math(Math::Fract, &[&((n * factor + 1.0) * 0.25)]) - 0.5).abs() * -4.0 + 1.0
+            (SymbolicJet::math(Math::Fract, &[&((n * factor + 1.0) * 0.25)]) - 0.5).abs() * -4.0
+                + 1.0
         }
         Model::Fbm | Model::Hybrid | Model::Hetero | Model::Multifractal | Model::Eroded => {
             n.clone()
@@ -235,10 +236,14 @@ pub(super) fn next_layers(
         Model::Eroded => {
             let sums =
                 layers[1..].iter().zip(&source[1..]).map(|(sum, own)| sum + own * octave.kept);
-            let sums: Vec<Jet> = sums.collect();
-            let damping = sums.iter().fold(Jet::from(1.0), |all, sum| all + sum.squared() * factor);
-            [vec![total + Jet::math(Math::Divide, &[&signal, &damping]) * octave.weight], sums]
-                .concat()
+            let sums: Vec<SymbolicJet> = sums.collect();
+            let damping =
+                sums.iter().fold(SymbolicJet::from(1.0), |all, sum| all + sum.squared() * factor);
+            [
+                vec![total + SymbolicJet::math(Math::Divide, &[&signal, &damping]) * octave.weight],
+                sums,
+            ]
+            .concat()
         }
     }
 }

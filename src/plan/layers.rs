@@ -13,10 +13,10 @@ impl Lowering<'_> {
     pub(super) fn fractal(
         &mut self,
         id: Id,
-        fractal: &fractal::Fractal,
+        fractal: &fractal::FractalNode,
         frame: &Frame,
     ) -> Result<Reg> {
-        let fractal::Fractal { model, offset, factor, amplitude, gain, .. } = *fractal;
+        let fractal::FractalNode { model, offset, factor, amplitude, gain, .. } = *fractal;
         let count = fractal.octaves.ceil() as i32;
         let heaviest = gain.powi(count - 1).max(1.0);
         let mean = self.scene.means.get().and_then(|means| means.get(&(id, frame.dimensions)));

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::Reg;
-use super::frame::{Frame, Map};
+use super::frame::{AffineMap, Frame};
 use crate::graph::basis::{Basis, Definition, Geometry};
 use crate::graph::image::{Filter, Pixels};
 use crate::graph::lite::LiteKernel;
@@ -17,7 +17,7 @@ use crate::range::Range;
 pub(crate) struct Leaf {
     pub kernel: Kernel,
     pub dimensions: usize,
-    pub map: Map,
+    pub map: AffineMap,
     /// For each displaced axis, a register and its multiplier.
     pub offset: [Option<(Reg, f64)>; 4],
     pub cells: Cells,

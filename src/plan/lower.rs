@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::derivative::Gradient;
-use super::frame::{Frame, Map};
+use super::frame::{AffineMap, Frame};
 use super::{Action, CurveSpan, MAX_REGISTERS, Parts, Plan, Reg, Step, View, bounds};
 use crate::error::{Error, Result, brief, refuse};
 use crate::graph::math::{Curve, Math};
@@ -47,7 +47,7 @@ pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Res
         None => scene.surfaces.iter().map(|surface| surface.1).collect(),
     };
     let root = Frame {
-        map: Map::identity(dimensions),
+        map: AffineMap::identity(dimensions),
         offset: std::array::from_fn(|axis| {
             view.offsets.filter(|_| axis < dimensions).map(|_| (axis, 1.0))
         }),

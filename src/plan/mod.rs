@@ -1,6 +1,6 @@
 //! A graph lowered once into steps that the fast back ends run.
 //!
-//! Lowering folds every frequency, octave, shift and transform into one affine [`Map`] per
+//! Lowering folds every frequency, octave, shift and transform into one affine [`AffineMap`] per
 //! [`Leaf`], in `f64`. A kernel therefore never holds an absolute position: it turns a sample's
 //! index straight into a cell and a fraction, and adds only what warps displace it by.
 
@@ -32,8 +32,8 @@ use crate::range::Range;
 use crate::region::{Projection, Region};
 use crate::warning::Warning;
 pub(crate) use fixed::{Fixed, Placement, Ray};
-pub(crate) use frame::Map;
-pub(crate) use gullies::{Ground, Gullies, Gully};
+pub(crate) use frame::AffineMap;
+pub(crate) use gullies::{Gullies, Gully, GullyGround};
 pub(crate) use leaf::{Cells, Kernel, Leaf, Part, Parts, Wall};
 pub(crate) use table::Table;
 
@@ -108,7 +108,7 @@ pub(crate) struct Plan {
     /// Beyond this one, only the host gives FastNoiseLite's values.
     pub shader_radius: f64,
     /// The maps into the cells of each Perlin noise in 3D or 4D that no warp displaces.
-    pub perlin_maps: Vec<Map>,
+    pub perlin_maps: Vec<AffineMap>,
     /// The band-limited fractals, with the dimensions they are used in.
     pub band_limited: Vec<(Id, usize)>,
     /// Whether it fades the slopes of FastNoiseLite's octaves.
@@ -117,7 +117,7 @@ pub(crate) struct Plan {
     /// Why its gradient would not be exact, if it would not.
     pub inexact: Option<String>,
     /// How far out each leaf stays precise: its map, and the most cells from the origin.
-    reaches: Vec<(Map, f64)>,
+    reaches: Vec<(AffineMap, f64)>,
     /// If a displacement reads the position, the largest coordinate up to which it is surely precise.
     displacement_radius: Option<f64>,
 }

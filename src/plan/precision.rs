@@ -2,7 +2,7 @@
 
 use super::frame::Frame;
 use super::lower::{Lowering, lower};
-use super::{Kernel, Leaf, Map, Offsets, Plan, Reg, View};
+use super::{AffineMap, Kernel, Leaf, Offsets, Plan, Reg, View};
 use crate::error::{Result, brief, refuse};
 use crate::graph::basis::Geometry;
 use crate::graph::math::Math;
@@ -128,7 +128,7 @@ impl Lowering<'_> {
 }
 
 /// The map of a tiled simplex leaf, in repeats along the world's axes.
-fn unskewed(leaf: &Leaf) -> Map {
+fn unskewed(leaf: &Leaf) -> AffineMap {
     let repeats = |[u, v, w, _]: [f64; 4]| match leaf.dimensions {
         2 => [u - v / 2.0, v / 2.0, 0.0, 0.0],
         _ => [v + w - u, u + w - v, u + v - w, 0.0].map(|halves| halves / 2.0),
@@ -136,7 +136,7 @@ fn unskewed(leaf: &Leaf) -> Map {
     let columns: [[f64; 4]; 4] =
         std::array::from_fn(|a| repeats(leaf.map.linear.map(|row| row[a])));
     let linear = std::array::from_fn(|k| columns.map(|column| column[k]));
-    Map { linear, constant: repeats(leaf.map.constant), aligned: false }
+    AffineMap { linear, constant: repeats(leaf.map.constant), aligned: false }
 }
 
 /// A coordinate up to which every displacement that reads the position is precise, or -1.

@@ -11,14 +11,14 @@ use crate::warning::Warning;
 const MAX_PERIOD: f64 = (1u32 << 28) as f64;
 
 /// A frequency fitted to a frame's period.
-pub(super) struct Fit {
+pub(super) struct FittedFrequency {
     /// Cells per unit along each axis.
     pub scales: [f64; 4],
     /// Repeats in a period, or 0.
     pub counts: [f64; 4],
 }
 
-impl Fit {
+impl FittedFrequency {
     /// For a pattern that repeats after `length(axis)` cells.
     fn new(frame: &Frame, frequency: [f64; 4], length: impl Fn(usize) -> f64) -> Self {
         let mut fit = Self { scales: frequency, counts: [0.0; 4] };
@@ -36,7 +36,7 @@ impl Fit {
 impl Lowering<'_> {
     /// The cells per unit of the Worley node `id`.
     pub(super) fn cell_scales(&self, id: Id, frame: &Frame) -> [f64; 4] {
-        Fit::new(frame, [self.scene.graph.frequency(id); 4], |_| 1.0).scales
+        FittedFrequency::new(frame, [self.scene.graph.frequency(id); 4], |_| 1.0).scales
     }
 
     /// Fits a frequency to the period, and notes what rounding that took.
@@ -46,8 +46,8 @@ impl Lowering<'_> {
         frame: &Frame,
         frequency: [f64; 4],
         length: impl Fn(usize) -> f64,
-    ) -> Result<Fit> {
-        let fit = Fit::new(frame, frequency, length);
+    ) -> Result<FittedFrequency> {
+        let fit = FittedFrequency::new(frame, frequency, length);
         if fit.counts.iter().any(|&count| count > MAX_PERIOD) {
             let most = brief(MAX_PERIOD);
             let problem =

@@ -29,7 +29,7 @@ pub(crate) enum Unit {
 
 /// The size of a map's cells, in the unit of its heights.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Cells {
+pub(crate) struct CellSize {
     /// Along a row, at a latitude of 0, and along a column.
     pub sides: [f64; 2],
     /// In radians: the latitude of the first row, and what each row adds. Both are 0 unless cells
@@ -37,7 +37,7 @@ pub(crate) struct Cells {
     pub latitudes: [f64; 2],
 }
 
-impl Cells {
+impl CellSize {
     pub fn square(side: f64) -> Self {
         Self { sides: [side; 2], latitudes: [0.0; 2] }
     }
@@ -62,7 +62,7 @@ impl Georeference {
     }
 
     /// The cells of a map of this size, unless its numbers give them no size.
-    pub fn cells(&self, size: [u32; 2]) -> Option<Cells> {
+    pub fn cells(&self, size: [u32; 2]) -> Option<CellSize> {
         let north = self.at(size.map(|side| f64::from(side) / 2.0))[1];
         let (metres, latitudes) = match self.unit {
             Unit::Length(metres) => ([metres; 2], [0.0; 2]),
@@ -78,7 +78,7 @@ impl Georeference {
         };
         let sides =
             self.strides.map(|[x, y]| (x * metres[0]).hypot(y * metres[1]) / self.height_unit);
-        let cells = Cells { sides, latitudes };
+        let cells = CellSize { sides, latitudes };
         let is_sane = |side: &f64| (1e-12..=1e12).contains(side);
         [sides[0], sides[1], cells.mean_side(size[1])].iter().all(is_sane).then_some(cells)
     }

@@ -19,7 +19,7 @@ pub struct GodotTexture {
     pub(crate) invert: bool,
     pub(crate) seamless: bool,
     pub(crate) seamless_blend_skirt: f64,
-    pub(crate) color_ramp: Option<Gradient>,
+    pub(crate) color_ramp: Option<GodotGradient>,
     pub(crate) as_normal_map: bool,
     pub(crate) bump_strength: f64,
     pub(crate) generate_mipmaps: bool,
@@ -27,7 +27,7 @@ pub struct GodotTexture {
 
 /// Godot's own colour ramp, which by default blends the numbers of sRGB.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Gradient {
+pub(crate) struct GodotGradient {
     /// Each offset with its red, green, blue and alpha, in order.
     pub stops: Vec<(f64, [f64; 4])>,
     pub mode: GradientMode,
@@ -130,7 +130,7 @@ impl GodotTexture {
             sides[axis] = side as usize;
         }
         let grey = || std::array::from_fn(|level| [level as u8; 4]);
-        let colors = self.color_ramp.as_ref().map_or_else(grey, Gradient::table);
+        let colors = self.color_ramp.as_ref().map_or_else(grey, GodotGradient::table);
         if self.as_normal_map {
             let heights: Vec<u8> = levels.iter().map(|&it| colors[usize::from(it)][0]).collect();
             let slices = heights.chunks(sides[0] * sides[1]);
@@ -197,7 +197,7 @@ fn normals(heights: &[u8], width: usize, strength: f32) -> impl Iterator<Item = 
     })
 }
 
-impl Gradient {
+impl GodotGradient {
     /// From Godot's two lists, in which a colour is four numbers. They need not be in order.
     pub fn new(
         offsets: Option<Vec<f64>>,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::georeference::{Cells, Georeference};
+use super::georeference::{CellSize, Georeference};
 use crate::error::{Result, refuse, within};
 use crate::range::Range;
 use crate::raster::terraces;
@@ -24,7 +24,7 @@ use crate::warning::Warning;
 pub struct Heightmap {
     pub(crate) size: [u32; 2],
     pub(crate) heights: Vec<f32>,
-    pub(crate) cells: Cells,
+    pub(crate) cells: CellSize,
     /// Whether its heights are in the unit of its cells.
     pub(crate) is_to_scale: bool,
     pub(crate) survey: Option<Arc<Survey>>,
@@ -67,7 +67,7 @@ impl Heightmap {
         Ok(Self {
             size: [width, height],
             heights,
-            cells: Cells::square(1.0 / f64::from(width)),
+            cells: CellSize::square(1.0 / f64::from(width)),
             is_to_scale: false,
             survey: None,
             tileable: false,
@@ -79,7 +79,7 @@ impl Heightmap {
 
     /// Sets the distance between neighbouring samples, in world units.
     pub fn step(self, step: f64) -> Result<Self> {
-        Ok(Self { cells: Cells::square(within("step", step, 1e-12, 1e12)?), ..self })
+        Ok(Self { cells: CellSize::square(within("step", step, 1e-12, 1e12)?), ..self })
     }
 
     /// Says that the map repeats, so that erosion and slopes wrap around its edges.

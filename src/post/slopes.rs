@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::georeference::Cells;
+use super::georeference::CellSize;
 use crate::region::Window;
 
 /// A map and a window of it: the uniform of `shaders/post/slopes.wgsl`, which describes the fields.
@@ -22,7 +22,7 @@ pub(crate) struct SlopeParameters {
 
 impl SlopeParameters {
     /// For the whole of a map.
-    pub fn new(size: [u32; 2], cells: Cells, wraps: bool, planes: usize) -> Self {
+    pub fn new(size: [u32; 2], cells: CellSize, wraps: bool, planes: usize) -> Self {
         Self {
             whole: size,
             start: [0; 2],

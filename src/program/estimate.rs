@@ -4,7 +4,7 @@
 
 use super::Program;
 use super::probes::{self, CELLS, Probes};
-use crate::cpu::{Points, Simd, Task};
+use crate::cpu::{PointSlices, Simd, Task};
 use crate::error::Result;
 use crate::graph::math::Math;
 use crate::graph::{Noise, Op, Scene};
@@ -45,7 +45,7 @@ fn extremes(scene: &Scene, plan: &Plan, probes: &Probes) -> Vec<Range> {
         (0..probes.count).flat_map(|it| probes.point(it).into_iter().take(scene.dimensions));
     let mut values = vec![0.0; probes.count as usize * channels];
     Task::new(plan, Planes::Values, Simd::best()).sample_in_parallel(
-        Points::Interleaved(&points.collect::<Vec<f64>>()),
+        PointSlices::Interleaved(&points.collect::<Vec<f64>>()),
         0.0,
         &mut values,
     );

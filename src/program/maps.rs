@@ -175,7 +175,7 @@ impl Program {
 
     /// The ground's program, if this is a map with surface nodes.
     #[inline]
-    pub(crate) fn surveyed(&self) -> Option<&Self> {
+    pub(crate) fn surface_source(&self) -> Option<&Self> {
         self.mapped().filter(|_| !self.scene().surfaces.is_empty()).map(|mapped| &mapped.ground)
     }
 
@@ -183,7 +183,7 @@ impl Program {
     pub(crate) fn cost_with_surfaces(&self) -> f64 {
         // Occlusion takes about as long as twenty octaves.
         let surfaces = |ground: &Self| ground.cost() + 20.0 * self.scene().surfaces.len() as f64;
-        self.cost().max(1.0) + self.surveyed().map_or(0.0, surfaces)
+        self.cost().max(1.0) + self.surface_source().map_or(0.0, surfaces)
     }
 
     /// Refuses a program with surface nodes, for work that is not on a flat picture.
@@ -200,7 +200,7 @@ impl Program {
     pub(crate) fn surface_passes(&self, region: &Region, levels: &Levels) -> Vec<SurfacePass> {
         let step = region.spacing();
         let pass = |(surface, _): &(Surface, Range)| {
-            let ground = self.surveyed()?;
+            let ground = self.surface_source()?;
             let taps = surface.taps(step, ground.frequency());
             Some(SurfacePass::new(surface, taps, ground.post(), levels, step))
         };

@@ -163,7 +163,7 @@ impl Program {
     pub fn channel_estimates(&self) -> &[Range] {
         self.0.estimates.get_or_init(|| {
             let picture = self.recipe().region().ok().filter(|_| self.grows());
-            match self.surveyed() {
+            match self.surface_source() {
                 None => estimate::ranges(&self.0.scene, &self.0.plans.main, picture.as_ref()),
                 Some(ground) => estimate::over_ground(&self.0.scene, ground, picture.as_ref())
                     .unwrap_or_else(|_| self.channel_bounds().into()),

@@ -15,7 +15,7 @@ use crate::recipe::{ColorLayer, TextureMap};
 /// Adds the layers to `graph`, and returns the nodes of linear red, green and blue. Unless a layer
 /// covers everything, alpha follows them.
 pub(super) fn paint(ground: &Program, map: &TextureMap, graph: &mut Graph) -> Result<Vec<Id>> {
-    let mut painter = Painter { ground, map, graph };
+    let mut painter = LayerPainter { ground, map, graph };
     let opaque = map.layers.iter().rposition(ColorLayer::is_opaque);
     let (bottom, above) = map.layers[opaque.unwrap_or(0)..].split_first().expect("it has layers");
     // Colours are not multiplied by alpha, so a clear texel keeps the bottom layer's. Were it
@@ -40,7 +40,7 @@ pub(super) fn paint(ground: &Program, map: &TextureMap, graph: &mut Graph) -> Re
 /// Adds the outputs to `graph`, and returns the node of each one's share of their sum.
 pub(super) fn splat(ground: &Program, map: &TextureMap, graph: &mut Graph) -> Result<Vec<Id>> {
     let outputs = graph.add_all(&map.outputs)?;
-    let mut painter = Painter { ground, map, graph };
+    let mut painter = LayerPainter { ground, map, graph };
     // The first is never quite 0, so it has what no other claims.
     let floors = once(1e-9).chain(repeat(0.0));
     let mut weights = Vec::new();
@@ -56,13 +56,13 @@ pub(super) fn splat(ground: &Program, map: &TextureMap, graph: &mut Graph) -> Re
     Ok(weights.into_iter().map(share).collect())
 }
 
-struct Painter<'a> {
+struct LayerPainter<'a> {
     ground: &'a Program,
     map: &'a TextureMap,
     graph: &'a mut Graph,
 }
 
-impl Painter<'_> {
+impl LayerPainter<'_> {
     fn add(&mut self, op: Op) -> Id {
         self.graph.append(op, format!("a layer of the map `{}`", self.map.name))
     }

@@ -30,7 +30,7 @@ impl Probes {
 
 /// Where a gradient, an image, a coordinate or a distance lies.
 #[derive(Clone, Copy, PartialEq)]
-struct Place {
+struct ProbeSite {
     /// Along each axis that it varies on.
     sides: [Option<Range>; 4],
     /// Whether it goes on without end. Its sides then hold only the point that it counts from.
@@ -42,9 +42,9 @@ struct Place {
 pub(super) fn boxes(scene: &Scene, reach: f64, picture: Option<&Region>) -> Vec<Probes> {
     let frequencies = scene.graph.entries.iter().filter_map(|entry| entry.frequency);
     let span = (CELLS / frequencies.reduce(f64::min).unwrap_or(1.0)).min(reach);
-    let (endless, bounded): (Vec<Place>, Vec<Place>) =
+    let (endless, bounded): (Vec<ProbeSite>, Vec<ProbeSite>) =
         places(scene).into_iter().partition(|place| place.is_endless);
-    let within = |place: Option<&Place>, margin: f64, count: u32| {
+    let within = |place: Option<&ProbeSite>, margin: f64, count: u32| {
         let side = |axis: usize| match (place.and_then(|it| it.sides[axis]), picture) {
             _ if axis >= scene.dimensions => Range::point(0.0),
             _ if scene.period[axis] > 0.0 => Range::new(0.0, scene.period[axis]),
@@ -68,14 +68,14 @@ pub(super) fn boxes(scene: &Scene, reach: f64, picture: Option<&Region>) -> Vec<
 }
 
 /// The places of the patterns that the outputs read, in the graph's own coordinates.
-fn places(scene: &Scene) -> Vec<Place> {
-    let mut found: Vec<Vec<Place>> = Vec::new();
+fn places(scene: &Scene) -> Vec<ProbeSite> {
+    let mut found: Vec<Vec<ProbeSite>> = Vec::new();
     for (id, entry) in scene.graph.entries.iter().enumerate() {
         found.push(match &entry.op {
-            Op::Pattern(pattern) => Place::of(pattern).into_iter().collect(),
+            Op::Pattern(pattern) => ProbeSite::of(pattern).into_iter().collect(),
             Op::Image(image) => {
                 let [x, y] = image.extent(&scene.images[&id]).map(|it| Some(Range::new(0.0, it)));
-                vec![Place { sides: [x, y, None, None], is_endless: false }]
+                vec![ProbeSite { sides: [x, y, None, None], is_endless: false }]
             }
             Op::Transform(source, by) => found[*source].iter().map(|it| it.moved(by)).collect(),
             // The noise that stands in for a surface node comes after it, and has no place.
@@ -85,8 +85,8 @@ fn places(scene: &Scene) -> Vec<Place> {
     merged(scene.outputs.iter().flat_map(|&output| &found[output]))
 }
 
-fn merged<'a>(places: impl Iterator<Item = &'a Place>) -> Vec<Place> {
-    let mut all: Vec<Place> = Vec::new();
+fn merged<'a>(places: impl Iterator<Item = &'a ProbeSite>) -> Vec<ProbeSite> {
+    let mut all: Vec<ProbeSite> = Vec::new();
     for place in places {
         let is_known = all.contains(place);
         let is_full = all.len() >= MOST_PLACES;
@@ -103,7 +103,7 @@ fn merged<'a>(places: impl Iterator<Item = &'a Place>) -> Vec<Place> {
     all
 }
 
-impl Place {
+impl ProbeSite {
     fn of(pattern: &Pattern) -> Option<Self> {
         let place = |is_endless: bool, side: &dyn Fn(usize) -> Option<Range>| {
             Some(Self { sides: std::array::from_fn(side), is_endless })

@@ -36,7 +36,7 @@ impl Program {
         let on_plane = self.between_planes(region).map(|origin| Warning::LatticePlane { origin });
         let mut warnings = self.warnings();
         warnings.extend([self.aliased(region), self.flat(region), on_plane].into_iter().flatten());
-        if let Some(ground) = self.surveyed() {
+        if let Some(ground) = self.surface_source() {
             let mut more = ground.warnings_over(region);
             more.retain(|warning| !warnings.contains(warning));
             warnings.extend(more);

@@ -2,7 +2,7 @@
 
 use toml::{Table, Value};
 
-use super::read::{Fault, Reader, at, entries};
+use super::read::{Fault, NodeReader, at, entries};
 use super::settings::{self, list_of, present, spelled, wrong};
 use super::{ColorLayer, Recipe, TextureMap};
 use crate::advice::suggest;
@@ -31,7 +31,7 @@ fn table<'a>(
 }
 
 pub(super) fn read(
-    reader: &mut Reader,
+    reader: &mut NodeReader,
     maps: &Value,
     path: &[String],
 ) -> Result<Vec<TextureMap>, Fault> {
@@ -74,7 +74,7 @@ fn setting(map: &mut TextureMap, key: &str, value: &Value) -> Result<()> {
     map.post.check_numbers()
 }
 
-fn layer(reader: &mut Reader, value: &Value, path: &[String]) -> Result<ColorLayer, Fault> {
+fn layer(reader: &mut NodeReader, value: &Value, path: &[String]) -> Result<ColorLayer, Fault> {
     let entries = entries(table(value, path, "a layer", "[[maps.albedo.layers]]")?, path)?;
     let mut layer = ColorLayer::new(at(path, &[], "grey".parse())?);
     for (key, spelling, value) in &entries {

@@ -136,7 +136,7 @@ pub(super) fn recipe(table: &Table, locate: Locate) -> Result<Recipe, Fault> {
         &["nodes"],
         tables.ok_or_else(|| Error::invalid("nodes", "this", "tables such as [nodes.hills]")),
     )?;
-    let mut reader = Reader {
+    let mut reader = NodeReader {
         tables,
         maps: get("maps").and_then(Value::as_table).unwrap_or(&empty),
         locate,
@@ -184,7 +184,7 @@ fn check_version(version: Option<&Value>) -> Result<()> {
     }
 }
 
-pub(super) struct Reader<'a> {
+pub(super) struct NodeReader<'a> {
     tables: &'a Table,
     maps: &'a Table,
     locate: Locate<'a>,
@@ -196,7 +196,7 @@ pub(super) struct Reader<'a> {
     graph: Graph,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> NodeReader<'a> {
     /// One input, or a list of up to four.
     pub fn outputs(&mut self, value: &Value, path: &[String]) -> Result<Vec<Noise>, Fault> {
         let list = settings::list_of(value);

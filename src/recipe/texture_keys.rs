@@ -9,7 +9,7 @@ use super::settings::{
 use crate::advice::suggest;
 use crate::error::{Result, refuse};
 use crate::post::GodotTexture;
-use crate::post::godot::{ColorSpace, Gradient, GradientMode};
+use crate::post::godot::{ColorSpace, GodotGradient, GradientMode};
 
 /// The table's own key.
 pub(super) const TABLE: &str = "godot-texture";
@@ -46,7 +46,7 @@ fn set(texture: &mut GodotTexture, key: &str, value: &Value) -> Result<()> {
     texture.check()
 }
 
-fn ramp(value: &Value, path: &[String]) -> Result<Gradient, Fault> {
+fn ramp(value: &Value, path: &[String]) -> Result<GodotGradient, Fault> {
     let expected = "a table with offsets and colors";
     let table =
         at(path, &[], value.as_table().ok_or_else(|| wrong("color-ramp", value, expected)))?;
@@ -71,7 +71,7 @@ fn ramp(value: &Value, path: &[String]) -> Result<Gradient, Fault> {
         };
         at(path, &[spelling], set())?;
     }
-    at(path, &[], Gradient::new(offsets, colors, mode, space))
+    at(path, &[], GodotGradient::new(offsets, colors, mode, space))
 }
 
 /// Every switch, and the numbers that they use or that differ from Godot's defaults.
@@ -80,7 +80,7 @@ pub(super) fn write(texture: &GodotTexture) -> Table {
     let own = |is_used: bool, number: f64, usual: f64| {
         (is_used || number != usual).then(|| from_number(number))
     };
-    let ramp = |Gradient { stops, mode, space }: &Gradient| {
+    let ramp = |GodotGradient { stops, mode, space }: &GodotGradient| {
         Value::Table(present([
             ("offsets", Some(Value::Array(stops.iter().map(|stop| from_number(stop.0)).collect()))),
             (

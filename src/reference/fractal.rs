@@ -3,17 +3,17 @@
 use super::derivative::Differentiable;
 use super::number::{Number, sum};
 use super::{Place, basis};
-use crate::graph::fractal::{Fractal, Model, visibility};
+use crate::graph::fractal::{FractalNode, Model, visibility};
 use crate::graph::{Id, Op, Scene};
 use crate::lattice::{Variant, draw, uniform};
 
 pub(super) fn evaluate<T: Differentiable>(
     scene: &Scene,
     id: Id,
-    fractal: &Fractal,
+    fractal: &FractalNode,
     place: &Place<T>,
 ) -> T {
-    let Fractal { model, source, offset, factor, .. } = *fractal;
+    let FractalNode { model, source, offset, factor, .. } = *fractal;
     let mut total = T::from(f64::from(model == Model::Multifractal));
     // What the octaves so far let through of the next.
     let mut gate = T::from(1.0);
@@ -67,7 +67,7 @@ pub(super) fn evaluate<T: Differentiable>(
 }
 
 /// An octave's value after the model's fold.
-fn signal<T: Number>(fractal: &Fractal, n: T) -> T {
+fn signal<T: Number>(fractal: &FractalNode, n: T) -> T {
     match fractal.model {
         Model::Turbulence => n.abs(),
         Model::Billow => n.abs() * 2.0 - 1.0,
@@ -81,7 +81,7 @@ fn signal<T: Number>(fractal: &Fractal, n: T) -> T {
 }
 
 /// The mean of an octave's signal over fixed points.
-pub(crate) fn mean_signal(scene: &Scene, fractal: &Fractal, dimensions: usize) -> f64 {
+pub(crate) fn mean_signal(scene: &Scene, fractal: &FractalNode, dimensions: usize) -> f64 {
     const PROBES: u32 = 4096;
     let span = 1024.0 / scene.graph.frequency(fractal.source);
     let probe = |index: u32| {

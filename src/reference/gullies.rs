@@ -7,12 +7,16 @@ use super::derivative::Differentiable;
 use super::number::Number;
 use crate::graph::Scene;
 use crate::graph::basis::repeats;
-use crate::graph::gullies::{CUTOFF, Gullies, GulliesOutput, STRIPES, lattice_of};
+use crate::graph::gullies::{CUTOFF, GulliesNode, GulliesOutput, STRIPES, lattice_of};
 use crate::graph::math::{HUGE, TINY};
 use crate::lattice::{Randomness, draw};
 
-pub(super) fn evaluate<T: Differentiable>(scene: &Scene, gullies: &Gullies, place: &Place<T>) -> T {
-    let Gullies { source, weight, unit, .. } = *gullies;
+pub(super) fn evaluate<T: Differentiable>(
+    scene: &Scene,
+    gullies: &GulliesNode,
+    place: &Place<T>,
+) -> T {
+    let GulliesNode { source, weight, unit, .. } = *gullies;
     let duals = [0, 1].map(|axis| T::dual(scene, source, place, axis));
     let gradient = duals.map(|dual| (dual.1 * unit).clamp(-HUGE, HUGE));
     let slope = length(gradient);

@@ -184,7 +184,7 @@ impl Picture {
         // Slopes take about four times as long as values, and erosion's update of a cell sixteen.
         let noise = self.program().map_or(1.0, Program::cost_with_surfaces);
         let sample = noise * if self.post().needs_slopes() { 4.0 } else { 1.0 };
-        let eroded = if self.program().and_then(Program::surveyed).is_some() {
+        let eroded = if self.program().and_then(Program::surface_source).is_some() {
             self.ground()
         } else {
             &self.job

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::{Result, refuse};
-use crate::post::georeference::Cells;
+use crate::post::georeference::CellSize;
 use crate::post::ramp::linear_light;
 use crate::post::slopes::SlopeParameters;
 use crate::post::surface::SurfacePass;
@@ -25,7 +25,7 @@ pub(crate) enum Source {
 pub(crate) struct HeightRaster {
     pub store: Store,
     pub size: [u32; 2],
-    pub cells: Cells,
+    pub cells: CellSize,
     /// Whether it repeats across both pairs of edges.
     pub tiles: bool,
 }

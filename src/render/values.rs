@@ -4,7 +4,7 @@ use super::Renderer;
 use super::backend::PointBatch;
 use super::prepare::PictureJob;
 use super::source::Source;
-use crate::cpu::{Points, Task};
+use crate::cpu::{PointSlices, Task};
 use crate::error::{Error, Result, refuse};
 use crate::plan::{Planes, View};
 use crate::program::Program;
@@ -54,7 +54,7 @@ impl Renderer {
     ) -> Result<()> {
         let fallback = self.cpu_fallback(program, || region.furthest());
         let renderer = fallback.as_ref().unwrap_or(self);
-        if program.surveyed().is_none() {
+        if program.surface_source().is_none() {
             return renderer
                 .read_all(&Source::Noise(program.clone(), region.clone(), None), out)
                 .await;
@@ -100,7 +100,7 @@ impl Renderer {
         }
         check_length(out, (count * program.channels()) as u64)?;
         let by_axis =
-            Points::ByAxis(std::array::from_fn(|axis| *axes.get(axis).unwrap_or(&&[][..])));
+            PointSlices::ByAxis(std::array::from_fn(|axis| *axes.get(axis).unwrap_or(&&[][..])));
         let cpu = self.as_cpu().filter(|_| !axes.iter().any(|axis| program.rounds_at(axis)));
         if let Some(cpu) = cpu
             && cpu.sample_unchecked(program, View::default(), Planes::Values, by_axis, out)?

@@ -3,7 +3,7 @@
 use super::coordinates::{Fit, Rule};
 use super::leaf::call;
 use super::writer::{Writer, emit};
-use crate::plan::{Action, Fractal, Leaf, Map, Octave, Reg, Step};
+use crate::plan::{Action, AffineMap, Fractal, Leaf, Octave, Reg, Step};
 use crate::shaders::{BlockCall, Name};
 
 /// A leaf that has a kernel for blocks.
@@ -132,6 +132,6 @@ impl Writer<'_> {
     }
 }
 
-fn maps(leaves: &[BlockLeaf]) -> Vec<Map> {
+fn maps(leaves: &[BlockLeaf]) -> Vec<AffineMap> {
     leaves.iter().map(|it| it.leaf.map).collect()
 }

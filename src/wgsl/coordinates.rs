@@ -1,6 +1,6 @@
 //! Where a kernel's samples are, and the numbers that follow from that.
 
-use crate::plan::{Fixed, Map, Placement, Plan};
+use crate::plan::{AffineMap, Fixed, Placement, Plan};
 use crate::region::{Projection, Region};
 
 /// The bits in each of the three limbs of an exact point's coordinate.
@@ -89,7 +89,7 @@ impl Coordinates {
 
     /// How many of these lattices are coarse before one is not. A lattice is coarse if a move across
     /// and one down come to at most `step` cells on every axis.
-    pub fn coarse(self, maps: &[Map], step: f64) -> usize {
+    pub fn coarse(self, maps: &[AffineMap], step: f64) -> usize {
         let Self::Grid((_, [x, y, _])) = self else { return 0 };
         let is_slow = |row: &[f64; 4]| (row[0] * x).abs() + (row[1] * y).abs() <= step;
         maps.iter().take_while(|map| map.linear.iter().all(is_slow)).count()
@@ -100,9 +100,9 @@ impl Coordinates {
 pub(super) enum Rule {
     /// Where the samples start on a lattice, in two rows, and then three rows for each stride.
     /// `axes` is the plan's dimensions.
-    Position { map: Map, axes: usize },
+    Position { map: AffineMap, axes: usize },
     /// One row: [`Coordinates::coarse`], and how many lattices are left.
-    Coarse { maps: Vec<Map>, step: f64 },
+    Coarse { maps: Vec<AffineMap>, step: f64 },
 }
 
 impl Rule {
@@ -118,7 +118,12 @@ impl Rule {
     }
 }
 
-fn position(map: &Map, axes: usize, coordinates: Coordinates, put: &mut impl FnMut([u32; 4])) {
+fn position(
+    map: &AffineMap,
+    axes: usize,
+    coordinates: Coordinates,
+    put: &mut impl FnMut([u32; 4]),
+) {
     match coordinates {
         Coordinates::Offsets(origin) => {
             let start = map.fixed(origin);
@@ -132,7 +137,7 @@ fn position(map: &Map, axes: usize, coordinates: Coordinates, put: &mut impl FnM
             counter(map, &strides[..axes.min(3)], put);
         }
         Coordinates::Directions(center) => {
-            let to_corner = Map { constant: [0.0; 4], ..*map }.fixed([-1.0, -1.0, -1.0, 0.0]);
+            let to_corner = AffineMap { constant: [0.0; 4], ..*map }.fixed([-1.0, -1.0, -1.0, 0.0]);
             let center = map.fixed(center);
             let start = std::array::from_fn(|k| center[k].plus(to_corner[k]));
             put(words(start, 0));
@@ -159,7 +164,7 @@ fn position(map: &Map, axes: usize, coordinates: Coordinates, put: &mut impl FnM
 
 /// The strides that the parts of one `vec4` count. If the map is aligned, each moves one of the
 /// lattice's own axes, so one `Stride` holds them all.
-fn counter(map: &Map, strides: &[[Fixed; 4]], put: &mut impl FnMut([u32; 4])) {
+fn counter(map: &AffineMap, strides: &[[Fixed; 4]], put: &mut impl FnMut([u32; 4])) {
     let own = [std::array::from_fn(|k| strides.get(k).map_or(Fixed::default(), |it| it[k]))];
     for &stride in if map.aligned { &own } else { strides } {
         put(words(stride, 0));

@@ -3,7 +3,7 @@
 use super::leaf::call;
 use super::writer::{Arithmetic, Writer, emit};
 use crate::graph::gullies::GulliesOutput;
-use crate::plan::{Ground, Gullies, Gully, Reg};
+use crate::plan::{Gullies, Gully, GullyGround, Reg};
 use crate::shaders::Name;
 
 impl Writer<'_> {
@@ -14,7 +14,7 @@ impl Writer<'_> {
         };
         let [height, across, down] = gullies.source;
         let [start, pair] = [start, Name::Pair].map(|name| self.item(name));
-        let Ground { middle, scale, unit } = gullies.ground;
+        let GullyGround { middle, scale, unit } = gullies.ground;
         let ground = self.of_numbers(Name::Ground, &[middle, scale, unit]);
         emit!(self, "var cut{out} = {start}(r{height}, {pair}(r{across}, r{down}), {ground});");
         self.octaves(&gullies.octaves, out, |writer, octave| {

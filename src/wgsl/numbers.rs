@@ -11,8 +11,8 @@ pub(super) struct Numbers {
     /// Whether numbers are written into the text, as an exported shader has them.
     pub literal: bool,
     /// The numbers outside loops. The first says where `at` starts.
-    fixed: Section,
-    looped: Section,
+    fixed: ParamSection,
+    looped: ParamSection,
     /// The loops that the text is in.
     loops: usize,
     /// Permutations and random vectors.
@@ -20,7 +20,7 @@ pub(super) struct Numbers {
 }
 
 #[derive(Default)]
-struct Section {
+struct ParamSection {
     rows: Vec<[u32; 4]>,
     /// The row that the text counts from.
     cursor: usize,
@@ -38,11 +38,12 @@ pub(super) fn literal(number: f64) -> String {
 
 impl Numbers {
     pub fn new(literal: bool) -> Self {
-        let fixed = Section { rows: vec![[0; 4]], open: Some((0, 1)), ..Section::default() };
-        Self { literal, fixed, looped: Section::default(), loops: 0, tables: Vec::new() }
+        let fixed =
+            ParamSection { rows: vec![[0; 4]], open: Some((0, 1)), ..ParamSection::default() };
+        Self { literal, fixed, looped: ParamSection::default(), loops: 0, tables: Vec::new() }
     }
 
-    fn section(&mut self) -> &mut Section {
+    fn section(&mut self) -> &mut ParamSection {
         if self.loops == 0 { &mut self.fixed } else { &mut self.looped }
     }
 
@@ -154,7 +155,7 @@ impl Numbers {
         let first_looped = first_table + tables.iter().map(Vec::len).sum::<usize>();
         fixed.rows[0][0] = first_looped as u32;
         let mut params = Params { rows: Vec::new(), rules: Vec::new() };
-        let append = |params: &mut Params, mut section: Section| {
+        let append = |params: &mut Params, mut section: ParamSection| {
             for (row, part) in section.table_keys {
                 section.rows[row][part] += first_table as u32;
             }

@@ -1,7 +1,7 @@
 //! Draws a recipe's controls, which edit its text in place.
 
 use eframe::egui::{self, Ui};
-use noisewright::frontend::form::{self, Control, Path, Widget};
+use noisewright::frontend::form::{self, Control, KeyPath, Widget};
 use toml_edit::{DocumentMut, Value};
 
 /// Shows the controls, and says whether one changed the document.
@@ -15,7 +15,7 @@ pub fn recipe(ui: &mut Ui, document: &mut DocumentMut) -> bool {
     changed
 }
 
-fn show(ui: &mut Ui, control: Control, open: bool, edits: &mut Vec<(Path, Value)>) {
+fn show(ui: &mut Ui, control: Control, open: bool, edits: &mut Vec<(KeyPath, Value)>) {
     let Control { name, help, path, widget } = control;
     if let Widget::Node { kind, controls } = widget {
         egui::CollapsingHeader::new(format!("{name}: {kind}")).default_open(open).show(ui, |ui| {
@@ -29,7 +29,7 @@ fn show(ui: &mut Ui, control: Control, open: bool, edits: &mut Vec<(Path, Value)
 }
 
 /// Shows one setting, and returns the edit that the user made to it.
-fn edit(ui: &mut Ui, name: &str, path: Path, widget: Widget) -> Option<(Path, Value)> {
+fn edit(ui: &mut Ui, name: &str, path: KeyPath, widget: Widget) -> Option<(KeyPath, Value)> {
     match widget {
         Widget::Whole { mut value, limits: [min, max] } => {
             let drag = egui::DragValue::new(&mut value).range(min..=max).speed(0.1);

@@ -46,7 +46,7 @@ pub(in crate::cpu) fn simplex_noise<L: Lanes, const D: usize>(
     cell: [U<L>; 4],
     sides: [Side<L>; 4],
 ) -> F<L> {
-    let path = Path::new(lattice, cell, sides);
+    let path = CornerPath::new(lattice, cell, sides);
     // Written out, as a compiler might not unroll the loop.
     let mut sum = path.bump(0, lattice.lanes.float(0.0));
     sum = path.bump(1, sum);
@@ -59,7 +59,7 @@ pub(in crate::cpu) fn simplex_noise<L: Lanes, const D: usize>(
 
 /// The corners lie along a path from the cell's first corner to its last, which takes one more
 /// axis at each step.
-pub(in crate::cpu) struct Path<'a, L: Lanes, const D: usize> {
+pub(in crate::cpu) struct CornerPath<'a, L: Lanes, const D: usize> {
     lattice: LatticeLanes<'a, L, D>,
     cell: [U<L>; 4],
     sides: [Side<L>; 4],
@@ -68,7 +68,7 @@ pub(in crate::cpu) struct Path<'a, L: Lanes, const D: usize> {
     from_origin: [F<L>; 4],
 }
 
-impl<'a, L: Lanes, const D: usize> Path<'a, L, D> {
+impl<'a, L: Lanes, const D: usize> CornerPath<'a, L, D> {
     #[inline(always)]
     pub fn new(lattice: LatticeLanes<'a, L, D>, cell: [U<L>; 4], sides: [Side<L>; 4]) -> Self {
         let inside = [sides[0].inside, sides[1].inside, sides[2].inside, sides[3].inside];
@@ -162,7 +162,7 @@ fn halves<L: Lanes>([u, v, w, _]: [U<L>; 4], dimensions: usize) -> [U<L>; 4] {
 #[inline(always)]
 fn simplex_jet<L: Lanes>(lattice: LatticeLanes<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
     let dimensions = lattice.dimensions();
-    let path = Path::new(lattice, at.cell, Side::all(lattice, at, Fade::Truncated));
+    let path = CornerPath::new(lattice, at.cell, Side::all(lattice, at, Fade::Truncated));
     let mut jet = Jet::flat(lattice.lanes.float(0.0));
     for steps in 0..dimensions + 1 {
         add_ramp(&mut jet, &path.simplex_point(steps, REACH), lattice, order);

@@ -3,7 +3,7 @@
 use super::bumps::{Point, add_ramp};
 use super::cubes::{Cube, nearest_cube, second_lattice};
 use super::interpolation::Side;
-use super::simplex::{Path, corner_bits, unskew};
+use super::simplex::{CornerPath, corner_bits, unskew};
 use super::{CpuBasis, FastPath, Jet, Sampler, sample_by_specialty, sample_jets};
 use crate::cpu::lanes::{F, Lanes, M};
 use crate::cpu::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position, specialty};
@@ -89,7 +89,7 @@ fn each_point<L: Lanes, const D: usize>(
     mut visit: impl FnMut(Point<L>),
 ) {
     if lattice.dimensions() == 2 {
-        let path = Path::new(lattice, at.cell, Side::all(lattice, at, Fade::Truncated));
+        let path = CornerPath::new(lattice, at.cell, Side::all(lattice, at, Fade::Truncated));
         for steps in 0..3 {
             visit(path.simplex_point(steps, FLAT_REACH));
         }

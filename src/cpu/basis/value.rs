@@ -8,10 +8,10 @@ use crate::cpu::lattice::{
 };
 use crate::cpu::lite::points::lite_value;
 use crate::graph::basis::interpolation::{Blend, Spline};
-use crate::graph::basis::value::Value;
+use crate::graph::basis::value::ValueNoise;
 use crate::plan::Leaf;
 
-impl CpuBasis for Value {
+impl CpuBasis for ValueNoise {
     #[inline(always)]
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
         match self.blend {

@@ -24,14 +24,14 @@ const MAX_STEP: f64 = 1.0 / 12.0;
 
 /// Which lattice points are meant.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Points {
+enum PointSet {
     Skewed,
     CubeCorners,
     CubeCenters,
 }
 
 /// A block's plane among some lattice points, in true distances.
-struct View<'a> {
+struct PlaneView<'a> {
     patch: &'a Patch,
     /// Lattice coordinates less this much of their sum are true distances.
     shear: f32,
@@ -62,7 +62,7 @@ pub(super) fn fill<L: Lanes>(
     if !square || pitch.iter().any(|pitch| !(1e-12..=MAX_STEP).contains(pitch)) {
         return false;
     }
-    let view = View {
+    let view = PlaneView {
         patch,
         shear: shear as f32,
         directions: [0, 1].map(|axis| steps[axis].map(|part| (part / pitch[axis]) as f32)),
@@ -87,26 +87,26 @@ pub(super) fn fill<L: Lanes>(
             }
             let lattice = LatticeLanes::<L, ANY>::new(lanes, leaf);
             if is_skewed {
-                return view.add_bumps(lattice, Points::Skewed, Gaps::None, lines);
+                return view.add_bumps(lattice, PointSet::Skewed, Gaps::None, lines);
             }
             let (centers, gaps) = match kind {
                 FastPath::OpenSimplex2 => (centers_of(lattice), [Gaps::Caps; 2]),
                 _ if lattice.is_lite() => (second_lattice(lattice), [Gaps::None, Gaps::Lenses]),
                 _ => (lattice, [Gaps::None; 2]),
             };
-            view.add_bumps(lattice, Points::CubeCorners, gaps[0], lines);
-            view.add_bumps(centers, Points::CubeCenters, gaps[1], lines);
+            view.add_bumps(lattice, PointSet::CubeCorners, gaps[0], lines);
+            view.add_bumps(centers, PointSet::CubeCenters, gaps[1], lines);
         },
     );
     true
 }
 
-impl View<'_> {
+impl PlaneView<'_> {
     #[inline(never)]
     fn add_bumps<L: Lanes>(
         &self,
         lattice: LatticeLanes<L, ANY>,
-        points: Points,
+        points: PointSet,
         gaps: Gaps,
         lines: &mut [Line],
     ) {
@@ -125,7 +125,7 @@ impl View<'_> {
     fn search<L: Lanes, const AXES: usize>(
         &self,
         lattice: LatticeLanes<L, ANY>,
-        points: Points,
+        points: PointSet,
         gaps: Gaps,
         lines: &mut [Line],
     ) {
@@ -133,8 +133,8 @@ impl View<'_> {
         let lanes = lattice.lanes;
         let zero = lanes.float(0.0);
         // The corners of every cell that the block touches, and for wide bumps those beside them.
-        let margin = i32::from(points == Points::Skewed && reach > REACH);
-        let shift = if points == Points::CubeCenters { 0.5 } else { 0.0 };
+        let margin = i32::from(points == PointSet::Skewed && reach > REACH);
+        let shift = if points == PointSet::CubeCenters { 0.5 } else { 0.0 };
         let mut first = [0; 4];
         let mut counts = [1; 4];
         for k in 0..AXES {
@@ -234,12 +234,12 @@ impl View<'_> {
 }
 
 #[inline(always)]
-fn bits_of<L: Lanes>(lattice: LatticeLanes<L, ANY>, points: Points, mut cell: [U<L>; 4]) -> U<L> {
-    if points == Points::Skewed {
+fn bits_of<L: Lanes>(lattice: LatticeLanes<L, ANY>, points: PointSet, mut cell: [U<L>; 4]) -> U<L> {
+    if points == PointSet::Skewed {
         return corner_bits(lattice, cell);
     }
     for k in 0..3 {
-        cell[k] = cube_terms(lattice, k, cell[k], points == Points::CubeCenters);
+        cell[k] = cube_terms(lattice, k, cell[k], points == PointSet::CubeCenters);
     }
     lattice.join(cell)
 }

@@ -170,7 +170,7 @@ impl<'a, L: Lanes, const D: usize> Search<'a, L, D> {
 }
 
 /// A cell's bits, and its feature point from the first corner of the sample's cell.
-pub(in crate::cpu) type Feature<L> = (U<L>, [F<L>; 3]);
+pub(in crate::cpu) type LiteFeature<L> = (U<L>, [F<L>; 3]);
 
 /// The feature of the cell so many steps from the sample's.
 #[inline(always)]
@@ -179,7 +179,7 @@ pub(in crate::cpu) fn feature<L: Lanes, const D: usize>(
     mut cell: [U<L>; 4],
     steps: [U<L>; 3],
     cellular: &Cellular,
-) -> Feature<L> {
+) -> LiteFeature<L> {
     let dimensions = lattice.dimensions();
     for axis in 0..dimensions {
         cell[axis] = cell[axis] + steps[axis];

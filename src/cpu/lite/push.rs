@@ -6,7 +6,7 @@ use crate::cpu::basis::Jet;
 use crate::cpu::basis::bumps::{Point, add_bump};
 use crate::cpu::basis::cubes::second_lattice;
 use crate::cpu::basis::interpolation::{Plane, Side, Weighting, blend, weighted_jet};
-use crate::cpu::basis::simplex::{Path, REACH};
+use crate::cpu::basis::simplex::{CornerPath, REACH};
 use crate::cpu::lanes::{F, Lanes, U};
 use crate::cpu::lattice::{ANY, LatticeLanes, Position};
 use crate::graph::basis::interpolation::Fade;
@@ -53,7 +53,7 @@ fn points<L: Lanes, const D: usize>(lattice: LatticeLanes<L, D>, at: Position<L>
     if lattice.dimensions() > 2 {
         return four_points(lattice, second_lattice(lattice), at);
     }
-    let path = Path::new(lattice, at.cell, Side::all(lattice, at, Fade::Truncated));
+    let path = CornerPath::new(lattice, at.cell, Side::all(lattice, at, Fade::Truncated));
     let last = path.simplex_point(2, REACH);
     [path.simplex_point(0, REACH), path.simplex_point(1, REACH), last, last]
 }

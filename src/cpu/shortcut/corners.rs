@@ -1,7 +1,7 @@
 //! One octave at a single point. The lanes of a vector hold the lattice points around the sample,
 //! repeated if there are more lanes.
 
-use super::{FIRST_CELL, Octaves, fraction};
+use super::{FIRST_CELL, OctaveTable, fraction};
 use crate::cpu::basis::bumps::Point;
 use crate::cpu::basis::cubes::{cube_terms, second_lattice};
 use crate::cpu::basis::super_simplex::is_in_gap;
@@ -25,7 +25,7 @@ pub(super) const WORLEY: u8 = 3;
 /// The position along one axis of the lattice, in fixed point.
 #[inline(always)]
 fn fixed_point<const D: usize, const KIND: u8>(
-    octaves: &Octaves,
+    octaves: &OctaveTable,
     point: &[f64; D],
     k: usize,
 ) -> u64 {
@@ -53,7 +53,7 @@ const fn digits(base: u32) -> [[u32; 32]; 3] {
 #[inline(always)]
 pub(super) fn by_corners<L: Lanes, const D: usize, const LATTICE: usize, const KIND: u8>(
     lanes: L,
-    octaves: &Octaves,
+    octaves: &OctaveTable,
     point: &[f64; D],
     (metric, jitter): (Metric, f32),
 ) -> f32 {
@@ -145,7 +145,7 @@ const IN_REACH: [[u32; MOST]; 2] = [
 #[inline(always)]
 pub(super) fn by_bumps<L: Lanes, const D: usize, const LATTICE: usize>(
     lanes: L,
-    octaves: &Octaves,
+    octaves: &OctaveTable,
     point: &[f64; D],
 ) -> f32 {
     let first = LatticeLanes::<L, LATTICE>::hashed(lanes.uint(octaves.keys[0]));
@@ -186,7 +186,7 @@ pub(super) fn by_bumps<L: Lanes, const D: usize, const LATTICE: usize>(
 #[inline(always)]
 pub(super) fn by_cells<L: Lanes, const D: usize, const LATTICE: usize>(
     lanes: L,
-    octaves: &Octaves,
+    octaves: &OctaveTable,
     point: &[f64; D],
     cellular: &Cellular,
 ) -> f32 {

@@ -39,7 +39,7 @@ pub(crate) struct Shortcut {
 }
 
 /// The leaves' numbers, octave by octave. The rest repeat the last, with no weight.
-struct Octaves {
+struct OctaveTable {
     count: usize,
     is_aligned: bool,
     linear: [[[f64; OCTAVES]; 3]; 3],
@@ -58,7 +58,7 @@ impl Shortcut {
         if specialty(first) == ANY || first.dimensions != dimensions || dimensions == 4 {
             return None;
         }
-        let mut octaves = Box::new(Octaves {
+        let mut octaves = Box::new(OctaveTable {
             count: leaves.len(),
             is_aligned: first.map.aligned,
             linear: [[[0.0; OCTAVES]; 3]; 3],
@@ -110,7 +110,7 @@ impl Shortcut {
 fn choose<L: Lanes + 'static, const AXES: usize, const D: usize>(
     lanes: L,
     path: FastPath,
-    octaves: Box<Octaves>,
+    octaves: Box<OctaveTable>,
 ) -> Option<Evaluate> {
     let is_lone = octaves.count == 1;
     let is_lone_and_aligned = is_lone && octaves.is_aligned;
@@ -180,7 +180,7 @@ fn choose<L: Lanes + 'static, const AXES: usize, const D: usize>(
     })
 }
 
-impl Octaves {
+impl OctaveTable {
     #[inline(always)]
     fn clamped(&self, value: f32) -> f32 {
         Scalar.float(value).clamp(self.bounds[0], self.bounds[1]).get()
@@ -195,7 +195,7 @@ fn fraction<L: Lanes>(bits: U<L>) -> F<L> {
 #[inline(always)]
 fn by_octaves<L: Lanes, const AXES: usize, const D: usize>(
     lanes: L,
-    octaves: &Octaves,
+    octaves: &OctaveTable,
     point: &[f64; AXES],
     kernel: impl Fn(LatticeLanes<L, D>, Position<L>) -> F<L>,
 ) -> f32 {

@@ -11,7 +11,7 @@ use walkdir::{DirEntry, WalkDir};
 use super::text_of;
 use crate::error::{Error, Result, refuse};
 use crate::files::godot_names;
-use crate::recipe::godot::{Files, uid_of};
+use crate::recipe::godot::{ProjectFiles, uid_of};
 
 const SETTINGS: &str = "project.godot";
 /// A file's header ends within so many bytes.
@@ -87,7 +87,7 @@ impl Project {
     }
 }
 
-impl Files for Project {
+impl ProjectFiles for Project {
     fn find(&self, user: &Path, path: &str, uid: &str) -> Result<PathBuf> {
         let named = self.by_path(user, path);
         let is_right = |found: &PathBuf| own_uid(found).is_some_and(|own| own == uid);

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::BufRead;
 
 use super::element::Element;
-use super::pixels::{Reader, Storage};
+use super::pixels::{PixelReader, Storage};
 use super::raster::Raster;
 use super::{Decoded, Input, place};
 use crate::post::georeference::Georeference;
@@ -29,7 +29,7 @@ const KEYWORDS: [&str; 11] = [
 const NODATA: f64 = -9999.0;
 
 pub(super) fn read(mut file: impl BufRead, input: &Input) -> Decoded<Raster> {
-    let mut grid = Grid { input, header: HashMap::new(), keyword: None, heights: None };
+    let mut grid = AscGrid { input, header: HashMap::new(), keyword: None, heights: None };
     let mut decoder = TextDecoder::default();
     let mut text = String::new();
     let mut line: u64 = 1;
@@ -59,16 +59,16 @@ pub(super) fn read(mut file: impl BufRead, input: &Input) -> Decoded<Raster> {
     }
 }
 
-struct Grid<'a> {
+struct AscGrid<'a> {
     input: &'a Input,
     header: HashMap<&'static str, f64>,
     /// The keyword whose value comes next.
     keyword: Option<&'static str>,
     /// Once the header has ended: the heights, and how many are still to come.
-    heights: Option<(Reader<'a>, u64)>,
+    heights: Option<(PixelReader<'a>, u64)>,
 }
 
-impl<'a> Grid<'a> {
+impl<'a> AscGrid<'a> {
     fn take(&mut self, word: &str) -> Decoded<()> {
         if let Some(keyword) = self.keyword.take() {
             self.header.insert(keyword, number(word)?);
@@ -91,7 +91,7 @@ impl<'a> Grid<'a> {
         Ok(())
     }
 
-    fn start(&self) -> Decoded<(Reader<'a>, u64)> {
+    fn start(&self) -> Decoded<(PixelReader<'a>, u64)> {
         let side = |keyword: &str| match self.header.get(keyword) {
             Some(&side) if f64::from(side as u32) == side => Ok(side as u32),
             _ => Err(format!("the header needs {keyword}, as a whole number")),
@@ -102,7 +102,7 @@ impl<'a> Grid<'a> {
             nodata: vec![*nodata.unwrap_or(&NODATA)],
             ..Storage::new(size, Element::F64, self.input)?
         };
-        Ok((Reader::new(storage, self.input)?, u64::from(size[0]) * u64::from(size[1])))
+        Ok((PixelReader::new(storage, self.input)?, u64::from(size[0]) * u64::from(size[1])))
     }
 
     fn place(&self) -> Option<Georeference> {

@@ -131,7 +131,7 @@ spelled!(HeightEncoding as "encoding" { Terrarium = "terrarium", TerrainRgb = "t
 
 /// A format that can be read.
 #[derive(Clone, Copy)]
-enum Kind {
+enum InputFormat {
     Png,
     Jpeg,
     /// Another format that the `image` crate reads.
@@ -145,43 +145,43 @@ enum Kind {
     Raw(&'static [Element]),
 }
 
-const EXTENSIONS: [(&str, Kind); 21] = [
-    ("png", Kind::Png),
-    ("jpg", Kind::Jpeg),
-    ("jpeg", Kind::Jpeg),
-    ("tif", Kind::Tiff),
-    ("tiff", Kind::Tiff),
-    ("exr", Kind::Exr),
-    ("tga", Kind::Other(ImageFormat::Tga)),
-    ("bmp", Kind::Other(ImageFormat::Bmp)),
-    ("webp", Kind::Other(ImageFormat::WebP)),
-    ("gif", Kind::Other(ImageFormat::Gif)),
-    ("pgm", Kind::Other(ImageFormat::Pnm)),
-    ("ppm", Kind::Other(ImageFormat::Pnm)),
-    ("pbm", Kind::Other(ImageFormat::Pnm)),
-    ("pnm", Kind::Other(ImageFormat::Pnm)),
-    ("npy", Kind::Npy),
-    ("asc", Kind::Asc),
-    ("hgt", Kind::Hgt),
-    ("raw", Kind::Raw(&[Element::U16, Element::U8, Element::F32])),
-    ("r8", Kind::Raw(&[Element::U8])),
-    ("r16", Kind::Raw(&[Element::U16])),
-    ("r32", Kind::Raw(&[Element::F32])),
+const EXTENSIONS: [(&str, InputFormat); 21] = [
+    ("png", InputFormat::Png),
+    ("jpg", InputFormat::Jpeg),
+    ("jpeg", InputFormat::Jpeg),
+    ("tif", InputFormat::Tiff),
+    ("tiff", InputFormat::Tiff),
+    ("exr", InputFormat::Exr),
+    ("tga", InputFormat::Other(ImageFormat::Tga)),
+    ("bmp", InputFormat::Other(ImageFormat::Bmp)),
+    ("webp", InputFormat::Other(ImageFormat::WebP)),
+    ("gif", InputFormat::Other(ImageFormat::Gif)),
+    ("pgm", InputFormat::Other(ImageFormat::Pnm)),
+    ("ppm", InputFormat::Other(ImageFormat::Pnm)),
+    ("pbm", InputFormat::Other(ImageFormat::Pnm)),
+    ("pnm", InputFormat::Other(ImageFormat::Pnm)),
+    ("npy", InputFormat::Npy),
+    ("asc", InputFormat::Asc),
+    ("hgt", InputFormat::Hgt),
+    ("raw", InputFormat::Raw(&[Element::U16, Element::U8, Element::F32])),
+    ("r8", InputFormat::Raw(&[Element::U8])),
+    ("r16", InputFormat::Raw(&[Element::U16])),
+    ("r32", InputFormat::Raw(&[Element::F32])),
 ];
 
-const SIGNATURES: [(&[u8], Kind); 9] = [
-    (b"\x89PNG", Kind::Png),
-    (b"\xFF\xD8\xFF", Kind::Jpeg),
-    (b"II*\0", Kind::Tiff),
-    (b"II+\0", Kind::Tiff),
-    (b"MM\0*", Kind::Tiff),
-    (b"MM\0+", Kind::Tiff),
-    (b"v/1\x01", Kind::Exr),
-    (b"\x93NUMPY", Kind::Npy),
-    (b"ncols", Kind::Asc),
+const SIGNATURES: [(&[u8], InputFormat); 9] = [
+    (b"\x89PNG", InputFormat::Png),
+    (b"\xFF\xD8\xFF", InputFormat::Jpeg),
+    (b"II*\0", InputFormat::Tiff),
+    (b"II+\0", InputFormat::Tiff),
+    (b"MM\0*", InputFormat::Tiff),
+    (b"MM\0+", InputFormat::Tiff),
+    (b"v/1\x01", InputFormat::Exr),
+    (b"\x93NUMPY", InputFormat::Npy),
+    (b"ncols", InputFormat::Asc),
 ];
 
-impl Kind {
+impl InputFormat {
     /// What the file's first bytes say it is, else its extension. Any bytes may start a raw file.
     fn of(path: &Path, start: &[u8]) -> Decoded<Self> {
         let extension = path.extension().unwrap_or_default();
@@ -217,37 +217,37 @@ impl Heightmap {
     pub fn open_with(path: impl AsRef<Path>, input: &Input) -> Result<Self> {
         let path = path.as_ref();
         let mut file = open(path)?;
-        let kind = Kind::of(path, file.fill_buf().map_err(|error| Error::io(path, error))?);
-        if cfg!(not(feature = "geotiff")) && matches!(kind, Ok(Kind::Tiff)) {
+        let kind = InputFormat::of(path, file.fill_buf().map_err(|error| Error::io(path, error))?);
+        if cfg!(not(feature = "geotiff")) && matches!(kind, Ok(InputFormat::Tiff)) {
             return Err(Error::MissingFeature { feature: "geotiff", work: "reading a TIFF" });
         }
         let length = file.get_ref().metadata().map_err(|error| Error::io(path, error))?.len();
         let input = &Input { file_bytes: length, ..input.clone() };
         let format = match kind {
-            Ok(Kind::Png) if !input.is_image => Some(Format::Png),
-            Ok(Kind::Exr) if !input.is_image => Some(Format::Exr),
+            Ok(InputFormat::Png) if !input.is_image => Some(Format::Png),
+            Ok(InputFormat::Exr) if !input.is_image => Some(Format::Exr),
             _ => None,
         };
         let raster: Decoded<Raster> = kind.and_then(|kind| match kind {
             _ if input.byte_order.is_some() && !kind.is_headerless() => {
                 Err("--byte-order is for files with no header, and this one has its own".into())
             }
-            Kind::Png => images::png(file, input),
-            Kind::Jpeg => images::jpeg(file, input),
-            Kind::Other(format) => images::any(file, format, false, input),
+            InputFormat::Png => images::png(file, input),
+            InputFormat::Jpeg => images::jpeg(file, input),
+            InputFormat::Other(format) => images::any(file, format, false, input),
             #[cfg(feature = "geotiff")]
-            Kind::Tiff => tiff::read(path, input),
+            InputFormat::Tiff => tiff::read(path, input),
             #[cfg(not(feature = "geotiff"))]
-            Kind::Tiff => unreachable!("it was refused above"),
-            Kind::Exr => exr::read(file, input),
-            Kind::Npy => npy::read(file, input),
-            Kind::Asc => asc::read(file, input).map(|grid| Raster {
+            InputFormat::Tiff => unreachable!("it was refused above"),
+            InputFormat::Exr => exr::read(file, input),
+            InputFormat::Npy => npy::read(file, input),
+            InputFormat::Asc => asc::read(file, input).map(|grid| Raster {
                 place: grid.place.map(|own| place::with_projection(own, path)),
                 ..grid
             }),
-            Kind::Hgt => raw::hgt(file, input)
+            InputFormat::Hgt => raw::hgt(file, input)
                 .map(|tile| Raster { place: place::of_tile(path, tile.size), ..tile }),
-            Kind::Raw(elements) => raw::read(file, elements, input),
+            InputFormat::Raw(elements) => raw::read(file, elements, input),
         });
         let fault = |problem: String| Error::content(path.display(), None, problem);
         let map = raster.and_then(|raster| raster.finish(input));

@@ -101,14 +101,14 @@ impl Storage {
 
     /// Reads all the pixels at once.
     pub fn read(self, bytes: &[u8], input: &Input) -> Decoded<Raster> {
-        let mut reader = Reader::new(self, input)?;
+        let mut reader = PixelReader::new(self, input)?;
         reader.push_bytes(bytes);
         reader.finish()
     }
 }
 
 /// Takes pixels in row order. It holds only what has arrived, whatever size the file claims.
-pub(super) struct Reader<'a> {
+pub(super) struct PixelReader<'a> {
     storage: Storage,
     input: &'a Input,
     channel: usize,
@@ -121,7 +121,7 @@ pub(super) struct Reader<'a> {
     has_rival: bool,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> PixelReader<'a> {
     pub fn new(storage: Storage, input: &'a Input) -> Decoded<Self> {
         if input.encoding.is_some() && !(storage.is_rgb && storage.element == Element::U8) {
             return Err("--encoding needs red, green and blue of 8 bits each".into());

@@ -5,7 +5,7 @@ use std::path::Path;
 use tiff_reader::{ColorMap, ColorModel, ExtraSample, Ifd, OpenOptions, TiffError, TiffFile};
 
 use super::element::Element;
-use super::pixels::{Alpha, Meaning, Reader, Storage};
+use super::pixels::{Alpha, Meaning, PixelReader, Storage};
 use super::raster::{Raster, VOID};
 use super::{ByteOrder, Decoded, Input, geotiff};
 use crate::warning::Warning;
@@ -139,7 +139,7 @@ fn pixels(file: &TiffFile, page: &Ifd, input: &Input) -> Decoded<Raster> {
             let is_index = by_index && matches!(model, ColorModel::Palette { .. });
             let input =
                 Input { channel: input.channel.clone().filter(|_| !is_index), ..input.clone() };
-            let mut reader = Reader::new(storage, &input)?;
+            let mut reader = PixelReader::new(storage, &input)?;
             bands(file, page).try_for_each(|band| band.map(|band| reader.push_bytes(&band)))?;
             reader.finish()?
         }
@@ -228,7 +228,7 @@ fn through_palette(
     let is_wide = parts.iter().any(|part| part.iter().any(|&entry| entry > 255));
     let shift = if is_wide && indices.element == Element::U8 { 8 } else { 0 };
     let storage = Storage::new(indices.size, indices.element, input)?.with_channels(4, true);
-    let mut reader = Reader::new(storage, input)?;
+    let mut reader = PixelReader::new(storage, input)?;
     for band in bands {
         for pixel in indices.element.numbers(&band?, ByteOrder::Little).chunks(indices.channels) {
             let entry =

@@ -31,7 +31,7 @@ use atomic::Replacement;
 use layout::{Layout, TextureKind};
 use notes::Notes;
 use rows::Rows;
-use tiles::Tile;
+use tiles::TileFile;
 pub use transaction::Transaction;
 use writing::{Sink, Writing};
 
@@ -116,7 +116,7 @@ impl Picture {
                 .added_to(Layout::new(self, format, output, window, files.is_sliced())?, window))
         };
         let mut logs = resume::Logs::default();
-        let mut wanted: Vec<Tile> = Vec::new();
+        let mut wanted: Vec<TileFile> = Vec::new();
         for tile in files.list() {
             let is_done = output.resume && logs.is_done(&layout(tile.window)?, &tile.path);
             wanted.extend((!is_done).then_some(tile));
@@ -148,8 +148,8 @@ impl Picture {
         Ok(files.list().map(|tile| tile.path).collect())
     }
 
-    fn files(&self, path: &Path, output: &Output) -> Result<(Format, tiles::Files)> {
+    fn files(&self, path: &Path, output: &Output) -> Result<(Format, tiles::FileSet)> {
         let format = output.format.map_or_else(|| Format::of(path), Ok)?;
-        Ok((format, tiles::Files::new(path, self.size(), output)?))
+        Ok((format, tiles::FileSet::new(path, self.size(), output)?))
     }
 }

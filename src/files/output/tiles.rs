@@ -18,14 +18,14 @@ const MAX_PATH: usize = 4096;
 const BATCH: u64 = 1 << 21;
 
 /// One file of a set.
-pub(super) struct Tile {
+pub(super) struct TileFile {
     pub path: PathBuf,
     pub window: Window,
     /// Its place among the files of all shards.
     number: usize,
 }
 
-pub(super) struct Files {
+pub(super) struct FileSet {
     path: PathBuf,
     size: [u32; 3],
     /// From one file to the next along each axis.
@@ -62,7 +62,7 @@ fn placeholder(text: &[u8], axis: char) -> Option<(&[u8], usize, &[u8])> {
 
 /// Runs of neighbouring files, each with the window that holds them. A run is computed as one piece,
 /// since a small tile takes less work than its halo and its threads do.
-pub(super) fn batches(tiles: &[Tile]) -> Vec<(&[Tile], Window)> {
+pub(super) fn batches(tiles: &[TileFile]) -> Vec<(&[TileFile], Window)> {
     let mut batches = Vec::new();
     for mut run in tiles.chunk_by(|a, b| a.number + 1 == b.number) {
         while let Some(first) = run.first() {
@@ -79,7 +79,7 @@ pub(super) fn batches(tiles: &[Tile]) -> Vec<(&[Tile], Window)> {
     batches
 }
 
-impl Files {
+impl FileSet {
     pub fn new(path: &Path, size: [u32; 3], output: &Output) -> Result<Self> {
         let is_pattern = path.to_string_lossy().contains('{');
         let check_length = |path: &Path| match path.as_os_str().len() {
@@ -141,14 +141,14 @@ impl Files {
     }
 
     /// This shard's files.
-    pub fn list(&self) -> impl Iterator<Item = Tile> {
+    pub fn list(&self) -> impl Iterator<Item = TileFile> {
         let all = Window::whole(self.counts).indices().enumerate();
         all.skip(self.shard[0]).step_by(self.shard[1]).map(|(number, index)| {
             let start = [0, 1, 2].map(|axis| index[axis] * self.stride[axis]);
             let size = [0, 1, 2].map(|a| {
                 self.stride[a].saturating_add(self.overlap[a]).min(self.size[a] - start[a])
             });
-            Tile { path: self.name(index), window: Window::new(start, size), number }
+            TileFile { path: self.name(index), window: Window::new(start, size), number }
         })
     }
 

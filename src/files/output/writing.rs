@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::atomic::{self, Replacement};
 use super::clipping::Clipping;
 use super::rows::{self, Rows};
-use super::tiles::Tile;
+use super::tiles::TileFile;
 use super::{Format, Layout, containers, exr, png, raw, resume, tiff};
 use crate::error::{Error, Result};
 use crate::post::encoding::Encoding;
@@ -107,7 +107,7 @@ impl<'a> Writing<'a> {
     /// Computes a window into memory, and writes the tiles that it holds on every thread.
     pub fn deliver_tiles(
         &mut self,
-        tiles: &[Tile],
+        tiles: &[TileFile],
         window: Window,
         layout_of: &(impl Fn(Window) -> Result<Layout> + Sync),
     ) -> Result<()> {
@@ -130,7 +130,7 @@ impl<'a> Writing<'a> {
         ))?;
         clipping.measure(picture)?;
 
-        let write = |(tile, layout): (&Tile, &Layout)| {
+        let write = |(tile, layout): (&TileFile, &Layout)| {
             let mut bytes = rows::cut(&pixels, window, tile.window, pixel_bytes);
             if layout.is_flipped {
                 let [width, height, _] = tile.window.size.map(|side| side as usize);

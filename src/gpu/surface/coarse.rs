@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Heights, Surfaces, flat, workgroups};
+use super::{GroundHeights, Surfaces, flat, workgroups};
 use crate::error::Result;
 use crate::gpu::recorder::Recorder;
 use crate::gpu::version::wgpu::{self, BufferUsages};
@@ -82,10 +82,10 @@ impl Surfaces<'_> {
         for (index, &Placed { level, window, base }) in levels.iter().enumerate() {
             let grown = window.grown(MARGIN);
             let (heights, whole, [columns, rows]) = match &self.heights {
-                Heights::Eroded { wraps, .. } => {
+                GroundHeights::Eroded { wraps, .. } => {
                     (ground.clone(), whole, level.in_map(grown, whole, *wraps))
                 }
-                Heights::Noise { halo, coarser, .. } => match &coarser[index] {
+                GroundHeights::Noise { halo, coarser, .. } => match &coarser[index] {
                     None => (ground.clone(), whole, level.in_halo(part, *halo)),
                     Some(kernel) => {
                         let size = flat(grown.size);

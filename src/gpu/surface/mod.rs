@@ -36,13 +36,13 @@ pub(crate) struct DeviceSurfaceInputs<'a> {
 /// What finds the surfaces of any part of one region.
 pub(super) struct Surfaces<'a> {
     generator: &'a Generator,
-    heights: Heights<'a>,
+    heights: GroundHeights<'a>,
     levels: Vec<CoarseLevel>,
     passes: Vec<SurfacePass>,
     masks: Vec<Option<wgpu::Buffer>>,
 }
 
-enum Heights<'a> {
+enum GroundHeights<'a> {
     /// Computed for each part.
     Noise {
         /// Over the region with this halo around it.
@@ -82,7 +82,7 @@ impl Generator {
         ground: Option<DeviceSurfaceInputs>,
     ) -> Result<BoundKernel<'_>> {
         let plan = program.plan_over(region)?;
-        let Some(own) = program.surveyed() else {
+        let Some(own) = program.surface_source() else {
             return self.prepare(&plan, Domain::Region(region), planes);
         };
         let passes = match ground {
@@ -93,13 +93,13 @@ impl Generator {
             Some((map, wraps)) => {
                 let size = flat(region.size());
                 let levels = CoarseLevel::all(&passes, Extent::Map(size, wraps));
-                (Heights::Eroded { map: map.clone(), size, wraps }, levels)
+                (GroundHeights::Eroded { map: map.clone(), size, wraps }, levels)
             }
             None => {
                 let levels = CoarseLevel::all(&passes, Extent::Noise(region, own.scene().period));
                 let prepare = |region: Region| {
                     let plan = own.plan_over(&region)?;
-                    self.check_unwatched(&plan)?;
+                    self.check_loop_limit(&plan)?;
                     self.prepare(&plan, Domain::Region(&region), Planes::Values)
                 };
                 let halo = halo(&passes, &levels);
@@ -108,7 +108,7 @@ impl Generator {
                     it.is_computed.then(|| prepare(it.region(region))).transpose()
                 };
                 let coarser = levels.iter().map(own).collect::<Result<_>>()?;
-                (Heights::Noise { kernel, halo, coarser }, levels)
+                (GroundHeights::Noise { kernel, halo, coarser }, levels)
             }
         };
         // Another step may need levels, and must compile nothing.
@@ -130,8 +130,10 @@ impl Surfaces<'_> {
     pub fn record(&self, recorder: &mut Recorder, part: Window) -> Result<wgpu::Buffer> {
         let generator = self.generator;
         let (heights, whole, start, wraps) = match &self.heights {
-            Heights::Eroded { map, size, wraps } => (map.clone(), *size, flat(part.start), *wraps),
-            Heights::Noise { kernel, halo, .. } => {
+            GroundHeights::Eroded { map, size, wraps } => {
+                (map.clone(), *size, flat(part.start), *wraps)
+            }
+            GroundHeights::Noise { kernel, halo, .. } => {
                 let grown = part.grown(*halo);
                 let heights = self.noise(recorder, "ground", kernel, grown)?;
                 (heights, flat(grown.size), [*halo; 2], false)

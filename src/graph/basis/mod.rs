@@ -25,7 +25,7 @@ macro_rules! with_bases {
             /// White noise: one random value per cell.
             white: White,
             /// Value noise: random values, interpolated.
-            value: Value,
+            value: ValueNoise,
             /// Simplex noise.
             simplex: Simplex,
             /// OpenSimplex2S: a smoother simplex noise, in 2D and 3D.

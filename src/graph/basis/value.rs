@@ -26,15 +26,15 @@ pub(super) const KIND: Kind = basis_kind!(
         )
         .noting_given(),
     ],
-    |_| Basis::Value(Value { blend: Blend::new(curve, tension, bias)? }),
+    |_| Basis::ValueNoise(ValueNoise { blend: Blend::new(curve, tension, bias)? }),
 );
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Value {
+pub(crate) struct ValueNoise {
     pub blend: Blend,
 }
 
-impl Definition for Value {
+impl Definition for ValueNoise {
     fn check(&self, _: &str, _: usize, _: bool) -> Result<()> {
         Ok(())
     }

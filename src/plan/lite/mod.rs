@@ -13,7 +13,7 @@ use crate::graph::basis::interpolation::{Blend, Fade, Spline};
 use crate::graph::basis::perlin::Perlin;
 use crate::graph::basis::simplex::{Simplex, skew};
 use crate::graph::basis::super_simplex::SuperSimplex;
-use crate::graph::basis::value::Value;
+use crate::graph::basis::value::ValueNoise;
 use crate::graph::basis::{Basis, Definition};
 use crate::graph::fractal::Model;
 use crate::graph::lite::{
@@ -28,7 +28,7 @@ use crate::warning::Warning;
 const CHAOTIC: f64 = 200.0;
 
 /// One kernel on the lattices of some octaves.
-struct Source<'a> {
+struct OctaveKernel<'a> {
     kernel: Kernel,
     scale: f64,
     bounds: Range,
@@ -36,7 +36,7 @@ struct Source<'a> {
     octaves: &'a Octaves,
 }
 
-impl<'a> Source<'a> {
+impl<'a> OctaveKernel<'a> {
     fn of_noise(lite: &'a Lite, dimensions: usize) -> Self {
         let shared = |basis: Basis, scales: [f64; 2]| Self {
             kernel: Kernel::Basis(basis),
@@ -46,7 +46,7 @@ impl<'a> Source<'a> {
             octaves: &lite.octaves,
         };
         let own = |kernel: LiteKernel| Self::of(kernel, lite, &lite.octaves, dimensions);
-        let value = |blend: Blend| Basis::Value(Value { blend });
+        let value = |blend: Blend| Basis::ValueNoise(ValueNoise { blend });
         match lite.noise {
             NoiseType::Value => shared(value(Blend::Fade(Fade::Cubic)), [1.0; 2]),
             NoiseType::ValueCubic => {
@@ -128,7 +128,7 @@ impl Lowering<'_> {
             frame = self.lite_warp(id, lite, warp, &frame)?;
         }
         let frame = self.turned(&frame, &lite.octaves, lite.is_simplex());
-        let source = Source::of_noise(lite, frame.dimensions);
+        let source = OctaveKernel::of_noise(lite, frame.dimensions);
         self.lite_octaves(id, lite, frame.dimensions, |this, index| {
             this.lite_leaf(id, &source, &frame, index)
         })
@@ -162,14 +162,26 @@ impl Lowering<'_> {
     }
 
     /// One octave, in a frame that is turned.
-    fn lite_leaf(&mut self, id: Id, source: &Source, frame: &Frame, index: i32) -> Result<Reg> {
+    fn lite_leaf(
+        &mut self,
+        id: Id,
+        source: &OctaveKernel,
+        frame: &Frame,
+        index: i32,
+    ) -> Result<Reg> {
         let in_cells = frame.scaled([source.octaves.frequency_of(index); 4]);
         self.leaf_in_cells(id, source, &in_cells, index)
     }
 
     /// The same in a frame that counts the octave's cells.
-    fn leaf_in_cells(&mut self, id: Id, source: &Source, frame: &Frame, index: i32) -> Result<Reg> {
-        let Source { ref kernel, scale, bounds, lite, octaves } = *source;
+    fn leaf_in_cells(
+        &mut self,
+        id: Id,
+        source: &OctaveKernel,
+        frame: &Frame,
+        index: i32,
+    ) -> Result<Reg> {
+        let OctaveKernel { ref kernel, scale, bounds, lite, octaves } = *source;
         let mut in_cells = *frame;
         if let Kernel::Lite(LiteKernel::Cellular(_)) = kernel {
             in_cells = in_cells.shifted([0.5 + NUDGE; 4]);
@@ -240,7 +252,7 @@ impl Lowering<'_> {
     fn lite_warp(&mut self, id: Id, lite: &Lite, warp: &Warp, frame: &Frame) -> Result<Frame> {
         let dimensions = frame.dimensions;
         let is_simplex = warp.is_simplex();
-        let source = |axis: usize| Source::of_push(lite, warp, axis, dimensions);
+        let source = |axis: usize| OctaveKernel::of_push(lite, warp, axis, dimensions);
         // However wrong an octave is, it moves the noise by no more than its own amplitude.
         let share = frame.share * (warp.amplitude * lite.octaves.frequency).abs().min(1.0);
         // The library's own offsets are 32-bit floats, so none is too far.

@@ -1,11 +1,11 @@
 //! The `fastnoise-lite` node with its positions in registers, rounded step by step as the library
 //! rounds them.
 
-use super::Source;
+use super::OctaveKernel;
 use crate::error::Result;
 use crate::graph::Id;
 use crate::graph::lite::{LAST_CELL, Library, Lite, Octaves, Rotation, Warp, WarpFractal};
-use crate::plan::frame::{Frame, Map};
+use crate::plan::frame::{AffineMap, Frame};
 use crate::plan::lower::Lowering;
 use crate::plan::precision::MAX_SIGNED;
 use crate::plan::term::Term;
@@ -35,7 +35,7 @@ impl Lowering<'_> {
         let scaled = |&reg: &Reg| self.rounded(&[(reg, lite.octaves.frequency)]);
         let first: Vec<Reg> = warped.iter().map(scaled).collect();
         let first = self.rounded_turn(&first, &lite.octaves, lite.is_simplex());
-        let source = Source::of_noise(lite, dimensions);
+        let source = OctaveKernel::of_noise(lite, dimensions);
         let own = self.lite_octaves(id, lite, dimensions, |this, index| {
             let cells = this.cells(&first, lite.octaves.lacunarity, index as u32);
             this.leaf_in_cells(id, &source, &placed_by(frame, &cells), index)
@@ -67,7 +67,7 @@ impl Lowering<'_> {
             let frequency = (0..index).fold(frequency as f32, |it, _| it * lacunarity as f32);
             let cells = this.cells(&turned, frequency.into(), 1);
             let pushed = |axis: usize| {
-                let source = Source::of_push(lite, warp, axis, dimensions);
+                let source = OctaveKernel::of_push(lite, warp, axis, dimensions);
                 let push = this.leaf_in_cells(id, &source, &placed_by(frame, &cells), index)?;
                 let distance = warp.amplitude * warp.octaves.weight(index);
                 let sum = this.rounded(&[(point[axis], 1.0), (push, distance)]);
@@ -131,5 +131,5 @@ fn coordinate_scale(lite: &Lite) -> f64 {
 /// A frame whose position is what some registers hold.
 fn placed_by(frame: &Frame, cells: &[Reg]) -> Frame {
     let offset = std::array::from_fn(|axis| cells.get(axis).map(|&reg| (reg, 1.0)));
-    Frame { map: Map::identity(0), offset, is_loose: true, ..*frame }
+    Frame { map: AffineMap::identity(0), offset, is_loose: true, ..*frame }
 }

@@ -76,7 +76,7 @@ pub(crate) async fn chain<W: Workshop>(
     land: &Land,
     heights: W::Map,
 ) -> Result<Eroded<W::Map>> {
-    let whole = Grid { shop, parameters: first.parameters(land, land.size) };
+    let whole = ErosionGrid { shop, parameters: first.parameters(land, land.size) };
     let mut last = first.run(shop, land, &heights).await?;
     drop(heights);
     for erosion in others {
@@ -88,12 +88,12 @@ pub(crate) async fn chain<W: Workshop>(
 }
 
 /// Passes over maps of one size.
-struct Grid<'a, W> {
+struct ErosionGrid<'a, W> {
     shop: &'a W,
     parameters: ErosionParameters,
 }
 
-impl<W: Workshop> Grid<'_, W> {
+impl<W: Workshop> ErosionGrid<'_, W> {
     fn make(
         &self,
         pass: Pass,
@@ -201,7 +201,7 @@ impl<W: Workshop> Grid<'_, W> {
         let steepening = (1.0 + 2.0 * rise / above_water.max(1e-9)).min(MOST_EASING) as f32;
         let talus = self.parameters.talus / steepening;
         let parameters = ErosionParameters { talus, creep: 0.0, ..self.parameters };
-        let eased = Grid { shop: self.shop, parameters }.slump(heights, steps, None).await?;
+        let eased = ErosionGrid { shop: self.shop, parameters }.slump(heights, steps, None).await?;
         self.combine([&lift(eased).await?.0, before], 0.0, [1.0, -1.0], ANY)
     }
 
@@ -209,8 +209,10 @@ impl<W: Workshop> Grid<'_, W> {
         // In two stages where one cell would loop over more than software drivers allow.
         if u64::from(from[0]) * u64::from(from[1]) > 4096 * self.cells() {
             let size = [0, 1].map(|axis| from[axis].min(16 * self.parameters.size[axis]));
-            let between =
-                Grid { shop: self.shop, parameters: ErosionParameters { size, ..self.parameters } };
+            let between = ErosionGrid {
+                shop: self.shop,
+                parameters: ErosionParameters { size, ..self.parameters },
+            };
             return self.resample(&between.resample(map, from)?, size);
         }
         let boxes = self.make(
@@ -287,7 +289,7 @@ impl Erosion {
         let extremes = shop.extremes(values, land.size).await?;
         let base = ((extremes.low - land.range.low) / land.range.width()) as f32;
         let parameters = |size: [u32; 2]| ErosionParameters { base, ..self.parameters(land, size) };
-        let whole = Grid { shop, parameters: parameters(land.size) };
+        let whole = ErosionGrid { shop, parameters: parameters(land.size) };
         let original =
             whole.combine([values; 2], land.range.low, [1.0 / land.range.width(), 0.0], ANY)?;
         let keeps_shores = self.keeps_shores(land);
@@ -299,7 +301,7 @@ impl Erosion {
         let mut dome: Option<W::Map> = None;
         let mut settled = 0.0;
         for (finer, steps) in self.grids(land) {
-            let grid = Grid { shop, parameters: parameters(finer) };
+            let grid = ErosionGrid { shop, parameters: parameters(finer) };
             let before = grid.resample(&original, land.size)?;
             let inherited = grid.resample(&change, size)?;
             let mut heights = grid.combine([&before, &inherited], 0.0, [1.0; 2], ANY)?;
@@ -349,8 +351,10 @@ impl Erosion {
         }
         // In the values' own units, so that rounding moves no sample across the water's edge.
         let sea = land.sea.unwrap_or(0.0);
-        let raw =
-            Grid { shop, parameters: ErosionParameters { shore: sea as f32, ..whole.parameters } };
+        let raw = ErosionGrid {
+            shop,
+            parameters: ErosionParameters { shore: sea as f32, ..whole.parameters },
+        };
         let kept = keeps_shores.then_some((values, extremes.high - sea, SPARED));
         let raised = match dome {
             Some(dome) => {

@@ -22,7 +22,7 @@ const OLD: &str = "OpenSimplexNoise";
 const LISTED: usize = 12;
 
 /// The way to the other files of a project.
-pub(crate) trait Files {
+pub(crate) trait ProjectFiles {
     /// The file that a resource in `user` names by a path, and by a `uid` unless that is empty.
     fn find(&self, user: &Path, path: &str, uid: &str) -> Result<PathBuf>;
     fn text(&self, path: &Path) -> Result<String>;
@@ -33,7 +33,7 @@ pub(crate) trait Files {
 /// The project of text that is not a file.
 pub(crate) struct NoFiles;
 
-impl Files for NoFiles {
+impl ProjectFiles for NoFiles {
     fn find(&self, _: &Path, path: &str, _: &str) -> Result<PathBuf> {
         self.text(path.as_ref()).map(PathBuf::from)
     }
@@ -53,10 +53,10 @@ pub(crate) fn read(
     text: &str,
     path: &Path,
     pick: Option<&str>,
-    files: &dyn Files,
+    files: &dyn ProjectFiles,
 ) -> Result<Recipe> {
     let file = File::new(text, path)?;
-    let project = Project { files, opened: RefCell::default() };
+    let project = OpenFiles { files, opened: RefCell::default() };
     let resource = match (pick, file.own()) {
         (Some(id), _) => project.picked(&file, id)?,
         (None, Some(own)) if own.is_noise_or_texture() => own,
@@ -171,13 +171,13 @@ impl Resource {
 /// A file, or the line and the cause of what is wrong with it.
 type Opened = Result<Rc<File>, (Option<usize>, String)>;
 
-struct Project<'a> {
-    files: &'a dyn Files,
+struct OpenFiles<'a> {
+    files: &'a dyn ProjectFiles,
     /// Each is read once, however many resources name it.
     opened: RefCell<HashMap<PathBuf, Opened>>,
 }
 
-impl Project<'_> {
+impl OpenFiles<'_> {
     /// The resource itself, if this is only the line that says which file has it.
     fn followed(&self, resource: Resource) -> Result<Resource> {
         let Section { tag, path, uid, line, .. } = resource.section();

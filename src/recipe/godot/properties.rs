@@ -2,24 +2,24 @@
 //! Godot's defaults, which differ from the library's.
 
 use super::text::Property;
-use super::{GRADIENT, NOISE, Project, Resource, TEXTURES};
+use super::{GRADIENT, NOISE, OpenFiles, Resource, TEXTURES};
 use crate::error::{Error, Result};
 use crate::graph::Noise;
 use crate::graph::schema::Value;
 use crate::post::GodotTexture;
-use crate::post::godot::{ColorSpace, Gradient, GradientMode};
+use crate::post::godot::{ColorSpace, GodotGradient, GradientMode};
 use crate::recipe::Recipe;
 use crate::region::MAX_SIDE;
 use crate::warning::Warning;
 
 /// How a property becomes a field of our node.
-enum Meaning {
+enum PropertyMapping {
     /// With this default.
     Number(f64),
     /// The index of the default, and our word for each of Godot's numbers.
     Choice(usize, &'static [&'static str]),
 }
-use Meaning::{Choice, Number};
+use PropertyMapping::{Choice, Number};
 
 const NOISES: &[&str] =
     &["open-simplex2", "open-simplex2s", "cellular", "perlin", "value-cubic", "value"];
@@ -33,7 +33,7 @@ const RETURN_TYPES: &[&str] = &[
     "distance2-div",
 ];
 
-const FIELDS: [(&str, Meaning); 19] = [
+const FIELDS: [(&str, PropertyMapping); 19] = [
     ("noise_type", Choice(1, NOISES)),
     ("seed", Number(0.0)),
     ("frequency", Number(0.01)),
@@ -59,7 +59,7 @@ const FIELDS: [(&str, Meaning); 19] = [
 ];
 
 /// A noise or a texture as a recipe. Godot samples at whole coordinates.
-pub(super) fn recipe(project: &Project, resource: &Resource) -> Result<Recipe> {
+pub(super) fn recipe(project: &OpenFiles, resource: &Resource) -> Result<Recipe> {
     let mut recipe = match resource.kind() {
         NOISE => noise(project, resource)?,
         _ => texture(project, resource)?,
@@ -70,12 +70,12 @@ pub(super) fn recipe(project: &Project, resource: &Resource) -> Result<Recipe> {
 }
 
 /// A resource whose properties are ticked off as they are read.
-struct Reader<'a> {
+struct PropertyReader<'a> {
     resource: &'a Resource,
     known: Vec<&'static str>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> PropertyReader<'a> {
     fn new(resource: &'a Resource) -> Self {
         Self { resource, known: vec!["resource_name", "resource_local_to_scene", "resource_path"] }
     }
@@ -94,7 +94,7 @@ impl<'a> Reader<'a> {
     /// The resource of this kind that a property names, if it names one.
     fn resource(
         &mut self,
-        project: &Project,
+        project: &OpenFiles,
         name: &'static str,
         kind: &str,
     ) -> Result<Option<Resource>> {
@@ -118,8 +118,8 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn noise(project: &Project, resource: &Resource) -> Result<Recipe> {
-    let mut reader = Reader::new(resource);
+fn noise(project: &OpenFiles, resource: &Resource) -> Result<Recipe> {
+    let mut reader = PropertyReader::new(resource);
     let is_warped = reader.get("domain_warp_enabled", Property::flag)? == Some(true);
     let mut noise = Noise::fastnoise_lite().named("noise");
     for (name, meaning) in FIELDS {
@@ -157,8 +157,8 @@ fn noise(project: &Project, resource: &Resource) -> Result<Recipe> {
     Ok(Recipe { size: vec![512, 512], warnings: reader.finish().collect(), ..plain })
 }
 
-fn texture(project: &Project, resource: &Resource) -> Result<Recipe> {
-    let mut reader = Reader::new(resource);
+fn texture(project: &OpenFiles, resource: &Resource) -> Result<Recipe> {
+    let mut reader = PropertyReader::new(resource);
     let Some(source) = reader.resource(project, "noise", NOISE)? else {
         let problem = format!("this {} has no noise", resource.kind());
         return Err(Error::content(&resource.file.name, Some(resource.section().line), problem));
@@ -200,10 +200,10 @@ fn texture(project: &Project, resource: &Resource) -> Result<Recipe> {
     Ok(recipe)
 }
 
-fn gradient(resource: &Resource, warnings: &mut Vec<Warning>) -> Result<Gradient> {
+fn gradient(resource: &Resource, warnings: &mut Vec<Warning>) -> Result<GodotGradient> {
     use ColorSpace::{LinearSrgb, Oklab, Srgb};
     use GradientMode::{Constant, Cubic, Linear};
-    let mut reader = Reader::new(resource);
+    let mut reader = PropertyReader::new(resource);
     let offsets =
         reader.get("offsets", |it| it.numbers(&["PackedFloat32Array", "PackedFloat64Array"]))?;
     let colors = reader.get("colors", |it| it.numbers(&["PackedColorArray"]))?;
@@ -211,6 +211,6 @@ fn gradient(resource: &Resource, warnings: &mut Vec<Warning>) -> Result<Gradient
     let space =
         reader.get("interpolation_color_space", |it| it.choice(&[Srgb, LinearSrgb, Oklab]))?;
     warnings.extend(reader.finish());
-    Gradient::new(offsets, colors, mode.unwrap_or(Linear), space.unwrap_or(Srgb))
+    GodotGradient::new(offsets, colors, mode.unwrap_or(Linear), space.unwrap_or(Srgb))
         .map_err(|error| resource.placed(resource.section().line, error))
 }

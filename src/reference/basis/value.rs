@@ -3,9 +3,9 @@
 use super::interpolation::{faded, splined};
 use super::{Cell, Number, PlacedLattice, ReferenceBasis, plus, signed_value, split};
 use crate::graph::basis::interpolation::Blend;
-use crate::graph::basis::value::Value;
+use crate::graph::basis::value::ValueNoise;
 
-impl ReferenceBasis for Value {
+impl ReferenceBasis for ValueNoise {
     fn noise<T: Number>(&self, lattice: &PlacedLattice, position: [T; 4]) -> T {
         let (cell, inside) = split(position);
         let inside = &inside[..lattice.dimensions];

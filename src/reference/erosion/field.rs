@@ -1,11 +1,11 @@
 //! A number for each cell of a grid.
 
 /// A cell's column and row. It may lie beyond an edge.
-pub(super) type Cell = [isize; 2];
+pub(super) type GridCell = [isize; 2];
 
 /// What lies beyond the edges.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Beyond {
+pub(crate) enum BeyondEdge {
     Wall,
     /// Ground that falls keeps falling, and what runs onto it is gone.
     Slope,
@@ -13,23 +13,23 @@ pub(crate) enum Beyond {
 }
 
 #[derive(Clone)]
-pub(super) struct Field {
+pub(super) struct ScalarField {
     pub size: [usize; 2],
     /// Row by row.
     pub values: Vec<f64>,
 }
 
 /// Every cell of a grid, row by row.
-pub(super) fn cells([width, height]: [usize; 2]) -> impl Iterator<Item = Cell> {
+pub(super) fn cells([width, height]: [usize; 2]) -> impl Iterator<Item = GridCell> {
     (0..height as isize).flat_map(move |y| (0..width as isize).map(move |x| [x, y]))
 }
 
-impl Field {
+impl ScalarField {
     pub fn zeros(size: [usize; 2]) -> Self {
         Self { size, values: vec![0.0; size[0] * size[1]] }
     }
 
-    pub fn from_fn(size: [usize; 2], mut value: impl FnMut(Cell) -> f64) -> Self {
+    pub fn from_fn(size: [usize; 2], mut value: impl FnMut(GridCell) -> f64) -> Self {
         let mut values = Vec::with_capacity(size[0] * size[1]);
         for y in 0..size[1] as isize {
             values.extend((0..size[0] as isize).map(|x| value([x, y])));
@@ -62,31 +62,31 @@ impl Field {
     }
 
     /// The cell of the grid that is nearest.
-    pub fn nearest(&self, cell: Cell) -> Cell {
+    pub fn nearest(&self, cell: GridCell) -> GridCell {
         [0, 1].map(|axis| cell[axis].clamp(0, self.size[axis] as isize - 1))
     }
 
     /// The cell of the grid that this is, if it is one.
-    pub fn find(&self, cell: Cell, beyond: Beyond) -> Option<Cell> {
+    pub fn find(&self, cell: GridCell, beyond: BeyondEdge) -> Option<GridCell> {
         if (0..2).all(|axis| (cell[axis] as usize) < self.size[axis]) {
             return Some(cell);
         }
         let wrapped = [0, 1].map(|axis| cell[axis].rem_euclid(self.size[axis] as isize));
-        (beyond == Beyond::OppositeEdge).then_some(wrapped)
+        (beyond == BeyondEdge::OppositeEdge).then_some(wrapped)
     }
 
     /// The value of a cell of the grid.
-    pub fn at(&self, [x, y]: Cell) -> f64 {
+    pub fn at(&self, [x, y]: GridCell) -> f64 {
         self.values[y as usize * self.size[0] + x as usize]
     }
 
-    pub fn add(&mut self, [x, y]: Cell, amount: f64) {
+    pub fn add(&mut self, [x, y]: GridCell, amount: f64) {
         self.values[y as usize * self.size[0] + x as usize] += amount;
     }
 
     /// Three rows of three values around a cell, unless it is on an edge.
     #[inline(always)]
-    pub fn inland(&self, [x, y]: Cell) -> Option<[[f64; 3]; 3]> {
+    pub fn inland(&self, [x, y]: GridCell) -> Option<[[f64; 3]; 3]> {
         let [width, height] = self.size.map(|side| side as isize);
         let row = |y: isize| self.values[(y * width + x - 1) as usize..].first_chunk().copied();
         let is_inland = x > 0 && y > 0 && x + 1 < width && y + 1 < height;
@@ -94,14 +94,14 @@ impl Field {
     }
 
     /// The same for any cell. An edge that does not wrap repeats its own.
-    pub fn around(&self, center: Cell, beyond: Beyond) -> [[f64; 3]; 3] {
-        let value = |cell: Cell| self.at(self.find(cell, beyond).unwrap_or(self.nearest(cell)));
+    pub fn around(&self, center: GridCell, beyond: BeyondEdge) -> [[f64; 3]; 3] {
+        let value = |cell: GridCell| self.at(self.find(cell, beyond).unwrap_or(self.nearest(cell)));
         self.inland(center).unwrap_or_else(|| three_by_three(center, value))
     }
 
     /// The mean over each cell of another grid. A finer one is then blurred, to make slopes of the
     /// steps: once if it is exactly twice as fine, and else three times.
-    pub fn resized(&self, size: [usize; 2], beyond: Beyond) -> Self {
+    pub fn resized(&self, size: [usize; 2], beyond: BeyondEdge) -> Self {
         let mut resized = Self::from_fn(size, |[x, y]| {
             let mut mean = 0.0;
             for (row, tall) in overlaps(y, size[1], self.size[1]) {
@@ -120,7 +120,7 @@ impl Field {
         resized
     }
 
-    fn blurred(&self, beyond: Beyond) -> Self {
+    fn blurred(&self, beyond: BeyondEdge) -> Self {
         let blur = |[a, b, c]: [f64; 3]| (a + 2.0 * b + c) / 4.0;
         Self::from_fn(self.size, |cell| blur(self.around(cell, beyond).map(blur)))
     }
@@ -135,6 +135,6 @@ fn overlaps(index: isize, new: usize, old: usize) -> impl Iterator<Item = (isize
 }
 
 /// Three rows of three values around a cell.
-pub(super) fn three_by_three([x, y]: Cell, value: impl Fn(Cell) -> f64) -> [[f64; 3]; 3] {
+pub(super) fn three_by_three([x, y]: GridCell, value: impl Fn(GridCell) -> f64) -> [[f64; 3]; 3] {
     [-1, 0, 1].map(|down| [-1, 0, 1].map(|right| value([x + right, y + down])))
 }

@@ -8,9 +8,9 @@ mod steps;
 
 use crate::error::Result;
 use crate::range::Range;
-pub(crate) use field::Beyond;
-use field::Field;
-use steps::{Grid, Water};
+pub(crate) use field::BeyondEdge;
+use field::ScalarField;
+use steps::{ModelGrid, Water};
 
 /// The cells across a river basin on the coarsest grid, and the most on a first thermal grid.
 const BASIN_CELLS: f64 = 64.0;
@@ -18,7 +18,7 @@ const BASIN_CELLS: f64 = 64.0;
 const FEWEST_CELLS: f64 = 16.0;
 
 /// One erosion of one map, with every default filled in.
-pub(crate) struct Model {
+pub(crate) struct ErosionModel {
     pub size: [usize; 2],
     /// World units from one sample to the next.
     pub step: f64,
@@ -29,7 +29,7 @@ pub(crate) struct Model {
     pub sea: Option<f64>,
     /// Whether the ground under that value stays as it is.
     pub keeps_shores: bool,
-    pub beyond: Beyond,
+    pub beyond: BeyondEdge,
     /// On each grid.
     pub steps: u32,
     /// The steepest slope that stands, in degrees.
@@ -49,7 +49,7 @@ pub(crate) struct Rivers {
 /// The new values and the material that each gained, and after rivers the flow and the sediment.
 type Maps = ([Vec<f32>; 2], Option<[Vec<f32>; 2]>);
 
-impl Model {
+impl ErosionModel {
     /// `advance` is told how many cells each step has updated, and may cancel the work.
     pub fn erode(
         &self,
@@ -57,16 +57,16 @@ impl Model {
         mut advance: impl FnMut(u64) -> Result<()>,
     ) -> Result<Maps> {
         let values =
-            Field { size: self.size, values: values.iter().map(|&it| it.into()).collect() };
+            ScalarField { size: self.size, values: values.iter().map(|&it| it.into()).collect() };
         let original = values.map(|value| (value - self.range.low) / self.range.width());
         // The last grid's heights before it ran, what it changed, and its water.
-        let mut coarser = Field::zeros([1, 1]);
-        let mut change = Field::zeros([1, 1]);
-        let mut flow = Field::zeros([1, 1]);
-        let mut dome: Option<Field> = None;
+        let mut coarser = ScalarField::zeros([1, 1]);
+        let mut change = ScalarField::zeros([1, 1]);
+        let mut flow = ScalarField::zeros([1, 1]);
+        let mut dome: Option<ScalarField> = None;
         let mut settled = 0.0;
         for (size, steps) in self.grids() {
-            let grid = Grid::new(self, size, original.lowest());
+            let grid = ModelGrid::new(self, size, original.lowest());
             let before = original.resized(size, self.beyond);
             let mut heights = self.inherit(&grid, &before, &coarser, &change);
             let mut water = self.rivers.map(|rivers| {
@@ -120,16 +120,16 @@ impl Model {
     /// summit, or a sample all but level with that, to 76% of its height, and no sample past the summit.
     fn with_summit(
         &self,
-        before: &Field,
-        change: &Field,
-        dome: &Field,
+        before: &ScalarField,
+        change: &ScalarField,
+        dome: &ScalarField,
         advance: &mut impl FnMut(u64) -> Result<()>,
-    ) -> Result<Field> {
-        let grid = Grid::new(self, self.size, before.lowest());
+    ) -> Result<ScalarField> {
+        let grid = ModelGrid::new(self, self.size, before.lowest());
         let summit = before.highest();
         let sea = grid.shore.unwrap_or(summit);
         let wanted = sea + 0.76 * (summit - sea);
-        let lifted = |heights: Field| {
+        let lifted = |heights: ScalarField| {
             let short = before.zip(&heights, |was, is| wanted - 100.0 * (summit - was) - is);
             let rise = short.highest().min(summit - heights.highest()).max(0.0);
             (heights.zip(dome, |height, share| height + rise * share), rise)
@@ -145,11 +145,11 @@ impl Model {
 
     /// Heights clamped to those that the map had. Where no material may leave, every sample then
     /// moves the same share of the way to one limit, until the mean is what it was.
-    fn confined(&self, heights: &Field, lowest: f64, highest: f64) -> Field {
+    fn confined(&self, heights: &ScalarField, lowest: f64, highest: f64) -> ScalarField {
         let clamped = heights.map(|height| height.clamp(lowest, highest));
         let [wanted, mean] = [heights.mean().clamp(lowest, highest), clamped.mean()];
         let limit = if wanted > mean { highest } else { lowest };
-        if self.beyond == Beyond::Slope || self.keeps_shores || limit == mean {
+        if self.beyond == BeyondEdge::Slope || self.keeps_shores || limit == mean {
             return clamped;
         }
         let share = ((wanted - mean) / (limit - mean)).clamp(0.0, 1.0);
@@ -184,19 +184,25 @@ impl Model {
 
     /// A grid's first heights: its own plus the coarser grid's change. Where that change buried the
     /// ground, the detail that the coarser grid lacked is spread evenly instead.
-    fn inherit(&self, grid: &Grid, before: &Field, coarser: &Field, change: &Field) -> Field {
+    fn inherit(
+        &self,
+        grid: &ModelGrid,
+        before: &ScalarField,
+        coarser: &ScalarField,
+        change: &ScalarField,
+    ) -> ScalarField {
         let change = change.resized(before.size, self.beyond);
         let detail =
             before.zip(&coarser.resized(before.size, self.beyond), |own, coarse| own - coarse);
         // A slump buries whatever it moves. Rivers bury only under their sediment.
         let cover =
             change.map(|change| if self.rivers.is_some() { change.max(0.0) } else { change.abs() });
-        let buried = Field::from_fn(before.size, |cell| {
+        let buried = ScalarField::from_fn(before.size, |cell| {
             let deepest = cover.around(cell, self.beyond).into_iter().flatten().fold(0.0, f64::max);
             detail.at(cell) * (deepest / (grid.talus + 1e-9)).min(1.0)
         });
         let mean = buried.mean();
-        Field::from_fn(before.size, |cell| {
+        ScalarField::from_fn(before.size, |cell| {
             before.at(cell) + change.at(cell) - buried.at(cell) + mean
         })
     }
@@ -204,7 +210,7 @@ impl Model {
 
 /// What was under water is as it was. Land keeps a share of its height above the water, which rises
 /// from 15% to `on_summit`.
-fn with_shores(before: &Field, after: &Field, sea: f64, on_summit: f64) -> Field {
+fn with_shores(before: &ScalarField, after: &ScalarField, sea: f64, on_summit: f64) -> ScalarField {
     let summit = (before.highest() - sea).max(1e-30);
     let spared = |height: f64| 0.15 + (on_summit - 0.15) * (height / summit).powi(4);
     before.zip(
@@ -214,7 +220,7 @@ fn with_shores(before: &Field, after: &Field, sea: f64, on_summit: f64) -> Field
 }
 
 /// 0 at the sea, and 1 from half of the way to the summit.
-fn dome_under(heights: &Field, sea: f64) -> Field {
+fn dome_under(heights: &ScalarField, sea: f64) -> ScalarField {
     let summit = (heights.highest() - sea).max(1e-9);
     heights.map(|height| (2.0 * (height - sea) / summit).clamp(0.0, 1.0))
 }

@@ -2,8 +2,8 @@
 //!
 //! Here each cell hands its water to its neighbours. The fast back ends have each cell fetch it.
 
-use super::field::{Beyond, Cell, Field, cells, three_by_three};
-use super::{BASIN_CELLS, Model, Rivers};
+use super::field::{BeyondEdge, GridCell, ScalarField, cells, three_by_three};
+use super::{BASIN_CELLS, ErosionModel, Rivers};
 use crate::lattice::{draw, uniform};
 
 /// The share of a side's excess over the talus that slumps in a step.
@@ -15,7 +15,7 @@ const STAYING: f64 = 1e-4;
 /// The slope of a plain of sediment.
 const PLAIN: f64 = 0.002;
 /// Each neighbour, and about one over its distance.
-const NEIGHBOURS: [(Cell, f64); 8] = [
+const NEIGHBOURS: [(GridCell, f64); 8] = [
     ([-1, 0], 1.0),
     ([1, 0], 1.0),
     ([0, -1], 1.0),
@@ -27,8 +27,8 @@ const NEIGHBOURS: [(Cell, f64); 8] = [
 ];
 
 /// The model on a grid of one size.
-pub(super) struct Grid {
-    beyond: Beyond,
+pub(super) struct ModelGrid {
+    beyond: BeyondEdge,
     /// The side of a cell, in world units.
     side: f64,
     /// The height gained over one cell on a slope of 1, and on the steepest that stands.
@@ -48,13 +48,13 @@ struct Rises([[f64; 3]; 3]);
 
 impl Rises {
     /// How much higher than the cell a neighbour is.
-    fn towards(&self, [right, down]: Cell) -> f64 {
+    fn towards(&self, [right, down]: GridCell) -> f64 {
         self.0[(down + 1) as usize][(right + 1) as usize] - self.0[1][1]
     }
 }
 
-impl Grid {
-    pub fn new(model: &Model, size: [usize; 2], base: f64) -> Self {
+impl ModelGrid {
+    pub fn new(model: &ErosionModel, size: [usize; 2], base: f64) -> Self {
         let longest = |size: [usize; 2]| size[0].max(size[1]) as f64;
         let side = model.step * longest(model.size) / longest(size);
         let rise = (side / model.relief).clamp(1e-9, 1e9);
@@ -77,8 +77,8 @@ impl Grid {
     }
 
     /// One step with no water.
-    pub fn slump(&self, heights: &Field) -> Field {
-        Field::from_fn(heights.size, |cell| {
+    pub fn slump(&self, heights: &ScalarField) -> ScalarField {
+        ScalarField::from_fn(heights.size, |cell| {
             self.allowed(
                 heights.at(cell),
                 heights.at(cell) + self.slumped(&self.rises(heights, cell)),
@@ -91,13 +91,13 @@ impl Grid {
         self.shore.map_or(new, |shore| if old < shore { old } else { new.max(shore) })
     }
 
-    fn rises(&self, heights: &Field, center: Cell) -> Rises {
+    fn rises(&self, heights: &ScalarField, center: GridCell) -> Rises {
         let at_an_edge = || three_by_three(center, |cell| self.ground(heights, cell));
         Rises(heights.inland(center).unwrap_or_else(at_an_edge))
     }
 
     /// The height of a cell that may be just beyond an edge.
-    fn ground(&self, heights: &Field, cell: Cell) -> f64 {
+    fn ground(&self, heights: &ScalarField, cell: GridCell) -> f64 {
         if let Some(cell) = heights.find(cell, self.beyond) {
             return heights.at(cell);
         }
@@ -105,12 +105,12 @@ impl Grid {
         let inside = heights.nearest([0, 1].map(|axis| 2 * edge[axis] - cell[axis]));
         let fall =
             (heights.at(inside) - heights.at(edge)).min(heights.at(edge) - self.base).max(0.0);
-        heights.at(edge) - if self.beyond == Beyond::Slope { fall } else { 0.0 }
+        heights.at(edge) - if self.beyond == BeyondEdge::Slope { fall } else { 0.0 }
     }
 
     /// What a cell gains over its four sides. A side's slope is the length of the gradient there.
     fn slumped(&self, rises: &Rises) -> f64 {
-        let over_side = |[x, y]: Cell| {
+        let over_side = |[x, y]: GridCell| {
             let along = rises.towards([x, y]);
             let beside = |sign: isize| {
                 rises.towards([sign * y, sign * x]) + rises.towards([x + sign * y, y + sign * x])
@@ -127,10 +127,10 @@ impl Grid {
 /// The rivers on one grid.
 pub(super) struct Water {
     /// The cells' worth of rain that passes each cell, and the material that it carries.
-    pub flow: Field,
-    pub load: Field,
+    pub flow: ScalarField,
+    pub load: ScalarField,
     /// How much water prefers each cell. It is random, or rivers would run in eight directions.
-    pull: Field,
+    pull: ScalarField,
     /// The share of its drop that a river cuts, for each cell of the side of the area it drains.
     cutting: f64,
     /// The side beyond which rivers cut no harder.
@@ -140,16 +140,17 @@ pub(super) struct Water {
 }
 
 impl Water {
-    pub fn new(rivers: Rivers, grid: &Grid, flow: Field) -> Self {
+    pub fn new(rivers: Rivers, grid: &ModelGrid, flow: ScalarField) -> Self {
         let size = flow.size;
         let key = draw(size[0] as u32, size[1] as u32);
-        let pull =
-            |[x, y]: Cell| (0.6 + uniform(draw(key, (y * size[0] as isize + x) as u32))).powi(4);
+        let pull = |[x, y]: GridCell| {
+            (0.6 + uniform(draw(key, (y * size[0] as isize + x) as u32))).powi(4)
+        };
         let basin = rivers.scale / grid.side;
         Self {
             flow,
-            load: Field::zeros(size),
-            pull: Field::from_fn(size, pull),
+            load: ScalarField::zeros(size),
+            pull: ScalarField::from_fn(size, pull),
             cutting: 0.01 * rivers.strength * (BASIN_CELLS / basin).min(1.0).powf(0.4),
             widest: 0.1 * basin,
             settling: 0.2 * rivers.deposition,
@@ -157,9 +158,9 @@ impl Water {
     }
 
     /// One step: rain falls, water moves a cell downhill, and each cell is cut, filled and slumped.
-    pub fn carve(&mut self, grid: &Grid, heights: &Field) -> Field {
+    pub fn carve(&mut self, grid: &ModelGrid, heights: &ScalarField) -> ScalarField {
         let drops = self.run_downhill(grid, heights);
-        Field::from_fn(heights.size, |cell| {
+        ScalarField::from_fn(heights.size, |cell| {
             let height = heights.at(cell);
             let rises = grid.rises(heights, cell);
             let flow = self.flow.at(cell);
@@ -185,16 +186,16 @@ impl Water {
     }
 
     /// Moves water and load on, and returns the mean drop per cell of what left each cell.
-    fn run_downhill(&mut self, grid: &Grid, heights: &Field) -> Field {
-        let mut flow = Field::from_fn(heights.size, |_| 1.0);
-        let mut load = Field::zeros(heights.size);
-        let mut drops = Field::zeros(heights.size);
+    fn run_downhill(&mut self, grid: &ModelGrid, heights: &ScalarField) -> ScalarField {
+        let mut flow = ScalarField::from_fn(heights.size, |_| 1.0);
+        let mut load = ScalarField::zeros(heights.size);
+        let mut drops = ScalarField::zeros(heights.size);
         for cell in cells(heights.size) {
             let rises = grid.rises(heights, cell);
             let ways = NEIGHBOURS.map(|(offset, nearness)| {
                 let target = heights.find([cell[0] + offset[0], cell[1] + offset[1]], grid.beyond);
-                let pull =
-                    target.map_or(f64::from(grid.beyond == Beyond::Slope), |it| self.pull.at(it));
+                let pull = target
+                    .map_or(f64::from(grid.beyond == BeyondEdge::Slope), |it| self.pull.at(it));
                 let drop = (-rises.towards(offset)).max(0.0);
                 (target, (drop / grid.rise).powi(2) * nearness * pull, drop * nearness)
             });

@@ -41,7 +41,7 @@ fn layered<T: Number>(lite: &Lite, place: &Place<T>, precision: Precision) -> T 
     let octave = |(index, cells)| {
         let cells =
             if lite.noise == NoiseType::Cellular { precision.centred(cells) } else { cells };
-        let noise = Octave::new(&lite.octaves, index, place, cells).noise(lite);
+        let noise = OctavePosition::new(&lite.octaves, index, place, cells).noise(lite);
         faded_slope(noise, lite.slope_kept(&lite.octaves, index, place.pixel))
     };
     let octaves = (0..lite.count()).zip(positions).map(octave);
@@ -82,7 +82,8 @@ fn warped<T: Number>(
     (0..warp.count()).zip(frequencies).fold(start, |point, (index, frequency)| {
         let read = if warp.fractal == WarpFractal::Progressive { point } else { start };
         let turned = precision.turned(read, place.dimensions, &warp.octaves, warp.is_simplex());
-        let octave = Octave::new(&warp.octaves, index, place, precision.cells(turned, frequency));
+        let octave =
+            OctavePosition::new(&warp.octaves, index, place, precision.cells(turned, frequency));
         let distance = warp.amplitude * warp.octaves.weight(index);
         let kept = lite.slope_kept(&warp.octaves, index, place.pixel);
         let push = |axis: usize| {
@@ -97,7 +98,7 @@ fn faded_slope<T: Number>(number: T, kept: Option<f64>) -> T {
 }
 
 /// A position on one octave's lattice.
-struct Octave<T> {
+struct OctavePosition<T> {
     dimensions: usize,
     seed: u32,
     cell: Cell,
@@ -105,9 +106,9 @@ struct Octave<T> {
 }
 
 /// A lattice point's bits, and the position's offset from it.
-type Point<T> = (u32, [T; 4]);
+type HashedPoint<T> = (u32, [T; 4]);
 
-impl<T: Number> Octave<T> {
+impl<T: Number> OctavePosition<T> {
     fn new(own: &Octaves, index: i32, place: &Place<T>, cells: [T; 4]) -> Self {
         let dimensions = place.dimensions;
         let (cell, inside) = split(cells);
@@ -125,7 +126,7 @@ impl<T: Number> Octave<T> {
     }
 
     /// The point so many steps from the cell's first corner, with this seed.
-    fn point(&self, seed: u32, steps: Cell) -> Point<T> {
+    fn point(&self, seed: u32, steps: Cell) -> HashedPoint<T> {
         let index = plus(self.cell, steps).map(|index| index as u32);
         let bits = Randomness::Lite(seed).bits(index.into_iter().take(self.dimensions));
         (bits, std::array::from_fn(|axis| self.inside[axis] - steps[axis] as f64))
@@ -146,7 +147,7 @@ impl<T: Number> Octave<T> {
         [[0.0, first, second, 0.0], [first, 0.0, second, 0.0], [first, second, 0.0, 0.0]][edge / 4]
     }
 
-    fn ramp(&self, (bits, offset): Point<T>) -> T {
+    fn ramp(&self, (bits, offset): HashedPoint<T>) -> T {
         self.dot(offset, self.gradient(bits ^ bits >> 15))
     }
 
@@ -166,7 +167,7 @@ impl<T: Number> Octave<T> {
             let square = corner(steps).0.wrapping_pow(2);
             T::from(signed_value(square ^ square << 19))
         };
-        let ramp = |point: Point<T>| self.ramp(point);
+        let ramp = |point: HashedPoint<T>| self.ramp(point);
         match lite.noise {
             NoiseType::Value => faded(Fade::Cubic, inside, value),
             NoiseType::ValueCubic => {
@@ -189,7 +190,12 @@ impl<T: Number> Octave<T> {
     }
 
     /// The sum of each point's height times its falloff to the fourth power.
-    fn bumps(&self, points: Vec<Point<T>>, reach: f64, height: impl Fn(Point<T>) -> T) -> T {
+    fn bumps(
+        &self,
+        points: Vec<HashedPoint<T>>,
+        reach: f64,
+        height: impl Fn(HashedPoint<T>) -> T,
+    ) -> T {
         sum(points.into_iter().map(|point| {
             let falloff = (-self.dot(point.1, point.1) + reach).max(0.0.into());
             falloff * falloff * falloff * falloff * height(point)
@@ -197,8 +203,8 @@ impl<T: Number> Octave<T> {
     }
 
     /// Every point of the triangles that could be in reach.
-    fn triangle_points(&self) -> Vec<Point<T>> {
-        let unskewed = |(bits, along): Point<T>| {
+    fn triangle_points(&self) -> Vec<HashedPoint<T>> {
+        let unskewed = |(bits, along): HashedPoint<T>| {
             (bits, along.map(|part| part - (along[0] + along[1]) * unskew(2)))
         };
         offsets(2, -1, 2).map(|steps| unskewed(self.point(self.seed, steps))).collect()
@@ -206,7 +212,7 @@ impl<T: Number> Octave<T> {
 
     /// The corners of a cube around the position, which is first moved by `shift`. Bit k of a corner's
     /// number says whether it is on the far side along axis k.
-    fn cube(&self, seed: u32, shift: f64) -> [Point<T>; 8] {
+    fn cube(&self, seed: u32, shift: f64) -> [HashedPoint<T>; 8] {
         std::array::from_fn(|corner| {
             let steps = std::array::from_fn(|axis| {
                 let place = self.inside[axis].value() + shift;
@@ -220,11 +226,11 @@ impl<T: Number> Octave<T> {
     }
 
     /// OpenSimplex2's points. In 3D, each cube gives its nearest corner and the next nearest.
-    fn narrow_points(&self, second_seed: u32) -> Vec<Point<T>> {
+    fn narrow_points(&self, second_seed: u32) -> Vec<HashedPoint<T>> {
         if self.dimensions == 2 {
             return self.triangle_points();
         }
-        let two = |cube: [Point<T>; 8]| {
+        let two = |cube: [HashedPoint<T>; 8]| {
             let size = |axis: usize| cube[0].1[axis].value().abs();
             let longest =
                 (1..3).fold(0, |best, axis| if size(axis) > size(best) { axis } else { best });
@@ -235,7 +241,7 @@ impl<T: Number> Octave<T> {
 
     /// OpenSimplex2S's points. Where the first cube's next corner along an axis is in reach, the
     /// second cube's is left out.
-    fn wide_points(&self) -> Vec<Point<T>> {
+    fn wide_points(&self) -> Vec<HashedPoint<T>> {
         if self.dimensions == 2 {
             return self.triangle_points();
         }
@@ -280,8 +286,8 @@ impl<T: Number> Octave<T> {
 
     /// How far a warp of amplitude 1 moves the point along an axis.
     fn push(&self, kind: WarpType, axis: usize) -> T {
-        let level = |(bits, _): Point<T>| T::from(self.own_vector(bits)[axis]);
-        let sloped = |(bits, offset): Point<T>| {
+        let level = |(bits, _): HashedPoint<T>| T::from(self.own_vector(bits)[axis]);
+        let sloped = |(bits, offset): HashedPoint<T>| {
             self.dot(offset, self.gradient(bits)) * self.vector(bits >> 8)[axis]
         };
         let points = || self.narrow_points(self.seed.wrapping_add(SECOND_SEED));

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::host::{Host, HostBands, NoiseWindow, Threads, all_heights};
 use super::{Backend, BandQueue, ErosionJob, PointBatch, Reply};
-use crate::cpu::{self, Points, Simd, Task};
+use crate::cpu::{self, PointSlices, Simd, Task};
 use crate::error::Result;
 use crate::plan::{Planes, View};
 use crate::post::encoding::Encoding;
@@ -59,7 +59,7 @@ impl Cpu {
         program: &Program,
         view: View,
         planes: Planes,
-        points: Points,
+        points: PointSlices,
         out: &mut [f32],
     ) -> Result<bool> {
         let plan = program.plan(view)?;
@@ -110,7 +110,7 @@ impl Backend for Cpu {
 
     fn sample<'a>(&'a self, batch: PointBatch<'a>, out: &'a mut [f32]) -> Reply<'a, ()> {
         let PointBatch { program, view, planes, coordinates } = batch;
-        let points = Points::Interleaved(coordinates);
+        let points = PointSlices::Interleaved(coordinates);
         Reply::Now(match self.sample_unchecked(program, view, planes, points, out) {
             Ok(false) => program.check_points(coordinates),
             sampled => sampled.map(drop),

@@ -12,7 +12,7 @@ use crate::gpu::version::wgpu;
 use crate::post::erosion::passes::{ErosionParameters, Pass};
 use crate::post::erosion::schedule::{Eroded, Workshop, chain};
 use crate::post::finish::Finish;
-use crate::post::georeference::Cells;
+use crate::post::georeference::CellSize;
 use crate::post::statistics::Summary;
 use crate::range::Range;
 use crate::region::Window;
@@ -141,7 +141,7 @@ fn on_device(inputs: &SurfaceInputs) -> DeviceSurfaceInputs<'_> {
 async fn summary(gpu: &Gpu, buffer: &wgpu::Buffer, size: [u32; 2]) -> Result<Summary> {
     let store = Store::Device(buffer.clone());
     let source =
-        Source::Heights(HeightRaster { store, size, cells: Cells::square(1.0), tiles: false });
+        Source::Heights(HeightRaster { store, size, cells: CellSize::square(1.0), tiles: false });
     let sweep = Sweep { finish: Finish::Summarize(raw_channel(&source, 0)), ..Sweep::raw(&source) };
     let mut summary = Summary::new();
     let mut add = |band: Window, bytes: &[u8]| {

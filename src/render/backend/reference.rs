@@ -186,7 +186,7 @@ fn erode_once(
         deposition: erosion.deposition.unwrap_or(1.0),
         scale: erosion.scale(land),
     };
-    let model = reference::erosion::Model {
+    let model = reference::erosion::ErosionModel {
         size: land.size.map(|side| side as usize),
         step: land.step,
         range: land.range,
@@ -194,9 +194,9 @@ fn erode_once(
         sea: land.sea,
         keeps_shores: erosion.keeps_shores(land),
         beyond: match erosion.edges(land) {
-            Edges::Closed => reference::erosion::Beyond::Wall,
-            Edges::Open => reference::erosion::Beyond::Slope,
-            Edges::Wrapped => reference::erosion::Beyond::OppositeEdge,
+            Edges::Closed => reference::erosion::BeyondEdge::Wall,
+            Edges::Open => reference::erosion::BeyondEdge::Slope,
+            Edges::Wrapped => reference::erosion::BeyondEdge::OppositeEdge,
         },
         steps: erosion.steps(),
         talus: erosion.talus(),

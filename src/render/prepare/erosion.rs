@@ -4,7 +4,7 @@ use super::PictureJob;
 use crate::error::{Result, refuse};
 use crate::post::erosion::Land;
 use crate::post::erosion::schedule::Eroded;
-use crate::post::georeference::Cells;
+use crate::post::georeference::CellSize;
 use crate::post::{Erosion, Process};
 use crate::range::Range;
 use crate::render::backend::ErosionJob;
@@ -87,7 +87,7 @@ impl PictureJob {
             renderer.backend().erode(ErosionJob { source, erosions, land, tally }).get().await?;
         let cells = match source {
             Source::Heights(raster) => raster.cells,
-            _ => Cells::square(land.step),
+            _ => CellSize::square(land.step),
         };
         let Land { size, tiles, .. } = *land;
         Ok(Some(eroded.map(|store: Store| HeightRaster { store, size, cells, tiles })))

@@ -106,7 +106,7 @@ impl PictureJob {
         // Boxed, or every future that awaits this one would have room for erosion's.
         let prepared = if program.mapped().is_some_and(|map| map.shows_ground) {
             Box::pin(self.prepare_view_of(ground, renderer, program, region)).await?
-        } else if program.surveyed().is_some() {
+        } else if program.surface_source().is_some() {
             Box::pin(self.prepare_over(ground, renderer, program, region)).await?
         } else {
             return self.prepared_alone(renderer).await;

@@ -11,28 +11,28 @@ use crate::plan::Ray;
 /// Samples that lie between the same lattice points.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Span {
+pub(super) struct CellRun {
     pub first: usize,
     pub count: usize,
-    /// The first of those points, as an index into [`Axis::points`].
+    /// The first of those points, as an index into [`AxisSamples::points`].
     pub point: usize,
 }
 
 /// Up to [`WIDTH`] samples.
 #[derive(Clone, Copy, Zeroable)]
 #[repr(C, align(64))]
-pub(super) struct Axis {
+pub(super) struct AxisSamples {
     /// What multiplies each of a sample's [`terms`] but the first.
     pub weights: [[f32; WIDTH]; 3],
     /// Each sample's cell, after some room that lets each be compared with the one before.
     cells: [u32; MOST + WIDTH],
-    spans: [Span; WIDTH],
+    spans: [CellRun; WIDTH],
     points: [u32; 4 * WIDTH],
     span_count: usize,
     point_count: usize,
 }
 
-impl Axis {
+impl AxisSamples {
     /// Finds the cells and weights of `count` samples. The weights are scaled to add up to 1.
     #[inline(always)]
     pub fn measure<L: Lanes, const TAPS: usize, const SLOPED: bool>(
@@ -108,7 +108,7 @@ impl Axis {
                 self.points[points - TAPS + tap] = cell.wrapping_add(tap as u32);
             }
             let end = (firsts.trailing_zeros() as usize).min(count);
-            self.spans[spans] = Span { first, count: end - first, point: points - TAPS };
+            self.spans[spans] = CellRun { first, count: end - first, point: points - TAPS };
             spans += 1;
             last_cell = cell;
         }
@@ -122,7 +122,7 @@ impl Axis {
     }
 
     #[inline(always)]
-    pub fn spans(&self) -> &[Span] {
+    pub fn spans(&self) -> &[CellRun] {
         &self.spans[..self.span_count]
     }
 

@@ -25,9 +25,9 @@ use crate::cpu::block::WIDTH;
 use crate::cpu::lanes::{Lanes, MOST};
 use crate::plan::Leaf;
 use crate::region::Window;
-use axis::Axis;
+use axis::AxisSamples;
 pub(super) use strips::{Canvas, Paint};
-use sweep::Sweep;
+use sweep::BrickSweep;
 pub(in crate::cpu) use window::fill_sum;
 
 /// The most layers that go through a brick's slices together.
@@ -54,7 +54,7 @@ pub(super) struct Layer<'a> {
 pub(in crate::cpu) struct Tables {
     /// The sum of the earlier layers, and then each layer's planes.
     floats: Vec<f32>,
-    axes: [[Axis; 3]; TOGETHER],
+    axes: [[AxisSamples; 3]; TOGETHER],
     points: planes::PointTable,
 }
 
@@ -122,7 +122,8 @@ fn sum<L: Lanes, const TAPS: usize, const SLOPED: bool, const DEEP: bool>(
         (_, all) => (all, SUMMED.div_ceil(pitch[1])),
     };
     // The most that any origin could need, so that the next chunk allocates nothing.
-    let needed = MOST + pitch[1] * (at_once + together * TAPS * Sweep::<TAPS, SLOPED, DEEP>::ROOM);
+    let needed =
+        MOST + pitch[1] * (at_once + together * TAPS * BrickSweep::<TAPS, SLOPED, DEEP>::ROOM);
     if floats.len() < needed {
         *floats = vec![0.0; needed];
     }
@@ -134,9 +135,10 @@ fn sum<L: Lanes, const TAPS: usize, const SLOPED: bool, const DEEP: bool>(
             let mut first = 0;
             while first < layers.len() {
                 let mut rooms = &mut *rooms;
-                let mut sweeps: SmallVec<[Sweep<TAPS, SLOPED, DEEP>; TOGETHER]> = SmallVec::new();
+                let mut sweeps: SmallVec<[BrickSweep<TAPS, SLOPED, DEEP>; TOGETHER]> =
+                    SmallVec::new();
                 for (&layer, axes) in layers[first..][..together].iter().zip(&mut *axes) {
-                    sweeps.push(Sweep::new(lanes, layer, brick, axes, &mut rooms));
+                    sweeps.push(BrickSweep::new(lanes, layer, brick, axes, &mut rooms));
                 }
                 let mut slice = 0;
                 while slice < depth {

@@ -4,7 +4,7 @@
 
 use bytemuck::Zeroable;
 
-use super::axis::Axis;
+use super::axis::AxisSamples;
 use crate::cpu::basis::interpolation::Weighting;
 use crate::cpu::basis::perlin::{improved_gradient, perlin_gradient};
 use crate::cpu::basis::value::point_value;
@@ -33,19 +33,19 @@ pub(super) const fn parts(sloped: bool, deep: bool) -> usize {
 }
 
 /// What all the planes of a layer have in common.
-pub(super) struct Plane<'a> {
+pub(super) struct LayerPlanes<'a> {
     pub leaf: &'a Leaf,
     pub scale: f32,
     pub curve: Weighting<'a>,
-    pub across: &'a Axis,
-    pub down: &'a Axis,
+    pub across: &'a AxisSamples,
+    pub down: &'a AxisSamples,
     pub w: Fixed,
     pub width: usize,
     /// Whether a vector of columns runs forwards, and for less than a cell.
     pub is_coarse: bool,
 }
 
-impl Plane<'_> {
+impl LayerPlanes<'_> {
     /// The first column of a vector. The last ends with the brick, so it may overlap.
     #[inline(always)]
     fn column<L: Lanes>(&self, vector: usize) -> usize {
@@ -75,7 +75,7 @@ impl Plane<'_> {
 #[inline(always)]
 pub(super) fn fill<L: Lanes, const TAPS: usize, const SLOPED: bool, const DEEP: bool>(
     lanes: L,
-    plane: &Plane,
+    plane: &LayerPlanes,
     z: u32,
     points: &mut PointTable,
     out: &mut [f32],
@@ -102,7 +102,7 @@ pub(super) fn fill<L: Lanes, const TAPS: usize, const SLOPED: bool, const DEEP: 
 #[inline(always)]
 fn by_points<L: Lanes, const D: usize, const SLOPED: bool>(
     lanes: L,
-    plane: &Plane,
+    plane: &LayerPlanes,
     z: u32,
     (PointTable(points), row_length): (&mut PointTable, usize),
     mut out: &mut [f32],
@@ -156,7 +156,7 @@ fn by_points<L: Lanes, const D: usize, const SLOPED: bool>(
 #[inline(never)]
 fn by_columns<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool, const DEEP: bool>(
     lanes: L,
-    plane: &Plane,
+    plane: &LayerPlanes,
     z: u32,
     out: &mut [f32],
 ) {

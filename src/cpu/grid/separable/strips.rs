@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::axis::{Axis, Span, terms, weighted};
+use super::axis::{AxisSamples, CellRun, terms, weighted};
 use super::planes::parts;
 use crate::cpu::lanes::{F, Lanes, prefetch};
 
@@ -42,8 +42,8 @@ pub(super) struct Slab<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bo
     /// The planes, and where each starts. With no depth, there is only the first.
     pub planes: &'a [f32],
     pub starts: [usize; TAPS],
-    pub down: &'a Axis,
-    pub deep: &'a Axis,
+    pub down: &'a AxisSamples,
+    pub deep: &'a AxisSamples,
     pub slices: Range<usize>,
     /// The slices of the canvas before these.
     pub painted: usize,
@@ -88,7 +88,7 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
 
     /// For each term along y of the vector of columns at `x`, its own terms along z.
     #[inline(always)]
-    pub fn terms<L: Lanes>(&self, lanes: L, span: Span, x: usize) -> [[F<L>; 4]; 4] {
+    pub fn terms<L: Lanes>(&self, lanes: L, span: CellRun, x: usize) -> [[F<L>; 4]; 4] {
         let parts = parts(SLOPED, DEEP);
         let at = (x * self.down.points().len() + span.point * L::COUNT) * parts;
         let zero = lanes.float(0.0);
@@ -148,7 +148,7 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
     fn strip<L: Lanes, const N: usize>(
         &self,
         lanes: L,
-        span: Span,
+        span: CellRun,
         x: usize,
         canvas: &mut Canvas,
         paint: Paint,
@@ -158,7 +158,7 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
             all[vector] = self.terms(lanes, span, x + vector * L::COUNT);
         }
         let [a, b, c] = &self.down.weights;
-        let Span { first, count, .. } = span;
+        let CellRun { first, count, .. } = span;
         let weights = [&a[first..][..count], &b[first..][..count], &c[first..][..count]];
         let left = canvas.left + x.min(canvas.width - N * L::COUNT);
         for (slice, index) in self.slices.clone().zip(self.painted..) {

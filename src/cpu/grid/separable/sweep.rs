@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::axis::Axis;
-use super::planes::{self, Plane, PointTable};
+use super::axis::AxisSamples;
+use super::planes::{self, LayerPlanes, PointTable};
 use super::strips::{Canvas, Slab};
 use super::{Brick, Layer};
 use crate::cpu::basis::interpolation::Weighting;
@@ -15,9 +15,9 @@ use crate::plan::{Fixed, Leaf, Ray};
 const B_SPLINE: [[f32; 4]; 4] =
     [[0.5, -1.0, 0.5, 0.0], [0.5, 1.0, -1.0, 0.0], [0.0, 0.0, 0.5, 0.0], [0.0; 4]];
 
-pub(super) struct Sweep<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bool> {
-    plane: Plane<'a>,
-    deep: &'a Axis,
+pub(super) struct BrickSweep<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bool> {
+    plane: LayerPlanes<'a>,
+    deep: &'a AxisSamples,
     /// The span along z that the next slice is in.
     span: usize,
     /// The planes that are kept, and the z of each. They take the slots in turn, so each stays for
@@ -26,7 +26,9 @@ pub(super) struct Sweep<'a, const TAPS: usize, const SLOPED: bool, const DEEP: b
     held: [Option<u32>; 4],
 }
 
-impl<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bool> Sweep<'a, TAPS, SLOPED, DEEP> {
+impl<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bool>
+    BrickSweep<'a, TAPS, SLOPED, DEEP>
+{
     const SLOTS: usize = if DEEP { TAPS.next_power_of_two() } else { 1 };
     /// The floats that it needs for each column of each lattice row.
     pub const ROOM: usize = Self::SLOTS * planes::parts(SLOPED, DEEP);
@@ -37,7 +39,7 @@ impl<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bool> Sweep<'a, TAPS
         lanes: L,
         Layer { leaf, scale }: Layer<'a>,
         brick: &Brick,
-        axes: &'a mut [Axis; 3],
+        axes: &'a mut [AxisSamples; 3],
         room: &mut &'a mut [f32],
     ) -> Self {
         let curve = Self::curve(leaf);
@@ -64,7 +66,7 @@ impl<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bool> Sweep<'a, TAPS
         let is_coarse = stride.high() < (1 << 32) / L::COUNT as u64;
         // What was taken out of each axis's weights.
         let scale = if TAPS == 4 { scale * curve.total().powi(2 + i32::from(DEEP)) } else { scale };
-        let plane = Plane { leaf, scale, curve, across, down, w, width: size[0], is_coarse };
+        let plane = LayerPlanes { leaf, scale, curve, across, down, w, width: size[0], is_coarse };
         Self { plane, deep, span: 0, slots, held: [None; 4] }
     }
 

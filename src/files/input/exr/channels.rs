@@ -67,18 +67,18 @@ impl Channel {
     }
 }
 
-pub(super) struct Choice<'a> {
+pub(super) struct ChannelChoice<'a> {
     /// The channels that add up to the heights, each with its weight. All are of one part.
     pub terms: Vec<(&'a Channel, f32)>,
     /// The others that might have been meant.
     pub others: Vec<&'a Channel>,
 }
 
-pub(super) fn choose<'a>(channels: &'a [Channel], input: &Input) -> Decoded<Choice<'a>> {
+pub(super) fn choose<'a>(channels: &'a [Channel], input: &Input) -> Decoded<ChannelChoice<'a>> {
     if input.wants(LUMINANCE)
         && let Some(terms) = luminance(channels)
     {
-        return Ok(Choice { terms, others: Vec::new() });
+        return Ok(ChannelChoice { terms, others: Vec::new() });
     }
     let mut others = match &input.channel {
         Some(name) => named(channels, name)?,
@@ -87,7 +87,7 @@ pub(super) fn choose<'a>(channels: &'a [Channel], input: &Input) -> Decoded<Choi
     let vectors = channels.iter().filter(|it| it.last == "x").map(Channel::layer).collect();
     let chosen = *others.iter().min_by_key(|it| it.rank(&vectors)).ok_or("it has no channels")?;
     others.retain(|other| other.name != chosen.name && !other.is_alpha());
-    Ok(Choice { terms: vec![(chosen, 1.0)], others })
+    Ok(ChannelChoice { terms: vec![(chosen, 1.0)], others })
 }
 
 /// The red, green and blue of the main layer, with their weights.

@@ -16,11 +16,11 @@ use exr::meta::attribute::SampleType;
 use exr::meta::header::Header;
 
 use super::element::Element;
-use super::pixels::{Reader, Storage};
+use super::pixels::{PixelReader, Storage};
 use super::raster::Raster;
 use super::{ByteOrder, Decoded, Input};
 use crate::warning::Warning;
-use channels::{Channel, Choice};
+use channels::{Channel, ChannelChoice};
 
 pub(super) fn read(mut file: BufReader<File>, input: &Input) -> Decoded<Raster> {
     let meta = MetaData::read_from_buffered(&mut file, false);
@@ -42,7 +42,7 @@ pub(super) fn read(mut file: BufReader<File>, input: &Input) -> Decoded<Raster> 
     input.check_bytes(headers.iter().map(|it| it.chunk_count as u64 * 64).sum())?;
 
     file.rewind()?;
-    let mut part = Part::new(header, &choice);
+    let mut part = ExrPart::new(header, &choice);
     let blocks = exr::block::read(file, false)?
         .filter_chunks(false, |_, _, it| it.layer == chosen.part && it.level == Vec2(0, 0))?;
     for block in blocks.sequential_decompressor(false) {
@@ -92,7 +92,7 @@ impl Rival {
 }
 
 /// The part that has the heights, as its blocks arrive.
-struct Part<'a> {
+struct ExrPart<'a> {
     header: &'a Header,
     /// Each by its channel's index.
     weights: HashMap<usize, f32>,
@@ -101,8 +101,8 @@ struct Part<'a> {
     heights: Vec<f32>,
 }
 
-impl<'a> Part<'a> {
-    fn new(header: &'a Header, choice: &Choice) -> Self {
+impl<'a> ExrPart<'a> {
+    fn new(header: &'a Header, choice: &ChannelChoice) -> Self {
         let rivals = choice.others.iter().filter(|it| it.part == choice.terms[0].0.part);
         Self {
             header,
@@ -174,7 +174,7 @@ impl<'a> Part<'a> {
         let kept = [&columns, &rows].map(|it| (it.end - it.start) as u32);
         let is_half = self.weights.keys().all(|&it| self.element(it) == Element::F16);
         let storage = Storage::new(kept, if is_half { Element::F16 } else { Element::F32 }, input)?;
-        let mut reader = Reader::new(storage, input)?;
+        let mut reader = PixelReader::new(storage, input)?;
         for y in rows {
             let row = &self.heights[(y * size[0] + columns.start) as usize..][..kept[0] as usize];
             row.iter().for_each(|&height| reader.push(&[height.into()]));
