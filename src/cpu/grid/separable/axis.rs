@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::{FADE_TAPS, SPLINE_TAPS};
 use crate::cpu::basis::interpolation::Weighting;
 use crate::cpu::block::{WIDTH, each_vector};
 use crate::cpu::lanes::{F, Lanes, MOST};
@@ -67,8 +68,11 @@ impl AxisSamples {
                     let weights = $curve.weights(inside);
                     for tap in 1..TAPS {
                         let weight = weights[tap][0];
-                        let weight =
-                            if TAPS == 4 { weight * (1.0 / curve.total()) } else { weight };
+                        let weight = if TAPS == SPLINE_TAPS {
+                            weight * (1.0 / curve.total())
+                        } else {
+                            weight
+                        };
                         weight.store(&mut self.weights[tap - 1], at);
                     }
                     if SLOPED {
@@ -78,7 +82,9 @@ impl AxisSamples {
             };
         }
         match curve {
-            Weighting::Fade(Fade::Quintic) if TAPS == 2 => weigh!(Weighting::Fade(Fade::Quintic)),
+            Weighting::Fade(Fade::Quintic) if TAPS == FADE_TAPS => {
+                weigh!(Weighting::Fade(Fade::Quintic))
+            }
             _ => weigh!(curve),
         }
     }

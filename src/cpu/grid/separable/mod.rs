@@ -64,6 +64,14 @@ impl Default for Tables {
     }
 }
 
+// The lattice points that each kind of noise blends along an axis. The kernels tell them apart by this.
+/// Value and Perlin noise with a fade curve.
+const FADE_TAPS: usize = 2;
+/// Wavelet noise, which is a quadratic B-spline.
+const WAVELET_TAPS: usize = 3;
+/// Value noise with a cubic spline.
+const SPLINE_TAPS: usize = 4;
+
 /// Whether these kernels can compute a leaf.
 #[inline]
 pub(in crate::cpu) fn suits(leaf: &Leaf) -> bool {
@@ -84,7 +92,7 @@ pub(super) fn fill<L: Lanes>(
     tables: &mut Tables,
 ) {
     macro_rules! sum {
-        ($taps:literal, $sloped:literal) => {
+        ($taps:ident, $sloped:literal) => {
             match layers[0].leaf.dimensions {
                 2 => sum::<L, $taps, $sloped, false>(lanes, layers, brick, canvas, tables),
                 _ => sum::<L, $taps, $sloped, true>(lanes, layers, brick, canvas, tables),
@@ -92,17 +100,17 @@ pub(super) fn fill<L: Lanes>(
         };
     }
     match fast_path(layers[0].leaf) {
-        Some(FastPath::Value(_)) => sum!(2, false),
-        Some(FastPath::Perlin(_) | FastPath::Improved(_)) => sum!(2, true),
-        Some(FastPath::Wavelet) => sum!(3, false),
-        Some(FastPath::Spline(_)) => sum!(4, false),
+        Some(FastPath::Value(_)) => sum!(FADE_TAPS, false),
+        Some(FastPath::Perlin(_) | FastPath::Improved(_)) => sum!(FADE_TAPS, true),
+        Some(FastPath::Wavelet) => sum!(WAVELET_TAPS, false),
+        Some(FastPath::Spline(_)) => sum!(SPLINE_TAPS, false),
         _ => unreachable!("these kernels suit no other leaf"),
     }
 }
 
 /// Sums the layers over a few slices at a time.
 ///
-/// `TAPS` is the points that are blended along each axis: three means wavelet noise. `SLOPED` says
+/// `TAPS` is the number of points that are blended along each axis. `SLOPED` says
 /// whether they have gradients or values, and `DEEP` whether the lattice has a z axis.
 #[inline(never)]
 fn sum<L: Lanes, const TAPS: usize, const SLOPED: bool, const DEEP: bool>(

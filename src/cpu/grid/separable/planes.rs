@@ -5,6 +5,7 @@
 use bytemuck::Zeroable;
 
 use super::axis::AxisSamples;
+use super::{FADE_TAPS, WAVELET_TAPS};
 use crate::cpu::basis::interpolation::Weighting;
 use crate::cpu::basis::perlin::{improved_gradient, perlin_gradient};
 use crate::cpu::basis::value::point_value;
@@ -56,7 +57,7 @@ impl LayerPlanes<'_> {
     #[inline(always)]
     fn factors<L: Lanes, const TAPS: usize>(&self, lanes: L, column: usize) -> [[F<L>; 2]; TAPS] {
         // Wavelet noise is clamped before it is scaled.
-        let scale = if TAPS == 3 { 1.0 } else { self.scale };
+        let scale = if TAPS == WAVELET_TAPS { 1.0 } else { self.scale };
         let mut factors = [[lanes.float(scale); 2]; TAPS];
         for tap in 1..TAPS {
             factors[tap][0] = lanes.floats(&self.across.weights[tap - 1], column) * scale;
@@ -85,14 +86,14 @@ pub(super) fn fill<L: Lanes, const TAPS: usize, const SLOPED: bool, const DEEP: 
     let row_length = row_length.next_multiple_of(L::COUNT);
     let is_few = plane.is_coarse && row_length * plane.down.points().len() <= POINTS;
     match (TAPS, DEEP, specialty(plane.leaf)) {
-        (2, false, 2) if is_few => {
+        (FADE_TAPS, false, 2) if is_few => {
             by_points::<L, 2, SLOPED>(lanes, plane, z, (points, row_length), out)
         }
-        (2, true, 3) if is_few => {
+        (FADE_TAPS, true, 3) if is_few => {
             by_points::<L, 3, SLOPED>(lanes, plane, z, (points, row_length), out)
         }
-        (2, false, 2) => by_columns::<L, 2, TAPS, SLOPED, DEEP>(lanes, plane, z, out),
-        (2, true, 3) => by_columns::<L, 3, TAPS, SLOPED, DEEP>(lanes, plane, z, out),
+        (FADE_TAPS, false, 2) => by_columns::<L, 2, TAPS, SLOPED, DEEP>(lanes, plane, z, out),
+        (FADE_TAPS, true, 3) => by_columns::<L, 3, TAPS, SLOPED, DEEP>(lanes, plane, z, out),
         _ => by_columns::<L, ANY, TAPS, SLOPED, DEEP>(lanes, plane, z, out),
     }
 }
@@ -225,8 +226,8 @@ fn term<L: Lanes, const D: usize, const TAPS: usize>(
     axis: usize,
     index: U<L>,
 ) -> U<L> {
-    let index = index - u32::from(TAPS > 2);
-    if TAPS != 3 {
+    let index = index - u32::from(TAPS > FADE_TAPS);
+    if TAPS != WAVELET_TAPS {
         return lattice.term(axis, index);
     }
     let side = Tile::side(lattice.dimensions()) as u32;
@@ -240,14 +241,14 @@ fn point<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>(
     improved: bool,
     terms: [U<L>; 4],
 ) -> [F<L>; 4] {
-    if TAPS == 3 {
+    if TAPS == WAVELET_TAPS {
         let coefficients = &lattice.tile().coefficients;
         let index = terms[0] | terms[1] | terms[2];
         return [index.gather(|at| coefficients[at as usize].to_bits()).reinterpreted(); 4];
     }
     let bits = lattice.join(terms);
     match (SLOPED, improved) {
-        (false, _) if TAPS == 2 => [point_value(lattice, bits).clamp(-HIGHEST, HIGHEST); 4],
+        (false, _) if TAPS == FADE_TAPS => [point_value(lattice, bits).clamp(-HIGHEST, HIGHEST); 4],
         (false, _) => [point_value(lattice, bits); 4],
         (true, false) => perlin_gradient(lattice, bits),
         (true, true) => improved_gradient(bits),

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::axis::{AxisSamples, CellRun, terms, weighted};
 use super::planes::parts;
+use super::{FADE_TAPS, WAVELET_TAPS};
 use crate::cpu::lanes::{F, Lanes, prefetch};
 
 /// Where a brick's samples go.
@@ -134,7 +135,7 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
     /// See [`Paint::Set`].
     #[inline(always)]
     pub fn within<L: Lanes>(value: F<L>, bound: f32) -> F<L> {
-        if TAPS > 2 { value.clamp(-bound, bound) } else { value }
+        if TAPS > FADE_TAPS { value.clamp(-bound, bound) } else { value }
     }
 
     /// The last two terms are slopes in y, which have no slope in z.
@@ -210,7 +211,7 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
         before: Option<F<L>>,
     ) -> F<L> {
         let mut value = weighted(terms, weights, Self::WEIGHTED);
-        if TAPS == 3 {
+        if TAPS == WAVELET_TAPS {
             value = value.clamp(-1.0, 1.0) * self.scale;
         }
         match before {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::axis::AxisSamples;
 use super::planes::{self, LayerPlanes, PointTable};
 use super::strips::{Canvas, Slab};
-use super::{Brick, Layer};
+use super::{Brick, FADE_TAPS, Layer, SPLINE_TAPS, WAVELET_TAPS};
 use crate::cpu::basis::interpolation::Weighting;
 use crate::cpu::basis::{FastPath, fast_path};
 use crate::cpu::lanes::Lanes;
@@ -65,7 +65,11 @@ impl<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bool>
         };
         let is_coarse = stride.high() < (1 << 32) / L::COUNT as u64;
         // What was taken out of each axis's weights.
-        let scale = if TAPS == 4 { scale * curve.total().powi(2 + i32::from(DEEP)) } else { scale };
+        let scale = if TAPS == SPLINE_TAPS {
+            scale * curve.total().powi(2 + i32::from(DEEP))
+        } else {
+            scale
+        };
         let plane = LayerPlanes { leaf, scale, curve, across, down, w, width: size[0], is_coarse };
         Self { plane, deep, span: 0, slots, held: [None; 4] }
     }
@@ -75,18 +79,22 @@ impl<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bool>
     fn ray(leaf: &Leaf, brick: &Brick, axis: usize) -> Ray {
         let first = brick.window.start.get(axis).copied().unwrap_or(0);
         let ray = Ray::aligned(&leaf.map, brick.grid, axis, first);
-        if TAPS == 3 { Ray { start: ray.start.plus(Fixed::new(0.5)), ..ray } } else { ray }
+        if TAPS == WAVELET_TAPS {
+            Ray { start: ray.start.plus(Fixed::new(0.5)), ..ray }
+        } else {
+            ray
+        }
     }
 
     #[inline(always)]
     fn curve(leaf: &Leaf) -> Weighting<'_> {
         match fast_path(leaf) {
             Some(FastPath::Value(fade) | FastPath::Perlin(fade) | FastPath::Improved(fade))
-                if TAPS == 2 =>
+                if TAPS == FADE_TAPS =>
             {
                 Weighting::Fade(fade)
             }
-            Some(FastPath::Spline(cubics)) if TAPS == 4 => Weighting::Spline(cubics),
+            Some(FastPath::Spline(cubics)) if TAPS == SPLINE_TAPS => Weighting::Spline(cubics),
             _ => Weighting::Spline(&B_SPLINE),
         }
     }
