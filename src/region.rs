@@ -18,7 +18,7 @@ pub enum Projection {
     Plane,
     /// An equirectangular map of the unit sphere around the origin, with +y at the top.
     Sphere,
-    /// The same sphere as six cube-map faces, one a slice: +x, -x, +y, -y, +z, -z.
+    /// The unit sphere as six cube-map faces, one a slice: +x, -x, +y, -y, +z, -z.
     Cube,
 }
 
@@ -144,7 +144,7 @@ impl Region {
         self.lengths()[..self.axes].to_vec()
     }
 
-    /// The same, padded with zeros.
+    /// The region's length along each axis in world units, and 0 for the axes that it lacks.
     pub(crate) fn lengths(&self) -> [f64; 4] {
         std::array::from_fn(|axis| match (self.step, self.slice_step) {
             _ if axis >= self.axes => 0.0,
@@ -242,7 +242,7 @@ impl Region {
         self.step.is_some() && !self.origin.is_empty()
     }
 
-    /// A flat region with so many more samples on every side.
+    /// A flat region with this many more samples on every side.
     pub(crate) fn grown(&self, halo: u32) -> Self {
         let size = [0, 1].map(|axis| self.size[axis] + 2 * halo);
         Self { halo, ..self.resampled([-f64::from(halo); 2], [1.0; 2], size) }
@@ -318,7 +318,7 @@ impl Region {
         (0..4).map(along).fold(0.0, f64::max)
     }
 
-    /// The same samples. With `hillshade`, the faces of a cube have their slopes along east and
+    /// This region as a picture lights it. With `hillshade`, the faces of a cube have their slopes along east and
     /// south, so that they share one light.
     pub(crate) fn lit(&self, hillshade: bool) -> Self {
         Self { by_compass: hillshade && self.projection == Projection::Cube, ..self.clone() }

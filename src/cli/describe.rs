@@ -27,7 +27,7 @@ impl Scene {
         self.finished(self.noise.recipe(&self.place)?, heights)
     }
 
-    /// The same for a file's name with `{map}` in it, which takes every map unless `--map` picks one.
+    /// The recipe for an output with `{map}` in its name, which takes every map unless `--map` picks one.
     pub fn set(&self, heights: bool) -> Result<Recipe> {
         let mut recipe = self.noise.recipe(&self.place)?;
         if recipe.maps.is_empty() {

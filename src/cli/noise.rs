@@ -55,7 +55,7 @@ pub struct PlaceFlags {
     /// plane, sphere (equirectangular) or cube (six faces) [default: plane]
     #[arg(long)]
     projection: Option<Projection>,
-    /// So many slices that loop in time
+    /// The number of frames in a looping animation
     #[arg(long, value_name = "N")]
     pub frames: Option<u32>,
     /// The cells of the coarsest noise that one loop passes through [default: 2, or less if 16 frames would flicker]
@@ -164,7 +164,7 @@ impl NoiseFlags {
         }
     }
 
-    /// The same for a command that has no region, and works in at least `dimensions`.
+    /// The recipe for a command that has no region, and works in at least `dimensions`.
     pub fn placeless(&self, dimensions: usize) -> Result<Recipe> {
         if (self.size.is_some() || self.step.is_some())
             && !self.tileable

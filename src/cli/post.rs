@@ -77,7 +77,7 @@ impl PostFlags {
         Ok(())
     }
 
-    /// The same for a recipe whose maps are wanted: the one that it picks, or else all.
+    /// Applies the flags to a recipe's maps: the one that it picks, or else all.
     pub fn apply_to_maps(&self, recipe: &mut Recipe) -> Result<()> {
         self.apply_ground(&mut recipe.post)?;
         let picked = recipe.map.as_ref().map(|name| name.to_lowercase());

@@ -186,7 +186,7 @@ fn changes_heights(recipe: &Recipe) -> bool {
     })
 }
 
-/// Values in so many rows, with commas between them.
+/// Values in this many rows, with commas between them.
 fn rows(values: &[impl Display], count: usize) -> String {
     let per_row = values.len() / count;
     let mut text = String::new();

@@ -29,7 +29,7 @@ pub(super) const ANY: usize = 0;
 const LITE: usize = 8;
 /// The `D` of FastNoiseLite's lattice in 2D.
 pub(super) const FLAT_LITE: usize = LITE + 2;
-/// The same in 3D.
+/// The `D` of FastNoiseLite's lattice in 3D.
 pub(super) const DEEP_LITE: usize = LITE + 3;
 
 /// The dimensions that a `D` stands for, or else those that are given.
@@ -173,7 +173,7 @@ pub(super) fn draw<L: Lanes>(bits: U<L>, index: u32) -> U<L> {
     bits[0]
 }
 
-/// The same for several vectors in place, a step at a time.
+/// Replaces each vector with the `index`-th number drawn from it. All take each step together.
 #[inline(always)]
 pub(super) fn draw_all<L: Lanes>(all: &mut [U<L>], index: u32) {
     for bits in &mut *all {

@@ -222,7 +222,7 @@ fn curve_span<L: Lanes, const G: usize>(x: Real<L, G>, span: &CurveSpan) -> Real
     t * (t * (t * cube as f32 + square as f32) + linear as f32)
 }
 
-/// A position in FastNoiseLite's cells: a number, multiplied by a factor so many times.
+/// A position in FastNoiseLite's cells: a number, multiplied by a factor this many times.
 #[inline(always)]
 pub(super) fn to_cells<L: Lanes, const G: usize>(
     mut cells: Real<L, G>,

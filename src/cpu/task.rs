@@ -56,7 +56,7 @@ impl<'a> Task<'a> {
         });
     }
 
-    /// The plan's leaves and their weights, if they are so quick that registers would show.
+    /// The plan's leaves and their weights, if they are cheap enough to write straight to the output.
     #[inline]
     pub(super) fn separable_sum(self) -> Option<impl Iterator<Item = (&'a Leaf, f64)> + Clone> {
         let leaves = self.plan.as_sum().filter(|_| self.planes == Planes::Values)?;

@@ -46,7 +46,7 @@ pub fn aspect(recipe: &Recipe) -> Result<f64> {
     })
 }
 
-/// A recipe for a flat picture of this size, which spans so many of the recipe's own. It shows a
+/// A recipe for a flat picture of this size, which spans this many of the recipe's own. It shows a
 /// volume's first slice, and a cube as a map of its sphere.
 pub fn preview(recipe: &Recipe, [width, height]: [u32; 2], tiles: f64) -> Result<Recipe> {
     let own = recipe.region()?;

@@ -112,7 +112,7 @@ impl Material {
     }
 }
 
-/// Where the sun stands after so many seconds. It starts in the top left, and circles in eight.
+/// Where the sun stands after this many seconds. It starts in the top left, and circles in eight.
 pub fn orbit(seconds: f64) -> [f32; 2] {
     let (sin, cos) = ((seconds / 8.0 + 0.625).fract() as f32 * 2.0 * PI).sin_cos();
     [0.8 * cos, 0.8 * sin]

@@ -32,14 +32,14 @@ impl Generator {
         self.guarded(|| self.prepare_any_origin(program, region, Planes::Values).map(drop))
     }
 
-    /// The same for [`Self::sample_buffer`].
+    /// Compiles what [`Self::sample_buffer`] needs, so that the frame that calls it does not wait.
     pub fn compile_for_points(&self, program: &Program) -> Result<()> {
         let plan = program.plan(View::UNBOUNDED)?;
         self.check_loop_limit(&plan)?;
         self.kernel(&plan, Domain::Offsets([0.0; 4]), Planes::Values).map(drop)
     }
 
-    /// The same for [`Self::fill_texture`], on any texture of this format. The target is not changed.
+    /// Compiles what [`Self::fill_texture`] needs, for any texture of this format. The target is not changed.
     pub fn compile_for_texture<'a>(
         &self,
         program: &Program,

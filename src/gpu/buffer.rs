@@ -63,8 +63,8 @@ impl Generator {
         self.record_buffer(&mut Recorder::new(encoder), program, region, buffer, offset)
     }
 
-    /// The same, with timestamps on the one pass that does all the work. Some devices give zeros
-    /// for an empty pass before or after it.
+    /// Records [`Self::fill_buffer`] with timestamps on the one pass that does all the work. Some devices give
+    /// zeros for an empty pass before or after it.
     pub fn fill_buffer_timed(
         &self,
         encoder: &mut wgpu::CommandEncoder,

@@ -31,7 +31,7 @@ pub(super) const IN_BROWSER: bool = cfg!(target_family = "wasm");
 #[derive(Clone, Debug)]
 pub struct Gpu {
     generator: Arc<Generator>,
-    /// The same generator, [fitted](Generator::fitted) for large jobs.
+    /// A [fitted](Generator::fitted) twin of `generator`, for large jobs.
     pub(super) fitted: Arc<Generator>,
     queue: wgpu::Queue,
     info: Arc<wgpu::AdapterInfo>,

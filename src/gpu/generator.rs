@@ -343,7 +343,7 @@ impl Generator {
         self.filled_in_parts(label, content.len(), &[(0, content)], usage)
     }
 
-    /// The same for `size` bytes that are zero, but for these parts at these offsets.
+    /// A new buffer of `size` bytes, which are zero but for these parts at these offsets.
     pub(super) fn filled_in_parts(
         &self,
         label: &str,

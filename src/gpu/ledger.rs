@@ -38,7 +38,7 @@ impl Gpu {
         Ok(Ledger { gpu: self, token, submitted: AtomicU32::new(0) })
     }
 
-    /// A buffer through which so many bytes can be read back.
+    /// A buffer through which `length` bytes can be read back.
     pub(super) fn staging(&self, length: u64) -> Result<wgpu::Buffer> {
         let usage = BufferUsages::MAP_READ | BufferUsages::COPY_DST;
         self.generator().guarded(|| Ok(self.generator().buffer("readback", length + 4, usage)))
@@ -51,7 +51,7 @@ impl Ledger<'_> {
         self.submit_then(record, |_| {}).map(drop)
     }
 
-    /// The same, with `copy` after the token.
+    /// Submits what `record` records, then the token, and then what `copy` records.
     fn submit_then(
         &self,
         record: impl FnOnce(&mut Recorder) -> Result<()>,

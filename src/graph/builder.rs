@@ -46,7 +46,7 @@ impl Noise {
         fastnoise_lite() = "fastnoise-lite";
         /// 1 and -1 in alternate cells.
         checkerboard() = "checkerboard";
-        /// The same value everywhere.
+        /// One value everywhere.
         constant(value: f64) = "constant";
         /// The position along one axis.
         coordinate(axis: Axis) = "coordinate";
@@ -58,7 +58,7 @@ impl Noise {
         distance(point: &[f64]) = "distance";
         /// A sine wave with this many waves per world unit along each axis.
         stripes(frequency: &[f64]) = "stripes";
-        /// The distance to the joints of a wall with so many bricks and rows per world unit. For each
+        /// The distance to the joints of a wall with this many bricks and rows per world unit. For each
         /// brick's random value, go on with `.output(WorleyOutput::Cell)`.
         bricks(columns: f64, rows: f64) = "bricks";
         /// A picture, one world unit wide. Its recipe finds it by this name: see
@@ -261,7 +261,7 @@ impl Noise {
         [self.clone().derivative(Axis::Y), self.derivative(Axis::X) * -1.0]
     }
 
-    /// The same in space: the curl of three seeds of this noise.
+    /// A flow in 3D with no sources or sinks: the curl of three seeds of this noise.
     pub fn curl_3d(self) -> [Self; 3] {
         const AXES: [Axis; 3] = [Axis::X, Axis::Y, Axis::Z];
         let parts =

@@ -34,7 +34,7 @@ impl Graph {
         self.entries.iter().any(|entry| matches!(entry.op, Op::Lite(_)))
     }
 
-    /// Whether any node's values jump, when the graph is used in so many dimensions.
+    /// Whether any node's values jump, when the graph is used in this many dimensions.
     pub fn has_jumps(&self, dimensions: usize) -> bool {
         let adds_axis = |it: &Entry| matches!(it.op, Op::Transform(_, Transform::AddDimension(_)));
         let may_be_3d = dimensions > 2 || self.entries.iter().any(adds_axis);

@@ -40,12 +40,12 @@ impl<T> Declared<T> {
         Self { field: Field { name, help, accepts }, reads_as: PhantomData }
     }
 
-    /// The same field, which reads as `None` if it is left out and has no default.
+    /// Makes the field read as `None` if it is left out and has no default.
     pub const fn optional(self) -> Declared<Option<T>> {
         Declared { field: self.field, reads_as: PhantomData }
     }
 
-    /// The same field, which also tells whether it was given.
+    /// Makes the field also tell whether the user gave it.
     pub const fn noting_given(self) -> Declared<Given<T>> {
         Declared { field: self.field, reads_as: PhantomData }
     }

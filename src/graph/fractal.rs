@@ -177,7 +177,7 @@ pub(crate) struct FractalNode {
     /// The model's one other number: feedback, strength or damping.
     pub factor: f64,
     pub same_octaves: bool,
-    /// If octaves fade, they do as if a pixel were so many times as wide.
+    /// If octaves fade, they do as if a pixel were this many times as wide.
     pub band_limit: Option<f64>,
 }
 

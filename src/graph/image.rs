@@ -159,7 +159,7 @@ impl Image {
         [self.width, self.height.unwrap_or(self.width * f64::from(*down) / f64::from(*across))]
     }
 
-    /// The same once it is stretched so that whole copies fill a period.
+    /// The image's size in world units, once it is stretched so that whole copies fill a period.
     pub fn tiled_extent(&self, pixels: &Pixels, period: [f64; 4]) -> [f64; 2] {
         [0, 1].map(|axis| {
             let (length, period) = (self.extent(pixels)[axis], period[axis]);

@@ -116,12 +116,13 @@ pub(crate) enum BricksOutput {
 words!(BricksOutput { Edge = "edge", Cell = "cell" });
 
 impl Bricks {
-    /// The offset. If the wall repeats after so many rows, not 0, they add up to whole bricks.
+    /// The offset between rows. If the wall repeats after `rows`, which is then not 0, their offsets add up to
+    /// whole bricks.
     pub fn offset_over(&self, rows: f64) -> f64 {
         if rows == 0.0 { self.offset } else { (self.offset * rows).round() / rows }
     }
 
-    /// The same in 2^-32 of a brick, so that its multiples are exact in any row.
+    /// The offset between rows in 2^-32 of a brick, so that its multiples are exact in any row.
     pub fn offset_bits(&self, rows: f64) -> u32 {
         (self.offset_over(rows) * 2f64.powi(32)).round() as u64 as u32
     }

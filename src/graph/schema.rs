@@ -127,7 +127,7 @@ fn canonical(name: &str) -> String {
     name.trim().to_lowercase().replace('_', "-")
 }
 
-/// The same for a key or a field, which may also have another name.
+/// The spelling that keys and fields are compared in. It also resolves their aliases.
 pub(crate) fn key(spelling: &str) -> String {
     let key = canonical(spelling);
     if key == "persistence" { "gain".into() } else { key }

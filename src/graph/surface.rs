@@ -12,7 +12,7 @@ use crate::error::{Result, refuse};
 pub(crate) const MAX_SURFACES: usize = 8;
 /// The taps in each direction.
 pub(crate) const RINGS: usize = 8;
-/// Taps from so many pixels away read a coarser level, on which they are that many samples away.
+/// Taps from this many pixels away read a coarser level, on which they are that many samples away.
 const COARSE_FROM: f64 = 12.0;
 const COARSE_SAMPLES: f64 = 8.0;
 /// The weights by which a level is blurred along each axis: a row of Pascal's triangle.

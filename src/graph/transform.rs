@@ -151,7 +151,7 @@ pub(crate) enum Transform {
 }
 
 impl Transform {
-    /// The same as [`Self::stretch`] for the coarser of x and y, over that for the finer.
+    /// The ratio of the coarser of x and y to the finer, by [`Self::stretch`].
     pub fn aspect(&self) -> f64 {
         let Self::Scale([x, y, ..]) = self else { return 1.0 };
         x.abs().min(y.abs()) / x.abs().max(y.abs())

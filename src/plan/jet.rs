@@ -196,7 +196,8 @@ pub(super) fn first_layers(fractal: &Fractal) -> Vec<f64> {
     }
 }
 
-/// The same after one more octave. `source` is that octave's value, then any slopes.
+/// A fractal's running total, gate and slopes after one more octave. `source` is that octave's value, then any
+/// slopes.
 pub(super) fn next_layers(
     fractal: &Fractal,
     octave: &Octave,

@@ -90,7 +90,7 @@ pub(crate) struct Plan {
     /// What each channel never leaves.
     pub bounds: Vec<Range>,
     pub registers: usize,
-    /// So many first registers are filled from the finished ground. Only a grid can have any.
+    /// The number of leading registers that hold `surface` inputs. Only a grid can have any.
     pub surfaces: usize,
     pub dimensions: usize,
     pub period: [f64; 4],
@@ -135,8 +135,8 @@ pub(crate) enum Action {
     Sum(f64, Vec<(Reg, f64)>),
     /// Multiples of registers, added in order. Each product and sum is rounded, with no fused multiply-add.
     Rounded(Vec<(Reg, f64)>),
-    /// A register, multiplied by a factor so many times. Each product is rounded, and the last is kept
-    /// within the cells that an index holds.
+    /// A register, a factor, and the number of times to multiply the one by the other. Each product is rounded, and
+    /// the last is kept within the cells that an index holds.
     Cells(Reg, f64, u32),
     Library(Box<LibraryCall>),
     Leaf(Box<Leaf>),

@@ -109,7 +109,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// Checks that a leaf's `f32` offsets are at most so many cells.
+    /// Checks that a leaf's `f32` offsets are at most this many cells.
     fn check_displacement(&self, id: Id, leaf: &Leaf, frame: &Frame, most: f64) -> Result<()> {
         for &(reg, times) in leaf.offset.iter().flatten() {
             let sizes = self.ranges[reg].scaled(times).abs();

@@ -12,7 +12,7 @@ use super::{Action, CurveSpan, Reg};
 use crate::graph::math::Math;
 use crate::range::Range;
 
-/// A sum with up to so many parts is merged into a sum that it is part of.
+/// A sum with up to this many parts is merged into a sum that it is part of.
 const MERGED: usize = 4;
 
 #[derive(Clone)]

@@ -20,7 +20,7 @@ pub(crate) struct Georeference {
 /// What a coordinate counts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Unit {
-    /// So many metres.
+    /// A unit of length, given in metres.
     Length(f64),
     Degrees,
     /// Metres at the equator, and ever less ground away from it.
@@ -42,7 +42,7 @@ impl CellSize {
         Self { sides: [side; 2], latitudes: [0.0; 2] }
     }
 
-    /// The side of a square that is as large as the cells in the middle of so many rows.
+    /// The side of a square that is as large as the cells in the middle of this many rows.
     pub fn mean_side(&self, rows: u32) -> f64 {
         let latitude = self.latitudes[0] + self.latitudes[1] * f64::from(rows - 1) / 2.0;
         (self.sides[0] * latitude.cos() * self.sides[1]).sqrt()
@@ -55,7 +55,7 @@ impl Georeference {
         [0, 1].map(|k| self.corner[k] + column * self.strides[0][k] + row * self.strides[1][k])
     }
 
-    /// Follows a map whose columns or rows, of which there are so many, are put in reverse.
+    /// Follows a map whose columns or rows are put in reverse.
     pub fn mirror(&mut self, axis: usize, count: u32) {
         self.corner = self.at([0, 1].map(|own| if own == axis { count.into() } else { 0.0 }));
         self.strides[axis] = self.strides[axis].map(|part| -part);

@@ -113,7 +113,7 @@ impl GodotTexture {
         }
     }
 
-    /// The samples of noise that a side of so many pixels is made from.
+    /// The samples of noise that a side of this many pixels is made from.
     pub(crate) fn source_side(&self, side: u32) -> u32 {
         let skirt = (side as f32 * self.seamless_blend_skirt as f32) as u32;
         side + if self.seamless { skirt.max(1) } else { 0 }

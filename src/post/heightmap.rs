@@ -113,7 +113,7 @@ impl Heightmap {
         Region::new(width, height).check()
     }
 
-    /// The same heights, smoothed if they were read from 8 bits.
+    /// Smooths the heights if they were read from 8 bits, whose steps would show in slopes.
     pub(crate) fn without_terraces(mut self) -> Self {
         if let Some(level) = terraces::coarse_level(self.bits) {
             self.heights =

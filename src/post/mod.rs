@@ -175,7 +175,7 @@ impl Post {
         !self.erosion.is_empty() || self.sea_level.is_some() || self.relief.is_some()
     }
 
-    /// The same heights, with no colours or shading.
+    /// These settings without their colours and shading, so that they give heights.
     pub(crate) fn plain(&self) -> Self {
         Self {
             colors: None,

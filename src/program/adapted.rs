@@ -14,7 +14,7 @@ use crate::region::{Projection, Region};
 
 /// The most regions whose programs are kept.
 const KEPT: usize = 8;
-/// Slopes fade octaves as if pixels were so many times as wide. A fine octave adds little to a height,
+/// Slopes fade octaves as if pixels were this many times as wide. A fine octave adds little to a height,
 /// but as much to a slope as a coarse one does.
 const SLOPE_PIXELS: f64 = 1.4;
 /// A slice within this share of a cell from a plane of Perlin's lattice shows its bars.
@@ -40,7 +40,7 @@ impl Program {
         self.over(region)
     }
 
-    /// The same for a picture, whose range may depend on the region too.
+    /// The program that draws a picture of a region. Its range may depend on the region, as its period does.
     pub(crate) fn pictured_over(&self, region: &Region) -> Result<Cow<'_, Self>> {
         if self.grows() { self.over(region) } else { self.tiled_over(region) }
     }

@@ -10,14 +10,15 @@ use crate::region::{MAX_SIDE, Region};
 
 /// The default speed of a graph whose detail allows it.
 const FASTEST: f64 = 2.0;
-/// At the default speed, so many frames follow one another smoothly: each correlates so well with the next.
+/// At the default speed, a loop of this many frames is smooth.
 const FEWEST_FRAMES: u32 = 16;
+/// The least correlation between a frame and the next that counts as smooth.
 const LIKENESS: f64 = 0.8;
 /// The points at which that is measured.
 const PROBES: u32 = 512;
 
 impl Recipe {
-    /// The same flat picture as `frames` slices that loop: time runs along z, which repeats.
+    /// Turns a flat picture into `frames` slices that loop: time runs along z, which repeats.
     ///
     /// `speed` is the cells of the coarsest noise that one loop passes through, whatever the size or
     /// the number of frames. Each noise passes through whole cells, and at least one, so a fraction

@@ -6,8 +6,8 @@ use crate::post::encoding::{Levels, Look};
 use crate::post::{Post, Sample, SeaLevel, Span};
 use crate::range::Range;
 
-/// Where bounds are loose, 16 bits reach so many widths of the range beyond each of its ends. That leaves
-/// it 14 bits.
+/// Where bounds are loose, the number of widths of the range that 16 bits reach beyond each of its ends.
+/// That leaves the range itself 14 bits.
 const HEADROOM: f64 = 1.5;
 
 impl Program {
@@ -72,7 +72,7 @@ impl Program {
         Ok(levels)
     }
 
-    /// The same for a map's ground.
+    /// The levels of a map's ground, or an error if they depend on the picture.
     pub(crate) fn ground_levels(&self) -> Result<Levels> {
         let ground = self.mapped().map_or(self, |mapped| &mapped.ground);
         ground.known_levels().map_err(|cause| self.needs_readback(cause))

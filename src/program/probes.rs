@@ -14,7 +14,7 @@ pub(super) const CELLS: f64 = 1024.0;
 /// The most patterns that have probes of their own. Any more share the last one's.
 const MOST_PLACES: usize = 8;
 
-/// A box with so many probes in it.
+/// A box with this many probes in it.
 pub(super) struct Probes {
     sides: [Range; 4],
     pub count: u32,

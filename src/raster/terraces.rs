@@ -4,7 +4,7 @@
 /// mend what those overshoot.
 const RADII: [usize; 5] = [8, 4, 2, 1, 1];
 
-/// From 0 to 1, the step between heights of so many bits, if it is so coarse that slopes show it.
+/// From 0 to 1, the step between heights of this many bits, if it is so coarse that slopes show it.
 pub(crate) fn coarse_level(bits: Option<u32>) -> Option<f32> {
     bits.filter(|&bits| bits <= 8).map(|bits| 1.0 / ((1 << bits) - 1) as f32)
 }

@@ -190,7 +190,7 @@ impl Recipe {
         self.image_files().map(|(_, file)| folder.path.join(file)).collect()
     }
 
-    /// The same recipe, to be saved as this file: the paths of its images lead from that file's folder.
+    /// A copy of the recipe to save as `file`: the paths of its images lead from that file's folder.
     pub fn relocated(&self, file: impl AsRef<Path>) -> Result<Self> {
         let mut moved = self.clone();
         let Some(old) = &self.images.folder else { return Ok(moved) };

@@ -142,8 +142,8 @@ impl TextureMap {
 }
 
 impl Recipe {
-    /// The same recipe with one of its maps picked, which is then what it compiles to and renders.
-    /// For several maps that share their erosion and measuring, see [`Picture::map`](crate::Picture::map).
+    /// Picks one of the recipe's maps, which the returned recipe then compiles to and renders. For several maps
+    /// that share their erosion and measuring, see [`Picture::map`](crate::Picture::map).
     pub fn map(&self, name: &str) -> Result<Self> {
         Ok(Self { map: Some(self.map_named(name)?.name.clone()), ..self.clone() })
     }

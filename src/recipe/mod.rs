@@ -182,7 +182,7 @@ impl Recipe {
         region.check().map(|()| region)
     }
 
-    /// The same recipe over another region.
+    /// Sets the recipe's size, origin, steps and projection from a region.
     #[must_use]
     pub fn over(mut self, region: &Region) -> Self {
         self.projection = region.projection();

@@ -217,7 +217,7 @@ pub(super) fn write(recipe: &Recipe) -> Table {
     table
 }
 
-/// The same for the keys that finish a picture.
+/// Every post-processing setting that differs from its default.
 pub(super) fn write_finishing(post: &Post) -> Table {
     let Post { range, sea_level, colors, erosion, .. } = post;
     let sea_level = sea_level.map(|level| match level {

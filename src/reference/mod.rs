@@ -95,7 +95,7 @@ pub(crate) fn value(scene: &Scene, channel: usize, point: [f64; 4], pixel: f64) 
     value_on(scene, channel, point, pixel, [0.0; MAX_SURFACES])
 }
 
-/// The same where the scene's surfaces have these values.
+/// One channel's value at a point, given the values of the scene's `surface` nodes there.
 pub(crate) fn value_on(
     scene: &Scene,
     channel: usize,

@@ -18,7 +18,7 @@ impl Renderer {
         block_on(Self::gpu_async())
     }
 
-    /// [`Self::gpu`], as a future.
+    /// The async form of [`Self::gpu`].
     pub async fn gpu_async() -> Result<Self> {
         Gpu::find(None).await.map(Self::from)
     }

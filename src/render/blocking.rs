@@ -63,7 +63,7 @@ impl Renderer {
         block_on(self.render_async(program, region))
     }
 
-    /// The same, into a buffer of exactly the right length.
+    /// Fills `out` with the raw values of a region. It must have exactly the right length.
     ///
     /// On `cpu`, a chunk of up to 131,072 samples is computed on the calling thread, and after
     /// that thread's first it allocates nothing. Many threads may share a renderer and a program.
@@ -76,13 +76,13 @@ impl Renderer {
         block_on(self.sample_async(program, points))
     }
 
-    /// The same, into a buffer of exactly the right length.
+    /// Fills `out` with the values at points, as [`Self::sample`] gives them. It must have exactly the right length.
     pub fn sample_into(&self, program: &Program, points: &[f64], out: &mut [f32]) -> Result<()> {
         block_on(self.sample_into_async(program, points, out))
     }
 
-    /// The same for `f32` coordinates with a slice for each axis: `[&xs, &ys]` in 2D. The values are
-    /// those that the same coordinates give as `f64`.
+    /// Fills `out` with the values at `f32` points that have a slice for each axis: `[&xs, &ys]` in 2D. The values
+    /// are those that the same coordinates give as `f64`.
     ///
     /// ```
     /// use noisewright::{Noise, Renderer};
@@ -167,7 +167,8 @@ impl Picture {
         block_on(self.sample_async(dimensions, points))
     }
 
-    /// The same, with the derivative along each of the points' axes after each height.
+    /// For each point, the finished height and then its derivative along each of the point's axes. See
+    /// [`Self::sample`] for the points.
     pub fn gradients(&self, dimensions: usize, points: &[f64]) -> Result<Vec<f32>> {
         block_on(self.gradients_async(dimensions, points))
     }

@@ -75,7 +75,7 @@ impl Renderer {
     /// Perlin noise over 4096 x 4096. A few cores take some tenths of a second for it.
     pub const SMALL_JOB: f64 = (1u32 << 28) as f64;
 
-    /// [`Self::auto`], as a future.
+    /// The async form of [`Self::auto`].
     pub async fn auto_async() -> Self {
         cfg_select! {
             feature = "_gpu" => Self::on_hardware().await,
@@ -83,7 +83,7 @@ impl Renderer {
         }
     }
 
-    /// [`Self::auto_for`], as a future.
+    /// The async form of [`Self::auto_for`].
     pub async fn auto_for_async(cost: f64) -> Self {
         if cost <= Self::SMALL_JOB { Self::cpu() } else { Self::auto_async().await }
     }

@@ -122,7 +122,7 @@ impl Picture {
         Self::new(&self.renderer, PictureJob::of_program(program.map(name)?, region, ground)?)
     }
 
-    /// The same picture, to be computed by another renderer.
+    /// A copy of the picture that another renderer computes.
     pub fn on(&self, renderer: &Renderer) -> Result<Self> {
         if let Subject::Heightmap { raster, .. } = self.subject() {
             raster.store.on_host()?;
@@ -192,12 +192,12 @@ impl Picture {
         Window::whole(self.size()).samples() as f64 * sample + 16.0 * eroded.erosion_work() as f64
     }
 
-    /// [`Self::range`], as a future.
+    /// The async form of [`Self::range`].
     pub async fn range_async(&self) -> Result<Range> {
         Ok(self.prepared().await?.levels.shown(self.post(), 0))
     }
 
-    /// [`Self::sea_level`], as a future.
+    /// The async form of [`Self::sea_level`].
     pub async fn sea_level_async(&self) -> Result<Option<f64>> {
         if self.post().sea_level.is_none() {
             return Ok(None);
@@ -205,7 +205,7 @@ impl Picture {
         Ok(Some(self.prepared().await?.levels.sea))
     }
 
-    /// [`Self::statistics`], as a future.
+    /// The async form of [`Self::statistics`].
     pub async fn statistics_async(&self) -> Result<Statistics> {
         let prepared = self.prepared().await?;
         self.renderer.statistics(&prepared.source, self.measured(prepared)).await
@@ -227,12 +227,12 @@ impl Picture {
         StatisticsParameters { sea: levels.sea as f32, floor, ..raw_channel(source, 0) }
     }
 
-    /// [`Self::flow`], as a future.
+    /// The async form of [`Self::flow`].
     pub async fn flow_async(&self) -> Result<Self> {
         self.river_map(0).await
     }
 
-    /// [`Self::sediment`], as a future.
+    /// The async form of [`Self::sediment`].
     pub async fn sediment_async(&self) -> Result<Self> {
         self.river_map(1).await
     }
@@ -248,7 +248,7 @@ impl Picture {
         Ok(Self { survey: self.survey.clone(), ..map })
     }
 
-    /// [`Self::values`], as a future.
+    /// The async form of [`Self::values`].
     pub async fn values_async(&self) -> Result<Vec<f32>> {
         let whole = Window::whole(self.size());
         let mut values = whole.reserve(self.channels())?;
@@ -260,7 +260,7 @@ impl Picture {
         Ok(values)
     }
 
-    /// [`Self::stream`], as a future.
+    /// The async form of [`Self::stream`].
     pub async fn stream_async(
         &self,
         window: Window,

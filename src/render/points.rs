@@ -10,7 +10,7 @@ use crate::plan::{Planes, View};
 const SNAP: f64 = 1e-6;
 
 impl Picture {
-    /// [`Self::sample`], as a future.
+    /// The async form of [`Self::sample`].
     pub async fn sample_async(&self, dimensions: usize, points: &[f64]) -> Result<Vec<f32>> {
         let raw = self.raw_at(dimensions, points, Planes::Values).await?;
         let mut heights = vec![0.0; raw.len()];
@@ -18,7 +18,7 @@ impl Picture {
         Ok(heights)
     }
 
-    /// [`Self::gradients`], as a future.
+    /// The async form of [`Self::gradients`].
     pub async fn gradients_async(&self, dimensions: usize, points: &[f64]) -> Result<Vec<f32>> {
         let mut values = self.raw_at(dimensions, points, Planes::Gradient(dimensions)).await?;
         let encoding = self.height_encoding().await?;

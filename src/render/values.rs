@@ -15,7 +15,7 @@ use crate::region::{Region, Window};
 const CHUNK: u64 = 1 << 17;
 
 impl Renderer {
-    /// [`Self::render`], as a future.
+    /// The async form of [`Self::render`].
     pub async fn render_async(&self, program: &Program, region: &Region) -> Result<Vec<f32>> {
         program.tiled_over(region)?.plan_over(region)?;
         let whole = Window::whole(region.size());
@@ -24,7 +24,7 @@ impl Renderer {
         self.render_into_async(program, region, &mut values).await.map(|()| values)
     }
 
-    /// [`Self::render_into`], as a future.
+    /// The async form of [`Self::render_into`].
     pub async fn render_into_async(
         &self,
         program: &Program,
@@ -64,12 +64,12 @@ impl Renderer {
         renderer.read_all(&job.prepared(renderer).await?.source, out).await
     }
 
-    /// [`Self::sample`], as a future.
+    /// The async form of [`Self::sample`].
     pub async fn sample_async(&self, program: &Program, points: &[f64]) -> Result<Vec<f32>> {
         self.planes_at(program, View::default(), Planes::Values, points).await
     }
 
-    /// [`Self::sample_into`], as a future.
+    /// The async form of [`Self::sample_into`].
     pub async fn sample_into_async(
         &self,
         program: &Program,
@@ -79,7 +79,7 @@ impl Renderer {
         self.at_points(program, View::default(), Planes::Values, points, out).await
     }
 
-    /// [`Self::sample_axes_into`], as a future.
+    /// The async form of [`Self::sample_axes_into`].
     pub async fn sample_axes_into_async(
         &self,
         program: &Program,
@@ -117,7 +117,7 @@ impl Renderer {
         }
     }
 
-    /// [`Self::gradients`], as a future.
+    /// The async form of [`Self::gradients`].
     pub async fn gradients_async(&self, program: &Program, points: &[f64]) -> Result<Vec<f32>> {
         self.planes_at(program, View::default(), Planes::Gradient(program.dimensions()), points)
             .await

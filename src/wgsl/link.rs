@@ -50,7 +50,7 @@ pub(super) enum Style {
     Plain,
     /// Every line says which file and line it came from.
     Traced,
-    /// The same, with every branch kept.
+    /// As `Traced`, and every branch is kept.
     #[cfg(test)]
     TracedBranches,
 }

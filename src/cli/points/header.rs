@@ -84,7 +84,7 @@ type Columns = (Vec<usize>, Option<String>);
 /// The columns that are named alike but for their axes, as `pos_x` and `pos_y` are. Bare letters
 /// come before any others.
 fn columns(names: &[&str]) -> Result<Option<Columns>, Problem> {
-    // A row has at most so many names with an axis in them that are worth comparing.
+    // A row has at most this many names with an axis in them that are worth comparing.
     const MOST: usize = 512;
     let readings = names.iter().enumerate().flat_map(|(column, name)| {
         readings(name).into_iter().map(move |(family, axis)| (family, axis, column))

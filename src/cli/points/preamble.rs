@@ -115,7 +115,7 @@ impl Preamble {
         Fault { line: *line, message }
     }
 
-    /// What to say of the skipped lines, when so many columns are taken in turn.
+    /// What to say of the skipped lines, when this many columns are taken in turn.
     fn unused_names(&self, count: usize) -> Option<String> {
         let taken =
             format!("so the columns are taken as {}", ["x", "y", "z", "w"][..count].join(", "));

@@ -35,7 +35,7 @@ impl<L: Lanes> Point<L> {
         (squared * squared).mul_add(height, sum)
     }
 
-    /// The same for a plane that has its random gradient.
+    /// Adds its bump to a sum, for a plane that has the point's random gradient.
     #[inline(always)]
     pub fn add_ramp_to<const D: usize>(&self, sum: F<L>, lattice: LatticeLanes<L, D>) -> F<L> {
         self.add_to(sum, ramp(lattice, self.bits, self.offset))
@@ -69,7 +69,7 @@ pub(in crate::cpu) fn add_bump<L: Lanes>(
     }
 }
 
-/// The same for a plane of no height that has the point's random gradient.
+/// Adds a point's bump and its derivatives, for a plane of no height that has the point's random gradient.
 #[inline(always)]
 pub(in crate::cpu) fn add_ramp<L: Lanes>(
     jet: &mut Jet<L>,

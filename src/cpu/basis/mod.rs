@@ -119,7 +119,7 @@ pub(super) trait Sampler<L: Lanes>: Sized {
     /// `D` is as for [`LatticeLanes`].
     fn sample<const D: usize>(self, kernel: impl Fn(Position<L>) -> F<L>) -> Self::Output;
 
-    /// The same for a kernel that starts from each axis on its own.
+    /// Runs a kernel that starts from each axis on its own.
     #[inline(always)]
     fn sample_sides<const D: usize>(
         self,
@@ -156,7 +156,7 @@ macro_rules! sample_with {
 }
 pub(super) use sample_with;
 
-/// The same as the arms of a `match` on the leaf's specialty: one for each that is listed, and `else`.
+/// Calls `sample_with!` in a `match` on the leaf's specialty: an arm for each that is listed, and `else`.
 macro_rules! sample_by_specialty {
     ($sampler:ident, $lanes:ident, $leaf:ident, [$($d:tt),*], $kernel:tt, else $other:expr) => {
         match specialty($leaf) {

@@ -76,7 +76,7 @@ impl<'a, L: Lanes, const D: usize> CornerPath<'a, L, D> {
         Self { lattice, cell, sides, rank, from_origin: unskew(inside, lattice.dimensions()) }
     }
 
-    /// Adds the bump of the corner so many steps along to a sum.
+    /// Adds the bump of the corner this many steps along to a sum.
     #[inline(always)]
     fn bump(&self, steps: usize, sum: F<L>) -> F<L> {
         self.simplex_point(steps, REACH).add_ramp_to(sum, self.lattice)

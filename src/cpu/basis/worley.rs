@@ -88,8 +88,8 @@ fn worley_f1<L: Lanes, const D: usize>(
     finish(worley.metric, nearest)
 }
 
-/// The same in 2D or 3D, for lanes that would each lead a search elsewhere. It measures all of the
-/// 3^D cells around with no branch, and searches only if a further point could be nearer.
+/// F1 in 2D or 3D, for lanes that would each lead a search elsewhere. It measures all of the 3^D cells around with
+/// no branch, and searches only if a further point could be nearer.
 #[inline(always)]
 fn scattered_f1<L: Lanes, const D: usize>(
     lattice: LatticeLanes<L, D>,

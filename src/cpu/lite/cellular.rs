@@ -172,7 +172,7 @@ impl<'a, L: Lanes, const D: usize> Search<'a, L, D> {
 /// A cell's bits, and its feature point from the first corner of the sample's cell.
 pub(in crate::cpu) type LiteFeature<L> = (U<L>, [F<L>; 3]);
 
-/// The feature of the cell so many steps from the sample's.
+/// The feature of the cell this many steps from the sample's.
 #[inline(always)]
 pub(in crate::cpu) fn feature<L: Lanes, const D: usize>(
     lattice: LatticeLanes<L, D>,

@@ -14,7 +14,7 @@ use crate::files::godot_names;
 use crate::recipe::godot::{ProjectFiles, uid_of};
 
 const SETTINGS: &str = "project.godot";
-/// A file's header ends within so many bytes.
+/// A file's header ends within this many bytes.
 const HEADER_BYTES: u64 = 4096;
 
 pub(super) struct Project {

@@ -91,7 +91,7 @@ impl Input {
         self.file_bytes.saturating_mul(MAX_EXPANSION).max(ALWAYS_DECODED)
     }
 
-    /// Refuses to decode so many bytes, if that is over the budget.
+    /// Refuses to decode this many bytes, if that is over the budget.
     fn check_bytes(&self, bytes: u64) -> Decoded<()> {
         if bytes > self.budget() {
             return Err(format!(

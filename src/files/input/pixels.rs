@@ -40,7 +40,7 @@ pub(super) struct Alpha {
 /// The height that a sample stands for.
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {
-    /// Its share of the largest integer with so many bits, or what is left of that.
+    /// The sample's share of the largest integer of `bits` bits, or if inverted, 1 less that share.
     Share { bits: u32, is_inverted: bool },
     /// `sample * scale + offset`.
     Scaled { scale: f64, offset: f64 },
@@ -66,7 +66,7 @@ impl Storage {
         })
     }
 
-    /// The same for grey or RGB, either of which may have alpha after it.
+    /// Sets the channels to grey or RGB, either of which may have alpha after it.
     pub fn with_channels(self, channels: usize, is_mask: bool) -> Self {
         let alpha = matches!(channels, 2 | 4).then(|| Alpha { channel: channels - 1, is_mask });
         Self { channels, is_rgb: channels >= 3, alpha, ..self }

@@ -62,7 +62,7 @@ impl Raster {
         }
     }
 
-    /// The same heights at `start` in a larger raster, with voids around them.
+    /// Moves the heights to `start` in a larger raster, with voids around them.
     pub fn pad(&mut self, size: [u32; 2], start: [usize; 2]) {
         if size == self.size {
             return;

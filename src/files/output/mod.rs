@@ -70,7 +70,7 @@ pub struct Output {
     pub shard: Option<[u32; 2]>,
     /// Skips the tiles and slices that an earlier run made of this very picture.
     pub resume: bool,
-    /// Lays the slices or frames side by side in so many columns and rows, from the top left.
+    /// The columns and rows of an atlas, in which the slices or frames lie side by side from the top left.
     pub atlas: Option<[u32; 2]>,
 }
 
@@ -81,8 +81,8 @@ impl Picture {
         self.save_with(path, &Output::default()).map(drop)
     }
 
-    /// The same with options, and returns how many files it wrote. A path with `{z}` takes one
-    /// slice or face a file, and one with `{map}` each of the recipe's [maps](Self::map).
+    /// Writes the picture to one file or several, and returns how many. A path with `{z}` takes one slice or face a
+    /// file, and one with `{map}` each of the recipe's [maps](Self::map).
     pub fn save_with(&self, path: impl AsRef<Path>, output: &Output) -> Result<usize> {
         let mut files = Transaction::default();
         let count = files.save(self, path, output)?;

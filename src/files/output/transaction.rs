@@ -47,8 +47,8 @@ impl Transaction {
         self.inputs.extend(found.map(|it| (input.as_ref().into(), it.len())));
     }
 
-    /// The same for the files that a recipe reads: its images, and a Godot project's resources. Saving
-    /// a picture does this for its own recipe.
+    /// Refuses any later output that a recipe reads: its images, and a Godot project's resources. Saving a picture
+    /// does this for its own recipe.
     pub fn protect_links(&mut self, recipe: &Recipe) {
         recipe.resources.iter().chain(&recipe.image_paths()).for_each(|path| self.protect(path));
     }
@@ -60,7 +60,7 @@ impl Transaction {
         Ok(())
     }
 
-    /// The same for [`Self::save`], with no rendering.
+    /// Finds what would stop [`Self::save`] from starting, without rendering anything.
     pub fn reserve_picture(
         &mut self,
         picture: &Picture,

@@ -46,11 +46,11 @@ pub(crate) trait Definition {
 pub(crate) enum Geometry {
     /// Random bits at the corners of squares, cubes or hypercubes.
     Square,
-    /// The same, always in 3D. In 2D, the noise is the slice at z = 0.
+    /// Random bits at the corners of cubes, always in 3D. In 2D, the noise is the slice at z = 0.
     Cubic,
     /// Random bits at the corners of simplices.
     Simplex,
-    /// The same points in 3D, as the corners and the centres of cubes.
+    /// The simplex lattice in 3D, seen as the corners and the centres of cubes.
     Centered,
     /// The coefficients of a wavelet tile, two to a cell, with the normal it is projected along.
     Wavelet(Option<[f64; 3]>),

@@ -149,7 +149,7 @@ pub(crate) struct Lite {
     pub weighted_strength: f64,
     pub ping_pong_strength: f64,
     pub warp: Option<Warp>,
-    /// If set, an octave's slope fades as a band limit would fade it for pixels so many times as wide.
+    /// If set, an octave's slope fades as a band limit would fade it for pixels this many times as wide.
     /// Its value stays.
     pub slope_limit: Option<f64>,
 }

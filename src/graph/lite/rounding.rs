@@ -8,7 +8,7 @@ use crate::range::Range;
 
 /// The library's positions stop at this many cells here: the last `f32` that an `i32` holds.
 pub(crate) const LAST_CELL: f64 = 2_147_483_520.0;
-/// From so many cells on, the library's kernels round cells as well as positions.
+/// From this many cells on, the library's kernels round cells as well as positions.
 const COARSE_CELLS: f64 = (1 << 22) as f64;
 /// How far one rounding moves a number, as a share of it.
 const ROUNDING: f64 = 1.0 / (1 << 24) as f64;

@@ -24,7 +24,7 @@ use crate::lattice::{NUDGE, Randomness};
 use crate::range::Range;
 use crate::warning::Warning;
 
-/// A warp that enlarges errors so many times takes them past the usual tolerance.
+/// A warp that enlarges errors this many times takes them past the usual tolerance.
 const CHAOTIC: f64 = 200.0;
 
 /// One kernel on the lattices of some octaves.
@@ -173,7 +173,7 @@ impl Lowering<'_> {
         self.leaf_in_cells(id, source, &in_cells, index)
     }
 
-    /// The same in a frame that counts the octave's cells.
+    /// Lowers one octave, in a frame whose unit is the octave's cell.
     fn leaf_in_cells(
         &mut self,
         id: Id,

@@ -110,7 +110,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// A position on a lattice: a point, multiplied by a factor so many times.
+    /// A position on a lattice: a point, multiplied by a factor this many times.
     fn cells(&mut self, point: &[Reg], factor: f64, times: u32) -> Vec<Reg> {
         let range = Range::new(-LAST_CELL, LAST_CELL);
         let cells = |&reg: &Reg| self.push(Action::Cells(reg, factor, times), &[range], 0.05);

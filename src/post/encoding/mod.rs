@@ -234,7 +234,7 @@ impl Encoding {
         }
     }
 
-    /// The same, with loops that vectorise for grey.
+    /// Encodes planes as pixels. Grey has loops that vectorise.
     pub fn encode(&self, planes: &[f32], out: &mut [u8]) {
         let parameters = self.parameters;
         let grey = |value: &f32| {

@@ -13,11 +13,11 @@ use crate::range::Range;
 /// A floor that no height is under.
 const ANY: f32 = f32::MIN;
 
-/// Kept shores and summits are restored every so many steps. What a summit sheds between them builds
+/// Kept shores and summits are restored every this many steps. What a summit sheds between them builds
 /// a slope under it.
 const RENEWAL: u32 = 4;
 
-/// Where shores are kept, grids of up to so many cells a side hold the summit at its height, and the
+/// Where shores are kept, grids of up to this many cells a side hold the summit at its height, and the
 /// slopes under it have time to form. A finer grid would leave it standing as a needle.
 const HELD_CELLS: u32 = 300;
 /// The share of its height above the water that the summit is lifted to, if it has less in the end.

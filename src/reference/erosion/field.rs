@@ -93,7 +93,7 @@ impl ScalarField {
         if is_inland { Some([row(y - 1)?, row(y)?, row(y + 1)?]) } else { None }
     }
 
-    /// The same for any cell. An edge that does not wrap repeats its own.
+    /// Three rows of three values around any cell. An edge that does not wrap repeats its own values.
     pub fn around(&self, center: GridCell, beyond: BeyondEdge) -> [[f64; 3]; 3] {
         let value = |cell: GridCell| self.at(self.find(cell, beyond).unwrap_or(self.nearest(cell)));
         self.inland(center).unwrap_or_else(|| three_by_three(center, value))

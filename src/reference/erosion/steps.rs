@@ -37,7 +37,7 @@ pub(super) struct ModelGrid {
     creep: f64,
     /// The height of the sea.
     sea: f64,
-    /// The same, if the ground under it stays as it is.
+    /// The height of the sea, if the ground under it stays as it is.
     pub shore: Option<f64>,
     /// The map's lowest height before erosion. Ground beyond an open edge falls no further.
     base: f64,
@@ -71,7 +71,7 @@ impl ModelGrid {
         }
     }
 
-    /// The same with no creep, and a talus that is so many times less steep.
+    /// This grid with no creep, and with its talus divided by `times`.
     pub fn gentler(self, times: f64) -> Self {
         Self { talus: self.talus / times, creep: 0.0, ..self }
     }

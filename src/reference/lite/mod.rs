@@ -125,7 +125,7 @@ impl<T: Number> OctavePosition<T> {
         sum((0..self.dimensions).map(|axis| a[axis] * b[axis].into()))
     }
 
-    /// The point so many steps from the cell's first corner, with this seed.
+    /// The point this many steps from the cell's first corner, with this seed.
     fn point(&self, seed: u32, steps: Cell) -> HashedPoint<T> {
         let index = plus(self.cell, steps).map(|index| index as u32);
         let bits = Randomness::Lite(seed).bits(index.into_iter().take(self.dimensions));

@@ -85,7 +85,7 @@ impl PictureJob {
         Self::new(Subject::Noise(program, region.lit(post.hillshade)), post, ground)
     }
 
-    /// The same job with nothing prepared, for another renderer.
+    /// A copy of the job with nothing prepared, for another renderer.
     pub fn unprepared(&self) -> Self {
         Self {
             subject: self.subject.clone(),

@@ -24,8 +24,8 @@ pub enum Language {
     Hlsl,
     /// Metal's, translated by naga.
     Msl,
-    /// The same GLSL with no `#version` line, to paste under your own: ES 3.00 (WebGL 2, three.js,
-    /// Shadertoy), 3.30, or any later one.
+    /// GLSL with no `#version` line, to paste under your own: ES 3.00 (WebGL 2, three.js, Shadertoy), 3.30, or any
+    /// later one.
     GlslEs,
 }
 
