@@ -83,7 +83,7 @@ pub async fn paint(job: JsValue, side: f64, erode: bool) -> Answer {
         choices: showing::choices(&recipe),
         chosen,
         is_lit: material.is_some(),
-        warnings: own.notes(),
+        warnings: own.warnings().iter().map(ToString::to_string).collect::<Vec<String>>(),
     })
 }
 

@@ -123,7 +123,7 @@ impl Info {
             "dimensions": program.dimensions(),
             "nodes": recipe.nodes()?.len(),
             "cost": (program.cost() * 10.0).round() / 10.0,
-            "notes": picture.notes(),
+            "notes": picture.warnings().iter().map(ToString::to_string).collect::<Vec<String>>(),
         });
         if !recipe.maps.is_empty() {
             info["maps"] = recipe.maps.iter().map(|map| map.name.as_str()).collect();

@@ -26,12 +26,7 @@ impl Program {
         self.0.plans.main.shader_warnings.clone()
     }
 
-    /// What a user should know before rendering `region`, as text: rounded frequencies, aliasing
-    /// and the like.
-    pub fn notes(&self, region: &Region) -> Vec<String> {
-        self.warnings_over(region).iter().map(Warning::to_string).collect()
-    }
-
+    /// What a user should know before rendering `region`: rounded frequencies, aliasing and the like.
     pub(crate) fn warnings_over(&self, region: &Region) -> Vec<Warning> {
         let on_plane = self.between_planes(region).map(|origin| Warning::LatticePlane { origin });
         let mut warnings = self.warnings();

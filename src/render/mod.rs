@@ -37,7 +37,7 @@ pub(crate) use sweep::RowOrder;
 
 /// Computes noise on one back end. Clones are cheap.
 ///
-/// Each call that may wait for a GPU blocks, and has a form that ends in `_async`. A browser cannot
+/// A call that may wait for a GPU blocks, and most have a form that ends in `_async`. A browser cannot
 /// block, so there a GPU needs that form. Elsewhere it waits on the thread that polls it.
 ///
 /// ```

@@ -70,7 +70,7 @@ impl Renderer {
     }
 
     /// The async form of [`Self::sample_into`].
-    pub async fn sample_into_async(
+    pub(super) async fn sample_into_async(
         &self,
         program: &Program,
         points: &[f64],
@@ -80,7 +80,7 @@ impl Renderer {
     }
 
     /// The async form of [`Self::sample_axes_into`].
-    pub async fn sample_axes_into_async(
+    pub(super) async fn sample_axes_into_async(
         &self,
         program: &Program,
         axes: &[&[f32]],

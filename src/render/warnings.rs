@@ -25,11 +25,6 @@ impl Picture {
         warnings
     }
 
-    /// [`Self::warnings`] as text.
-    pub fn notes(&self) -> Vec<String> {
-        self.warnings().iter().map(Warning::to_string).collect()
-    }
-
     /// Keeps a warning for [`Self::warnings`], once.
     #[cfg(feature = "files")]
     pub(crate) fn warn(&self, warning: Warning) {

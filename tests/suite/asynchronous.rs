@@ -29,10 +29,6 @@ fn raw_values_are_those_of_the_blocking_forms() {
 
         let values = renderer.sample(&program, &points).unwrap();
         assert_eq!(elsewhere(renderer.sample_async(&program, &points)).unwrap(), values);
-        elsewhere(renderer.sample_into_async(&program, &points, &mut out[..2])).unwrap();
-        let axes: [&[f32]; 2] = [&[0.25, -3.125], &[0.5, 7.0625]];
-        elsewhere(renderer.sample_axes_into_async(&program, &axes, &mut out[2..4])).unwrap();
-        assert_eq!(out[..4], values.repeat(2));
         assert_eq!(elsewhere(renderer.gradients_async(&program, &points)).unwrap()[3], values[1]);
     }
 }

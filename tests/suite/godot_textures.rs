@@ -206,7 +206,11 @@ fn a_normal_map_is_of_the_red_channel_and_wraps() {
 fn what_is_not_reproduced_is_named() {
     let text = file("NoiseTexture2D", "", &format!("{RAMP}\nsparkle = true"));
     assert_eq!(
-        picture(&Renderer::cpu(), &text).notes(),
+        picture(&Renderer::cpu(), &text)
+            .warnings()
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<String>>(),
         ["the property `sparkle` of the NoiseTexture2D is not reproduced"]
     );
 }

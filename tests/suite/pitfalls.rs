@@ -151,8 +151,9 @@ fn one_pixel_a_cell_is_not_flat_and_is_warned_of() {
     let (noise, region) = (Noise::perlin().frequency(64.0), Region::new(64, 64));
     let values = render(&noise, &region);
     assert!(covariance(&values, &values) > 0.05);
-    assert!(noise.compile(2).unwrap().notes(&region)[0].contains("aliased"));
-    assert!(noise.compile(2).unwrap().notes(&Region::new(256, 256)).is_empty());
+    let warnings = |region: &Region| Renderer::cpu().picture(&noise, region).unwrap().warnings();
+    assert!(warnings(&region)[0].to_string().contains("aliased"));
+    assert!(warnings(&Region::new(256, 256)).is_empty());
 }
 
 #[test]

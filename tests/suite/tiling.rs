@@ -88,13 +88,11 @@ fn steps_across_the_wrap_are_like_steps_inside() {
 #[test]
 fn rounding_is_reported() {
     let notes = |frequency: f64| {
-        with(Noise::perlin().frequency(frequency), &["tileable=true"])
-            .compile(2)
-            .unwrap()
-            .notes(&Region::new(64, 64))
+        let recipe = with(Noise::perlin().frequency(frequency), &["tileable=true"]);
+        Renderer::cpu().picture(recipe, &Region::new(64, 64)).unwrap().warnings()
     };
     assert!(notes(4.0).is_empty());
-    assert!(notes(4.4)[0].contains("from 4.4 to 4"), "{:?}", notes(4.4));
+    assert!(notes(4.4)[0].to_string().contains("from 4.4 to 4"), "{:?}", notes(4.4));
 }
 
 #[test]
