@@ -426,7 +426,14 @@ fn cpu_keeps_to_the_reference_where_the_librarys_cells_overflow() {
     for kind in ["cellular", "value", "perlin"] {
         let noise = Noise::fastnoise_lite().frequency(1e9).set("noise-type", kind);
         let region = Region::new(16, 8).step(1.0).origin([-8.0, 100.0]);
-        Case::new(kind, noise, 2).check(&[Renderer::cpu()], &[region]);
+        let case = Case::new(kind, noise, 2);
+        case.check(&[Renderer::cpu()], &[region]);
+
+        let program = case.program();
+        let points = coordinates(16, 500.0);
+        let singly: Vec<f32> = points.chunks(2).map(|it| program.sample(it).unwrap()).collect();
+        let expected = Renderer::reference().sample(&program, &points).unwrap();
+        case.compare(&program, "single points", &expected, &singly, 8);
     }
 }
 

@@ -37,6 +37,11 @@ struct OctaveKernel<'a> {
 }
 
 impl<'a> OctaveKernel<'a> {
+    /// What is added to a position in cells. Cellular noise starts from the nearest lattice point.
+    fn cell_shift(&self) -> Option<f64> {
+        matches!(self.kernel, Kernel::Lite(LiteKernel::Cellular(_))).then_some(0.5 + NUDGE)
+    }
+
     fn of_noise(lite: &'a Lite, dimensions: usize) -> Self {
         let shared = |basis: Basis, scales: [f64; 2]| Self {
             kernel: Kernel::Basis(basis),
@@ -170,6 +175,7 @@ impl Lowering<'_> {
         index: i32,
     ) -> Result<Reg> {
         let in_cells = frame.scaled([source.octaves.frequency_of(index); 4]);
+        let in_cells = source.cell_shift().map_or(in_cells, |shift| in_cells.shifted([shift; 4]));
         self.leaf_in_cells(id, source, &in_cells, index)
     }
 
@@ -182,16 +188,12 @@ impl Lowering<'_> {
         index: i32,
     ) -> Result<Reg> {
         let OctaveKernel { ref kernel, scale, bounds, lite, octaves } = *source;
-        let mut in_cells = *frame;
-        if let Kernel::Lite(LiteKernel::Cellular(_)) = kernel {
-            in_cells = in_cells.shifted([0.5 + NUDGE; 4]);
-        }
         let seed = frame.variant.lite_seed(frame.seed.wrapping_add(octaves.seed));
         let randomness = Randomness::Lite(seed.wrapping_add(index as u32));
         let cells = Cells { randomness, ..Cells::PLAIN };
-        let leaf = Leaf { cells, scale, ..Leaf::new(kernel.clone(), &in_cells) };
+        let leaf = Leaf { cells, scale, ..Leaf::new(kernel.clone(), frame) };
         let share = frame.share * octaves.weight(index).abs();
-        let value = self.leaf(id, leaf, bounds, &Frame { share, ..in_cells })?;
+        let value = self.leaf(id, leaf, bounds, &Frame { share, ..*frame })?;
         let Some(kept) = lite.slope_kept(octaves, index, frame.pixel) else { return Ok(value) };
         self.plan.fades_slopes = true;
         let level = self.math(Math::Flat, vec![value]);

@@ -37,7 +37,11 @@ impl Lowering<'_> {
         let first = self.rounded_turn(&first, &lite.octaves, lite.is_simplex());
         let source = OctaveKernel::of_noise(lite, dimensions);
         let own = self.lite_octaves(id, lite, dimensions, |this, index| {
-            let cells = this.cells(&first, lite.octaves.lacunarity, index as u32);
+            let mut cells = this.cells(&first, lite.octaves.lacunarity, index as u32);
+            // In a register, so that a single point rounds the sum as a vector does.
+            if let Some(shift) = source.cell_shift() {
+                cells.iter_mut().for_each(|reg| *reg = this.sum(shift, vec![(*reg, 1.0)]));
+            }
             this.leaf_in_cells(id, &source, &placed_by(frame, &cells), index)
         })?;
         let Some(library) = Library::new(lite, frame.seed, dimensions) else { return Ok(own) };
