@@ -92,9 +92,10 @@ fn zero_is_mid_grey_where_the_bounds_are_symmetric() {
 
 #[test]
 fn no_sixteen_bit_height_is_cut() {
-    let presets = ["terrain", "islands", "planet", "mountains", "mesas"]
-        .map(|it| Recipe::preset(it).unwrap());
-    for recipe in presets.into_iter().chain([Noise::perlin().fbm().into()]) {
+    let landscapes = ["terrain", "islands", "planet", "mountains", "mesas"];
+    let textures = ["clouds", "marble", "stone", "water", "wood"];
+    let presets = landscapes.into_iter().chain(textures).map(|it| Recipe::preset(it).unwrap());
+    for recipe in presets.chain([Noise::perlin().fbm().into()]) {
         for seed in 0..10 {
             let mut recipe = with(&recipe, &[&format!("seed={seed}"), "size=256"]);
             (recipe.post.colors, recipe.post.hillshade, recipe.post.flatten_sea) =
