@@ -9,7 +9,7 @@ mod message;
 mod paint;
 mod timing;
 
-use noisewright::frontend::{camera, form, showing};
+use noisewright::frontend::form;
 use noisewright::{Error, Recipe, Result};
 use serde::{Deserialize, Serialize};
 use toml_edit::{DocumentMut, Value};

@@ -10,7 +10,7 @@ use std::time::{Duration, SystemTime};
 
 use eframe::egui::{self, Color32, Ui};
 use eframe::egui_wgpu::WgpuSetup;
-use noisewright::frontend::{self, form, showing};
+use noisewright::frontend;
 use noisewright::{Error, Output, Recipe, Renderer, Result, wgpu};
 use toml_edit::DocumentMut;
 
