@@ -44,7 +44,7 @@ pub fn texture(
         format,
         usage: usage | TextureUsages::TEXTURE_BINDING,
         view_formats: &[],
-        #[cfg(all(feature = "wgpu-31", not(feature = "view")))]
+        #[cfg(feature = "wgpu-31")]
         texture_binding_view_dimension: (!is_volume && size[2] == 6)
             .then_some(wgpu::TextureViewDimension::Cube),
     })

@@ -390,8 +390,9 @@ fn a_texture_has_the_defaults_that_a_picture_has() {
         (&ground + Noise::of("distance")).into(),
     ];
     for recipe in recipes {
-        let expected =
-            crate::ranges::bytes(&Renderer::cpu(), &recipe, &region, noisewright::Sample::U8);
+        let picture = Renderer::cpu().picture(&recipe, &region).unwrap();
+        let expected = crate::post::bytes(&picture, noisewright::Sample::U8);
+        assert_eq!(picture.warnings(), []);
         let channels = expected.len() / (40 * 30);
         for gpu in gpus() {
             let target = texture(

@@ -1,19 +1,14 @@
 //! The range and the depth that a picture gets when none is given.
 
-use noisewright::{Noise, Recipe, Region, Renderer, Sample, Window};
+use noisewright::{Noise, Recipe, Region, Renderer, Sample};
 
 use crate::combinations::inline;
 use crate::common::{fast, with};
 use crate::shell::Shell;
 
-pub fn bytes(renderer: &Renderer, recipe: &Recipe, region: &Region, sample: Sample) -> Vec<u8> {
+fn bytes(renderer: &Renderer, recipe: &Recipe, region: &Region, sample: Sample) -> Vec<u8> {
     let picture = renderer.picture(recipe, region).unwrap();
-    let mut bytes = Vec::new();
-    let keep = |band: noisewright::Band| {
-        bytes.extend(band.bytes);
-        Ok(())
-    };
-    picture.stream(Window::new([0; 3], picture.size()), sample, keep).unwrap();
+    let bytes = crate::post::bytes(&picture, sample);
     assert_eq!(picture.warnings(), []);
     bytes
 }
