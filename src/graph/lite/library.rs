@@ -83,7 +83,7 @@ fn with_octaves(octaves: &Octaves, seed: u32) -> FastNoiseLite {
 }
 
 fn set_noise(own: &mut FastNoiseLite, lite: &Lite) {
-    use fastnoise_lite::{FractalType as FractalNode, NoiseType as Noise};
+    use fastnoise_lite::{FractalType as Fractal, NoiseType as Noise};
     own.set_noise_type(Some(match lite.noise {
         NoiseType::OpenSimplex2 => Noise::OpenSimplex2,
         NoiseType::OpenSimplex2S => Noise::OpenSimplex2S,
@@ -93,12 +93,10 @@ fn set_noise(own: &mut FastNoiseLite, lite: &Lite) {
         NoiseType::Value => Noise::Value,
     }));
     own.set_fractal_type(Some(match lite.fractal {
-        FractalType::Fbm => FractalNode::FBm,
-        FractalType::Ridged => FractalNode::Ridged,
-        FractalType::PingPong => FractalNode::PingPong,
-        FractalType::None | FractalType::Progressive | FractalType::Independent => {
-            FractalNode::None
-        }
+        FractalType::Fbm => Fractal::FBm,
+        FractalType::Ridged => Fractal::Ridged,
+        FractalType::PingPong => Fractal::PingPong,
+        FractalType::None | FractalType::Progressive | FractalType::Independent => Fractal::None,
     }));
     own.set_fractal_weighted_strength(Some(lite.weighted_strength as f32));
     own.set_fractal_ping_pong_strength(Some(lite.ping_pong_strength as f32));
@@ -121,7 +119,7 @@ fn set_noise(own: &mut FastNoiseLite, lite: &Lite) {
 }
 
 fn warp_of(warp: &Warp, seed: u32) -> FastNoiseLite {
-    use fastnoise_lite::FractalType as FractalNode;
+    use fastnoise_lite::FractalType as Fractal;
     let mut own = with_octaves(&warp.octaves, seed);
     own.set_domain_warp_amp(Some(warp.amplitude as f32));
     own.set_domain_warp_type(Some(match warp.kind {
@@ -130,9 +128,9 @@ fn warp_of(warp: &Warp, seed: u32) -> FastNoiseLite {
         WarpType::BasicGrid => DomainWarpType::BasicGrid,
     }));
     own.set_fractal_type(Some(match warp.fractal {
-        WarpFractal::None => FractalNode::None,
-        WarpFractal::Progressive => FractalNode::DomainWarpProgressive,
-        WarpFractal::Independent => FractalNode::DomainWarpIndependent,
+        WarpFractal::None => Fractal::None,
+        WarpFractal::Progressive => Fractal::DomainWarpProgressive,
+        WarpFractal::Independent => Fractal::DomainWarpIndependent,
     }));
     own
 }
