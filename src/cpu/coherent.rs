@@ -131,7 +131,7 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, Held>(
         #[inline(always)]
         move || {
             let lattice = LatticeLanes::<L, D>::new(lanes, leaf);
-            let locator = Locator::new(leaf, block, &mut workspace.rulers);
+            let locator = Locator::new(lanes, leaf, block, &mut workspace.rulers);
             let height = block.rows.min(HEIGHT);
             let mut first_cell = [0; AXES];
             let mut starts = [[Start::default(); AXES]; HEIGHT];

@@ -96,14 +96,76 @@ impl Ruler {
     }
 }
 
+// The next two functions run once for many samples. Inlined into every kernel, they would take longer
+// to compile than the kernels do.
+
+/// Marks the rulers for a block of a grid, and returns the part of the positions that they lack.
+#[inline(never)]
+fn mark_grid<L: Lanes>(
+    lanes: L,
+    leaf: &Leaf,
+    (grid, anchor): (([f64; 4], [f64; 3]), [u32; 3]),
+    width: usize,
+    rulers: &mut [Ruler; 4],
+) -> Placement {
+    lanes.enter(
+        #[inline(always)]
+        || {
+            let mut placement = Placement::new(&leaf.map, grid);
+            let count = width.next_multiple_of(MOST);
+            for axis in 0..leaf.dimensions {
+                let [stride, down, _] = placement.strides.map(|it| it[axis]);
+                if down != Fixed::default() || leaf.offset[axis].is_some() {
+                    rulers[axis].mark(stride, count);
+                    continue;
+                }
+                // Every row has the same positions, so the ruler takes their start too. A
+                // sample's bits then do not depend on where its block starts.
+                rulers[axis].mark_ray(Ray { start: placement.at(anchor, axis), stride }, count);
+                placement.start[axis] = Fixed::default();
+                placement.strides.iter_mut().for_each(|it| it[axis] = Fixed::default());
+            }
+            placement
+        },
+    )
+}
+
+/// Marks the rulers with a row of points, of which no coordinate is beyond `furthest`.
+#[inline(never)]
+fn mark_points<L: Lanes>(
+    lanes: L,
+    leaf: &Leaf,
+    (row, furthest): (&PointRow, f64),
+    width: usize,
+    rulers: &mut [Ruler; 4],
+) {
+    let map = &leaf.map;
+    let is_read = |axis: usize| map.linear.iter().any(|row| row[axis] != 0.0);
+    lanes.enter(
+        #[inline(always)]
+        || {
+            for axis in 0..leaf.dimensions {
+                let ruler = &mut rulers[axis];
+                let first = if map.aligned { axis } else { 0 };
+                let points = (&row[first..], furthest);
+                let sum = (&map.linear[axis][first..], map.constant[axis]);
+                match map.aligned {
+                    true => ruler.locate::<L, 1>(lanes, points, sum, width),
+                    false if is_read(3) => ruler.locate::<L, 4>(lanes, points, sum, width),
+                    false if is_read(2) => ruler.locate::<L, 3>(lanes, points, sum, width),
+                    false => ruler.locate::<L, 2>(lanes, points, sum, width),
+                }
+            }
+        },
+    );
+}
+
 /// The positions of one row of a block at a time: a ruler, plus the row's start, plus any warp.
 pub(super) struct Locator<'a> {
     leaf: &'a Leaf,
     origin: Origin<'a>,
     /// Whether the rulers alone are the positions.
     is_direct: bool,
-    /// How many of the graph's axes the leaf reads.
-    axes: usize,
     width: usize,
     rulers: &'a mut [Ruler; 4],
     starts: [(u32, f32); 4],
@@ -118,25 +180,16 @@ enum Origin<'a> {
 
 impl<'a> Locator<'a> {
     #[inline(always)]
-    pub fn new(leaf: &'a Leaf, block: &Block<'a>, rulers: &'a mut [Ruler; 4]) -> Self {
+    pub fn new<L: Lanes>(
+        lanes: L,
+        leaf: &'a Leaf,
+        block: &Block<'a>,
+        rulers: &'a mut [Ruler; 4],
+    ) -> Self {
         let origin = match block.domain {
             BlockDomain::Points { rows, furthest } => Origin::Points(rows, furthest),
             BlockDomain::Grid { grid, anchor } => {
-                let mut placement = Placement::new(&leaf.map, grid);
-                let count = block.width.next_multiple_of(MOST);
-                for axis in 0..leaf.dimensions {
-                    let [stride, down, _] = placement.strides.map(|it| it[axis]);
-                    if down != Fixed::default() || leaf.offset[axis].is_some() {
-                        rulers[axis].mark(stride, count);
-                        continue;
-                    }
-                    // Every row has the same positions, so the ruler takes their start too. A
-                    // sample's bits then do not depend on where its block starts.
-                    rulers[axis].mark_ray(Ray { start: placement.at(anchor, axis), stride }, count);
-                    placement.start[axis] = Fixed::default();
-                    placement.strides.iter_mut().for_each(|it| it[axis] = Fixed::default());
-                }
-                Origin::Grid(placement, anchor)
+                Origin::Grid(mark_grid(lanes, leaf, (grid, anchor), block.width, rulers), anchor)
             }
         };
         let offsets = [(&Line::ZERO, 0.0); 4];
@@ -145,9 +198,6 @@ impl<'a> Locator<'a> {
             leaf,
             origin,
             is_direct,
-            axes: (2..4)
-                .rfind(|&axis| leaf.map.linear.iter().any(|row| row[axis] != 0.0))
-                .map_or(2, |last| last + 1),
             width: block.width.min(WIDTH),
             rulers,
             starts: [(0, 0.0); 4],
@@ -158,27 +208,15 @@ impl<'a> Locator<'a> {
     /// Moves to a row. `line` finds that row of a register.
     #[inline(always)]
     pub fn seek<L: Lanes>(&mut self, lanes: L, row: usize, line: impl Fn(usize) -> &'a Line) {
-        let map = &self.leaf.map;
+        if let Origin::Points(rows, furthest) = self.origin {
+            mark_points(lanes, self.leaf, (&rows[row], furthest), self.width, self.rulers);
+        }
         for axis in 0..self.leaf.dimensions {
             if let Some((reg, times)) = self.leaf.offset[axis] {
                 self.offsets[axis] = (line(reg), times as f32);
             }
-            match &self.origin {
-                Origin::Grid(placement, [x, y, z]) => {
-                    self.starts[axis] = split(placement.at([*x, y + row as u32, *z], axis).high());
-                }
-                &Origin::Points(rows, furthest) => {
-                    let ruler = &mut self.rulers[axis];
-                    let first = if map.aligned { axis } else { 0 };
-                    let points = (&rows[row][first..], furthest);
-                    let sum = (&map.linear[axis][first..], map.constant[axis]);
-                    match (map.aligned, self.axes) {
-                        (true, _) => ruler.locate::<L, 1>(lanes, points, sum, self.width),
-                        (false, 2) => ruler.locate::<L, 2>(lanes, points, sum, self.width),
-                        (false, 3) => ruler.locate::<L, 3>(lanes, points, sum, self.width),
-                        (false, _) => ruler.locate::<L, 4>(lanes, points, sum, self.width),
-                    }
-                }
+            if let Origin::Grid(placement, [x, y, z]) = &self.origin {
+                self.starts[axis] = split(placement.at([*x, y + row as u32, *z], axis).high());
             }
         }
     }

@@ -148,7 +148,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         lanes.enter(
             #[inline(always)]
             || {
-                let mut locator = Locator::new(leaf, &block, &mut self.workspace.rulers);
+                let mut locator = Locator::new(lanes, leaf, &block, &mut self.workspace.rulers);
                 for row in 0..block.rows {
                     locator.seek(lanes, row, |reg| inputs.line(reg, 0, row));
                     each_vector!(L, block.width, |x| {
@@ -205,7 +205,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
             #[inline(always)]
             || {
                 let lattice = LatticeLanes::new(lanes, leaf);
-                let mut locator = Locator::new(leaf, &block, &mut self.workspace.rulers);
+                let mut locator = Locator::new(lanes, leaf, &block, &mut self.workspace.rulers);
                 for row in 0..block.rows {
                     locator.seek(lanes, row, |reg| inputs.line(reg, 0, row));
                     each_vector!(L, block.width, |x| {

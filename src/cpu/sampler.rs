@@ -66,7 +66,7 @@ impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
             #[inline(always)]
             move || {
                 let dimensions = dimensions_of(D, leaf.dimensions);
-                let mut locator = Locator::new(leaf, block, &mut workspace.rulers);
+                let mut locator = Locator::new(lanes, leaf, block, &mut workspace.rulers);
                 for row in 0..block.rows {
                     locator.seek(lanes, row, |reg| &inputs[reg * rows + row]);
                     each_vector!(L, block.width, |x| target.put(
@@ -92,7 +92,7 @@ impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
         lanes.enter(
             #[inline(always)]
             move || {
-                let mut locator = Locator::new(leaf, block, &mut workspace.rulers);
+                let mut locator = Locator::new(lanes, leaf, block, &mut workspace.rulers);
                 let sides = &mut workspace.sides;
                 for row in 0..block.rows {
                     locator.seek(lanes, row, |reg| &inputs[reg * rows + row]);
