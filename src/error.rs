@@ -197,6 +197,10 @@ pub(crate) fn within(field: &str, value: f64, min: f64, max: f64) -> Result<f64>
 /// Implements `Display` and `FromStr` for an enum of plain variants, as the value of `$field`.
 macro_rules! spelled {
     ($type:ident as $field:literal { $($variant:ident = $word:literal),* $(,)? }) => {
+        impl $type {
+            pub(crate) const WORDS: &[&str] = &[$($word),*];
+        }
+
         impl std::fmt::Display for $type {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 f.write_str(match self { $(Self::$variant => $word),* })
@@ -209,7 +213,7 @@ macro_rules! spelled {
             fn from_str(word: &str) -> $crate::error::Result<Self> {
                 match word.trim().to_lowercase().as_str() {
                     $($word => Ok(Self::$variant),)*
-                    _ => Err($crate::error::Error::invalid($field, format!("`{word}`"), format!("one of {}", [$($word),*].join(", ")))),
+                    _ => Err($crate::error::Error::invalid($field, format!("`{word}`"), format!("one of {}", Self::WORDS.join(", ")))),
                 }
             }
         }

@@ -108,6 +108,7 @@ mod recipe;
 mod reference;
 mod region;
 mod render;
+mod setting;
 mod shaders;
 mod text;
 mod warning;

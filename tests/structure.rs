@@ -7,7 +7,7 @@ use noisewright::schema::Kind;
 use proc_macro2::{TokenStream, TokenTree};
 
 /// From the top. A module may use only those in later rows.
-const LAYERS: [&[&str]; 13] = [
+const LAYERS: [&[&str]; 14] = [
     &["frontend"],
     &["files"],
     &["render"],
@@ -16,6 +16,7 @@ const LAYERS: [&[&str]; 13] = [
     &["program"],
     &["recipe", "cpu"],
     &["post", "plan", "reference"],
+    &["setting"],
     &["graph"],
     &["warning"],
     &["region", "range", "raster", "lattice", "shaders", "text"],

@@ -24,12 +24,12 @@ pub struct Scene {
 impl Scene {
     /// With `heights`, the recipe's own colours and shading are left out.
     pub fn recipe(&self, heights: bool) -> Result<Recipe> {
-        self.finished(self.noise.recipe(&self.place)?, heights)
+        self.finished(self.noise.recipe(Some(&self.place))?, heights)
     }
 
     /// The recipe for an output with `{map}` in its name, which takes every map unless `--map` picks one.
     pub fn set(&self, heights: bool) -> Result<Recipe> {
-        let mut recipe = self.noise.recipe(&self.place)?;
+        let mut recipe = self.noise.recipe(Some(&self.place))?;
         if recipe.maps.is_empty() {
             return self.finished(recipe, heights);
         }
@@ -47,7 +47,7 @@ impl Scene {
 
     /// Whether a flag was given that only a picture has a use for.
     pub fn has_picture_flags(&self) -> bool {
-        self.place != PlaceFlags::default() || self.post != PostFlags::default()
+        !self.place.is_empty() || !self.post.is_empty()
     }
 
     /// The recipe that the flags describe, as a file.

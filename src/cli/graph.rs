@@ -1,193 +1,132 @@
 //! The flags that build a graph where there is no recipe.
 
 use clap::Args;
-use noisewright::schema::{Value, kinds};
+use noisewright::schema::{Accepts, Field, Kind, Value, kinds};
 use noisewright::{Error, Noise, Result};
 
 use crate::bad;
-use crate::lists::{Numbers, numbers};
+use crate::flags::{Flag, FlagGroup, Given, Numbers, numbers};
 
-/// The types of node that have this field.
-fn kinds_with(field: &str) -> impl Iterator<Item = &'static str> {
-    kinds().filter(move |kind| kind.fields.iter().any(|it| it.name == field)).map(|kind| kind.name)
+fn field_of(kind: &Kind, name: &str) -> Option<Field> {
+    kind.fields.iter().copied().find(|field| field.name == name)
+}
+
+/// The types of node that have all of these fields.
+fn kinds_with(fields: &[&str]) -> Vec<&'static Kind> {
+    kinds().filter(|kind| fields.iter().all(|name| field_of(kind, name).is_some())).collect()
+}
+
+fn names(kinds: &[&'static Kind]) -> Vec<&'static str> {
+    kinds.iter().map(|kind| kind.name).collect()
 }
 
 /// What `--basis` takes.
-fn bases() -> Vec<&'static str> {
-    kinds_with("seed").filter(|name| kinds_with("amplitude").any(|it| it == *name)).collect()
+fn bases() -> Vec<&'static Kind> {
+    kinds_with(&["seed", "amplitude"])
 }
 
-/// What `--fractal` takes.
-fn fractals() -> Vec<&'static str> {
-    std::iter::once("none").chain(kinds_with("octaves")).collect()
+/// What `--fractal` takes, besides `none`.
+fn fractals() -> Vec<&'static Kind> {
+    kinds_with(&["octaves"])
+}
+
+/// Those of a family of nodes that have a flag's field. A flag that is named after a node is its `output`.
+fn owners(family: &[&'static Kind], flag: &str) -> Vec<&'static Kind> {
+    family.iter().copied().filter(|it| it.name == flag || field_of(it, flag).is_some()).collect()
+}
+
+/// A flag for each field in a family of nodes, but for those that are `skipped`.
+fn flags_of(family: &[&'static Kind], skipped: &[&str]) -> Vec<Flag> {
+    let mut flags: Vec<Flag> = Vec::new();
+    for (kind, &field) in
+        family.iter().flat_map(|kind| kind.fields.iter().map(move |it| (kind, it)))
+    {
+        let name = if field.name == "output" { kind.name } else { field.name };
+        if skipped.contains(&name) || flags.iter().any(|flag| flag.name == name) {
+            continue;
+        }
+        let owners = owners(family, name);
+        let fields: Vec<Field> = owners.iter().filter_map(|it| field_of(it, field.name)).collect();
+        let mut notes = Vec::new();
+        if 2 * owners.len() <= family.len() {
+            notes.push(format!("for {}", names(&owners).join(", ")));
+        }
+        if let Some(default) = field.default_value().filter(|it| !matches!(it, Value::Flag(_))) {
+            let text = |field: &Field| field.default_value().map(|it| it.to_string());
+            let is_shared = fields.iter().all(|other| text(other) == text(&field));
+            let whose = if is_shared { String::new() } else { format!(" for {}", kind.name) };
+            notes.push(format!("default: {default}{whose}").replace('`', ""));
+        }
+        let choices =
+            |field: &Field| if let Accepts::Choice(all) = field.accepts { all.len() } else { 0 };
+        let widest = fields.into_iter().rev().max_by_key(choices).unwrap_or(field);
+        let placeholder = match field.accepts {
+            Accepts::Choice(_) => "CHOICE",
+            Accepts::List { .. } => "A,B,...",
+            _ => "NUMBER",
+        };
+        flags.push(Flag::new(name, widest, placeholder, &notes));
+    }
+    flags
+}
+
+struct BasisFields;
+
+impl FlagGroup for BasisFields {
+    fn flags() -> Vec<Flag> {
+        flags_of(&bases(), &["frequency", "seed", "permutation"])
+    }
+}
+
+struct FractalFields;
+
+impl FlagGroup for FractalFields {
+    fn flags() -> Vec<Flag> {
+        flags_of(&kinds_with(&["same-octaves"]), &["source", "amplitude"])
+    }
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Noise without a recipe")]
 pub struct GraphFlags {
     /// The noise of one octave [default: perlin]
-    #[arg(long, value_parser = bases(), ignore_case = true)]
+    #[arg(long, value_parser = names(&bases()), ignore_case = true)]
     basis: Option<String>,
-    /// Cells per world unit; one for each axis stretches the noise [default: 8; for white, one per pixel]
+    /// Cells per world unit. A number for each axis stretches the noise [default: the basis's; for white, one per pixel]
     #[arg(long, value_name = "F|X,Y[,Z]", value_parser = numbers)]
     frequency: Option<Numbers>,
-    /// Multiplies the result [default: 1]
-    #[arg(long)]
-    amplitude: Option<f64>,
-    /// hash, table (a permutation shuffled by the seed) or classic (Perlin's own) [default: hash]
-    #[arg(long)]
-    lattice: Option<String>,
-    /// quintic, cubic, linear, cosine, truncated; for value also cubic-spline, catmull-rom, hermite [default: quintic]
-    #[arg(long)]
-    interpolation: Option<String>,
-    /// Hermite's tension [default: 0]
-    #[arg(long)]
-    tension: Option<f64>,
-    /// Hermite's bias [default: 0]
-    #[arg(long)]
-    bias: Option<f64>,
-    /// Projects 3D wavelet noise along this direction
-    #[arg(long, value_name = "X,Y,Z", value_parser = numbers)]
-    surface_normal: Option<Numbers>,
-    /// f1, f2, f3, f4, f2-f1, cell, edge or smooth [default: f1]
-    #[arg(long, value_name = "OUTPUT")]
-    worley: Option<String>,
-    /// How wide --worley smooth rounds its creases, in cells [default: 0.1]
-    #[arg(long)]
-    smoothness: Option<f64>,
-    /// Instead of --worley: the weights of F1 to F4
-    #[arg(long, value_name = "A,B,C,D", value_parser = numbers)]
-    weights: Option<Numbers>,
-    /// euclidean, euclidean-squared, manhattan, chebyshev or minkowski:P [default: euclidean]
-    #[arg(long)]
-    metric: Option<String>,
-    /// How far Worley points stray, from 0 to 1 [default: 1]
-    #[arg(long)]
-    jitter: Option<f64>,
-    /// Worley points per cell: 1 or poisson:MEAN [default: 1]
-    #[arg(long)]
-    points: Option<String>,
-    /// noise, phase (phasor noise) or intensity [default: noise]
-    #[arg(long, value_name = "OUTPUT")]
-    gabor: Option<String>,
-    /// Gabor waves in a cell [default: 4]
-    #[arg(long)]
-    waves: Option<f64>,
-    /// Which way they travel, clockwise from +x [default: 0]
-    #[arg(long, value_name = "DEGREES")]
-    angle: Option<f64>,
-    /// 1 keeps to that direction, and 0 takes any [default: 1]
-    #[arg(long)]
-    anisotropy: Option<f64>,
+    #[command(flatten)]
+    basis_fields: Given<BasisFields>,
     /// How octaves are combined [default: none; fbm with --octaves]
-    #[arg(long, value_parser = fractals(), ignore_case = true)]
+    #[arg(long, value_parser = [vec!["none"], names(&fractals())].concat(), ignore_case = true)]
     fractal: Option<String>,
-    /// From 1 to 32, fractions too [default: 6]
-    #[arg(long)]
-    octaves: Option<f64>,
-    /// Each octave's frequency over the last's [default: 2]
-    #[arg(long)]
-    lacunarity: Option<f64>,
-    /// Each octave's weight over the last's [default: 0.5]
-    #[arg(long, visible_alias = "persistence")]
-    gain: Option<f64>,
-    /// Sets the gain to lacunarity^-H
-    #[arg(long, value_name = "H")]
-    hurst: Option<f64>,
-    /// Musgrave's offset
-    #[arg(long)]
-    offset: Option<f64>,
-    /// Musgrave's gain
-    #[arg(long)]
-    feedback: Option<f64>,
-    /// How often ping-pong folds [default: 2]
-    #[arg(long)]
-    strength: Option<f64>,
-    /// How much slope suppresses the eroded fractal's detail [default: 0.5]
-    #[arg(long)]
-    damping: Option<f64>,
-    /// Gives octaves no seed and shift of their own: the textbook sum
-    #[arg(long)]
-    same_octaves: bool,
-    /// Fades octaves finer than a pixel to their mean
-    #[arg(long)]
-    band_limit: bool,
-    /// Offset turbulence in cells of the first octave: 0.25 is 25% [default: 0]
+    #[command(flatten)]
+    fractal_fields: Given<FractalFields>,
+    /// Displaces the noise by up to this share of a cell of its first octave [default: 0]
     #[arg(long, value_name = "AMOUNT")]
     warp: Option<f64>,
-    /// The noise that displaces [default: perlin]
-    #[arg(long, value_parser = bases(), ignore_case = true, requires = "warp")]
+    /// The noise that displaces it [default: perlin]
+    #[arg(long, value_parser = names(&bases()), ignore_case = true, requires = "warp")]
     warp_basis: Option<String>,
-    /// Its frequency [default: the same]
+    /// The frequency of the noise that displaces [default: that of --frequency]
     #[arg(long, value_name = "FREQUENCY", requires = "warp")]
     warp_frequency: Option<f64>,
-    /// Its octaves [default: 1]
+    /// The octaves of the noise that displaces [default: 1]
     #[arg(long, value_name = "OCTAVES", requires = "warp")]
     warp_octaves: Option<f64>,
 }
 
-/// A flag's name, and its value if it was given.
-type Flag = (&'static str, Option<Value>);
-
 impl GraphFlags {
-    fn basis_flags(&self) -> Vec<Flag> {
-        let number = |number: Option<f64>| number.map(Value::from);
-        let word = |word: &Option<String>| word.as_deref().map(Value::from);
-        let list = |list: &Option<Numbers>| list.as_ref().map(|list| Value::from(&list.0[..]));
-        vec![
-            ("frequency", number(self.frequencies().iter().copied().reduce(f64::max))),
-            ("lattice", word(&self.lattice)),
-            ("interpolation", word(&self.interpolation)),
-            ("tension", number(self.tension)),
-            ("bias", number(self.bias)),
-            ("surface-normal", list(&self.surface_normal)),
-            ("worley", word(&self.worley)),
-            ("smoothness", number(self.smoothness)),
-            ("weights", list(&self.weights)),
-            ("metric", word(&self.metric)),
-            ("jitter", number(self.jitter)),
-            ("points", word(&self.points)),
-            ("gabor", word(&self.gabor)),
-            ("waves", number(self.waves)),
-            ("angle", number(self.angle)),
-            ("anisotropy", number(self.anisotropy)),
-        ]
-    }
-
-    fn fractal_flags(&self) -> Vec<Flag> {
-        let numbers = [
-            ("octaves", self.octaves),
-            ("lacunarity", self.lacunarity),
-            ("gain", self.gain),
-            ("hurst", self.hurst),
-            ("offset", self.offset),
-            ("feedback", self.feedback),
-            ("strength", self.strength),
-            ("damping", self.damping),
-        ];
-        let switches = [("same-octaves", self.same_octaves), ("band-limit", self.band_limit)];
-        let switches = switches.map(|(flag, on)| (flag, on.then_some(true.into())));
-        numbers
-            .map(|(flag, number)| (flag, number.map(Value::from)))
-            .into_iter()
-            .chain(switches)
-            .collect()
-    }
-
     /// The name of any one flag that was given.
     pub fn given(&self) -> Option<&'static str> {
         let others = [
-            ("basis", self.basis.is_some()),
-            ("fractal", self.fractal.is_some()),
-            ("amplitude", self.amplitude.is_some()),
-            ("warp", self.warp.is_some()),
+            self.basis.as_ref().map(|_| "basis"),
+            self.fractal.as_ref().map(|_| "fractal"),
+            self.frequency.as_ref().map(|_| "frequency"),
+            self.warp.map(|_| "warp"),
         ];
-        let flags = self
-            .basis_flags()
-            .into_iter()
-            .chain(self.fractal_flags())
-            .map(|(flag, value)| (flag, value.is_some()));
-        others.into_iter().chain(flags).find(|flag| flag.1).map(|flag| flag.0)
+        let fields = self.basis_fields.0.iter().chain(&self.fractal_fields.0);
+        others.into_iter().flatten().chain(fields.map(|(flag, _)| flag.name)).next()
     }
 
     pub fn frequencies(&self) -> &[f64] {
@@ -198,19 +137,16 @@ impl GraphFlags {
     pub fn stretched_noise(&self, spacing: f64) -> Result<Noise> {
         let frequencies = self.frequencies();
         if frequencies.len() > 3 {
-            return Err(Error::invalid(
-                "--frequency",
-                format!("{} numbers", frequencies.len()),
-                "F, X,Y or X,Y,Z",
-            ));
+            let count = format!("{} numbers", frequencies.len());
+            return Err(Error::invalid("--frequency", count, "F, X,Y or X,Y,Z"));
         }
         for &frequency in frequencies {
-            apply(Some(Noise::perlin()), vec![("frequency", Some(frequency.into()))], "basis")?;
+            blaming("frequency", Noise::perlin().frequency(frequency))?;
         }
         let default = if self.is_pixel_white() { 1.0 / spacing } else { 8.0 };
         let highest = frequencies.iter().copied().reduce(f64::max).unwrap_or(default);
-        let factors: Vec<f64> = frequencies.iter().map(|own| highest / own).collect();
-        let noise = self.noise(highest)?;
+        let factors: Vec<f64> = frequencies.iter().map(|frequency| highest / frequency).collect();
+        let noise = self.warped(self.noise(highest)?, highest);
         Ok(if factors.iter().all(|&factor| factor == 1.0) { noise } else { noise.scale(&factors) })
     }
 
@@ -220,61 +156,63 @@ impl GraphFlags {
     }
 
     fn noise(&self, frequency: f64) -> Result<Noise> {
-        let basis = Noise::of(self.basis.as_deref().unwrap_or("perlin")).frequency(frequency);
-        let mut noise =
-            apply(Some(basis), self.basis_flags(), "basis")?.unwrap_or_else(Noise::perlin);
-        let fractal = self
-            .fractal
-            .as_deref()
-            .or(self.octaves.map(|_| "fbm"))
-            .filter(|it| !it.eq_ignore_ascii_case("none"));
-        let fractal = fractal.map(|fractal| Noise::of(fractal).set("source", &noise));
-        noise = apply(fractal, self.fractal_flags(), "fractal")?.unwrap_or(noise);
-        noise = self.amplitude.into_iter().fold(noise, Noise::amplitude);
-        Ok(match self.warp {
-            None | Some(0.0) => noise,
-            Some(amount)
-                if self.warp_basis.is_none()
-                    && self.warp_frequency.or(self.warp_octaves).is_none() =>
-            {
-                noise.warp(amount)
-            }
-            Some(amount) => {
-                let by = Noise::of(self.warp_basis.as_deref().unwrap_or("perlin"))
-                    .frequency(self.warp_frequency.unwrap_or(frequency));
-                noise.warp_by(
-                    self.warp_octaves.into_iter().fold(by, |by, octaves| by.fbm().octaves(octaves)),
-                    amount,
-                )
-            }
-        })
+        let mut noise = Noise::of(self.basis.as_deref().unwrap_or("perlin")).frequency(frequency);
+        for (flag, value) in self.basis_fields.0.iter().filter(|it| it.0.name != "amplitude") {
+            noise = with_flag(noise, flag, value, ("basis", &bases()))?;
+        }
+        let fractal =
+            self.fractal.as_deref().or(self.fractal_fields.has("octaves").then_some("fbm"));
+        if let Some(fractal) = fractal.filter(|it| !it.eq_ignore_ascii_case("none")) {
+            noise = Noise::of(fractal).set("source", noise);
+        }
+        for (flag, value) in &self.fractal_fields.0 {
+            noise = with_flag(noise, flag, value, ("fractal", &fractals()))?;
+        }
+        // The amplitude multiplies the whole fractal, and not each octave.
+        Ok(self
+            .basis_fields
+            .get("amplitude")
+            .into_iter()
+            .fold(noise, |noise, it| noise.set("amplitude", it.clone())))
+    }
+
+    fn warped(&self, noise: Noise, frequency: f64) -> Noise {
+        let Some(amount) = self.warp.filter(|&amount| amount != 0.0) else { return noise };
+        if self.warp_basis.is_none() && self.warp_frequency.or(self.warp_octaves).is_none() {
+            return noise.warp(amount);
+        }
+        let by = Noise::of(self.warp_basis.as_deref().unwrap_or("perlin"));
+        let by = by.frequency(self.warp_frequency.unwrap_or(frequency));
+        noise.warp_by(self.warp_octaves.into_iter().fold(by, |by, it| by.fbm().octaves(it)), amount)
     }
 }
 
-/// Sets flags on a node. One that the node has no field for is an error that names those that do.
-fn apply(mut node: Option<Noise>, flags: Vec<Flag>, chooser: &str) -> Result<Option<Noise>> {
-    for (flag, value) in flags {
-        let Some(value) = value else { continue };
-        // A flag that is named after a basis is its output.
-        let is_output = bases().contains(&flag);
-        let field = if is_output { "output" } else { flag };
-        let family = if chooser == "basis" { bases() } else { fractals() };
-        let owners: Vec<&str> = kinds_with(field)
-            .filter(|name| if is_output { *name == flag } else { family.contains(name) })
-            .collect();
-        let kind = node.as_ref().map(Noise::kind).transpose()?;
-        if !kind.is_some_and(|kind| owners.contains(&kind.name)) {
-            let others = match kind {
-                Some(kind) => format!(", not {}", kind.name),
-                None if owners.contains(&"fbm") => ": add --octaves 6 for fbm".into(),
-                None => String::new(),
-            };
-            return bad(format!("--{flag} needs --{chooser} {}{others}", owners.join(" or ")));
-        }
-        node = node.map(|node| node.set(field, value));
-        if let Some(Err(Error::Invalid { value, expected, .. })) = node.as_ref().map(Noise::kind) {
-            return Err(Error::invalid(format!("--{flag}"), value, expected));
-        }
+/// Sets a flag's field on a node. If the node lacks it, the error names the choices of the flag
+/// `chooser` that have it.
+fn with_flag(
+    node: Noise,
+    flag: &Flag,
+    value: &Value,
+    (chooser, family): (&str, &[&'static Kind]),
+) -> Result<Noise> {
+    let (kind, owners) = (node.kind()?.name, names(&owners(family, flag.name)));
+    if !owners.contains(&kind) {
+        let advice = match names(family).contains(&kind) {
+            true => format!(", not {kind}"),
+            false if owners.contains(&"fbm") => ": add --octaves 6 for fbm".into(),
+            false => String::new(),
+        };
+        return bad(format!("--{} needs --{chooser} {}{advice}", flag.name, owners.join(" or ")));
     }
-    Ok(node)
+    blaming(flag.name, node.set(flag.field.name, value.clone()))
+}
+
+/// The node, or its invalid value as a mistake in this flag.
+fn blaming(flag: &str, node: Noise) -> Result<Noise> {
+    match node.kind() {
+        Err(Error::Invalid { value, expected, .. }) => {
+            Err(Error::invalid(format!("--{flag}"), value, expected))
+        }
+        _ => Ok(node),
+    }
 }

@@ -7,7 +7,7 @@ use clap::builder::BoolishValueParser;
 use noisewright::{ByteOrder, HeightEncoding, Heightmap, Input, Result};
 
 use crate::bad;
-use crate::lists::{Size, size};
+use crate::flags::{Size, size};
 
 #[derive(Args)]
 #[command(next_help_heading = "Heightmap")]

@@ -3,11 +3,28 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use noisewright::{Error, Format, Noise, Projection, Recipe, Result, Warning};
+use noisewright::{Error, Format, Noise, Recipe, Result, Warning};
 
 use crate::bad;
+use crate::flags::{Flag, FlagGroup, Given};
 use crate::graph::GraphFlags;
-use crate::lists::{Numbers, Size, numbers, size};
+
+/// The recipe's flags that only a command with a region has.
+const PLACE_FLAGS: [&str; 2] = ["origin", "projection"];
+
+impl FlagGroup for NoiseFlags {
+    fn flags() -> Vec<Flag> {
+        let flags = Flag::of_settings::<Recipe>().into_iter();
+        flags.filter(|flag| !PLACE_FLAGS.contains(&flag.name)).collect()
+    }
+}
+
+impl FlagGroup for PlaceFlags {
+    fn flags() -> Vec<Flag> {
+        let flags = Flag::of_settings::<Recipe>().into_iter();
+        flags.filter(|flag| PLACE_FLAGS.contains(&flag.name)).collect()
+    }
+}
 
 #[derive(Args)]
 #[command(next_help_heading = "Noise")]
@@ -24,37 +41,17 @@ pub struct NoiseFlags {
     /// The only folder that the recipe may open images in [default: any, from a recipe file's own]
     #[arg(long, value_name = "FOLDER")]
     images: Option<PathBuf>,
-    /// Any u32; it replaces a recipe's seed [default: 0]
-    #[arg(long)]
-    seed: Option<u32>,
-    /// Makes the region repeat seamlessly
-    #[arg(long)]
-    pub tileable: bool,
-    /// World units after which the noise repeats along each axis; 0 for never
-    #[arg(long, value_name = "X,Y[,Z]", value_parser = numbers, conflicts_with = "tileable")]
-    period: Option<Numbers>,
-    /// Evaluates the noise in 2, 3 or 4 dimensions [default: as few as will do]
-    #[arg(long, value_name = "N")]
-    dimensions: Option<usize>,
-    /// Samples: N, WxH or WxHxD [default: 1024x1024]
-    #[arg(long, value_parser = size, help_heading = "Region")]
-    pub size: Option<Size>,
-    /// World units between samples [default: 1 / width]
-    #[arg(long, help_heading = "Region")]
-    pub step: Option<f64>,
+    #[command(flatten)]
+    pub settings: Given<Self>,
     #[command(flatten)]
     graph: GraphFlags,
 }
 
-#[derive(Args, Default, PartialEq)]
+#[derive(Args)]
 #[command(next_help_heading = "Region")]
 pub struct PlaceFlags {
-    /// The region's corner. Extra coordinates select a slice of 3D or 4D noise [default: 0,0]
-    #[arg(long, value_name = "X,Y[,Z[,W]]", value_parser = numbers)]
-    origin: Option<Numbers>,
-    /// plane, sphere (equirectangular) or cube (six faces) [default: plane]
-    #[arg(long)]
-    projection: Option<Projection>,
+    #[command(flatten)]
+    settings: Given<Self>,
     /// The number of frames in a looping animation
     #[arg(long, value_name = "N")]
     pub frames: Option<u32>,
@@ -63,7 +60,13 @@ pub struct PlaceFlags {
     speed: Option<f64>,
 }
 
-/// A file if there is one by this name, else a preset.
+impl PlaceFlags {
+    pub fn is_empty(&self) -> bool {
+        self.settings.0.is_empty() && self.frames.is_none()
+    }
+}
+
+/// Loads the file with this name if there is one, and otherwise the preset.
 pub fn load(source: &Path) -> Result<Recipe> {
     let is_word = source.extension().is_none() && source.components().count() == 1;
     if is_word && !source.is_file() {
@@ -104,7 +107,7 @@ impl NoiseFlags {
     }
 
     /// The recipe that the flags describe, or the one they name with their changes.
-    pub fn recipe(&self, place: &PlaceFlags) -> Result<Recipe> {
+    pub fn recipe(&self, place: Option<&PlaceFlags>) -> Result<Recipe> {
         let mut recipe = match (&self.source, self.graph.given()) {
             (Some(_), Some(flag)) => {
                 return bad(format!(
@@ -115,32 +118,10 @@ impl NoiseFlags {
             (None, _) => Noise::perlin().into(),
         };
         self.images.iter().try_for_each(|folder| recipe.allow_images(folder))?;
-        if let Some(projection) =
-            place.projection.filter(|&projection| projection != recipe.projection)
-        {
-            recipe.projection = projection;
-            recipe.size = Vec::new();
-            recipe.step = None;
-            recipe.slice_step = None;
-            recipe.tileable = false;
-        }
-        recipe.size = self.size.clone().map_or(recipe.size, |size| size.0);
-        recipe.slice_step =
-            recipe.slice_step.filter(|_| self.size.is_none() || recipe.size.len() == 3);
-        recipe.origin = place.origin.clone().map_or(recipe.origin, |origin| origin.0);
-        recipe.step = self.step.or(recipe.step);
-        recipe.seed = self.seed.unwrap_or(recipe.seed);
-        recipe.dimensions = self.dimensions.unwrap_or(recipe.dimensions);
-        if let Some(Numbers(period)) = &self.period {
-            recipe.tileable = false;
-            recipe.period = if let [all] = period[..] { vec![all; 4] } else { period.clone() };
-        } else if self.tileable {
-            recipe.tileable = true;
-            recipe.period = Vec::new();
-        }
+        self.apply_settings(&mut recipe, place)?;
         if self.source.is_none() {
             recipe.outputs = vec![self.graph.stretched_noise(recipe.region()?.spacing())?];
-            if self.graph.frequencies().len() == 3 && self.dimensions.is_none() {
+            if self.graph.frequencies().len() == 3 && !self.settings.has("dimensions") {
                 recipe.dimensions = 3;
             }
         }
@@ -150,13 +131,13 @@ impl NoiseFlags {
             };
             recipe.set(key, value)?;
         }
-        if self.seed.is_some() && recipe.maps.is_empty() {
+        if self.settings.has("seed") && recipe.maps.is_empty() {
             let warnings = recipe.compile(2).map(|it| it.warnings()).unwrap_or_default();
             let mut unused = warnings.iter().filter(|it| matches!(it, Warning::UnusedSeed { .. }));
             unused.try_for_each(|cause| bad(cause.to_string()))?;
         }
-        if let Some(frames) = place.frames {
-            recipe = recipe.animated(frames, place.speed)?;
+        if let Some(&PlaceFlags { frames: Some(frames), speed, .. }) = place {
+            recipe = recipe.animated(frames, speed)?;
         }
         match &self.map {
             Some(name) => recipe.map(name),
@@ -164,17 +145,36 @@ impl NoiseFlags {
         }
     }
 
+    /// Applies the flags for a recipe's settings. Each replaces those that it cannot go with.
+    fn apply_settings(&self, recipe: &mut Recipe, place: Option<&PlaceFlags>) -> Result<()> {
+        let projection = recipe.projection;
+        place.map_or(Ok(()), |place| place.settings.apply(recipe, |_| true))?;
+        if recipe.projection != projection {
+            recipe.size.clear();
+            (recipe.step, recipe.slice_step, recipe.tileable) = (None, None, false);
+        }
+        if self.settings.has("period") || self.settings.has("tileable") {
+            recipe.period.clear();
+            recipe.tileable = false;
+        }
+        self.settings.apply(recipe, |_| true)?;
+        if self.settings.has("size") && recipe.size.len() != 3 {
+            recipe.slice_step = None;
+        }
+        Ok(())
+    }
+
     /// The recipe for a command that has no region, and works in at least `dimensions`.
     pub fn placeless(&self, dimensions: usize) -> Result<Recipe> {
-        if (self.size.is_some() || self.step.is_some())
-            && !self.tileable
+        if (self.settings.has("size") || self.settings.has("step"))
+            && !self.settings.has("tileable")
             && !self.graph.is_pixel_white()
         {
             return bad(
                 "here --size and --step only matter with --tileable, or to white noise with no --frequency",
             );
         }
-        let mut recipe = self.recipe(&PlaceFlags::default())?;
+        let mut recipe = self.recipe(None)?;
         if recipe.tileable && recipe.size.is_empty() && dimensions.max(recipe.dimensions) > 2 {
             recipe.size = vec![1024; 3];
         }

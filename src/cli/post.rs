@@ -1,77 +1,53 @@
 //! The flags for post-processing.
 
 use clap::Args;
-use noisewright::{Edges, Erosion, Normals, Post, Process, Recipe, Result, SeaLevel, Shores, Span};
+use noisewright::frontend::Scope;
+use noisewright::schema::Value;
+use noisewright::{Erosion, Post, Process, Recipe, Result};
 
 use crate::bad;
+use crate::flags::{Flag, FlagGroup, Given};
 
-#[derive(Args, Default, PartialEq)]
-#[command(next_help_heading = "Post-processing")]
+impl FlagGroup for Post {
+    fn flags() -> Vec<Flag> {
+        Flag::of_settings::<Self>()
+    }
+}
+
+impl FlagGroup for Erosion {
+    fn flags() -> Vec<Flag> {
+        Flag::of_settings::<Self>()
+    }
+}
+
+#[derive(Args)]
 pub struct PostFlags {
-    /// What becomes black and white: estimated, centered, bounds, measured or LOW,HIGH. It also maps floats to 0..1 [default: estimated; wider in 16 bits]
-    #[arg(long)]
-    range: Option<Span>,
-    /// Turns the heights upside down
-    #[arg(long)]
-    invert: bool,
-    /// Makes this height, or the one with this share under it (40%), height 0
-    #[arg(long, value_name = "LEVEL")]
-    sea_level: Option<SeaLevel>,
-    /// Raises the sea floor to the sea level
-    #[arg(long)]
-    flatten_sea: bool,
-    /// grey, terrain, wood, marble, stone, water, sky, fire, viridis, magma; stops such as "#000,0.8:#f80,#fff"; or none
-    #[arg(long, value_name = "RAMP", alias = "colours")]
-    colors: Option<String>,
-    /// Writes a normal map: opengl (green up) or directx (green down)
-    #[arg(long, value_name = "KIND")]
-    normals: Option<Normals>,
-    /// Multiplies a normal map's slopes [default: 1]
-    #[arg(long, value_name = "FACTOR")]
-    normal_strength: Option<f64>,
-    /// Lights the slopes from the top left
-    #[arg(long)]
-    hillshade: bool,
-    /// World units from black to white, for slopes [default: half a cell; for a heightmap, an eighth of its width; for an elevation map, its true scale]
-    #[arg(long, value_name = "HEIGHT")]
-    relief: Option<f64>,
-    /// thermal or hydraulic, or several with commas between them
+    #[command(flatten, next_help_heading = "Post-processing")]
+    post: Given<Post>,
+    /// Erodes the heights: thermal or hydraulic, or several with commas between them
     #[arg(long, value_name = "PROCESS", value_delimiter = ',', help_heading = "Erosion")]
     erode: Vec<Process>,
-    /// Steps on each grid [default: 80 hydraulic, 200 thermal]
-    #[arg(long, value_name = "N", help_heading = "Erosion")]
-    erode_steps: Option<u32>,
-    /// The steepest slope that stands [default: 42 hydraulic, 33 thermal]
-    #[arg(long, value_name = "DEGREES", help_heading = "Erosion")]
-    talus: Option<f64>,
-    /// How hard rivers cut [default: 1]
-    #[arg(long, value_name = "FACTOR", help_heading = "Erosion")]
-    erode_strength: Option<f64>,
-    /// How readily rivers drop their load [default: 1]
-    #[arg(long, value_name = "FACTOR", help_heading = "Erosion")]
-    deposition: Option<f64>,
-    /// The width of the largest river basins in world units [default: the map's longer side]
-    #[arg(long, value_name = "WIDTH", help_heading = "Erosion")]
-    erode_scale: Option<f64>,
-    /// closed, open or wrapped [default: wrapped if tileable, else closed]
-    #[arg(long, help_heading = "Erosion")]
-    edges: Option<Edges>,
-    /// keep leaves seas and lakes where they are; with move, sediment fills them [default: keep, with a sea level]
-    #[arg(long, help_heading = "Erosion")]
-    shores: Option<Shores>,
+    #[command(flatten, next_help_heading = "Erosion")]
+    erosion: Given<Erosion>,
+}
+
+/// Whether a flag changes a recipe's ground, even where a map is picked.
+fn is_for_ground(flag: &Flag) -> bool {
+    flag.scope == Scope::Ground || flag.name == "relief"
 }
 
 impl PostFlags {
+    pub fn is_empty(&self) -> bool {
+        self.post.0.is_empty() && self.erode.is_empty() && self.erosion.0.is_empty()
+    }
+
     /// Changes what a recipe asks for. With `heights`, its own colours and shading are left out.
     pub fn apply(&self, post: &mut Post, heights: bool) -> Result<()> {
         self.apply_look(post, heights)?;
-        self.apply_range(post);
+        self.apply_range(post)?;
         self.apply_ground(post)?;
-        if self.relief.is_some()
-            && post.erosion.is_empty()
-            && post.normals.is_none()
-            && !post.hillshade
-        {
+        let reads_slopes = !post.erosion.is_empty() || post.normals.is_some() || post.hillshade;
+        if self.post.has("relief") && !reads_slopes {
             return bad("--relief needs --erode, --hillshade or --normals");
         }
         Ok(())
@@ -84,17 +60,17 @@ impl PostFlags {
         if let Some(map) =
             recipe.maps.iter_mut().find(|map| Some(map.name.to_lowercase()) == picked)
         {
-            self.apply_range(&mut map.post);
+            self.apply_range(&mut map.post)?;
             return self.apply_look(&mut map.post, false);
         }
-        self.apply_range(&mut recipe.post);
-        if self.colors.is_some() || self.hillshade {
+        self.apply_range(&mut recipe.post)?;
+        if self.post.has("colors") || self.post.has("hillshade") {
             return bad("--colors and --hillshade are for one picture: pick it with --map");
         }
         let mut normal_maps =
             recipe.maps.iter_mut().filter(|map| map.post.normals.is_some()).peekable();
         if normal_maps.peek().is_none()
-            && (self.normals.is_some() || self.normal_strength.is_some())
+            && (self.post.has("normals") || self.post.has("normal-strength"))
         {
             return bad(
                 "--normals and --normal-strength change a set's normal maps, and this set has none",
@@ -103,75 +79,61 @@ impl PostFlags {
         normal_maps.try_for_each(|map| self.apply_look(&mut map.post, false))
     }
 
-    fn apply_range(&self, post: &mut Post) {
-        post.range = self.range.or(post.range);
-        post.normalize |= self.range.is_some();
-        post.invert ^= self.invert;
+    /// A range from a flag maps floats too, and `--invert` turns over what a recipe has inverted.
+    fn apply_range(&self, post: &mut Post) -> Result<()> {
+        post.normalize |= self.post.has("range");
+        post.invert ^= self.post.has("invert");
+        self.post.apply(post, |flag| flag.name == "range")
     }
 
-    /// What all of a recipe's maps share.
+    /// Applies what all of a recipe's maps share.
     fn apply_ground(&self, post: &mut Post) -> Result<()> {
-        post.sea_level = self.sea_level.or(post.sea_level);
-        post.flatten_sea |= self.flatten_sea;
-        post.relief = self.relief.or(post.relief);
-        self.apply_erosion(&mut post.erosion)
+        self.post.apply(post, is_for_ground)?;
+        if !self.erode.is_empty() {
+            post.erosion = self.erode.iter().copied().map(Erosion::new).collect();
+        }
+        for (flag, _) in &self.erosion.0 {
+            match flag.scope {
+                Scope::Rivers if !has_rivers(&post.erosion) => {
+                    return bad(format!("--{} needs --erode hydraulic", flag.name));
+                }
+                _ if post.erosion.is_empty() => {
+                    return bad(format!("--{} needs --erode", flag.name));
+                }
+                _ => {}
+            }
+        }
+        post.erosion.iter_mut().try_for_each(|pass| {
+            let is_hydraulic = pass.process == Process::Hydraulic;
+            self.erosion.apply(pass, |flag| is_hydraulic || flag.scope != Scope::Rivers)
+        })
     }
 
+    /// Applies colours, shading and normals, which replace those that they cannot go with.
     fn apply_look(&self, post: &mut Post, heights: bool) -> Result<()> {
-        let plain = self.colors.as_ref().is_some_and(|ramp| ramp.eq_ignore_ascii_case("none"));
-        if heights || plain || self.normals.is_some() {
+        if heights || self.removes_colors() || self.post.has("normals") {
             post.colors = None;
             post.hillshade = false;
         }
-        if self.colors.is_some() || self.hillshade {
+        if self.post.has("colors") || self.post.has("hillshade") {
             post.normals = None;
             post.normal_strength = None;
         }
-        if let Some(ramp) = self.colors.as_ref().filter(|_| !plain) {
-            post.colors = Some(ramp.parse()?);
-        }
-        post.normals = self.normals.or(post.normals);
-        post.normal_strength = self.normal_strength.or(post.normal_strength);
-        post.hillshade |= self.hillshade;
-        Ok(())
+        self.post.apply(post, |flag| match flag.name {
+            "range" | "invert" => false,
+            "colors" => !self.removes_colors(),
+            _ => !is_for_ground(flag),
+        })
+    }
+
+    fn removes_colors(&self) -> bool {
+        matches!(self.post.get("colors"), Some(Value::Word(it)) if it.eq_ignore_ascii_case("none"))
     }
 
     /// Whether a flag asks for something other than heights.
     pub fn has_look(&self) -> bool {
-        let has_colors =
-            self.colors.as_ref().is_some_and(|ramp| !ramp.eq_ignore_ascii_case("none"));
-        has_colors || self.hillshade || self.normals.is_some()
-    }
-
-    fn apply_erosion(&self, passes: &mut Vec<Erosion>) -> Result<()> {
-        if !self.erode.is_empty() {
-            *passes = self.erode.iter().copied().map(Erosion::new).collect();
-        }
-        if passes.is_empty()
-            && (self.erode_steps.is_some() || self.talus.is_some() || self.edges.is_some())
-        {
-            return bad("--erode-steps, --talus and --edges need --erode");
-        }
-        if passes.is_empty() && self.shores.is_some() {
-            return bad("--shores needs --erode");
-        }
-        if !has_rivers(passes)
-            && self.erode_strength.or(self.deposition).or(self.erode_scale).is_some()
-        {
-            return bad("--erode-strength, --deposition and --erode-scale need --erode hydraulic");
-        }
-        for pass in passes {
-            pass.steps = self.erode_steps.or(pass.steps);
-            pass.talus = self.talus.or(pass.talus);
-            pass.edges = self.edges.or(pass.edges);
-            pass.shores = self.shores.or(pass.shores);
-            if pass.process == Process::Hydraulic {
-                pass.strength = self.erode_strength.or(pass.strength);
-                pass.deposition = self.deposition.or(pass.deposition);
-                pass.scale = self.erode_scale.or(pass.scale);
-            }
-        }
-        Ok(())
+        let has_colors = self.post.has("colors") && !self.removes_colors();
+        has_colors || self.post.has("hillshade") || self.post.has("normals")
     }
 }
 

@@ -91,7 +91,7 @@ fn shard(text: &str) -> Result<[u32; 2], &'static str> {
 }
 
 fn atlas(text: &str) -> Result<[u32; 2], &'static str> {
-    let cells = crate::lists::size(text).ok().and_then(|size| size.0.try_into().ok());
+    let cells = crate::flags::size(text).ok().and_then(|size| size.0.try_into().ok());
     cells.ok_or("expected COLUMNSxROWS, such as 8x4")
 }
 
@@ -107,7 +107,7 @@ impl Render {
         // Every pixel of a Godot texture depends on its size.
         let can_resize = recipe.godot_texture.is_none();
         if can_resize
-            && self.scene.noise.size.is_none()
+            && !self.scene.noise.settings.has("size")
             && recipe.size.len() == 3
             && matches!(format, Format::Png | Format::Exr)
             && !is_sliced

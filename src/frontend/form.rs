@@ -1,4 +1,4 @@
-//! A control for each field that a node declares, and the edit that each makes to a recipe's text.
+//! A control for each declared field and setting, and the edit that each makes to a recipe's text.
 //!
 //! It knows no toolkit. The viewer draws it with egui, and the playground in a web page.
 
@@ -6,6 +6,10 @@ use serde::Serialize;
 use toml_edit::{DocumentMut, Item, TableLike, Value};
 
 use crate::graph::schema::{self, Accepts, Field, Kind};
+use crate::post::Post;
+use crate::recipe::Recipe;
+use crate::recipe::read::extended;
+use crate::setting::Configurable;
 
 /// The most entries in a list that is shown.
 const LONGEST_LIST: usize = 16;
@@ -57,18 +61,17 @@ pub enum Widget {
     },
 }
 
-/// The controls of a recipe: its seed, any nodes that are written in its `output`, the other nodes,
-/// and then its maps.
+/// The controls of a recipe: its seed, the post-processing that it sets, any nodes that are written in
+/// its `output`, the other nodes, and then its maps.
 pub fn controls(document: &DocumentMut) -> Vec<Control> {
     let top = |name: &str| {
         let key = spelling(document.as_table(), name);
         (document.get(&key), vec![key])
     };
-    let (value, path) = top("seed");
-    let widget = seed(value.and_then(Item::as_value));
-    let help = "Added to the seed of every node.";
-    let mut controls = vec![Control { name: "seed".into(), help, path, widget }];
-
+    let seed = Recipe::setting("seed").map(|it| it.description.field);
+    let mut controls =
+        Vec::from_iter(seed.and_then(|it| control("", &it, document.as_table(), &[])));
+    controls.extend(post_controls(document.as_table(), &[]));
     controls.extend(inline_nodes(document.as_table(), "output", &[]));
 
     let named = |key: &str| {
@@ -84,6 +87,30 @@ pub fn controls(document: &DocumentMut) -> Vec<Control> {
     controls
 }
 
+/// A control for each post-processing setting that a table gives as a number, a switch or a choice.
+fn post_controls(table: &dyn TableLike, path: &[String]) -> Vec<Control> {
+    let fields = Post::SETTINGS.iter().map(|it| it.description.field);
+    let given = fields.filter(|field| table.contains_key(&spelling(table, field.name)));
+    let is_editable = |control: &Control| match &control.widget {
+        Widget::Numbers { values } => !values.is_empty(),
+        other => !matches!(other, Widget::Link { .. }),
+    };
+    given.filter_map(|field| control("", &field, table, path)).filter(is_editable).collect()
+}
+
+/// The control for one field of a table. `owner` is the type of its node, if it is one.
+fn control(owner: &str, field: &Field, table: &dyn TableLike, path: &[String]) -> Option<Control> {
+    let key = spelling(table, field.name);
+    let path = extended(path, &key);
+    if let Some(inner) = table.get(&key).and_then(Item::as_table_like) {
+        return node(field.name, inner, path);
+    }
+    let implied = implied(owner, field, table).map(Value::from);
+    let value = table.get(&key).and_then(Item::as_value).or(implied.as_ref());
+    let widget = widget(owner, field, value, &path)?;
+    Some(Control { name: field.name.into(), help: field.help, path, widget })
+}
+
 /// The nodes that are written in place under a key, alone or in a list of channels.
 fn inline_nodes(table: &dyn TableLike, name: &str, path: &[String]) -> Vec<Control> {
     let key = spelling(table, name);
@@ -97,20 +124,14 @@ fn inline_nodes(table: &dyn TableLike, name: &str, path: &[String]) -> Vec<Contr
         .collect()
 }
 
-/// A map or one of its layers, if it has a range, a node written in place or a layer that has.
+/// A map or one of its layers, if it has any controls.
 fn group(
     name: String,
     kind: &'static str,
     table: &dyn TableLike,
     path: KeyPath,
 ) -> Option<Control> {
-    let mut controls = Vec::new();
-    let key = spelling(table, "range");
-    if let Some(ends) = table.get(&key).and_then(Item::as_value).filter(|it| it.is_array()) {
-        let path = extended(&path, &key);
-        let widget = Widget::Numbers { values: numbers(ends, &path) };
-        controls.push(Control { name: key, help: "The values at its two ends.", path, widget });
-    }
+    let mut controls = post_controls(table, &path);
     controls.extend(["output", "mask"].into_iter().flat_map(|key| inline_nodes(table, key, &path)));
 
     let key = spelling(table, "layers");
@@ -175,30 +196,17 @@ pub fn spelling(table: &dyn TableLike, name: &str) -> String {
     table.iter().map(|entry| entry.0).find(|key| schema::key(key) == name).unwrap_or(name).into()
 }
 
-fn extended(path: &[String], step: impl ToString) -> KeyPath {
-    [path, &[step.to_string()]].concat()
-}
-
 fn node(name: &str, table: &dyn TableLike, path: KeyPath) -> Option<Control> {
     let kind = Kind::named(table.get(&spelling(table, "type"))?.as_str()?).ok()?;
-    let control = |field: &Field| {
-        let key = spelling(table, field.name);
-        let path = extended(&path, &key);
-        if let Some(inner) = table.get(&key).and_then(Item::as_table_like) {
-            return node(field.name, inner, path);
-        }
-        let implied = implied(kind, field, table).map(Value::from);
-        let value = table.get(&key).and_then(Item::as_value).or(implied.as_ref());
-        let widget = widget(kind, field, value, &path)?;
-        Some(Control { name: field.name.into(), help: field.help, path, widget })
-    };
-    let controls = kind.fields.iter().filter_map(control).collect();
+    let controls =
+        kind.fields.iter().filter_map(|it| control(kind.name, it, table, &path)).collect();
     let widget = Widget::Node { kind: kind.name, controls };
     Some(Control { name: name.into(), help: kind.help, path, widget })
 }
 
 /// The `gain` that follows from a fractal's `hurst`, or the other way round.
-fn implied(kind: &Kind, field: &Field, table: &dyn TableLike) -> Option<f64> {
+fn implied(owner: &str, field: &Field, table: &dyn TableLike) -> Option<f64> {
+    let kind = Kind::named(owner).ok()?;
     let given = |name: &str| number(table.get(&spelling(table, name))?.as_value()?);
     let default = |name: &str| match kind.fields.iter().find(|it| it.name == name)?.accepts {
         Accepts::Number { default, .. } => default,
@@ -218,13 +226,6 @@ fn number(value: &Value) -> Option<f64> {
     value.as_float().or(value.as_integer().map(|whole| whole as f64))
 }
 
-fn seed(value: Option<&Value>) -> Widget {
-    Widget::Whole {
-        value: value.and_then(number).unwrap_or(0.0) as i64,
-        limits: [0, u32::MAX.into()],
-    }
-}
-
 /// Every number in a value, however its lists are nested.
 fn numbers(value: &Value, path: &[String]) -> Vec<(KeyPath, f64)> {
     match value.as_array() {
@@ -238,9 +239,12 @@ fn numbers(value: &Value, path: &[String]) -> Vec<(KeyPath, f64)> {
 }
 
 /// How a field is shown, if it is.
-fn widget(kind: &Kind, field: &Field, value: Option<&Value>, path: &[String]) -> Option<Widget> {
+fn widget(owner: &str, field: &Field, value: Option<&Value>, path: &[String]) -> Option<Widget> {
     Some(match (field.accepts, value) {
-        (Accepts::Seed, _) => seed(value),
+        (Accepts::Seed, _) => Widget::Whole {
+            value: value.and_then(number).unwrap_or(0.0) as i64,
+            limits: [0, u32::MAX.into()],
+        },
         (Accepts::Whole { default, min, max, .. }, _) => {
             let value = value.and_then(number).map(|whole| whole as i64).or(default)?;
             Widget::Whole { value, limits: [min, max] }
@@ -266,13 +270,11 @@ fn widget(kind: &Kind, field: &Field, value: Option<&Value>, path: &[String]) ->
                 "angle" => [-180.0, 180.0],
                 "smoothness" => [min, max],
                 // Its world is measured in pixels.
-                "frequency" | "domain-warp-frequency" if kind.name == "fastnoise-lite" => {
-                    [0.0001, 1.0]
-                }
+                "frequency" | "domain-warp-frequency" if owner == "fastnoise-lite" => [0.0001, 1.0],
                 "domain-warp-amp" => [0.0, 200.0],
                 // Games count cells per metre or per pixel.
                 "frequency" => [0.0001, 256.0],
-                "radius" => [0.001, 16.0],
+                "radius" | "relief" => [0.001, 16.0],
                 _ if min > 0.0 => [min.max(0.1), max.min(256.0)],
                 _ => [min.max(-4.0), max.min(4.0)],
             };

@@ -177,8 +177,8 @@ impl Kind {
 }
 
 impl Field {
-    /// What the field has when it is left out.
-    pub(crate) fn default_value(&self) -> Option<Value> {
+    /// The value that the field has when it is left out, if it has one.
+    pub fn default_value(&self) -> Option<Value> {
         match self.accepts {
             Accepts::Number { default, .. } | Accepts::Input(default) => default.map(Value::Number),
             Accepts::Whole { default, .. } => default.map(|whole| Value::Number(whole as f64)),

@@ -6,23 +6,35 @@
 use super::ramp::{from_oklab, linear_light, oklab_of};
 use crate::error::{Result, refuse, within};
 use crate::range::Range;
+use crate::setting::{number, settings, switch};
 
 /// The most colours in a gradient.
 const MAX_STOPS: usize = 1024;
 
-/// How Godot finishes a noise as a texture: a recipe's `[godot-texture]` table.
-///
-/// [`Recipe::set`](crate::Recipe::set) changes it, with keys such as `godot-texture.seamless`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct GodotTexture {
-    pub(crate) normalize: bool,
-    pub(crate) invert: bool,
-    pub(crate) seamless: bool,
-    pub(crate) seamless_blend_skirt: f64,
-    pub(crate) color_ramp: Option<GodotGradient>,
-    pub(crate) as_normal_map: bool,
-    pub(crate) bump_strength: f64,
-    pub(crate) generate_mipmaps: bool,
+settings! {
+    /// How Godot finishes a noise as a texture: a recipe's `[godot-texture]` table.
+    ///
+    /// [`Recipe::set`](crate::Recipe::set) changes it, with keys such as `godot-texture.seamless`.
+    #[derive(Clone, Debug, PartialEq)]
+    pub struct GodotTexture {
+        /// Stretches the texture's own lowest and highest values to black and white.
+        pub(crate) normalize: bool = switch("normalize"),
+        /// Swaps black and white.
+        pub(crate) invert: bool = switch("invert"),
+        /// Blends opposite edges, so that the texture tiles.
+        pub(crate) seamless: bool = switch("seamless"),
+        /// The share of each side over which a seamless texture is blended.
+        pub(crate) seamless_blend_skirt: f64 = number("seamless-blend-skirt", [0.0, 1.0]),
+        /// Turns the texture into a normal map.
+        pub(crate) as_normal_map: bool = switch("as-normal-map"),
+        /// Multiplies the slopes of a normal map.
+        pub(crate) bump_strength: f64 = number("bump-strength", [-1e6, 1e6]),
+        /// Gives KTX2 and DDS files a mip chain.
+        pub(crate) generate_mipmaps: bool = switch("generate-mipmaps"),
+        ..
+        pub(crate) color_ramp: Option<GodotGradient>,
+    }
+    unset = Self::default();
 }
 
 /// Godot's own colour ramp, which by default blends the numbers of sRGB.
@@ -94,12 +106,6 @@ impl Default for GodotTexture {
 }
 
 impl GodotTexture {
-    /// Checks each number against its limits.
-    pub(crate) fn check(&self) -> Result<()> {
-        within("seamless-blend-skirt", self.seamless_blend_skirt, 0.0, 1.0)?;
-        within("bump-strength", self.bump_strength, -1e6, 1e6).map(drop)
-    }
-
     /// Whether its pixels are colours, in sRGB.
     pub(crate) fn is_color(&self) -> bool {
         self.color_ramp.is_some() && !self.as_normal_map

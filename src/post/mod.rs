@@ -26,50 +26,60 @@ pub use statistics::Statistics;
 
 use crate::error::{Error, Result, refuse, spelled, within};
 use crate::range::Range;
+use crate::setting::value::spelled_settings;
+use crate::setting::{Configurable, Scope, choice, factor, number, settings, switch, text};
 
-/// The steps after the noise, in the order of these fields. The default changes nothing.
-///
-/// ```
-/// use noisewright::{Noise, Recipe, Region, Renderer, SeaLevel};
-///
-/// let mut island = Recipe::from(Noise::perlin().fbm());
-/// island.post.sea_level = Some(SeaLevel::Percent(40.0));
-/// island.post.colors = Some("terrain".parse()?);
-/// island.post.hillshade = true;
-/// let picture = Renderer::cpu().picture(island, &Region::new(64, 64))?;
-/// assert!(picture.sea_level()?.is_some());
-/// # Ok::<(), noisewright::Error>(())
-/// ```
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Post {
-    /// Erosion, one pass after another.
-    pub erosion: Vec<Erosion>,
-    /// Shifts the heights so that this level is 0. A ramp's shoreline follows it.
-    pub sea_level: Option<SeaLevel>,
-    /// Raises everything under water to the sea level.
-    pub flatten_sea: bool,
-    /// The heights that become black and white. By default [`Span::Estimated`], but a map's or a packed
-    /// channel's fractions stay as they are, and 16 bits have room for every summit.
-    pub range: Option<Span>,
-    /// Maps floats to 0..1 as integers are. Otherwise they are raw values.
-    pub normalize: bool,
-    /// Turns the heights upside down within the range.
-    pub invert: bool,
-    /// The height of the whole range in world units, which gives slopes their steepness. By
-    /// default, half a cell of the coarsest noise, or an eighth of a heightmap's width. An elevation
-    /// map that knows its place on Earth is at its true scale.
-    pub relief: Option<f64>,
-    /// Colours the heights.
-    pub colors: Option<Ramp>,
-    /// Lights the slopes from the top left: in grey, or over the colours.
-    pub hillshade: bool,
-    /// Gives a normal map instead of the heights.
-    pub normals: Option<Normals>,
-    /// Multiplies the slopes of a normal map; 1 by default.
-    pub normal_strength: Option<f64>,
-    /// Whether the values are colours already, in linear light, as a map's layers give them.
-    pub(crate) is_painted: bool,
+settings! {
+    /// Post-processing: erosion, then the sea level, the range, and colours or shading. The default
+    /// changes nothing.
+    ///
+    /// ```
+    /// use noisewright::{Noise, Recipe, Region, Renderer, SeaLevel};
+    ///
+    /// let mut island = Recipe::from(Noise::perlin().fbm());
+    /// island.post.sea_level = Some(SeaLevel::Percent(40.0));
+    /// island.post.colors = Some("terrain".parse()?);
+    /// island.post.hillshade = true;
+    /// let picture = Renderer::cpu().picture(island, &Region::new(64, 64))?;
+    /// assert!(picture.sea_level()?.is_some());
+    /// # Ok::<(), noisewright::Error>(())
+    /// ```
+    #[derive(Clone, Debug, Default, PartialEq)]
+    #[non_exhaustive]
+    pub struct Post {
+        /// The heights that become black and white: `estimated`, `centered`, `bounds`, `measured`, or a
+        /// low and a high. By default it is estimated, and wider in 16 bits, while a map's or a packed
+        /// channel's values from 0 to 1 stay as they are. As a flag, it also sets `normalize`.
+        pub range: Option<Span> = text("range").flag("RANGE"),
+        /// Maps the range to 0..1 in float output, as it is in integers.
+        pub normalize: bool = switch("normalize"),
+        /// Turns the heights upside down within the range.
+        pub invert: bool = switch("invert").flag(""),
+        /// The height that becomes 0, or the share of the picture that is under water, such as `40%`. A
+        /// ramp's shoreline follows it.
+        pub sea_level: Option<SeaLevel> = text("sea-level").flag("LEVEL").scope(Scope::Ground),
+        /// Raises the sea floor to the sea level.
+        pub flatten_sea: bool = switch("flatten-sea").flag("").scope(Scope::Ground),
+        /// Colours the heights with a named ramp, or with a list of stops such as `#000,0.8:#f80,#fff`. As
+        /// a flag, `none` leaves out a recipe's colours and shading.
+        pub colors: Option<Ramp> = text("colors").flag("RAMP"),
+        /// Gives a normal map in place of the heights. OpenGL's green points up, and DirectX's down.
+        pub normals: Option<Normals> = choice("normals", Normals::WORDS).flag("KIND"),
+        /// Multiplies the slopes of a normal map.
+        pub normal_strength: Option<f64> = factor("normal-strength", 1e6).flag("FACTOR"),
+        /// Lights the slopes from the top left, in grey or over the colours.
+        pub hillshade: bool = switch("hillshade").flag(""),
+        /// The height of the whole range in world units, which sets how steep slopes are. By default it
+        /// is half a cell of the coarsest noise, an eighth of a heightmap's width, or an elevation map's
+        /// true scale.
+        pub relief: Option<f64> = number("relief", [1e-12, 1e12]).flag("HEIGHT"),
+        ..
+        /// Passes of erosion, which run in order.
+        pub erosion: Vec<Erosion>,
+        /// Whether the values are colours already, in linear light, as a map's layers give them.
+        pub(crate) is_painted: bool,
+    }
+    unset = Self::default();
 }
 
 /// Which heights become black and white.
@@ -110,23 +120,24 @@ pub enum Normals {
 
 spelled!(Normals as "normals" { OpenGl = "opengl", DirectX = "directx" });
 
-impl Post {
-    /// Checks each number against its own limits.
-    pub(crate) fn check_numbers(&self) -> Result<()> {
-        if let Some(Span::Fixed(range)) = self.range {
-            range.checked()?;
-        }
-        match self.sea_level {
-            Some(SeaLevel::Height(height)) => within("sea-level", height, -1e30, 1e30)?,
-            Some(SeaLevel::Percent(share)) => within("a sea level in percent", share, 0.0, 100.0)?,
-            None => 0.0,
-        };
-        within("relief", self.relief.unwrap_or(1.0), 1e-12, 1e12)?;
-        within("normal-strength", self.normal_strength.unwrap_or(1.0), 0.0, 1e6)?;
-        Erosion::check_count(self.erosion.len())?;
-        self.erosion.iter().try_for_each(Erosion::check)
-    }
+spelled_settings!(Normals, Ramp, Span: Span::check, SeaLevel: SeaLevel::check);
 
+impl Span {
+    pub(crate) fn check(self) -> Result<()> {
+        if let Self::Fixed(range) = self { range.checked().map(drop) } else { Ok(()) }
+    }
+}
+
+impl SeaLevel {
+    fn check(self) -> Result<()> {
+        match self {
+            Self::Height(height) => within("sea-level", height, -1e30, 1e30).map(drop),
+            Self::Percent(share) => within("a sea level in percent", share, 0.0, 100.0).map(drop),
+        }
+    }
+}
+
+impl Post {
     /// Checks that the steps make sense together, for values with this many channels.
     pub(crate) fn check(&self, channels: usize) -> Result<()> {
         let needs_heights = self.colors.is_some()
@@ -151,7 +162,9 @@ impl Post {
         if self.flatten_sea && self.sea_level.is_none() {
             refuse!("flatten-sea needs a sea level");
         }
-        self.check_numbers()
+        Erosion::check_count(self.erosion.len())?;
+        self.erosion.iter().try_for_each(Erosion::check)?;
+        self.check_limits()
     }
 
     /// The channels of the finished picture, for values with this many.

@@ -2,80 +2,67 @@
 
 use toml::{Table, Value};
 
-use super::read::{Fault, NodeReader, at, entries};
-use super::settings::{self, list_of, present, spelled, wrong};
+use super::read::{Fault, NodeReader, at, entries, extended, fail, table_at};
+use super::tables::{check_keys, read_settings, top_keys};
 use super::{ColorLayer, Recipe, TextureMap};
-use crate::advice::suggest;
-use crate::error::{Error, Result, refuse};
+use crate::error::{Result, refuse};
 use crate::graph::{Noise, schema};
-use crate::post::Ramp;
-
-const KEYS: &str = "output splat layers range normalize invert colors normals normal-strength hillshade relief depth";
-const LAYER_KEYS: &str = "colors output range mask";
-
-fn extended(path: &[String], step: impl ToString) -> Vec<String> {
-    [path, &[step.to_string()]].concat()
-}
-
-fn table<'a>(
-    value: &'a Value,
-    path: &[String],
-    key: &str,
-    example: &str,
-) -> Result<&'a Table, Fault> {
-    at(
-        path,
-        &[],
-        value.as_table().ok_or_else(|| wrong(key, value, format!("a table such as {example}"))),
-    )
-}
+use crate::post::{Post, Ramp};
+use crate::setting::value::{SettingValue, list_of, present, spelled};
+use crate::setting::{Configurable, Scope};
 
 pub(super) fn read(
     reader: &mut NodeReader,
     maps: &Value,
     path: &[String],
 ) -> Result<Vec<TextureMap>, Fault> {
+    const EXPECTED: &str = "a table such as [maps.albedo]";
     let mut read = Vec::new();
-    for (name, value) in table(maps, path, "maps", "[maps.albedo]")? {
+    for (name, value) in table_at(maps, path, "maps", EXPECTED)? {
         let path = extended(path, name);
-        let mut map = TextureMap::new(name);
-        for (key, spelling, value) in
-            entries(table(value, &path, "a map", "[maps.albedo]")?, &path)?
-        {
-            let path = extended(&path, spelling);
-            match key.as_str() {
-                "output" => map.outputs = reader.outputs(value, &path)?,
-                "layers" => {
-                    for (index, value) in list_of(value).iter().enumerate() {
-                        map.layers.push(layer(reader, value, &extended(&path, index))?);
-                    }
-                }
-                _ => at(&path, &[], setting(&mut map, &key, value))?,
-            }
-        }
+        let map = read_map(reader, name, table_at(value, &path, "a map", EXPECTED)?, &path)?;
         at(&path, &[], map.check(&read))?;
         read.push(map);
     }
     Ok(read)
 }
 
-fn setting(map: &mut TextureMap, key: &str, value: &Value) -> Result<()> {
-    if key == "depth" {
-        map.depth = Some(settings::whole(key, settings::number(key, value)?)?);
-    } else if key == "splat" {
-        map.splat = settings::flag(key, value)?;
-    } else if KEYS.split_whitespace().any(|own| own == key) {
-        settings::finishing(&mut map.post, key, value)?;
-    } else if settings::KEYS.split_whitespace().any(|own| own == key) {
-        refuse!("`{key}` is the same for all maps: move it above the recipe's first table");
-    } else {
-        refuse!("a map has no key `{key}`: {}", suggest(key, KEYS.split_whitespace()));
+fn read_map(
+    reader: &mut NodeReader,
+    name: &str,
+    table: &Table,
+    path: &[String],
+) -> Result<TextureMap, Fault> {
+    let of_post = Post::SETTINGS.iter().map(|it| it.description);
+    let of_post = of_post.filter(|it| it.scope != Scope::Ground).map(|it| it.field.name);
+    let keys: Vec<&str> = TextureMap::keys().chain(of_post).chain(["output", "layers"]).collect();
+    let mut map = TextureMap::new(name);
+    for (key, spelling, value) in entries(table, path)? {
+        let path = extended(path, spelling);
+        if key == "output" {
+            map.outputs = reader.outputs(value, &path)?;
+        } else if key == "layers" {
+            for (index, value) in list_of(value).iter().enumerate() {
+                map.layers.push(read_layer(reader, value, &extended(&path, index))?);
+            }
+        } else if !keys.contains(&&*key) && top_keys().contains(&&*key) {
+            let problem = "is the same for all maps: move it above the recipe's first table";
+            return fail(&path, format!("`{key}` {problem}"));
+        }
     }
-    map.post.check_numbers()
+    check_keys(table, path, "a map", &keys)?;
+    read_settings(&mut map, table, path)?;
+    read_settings(&mut map.post, table, path).map(|()| map)
 }
 
-fn layer(reader: &mut NodeReader, value: &Value, path: &[String]) -> Result<ColorLayer, Fault> {
-    let entries = entries(table(value, path, "a layer", "[[maps.albedo.layers]]")?, path)?;
+fn read_layer(
+    reader: &mut NodeReader,
+    value: &Value,
+    path: &[String],
+) -> Result<ColorLayer, Fault> {
+    let table = table_at(value, path, "a layer", "a table such as [[maps.albedo.layers]]")?;
+    check_keys(table, path, "a layer", &["colors", "output", "range", "mask"])?;
+    let entries = entries(table, path)?;
     let mut layer = ColorLayer::new(at(path, &[], "grey".parse())?);
     for (key, spelling, value) in &entries {
         let path = extended(path, spelling);
@@ -83,24 +70,12 @@ fn layer(reader: &mut NodeReader, value: &Value, path: &[String]) -> Result<Colo
             "colors" => layer.colors = at(&path, &[], colors(value))?,
             "output" => layer.output = Some(reader.input(value, &path)?),
             "mask" => layer.mask = Some(reader.input(value, &path)?),
-            "range" => layer.range = Some(at(&path, &[], spelled(value))?),
-            _ => {
-                let hint = suggest(key, LAYER_KEYS.split_whitespace());
-                at(
-                    &path,
-                    &[],
-                    Err(Error::Unsupported(format!("a layer has no key `{key}`: {hint}"))),
-                )?
-            }
+            _ => layer.range = Some(at(&path, &[], spelled(value))?),
         }
         at(&path, &[], layer.check())?;
     }
     if entries.iter().all(|entry| entry.0 != "colors") {
-        at(
-            path,
-            &[],
-            Err(Error::Unsupported("a layer needs `colors`: a ramp, or one colour".into())),
-        )?
+        return fail(path, "a layer needs `colors`: a ramp, or one colour");
     }
     Ok(layer)
 }
@@ -119,22 +94,17 @@ fn colors(value: &Value) -> Result<Ramp> {
 pub(super) fn write(map: &TextureMap, names: &dyn Fn(&[Noise]) -> Option<Value>) -> Table {
     let layer = |layer: &ColorLayer| {
         Value::Table(present([
-            ("colors", Some(settings::from_ramp(&layer.colors))),
+            ("colors", layer.colors.write()),
             ("output", names(layer.output.as_slice())),
-            ("range", layer.range.map(settings::from_span)),
+            ("range", layer.range.write()),
             ("mask", names(layer.mask.as_slice())),
         ]))
     };
     let layers =
         (!map.layers.is_empty()).then(|| Value::Array(map.layers.iter().map(layer).collect()));
-    let mut table = present([
-        ("output", names(&map.outputs)),
-        ("splat", settings::from_flag(map.splat)),
-        ("depth", map.depth.map(Value::from)),
-    ]);
-    table.extend(settings::write_finishing(&map.post));
-    table.extend(present([("layers", layers)]));
-    table
+    let [output, layers] =
+        [("output", names(&map.outputs)), ("layers", layers)].map(|it| present([it]));
+    [output, map.changes(), map.post.changes(), layers].into_iter().flatten().collect()
 }
 
 /// Sets `NAME.KEY` or `NAME.layers.N.KEY`, with N from 1, in a recipe's table.

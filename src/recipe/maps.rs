@@ -4,42 +4,47 @@ use super::Recipe;
 use crate::error::{Error, Result, refuse};
 use crate::graph::Noise;
 use crate::post::{Post, Ramp, Span};
+use crate::setting::{settings, switch, whole};
 
 const MAX_MAPS: usize = 64;
 const MAX_LAYERS: usize = 32;
 
-/// One picture of a set. It shows the recipe's finished ground unless it has outputs or layers.
-///
-/// ```
-/// use noisewright::{Noise, Normals, Recipe, Region, Renderer, SurfaceLayer, TextureMap};
-///
-/// let mut normal = TextureMap::new("normal");
-/// normal.post.normals = Some(Normals::OpenGl);
-/// let mut occlusion = TextureMap::new("occlusion");
-/// occlusion.outputs = vec![Noise::surface(SurfaceLayer::Occlusion)];
-///
-/// let mut rock = Recipe::from(Noise::perlin().ridged());
-/// rock.maps = vec![normal, occlusion];
-/// let ground = Renderer::cpu().picture(&rock, &Region::new(64, 64))?;
-/// assert_eq!(ground.map("normal")?.values()?.len(), 64 * 64 * 3);
-/// # Ok::<(), noisewright::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct TextureMap {
-    /// Up to 64 letters, digits, `-` and `_`. It stands for `{map}` in a file's name.
-    pub name: String,
-    /// One noise, or up to four to pack into channels. They may read [`Noise::surface`].
-    pub outputs: Vec<Noise>,
-    /// Whether the outputs are the weights of a splat map, and are scaled so that they sum to 1. None
-    /// is below 0, and where all would be 0 the first is 1.
-    pub splat: bool,
-    /// Colours, blended from the first up in linear light.
-    pub layers: Vec<ColorLayer>,
-    /// Its range and look. Erosion and the sea belong to the recipe, and are refused here.
-    pub post: Post,
-    /// The bits in a channel that its file should have, where the format has the choice.
-    pub depth: Option<u32>,
+settings! {
+    /// One picture of a set. It shows the recipe's finished ground unless it has outputs or layers.
+    ///
+    /// ```
+    /// use noisewright::{Noise, Normals, Recipe, Region, Renderer, SurfaceLayer, TextureMap};
+    ///
+    /// let mut normal = TextureMap::new("normal");
+    /// normal.post.normals = Some(Normals::OpenGl);
+    /// let mut occlusion = TextureMap::new("occlusion");
+    /// occlusion.outputs = vec![Noise::surface(SurfaceLayer::Occlusion)];
+    ///
+    /// let mut rock = Recipe::from(Noise::perlin().ridged());
+    /// rock.maps = vec![normal, occlusion];
+    /// let ground = Renderer::cpu().picture(&rock, &Region::new(64, 64))?;
+    /// assert_eq!(ground.map("normal")?.values()?.len(), 64 * 64 * 3);
+    /// # Ok::<(), noisewright::Error>(())
+    /// ```
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct TextureMap {
+        /// Makes the outputs the weights of a splat map, which sum to 1. None is below 0, and where all
+        /// would be 0 the first is 1.
+        pub splat: bool = switch("splat"),
+        /// The bits in a channel of the map's file, where the format has a choice: 8, 16 or 32.
+        pub depth: Option<u32> = whole("depth", [8, 32]),
+        ..
+        /// Up to 64 letters, digits, `-` and `_`. It stands for `{map}` in a file's name.
+        pub name: String,
+        /// One noise, or up to four to pack into channels. They may read [`Noise::surface`].
+        pub outputs: Vec<Noise>,
+        /// Colours, blended from the first up in linear light.
+        pub layers: Vec<ColorLayer>,
+        /// Its range and look. Erosion and the sea belong to the recipe, and are refused here.
+        pub post: Post,
+    }
+    unset = Self::new("");
 }
 
 /// A colour that is painted over the layers before it.
@@ -73,8 +78,7 @@ impl ColorLayer {
                 "measured",
                 "estimated, centered, bounds or LOW,HIGH",
             )),
-            Some(Span::Fixed(range)) => range.checked().map(drop),
-            _ => Ok(()),
+            range => range.map_or(Ok(()), Span::check),
         }
     }
 }

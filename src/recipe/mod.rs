@@ -7,9 +7,8 @@ mod map_keys;
 mod maps;
 mod overrides;
 mod presets;
-mod read;
-mod settings;
-mod texture_keys;
+pub(crate) mod read;
+mod tables;
 mod write;
 
 use std::path::PathBuf;
@@ -18,8 +17,10 @@ use toml::Table;
 
 use crate::error::{Error, Result};
 use crate::graph::Noise;
+use crate::graph::schema::Accepts;
 use crate::post::{GodotTexture, Post};
-use crate::region::{Projection, Region};
+use crate::region::{Projection, Region, STEPS};
+use crate::setting::{Description, Scope, choice, list, number, settings, switch, text, whole};
 use crate::warning::Warning;
 use images::Images;
 pub use maps::{ColorLayer, TextureMap};
@@ -33,61 +34,66 @@ pub(crate) const MAX_BYTES: usize = 1 << 20;
 pub(crate) const NEEDS_GODOT: Error =
     Error::MissingFeature { feature: "godot", work: "reading Godot's files" };
 
-/// Everything that decides a picture: the noise, where it is sampled, and what is done with it.
-///
-/// It is saved as TOML, and passes through any self-describing serde format.
-///
-/// ```
-/// use noisewright::Recipe;
-///
-/// let mut recipe = Recipe::preset("marble")?;
-/// recipe.set("seed", "7")?;
-/// let saved = recipe.to_toml()?;
-/// assert_eq!(Recipe::parse(&saved, "marble.toml")?.seed, 7);
-/// # Ok::<(), noisewright::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Recipe {
-    /// One noise, or up to four to pack into red, green, blue and alpha.
-    pub outputs: Vec<Noise>,
-    /// Added to the seed of every node.
-    pub seed: u32,
-    /// The fewest dimensions to evaluate the noise in. An image of 3D noise is a slice of it.
-    pub dimensions: usize,
-    /// The world units after which the noise repeats along each axis; 0 for never.
-    pub period: Vec<f64>,
-    /// Instead of a period: the noise repeats after [`Self::region`].
-    pub tileable: bool,
-    /// One, two or three sides; 1024 if empty. A single side means a square, a cube's face, or
-    /// the width of a sphere's map.
-    pub size: Vec<u32>,
-    /// See [`Region::origin`].
-    pub origin: Vec<f64>,
-    /// See [`Region::step`].
-    pub step: Option<f64>,
-    /// See [`Region::slice_step`].
-    pub slice_step: Option<f64>,
-    /// See [`Region::corners`].
-    pub corners: bool,
-    /// How pixels are laid over the noise.
-    pub projection: Projection,
-    /// What turns values into a picture.
-    pub post: Post,
-    /// If set, its picture is the texture that Godot would make of the noise, before `post`. Points and
-    /// shaders still give the noise.
-    pub godot_texture: Option<GodotTexture>,
-    /// Other pictures of the same ground, such as a material's colour and normals.
-    pub maps: Vec<TextureMap>,
-    /// The name of the map to make instead of the recipe's own picture. See [`Self::map`].
-    pub map: Option<String>,
-    /// Nodes of a file that no output reads. They are kept so that saving loses nothing.
-    spare: Vec<Noise>,
-    pub(crate) images: Images,
-    /// The other files of a Godot project that it was read from.
-    pub(crate) resources: Vec<PathBuf>,
-    /// What was left out of the file that it came from.
-    pub(crate) warnings: Vec<Warning>,
+settings! {
+    /// Everything that decides a picture: the noise, where it is sampled, and what is done with it.
+    ///
+    /// It is saved as TOML, and passes through any self-describing serde format.
+    ///
+    /// ```
+    /// use noisewright::Recipe;
+    ///
+    /// let mut recipe = Recipe::preset("marble")?;
+    /// recipe.set("seed", "7")?;
+    /// let saved = recipe.to_toml()?;
+    /// assert_eq!(Recipe::parse(&saved, "marble.toml")?.seed, 7);
+    /// # Ok::<(), noisewright::Error>(())
+    /// ```
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Recipe {
+        /// The name of the map to make in place of the recipe's own picture.
+        pub map: Option<String> = text("map"),
+        /// Added to the seed of every node.
+        pub seed: u32 = Description::new("seed", Accepts::Seed).flag("SEED"),
+        /// The fewest dimensions to evaluate the noise in. An image of 3D noise is a slice of it.
+        pub dimensions: usize = whole("dimensions", [2, 4]).flag("N"),
+        /// The world units after which the noise repeats along each axis, or 0 for never.
+        pub period: Vec<f64> = list("period", [1, 4]).flag("X,Y[,Z]"),
+        /// Makes the noise repeat after the region, in place of a period.
+        pub tileable: bool = switch("tileable").flag(""),
+        /// The samples along one, two or three sides, and 1024 by default. A single side means a square,
+        /// a cube's face, or the width of a sphere's map.
+        pub size: Vec<u32> = list("size", [1, 3]).flag("N|WxH|WxHxD").scope(Scope::Region),
+        /// The region's corner, or the sphere's centre. Extra coordinates select a slice of 3D or 4D noise.
+        pub origin: Vec<f64> = list("origin", [0, 4]).flag("X,Y[,Z[,W]]").scope(Scope::Region),
+        /// The world units between samples: by default, 1 / width.
+        pub step: Option<f64> = number("step", STEPS).flag("STEP").scope(Scope::Region),
+        /// The world units between a volume's slices: by default, the step.
+        pub slice_step: Option<f64> = number("slice-step", STEPS).scope(Scope::Region),
+        /// Puts sample `i` at `origin + i * step`, half a step before its usual place.
+        pub corners: bool = switch("corners").scope(Scope::Region),
+        /// How pixels are laid over the noise: as a grid, an equirectangular map, or a cube's six faces.
+        pub projection: Projection =
+            choice("projection", Projection::WORDS).flag("PROJECTION").scope(Scope::Region),
+        ..
+        /// One noise, or up to four to pack into red, green, blue and alpha.
+        pub outputs: Vec<Noise>,
+        /// What turns values into a picture.
+        pub post: Post,
+        /// If set, its picture is the texture that Godot would make of the noise, before `post`. Points and
+        /// shaders still give the noise.
+        pub godot_texture: Option<GodotTexture>,
+        /// Other pictures of the same ground, such as a material's colour and normals.
+        pub maps: Vec<TextureMap>,
+        /// Nodes of a file that no output reads. They are kept so that saving loses nothing.
+        spare: Vec<Noise>,
+        pub(crate) images: Images,
+        /// The other files of a Godot project that it was read from.
+        pub(crate) resources: Vec<PathBuf>,
+        /// What was left out of the file that it came from.
+        pub(crate) warnings: Vec<Warning>,
+    }
+    unset = Noise::constant(0.0).into();
 }
 
 impl From<Noise> for Recipe {

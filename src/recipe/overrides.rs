@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use toml::{Table, Value};
 
-use super::{Recipe, map_keys, read, texture_keys, write};
+use super::{Recipe, map_keys, read, tables, write};
 use crate::advice::suggest;
 use crate::error::{Result, refuse};
 use crate::graph::node::FileLine;
@@ -27,12 +27,12 @@ impl Recipe {
                 map_keys::set(self, &mut table, path, value)?
             }
             (Some((name, own)), Some(nodes))
-                if nodes.get(name).is_none() && schema::key(name) == texture_keys::TABLE =>
+                if nodes.get(name).is_none() && schema::key(name) == tables::GODOT_TEXTURE =>
             {
                 let mut texture =
-                    texture_keys::write(&self.godot_texture.clone().unwrap_or_default());
+                    tables::write_texture(&self.godot_texture.clone().unwrap_or_default());
                 texture.insert(schema::key(own), value);
-                table.insert(texture_keys::TABLE.into(), texture.into());
+                table.insert(tables::GODOT_TEXTURE.into(), texture.into());
             }
             (Some((name, field)), Some(Value::Table(nodes))) => {
                 let hint = suggest(name, nodes.keys().map(String::as_str));

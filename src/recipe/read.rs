@@ -6,12 +6,13 @@ use std::collections::HashMap;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
-use super::{Recipe, VERSION, map_keys, settings};
+use super::{Recipe, VERSION, map_keys, tables};
 use crate::advice::suggest;
 use crate::error::{Error, Result, refuse};
 use crate::graph::node::{FileLine, MAX_DEPTH, Node};
 use crate::graph::schema::{self, Accepts, Kind, is_quoted_value, key};
 use crate::graph::{Graph, MAX_NODES, Noise};
+use crate::setting::value::{list_of, number, numbers, wrong};
 
 /// The limit is the parser's own.
 const TOO_DEEP: &str = "tables and lists can be nested 80 deep, and these are deeper: give an inner \
@@ -29,21 +30,37 @@ pub(super) fn at<T>(path: &[String], more: &[&str], result: Result<T>) -> Result
     result.map_err(|error| Fault { path: path.iter().cloned().chain(more).collect(), error })
 }
 
+/// Fails with a message at `path`.
+pub(super) fn fail<T>(path: &[String], problem: impl Into<String>) -> Result<T, Fault> {
+    at(path, &[], Err(Error::Unsupported(problem.into())))
+}
+
+/// A path with one more key or index.
+pub(crate) fn extended(path: &[String], step: impl ToString) -> Vec<String> {
+    [path, &[step.to_string()]].concat()
+}
+
+/// The value at `path` as a table. `name` and `expected` are for the error if it is none.
+pub(super) fn table_at<'a>(
+    value: &'a Value,
+    path: &[String],
+    name: &str,
+    expected: &str,
+) -> Result<&'a Table, Fault> {
+    at(path, &[], value.as_table().ok_or_else(|| wrong(name, value, expected)))
+}
+
 /// A table's entries: the usual spelling of each key, the spelling used, and the value.
 pub(super) fn entries<'a>(
     table: &'a Table,
     path: &[String],
 ) -> Result<Vec<(String, &'a str, &'a Value)>, Fault> {
     let mut spellings: HashMap<String, &str> = HashMap::new();
-    let entry = |(spelling, value): (&'a String, &'a Value)| match spellings
-        .insert(key(spelling), spelling)
-    {
-        None => Ok((key(spelling), spelling.as_str(), value)),
-        Some(other) => at(
-            path,
-            &[spelling],
-            Err(Error::Unsupported(format!("`{spelling}` and `{other}` are the same key"))),
-        ),
+    let entry = |(spelling, value): (&'a String, &'a Value)| {
+        let Some(other) = spellings.insert(key(spelling), spelling) else {
+            return Ok((key(spelling), spelling.as_str(), value));
+        };
+        fail(&extended(path, spelling), format!("`{spelling}` and `{other}` are the same key"))
     };
     table.iter().map(entry).collect()
 }
@@ -123,19 +140,13 @@ pub(super) fn recipe(table: &Table, locate: Locate) -> Result<Recipe, Fault> {
     let entries = entries(table, &[])?;
     let get = |wanted: &str| entries.iter().find(|entry| entry.0 == wanted).map(|entry| entry.2);
     at(&[], &["version"], check_version(get("version")))?;
-    let mut recipe = Recipe::from(Noise::constant(0.0));
-    for (key, spelling, value) in &entries {
-        settings::read(&mut recipe, key, spelling, value)?;
-    }
+    let mut recipe = tables::read_top(table)?;
 
     let empty = Table::new();
-    let nodes = get("nodes");
-    let tables = nodes.map_or(Some(&empty), Value::as_table);
-    let tables = at(
-        &[],
-        &["nodes"],
-        tables.ok_or_else(|| Error::invalid("nodes", "this", "tables such as [nodes.hills]")),
-    )?;
+    let tables = match get("nodes") {
+        Some(nodes) => table_at(nodes, &["nodes".into()], "nodes", "tables such as [nodes.hills]")?,
+        None => &empty,
+    };
     let mut reader = NodeReader {
         tables,
         maps: get("maps").and_then(Value::as_table).unwrap_or(&empty),
@@ -147,15 +158,13 @@ pub(super) fn recipe(table: &Table, locate: Locate) -> Result<Recipe, Fault> {
     };
     let only: Option<Value> =
         tables.keys().next().filter(|_| tables.len() == 1).map(|name| name.as_str().into());
-    let missing = "the recipe needs `output = \"NAME\"` to name the node it shows";
-    let output = get("output").or(only.as_ref()).ok_or_else(|| Error::Unsupported(missing.into()));
-    recipe.outputs = reader.outputs(at(&[], &["output"], output)?, &["output".into()])?;
+    let path = &["output".into()];
+    let Some(output) = get("output").or(only.as_ref()) else {
+        return fail(path, "the recipe needs `output = \"NAME\"` to name the node it shows");
+    };
+    recipe.outputs = reader.outputs(output, path)?;
     for output in &recipe.outputs {
-        at(
-            &[],
-            &["output"],
-            reader.graph.add(output).and_then(|id| reader.graph.check_ground(id)),
-        )?;
+        at(path, &[], reader.graph.add(output).and_then(|id| reader.graph.check_ground(id)))?;
     }
     if let Some(maps) = get("maps") {
         recipe.maps = map_keys::read(&mut reader, maps, &["maps".into()])?;
@@ -172,7 +181,7 @@ pub(super) fn recipe(table: &Table, locate: Locate) -> Result<Recipe, Fault> {
 }
 
 fn check_version(version: Option<&Value>) -> Result<()> {
-    match version.map(|version| settings::number("version", version)).transpose()? {
+    match version.map(|version| number("version", version)).transpose()? {
         None => refuse!("the recipe needs `version = {VERSION}` before its first table"),
         Some(1.0) => Ok(()),
         Some(version) if version > VERSION as f64 => {
@@ -199,13 +208,10 @@ pub(super) struct NodeReader<'a> {
 impl<'a> NodeReader<'a> {
     /// One input, or a list of up to four.
     pub fn outputs(&mut self, value: &Value, path: &[String]) -> Result<Vec<Noise>, Fault> {
-        let list = settings::list_of(value);
+        let list = list_of(value);
         if !(1..=4).contains(&list.len()) {
-            return at(
-                path,
-                &[],
-                Err(Error::invalid("output", format!("{} nodes", list.len()), "1 to 4")),
-            );
+            let count = format!("{} nodes", list.len());
+            return at(path, &[], Err(Error::invalid("output", count, "1 to 4")));
         }
         let path_of =
             |index: usize| [path, value.is_array().then(|| index.to_string()).as_slice()].concat();
@@ -217,7 +223,7 @@ impl<'a> NodeReader<'a> {
         match value {
             Value::String(name) => self.named(name, path),
             Value::Table(_) => self.node(value, None, path),
-            other => at(path, &[], settings::number("an input", other).map(Noise::constant)),
+            other => at(path, &[], number("an input", other).map(Noise::constant)),
         }
     }
 
@@ -250,29 +256,34 @@ impl<'a> NodeReader<'a> {
                 return Ok(noise);
             }
         };
-        at(path, &[], Err(Error::Unsupported(problem)))
+        fail(path, problem)
     }
 
     fn node(&mut self, table: &Value, name: Option<&str>, path: &[String]) -> Result<Noise, Fault> {
-        let fail = |problem: String| at(path, &[], Err(Error::Unsupported(problem)));
         if self.depth == MAX_DEPTH {
-            return fail(format!("the graph is more than {MAX_DEPTH} nodes deep"));
+            return fail(path, format!("the graph is more than {MAX_DEPTH} nodes deep"));
         }
         let fields =
             table.as_table().map(|table| entries(table, path)).transpose()?.unwrap_or_default();
         let Some((_, spelling, Value::String(kind))) =
             fields.iter().find(|field| field.0 == "type")
         else {
-            return fail(format!(
-                "node `{}` needs a type, such as `type = \"perlin\"`",
-                name.or(path.iter().map(String::as_str).rfind(|key| key.parse::<usize>().is_err()))
-                    .unwrap_or_default()
-            ));
+            return fail(
+                path,
+                format!(
+                    "node `{}` needs a type, such as `type = \"perlin\"`",
+                    name.or(path
+                        .iter()
+                        .map(String::as_str)
+                        .rfind(|key| key.parse::<usize>().is_err()))
+                        .unwrap_or_default()
+                ),
+            );
         };
         let mut node = Node::new(at(path, &[spelling], Kind::named(kind))?);
         node.name = name.map(String::from);
         node.place = match node.kind.name {
-            "image" => (self.locate)(&[path, &["file".into()]].concat()),
+            "image" => (self.locate)(&extended(path, "file")),
             _ => (self.locate)(path),
         };
         self.depth += 1;
@@ -280,12 +291,12 @@ impl<'a> NodeReader<'a> {
             let field = node.kind.fields[at(path, &[spelling], node.kind.field(spelling))?];
             let value = match (field.accepts, value) {
                 (Accepts::Input(_), Value::String(_) | Value::Table(_)) => {
-                    self.input(value, &[path, &[spelling.to_string()]].concat())?.into()
+                    self.input(value, &extended(path, spelling))?.into()
                 }
                 _ => at(
                     path,
                     &[spelling],
-                    plain(value).ok_or_else(|| settings::wrong(field.name, value, field.accepts)),
+                    plain(value).ok_or_else(|| wrong(field.name, value, field.accepts)),
                 )?,
             };
             at(path, &[spelling], node.set(spelling, value))?;
@@ -298,7 +309,7 @@ impl<'a> NodeReader<'a> {
 
 /// Any value but a node.
 fn plain(value: &Value) -> Option<schema::Value> {
-    let numbers = |value: &Value| settings::numbers("", value).ok();
+    let numbers = |value: &Value| numbers("", value).ok();
     Some(match value {
         Value::Boolean(flag) => (*flag).into(),
         Value::String(word) => word.as_str().into(),
@@ -306,6 +317,6 @@ fn plain(value: &Value) -> Option<schema::Value> {
             list.iter().map(|pair| numbers(pair)?.try_into().ok()).collect::<Option<_>>()?,
         ),
         Value::Array(_) => schema::Value::List(numbers(value)?),
-        _ => settings::number("", value).ok()?.into(),
+        _ => number("", value).ok()?.into(),
     })
 }

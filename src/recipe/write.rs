@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use toml::{Table, Value};
 
-use super::settings::{self, from_number, from_numbers};
-use super::{Recipe, TextureMap, VERSION, map_keys};
+use super::{Recipe, TextureMap, VERSION, map_keys, tables};
 use crate::error::Result;
 use crate::graph::node::Node;
 use crate::graph::{Noise, schema};
+use crate::setting::value::to_toml;
 
 /// Every node after its inputs, with a name that no other has.
 pub(super) fn nodes(recipe: &Recipe) -> Result<Vec<(String, Noise)>> {
@@ -73,26 +73,19 @@ fn escaped(quoted: &str) -> Option<String> {
 
 pub(super) fn table(recipe: &Recipe) -> Result<Table> {
     let mut names = HashMap::<*const Node, Value>::new();
-    let mut tables = Table::new();
+    let mut node_tables = Table::new();
     for (name, noise) in nodes(recipe)? {
         let node = noise.node()?;
         let mut fields = Table::from_iter([("type".into(), node.kind.name.into())]);
         for (field, value) in node.kind.fields.iter().zip(&node.values) {
             let value = match value {
-                None => continue,
-                Some(schema::Value::Number(number)) => from_number(*number),
-                Some(schema::Value::Flag(flag)) => (*flag).into(),
-                Some(schema::Value::Word(word)) => word.as_str().into(),
-                Some(schema::Value::List(list)) => from_numbers(list),
-                Some(schema::Value::Pairs(pairs)) => {
-                    Value::Array(pairs.iter().map(|pair| from_numbers(pair)).collect())
-                }
-                Some(schema::Value::Node(input)) => names[&Arc::as_ptr(input.node()?)].clone(),
+                Some(schema::Value::Node(input)) => names.get(&Arc::as_ptr(input.node()?)).cloned(),
+                other => other.as_ref().and_then(to_toml),
             };
-            fields.insert(field.name.into(), value);
+            fields.extend(value.map(|value| (field.name.into(), value)));
         }
         names.insert(Arc::as_ptr(node), name.as_str().into());
-        tables.insert(name, fields.into());
+        node_tables.insert(name, fields.into());
     }
     let named = |nodes: &[Noise]| -> Option<Value> {
         let name = |noise: &Noise| names.get(&Arc::as_ptr(noise.node().ok()?)).cloned();
@@ -105,8 +98,8 @@ pub(super) fn table(recipe: &Recipe) -> Result<Table> {
     let output = named(&recipe.outputs).unwrap_or(Value::Array(Vec::new()));
     let mut table =
         Table::from_iter([("version".into(), VERSION.into()), ("output".into(), output)]);
-    table.extend(settings::write(recipe));
-    table.insert("nodes".into(), tables.into());
+    table.extend(tables::write_top(recipe));
+    table.insert("nodes".into(), node_tables.into());
     recipe.check_maps()?;
     let map = |map: &TextureMap| (map.name.clone(), map_keys::write(map, &named).into());
     if !recipe.maps.is_empty() {

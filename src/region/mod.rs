@@ -11,6 +11,8 @@ pub use window::Window;
 pub(crate) const MAX_SIDE: u32 = 1 << 20;
 /// The largest coordinate or step.
 pub(crate) const MAX_COORDINATE: f64 = 1e18;
+/// The shortest and the longest step.
+pub(crate) const STEPS: [f64; 2] = [1.0 / MAX_COORDINATE, MAX_COORDINATE];
 
 /// How an image's pixels are laid over the noise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -214,9 +216,9 @@ impl Region {
             if self.axes < 3 || self.projection != Projection::Plane {
                 refuse!("slice-step needs a volume, whose size is WxHxD");
             }
-            within("slice-step", step, 1.0 / MAX_COORDINATE, MAX_COORDINATE)?;
+            within("slice-step", step, STEPS[0], STEPS[1])?;
         }
-        within("step", self.spacing(), 1.0 / MAX_COORDINATE, MAX_COORDINATE).map(drop)
+        within("step", self.spacing(), STEPS[0], STEPS[1]).map(drop)
     }
 
     /// 2 for an image, 3 for a volume or a cube map.

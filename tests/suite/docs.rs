@@ -1,19 +1,24 @@
 //! The manual says what the code declares.
 
-use noisewright::schema::{Accepts, Field, Kind, kinds};
+use noisewright::frontend::Configurable;
+use noisewright::schema::{Field, Kind, kinds};
+use noisewright::{Erosion, GodotTexture, Post, Recipe, TextureMap};
 
 fn row(field: &Field) -> String {
-    let default = match field.accepts {
-        Accepts::Number { default: Some(number), .. } | Accepts::Input(Some(number)) => {
-            number.to_string()
-        }
-        Accepts::Choice(choices) => choices[0].into(),
-        Accepts::Whole { default: Some(whole), .. } => whole.to_string(),
-        Accepts::Seed => "0".into(),
-        Accepts::Flag => "false".into(),
-        _ => String::new(),
-    };
+    let default = field.default_value().map(|it| it.to_string().replace('`', "")).unwrap_or_default();
     format!("| `{}` | {} | {default} | {} |\n", field.name, field.accepts, field.help)
+}
+
+/// A struct's settings, under a heading.
+fn settings<T: Configurable>(heading: &str) -> String {
+    let rows = T::SETTINGS.iter().map(|setting| {
+        let Field { name, accepts, help, .. } = setting.description.field;
+        let flag = setting.description.flag.map(|it| format!("`--{it}`")).unwrap_or_default();
+        let default = setting.default_value().map(|it| it.to_string().replace('"', ""));
+        format!("| `{name}` | {flag} | {accepts} | {} | {help} |\n", default.unwrap_or_default())
+    });
+    let rows: String = rows.collect();
+    format!("\n### {heading}\n\n| key | flag | accepts | default | meaning |\n|---|---|---|---|---|\n{rows}")
 }
 
 fn table(rows: &str) -> String {
@@ -79,11 +84,20 @@ fn reference() -> String {
 }
 
 #[test]
-fn the_node_reference_is_current() {
-    let (prose, stored) = include_str!("../../docs/recipes.md").split_once("## Nodes\n").unwrap();
-    if stored != reference() {
+fn the_reference_of_settings_and_nodes_is_current() {
+    let stored = include_str!("../../docs/recipes.md");
+    let prose = stored.split_once("## Settings\n").unwrap().0;
+    let settings = [
+        settings::<Recipe>("Seed, tiling and region"),
+        settings::<Post>("Post-processing"),
+        settings::<Erosion>("In an erode table"),
+        settings::<TextureMap>("In a map"),
+        settings::<GodotTexture>("In the godot-texture table"),
+    ];
+    let current = format!("{prose}## Settings\n{}\n## Nodes\n{}", settings.concat(), reference());
+    if stored != current {
         let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("recipes.md");
-        std::fs::write(&path, format!("{prose}## Nodes\n{}", reference())).unwrap();
+        std::fs::write(&path, current).unwrap();
         panic!("docs/recipes.md is out of date: replace it with {}", path.display());
     }
 }

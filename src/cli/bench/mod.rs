@@ -11,7 +11,7 @@ use clap::Args;
 use noisewright::{Error, Gpu, Noise, Post, Recipe, Region, Renderer, Result, Transaction};
 
 use crate::backend::Backend;
-use crate::lists::{Size, size};
+use crate::flags::{Size, size};
 use crate::noise::load;
 use crate::terminal::warn;
 use crate::{bad, files, terminal};

@@ -5,42 +5,52 @@ pub(crate) mod schedule;
 
 use std::iter::{once, repeat};
 
-use crate::error::{Result, refuse, spelled, within};
+use crate::error::{Result, refuse, spelled};
 use crate::range::Range;
+use crate::setting::value::spelled_settings;
+use crate::setting::{Configurable, Scope, choice, factor, number, settings, whole};
 use passes::ErosionParameters;
 
-/// One pass of erosion. A setting that is `None` has its default.
-///
-/// ```
-/// use noisewright::{Erosion, Noise, Process, Recipe, Region, Renderer};
-///
-/// let mut rivers = Erosion::new(Process::Hydraulic);
-/// rivers.steps = Some(20);
-/// let mut hills = Recipe::from(Noise::perlin().frequency(3.0).fbm());
-/// hills.post.erosion.push(rivers);
-/// let picture = Renderer::cpu().picture(hills, &Region::new(64, 64))?;
-/// assert_eq!(picture.flow()?.size(), [64, 64, 1]);
-/// # Ok::<(), noisewright::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Erosion {
-    /// What moves the material.
-    pub process: Process,
-    /// The steps on each grid; 80 for hydraulic erosion and 200 for thermal.
-    pub steps: Option<u32>,
-    /// The steepest slope that stands, in degrees; 42 for hydraulic erosion and 33 for thermal.
-    pub talus: Option<f64>,
-    /// How hard rivers cut; 1.
-    pub strength: Option<f64>,
-    /// How readily rivers drop their load; 1.
-    pub deposition: Option<f64>,
-    /// The width of the largest river basins in world units; the map's longer side.
-    pub scale: Option<f64>,
-    /// What happens at the map's edges; wrapped if it tiles, else closed.
-    pub edges: Option<Edges>,
-    /// Whether the water's outline may change; it is kept wherever there is a sea level.
-    pub shores: Option<Shores>,
+settings! {
+    /// One pass of erosion. A setting that is `None` has its default.
+    ///
+    /// ```
+    /// use noisewright::{Erosion, Noise, Process, Recipe, Region, Renderer};
+    ///
+    /// let mut rivers = Erosion::new(Process::Hydraulic);
+    /// rivers.steps = Some(20);
+    /// let mut hills = Recipe::from(Noise::perlin().frequency(3.0).fbm());
+    /// hills.post.erosion.push(rivers);
+    /// let picture = Renderer::cpu().picture(hills, &Region::new(64, 64))?;
+    /// assert_eq!(picture.flow()?.size(), [64, 64, 1]);
+    /// # Ok::<(), noisewright::Error>(())
+    /// ```
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    #[non_exhaustive]
+    pub struct Erosion {
+        /// The number of steps on each grid: by default 80 for hydraulic erosion, and 200 for thermal.
+        pub steps: Option<u32> = whole("steps", [0, 1_000_000]).flag_named("erode-steps", "N"),
+        /// The steepest stable slope in degrees: by default 42 for hydraulic erosion, and 33 for thermal.
+        pub talus: Option<f64> = number("talus", [0.0, 89.0]).flag("DEGREES"),
+        /// How hard rivers cut.
+        pub strength: Option<f64> =
+            factor("strength", 100.0).flag_named("erode-strength", "FACTOR").scope(Scope::Rivers),
+        /// How readily rivers drop their sediment.
+        pub deposition: Option<f64> = factor("deposition", 100.0).flag("FACTOR").scope(Scope::Rivers),
+        /// The width of the largest river basins in world units: by default, the map's longer side.
+        pub scale: Option<f64> =
+            number("scale", [1e-12, 1e12]).flag_named("erode-scale", "WIDTH").scope(Scope::Rivers),
+        /// What lies beyond the map's edges. Material runs off open ones. By default they are wrapped if
+        /// the map tiles, and otherwise closed.
+        pub edges: Option<Edges> = choice("edges", Edges::WORDS).flag("EDGES"),
+        /// Whether sediment may move the shores of seas and lakes. By default they are kept if there is a
+        /// sea level.
+        pub shores: Option<Shores> = choice("shores", Shores::WORDS).flag("SHORES"),
+        ..
+        /// What moves the material.
+        pub process: Process,
+    }
+    unset = Self::new(Process::Hydraulic);
 }
 
 /// A kind of erosion.
@@ -79,6 +89,7 @@ pub enum Shores {
 spelled!(Shores as "shores" { Move = "move", Keep = "keep" });
 spelled!(Process as "erode" { Thermal = "thermal", Hydraulic = "hydraulic" });
 spelled!(Edges as "edges" { Closed = "closed", Open = "open", Wrapped = "wrapped" });
+spelled_settings!(Edges, Shores);
 
 impl Erosion {
     /// The most samples in a map, such as 5792 x 5792: what a default 128 MiB binding holds.
@@ -117,11 +128,7 @@ impl Erosion {
                 "strength, deposition and scale belong to hydraulic erosion: thermal has steps, talus and edges"
             );
         }
-        within("erosion's steps", self.steps().into(), 0.0, 1e6)?;
-        within("talus", self.talus.unwrap_or(0.0), 0.0, 89.0)?;
-        within("erosion's strength", self.strength.unwrap_or(1.0), 0.0, 100.0)?;
-        within("deposition", self.deposition.unwrap_or(1.0), 0.0, 100.0)?;
-        within("erosion's scale", self.scale.unwrap_or(1.0), 1e-12, 1e12).map(drop)
+        self.check_limits()
     }
 
     pub(crate) fn steps(&self) -> u32 {

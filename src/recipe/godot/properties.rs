@@ -10,6 +10,7 @@ use crate::post::GodotTexture;
 use crate::post::godot::{ColorSpace, GodotGradient, GradientMode};
 use crate::recipe::Recipe;
 use crate::region::MAX_SIDE;
+use crate::setting::Configurable;
 use crate::warning::Warning;
 
 /// How a property becomes a field of our node.
@@ -191,7 +192,7 @@ fn texture(project: &OpenFiles, resource: &Resource) -> Result<Recipe> {
             recipe.origin = vec![0.0; 3];
         }
     }
-    own.check().map_err(|error| resource.placed(resource.section().line, error))?;
+    own.check_limits().map_err(|error| resource.placed(resource.section().line, error))?;
     if let Some(ramp) = reader.resource(project, "color_ramp", GRADIENT)? {
         own.color_ramp = Some(gradient(&ramp, &mut recipe.warnings)?);
     }
