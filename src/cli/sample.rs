@@ -61,18 +61,23 @@ impl Sample {
             let read = read.and_then(|()| if length == 0 { list.finish() } else { Ok(()) });
             self.backend.warn(list.warnings.drain(..));
 
-            let points = &mut list.points;
-            let dimensions = points.dimensions.max(2);
+            let dimensions = list.dimensions.max(2);
             // A noise is compiled once the points have told their dimensions.
-            if subject.is_none() && (points.dimensions > 0 || length == 0) {
+            if subject.is_none() && (list.dimensions > 0 || length == 0) {
                 subject = Some(self.subject(dimensions)?);
             }
-            if let Some(subject) = subject.as_ref().filter(|_| !points.lines.is_empty()) {
-                self.answer(subject, &points.coordinates, &points.lines)?;
+            if let Some(subject) = subject.as_ref().filter(|_| !list.lines.is_empty()) {
+                self.answer(subject, &list.coordinates, &list.lines)?;
             }
-            points.coordinates.clear();
-            points.lines.clear();
-            read.map_err(|Fault { line, message }| Error::content(INPUT, Some(line), message))?;
+            list.coordinates.clear();
+            list.lines.clear();
+            read.map_err(|Fault(line, mut message)| {
+                if message.contains(char::REPLACEMENT_CHARACTER) {
+                    message =
+                        "a field has a character that is not UTF-8: save the list as UTF-8".into();
+                }
+                Error::content(INPUT, Some(line), message)
+            })?;
             if length == 0 {
                 return Ok(());
             }

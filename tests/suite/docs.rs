@@ -5,7 +5,8 @@ use noisewright::schema::{Field, Kind, kinds};
 use noisewright::{Erosion, GodotTexture, Post, Recipe, TextureMap};
 
 fn row(field: &Field) -> String {
-    let default = field.default_value().map(|it| it.to_string().replace('`', "")).unwrap_or_default();
+    let default =
+        field.default_value().map(|it| it.to_string().replace('`', "")).unwrap_or_default();
     format!("| `{}` | {} | {default} | {} |\n", field.name, field.accepts, field.help)
 }
 
@@ -18,7 +19,9 @@ fn settings<T: Configurable>(heading: &str) -> String {
         format!("| `{name}` | {flag} | {accepts} | {} | {help} |\n", default.unwrap_or_default())
     });
     let rows: String = rows.collect();
-    format!("\n### {heading}\n\n| key | flag | accepts | default | meaning |\n|---|---|---|---|---|\n{rows}")
+    format!(
+        "\n### {heading}\n\n| key | flag | accepts | default | meaning |\n|---|---|---|---|---|\n{rows}"
+    )
 }
 
 fn table(rows: &str) -> String {

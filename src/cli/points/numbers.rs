@@ -1,7 +1,5 @@
 //! Numbers with a decimal point or a decimal comma, and maybe marks between their thousands.
 
-use super::Problem;
-
 /// Reads the coordinates of one list, which must agree about their decimal mark.
 #[derive(Default)]
 pub struct Numbers {
@@ -19,14 +17,14 @@ struct Number {
 impl Numbers {
     /// A point's coordinates, padded with zeros. A list with semicolons has them because its commas
     /// are decimal.
-    pub fn read(&mut self, fields: &[&str], has_semicolons: bool) -> Result<[f64; 4], Problem> {
+    pub fn read(&mut self, fields: &[&str], has_semicolons: bool) -> Result<[f64; 4], String> {
         let mut point = [0.0; 4];
         let mut doubtful = None;
         for (coordinate, field) in point.iter_mut().zip(fields) {
             let number = match number(field) {
                 Some(number) => number,
                 None if field.is_empty() => return Err("a coordinate is empty".into()),
-                None => return Err(format!("`{field}` is not a number").into()),
+                None => return Err(format!("`{field}` is not a number")),
             };
             *coordinate = number.value;
             if number.is_doubtful && !has_semicolons {
@@ -34,15 +32,13 @@ impl Numbers {
             } else if number.decimal.is_some_and(|own| *self.decimal.get_or_insert(own) != own) {
                 return Err(format!(
                     "`{field}` has another decimal mark than an earlier number: use points or commas, not both"
-                )
-                .into());
+                ));
             }
         }
         match doubtful {
             Some(field) if self.decimal != Some(',') => Err(format!(
                 "the comma in `{field}` may be decimal or mark thousands: write a point, or leave it out"
-            )
-            .into()),
+            )),
             _ => Ok(point),
         }
     }
