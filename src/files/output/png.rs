@@ -108,7 +108,8 @@ fn paeth(left: u8, up: u8, corner: u8) -> u8 {
 /// Deflate blocks of which none is marked as the last, and which end on a whole byte.
 fn deflate(bytes: &[u8], compression: Compression) -> io::Result<Vec<u8>> {
     let level = match compression {
-        Compression::Fast => return deflate_quickly(bytes),
+        Compression::Fast if is_fdeflate_known() => return deflate_quickly(bytes),
+        Compression::Fast => 1,
         Compression::None => 0,
         Compression::Balanced => 4,
         Compression::Best => 9,
@@ -118,6 +119,12 @@ fn deflate(bytes: &[u8], compression: Compression) -> io::Result<Vec<u8>> {
     encoder.write_all(bytes)?;
     encoder.flush()?;
     Ok(std::mem::take(encoder.get_mut()))
+}
+
+/// Whether fdeflate has the Huffman table that [`deflate_quickly`] was tested with. Another might end a
+/// block on a 0, and the joined stream would be corrupt.
+fn is_fdeflate_known() -> bool {
+    simd_adler32::adler32(&&fdeflate::compress_to_vec(&[])[..]) == 0x05DB_1EEC
 }
 
 /// fdeflate writes a whole zlib stream of one block, whose last bit is a 1.
@@ -140,9 +147,9 @@ fn deflate_quickly(bytes: &[u8]) -> io::Result<Vec<u8>> {
 mod tests {
     use std::io::Read;
 
-    /// Cargo.toml pins fdeflate for what this checks. A version that passes may take its place.
     #[test]
     fn quick_runs_join_into_one_stream() {
+        assert!(super::is_fdeflate_known());
         let mut paddings = std::collections::HashSet::new();
         for length in (1..200).chain([70_000, 2 * super::RUN]) {
             let byte =
