@@ -1,7 +1,7 @@
 //! A set of maps against its maps apart, the memory that a large set takes, and Gabor noise.
 
 use contest::{Contender, Contest};
-use noisewright::{Erosion, Noise, Process, Recipe, Region, Renderer, Result};
+use noisewright::{Erosion, Noise, Picture, Process, Recipe, Region, Renderer, Result};
 
 /// Writes every material at 4096 x 4096. Linux keeps a process's peak, so this comes first.
 fn memory() -> Result<()> {
@@ -23,6 +23,25 @@ fn memory() -> Result<()> {
     Ok(())
 }
 
+/// Saves a material's four PNGs as a set, and one by one. The CPU has one thread.
+fn set(contest: &mut Contest, backend: &str, renderer: &Renderer) -> Result<()> {
+    let folder = &tempfile::tempdir().expect("there is a folder for temporary files");
+    for name in ["rock", "cobblestones", "planks"] {
+        let recipe = &Recipe::preset(name)?;
+        let ground = &renderer.picture(recipe, &Region::new(1024, 1024))?;
+        let save = move |picture: &Picture| {
+            picture.save(folder.path().join("{map}.png")).expect("the folder can be written")
+        };
+        let map = move |name: &str| ground.map(name).expect("the preset has it");
+        let contenders: Vec<Contender> = vec![
+            ("apart", Box::new(move || recipe.maps.iter().for_each(|it| save(&map(&it.name))))),
+            ("as a set", Box::new(move || save(ground))),
+        ];
+        contest.row_of_calls(&format!("set of {name} on {backend}"), 1, contenders);
+    }
+    Ok(())
+}
+
 fn eroded_set(contest: &mut Contest) -> Result<()> {
     let region = &Region::new(1024, 1024);
     for process in [Process::Hydraulic, Process::Thermal] {
@@ -30,7 +49,7 @@ fn eroded_set(contest: &mut Contest) -> Result<()> {
         recipe.post.erosion.push(Erosion::new(process));
         let recipe = &recipe;
         let ground = move || Renderer::cpu().picture(recipe, region).expect("the preset is right");
-        let render = move |shared: Option<noisewright::Picture>| {
+        let render = move |shared: Option<Picture>| {
             for map in &recipe.maps {
                 let map = shared.clone().unwrap_or_else(ground).map(&map.name);
                 assert!(map.and_then(|map| map.values()).is_ok());
@@ -90,6 +109,8 @@ fn main() -> Result<()> {
     if matches!(&contest, Contest::Table(filter) if "memory".contains(filter.as_str())) {
         memory()?;
     }
+    set(&mut contest, "cpu", &Renderer::cpu().threads(1)?)?;
+    set(&mut contest, "gpu", &Renderer::gpu()?)?;
     eroded_set(&mut contest)?;
     gabor(&mut contest)
 }

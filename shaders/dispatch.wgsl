@@ -18,12 +18,10 @@ struct Job {
     pitch: vec3<u32>,
     // Words from one of `points` to the next.
     point_pitch: u32,
-    // Each plane's guaranteed bounds, which rounding could otherwise cross.
-    low: vec4<f32>,
-    high: vec4<f32>,
+    // The first channel's guaranteed bounds, which rounding could otherwise cross.
+    bounds: vec2<f32>,
     // The region's width and height.
     size: vec2<f32>,
-    unused: vec2<u32>,
 }
 
 @group(0) @binding(0) var<uniform> job: Job;
@@ -59,7 +57,7 @@ fn store_block(index: vec3<u32>, block: Block) {
     if index.x < own.wide_end && rows > 0u {
         loop {
             if done >= skipped.y {
-                quads[(first + done * own.pitch.y) / 4u] = clamp(row_of(block, done), own.low.xxxx, own.high.xxxx);
+                quads[(first + done * own.pitch.y) / 4u] = clamp(row_of(block, done), own.bounds.xxxx, own.bounds.yyyy);
             }
             done++;
             continuing { break if done == rows; }
@@ -68,7 +66,7 @@ fn store_block(index: vec3<u32>, block: Block) {
         loop {
             let at = vec2(done % 4u, done / 4u);
             if all(at >= skipped.xy) && at.x < size.x {
-                let value = clamp(value_at(block, done), own.low.x, own.high.x);
+                let value = clamp(value_at(block, done), own.bounds.x, own.bounds.y);
                 results[first + dot(at, own.pitch.xy)] = bitcast<u32>(value);
             }
             done++;

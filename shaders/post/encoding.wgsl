@@ -1,9 +1,10 @@
 // Turns raw planes into stored pixels: range, sea level, colour, hillshade and normals.
 // src/post/encoding/mod.rs describes the parameters.
 
-// What the picture shows, and how many floats are read for a pixel.
+// What the picture shows, how many floats are read for a pixel, and how many there are.
 override LOOK: u32;
 override PLANES: u32;
+override STRIDE: u32;
 // How a pixel is stored.
 override CHANNELS: u32;
 override BITS: u32;
@@ -24,7 +25,7 @@ struct EncodingParameters {
     rows: u32,
     pitch: u32,
     first: u32,
-    unused: u32,
+    first_plane: u32,
 }
 
 @group(0) @binding(0) var<uniform> parameters: EncodingParameters;
@@ -49,7 +50,7 @@ fn color(height: f32) -> vec4<f32> {
 
 // One pixel in linear light.
 fn pixel(index: u32) -> vec4<f32> {
-    let at = index * PLANES + min(vec4(0u, 1u, 2u, 3u), vec4(PLANES - 1u));
+    let at = index * STRIDE + parameters.first_plane + min(vec4(0u, 1u, 2u, 3u), vec4(PLANES - 1u));
     let values = vec4(planes[at.x], planes[at.y], planes[at.z], planes[at.w]);
     let height = values.x - parameters.sea;
     let slope = clamp(values.yz * parameters.slope_scale, vec2(-1e9), vec2(1e9));

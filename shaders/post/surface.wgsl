@@ -29,7 +29,9 @@ struct SurfaceParameters {
     ramp_shore: f32,
     // In each there are RINGS taps.
     directions: u32,
-    unused: vec2<u32>,
+    // Which of the values for each pixel of `ground` is read, and how many there are.
+    channel: u32,
+    channels: u32,
 }
 
 // One place at which a pixel reads the ground.
@@ -187,7 +189,7 @@ fn blur_weight(index: u32) -> f32 {
 }
 
 fn stored_height(at: vec2<i32>) -> f32 {
-    return ground[u32(at.y) * parameters.whole.x + u32(at.x)];
+    return ground[(u32(at.y) * parameters.whole.x + u32(at.x)) * parameters.channels + parameters.channel];
 }
 
 // For a number that is not negative. WGSL's own is only good to 2^-11, and this fit to 3e-7.

@@ -6,10 +6,12 @@ use super::device::Gpu;
 use super::generator::Generator;
 use super::ledger::{Ledger, Readback};
 use super::record::{BoundKernel, Slot, too_many_loops};
+use super::recorder::Recorder;
 use super::surface::DeviceSurfaceInputs;
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Result, refuse};
 use crate::plan::Planes;
+use crate::post::encoding::Encoding;
 use crate::post::finish::Finish;
 use crate::post::slopes::SlopeParameters;
 use crate::post::statistics::{BINS, RUN, Run, StatisticsParameters};
@@ -144,10 +146,7 @@ impl DeviceBands<'_> {
     fn length(&self, band: Window) -> u64 {
         match self.work.finish {
             Finish::Planes => band.samples() * 4 * self.work.input.planes() as u64,
-            Finish::Encode(encoding) => {
-                u64::from(Generator::pitch(encoding, band.size[0], 4))
-                    * (band.samples() / u64::from(band.size[0]))
-            }
+            Finish::Encode(encodings) => encodings.iter().map(|it| padded_bytes(it, band)).sum(),
             Finish::Summarize(_) => band.samples().div_ceil(RUN as u64) * size_of::<Run>() as u64,
             Finish::Count(_) => 4 * (BINS as u64 + 2),
         }
@@ -155,7 +154,6 @@ impl DeviceBands<'_> {
 
     /// Submits the band that has this number, and starts to read it back.
     async fn start(&mut self, band: Window, index: usize) -> Result<Readback> {
-        let generator = self.gpu.generator();
         let finish = self.work.finish;
         let status = band.samples() * 4 * self.work.input.planes() as u64;
         let length = self.length(band);
@@ -164,37 +162,42 @@ impl DeviceBands<'_> {
         let results =
             if matches!(finish, Finish::Planes) { planes.clone() } else { self.buffer(1, length)? };
         let staging = self.buffer(2 + index % 2, length + 4)?;
-        let buffers = [&planes, &results];
-        let samples = band.samples() as u32;
         self.ledger.read_back(
             staging,
             &[(&results, 0..length), (&planes, status..status + 4)],
-            |recorder| match finish {
-                Finish::Planes => Ok(()),
-                Finish::Encode(encoding) => generator.encode(
-                    recorder,
-                    encoding,
-                    band,
-                    [0, Generator::pitch(encoding, band.size[0], 4)],
-                    buffers,
-                ),
-                Finish::Summarize(parameters) => generator.statistics(
-                    recorder,
-                    &StatisticsParameters { samples, ..parameters },
-                    false,
-                    buffers,
-                ),
-                Finish::Count(parameters) => {
-                    recorder.copy().clear_buffer(&results, 0, None);
-                    generator.statistics(
-                        recorder,
-                        &StatisticsParameters { samples, ..parameters },
-                        true,
-                        buffers,
-                    )
-                }
-            },
+            |recorder| self.finish(recorder, band, [&planes, &results]),
         )
+    }
+
+    /// Records the pass that turns a band's planes, in the first buffer, into its results.
+    fn finish(
+        &self,
+        recorder: &mut Recorder,
+        band: Window,
+        buffers: [&wgpu::Buffer; 2],
+    ) -> Result<()> {
+        let generator = self.gpu.generator();
+        match self.work.finish {
+            Finish::Planes => Ok(()),
+            Finish::Encode(encodings) => {
+                let mut offset = 0;
+                for encoding in encodings {
+                    let place = [offset, Generator::pitch(encoding, band.size[0], 4)];
+                    generator.encode(recorder, encoding, band, place, buffers)?;
+                    offset += padded_bytes(encoding, band) as u32;
+                }
+                Ok(())
+            }
+            Finish::Summarize(parameters) | Finish::Count(parameters) => {
+                let is_counting = matches!(self.work.finish, Finish::Count(_));
+                if is_counting {
+                    recorder.copy().clear_buffer(buffers[1], 0, None);
+                }
+                let parameters =
+                    StatisticsParameters { samples: band.samples() as u32, ..parameters };
+                generator.statistics(recorder, &parameters, is_counting, buffers)
+            }
+        }
     }
 
     /// Computes a band's planes. Each dispatch is a submission of its own, so none runs for long.
@@ -249,14 +252,23 @@ impl DeviceBands<'_> {
             return Err(too_many_loops());
         }
         match self.work.finish {
-            Finish::Encode(encoding) if !band.size[0].is_multiple_of(4) => {
-                let rows = bytes.chunks(Generator::pitch(encoding, band.size[0], 4) as usize);
-                let rows: Vec<&[u8]> = rows
-                    .map(|row| &row[..band.size[0] as usize * encoding.texel.bytes()])
-                    .collect();
-                sink(&rows.concat())
+            Finish::Encode(encodings) if !band.size[0].is_multiple_of(4) => {
+                let (mut rest, mut pixels) = (bytes, Vec::with_capacity(bytes.len()));
+                for encoding in encodings {
+                    let padded = rest.split_off(..padded_bytes(encoding, band) as usize);
+                    let pitch = Generator::pitch(encoding, band.size[0], 4) as usize;
+                    for row in padded.unwrap_or_default().chunks(pitch) {
+                        pixels.extend(&row[..band.size[0] as usize * encoding.texel.bytes()]);
+                    }
+                }
+                sink(&pixels)
             }
             _ => sink(bytes),
         }
     }
+}
+
+/// The bytes of a band's pixels on the device, where each row is padded to whole fours of pixels.
+fn padded_bytes(encoding: &Encoding, band: Window) -> u64 {
+    u64::from(Generator::pitch(encoding, band.size[0], 4)) * u64::from(band.size[1] * band.size[2])
 }

@@ -37,10 +37,8 @@ pub(super) struct Job {
     pub wide_end: u32,
     pub pitch: [u32; 3],
     pub point_pitch: u32,
-    pub low: [f32; 4],
-    pub high: [f32; 4],
+    pub bounds: [f32; 2],
     pub size: [f32; 2],
-    pub unused: [u32; 2],
 }
 
 /// A kernel that is compiled, with its numbers for one domain.
@@ -230,11 +228,8 @@ impl Generator {
         planes: Planes,
     ) -> Result<BoundKernel<'_>> {
         let kernel = self.kernel(plan, domain, planes)?;
-        let mut job = Job::default();
-        for (channel, bounds) in plan.bounds.iter().enumerate() {
-            job.low[channel] = bounds.low as f32;
-            job.high[channel] = bounds.high as f32;
-        }
+        let bounds = [plan.bounds[0].low, plan.bounds[0].high].map(|end| end as f32);
+        let mut job = Job { bounds, ..Job::default() };
         let mut sphere = None;
         if let Domain::Region(region) = domain {
             sphere = (region.projection() == Projection::Sphere).then(|| region.clone());

@@ -56,20 +56,7 @@ fn uniforms_have_the_same_layout_in_rust() {
     );
     same_layout!(
         kernel,
-        Job {
-            first,
-            status,
-            start,
-            base,
-            end,
-            wide_end,
-            pitch,
-            point_pitch,
-            low,
-            high,
-            size,
-            unused
-        }
+        Job { first, status, start, base, end, wide_end, pitch, point_pitch, bounds, size }
     );
     same_layout!(
         Module::of(Name::summarize, Settings::default()),
@@ -100,7 +87,8 @@ fn uniforms_have_the_same_layout_in_rust() {
             shore,
             ramp_shore,
             directions,
-            unused
+            channel,
+            channels
         }
     );
     same_layout!(surface_module(2), TapRow { whole, part, stride, base, pitch, nearness, unused });
@@ -164,7 +152,7 @@ fn uniforms_have_the_same_layout_in_rust() {
                 rows,
                 pitch,
                 first,
-                unused
+                first_plane
             }
         );
     }

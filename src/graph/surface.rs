@@ -68,6 +68,12 @@ pub(crate) enum Quantity {
     Curvature,
     Occlusion,
     Mask(Mask),
+    /// The raw value of a node of the ground, which the ground's program gives in this channel. The
+    /// maps of a set read it, so that they need not compute the node again.
+    Node {
+        id: Id,
+        channel: usize,
+    },
 }
 
 /// What erosion left besides heights.
@@ -101,7 +107,10 @@ impl Surface {
         let cell = (1.0 / frequency / step).min(FURTHEST);
         let reach_or = |cells: f64| self.radius.map_or(cells * cell, |it| it / step).min(FURTHEST);
         match self.quantity {
-            Quantity::Height | Quantity::RampPosition | Quantity::Mask(_) => vec![pixel([0, 0])],
+            Quantity::Height
+            | Quantity::RampPosition
+            | Quantity::Mask(_)
+            | Quantity::Node { .. } => vec![pixel([0, 0])],
             Quantity::Slope => [[1, 0], [-1, 0], [0, 1], [0, -1]].map(pixel).into(),
             Quantity::Curvature => star(16, |share| reach_or(1.0 / 16.0) * share),
             Quantity::Occlusion => {
@@ -116,10 +125,15 @@ impl Surface {
 }
 
 impl Quantity {
-    /// `QUANTITY` in the shader, which reads a mask as the heights of a map of its own.
+    /// The channel of the ground that it reads.
+    pub fn channel(self) -> usize {
+        if let Self::Node { channel, .. } = self { channel } else { 0 }
+    }
+
+    /// `QUANTITY` in the shader, which reads a mask or a node as if it were a height.
     pub fn code(self) -> u32 {
         match self {
-            Self::Height | Self::Mask(_) => 0,
+            Self::Height | Self::Mask(_) | Self::Node { .. } => 0,
             Self::RampPosition => 1,
             Self::Slope => 2,
             Self::Curvature => 3,

@@ -8,6 +8,7 @@ use super::frame::{AffineMap, Frame};
 use super::{Action, CurveSpan, MAX_REGISTERS, Parts, Plan, Reg, Step, View, bounds};
 use crate::error::{Error, Result, brief, refuse};
 use crate::graph::math::{Curve, Math};
+use crate::graph::surface::Quantity;
 use crate::graph::transform::Transform;
 use crate::graph::{Id, Op, Scene};
 use crate::lattice::Variant;
@@ -90,6 +91,11 @@ pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Res
     };
     let mut lowering = Lowering { scene, plan, ranges, place, work: 0 };
     let mut known = Known::default();
+    for (reg, (surface, _)) in scene.surfaces.iter().enumerate() {
+        if let Quantity::Node { id, .. } = surface.quantity {
+            known.values.insert(id, reg);
+        }
+    }
     for &id in &scene.outputs {
         let reg = lowering.node(id, &root, &mut known)?;
         let rounded = lowering.ranges[reg].map(|end| f64::from(end as f32));

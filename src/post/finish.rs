@@ -8,7 +8,8 @@ use super::statistics::StatisticsParameters;
 pub(crate) enum Finish<'a> {
     /// Nothing.
     Planes,
-    Encode(&'a Encoding),
+    /// All the pixels of one encoding, and then those of the next.
+    Encode(&'a [Encoding]),
     /// One `Run` after another.
     Summarize(StatisticsParameters),
     /// A histogram.
@@ -18,7 +19,7 @@ pub(crate) enum Finish<'a> {
 impl Finish<'_> {
     /// The most bytes that a sample of this many planes takes at any point.
     pub fn widest(self, planes: usize) -> usize {
-        let stored = if let Self::Encode(encoding) = self { encoding.texel.bytes() } else { 0 };
-        stored.max(4 * planes)
+        let encodings = if let Self::Encode(encodings) = self { encodings } else { &[] };
+        encodings.iter().map(|it| it.texel.bytes()).sum::<usize>().max(4 * planes)
     }
 }

@@ -65,7 +65,7 @@ impl Program {
     /// The region of a picture. A slice that its origin does not place lies between the planes of
     /// Perlin's lattice.
     pub(crate) fn placed(&self, region: &Region) -> Region {
-        let ground = self.mapped().map_or(self, |mapped| &mapped.ground);
+        let ground = self.ground();
         let Some(mut origin) = ground.between_planes(region) else { return region.clone() };
         let given = region.placement().0;
         origin[..given.len()].copy_from_slice(&given);

@@ -74,13 +74,13 @@ impl Program {
 
     /// The levels of a map's ground, or an error if they depend on the picture.
     pub(crate) fn ground_levels(&self) -> Result<Levels> {
-        let ground = self.mapped().map_or(self, |mapped| &mapped.ground);
+        let ground = self.ground();
         ground.known_levels().map_err(|cause| self.needs_readback(cause))
     }
 
     /// How steep a map of the ground is. A range of its own changes nothing, so that a set agrees.
     pub(crate) fn steepness_on(&self, ground: &Levels) -> f64 {
-        let inherited = self.mapped().map_or(self.post(), |mapped| mapped.ground.post());
+        let inherited = self.ground().post();
         ground.steepness * (self.relief(self.post()) / self.relief(inherited))
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Program, paint};
 use crate::error::{Result, refuse};
 use crate::graph::surface::{MAX_SURFACES, Mask, Quantity, Surface};
-use crate::graph::{Entry, Graph, Noise, Op};
+use crate::graph::{Entry, Graph, Id, Noise, Op};
 use crate::post::encoding::Levels;
 use crate::post::surface::SurfacePass;
 use crate::post::{Erosion, Post, Process, SeaLevel, Span};
@@ -18,6 +18,9 @@ pub(crate) struct Mapped {
     pub name: String,
     /// The recipe's own program.
     pub ground: Program,
+    /// The program that its surfaces are read from. For the maps of a set, that is the ground with
+    /// more channels.
+    pub surface_source: Program,
     /// Whether the map is that ground, finished, in a look of its own.
     pub shows_ground: bool,
     /// The map's own, with all that it inherits.
@@ -28,7 +31,7 @@ pub(crate) struct Mapped {
 impl Program {
     /// The program of one of this recipe's maps.
     pub(crate) fn map(&self, name: &str) -> Result<Self> {
-        let ground = self.mapped().map_or(self, |mapped| &mapped.ground);
+        let ground = self.ground();
         ground.recipe().check_maps()?;
         ground.with_map(ground.recipe().map_named(name)?)
     }
@@ -39,14 +42,8 @@ impl Program {
         recipe.map = Some(map.name.clone());
         let mut graph = Graph::default();
         let is_painted = !map.layers.is_empty();
-        let shows_ground =
-            !is_painted && !map.splat && (map.outputs.is_empty() || self.has_outputs(&map.outputs));
-        let outputs = match (is_painted, shows_ground) {
-            (true, _) => paint::paint(self, map, &mut graph)?,
-            (_, true) => graph.add_all(&recipe.outputs)?,
-            (_, false) if map.splat => paint::splat(self, map, &mut graph)?,
-            (_, false) => graph.add_all(&map.outputs)?,
-        };
+        let shows_ground = self.is_shown_by(map);
+        let outputs = self.add_map(map, &mut graph)?;
         let own = self.post();
         let post = if is_painted || map.splat {
             Post { range: Some(Span::Fixed(Range::new(0.0, 1.0))), is_painted, ..Post::default() }
@@ -70,11 +67,28 @@ impl Program {
         let mapped = Mapped {
             name: map.name.clone(),
             ground: self.clone(),
+            surface_source: self.clone(),
             shows_ground,
             post,
             depth: map.depth,
         };
         Self::new(recipe, scene, Some(mapped))
+    }
+
+    /// Whether a map is this ground in a look of its own.
+    fn is_shown_by(&self, map: &TextureMap) -> bool {
+        let has_ground = map.outputs.is_empty() || self.has_outputs(&map.outputs);
+        has_ground && map.layers.is_empty() && !map.splat
+    }
+
+    /// Adds a map's nodes to a graph, and returns the node of each of its channels.
+    pub(super) fn add_map(&self, map: &TextureMap, graph: &mut Graph) -> Result<Vec<Id>> {
+        match map {
+            _ if self.is_shown_by(map) => graph.add_all(&self.recipe().outputs),
+            TextureMap { splat: true, .. } => paint::splat(self, map, graph),
+            _ if map.layers.is_empty() => graph.add_all(&map.outputs),
+            _ => paint::paint(self, map, graph),
+        }
     }
 
     /// Whether these very nodes are the recipe's outputs.
@@ -96,7 +110,11 @@ impl Program {
     }
 
     /// Each different thing that a map's graph reads of this ground, with its bounds.
-    fn surfaces(&self, map: &TextureMap, graph: &Graph) -> Result<Vec<(Surface, Range)>> {
+    pub(super) fn surfaces(
+        &self,
+        map: &TextureMap,
+        graph: &Graph,
+    ) -> Result<Vec<(Surface, Range)>> {
         let mut surfaces: Vec<(Surface, Range)> = Vec::new();
         for (entry, surface) in surface_nodes(graph) {
             self.only_output(map)?;
@@ -133,9 +151,10 @@ impl Program {
         )))
     }
 
-    fn surface_bounds(&self, quantity: Quantity) -> Range {
+    pub(super) fn surface_bounds(&self, quantity: Quantity) -> Range {
         let post = self.post();
         match quantity {
+            Quantity::Node { channel, .. } => self.channel_bounds()[channel],
             Quantity::Height if !post.changes_heights() => self.bounds(),
             // Erosion, the sea and inversion each move a height by less than twice this.
             Quantity::Height if !post.normalize => {
@@ -168,6 +187,11 @@ impl Program {
         raw.map(|height| (height - sea).max(if post.flatten_sea { 0.0 } else { f64::MIN }))
     }
 
+    /// The recipe's own program, whether this is that program or a map.
+    pub(crate) fn ground(&self) -> &Self {
+        self.mapped().map_or(self, |mapped| &mapped.ground)
+    }
+
     /// If this is a map, what it inherits.
     pub(crate) fn mapped(&self) -> Option<&Mapped> {
         self.0.mapped.as_ref()
@@ -176,7 +200,7 @@ impl Program {
     /// The ground's program, if this is a map with surface nodes.
     #[inline]
     pub(crate) fn surface_source(&self) -> Option<&Self> {
-        self.mapped().filter(|_| !self.scene().surfaces.is_empty()).map(|mapped| &mapped.ground)
+        self.mapped().filter(|_| !self.scene().surfaces.is_empty()).map(|it| &it.surface_source)
     }
 
     /// The work for a sample of a picture, with that of any `surface` nodes and of their ground.

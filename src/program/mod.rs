@@ -8,6 +8,7 @@ mod maps;
 mod paint;
 mod plans;
 mod probes;
+mod set;
 mod warnings;
 
 use std::sync::{Arc, OnceLock};
@@ -293,7 +294,7 @@ impl Program {
     /// Whether only the host gives FastNoiseLite's values somewhere up to this coordinate, in the
     /// program, its ground or any of that ground's maps.
     pub(crate) fn needs_host(&self, furthest: f64) -> bool {
-        let ground = self.mapped().map_or(self, |mapped| &mapped.ground);
+        let ground = self.ground();
         let maps = ground.recipe().maps.iter().filter_map(|map| ground.map(&map.name).ok());
         maps.chain([ground.clone()]).any(|it| furthest > it.0.plans.main.shader_radius)
     }

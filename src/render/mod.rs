@@ -12,6 +12,8 @@ mod picture;
 mod points;
 mod prepare;
 mod progress;
+#[cfg(feature = "files")]
+mod set;
 mod source;
 pub(crate) mod subject;
 mod sweep;

@@ -103,7 +103,7 @@ impl Renderer {
 }
 
 impl Picture {
-    fn new(renderer: &Renderer, job: PictureJob) -> Result<Self> {
+    pub(super) fn new(renderer: &Renderer, job: PictureJob) -> Result<Self> {
         let noise = job.subject.noise();
         let fallback =
             noise.and_then(|(it, region)| renderer.cpu_fallback(it, || region.furthest()));
@@ -140,7 +140,7 @@ impl Picture {
     }
 
     /// The job of the recipe's own picture, whether this is that picture or a map.
-    fn ground(&self) -> &Arc<PictureJob> {
+    pub(super) fn ground(&self) -> &Arc<PictureJob> {
         self.job.ground.as_ref().unwrap_or(&self.job)
     }
 
@@ -270,10 +270,8 @@ impl Picture {
         window.check(self.size())?;
         let encoding = self.encoding(self.texel(sample, self.channels())).await?;
         let tally = self.renderer.tally(Stage::Rendering, window.samples())?;
-        self.sweep(&encoding, window, RowOrder::Downwards, &tally, &mut |window, bytes| {
-            sink(Band { window, bytes })
-        })
-        .await
+        let mut sink = |_: usize, window: Window, bytes: &[u8]| sink(Band { window, bytes });
+        self.sweep(vec![encoding], window, RowOrder::Downwards, &tally, &mut sink).await
     }
 
     pub(crate) fn texel(&self, sample: Sample, channels: usize) -> Texel {
@@ -310,14 +308,15 @@ impl Picture {
         Ok(Encoding::new(&self.post().plain(), &self.prepared().await?.levels, texel))
     }
 
-    /// Passes each band of a window's pixels to `sink`.
+    /// Passes each band of a window's pixels to `sink`, with the index of their encoding. A
+    /// [joint](Self::joint) picture takes an encoding for each of its maps, and any other takes one.
     pub(crate) async fn sweep(
         &self,
-        encoding: &Encoding,
+        mut encodings: Vec<Encoding>,
         window: Window,
         order: RowOrder,
         tally: &Tally<'_>,
-        sink: &mut impl FnMut(Window, &[u8]) -> Result<()>,
+        sink: &mut impl FnMut(usize, Window, &[u8]) -> Result<()>,
     ) -> Result<()> {
         let needs_slopes = self.post().needs_slopes();
         let source = &match &self.prepared().await?.source {
@@ -326,10 +325,20 @@ impl Picture {
             }
             other => other.clone(),
         };
-        let finish =
-            if encoding.changes_nothing() { Finish::Planes } else { Finish::Encode(encoding) };
+        Encoding::interleave(&mut encodings);
+        let finish = if encodings[0].changes_nothing() {
+            Finish::Planes
+        } else {
+            Finish::Encode(&encodings)
+        };
         let sweep = Sweep { planes: Planes::of_image(needs_slopes), finish, ..Sweep::raw(source) };
-        self.renderer.sweep(sweep, window, order, tally, sink).await
+        let mut split = |band: Window, mut bytes: &[u8]| {
+            encodings.iter().enumerate().try_for_each(|(index, encoding)| {
+                let length = band.samples() as usize * encoding.texel.bytes();
+                sink(index, band, bytes.split_off(..length).unwrap_or_default())
+            })
+        };
+        self.renderer.sweep(sweep, window, order, tally, &mut split).await
     }
 }
 

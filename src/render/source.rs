@@ -134,8 +134,14 @@ impl ByteRaster {
 }
 
 impl SurfaceInputs {
-    /// `ground` is the ground's source, after any erosion.
-    pub fn new(ground: &Source, passes: Vec<SurfacePass>, masks: Vec<Option<Store>>) -> Self {
+    /// `ground` is the ground's source, after any erosion. If that is noise, `channels` computes its
+    /// heights together with any nodes that the passes read.
+    pub fn new(
+        ground: &Source,
+        channels: &Program,
+        passes: Vec<SurfacePass>,
+        masks: Vec<Option<Store>>,
+    ) -> Self {
         let Source::Noise(program, region, _) = ground else {
             let [width, height, _] = ground.size();
             let tiles = matches!(ground, Source::Heights(raster) if raster.tiles);
@@ -155,6 +161,7 @@ impl SurfaceInputs {
         let with_source =
             |level: CoarseLevel| (level, level.is_computed.then(|| over(level.region(region))));
         let levels = levels.into_iter().map(with_source).collect();
-        Self { heights: over(region.grown(halo)), halo, levels, passes, masks }
+        let heights = Source::Noise(channels.clone(), region.grown(halo), None);
+        Self { heights, halo, levels, passes, masks }
     }
 }

@@ -7,6 +7,7 @@ use super::schedule::Schedule;
 use super::writer::{Arithmetic, Writer, emit};
 
 use crate::plan::{Plan, Planes, Step};
+use crate::range::Range;
 use crate::region::unit;
 use crate::shaders::Name;
 
@@ -156,14 +157,14 @@ pub(super) fn offsets_from_p(writer: &mut Writer) {
 fn samples(writer: &mut Writer, steps: &[&Step], planes: Planes) {
     steps.iter().for_each(|step| writer.step(step));
     let outputs = &writer.plan.outputs;
-    let job = writer.item(Name::job);
     for plane in 0..planes.count(writer.plan.outputs.len()) {
         let value = match planes {
             Planes::Gradient(_) if plane > 0 => format!("r{}[1][{}]", outputs[0], plane - 1),
-            _ => format!(
-                "clamp({}, {job}.low[{plane}], {job}.high[{plane}])",
-                writer.value(outputs[plane])
-            ),
+            _ => {
+                let Range { low, high } = writer.plan.bounds[plane];
+                let [low, high] = [low, high].map(|end| writer.numbers.float(end));
+                format!("clamp({}, {low}, {high})", writer.value(outputs[plane]))
+            }
         };
         emit!(writer, "{}(index, {plane}u, {value});", writer.item(Name::store_sample));
     }

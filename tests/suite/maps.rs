@@ -301,7 +301,7 @@ fn a_failure_in_one_map_leaves_the_old_set_as_it_was() {
     let renderer = Renderer::cpu().watch(move |progress| {
         let mut renders = renders.lock().unwrap();
         *renders += u32::from(progress.stage == Stage::Rendering && progress.done > 0);
-        if *renders < 3 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        if *renders < 2 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
     let picture = renderer.picture(set(&[]), &Region::new(40, 24)).unwrap();
     assert!(matches!(picture.save(shell.0.path().join("{map}.png")), Err(Error::Cancelled)));

@@ -38,40 +38,41 @@ impl Atlas {
         [self.cells[0] * self.picture[0], self.cells[1] * self.picture[1], 1]
     }
 
-    /// Gives `sink` each band of the atlas, from the top or `upwards`. `draw` shows its own sink the
-    /// pixels of a window of the picture. Spare cells are zero.
+    /// Gives `sink` each band of several maps' atlases, from the top or `upwards`. `draw` shows its own
+    /// sink each map's pixels in a window. Both name a map by its index in `pixel_bytes`. Spare cells
+    /// are zero.
     pub fn assemble(
         self,
-        pixel_bytes: usize,
+        pixel_bytes: &[usize],
         upwards: bool,
-        mut draw: impl FnMut(Window, &mut dyn FnMut(&[u8])) -> Result<()>,
-        mut sink: impl FnMut(Window, Vec<u8>) -> Result<()>,
+        mut draw: impl FnMut(Window, &mut dyn FnMut(usize, Window, &[u8])) -> Result<()>,
+        mut sink: impl FnMut(usize, Window, Vec<u8>) -> Result<()>,
     ) -> Result<()> {
         let [width, height, slices] = self.picture;
-        let cell_row = width as usize * pixel_bytes;
-        let pitch = cell_row * self.cells[0] as usize;
+        let band_size = BAND / pixel_bytes.iter().sum::<usize>();
         let cell_rows = Window::whole(self.size()).pieces([u32::MAX, height, 1]);
         let mut bands: Vec<Window> =
-            cell_rows.flat_map(|row| row.bands((BAND / pixel_bytes) as u64)).collect();
+            cell_rows.flat_map(|row| row.bands(band_size as u64)).collect();
         if upwards {
             bands.reverse();
         }
         for band in bands {
-            let mut bytes = vec![0; band.size[1] as usize * pitch];
-            let first = band.start[1] / height * self.cells[0];
+            let blank = |&bytes: &usize| vec![0; band.samples() as usize * bytes];
+            let mut maps: Vec<Vec<u8>> = pixel_bytes.iter().map(blank).collect();
+            let (first, top) = (band.start[1] / height * self.cells[0], band.start[1] % height);
             for (column, slice) in (first..slices.min(first + self.cells[0])).enumerate() {
-                let mut rows =
-                    bytes.chunks_mut(pitch).map(|row| &mut row[column * cell_row..][..cell_row]);
-                let window =
-                    Window::new([0, band.start[1] % height, slice], [width, band.size[1], 1]);
-                draw(window, &mut |pixels| {
-                    pixels
-                        .chunks(cell_row)
-                        .zip(&mut rows)
-                        .for_each(|(from, to)| to.copy_from_slice(from))
+                let window = Window::new([0, top, slice], [width, band.size[1], 1]);
+                draw(window, &mut |map, part, pixels| {
+                    let cell_row = width as usize * pixel_bytes[map];
+                    let rows = maps[map].chunks_mut(cell_row * self.cells[0] as usize);
+                    for (row, from) in
+                        rows.skip((part.start[1] - top) as usize).zip(pixels.chunks(cell_row))
+                    {
+                        row[column * cell_row..][..cell_row].copy_from_slice(from);
+                    }
                 })?;
             }
-            sink(band, bytes)?;
+            maps.into_iter().enumerate().try_for_each(|(map, bytes)| sink(map, band, bytes))?;
         }
         Ok(())
     }

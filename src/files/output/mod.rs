@@ -96,46 +96,63 @@ impl Picture {
         let format = self.files(name, output)?.0;
         let layout = Layout::new(self, format, output, whole, false)?;
         let layout = Notes::new(self, format, output, false)?.added_to(layout, whole);
-        let mut writing = Writing::new(self, whole.samples())?;
-        writing.deliver(&layout, whole, Sink::Stream(&mut stream), name)?;
+        let mut writing = Writing::new(self, vec![self], whole.samples())?;
+        writing.stream(std::slice::from_ref(&layout), whole, |mut rows| {
+            writing::encode(&layout, rows.remove(0), Sink::Stream(&mut stream), name)
+        })?;
         writing.finish();
         Ok(())
     }
 
-    /// Writes this picture's tiles or slices. An only file joins `waiting`, not yet committed.
+    /// Sweeps this picture, and writes the tiles or slices of the maps that it gives. A map's only file
+    /// joins `waiting`, not yet committed.
     fn save_files(
         &self,
-        path: &Path,
+        maps: &[&(Self, PathBuf)],
         output: &Output,
         waiting: &mut Vec<Replacement>,
     ) -> Result<usize> {
-        let (format, files) = self.files(path, output)?;
-        let notes = Notes::new(self, format, output, files.is_sliced() || output.split.is_some())?;
-        let layout = |window: Window| -> Result<Layout> {
-            Ok(notes
-                .added_to(Layout::new(self, format, output, window, files.is_sliced())?, window))
+        let mut targets = Vec::new();
+        for (map, path) in maps {
+            let (format, files) = map.files(path, output)?;
+            let notes =
+                Notes::new(map, format, output, files.is_sliced() || output.split.is_some())?;
+            targets.push((map, format, files, notes));
+        }
+        let layouts = |window: Window| -> Result<Vec<Layout>> {
+            let layouts = targets.iter().map(|(map, format, files, notes)| {
+                let layout = Layout::new(map, *format, output, window, files.is_sliced())?;
+                Ok(notes.added_to(layout, window))
+            });
+            layouts.collect()
         };
         let mut logs = resume::Logs::default();
-        let mut wanted: Vec<TileFile> = Vec::new();
-        for tile in files.list() {
-            let is_done = output.resume && logs.is_done(&layout(tile.window)?, &tile.path);
-            wanted.extend((!is_done).then_some(tile));
+        let mut tiles: Vec<TileFile> = targets[0].2.list().collect();
+        for tile in &mut tiles {
+            tile.paths =
+                targets.iter().map(|(_, _, files, _)| Some(files.name(tile.index))).collect();
+            if output.resume {
+                for (path, layout) in tile.paths.iter_mut().zip(layouts(tile.window)?) {
+                    path.take_if(|path| logs.is_done(&layout, path));
+                }
+            }
         }
-        let batches = tiles::batches(&wanted);
-        let mut writing = Writing::new(self, batches.iter().map(|it| it.1.samples()).sum())?;
-        for (tiles, window) in batches {
-            let [tile] = tiles else {
-                writing.deliver_tiles(tiles, window, &layout)?;
-                continue;
-            };
-            let mut file = Replacement::new(&tile.path)?;
-            let layout = layout(window)?;
-            writing.deliver(&layout, window, Sink::of(&mut file), &tile.path)?;
-            resume::record(&layout, &file, &tile.path)?;
-            if wanted.len() == 1 { waiting.push(file) } else { atomic::commit(&[file])? }
+        tiles.retain(|tile| tile.paths.iter().any(Option::is_some));
+
+        let batches = tiles::batches(&tiles);
+        let samples = batches.iter().map(|it| it.1.samples()).sum();
+        let mut writing = Writing::new(self, maps.iter().map(|it| &it.0).collect(), samples)?;
+        for (batch, window) in batches {
+            match batch {
+                [tile] if tiles.len() == 1 => {
+                    waiting.extend(writing.write_large(tile, &layouts(window)?)?)
+                }
+                [tile] => atomic::commit(&writing.write_large(tile, &layouts(window)?)?)?,
+                _ => writing.write_small(batch, window, &layouts)?,
+            }
         }
         writing.finish();
-        Ok(wanted.len())
+        Ok(tiles.iter().flat_map(|tile| &tile.paths).flatten().count())
     }
 
     /// The name of each file that [`Self::save_files`] would write, if the picture fits them.
@@ -145,7 +162,7 @@ impl Picture {
             Layout::new(self, format, output, first.window, files.is_sliced())?;
         }
         files.check_names()?;
-        Ok(files.list().map(|tile| tile.path).collect())
+        Ok(files.list().map(|tile| files.name(tile.index)).collect())
     }
 
     fn files(&self, path: &Path, output: &Output) -> Result<(Format, tiles::FileSet)> {

@@ -13,7 +13,6 @@ pub(super) struct Rows<'a> {
     bands: Receiver<Vec<u8>>,
     band: Vec<u8>,
     used: usize,
-    /// Whether the bands ended early.
     starved: bool,
     renderer: &'a Renderer,
 }
@@ -73,9 +72,14 @@ impl<'a> Rows<'a> {
         self.renderer.install(|| pieces.into_par_iter().map(work).collect())
     }
 
-    /// Closes the queue, and says whether it ran dry first.
-    pub fn finish(self) -> bool {
+    /// Whether the bands ended before all the bytes that were asked for.
+    pub fn is_starved(&self) -> bool {
         self.starved
+    }
+
+    /// Throws every band away.
+    pub fn discard(self) {
+        self.bands.into_iter().for_each(drop);
     }
 }
 
@@ -91,7 +95,8 @@ pub(super) fn cut(pixels: &[u8], whole: Window, part: Window, pixel_bytes: usize
 }
 
 /// Reverses the order of the rows in each slice.
-pub(super) fn flip(bytes: &mut [u8], row_bytes: usize, rows: usize) {
+pub(super) fn flip(bytes: &mut [u8], [_, rows, slices]: [u32; 3]) {
+    let (row_bytes, rows) = (bytes.len() / (rows * slices) as usize, rows as usize);
     for slice in bytes.chunks_mut(row_bytes * rows) {
         let (upper, lower) = slice.split_at_mut(rows / 2 * row_bytes);
         upper

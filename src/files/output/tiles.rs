@@ -17,9 +17,12 @@ const MAX_PATH: usize = 4096;
 /// The most samples in a batch of small files.
 const BATCH: u64 = 1 << 21;
 
-/// One file of a set.
+/// One tile or slice of a picture.
 pub(super) struct TileFile {
-    pub path: PathBuf,
+    /// Its numbers along x, y and z.
+    pub index: [u32; 3],
+    /// For each map that is swept, its file, unless an earlier run made that.
+    pub paths: Vec<Option<PathBuf>>,
     pub window: Window,
     /// Its place among the files of all shards.
     number: usize,
@@ -140,7 +143,7 @@ impl FileSet {
         self.is_sliced
     }
 
-    /// This shard's files.
+    /// This shard's tiles, as yet with no paths.
     pub fn list(&self) -> impl Iterator<Item = TileFile> {
         let all = Window::whole(self.counts).indices().enumerate();
         all.skip(self.shard[0]).step_by(self.shard[1]).map(|(number, index)| {
@@ -148,11 +151,12 @@ impl FileSet {
             let size = [0, 1, 2].map(|a| {
                 self.stride[a].saturating_add(self.overlap[a]).min(self.size[a] - start[a])
             });
-            TileFile { path: self.name(index), window: Window::new(start, size), number }
+            TileFile { index, paths: Vec::new(), window: Window::new(start, size), number }
         })
     }
 
-    fn name(&self, index: [u32; 3]) -> PathBuf {
+    /// The path of the tile with these numbers.
+    pub fn name(&self, index: [u32; 3]) -> PathBuf {
         let mut name = bytes_of(&self.path).into_owned();
         for (axis, number) in ['x', 'y', 'z'].into_iter().zip(index) {
             while let Some((before, digits, after)) = placeholder(&name, axis) {

@@ -96,10 +96,11 @@ impl Transaction {
             self.claim_set(&set, output)?;
         }
         let mut count = 0;
-        for (map, path) in &set {
-            count += map.save_files(path, output, &mut self.waiting)?;
-            picture.take_warnings_of(map);
+        for (swept, indices) in Picture::sweeps(&set.iter().map(|it| &it.0).collect::<Vec<_>>()) {
+            let maps: Vec<&(Picture, PathBuf)> = indices.iter().map(|&index| &set[index]).collect();
+            count += swept.save_files(&maps, output, &mut self.waiting)?;
         }
+        set.iter().for_each(|(map, _)| picture.take_warnings_of(map));
         Ok(count)
     }
 

@@ -1,6 +1,6 @@
 //! Takes a picture's bands to a format's writer.
 //!
-//! One thread computes bands while another encodes and writes them, with a short queue between.
+//! One thread computes bands, and a thread for each file encodes and writes them, with short queues between.
 
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
@@ -26,138 +26,177 @@ pub(super) enum Sink<'a> {
     File(&'a mut dyn Seekable),
 }
 
-impl<'a> Sink<'a> {
-    pub fn of(replacement: &'a mut Replacement) -> Self {
-        match replacement.can_seek() {
-            true => Self::File(&mut replacement.file),
-            false => Self::Stream(&mut replacement.file),
+/// The maps of one sweep on their way into files. Most pictures are the only map of their own sweep.
+pub(super) struct Writing<'a> {
+    swept: &'a Picture,
+    maps: Vec<&'a Picture>,
+    /// One for each map.
+    clippings: Vec<Clipping>,
+    tally: Tally<'a>,
+}
+
+impl<'a> Writing<'a> {
+    pub fn new(swept: &'a Picture, maps: Vec<&'a Picture>, samples: u64) -> Result<Self> {
+        let tally = swept.renderer.tally(Stage::Rendering, samples)?;
+        let clippings = maps.iter().map(|_| Clipping::default()).collect();
+        Ok(Self { swept, maps, clippings, tally })
+    }
+
+    /// Writes one tile of each map as its bands arrive. The files are not yet committed.
+    pub fn write_large(&mut self, tile: &TileFile, layouts: &[Layout]) -> Result<Vec<Replacement>> {
+        let write = |rows: Rows, layout: &Layout, path: Option<&Path>| {
+            let Some(path) = path else {
+                rows.discard();
+                return Ok(None);
+            };
+            write_file(layout, rows, path).map(Some)
+        };
+        let mut files = Vec::new();
+        self.stream(layouts, tile.window, |rows| {
+            std::thread::scope(|scope| {
+                let each = rows.into_iter().zip(layouts).zip(&tile.paths);
+                let writers = each.map(|((rows, layout), path)| {
+                    scope.spawn(move || write(rows, layout, path.as_deref()))
+                });
+                let written = writers.collect::<Vec<_>>().into_iter().map(joined);
+                written.map(|file| file.map(|it| files.extend(it))).fold(Ok(()), first_cause)
+            })
+        })?;
+        Ok(files)
+    }
+
+    /// Computes a window on another thread, while `write` takes each map's rows.
+    pub fn stream(
+        &mut self,
+        layouts: &[Layout],
+        window: Window,
+        write: impl FnOnce(Vec<Rows>) -> Result<()>,
+    ) -> Result<()> {
+        let (swept, Layout { atlas, is_flipped, .. }) = (self.swept, &layouts[0]);
+        let (senders, receivers): (Vec<_>, Vec<_>) =
+            layouts.iter().map(|_| std::sync::mpsc::sync_channel::<Vec<u8>>(2)).unzip();
+        let send = move |map: usize, band: Window, mut bytes: Vec<u8>| {
+            if *is_flipped {
+                rows::flip(&mut bytes, band.size);
+            }
+            senders[map].send(bytes).map_err(|_| Error::Cancelled)
+        };
+        let produce = || {
+            let send = send;
+            let Some(atlas) = atlas else {
+                let order = if *is_flipped { RowOrder::Upwards } else { RowOrder::Downwards };
+                return self
+                    .sweep(layouts, window, order, |map, band, it| send(map, band, it.into()));
+            };
+            let draw = |part: Window, sink: &mut dyn FnMut(usize, Window, &[u8])| {
+                self.sweep(layouts, part, RowOrder::Downwards, |map, band, bytes| {
+                    sink(map, band, bytes);
+                    Ok(())
+                })
+            };
+            let pixel_bytes: Vec<usize> = layouts.iter().map(|it| it.incoming().bytes()).collect();
+            atlas.assemble(&pixel_bytes, *is_flipped, draw, send)
+        };
+        std::thread::scope(|scope| {
+            let producer = scope.spawn(produce);
+            let rows = receivers.into_iter().map(|bands| Rows::new(bands, &swept.renderer));
+            first_cause(write(rows.collect()), joined(producer))
+        })?;
+        self.measure_clipping()
+    }
+
+    /// Computes a window into memory, and writes the tiles that it holds on every thread.
+    pub fn write_small(
+        &mut self,
+        tiles: &[TileFile],
+        window: Window,
+        layouts_of: &(impl Fn(Window) -> Result<Vec<Layout>> + Sync),
+    ) -> Result<()> {
+        let layouts: Vec<Vec<Layout>> =
+            tiles.iter().map(|tile| layouts_of(tile.window)).collect::<Result<_>>()?;
+        let mut pixels = vec![Vec::new(); self.maps.len()];
+        self.sweep(&layouts[0], window, RowOrder::Downwards, |map, _, bytes| {
+            pixels[map].extend_from_slice(bytes);
+            Ok(())
+        })?;
+        self.measure_clipping()?;
+
+        let renderer = &self.swept.renderer;
+        let write = |(tile, layouts): (&TileFile, &Vec<Layout>)| {
+            for ((path, layout), pixels) in tile.paths.iter().zip(layouts).zip(&pixels) {
+                let Some(path) = path else { continue };
+                let mut bytes = rows::cut(pixels, window, tile.window, layout.incoming().bytes());
+                if layout.is_flipped {
+                    rows::flip(&mut bytes, tile.window.size);
+                }
+                atomic::commit(&[write_file(layout, Rows::of(bytes, renderer), path)?])?;
+            }
+            Ok(())
+        };
+        renderer.install(|| tiles.par_iter().zip(&layouts).try_for_each(write))
+    }
+
+    /// Passes each band of each map to `sink`, in the form that its layout's writer takes.
+    fn sweep(
+        &mut self,
+        layouts: &[Layout],
+        window: Window,
+        order: RowOrder,
+        mut sink: impl FnMut(usize, Window, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let encoding = |(map, layout): (&&Picture, &Layout)| {
+            Ok(Encoding { texel: layout.incoming(), ..block_on(map.encoding(layout.texel))? })
+        };
+        let encodings = self.maps.iter().zip(layouts).map(encoding).collect::<Result<_>>()?;
+        block_on(self.swept.sweep(
+            encodings,
+            window,
+            order,
+            &self.tally,
+            &mut |map, band, bytes| {
+                self.clippings[map].watch(&layouts[map], band, bytes);
+                sink(map, band, bytes)
+            },
+        ))
+    }
+
+    fn measure_clipping(&mut self) -> Result<()> {
+        self.clippings.iter_mut().zip(&self.maps).try_for_each(|(it, map)| it.measure(map))
+    }
+
+    /// Gives each map the warning for any heights that its files cut flat.
+    pub fn finish(self) {
+        for (clipping, map) in self.clippings.into_iter().zip(self.maps) {
+            clipping.warning(map).into_iter().for_each(|warning| map.warn(warning));
         }
     }
 }
 
-/// A picture on its way into one file or several.
-pub(super) struct Writing<'a> {
-    picture: &'a Picture,
-    tally: Tally<'a>,
-    clipping: Clipping,
+fn joined<T>(thread: std::thread::ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
-impl<'a> Writing<'a> {
-    pub fn new(picture: &'a Picture, samples: u64) -> Result<Self> {
-        let tally = picture.renderer.tally(Stage::Rendering, samples)?;
-        Ok(Self { picture, tally, clipping: Clipping::default() })
-    }
-
-    pub fn deliver(
-        &mut self,
-        layout: &Layout,
-        window: Window,
-        sink: Sink,
-        path: &Path,
-    ) -> Result<()> {
-        let encoding = self.encoding(layout)?;
-        let Self { picture, ref tally, ref mut clipping } = *self;
-        let row_bytes = layout.size[0] as usize * encoding.texel.bytes();
-        let (sender, receiver) = std::sync::mpsc::sync_channel::<Vec<u8>>(2);
-        std::thread::scope(|scope| {
-            let producer = scope.spawn(move || {
-                let send = |band: Window, mut bytes: Vec<u8>| {
-                    if layout.is_flipped {
-                        rows::flip(&mut bytes, row_bytes, band.size[1] as usize);
-                    }
-                    sender.send(bytes).map_err(|_| Error::Cancelled)
-                };
-                let Some(atlas) = layout.atlas else {
-                    return block_on(picture.sweep(
-                        &encoding,
-                        window,
-                        if layout.is_flipped { RowOrder::Upwards } else { RowOrder::Downwards },
-                        tally,
-                        &mut |band, bytes| {
-                            clipping.watch(layout, band, bytes);
-                            send(band, bytes.to_vec())
-                        },
-                    ));
-                };
-                let draw = |part: Window, sink: &mut dyn FnMut(&[u8])| {
-                    block_on(picture.sweep(
-                        &encoding,
-                        part,
-                        RowOrder::Downwards,
-                        tally,
-                        &mut |band, bytes| {
-                            clipping.watch(layout, band, bytes);
-                            sink(bytes);
-                            Ok(())
-                        },
-                    ))
-                };
-                atlas.assemble(encoding.texel.bytes(), layout.is_flipped, draw, send)
-            });
-            let mut rows = Rows::new(receiver, &picture.renderer);
-            let written = encode(layout, &mut rows, sink, path);
-            // Whichever side stopped first has the reason.
-            let starved = rows.finish();
-            let produced = producer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            if starved { produced.and(written) } else { written.and(produced) }
-        })?;
-        self.clipping.measure(picture)
-    }
-
-    /// Computes a window into memory, and writes the tiles that it holds on every thread.
-    pub fn deliver_tiles(
-        &mut self,
-        tiles: &[TileFile],
-        window: Window,
-        layout_of: &(impl Fn(Window) -> Result<Layout> + Sync),
-    ) -> Result<()> {
-        let layouts: Vec<Layout> =
-            tiles.iter().map(|tile| layout_of(tile.window)).collect::<Result<_>>()?;
-        let encoding = self.encoding(&layouts[0])?;
-        let pixel_bytes = encoding.texel.bytes();
-        let mut pixels = Vec::with_capacity(window.samples() as usize * pixel_bytes);
-        let Self { picture, ref tally, ref mut clipping } = *self;
-        block_on(picture.sweep(
-            &encoding,
-            window,
-            RowOrder::Downwards,
-            tally,
-            &mut |band, bytes| {
-                clipping.watch(&layouts[0], band, bytes);
-                pixels.extend_from_slice(bytes);
-                Ok(())
-            },
-        ))?;
-        clipping.measure(picture)?;
-
-        let write = |(tile, layout): (&TileFile, &Layout)| {
-            let mut bytes = rows::cut(&pixels, window, tile.window, pixel_bytes);
-            if layout.is_flipped {
-                let [width, height, _] = tile.window.size.map(|side| side as usize);
-                rows::flip(&mut bytes, width * pixel_bytes, height);
-            }
-            let mut rows = Rows::of(bytes, &picture.renderer);
-            let mut file = Replacement::new(&tile.path)?;
-            encode(layout, &mut rows, Sink::of(&mut file), &tile.path)?;
-            resume::record(layout, &file, &tile.path)?;
-            atomic::commit(&[file])
-        };
-        picture.renderer.install(|| tiles.par_iter().zip(&layouts).try_for_each(write))
-    }
-
-    /// How bands reach the format's writer.
-    fn encoding(&self, layout: &Layout) -> Result<Encoding> {
-        let encoding = block_on(self.picture.encoding(layout.texel))?;
-        Ok(Encoding { texel: layout.incoming(), ..encoding })
-    }
-
-    pub fn finish(self) {
-        let clipped = self.clipping.warning(self.picture);
-        clipped.into_iter().for_each(|warning| self.picture.warn(warning));
-    }
+/// The error of the thread that stopped first. Those that then lost their queue are only cancelled.
+fn first_cause(first: Result<()>, second: Result<()>) -> Result<()> {
+    if matches!(first, Err(Error::Cancelled)) { second.and(first) } else { first.and(second) }
 }
 
-fn encode(layout: &Layout, rows: &mut Rows, sink: Sink, path: &Path) -> Result<()> {
+/// Writes a complete file, which is yet to be committed.
+fn write_file(layout: &Layout, rows: Rows, path: &Path) -> Result<Replacement> {
+    let mut file = Replacement::new(path)?;
+    let sink =
+        if file.can_seek() { Sink::File(&mut file.file) } else { Sink::Stream(&mut file.file) };
+    encode(layout, rows, sink, path)?;
+    resume::record(layout, &file, path).map(|()| file)
+}
+
+/// Writes rows in a layout's format. It is cancelled if they end early.
+pub(super) fn encode(layout: &Layout, mut rows: Rows, sink: Sink, path: &Path) -> Result<()> {
+    let written = encode_into(layout, &mut rows, sink, path);
+    if rows.is_starved() { Err(Error::Cancelled) } else { written }
+}
+
+fn encode_into(layout: &Layout, rows: &mut Rows, sink: Sink, path: &Path) -> Result<()> {
     let in_order = matches!(layout.format, Format::Png | Format::Npy | Format::R16 | Format::R32);
     let written = match sink {
         Sink::File(mut file) if in_order => encode_in_order(layout, rows, &mut file),

@@ -98,8 +98,9 @@ impl Surfaces<'_> {
             let table =
                 generator.filled("pixels", bytemuck::cast_slice(&table), BufferUsages::STORAGE)?;
             let size = flat(window.size);
+            let channels = if level.is_computed { 1 } else { self.channels() };
             let parameters =
-                SurfaceParameters { whole, size, plane: base, ..SurfaceParameters::default() };
+                SurfaceParameters { whole, size, plane: base, channels, ..Default::default() };
             let buffers = [(1, &heights), (2, &coarse), (5, &table)];
             generator.pass(recorder, blur_module(), &parameters, &buffers, workgroups(size))?;
         }

@@ -19,7 +19,7 @@ use crate::wgsl::module::Module;
 use coarse::{TapRow, blur_module};
 
 /// The most samples along a side of one dispatch with surfaces, and in all. Each scratch buffer then
-/// stays within 32 MiB.
+/// stays within 64 MiB.
 pub(super) const MAX_SIDE: u32 = 2048;
 const MAX_SAMPLES: u64 = 1 << 20;
 
@@ -82,7 +82,7 @@ impl Generator {
         ground: Option<DeviceSurfaceInputs>,
     ) -> Result<BoundKernel<'_>> {
         let plan = program.plan_over(region)?;
-        let Some(own) = program.surface_source() else {
+        let Some(source) = program.surface_source() else {
             return self.prepare(&plan, Domain::Region(region), planes);
         };
         let passes = match ground {
@@ -96,18 +96,19 @@ impl Generator {
                 (GroundHeights::Eroded { map: map.clone(), size, wraps }, levels)
             }
             None => {
-                let levels = CoarseLevel::all(&passes, Extent::Noise(region, own.scene().period));
-                let prepare = |region: Region| {
-                    let plan = own.plan_over(&region)?;
+                let levels =
+                    CoarseLevel::all(&passes, Extent::Noise(region, source.scene().period));
+                let prepare = |program: &Program, region: Region| {
+                    let plan = program.plan_over(&region)?;
                     self.check_loop_limit(&plan)?;
                     self.prepare(&plan, Domain::Region(&region), Planes::Values)
                 };
                 let halo = halo(&passes, &levels);
-                let kernel = Box::new(prepare(region.grown(halo))?);
-                let own = |it: &CoarseLevel| {
-                    it.is_computed.then(|| prepare(it.region(region))).transpose()
+                let kernel = Box::new(prepare(source, region.grown(halo))?);
+                let computed = |it: &CoarseLevel| {
+                    it.is_computed.then(|| prepare(program.ground(), it.region(region))).transpose()
                 };
-                let coarser = levels.iter().map(own).collect::<Result<_>>()?;
+                let coarser = levels.iter().map(computed).collect::<Result<_>>()?;
                 (GroundHeights::Noise { kernel, halo, coarser }, levels)
             }
         };
@@ -152,6 +153,8 @@ impl Surfaces<'_> {
                 wraps: wraps.into(),
                 plane,
                 planes,
+                channel: pass.quantity.channel() as u32,
+                channels: self.channels(),
                 ..pass.parameters
             };
             let taps: Vec<TapRow> = pass.taps.iter().map(|tap| TapRow::new(tap, &levels)).collect();
@@ -173,10 +176,17 @@ impl Surfaces<'_> {
         kernel: &BoundKernel,
         window: Window,
     ) -> Result<wgpu::Buffer> {
-        let heights = self.generator.scratch(role, 0, 4 * window.samples())?;
+        let heights =
+            self.generator.scratch(role, 0, 4 * window.samples() * u64::from(kernel.planes))?;
         kernel.record_all(recorder, window, Slot::new(&heights)).map(|()| heights)
     }
 
+    /// The values for each pixel of the ground.
+    fn channels(&self) -> u32 {
+        if let GroundHeights::Noise { kernel, .. } = &self.heights { kernel.planes } else { 1 }
+    }
+
+    /// The number of surfaces.
     pub fn count(&self) -> u32 {
         self.passes.len() as u32
     }

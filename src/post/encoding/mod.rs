@@ -67,7 +67,8 @@ pub(crate) struct EncodingParameters {
     pub pitch: u32,
     /// The word at which the first row is stored.
     pub first: u32,
-    pub unused: u32,
+    /// The first of a sample's planes that is read.
+    pub first_plane: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -75,6 +76,8 @@ pub(crate) struct Encoding {
     pub look: Look,
     /// The floats that are read for each pixel: its channels, or a value and two slopes.
     pub planes: usize,
+    /// The floats that are computed for each pixel. There are more if several maps are swept together.
+    pub stride: usize,
     pub texel: Texel,
     pub parameters: EncodingParameters,
     pub ramp: Arc<[[f32; 4]]>,
@@ -90,7 +93,7 @@ impl Encoding {
             floor: f32::MIN,
             ..EncodingParameters::default()
         };
-        Self { look: Look::Heights, planes, texel, parameters, ramp: Arc::new([]) }
+        Self { look: Look::Heights, planes, stride: planes, texel, parameters, ramp: Arc::new([]) }
     }
 
     pub fn new(post: &Post, levels: &Levels, texel: Texel) -> Self {
@@ -131,12 +134,17 @@ impl Encoding {
             shore => shore.unwrap_or(0.5) as f32,
         };
         let ramp = post.colors.iter().flat_map(|ramp| ramp.table()).collect();
-        Self {
-            look,
-            planes: if post.needs_slopes() { 3 } else { channels },
-            texel,
-            parameters,
-            ramp,
+        let planes = if post.needs_slopes() { 3 } else { channels };
+        Self { look, planes, stride: planes, texel, parameters, ramp }
+    }
+
+    /// Makes each of some encodings read its own part of a sample that has all their planes in turn.
+    pub fn interleave(encodings: &mut [Self]) {
+        let stride = encodings.iter().map(|encoding| encoding.planes).sum();
+        let mut first = 0;
+        for encoding in encodings {
+            (encoding.stride, encoding.parameters.first_plane) = (stride, first);
+            first += encoding.planes as u32;
         }
     }
 
@@ -146,6 +154,7 @@ impl Encoding {
             == Self::plain(1, self.texel).parameters;
         same && self.look == Look::Heights
             && self.texel == self.texel.linear()
+            && self.stride == self.planes
             && self.planes == self.texel.channels
     }
 
@@ -176,7 +185,8 @@ impl Encoding {
     }
 
     /// One pixel in linear light.
-    fn pixel(&self, planes: &[f32]) -> [f32; 4] {
+    #[inline(always)]
+    fn pixel(&self, look: Look, planes: &[f32]) -> [f32; 4] {
         let parameters = &self.parameters;
         let height = planes[0] - parameters.sea;
         let normal = || {
@@ -203,10 +213,10 @@ impl Encoding {
                 (planes[channel] - parameters.sea).max(parameters.floor),
             )
         };
-        match self.look {
-            Look::Heights if self.planes == 1 => grey(shown(0)),
+        match look {
+            Look::Heights if planes.len() == 1 => grey(shown(0)),
             Look::Heights | Look::Painted => {
-                std::array::from_fn(|k| if k < self.planes { shown(k) } else { f32::from(k == 3) })
+                std::array::from_fn(|k| if k < planes.len() { shown(k) } else { f32::from(k == 3) })
             }
             Look::Colors => self.color(height),
             Look::Hillshade => grey(light()),
@@ -227,15 +237,28 @@ impl Encoding {
 
     /// Encodes pixel by pixel.
     pub fn encode_plainly(&self, planes: &[f32], out: &mut [u8]) {
-        for (planes, out) in
-            planes.chunks_exact(self.planes).zip(out.chunks_exact_mut(self.texel.bytes()))
-        {
-            self.texel.store(&self.pixel(planes), out);
+        self.encode_as((self.look, self.planes, self.texel), planes, out);
+    }
+
+    /// Encodes with this look, count of planes and texel. Where they are constants, branches vanish.
+    #[inline(always)]
+    fn encode_as(
+        &self,
+        (look, count, texel): (Look, usize, Texel),
+        planes: &[f32],
+        out: &mut [u8],
+    ) {
+        let samples = planes[self.parameters.first_plane as usize..].chunks(self.stride);
+        for (sample, out) in samples.zip(out.chunks_exact_mut(texel.bytes())) {
+            texel.store(&self.pixel(look, &sample[..count]), out);
         }
     }
 
-    /// Encodes planes as pixels. Grey has loops that vectorise.
+    /// Encodes planes as pixels. Grey has loops that vectorise, and a material's maps have their own.
     pub fn encode(&self, planes: &[f32], out: &mut [u8]) {
+        const RGB: Texel = Texel { sample: Sample::U8, channels: 3, srgb: false };
+        const SRGB: Texel = Texel { srgb: true, ..RGB };
+        const GREY_16: Texel = Texel { sample: Sample::U16, channels: 1, srgb: false };
         let parameters = self.parameters;
         let grey = |value: &f32| {
             ((value - parameters.sea).max(parameters.floor) - parameters.low[0])
@@ -243,12 +266,19 @@ impl Encoding {
                 + parameters.base[0]
         };
         match (self.look, self.planes, self.texel) {
+            (Look::Painted, 3, SRGB) => self.encode_as((Look::Painted, 3, SRGB), planes, out),
+            (Look::Normals, 3, RGB) => self.encode_as((Look::Normals, 3, RGB), planes, out),
+            (Look::Heights, 3, RGB) => self.encode_as((Look::Heights, 3, RGB), planes, out),
+            (Look::Heights, 1, GREY_16) if self.stride > 1 => {
+                self.encode_as((Look::Heights, 1, GREY_16), planes, out)
+            }
+            _ if self.stride > 1 => self.encode_plainly(planes, out),
             (Look::Heights, 1, Texel { sample: Sample::U8, channels: 1, srgb: false }) => {
                 out.iter_mut()
                     .zip(planes)
                     .for_each(|(out, value)| *out = level(grey(value), 255.0) as u8);
             }
-            (Look::Heights, 1, Texel { sample: Sample::U16, channels: 1, srgb: false }) => {
+            (Look::Heights, 1, GREY_16) => {
                 for (out, value) in out.as_chunks_mut::<2>().0.iter_mut().zip(planes) {
                     *out = (level(grey(value), 65535.0) as u16).to_le_bytes();
                 }

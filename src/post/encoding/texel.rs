@@ -50,7 +50,7 @@ impl Texel {
     }
 
     /// Stores one linear pixel.
-    #[inline]
+    #[inline(always)]
     pub fn store(self, pixel: &[f32], out: &mut [u8]) {
         for (channel, (&value, out)) in
             pixel.iter().zip(out.chunks_exact_mut(self.sample.bytes())).enumerate()
@@ -75,6 +75,7 @@ pub(super) fn level(value: f32, top: f32) -> u32 {
 }
 
 /// The sRGB curve, which is nearly straight over the square root of its input.
+#[inline]
 fn srgb(linear: f32) -> f32 {
     const STEPS: usize = 1024;
     static CURVE: LazyLock<Vec<f32>> = LazyLock::new(|| {

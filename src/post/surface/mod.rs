@@ -34,7 +34,8 @@ pub(crate) struct SurfaceParameters {
     pub shore: f32,
     pub ramp_shore: f32,
     pub directions: u32,
-    pub unused: [u32; 2],
+    pub channel: u32,
+    pub channels: u32,
 }
 
 /// How one quantity is read from raw heights.
@@ -84,9 +85,11 @@ fn higher(a: f32, b: f32) -> f32 {
 impl SurfacePass {
     /// For a ground with this finish and these levels, whose pixels are `step` wide.
     pub fn new(surface: &Surface, taps: Vec<Tap>, post: &Post, levels: &Levels, step: f64) -> Self {
-        if let Quantity::Mask(_) = surface.quantity {
+        if let Quantity::Mask(_) | Quantity::Node { .. } = surface.quantity {
+            let is_mask = matches!(surface.quantity, Quantity::Mask(_));
+            let [least, most] = if is_mask { [0.0, 1.0] } else { [f32::MIN, f32::MAX] };
             let parameters =
-                SurfaceParameters { scale: 1.0, most: 1.0, ..SurfaceParameters::default() };
+                SurfaceParameters { scale: 1.0, floor: least, least, most, ..Default::default() };
             return Self { quantity: surface.quantity, parameters, taps };
         }
         let is_ramp = surface.quantity == Quantity::RampPosition;
@@ -122,7 +125,7 @@ impl SurfacePass {
         for out in out.chunks_mut(STRIP) {
             let own = out.iter_mut().zip(heights.from([0, 0]));
             match self.quantity {
-                Quantity::Height | Quantity::Mask(_) => {
+                Quantity::Height | Quantity::Mask(_) | Quantity::Node { .. } => {
                     own.for_each(|(out, &raw)| *out = self.finished_height(raw))
                 }
                 Quantity::RampPosition => {

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::host::{Host, HostBands, NoiseWindow, Threads, all_heights};
 use super::{Backend, BandQueue, ErosionJob, PointBatch, Reply};
 use crate::cpu::{self, PointSlices, Simd, Task};
@@ -12,7 +10,6 @@ use crate::plan::{Planes, View};
 use crate::post::encoding::Encoding;
 use crate::post::erosion::passes::{ErosionParameters, Pass};
 use crate::post::erosion::schedule::{Eroded, Workshop, chain};
-use crate::post::statistics::RUN;
 use crate::post::surface::{Heights, SurfacePass};
 use crate::program::Program;
 use crate::range::Range;
@@ -163,11 +160,7 @@ impl Host for Cpu {
     }
 
     fn encode(&self, encoding: &Encoding, planes: &[f32], pixels: &mut [u8]) {
-        let pixel_bytes = encoding.texel.bytes();
-        let plane_count = planes.len() / (pixels.len() / pixel_bytes);
-        let runs = planes.par_chunks(RUN * plane_count).with_min_len(4);
-        let runs = runs.zip(pixels.par_chunks_mut(RUN * pixel_bytes));
-        self.threads.install(|| runs.for_each(|(planes, pixels)| encoding.encode(planes, pixels)));
+        encoding.encode(planes, pixels);
     }
 }
 

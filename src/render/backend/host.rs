@@ -115,9 +115,15 @@ impl BandQueue for HostBands<'_> {
         let runs = || planes.par_chunks(RUN * count).with_min_len(4);
         match sweep.finish {
             Finish::Planes => sink(bytemuck::cast_slice(planes)),
-            Finish::Encode(encoding) => {
-                pixels.resize(band.samples() as usize * encoding.texel.bytes(), 0);
-                host.encode(encoding, planes, pixels);
+            Finish::Encode(encodings) => {
+                let length = |encoding: &Encoding| band.samples() as usize * encoding.texel.bytes();
+                pixels.resize(encodings.iter().map(length).sum(), 0);
+                let mut rest = &mut pixels[..];
+                for encoding in encodings {
+                    let out = rest.split_off_mut(..length(encoding)).unwrap_or_default();
+                    let runs = runs().zip(out.par_chunks_mut(RUN * encoding.texel.bytes()));
+                    threads.install(|| runs.for_each(|(run, out)| host.encode(encoding, run, out)));
+                }
                 sink(pixels)
             }
             Finish::Summarize(parameters) => {

@@ -141,7 +141,7 @@ fn fill_sample(
 fn fill_surface_row(pass: &SurfacePass, heights: Heights, out: &mut [f32]) {
     let SurfaceParameters { sea, floor, steepness, .. } = pass.parameters;
     let shape: fn(reference::surface::Around, &[Tap]) -> f64 = match pass.quantity {
-        Quantity::Height | Quantity::RampPosition | Quantity::Mask(_) => {
+        Quantity::Height | Quantity::RampPosition | Quantity::Mask(_) | Quantity::Node { .. } => {
             return pass.surface(heights, out);
         }
         Quantity::Slope => reference::surface::slope,

@@ -28,6 +28,9 @@ pub(super) struct SurfaceCache {
 struct KeptRows {
     /// Counted from the corner of the halo.
     window: Option<Window>,
+    /// The floats from one row to the next.
+    pitch: usize,
+    /// Layout: `[row][channel][x]`. The first channel has the heights.
     heights: Vec<f32>,
 }
 
@@ -48,14 +51,15 @@ impl SurfaceCache {
         let mask_pitch = inputs.heights.size()[0] as usize;
         for piece in window.pieces([WIDEST, u32::MAX, 1]) {
             let levels = self.move_to(host, inputs, piece)?;
-            let ground = (&self.pixels.heights[..], piece.grown(halo).size[0] as usize);
+            let ground = (&self.pixels.heights[..], self.pixels.pitch);
             let left = (piece.start[0] - window.start[0]) as usize;
             let fill_line = |(line, out): (usize, &mut [f32])| {
                 let [y, surface] = [line / passes.len(), line % passes.len()];
                 let row = piece.start[1] + y as u32;
+                let channel = passes[surface].quantity.channel() as u32;
                 let ((values, pitch), [x, y]) = match masks[surface] {
                     Some(mask) => ((mask, mask_pitch), [piece.start[0], row]),
-                    None => (ground, [halo, halo + y as u32]),
+                    None => (ground, [channel * piece.grown(halo).size[0] + halo, halo + y as u32]),
                 };
                 let first = y as usize * pitch + x as usize;
                 let heights = Heights { values, pitch, first, levels: &levels, column: 0, row };
@@ -79,7 +83,7 @@ impl SurfaceCache {
         piece: Window,
     ) -> Result<Vec<CoarseRows>> {
         let SurfaceInputs { ref passes, halo, .. } = *inputs;
-        self.pixels.move_to(piece.grown(halo), |part, out| {
+        self.pixels.move_to(piece.grown(halo), inputs.heights.channels(), |part, out| {
             let pixels = |axis: usize| {
                 (part.start[axis]..part.end()[axis]).map(|it| it as i32 - halo as i32).collect()
             };
@@ -90,7 +94,7 @@ impl SurfaceCache {
         for (&(level, ref source), kept) in inputs.levels.iter().zip(&mut self.levels) {
             let raw: Cow<[f32]> = match source {
                 Some(source) => {
-                    kept.move_to(level.window(piece).grown(MARGIN), |part, out| {
+                    kept.move_to(level.window(piece).grown(MARGIN), 1, |part, out| {
                         let pixels = |it: &HeightRaster| level.in_map(part, it.size, it.tiles);
                         raw_heights(host, source, part, pixels, out)
                     })?;
@@ -114,7 +118,13 @@ fn raw_heights(
     out: &mut [f32],
 ) -> Result<()> {
     let Source::Heights(raster) = source else {
-        return fill(host, Sweep::raw(source), window, &mut SurfaceCache::default(), out);
+        fill(host, Sweep::raw(source), window, &mut SurfaceCache::default(), out)?;
+        let (width, channels) = (window.size[0] as usize, source.channels());
+        if channels > 1 {
+            let rows = out.par_chunks_mut(width * channels);
+            host.threads().install(|| rows.for_each(|row| deinterleave(row, channels)));
+        }
+        return Ok(());
     };
     let heights = raster.store.on_host()?;
     let [columns, rows] = pixels(raster);
@@ -126,12 +136,19 @@ fn raw_heights(
     Ok(())
 }
 
+/// Reorders a row from `[x][channel]` to `[channel][x]`.
+fn deinterleave(row: &mut [f32], channels: usize) {
+    let samples = row.to_vec();
+    for (channel, plane) in row.chunks_mut(samples.len() / channels).enumerate() {
+        plane.iter_mut().zip(samples.chunks_exact(channels)).for_each(|(to, it)| *to = it[channel]);
+    }
+}
+
 impl KeptRows {
     /// The heights where some of its columns cross some of its rows.
     fn picked(&self, [columns, rows]: [Vec<i32>; 2]) -> Vec<f32> {
-        let pitch = self.window.map_or(0, |window| window.size[0] as usize);
         let mut picked = Vec::with_capacity(columns.len() * rows.len());
-        for row in rows.into_iter().map(|y| &self.heights[y as usize * pitch..][..pitch]) {
+        for row in rows.into_iter().map(|y| &self.heights[y as usize * self.pitch..]) {
             picked.extend(columns.iter().map(|&x| row[x as usize]));
         }
         picked
@@ -141,12 +158,14 @@ impl KeptRows {
     fn move_to(
         &mut self,
         window: Window,
+        channels: usize,
         fill: impl Fn(Window, &mut [f32]) -> Result<()>,
     ) -> Result<()> {
         let [left, top, _] = window.start;
         let [width, _, _] = window.size;
         let bottom = window.end()[1];
-        let floats = |rows: u32| rows as usize * width as usize;
+        self.pitch = width as usize * channels;
+        let floats = |rows: u32| rows as usize * self.pitch;
         self.heights.resize(self.heights.len().max(floats(bottom - top)), 0.0);
         let mut shared = top..top;
         if let Some(old) = self.window.replace(window)

@@ -174,7 +174,8 @@ impl PictureJob {
             pass.parameters.scale = highest.max(1e-30).recip() as f32;
             *slot = Some(store);
         }
-        let inputs = Arc::new(SurfaceInputs::new(&ground.source, passes, masks));
+        let channels = program.surface_source().expect("it has surfaces");
+        let inputs = Arc::new(SurfaceInputs::new(&ground.source, channels, passes, masks));
         let source = Source::Noise(program.clone(), region.clone(), Some(inputs));
         self.erode_and_measure(renderer, source).await
     }
