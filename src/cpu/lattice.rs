@@ -70,6 +70,12 @@ impl<'a, L: Lanes, const D: usize> LatticeLanes<'a, L, D> {
         dimensions_of(D, self.dimensions)
     }
 
+    /// This lattice, which has two dimensions. With that as a constant, loops over axes unroll.
+    #[inline(always)]
+    pub fn known_flat(self) -> Self {
+        Self { dimensions: 2, ..self }
+    }
+
     #[inline(always)]
     pub fn key(self) -> U<L> {
         self.key
