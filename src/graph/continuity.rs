@@ -52,7 +52,7 @@ impl Graph {
     /// What an operation makes of smooth inputs.
     fn continuity(&self, op: &Op, may_be_3d: bool) -> Continuity {
         match op {
-            Op::Basis(node) if node.basis.definition().jumps() => Jumps,
+            Op::Basis(node) if node.basis.definition().smoothness().jumps => Jumps,
             Op::Basis(node) => match &node.basis {
                 Basis::Worley(_) => Creased,
                 Basis::Perlin(perlin) if perlin.fade == Fade::Linear => Creased,

@@ -183,7 +183,7 @@ pub(crate) struct FractalNode {
 
 impl FractalNode {
     fn checked(self, fields: &Fields) -> Result<Self> {
-        let is_smooth = matches!(fields.op(self.source), Op::Basis(node) if node.basis.definition().has_curvature());
+        let is_smooth = matches!(fields.op(self.source), Op::Basis(node) if node.basis.definition().smoothness().has_curvature);
         if self.model == Model::Eroded && !is_smooth {
             refuse!(
                 "eroded needs a value, perlin, simplex or super-simplex node as its source: warp \

@@ -199,8 +199,9 @@ impl Leaf {
 
     /// Whether its jets have second derivatives.
     pub(super) fn has_curvature(&self) -> bool {
-        self.definition()
-            .is_none_or(|own| own.has_curvature() || own.steepest(self.dimensions) == 0.0)
+        self.definition().is_none_or(|own| {
+            own.smoothness().has_curvature || own.steepest(self.dimensions) == 0.0
+        })
     }
 
     /// Whether a grid of samples is still a regular grid on its lattice, and only the value is

@@ -44,7 +44,7 @@ impl Lowering<'_> {
         let geometry = definition.geometry(dimensions);
         let length = |axis: usize| geometry.repeat_length(dimensions, axis);
         let fit = self.fit(id, frame, [node.frequency; 4], length)?;
-        let nudge = if definition.jumps() { NUDGE } else { 0.0 };
+        let nudge = if definition.smoothness().jumps { NUDGE } else { 0.0 };
         let shift = std::array::from_fn(|axis| frame.variant.shift(axis) + nudge);
         let in_cells = frame.scaled(fit.scales).shifted(shift);
         let seed = frame.seed.wrapping_add(node.seed);

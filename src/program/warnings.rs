@@ -1,7 +1,7 @@
 //! What is doubtful about a noise, and about a region of it, with no rendering.
 
 use super::Program;
-use crate::graph::basis::LatticeKind;
+use crate::graph::basis::{Basis, LatticeKind};
 use crate::graph::pattern::Pattern;
 use crate::graph::transform::Transform;
 use crate::graph::{Entry, Op};
@@ -59,7 +59,8 @@ impl Program {
 
     fn aliased(&self, region: &Region) -> Option<Warning> {
         let aliases = |op: &Op| match op {
-            Op::Basis(node) => node.basis.definition().aliases(),
+            // White noise looks the same at any pixel size.
+            Op::Basis(node) => !matches!(node.basis, Basis::White(_)),
             other => matches!(other, Op::Lite(_)),
         };
         let cells = self.frequency() * region.spacing();

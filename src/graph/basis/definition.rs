@@ -5,40 +5,44 @@ use crate::error::Result;
 use crate::range::Range;
 use crate::shaders::Call;
 
-/// The questions that the plan and the shader writer ask of a basis. None has a default answer, as
-/// a wrong one would go unnoticed.
+/// What the plan and the shader writer need to know about a basis.
 pub(crate) trait Definition {
     /// Refuses dimensions in which the basis does not exist, or cannot tile if it must. `label`
     /// names the node.
-    fn check(&self, label: &str, dimensions: usize, tiles: bool) -> Result<()>;
+    fn check(&self, _label: &str, _dimensions: usize, _tiles: bool) -> Result<()> {
+        Ok(())
+    }
 
-    /// The lattice that its kernels stand on.
+    /// The lattice that its kernels use.
     fn geometry(&self, dimensions: usize) -> Geometry;
 
-    /// What the values of its kernels are divided by.
+    /// How smooth it is.
+    fn smoothness(&self) -> Smoothness;
+
+    /// The divisor that normalises the raw values of its kernels.
     fn peak(&self, dimensions: usize) -> f64;
 
-    /// What the noise then never leaves.
+    /// The range of the normalised noise.
     fn bounds(&self, dimensions: usize) -> Range;
 
-    /// What its slope along an axis never exceeds, per cell. It need not be tight, and twice its square
+    /// An upper bound on its slope along an axis, per cell. It need not be tight, and twice its square
     /// must bound any second derivative too. With a wavelet tile, it is for coefficients up to 1.
     fn steepest(&self, dimensions: usize) -> f64;
-
-    /// Whether the value jumps at the borders of cells.
-    fn jumps(&self) -> bool;
-
-    /// Whether it looks wrong with under two pixels to a cell.
-    fn aliases(&self) -> bool;
-
-    /// Whether its jets have second derivatives, which the gradient of a slope needs.
-    fn has_curvature(&self) -> bool;
 
     /// The work per sample, in octaves of 2D Perlin noise, which has four lattice points.
     fn cost(&self, dimensions: usize) -> f64;
 
     /// Its functions in `shaders/`.
     fn shader(&self, dimensions: usize) -> Call;
+}
+
+/// The two ways in which a basis can be less than smooth.
+#[derive(Clone, Copy)]
+pub(crate) struct Smoothness {
+    /// Whether the value jumps at the borders of cells.
+    pub jumps: bool,
+    /// Whether its jets have second derivatives, which the gradient of a slope needs.
+    pub has_curvature: bool,
 }
 
 /// How a lattice's points lie, and what they hold.

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use super::definition::cost_of_points;
-use super::{Basis, Definition, Geometry, basis_kind};
+use super::{Basis, Definition, Geometry, Smoothness, basis_kind};
 use crate::error::{Result, refuse};
 use crate::graph::GaborOutput;
 use crate::graph::fields::{choice, number};
@@ -97,16 +97,8 @@ impl Definition for Gabor {
         if self.output == GaborOutput::Phase { 2.0 * sum / FAINTEST } else { sum }
     }
 
-    fn jumps(&self) -> bool {
-        false
-    }
-
-    fn aliases(&self) -> bool {
-        true
-    }
-
-    fn has_curvature(&self) -> bool {
-        false
+    fn smoothness(&self) -> Smoothness {
+        Smoothness { jumps: false, has_curvature: false }
     }
 
     fn cost(&self, dimensions: usize) -> f64 {

@@ -2,8 +2,7 @@
 
 use super::definition::cost_of_points;
 use super::interpolation::{Fade, interpolation};
-use super::{Basis, Definition, Geometry, LatticeKind, basis_kind};
-use crate::error::Result;
+use super::{Basis, Definition, Geometry, LatticeKind, Smoothness, basis_kind};
 use crate::graph::schema::Kind;
 use crate::range::Range;
 use crate::shaders::{BlockCall, Call, File, Name};
@@ -31,10 +30,6 @@ impl Perlin {
 }
 
 impl Definition for Perlin {
-    fn check(&self, _: &str, _: usize, _: bool) -> Result<()> {
-        Ok(())
-    }
-
     fn geometry(&self, dimensions: usize) -> Geometry {
         if self.is_improved(dimensions) { Geometry::Cubic } else { Geometry::Square }
     }
@@ -53,16 +48,8 @@ impl Definition for Perlin {
         (1.01 + 2.0 * dimensions as f64 * Fade::STEEPEST) / self.peak(dimensions)
     }
 
-    fn jumps(&self) -> bool {
-        self.fade == Fade::Truncated
-    }
-
-    fn aliases(&self) -> bool {
-        true
-    }
-
-    fn has_curvature(&self) -> bool {
-        true
+    fn smoothness(&self) -> Smoothness {
+        Smoothness { jumps: self.fade == Fade::Truncated, has_curvature: true }
     }
 
     fn cost(&self, dimensions: usize) -> f64 {

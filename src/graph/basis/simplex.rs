@@ -1,7 +1,7 @@
 //! Simplex noise, and the geometry of its lattice.
 
 use super::definition::cost_of_points;
-use super::{Basis, Definition, Geometry, basis_kind};
+use super::{Basis, Definition, Geometry, Smoothness, basis_kind};
 use crate::error::{Result, refuse};
 use crate::graph::schema::Kind;
 use crate::range::Range;
@@ -44,16 +44,8 @@ impl Definition for Simplex {
         0.08 * (d - 1.0).sqrt() * (d + 1.0) / self.peak(dimensions)
     }
 
-    fn jumps(&self) -> bool {
-        false
-    }
-
-    fn aliases(&self) -> bool {
-        true
-    }
-
-    fn has_curvature(&self) -> bool {
-        true
+    fn smoothness(&self) -> Smoothness {
+        Smoothness { jumps: false, has_curvature: true }
     }
 
     fn cost(&self, dimensions: usize) -> f64 {

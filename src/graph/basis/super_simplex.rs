@@ -1,7 +1,7 @@
 //! OpenSimplex2S: simplex noise whose bumps reach the next lattice point.
 
 use super::definition::cost_of_points;
-use super::{Basis, Definition, Geometry, basis_kind};
+use super::{Basis, Definition, Geometry, Smoothness, basis_kind};
 use crate::error::{Result, refuse};
 use crate::graph::schema::Kind;
 use crate::range::Range;
@@ -61,16 +61,8 @@ impl Definition for SuperSimplex {
         bumps * gradient * Self::squared_reach(dimensions).powi(4) / self.peak(dimensions)
     }
 
-    fn jumps(&self) -> bool {
-        false
-    }
-
-    fn aliases(&self) -> bool {
-        true
-    }
-
-    fn has_curvature(&self) -> bool {
-        true
+    fn smoothness(&self) -> Smoothness {
+        Smoothness { jumps: false, has_curvature: true }
     }
 
     fn cost(&self, dimensions: usize) -> f64 {

@@ -2,8 +2,7 @@
 
 use super::definition::cost_of_points;
 use super::interpolation::{Blend, Fade, Spline, interpolation};
-use super::{Basis, Definition, Geometry, basis_kind};
-use crate::error::Result;
+use super::{Basis, Definition, Geometry, Smoothness, basis_kind};
 use crate::graph::Interpolation;
 use crate::graph::fields::number;
 use crate::graph::schema::Kind;
@@ -35,10 +34,6 @@ pub(crate) struct ValueNoise {
 }
 
 impl Definition for ValueNoise {
-    fn check(&self, _: &str, _: usize, _: bool) -> Result<()> {
-        Ok(())
-    }
-
     fn geometry(&self, _: usize) -> Geometry {
         Geometry::Square
     }
@@ -61,16 +56,8 @@ impl Definition for ValueNoise {
         }
     }
 
-    fn jumps(&self) -> bool {
-        self.blend == Blend::Fade(Fade::Truncated)
-    }
-
-    fn aliases(&self) -> bool {
-        true
-    }
-
-    fn has_curvature(&self) -> bool {
-        true
+    fn smoothness(&self) -> Smoothness {
+        Smoothness { jumps: self.blend == Blend::Fade(Fade::Truncated), has_curvature: true }
     }
 
     fn cost(&self, dimensions: usize) -> f64 {

@@ -1,7 +1,7 @@
 //! Wavelet noise.
 
 use super::definition::cost_of_points;
-use super::{Basis, Definition, Geometry, basis_kind};
+use super::{Basis, Definition, Geometry, Smoothness, basis_kind};
 use crate::error::{Error, Result, refuse};
 use crate::graph::fields::list;
 use crate::graph::schema::Kind;
@@ -54,16 +54,8 @@ impl Definition for Wavelet {
         if self.normal.is_some() { 729.0 } else { 2.0 }
     }
 
-    fn jumps(&self) -> bool {
-        false
-    }
-
-    fn aliases(&self) -> bool {
-        true
-    }
-
-    fn has_curvature(&self) -> bool {
-        false
+    fn smoothness(&self) -> Smoothness {
+        Smoothness { jumps: false, has_curvature: false }
     }
 
     fn cost(&self, dimensions: usize) -> f64 {

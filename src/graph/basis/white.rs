@@ -1,7 +1,6 @@
 //! White noise.
 
-use super::{Basis, Definition, Geometry, basis_kind};
-use crate::error::Result;
+use super::{Basis, Definition, Geometry, Smoothness, basis_kind};
 use crate::graph::schema::Kind;
 use crate::range::Range;
 use crate::shaders::{Call, Name};
@@ -17,10 +16,6 @@ pub(super) const KIND: Kind = basis_kind! {
 pub(crate) struct White;
 
 impl Definition for White {
-    fn check(&self, _: &str, _: usize, _: bool) -> Result<()> {
-        Ok(())
-    }
-
     fn geometry(&self, _: usize) -> Geometry {
         Geometry::Square
     }
@@ -37,16 +32,8 @@ impl Definition for White {
         0.0
     }
 
-    fn jumps(&self) -> bool {
-        true
-    }
-
-    fn aliases(&self) -> bool {
-        false
-    }
-
-    fn has_curvature(&self) -> bool {
-        false
+    fn smoothness(&self) -> Smoothness {
+        Smoothness { jumps: true, has_curvature: false }
     }
 
     fn cost(&self, _: usize) -> f64 {

@@ -1,7 +1,7 @@
 //! Worley noise.
 
 use super::definition::cost_of_points;
-use super::{Basis, Definition, Geometry, basis_kind};
+use super::{Basis, Definition, Geometry, Smoothness, basis_kind};
 use crate::error::{Result, refuse, within};
 use crate::graph::choices::words;
 use crate::graph::fields::{Given, Vector, choice, number, vector};
@@ -202,10 +202,6 @@ impl Worley {
 }
 
 impl Definition for Worley {
-    fn check(&self, _: &str, _: usize, _: bool) -> Result<()> {
-        Ok(())
-    }
-
     fn geometry(&self, _: usize) -> Geometry {
         Geometry::Square
     }
@@ -263,16 +259,11 @@ impl Definition for Worley {
         }
     }
 
-    fn jumps(&self) -> bool {
-        matches!(self.result, Outcome::Cell | Outcome::Point)
-    }
-
-    fn aliases(&self) -> bool {
-        true
-    }
-
-    fn has_curvature(&self) -> bool {
-        false
+    fn smoothness(&self) -> Smoothness {
+        Smoothness {
+            jumps: matches!(self.result, Outcome::Cell | Outcome::Point),
+            has_curvature: false,
+        }
     }
 
     fn cost(&self, dimensions: usize) -> f64 {

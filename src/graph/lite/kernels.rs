@@ -1,9 +1,8 @@
 //! The parts of FastNoiseLite that are not one of our bases on its hash.
 
 use super::{DistanceFunction, ReturnType, WarpType};
-use crate::error::Result;
 use crate::graph::basis::interpolation::Fade;
-use crate::graph::basis::{Definition, Geometry};
+use crate::graph::basis::{Definition, Geometry, Smoothness};
 use crate::lattice::lite::VECTORS;
 use crate::range::Range;
 use crate::shaders::{Argument, Call, Name, Settings};
@@ -83,10 +82,6 @@ impl Cellular {
 }
 
 impl Definition for LiteKernel {
-    fn check(&self, _: &str, _: usize, _: bool) -> Result<()> {
-        Ok(())
-    }
-
     fn geometry(&self, dimensions: usize) -> Geometry {
         match self {
             Self::Cellular(_) | Self::Push(Push { kind: WarpType::BasicGrid, .. }) => {
@@ -132,16 +127,11 @@ impl Definition for LiteKernel {
         }
     }
 
-    fn jumps(&self) -> bool {
-        matches!(self, Self::Cellular(_))
-    }
-
-    fn aliases(&self) -> bool {
-        true
-    }
-
-    fn has_curvature(&self) -> bool {
-        !matches!(self, Self::Cellular(_))
+    fn smoothness(&self) -> Smoothness {
+        Smoothness {
+            jumps: matches!(self, Self::Cellular(_)),
+            has_curvature: !matches!(self, Self::Cellular(_)),
+        }
     }
 
     fn cost(&self, dimensions: usize) -> f64 {

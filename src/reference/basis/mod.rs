@@ -57,7 +57,8 @@ impl PlacedLattice {
         };
         for axis in 0..place.dimensions {
             lattice.scale[axis] = node.frequency;
-            lattice.shift[axis] = place.variant.shift(axis) + NUDGE * f64::from(definition.jumps());
+            lattice.shift[axis] =
+                place.variant.shift(axis) + NUDGE * f64::from(definition.smoothness().jumps);
             let period = place.period[axis];
             if period > 0.0 {
                 let length =
