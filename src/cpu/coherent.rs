@@ -8,7 +8,6 @@
 use super::basis::interpolation::mix;
 use super::basis::perlin::{improved_gradient, perlin_gradient};
 use super::basis::value::point_value;
-use super::basis::{FastPath, fast_path};
 use super::block::{BlockDomain, HEIGHT, Line, each_vector};
 use super::fade::fade;
 use super::lanes::{F, Lanes, U};
@@ -16,6 +15,7 @@ use super::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, specialty};
 use super::lite::cellular::{LiteFeature, Nearest, feature, length_of, minus, steps_to};
 use super::locate::{Locator, split};
 use super::sampler::BlockSampler;
+use super::select::{FastPath, fast_path};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::lite::Cellular;
 

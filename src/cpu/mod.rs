@@ -27,6 +27,7 @@ pub(crate) mod point;
 mod real;
 mod sampler;
 mod scattered;
+mod select;
 pub(crate) mod shortcut;
 mod sphere;
 pub(crate) mod surface;

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::worley::search::feature_point;
-use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets};
+use super::{CpuBasis, Jet, Sampler, sample_jets};
 use crate::cpu::lanes::{F, Lanes, U};
 use crate::cpu::lattice::{ANY, LatticeLanes, Position, draw};
 use crate::cpu::math::sine_turns;
@@ -45,11 +45,6 @@ impl CpuBasis for Gabor {
         let mut jet = Jet::flat(real.value);
         jet.slope[..3].copy_from_slice(&real.slope);
         jet
-    }
-
-    #[inline(always)]
-    fn fast_path(&self, _: usize) -> Option<FastPath<'_>> {
-        Some(FastPath::Gabor(self))
     }
 }
 

@@ -9,11 +9,8 @@ mod pattern;
 
 use super::lanes::{F, Lanes};
 use super::lattice::{ANY, LatticeLanes, Position};
-use crate::graph::basis::gabor::Gabor;
 use crate::graph::basis::interpolation::Fade;
-use crate::graph::basis::worley::Worley;
 use crate::graph::basis::{Basis, with_bases};
-use crate::graph::lite::Cellular;
 use crate::plan::{Kernel, Leaf, Part};
 use interpolation::Side;
 
@@ -28,30 +25,6 @@ pub(super) trait CpuBasis {
     /// The value, with derivatives up to `order`.
     fn jet<L: Lanes>(&self, lattice: LatticeLanes<L, ANY>, at: Position<L>, order: usize)
     -> Jet<L>;
-
-    /// The kernels outside this folder that can compute it more quickly, if there are any.
-    fn fast_path(&self, dimensions: usize) -> Option<FastPath<'_>>;
-}
-
-/// The noises for which `grid`, `coherent` or `shortcut` have kernels.
-#[derive(Clone, Copy)]
-pub(super) enum FastPath<'a> {
-    Value(Fade),
-    /// Value noise with the weights of four points, each a cubic.
-    Spline(&'a [[f32; 4]; 4]),
-    Perlin(Fade),
-    /// Perlin noise with the gradients of 2002.
-    Improved(Fade),
-    Simplex,
-    SuperSimplex,
-    /// Wavelet noise that is not projected.
-    Wavelet,
-    /// Worley noise that `is_plain`.
-    Worley(&'a Worley),
-    Gabor(&'a Gabor),
-    /// FastNoiseLite's, in 3D.
-    OpenSimplex2,
-    Cellular(&'a Cellular),
 }
 
 macro_rules! declare_bases {
@@ -67,11 +40,6 @@ macro_rules! declare_bases {
             #[inline(always)]
             fn jet<L: Lanes>(&self, lattice: LatticeLanes<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
                 match self { $(Self::$type(basis) => basis.jet(lattice, at, order),)* }
-            }
-
-            #[inline(always)]
-            fn fast_path(&self, dimensions: usize) -> Option<FastPath<'_>> {
-                match self { $(Self::$type(basis) => basis.fast_path(dimensions),)* }
             }
         }
     };
@@ -177,15 +145,6 @@ fn sample_jets<L: Lanes, S: Sampler<L>>(lanes: L, leaf: &Leaf, sampler: S) -> S:
         #[inline(always)]
         move |at| jet(lanes, leaf, at, 0).value,
     )
-}
-
-#[inline(always)]
-pub(super) fn fast_path(leaf: &Leaf) -> Option<FastPath<'_>> {
-    match &leaf.kernel {
-        Kernel::Basis(basis) => basis.fast_path(leaf.dimensions),
-        Kernel::Lite(kernel) => kernel.fast_path(leaf.dimensions),
-        _ => None,
-    }
 }
 
 /// Gives a sampler the leaf's unscaled values.

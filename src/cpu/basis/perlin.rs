@@ -1,7 +1,7 @@
 //! Perlin noise, and the gradients that simplex noise shares with it.
 
 use super::interpolation::{Plane, Side, Weighting, blend, weighted_jet};
-use super::{CpuBasis, FastPath, Jet, Sampler, sample_by_specialty, sample_with};
+use super::{CpuBasis, Jet, Sampler, sample_by_specialty, sample_with};
 use crate::cpu::lanes::{F, Lanes, M, U};
 use crate::cpu::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position, specialty};
 use crate::cpu::lite::points::{lite_gradient, lite_ramp};
@@ -34,14 +34,6 @@ impl CpuBasis for Perlin {
             return perlin_jet(lattice.known_flat(), at, *self, 1);
         }
         perlin_jet(lattice, at, *self, order)
-    }
-
-    #[inline(always)]
-    fn fast_path(&self, dimensions: usize) -> Option<FastPath<'_>> {
-        Some(match self.is_improved(dimensions) {
-            true => FastPath::Improved(self.fade),
-            false => FastPath::Perlin(self.fade),
-        })
     }
 }
 

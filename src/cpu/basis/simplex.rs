@@ -2,7 +2,7 @@
 
 use super::bumps::{Point, add_ramp};
 use super::interpolation::Side;
-use super::{CpuBasis, FastPath, Jet, Sampler, sample_by_specialty, sample_jets};
+use super::{CpuBasis, Jet, Sampler, sample_by_specialty, sample_jets};
 use crate::cpu::lanes::{F, Lanes, U};
 use crate::cpu::lattice::{ANY, FLAT_LITE, LatticeLanes, Position, specialty};
 use crate::graph::basis::interpolation::Fade;
@@ -31,11 +31,6 @@ impl CpuBasis for Simplex {
         order: usize,
     ) -> Jet<L> {
         simplex_jet(lattice, at, order)
-    }
-
-    #[inline(always)]
-    fn fast_path(&self, _: usize) -> Option<FastPath<'_>> {
-        Some(FastPath::Simplex)
     }
 }
 

@@ -4,7 +4,7 @@ use super::bumps::{Point, add_ramp};
 use super::cubes::{Cube, nearest_cube, second_lattice};
 use super::interpolation::Side;
 use super::simplex::{CornerPath, corner_bits, unskew};
-use super::{CpuBasis, FastPath, Jet, Sampler, sample_by_specialty, sample_jets};
+use super::{CpuBasis, Jet, Sampler, sample_by_specialty, sample_jets};
 use crate::cpu::lanes::{F, Lanes, M};
 use crate::cpu::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position, specialty};
 use crate::graph::basis::interpolation::Fade;
@@ -32,11 +32,6 @@ impl CpuBasis for SuperSimplex {
         order: usize,
     ) -> Jet<L> {
         super_simplex_jet(lattice, at, order)
-    }
-
-    #[inline(always)]
-    fn fast_path(&self, _: usize) -> Option<FastPath<'_>> {
-        Some(FastPath::SuperSimplex)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Value noise.
 
 use super::interpolation::{Plane, Side, Weighting, blend, blend_spline, weighted_jet};
-use super::{CpuBasis, FastPath, Jet, Sampler, sample_by_specialty, sample_jets, sample_with};
+use super::{CpuBasis, Jet, Sampler, sample_by_specialty, sample_jets, sample_with};
 use crate::cpu::lanes::{F, Lanes, U};
 use crate::cpu::lattice::{
     ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position, signed_value, specialty,
@@ -40,14 +40,6 @@ impl CpuBasis for ValueNoise {
             Blend::Spline(spline) => Weighting::Spline(&spline.cubics),
         };
         value_jet(lattice, at, curve, order)
-    }
-
-    #[inline(always)]
-    fn fast_path(&self, _: usize) -> Option<FastPath<'_>> {
-        Some(match &self.blend {
-            Blend::Fade(fade) => FastPath::Value(*fade),
-            Blend::Spline(spline) => FastPath::Spline(&spline.cubics),
-        })
     }
 }
 

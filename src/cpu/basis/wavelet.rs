@@ -1,6 +1,6 @@
 //! Wavelet noise. A cell here is one coefficient wide.
 
-use super::{CpuBasis, FastPath, Jet, Sampler, sample_with};
+use super::{CpuBasis, Jet, Sampler, sample_with};
 use crate::cpu::lanes::{F, Lanes};
 use crate::cpu::lattice::{ANY, LatticeLanes, Position};
 use crate::graph::basis::wavelet::Wavelet;
@@ -21,11 +21,6 @@ impl CpuBasis for Wavelet {
         order: usize,
     ) -> Jet<L> {
         wavelet_jet(lattice, at, order)
-    }
-
-    #[inline(always)]
-    fn fast_path(&self, _: usize) -> Option<FastPath<'_>> {
-        self.normal.is_none().then_some(FastPath::Wavelet)
     }
 }
 

@@ -1,6 +1,6 @@
 //! White noise.
 
-use super::{CpuBasis, FastPath, Jet, Sampler, sample_with};
+use super::{CpuBasis, Jet, Sampler, sample_with};
 use crate::cpu::lanes::{F, Lanes};
 use crate::cpu::lattice::{ANY, LatticeLanes, Position, signed_value, specialty};
 use crate::graph::basis::white::White;
@@ -18,11 +18,6 @@ impl CpuBasis for White {
     #[inline(always)]
     fn jet<L: Lanes>(&self, lattice: LatticeLanes<L, ANY>, at: Position<L>, _: usize) -> Jet<L> {
         white_jet(lattice, at)
-    }
-
-    #[inline(always)]
-    fn fast_path(&self, _: usize) -> Option<FastPath<'_>> {
-        None
     }
 }
 

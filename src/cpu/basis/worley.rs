@@ -5,7 +5,7 @@ mod ranked;
 pub(in crate::cpu) mod search;
 mod smooth;
 
-use super::{CpuBasis, FastPath, Jet, Sampler, sample_jets, sample_with};
+use super::{CpuBasis, Jet, Sampler, sample_jets, sample_with};
 use crate::cpu::lanes::{F, Lanes};
 use crate::cpu::lattice::{ANY, LatticeLanes, Position, draw, draw_all, signed_value, specialty};
 use crate::cpu::metric::finish;
@@ -59,11 +59,6 @@ impl CpuBasis for Worley {
             Outcome::Edge => worley_edge_jet(&found, lattice, at, Scatter::of(self)),
             Outcome::Point => worley_point_jet(&found, at, dimensions),
         }
-    }
-
-    #[inline(always)]
-    fn fast_path(&self, _: usize) -> Option<FastPath<'_>> {
-        self.is_plain().then_some(FastPath::Worley(self))
     }
 }
 

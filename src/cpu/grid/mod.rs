@@ -9,10 +9,10 @@ pub(super) mod separable;
 mod simplex;
 pub(super) mod worley;
 
-use super::basis::{FastPath, fast_path};
 use super::block::{Block, BlockDomain, PITCH, Target};
 use super::lanes::{F, Lanes};
 use super::locate::split;
+use super::select::{FastPath, fast_path};
 use super::workspace::Workspace;
 use crate::plan::{Leaf, Placement};
 use crate::region::Window;

@@ -6,7 +6,6 @@ use std::array::from_fn;
 
 use super::bump::{Bump, Gaps, add_bump};
 use super::{Patch, dot, numbered};
-use crate::cpu::basis::FastPath;
 use crate::cpu::basis::cubes::{cube_terms, second_lattice};
 use crate::cpu::basis::perlin::perlin_gradient;
 use crate::cpu::basis::simplex::{REACH, corner_bits};
@@ -14,6 +13,7 @@ use crate::cpu::block::{Line, Target, each_vector};
 use crate::cpu::lanes::{Lanes, MOST, U};
 use crate::cpu::lattice::{ANY, LatticeLanes};
 use crate::cpu::lite::open_simplex::centers_of;
+use crate::cpu::select::FastPath;
 use crate::graph::basis::simplex::unskew;
 use crate::graph::basis::super_simplex::SuperSimplex;
 use crate::graph::lite::LiteKernel;

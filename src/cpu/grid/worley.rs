@@ -6,13 +6,13 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::{Patch, numbered};
-use crate::cpu::basis::FastPath;
 use crate::cpu::basis::worley::search::feature_point;
 use crate::cpu::block::{HEIGHT, Target, WIDTH};
 use crate::cpu::lanes::{F, Lanes, MOST, U};
 use crate::cpu::lattice::{ANY, LatticeLanes, draw, specialty};
 use crate::cpu::lite::points::random_vector;
 use crate::cpu::metric::finish;
+use crate::cpu::select::FastPath;
 use crate::graph::Metric;
 use crate::graph::lite::{DistanceFunction, ReturnType};
 use crate::plan::Leaf;

@@ -5,7 +5,7 @@ pub(super) mod open_simplex;
 pub(super) mod points;
 mod push;
 
-use super::basis::{CpuBasis, FastPath, Jet, Sampler, sample_with};
+use super::basis::{CpuBasis, Jet, Sampler, sample_with};
 use super::lanes::Lanes;
 use super::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position};
 use crate::graph::basis::interpolation::Fade;
@@ -52,15 +52,6 @@ impl CpuBasis for LiteKernel {
                 grid_push_jet(lattice, at, push, order)
             }
             Self::Push(push) => push_jet(lattice, at, push, order),
-        }
-    }
-
-    #[inline(always)]
-    fn fast_path(&self, _: usize) -> Option<FastPath<'_>> {
-        match self {
-            Self::OpenSimplex2 => Some(FastPath::OpenSimplex2),
-            Self::Cellular(own) => Some(FastPath::Cellular(own)),
-            Self::Push(_) => None,
         }
     }
 }

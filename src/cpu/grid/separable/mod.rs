@@ -20,9 +20,9 @@ mod window;
 use bytemuck::Zeroable;
 use smallvec::SmallVec;
 
-use crate::cpu::basis::{FastPath, fast_path};
 use crate::cpu::block::WIDTH;
 use crate::cpu::lanes::{Lanes, MOST};
+use crate::cpu::select::{FastPath, fast_path};
 use crate::plan::Leaf;
 use crate::region::Window;
 use axis::AxisSamples;

@@ -9,11 +9,11 @@ use super::{FADE_TAPS, WAVELET_TAPS};
 use crate::cpu::basis::interpolation::Weighting;
 use crate::cpu::basis::perlin::{improved_gradient, perlin_gradient};
 use crate::cpu::basis::value::point_value;
-use crate::cpu::basis::{FastPath, fast_path};
 use crate::cpu::block::WIDTH;
 use crate::cpu::lanes::{F, Lanes, Scalar, U};
 use crate::cpu::lattice::{ANY, LatticeLanes, specialty};
 use crate::cpu::locate::split;
+use crate::cpu::select::{FastPath, fast_path};
 use crate::lattice::Tile;
 use crate::plan::{Fixed, Leaf};
 

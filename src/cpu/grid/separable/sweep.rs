@@ -7,8 +7,8 @@ use super::planes::{self, LayerPlanes, PointTable};
 use super::strips::{Canvas, Slab};
 use super::{Brick, FADE_TAPS, Layer, SPLINE_TAPS, WAVELET_TAPS};
 use crate::cpu::basis::interpolation::Weighting;
-use crate::cpu::basis::{FastPath, fast_path};
 use crate::cpu::lanes::Lanes;
+use crate::cpu::select::{FastPath, fast_path};
 use crate::plan::{Fixed, Leaf, Ray};
 
 /// The quadratic B-spline's three weights as cubics in `t`, for a sample moved on by half a cell.

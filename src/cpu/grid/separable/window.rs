@@ -7,9 +7,9 @@
 use smallvec::SmallVec;
 
 use super::{Brick, Canvas, Layer, Paint, TOGETHER, fill};
-use crate::cpu::basis::{FastPath, fast_path};
 use crate::cpu::block::WIDTH;
 use crate::cpu::lanes::{Lanes, Scalar};
+use crate::cpu::select::{FastPath, fast_path};
 use crate::cpu::workspace::Workspace;
 use crate::graph::basis::interpolation::Fade;
 use crate::plan::Leaf;
