@@ -11,7 +11,7 @@ use super::basis::value::point_value;
 use super::block::{BlockDomain, HEIGHT, Line, each_vector};
 use super::fade::fade;
 use super::lanes::{F, Lanes, U};
-use super::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, specialty};
+use super::lattice::{AnyLattice, Hashed, Known, LatticeClass, LatticeLanes, LiteHashed};
 use super::lite::cellular::{LiteFeature, Nearest, feature, length_of, minus, steps_to};
 use super::locate::{Locator, split};
 use super::sampler::BlockSampler;
@@ -38,42 +38,36 @@ pub(super) fn fill<L: Lanes>(sampler: BlockSampler<L>, path: FastPath) {
     let leaf = sampler.leaf;
     let curve = match path {
         FastPath::Cellular(own) if leaf.dimensions == 2 => {
-            return cells::<L, FLAT_LITE, 2, 9>(sampler, own);
+            return cells::<L, LiteHashed<2>, 2, 9>(sampler, own);
         }
-        FastPath::Cellular(own) => return cells::<L, DEEP_LITE, 3, 27>(sampler, own),
+        FastPath::Cellular(own) => return cells::<L, LiteHashed<3>, 3, 27>(sampler, own),
         FastPath::Value(curve) | FastPath::Perlin(curve) | FastPath::Improved(curve) => curve,
         _ => unreachable!("these kernels suit no other leaf"),
     };
-    match (leaf.dimensions, matches!(path, FastPath::Value(_)), specialty(leaf)) {
-        (2, false, 2) => corners::<L, 2, 2, 4, true>(sampler, curve),
-        (2, false, _) => corners::<L, ANY, 2, 4, true>(sampler, curve),
-        (2, true, _) => corners::<L, ANY, 2, 4, false>(sampler, curve),
-        (_, false, 3) => corners::<L, 3, 3, 8, true>(sampler, curve),
-        (_, false, _) => corners::<L, ANY, 3, 8, true>(sampler, curve),
-        (_, true, _) => corners::<L, ANY, 3, 8, false>(sampler, curve),
+    match (leaf.dimensions, matches!(path, FastPath::Value(_)), LatticeClass::of(leaf)) {
+        (2, false, LatticeClass::Hashed(2)) => corners::<L, Hashed<2>, 2, 4, true>(sampler, curve),
+        (2, false, _) => corners::<L, AnyLattice, 2, 4, true>(sampler, curve),
+        (2, true, _) => corners::<L, AnyLattice, 2, 4, false>(sampler, curve),
+        (_, false, LatticeClass::Hashed(3)) => corners::<L, Hashed<3>, 3, 8, true>(sampler, curve),
+        (_, false, _) => corners::<L, AnyLattice, 3, 8, true>(sampler, curve),
+        (_, true, _) => corners::<L, AnyLattice, 3, 8, false>(sampler, curve),
     }
 }
 
 #[inline(always)]
-fn corners<
-    L: Lanes,
-    const D: usize,
-    const AXES: usize,
-    const CORNERS: usize,
-    const SLOPED: bool,
->(
+fn corners<L: Lanes, K: Known, const AXES: usize, const CORNERS: usize, const SLOPED: bool>(
     sampler: BlockSampler<L>,
     curve: Fade,
 ) {
     let improved = matches!(fast_path(sampler.leaf), Some(FastPath::Improved(_)));
     let empty = [[sampler.lanes.float(0.0); AXES]; CORNERS];
-    walk::<L, D, AXES, _>(
+    walk::<L, K, AXES, _>(
         sampler,
         empty,
         #[inline(always)]
         move |corners, lattice, cell| {
             *corners =
-                hash_corners::<L, D, AXES, CORNERS, SLOPED>(lattice, cell, D == ANY && improved)
+                hash_corners::<L, K, AXES, CORNERS, SLOPED>(lattice, cell, K::IS_ANY && improved)
         },
         #[inline(always)]
         move |corners, inside| blend_corners::<L, AXES, CORNERS, SLOPED>(corners, inside, curve),
@@ -82,12 +76,12 @@ fn corners<
 
 /// Cellular noise keeps the feature points of the cells around.
 #[inline(always)]
-fn cells<L: Lanes, const D: usize, const AXES: usize, const CELLS: usize>(
+fn cells<L: Lanes, K: Known, const AXES: usize, const CELLS: usize>(
     sampler: BlockSampler<L>,
     &cellular: &Cellular,
 ) {
     let lanes = sampler.lanes;
-    walk::<L, D, AXES, [LiteFeature<L>; CELLS]>(
+    walk::<L, K, AXES, [LiteFeature<L>; CELLS]>(
         sampler,
         [(lanes.uint(0), [lanes.float(0.0); 3]); CELLS],
         #[inline(always)]
@@ -119,10 +113,10 @@ struct Start {
 
 /// `keep` notes what some cells hold, and `value` gives the noise from that and the place in them.
 #[inline(never)]
-fn walk<L: Lanes, const D: usize, const AXES: usize, Held>(
+fn walk<L: Lanes, K: Known, const AXES: usize, Held>(
     sampler: BlockSampler<L>,
     empty: Held,
-    keep: impl Fn(&mut Held, LatticeLanes<L, D>, [U<L>; AXES]),
+    keep: impl Fn(&mut Held, LatticeLanes<L, K>, [U<L>; AXES]),
     value: impl Fn(&Held, [F<L>; AXES]) -> F<L>,
 ) {
     static UNWARPED: [Line; HEIGHT] = [Line::ZERO; HEIGHT];
@@ -130,7 +124,7 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, Held>(
     lanes.enter(
         #[inline(always)]
         move || {
-            let lattice = LatticeLanes::<L, D>::new(lanes, leaf);
+            let lattice = LatticeLanes::<L, K>::new(lanes, leaf);
             let locator = Locator::new(lanes, leaf, block, &mut workspace.rulers);
             let height = block.rows.min(HEIGHT);
             let mut first_cell = [0; AXES];
@@ -190,14 +184,8 @@ fn walk<L: Lanes, const D: usize, const AXES: usize, Held>(
 
 /// Each corner's gradient, or its value as the first part.
 #[inline(always)]
-fn hash_corners<
-    L: Lanes,
-    const D: usize,
-    const AXES: usize,
-    const CORNERS: usize,
-    const SLOPED: bool,
->(
-    lattice: LatticeLanes<L, D>,
+fn hash_corners<L: Lanes, K: Known, const AXES: usize, const CORNERS: usize, const SLOPED: bool>(
+    lattice: LatticeLanes<L, K>,
     cell: [U<L>; AXES],
     improved: bool,
 ) -> [[F<L>; AXES]; CORNERS] {

@@ -4,7 +4,7 @@ use std::f32::consts::{LOG2_E, TAU};
 
 use super::basis::worley::search::feature_point;
 use super::lanes::{F, Lanes, Scalar, U};
-use super::lattice::{ANY, LatticeLanes, Position, draw};
+use super::lattice::{LatticeLanes, Position, draw};
 use super::math::{between, divide, hypotenuse, power, sine_turns};
 use super::real::{Real, exp2};
 use crate::graph::gullies::{CUTOFF, GulliesOutput, STRIPES};
@@ -105,7 +105,7 @@ fn branched<L: Lanes, const G: usize>(
 /// ways add the same pivots in the same order, so they give the same bits.
 #[inline(always)]
 pub(super) fn gully_stripes<L: Lanes, const G: usize>(
-    lattice: LatticeLanes<L, ANY>,
+    lattice: LatticeLanes<L>,
     at: Position<L>,
     inside: Pair<L, G>,
     steer: Pair<L, G>,
@@ -212,7 +212,7 @@ impl<'a> Pivots<'a> {
 }
 
 #[inline(always)]
-fn pivot<L: Lanes>(lattice: LatticeLanes<L, ANY>, [x, y]: [U<L>; 2]) -> [F<L>; 2] {
+fn pivot<L: Lanes>(lattice: LatticeLanes<L>, [x, y]: [U<L>; 2]) -> [F<L>; 2] {
     let bits = draw(lattice.cell_bits([x, y, x, y]), 0);
     [feature_point(bits, 0, 2, 1.0) - 0.5, feature_point(bits, 1, 2, 1.0) - 0.5]
 }

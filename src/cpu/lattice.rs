@@ -1,5 +1,7 @@
 //! Random bits for cells, a vector at a time.
 
+use std::marker::PhantomData;
+
 use super::lanes::{F, Lanes, U};
 use crate::lattice::lite::{PRIMES, SPREADER};
 use crate::lattice::{AXIS_MULTIPLIERS, GOLDEN, MIXERS, Randomness, Tile};
@@ -12,62 +14,87 @@ pub(super) struct Position<L: Lanes> {
     pub inside: [F<L>; 4],
 }
 
-/// A leaf's lattice. `D` is [`ANY`], or one of the common cases, for which loops unroll and branches
-/// vanish: the dimensions of a hashed lattice that does not wrap, [`FLAT_LITE`] or [`DEEP_LITE`].
+/// The kinds of lattice that have kernels of their own, in which loops unroll and branches vanish.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum LatticeClass {
+    /// Our hash in this many dimensions, with no wrapping.
+    Hashed(usize),
+    /// FastNoiseLite's hash in this many dimensions.
+    Lite(usize),
+    /// Any other: its dimensions, randomness and wrapping are read at run time.
+    Any,
+}
+
+impl LatticeClass {
+    #[inline(always)]
+    pub fn of(leaf: &Leaf) -> Self {
+        match leaf.cells.randomness {
+            Randomness::Hash(_) if !leaf.cells.tiles() => Self::Hashed(leaf.dimensions),
+            Randomness::Lite(_) => Self::Lite(leaf.dimensions),
+            Randomness::Hash(_) | Randomness::Table(_) => Self::Any,
+        }
+    }
+}
+
+/// A [`LatticeClass`] as a type, for which a kernel is compiled.
+pub(super) trait Known: Copy + 'static {
+    const CLASS: LatticeClass;
+    const IS_ANY: bool = matches!(Self::CLASS, LatticeClass::Any);
+    const IS_LITE: bool = matches!(Self::CLASS, LatticeClass::Lite(_));
+    const DIMENSIONS: Option<usize> = match Self::CLASS {
+        LatticeClass::Hashed(dimensions) | LatticeClass::Lite(dimensions) => Some(dimensions),
+        LatticeClass::Any => None,
+    };
+}
+
 #[derive(Clone, Copy)]
-pub(super) struct LatticeLanes<'a, L: Lanes, const D: usize> {
+pub(super) struct Hashed<const D: usize>;
+#[derive(Clone, Copy)]
+pub(super) struct LiteHashed<const D: usize>;
+#[derive(Clone, Copy)]
+pub(super) struct AnyLattice;
+
+impl<const D: usize> Known for Hashed<D> {
+    const CLASS: LatticeClass = LatticeClass::Hashed(D);
+}
+impl<const D: usize> Known for LiteHashed<D> {
+    const CLASS: LatticeClass = LatticeClass::Lite(D);
+}
+impl Known for AnyLattice {
+    const CLASS: LatticeClass = LatticeClass::Any;
+}
+
+/// A leaf's lattice, of which `K` is known at compile time.
+#[derive(Clone, Copy)]
+pub(super) struct LatticeLanes<'a, L: Lanes, K = AnyLattice> {
     pub lanes: L,
     cells: &'a Cells,
     dimensions: usize,
     key: U<L>,
+    known: PhantomData<K>,
 }
 
-/// The `D` of a lattice whose dimensions, randomness and wrapping are known only at run time.
-pub(super) const ANY: usize = 0;
-
-/// Added to the dimensions, for FastNoiseLite's hash.
-const LITE: usize = 8;
-/// The `D` of FastNoiseLite's lattice in 2D.
-pub(super) const FLAT_LITE: usize = LITE + 2;
-/// The `D` of FastNoiseLite's lattice in 3D.
-pub(super) const DEEP_LITE: usize = LITE + 3;
-
-/// The dimensions that a `D` stands for, or else those that are given.
-#[inline(always)]
-pub(super) const fn dimensions_of(specialty: usize, otherwise: usize) -> usize {
-    if specialty == ANY { otherwise } else { specialty % LITE }
-}
-
-/// The `D` that suits a leaf best.
-#[inline(always)]
-pub(super) fn specialty(leaf: &Leaf) -> usize {
-    match leaf.cells.randomness {
-        Randomness::Hash(_) if !leaf.cells.tiles() => leaf.dimensions,
-        Randomness::Lite(_) => LITE + leaf.dimensions,
-        Randomness::Hash(_) | Randomness::Table(_) => ANY,
-    }
-}
-
-impl<'a, L: Lanes, const D: usize> LatticeLanes<'a, L, D> {
+impl<'a, L: Lanes, K: Known> LatticeLanes<'a, L, K> {
     #[inline(always)]
     pub fn new(lanes: L, leaf: &'a Leaf) -> Self {
         let key = match leaf.cells.randomness {
             Randomness::Hash(key) | Randomness::Lite(key) => key,
             Randomness::Table(_) => 0,
         };
-        Self { lanes, cells: &leaf.cells, dimensions: leaf.dimensions, key: lanes.uint(key) }
+        let dimensions = leaf.dimensions;
+        Self { lanes, cells: &leaf.cells, dimensions, key: lanes.uint(key), known: PhantomData }
     }
 
-    /// A hashed lattice that does not wrap, with a key for each lane.
+    /// A hashed lattice that does not wrap, with a key for each lane. `K` gives its dimensions.
     #[inline(always)]
     pub fn hashed(key: U<L>) -> Self {
         static FREE: Cells = Cells::PLAIN;
-        Self { lanes: key.1, cells: &FREE, dimensions: dimensions_of(D, 0), key }
+        Self { lanes: key.1, cells: &FREE, dimensions: 0, key, known: PhantomData }
     }
 
     #[inline(always)]
     pub fn dimensions(self) -> usize {
-        dimensions_of(D, self.dimensions)
+        K::DIMENSIONS.unwrap_or(self.dimensions)
     }
 
     /// This lattice, which has two dimensions. With that as a constant, loops over axes unroll.
@@ -89,17 +116,17 @@ impl<'a, L: Lanes, const D: usize> LatticeLanes<'a, L, D> {
     /// Whether the hash is FastNoiseLite's, and the points hold what that library's do.
     #[inline(always)]
     pub fn is_lite(self) -> bool {
-        D > LITE || D == ANY && matches!(self.cells.randomness, Randomness::Lite(_))
+        K::IS_LITE || K::IS_ANY && matches!(self.cells.randomness, Randomness::Lite(_))
     }
 
     #[inline(always)]
     pub fn tiles(self) -> bool {
-        D == ANY && self.cells.tiles()
+        K::IS_ANY && self.cells.tiles()
     }
 
     #[inline(always)]
     pub fn wraps(self, axis: usize) -> bool {
-        D == ANY && self.cells.period[axis] > 0
+        K::IS_ANY && self.cells.period[axis] > 0
     }
 
     /// The coefficients of wavelet noise.
@@ -111,7 +138,7 @@ impl<'a, L: Lanes, const D: usize> LatticeLanes<'a, L, D> {
     /// A signed index modulo the axis's period, if it has one.
     #[inline(always)]
     pub fn wrap(self, axis: usize, mut index: U<L>) -> U<L> {
-        let period = if D == ANY { self.cells.period[axis] } else { 0 };
+        let period = if K::IS_ANY { self.cells.period[axis] } else { 0 };
         if period == 0 {
             return index;
         }
@@ -133,7 +160,7 @@ impl<'a, L: Lanes, const D: usize> LatticeLanes<'a, L, D> {
             return index * PRIMES[axis % 3];
         }
         let index = self.wrap(axis, index);
-        if D == ANY && matches!(self.cells.randomness, Randomness::Table(_)) {
+        if K::IS_ANY && matches!(self.cells.randomness, Randomness::Table(_)) {
             return index;
         }
         let spread = index * AXIS_MULTIPLIERS[axis] + self.key;
@@ -148,7 +175,7 @@ impl<'a, L: Lanes, const D: usize> LatticeLanes<'a, L, D> {
             sum = sum ^ terms[0] ^ terms[1];
             return if self.dimensions() > 2 { sum ^ terms[2] } else { sum } * SPREADER;
         }
-        if D == ANY
+        if K::IS_ANY
             && let Randomness::Table(table) = &self.cells.randomness
         {
             for &term in &terms[..self.dimensions()] {

@@ -3,7 +3,7 @@
 use super::basis::{self, Sampler};
 use super::fractal::{self, Layers};
 use super::lanes::{F, Lanes, Scalar};
-use super::lattice::{LatticeLanes, Position, dimensions_of};
+use super::lattice::{Known, LatticeLanes, Position};
 use super::level::with_lanes;
 use super::locate::split_float;
 use super::real::Real;
@@ -160,7 +160,7 @@ impl Sampler<Scalar> for OnePoint<'_> {
     type Output = f32;
 
     #[inline(always)]
-    fn sample<const D: usize>(self, kernel: impl Fn(Position<Scalar>) -> F<Scalar>) -> f32 {
-        kernel(self.position(dimensions_of(D, self.leaf.dimensions))).get()
+    fn sample<K: Known>(self, kernel: impl Fn(Position<Scalar>) -> F<Scalar>) -> f32 {
+        kernel(self.position(K::DIMENSIONS.unwrap_or(self.leaf.dimensions))).get()
     }
 }

@@ -6,7 +6,7 @@ use super::basis::Sampler;
 use super::basis::interpolation::Side;
 use super::block::{Block, BlockDomain, Line, Target, WIDTH, each_vector};
 use super::lanes::{F, Lanes};
-use super::lattice::{LatticeLanes, Position, dimensions_of};
+use super::lattice::{Known, LatticeLanes, Position};
 use super::locate::Locator;
 use super::workspace::Workspace;
 use crate::graph::basis::interpolation::Fade;
@@ -60,12 +60,12 @@ impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
     }
 
     #[inline(never)]
-    fn sample<const D: usize>(self, kernel: impl Fn(Position<L>) -> F<L>) {
+    fn sample<K: Known>(self, kernel: impl Fn(Position<L>) -> F<L>) {
         let Self { lanes, leaf, block, inputs, rows, mut target, workspace } = self;
         lanes.enter(
             #[inline(always)]
             move || {
-                let dimensions = dimensions_of(D, leaf.dimensions);
+                let dimensions = K::DIMENSIONS.unwrap_or(leaf.dimensions);
                 let mut locator = Locator::new(lanes, leaf, block, &mut workspace.rulers);
                 for row in 0..block.rows {
                     locator.seek(lanes, row, |reg| &inputs[reg * rows + row]);
@@ -82,9 +82,9 @@ impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
     /// A loop for each axis, then one for the corners. In one long loop, a processor would see too
     /// few samples at a time to keep busy.
     #[inline(never)]
-    fn sample_sides<const D: usize>(
+    fn sample_sides<K: Known>(
         self,
-        lattice: LatticeLanes<L, D>,
+        lattice: LatticeLanes<L, K>,
         curve: Fade,
         kernel: impl Fn([Side<L>; 4]) -> F<L>,
     ) {

@@ -2,12 +2,12 @@
 
 use super::Jet;
 use crate::cpu::lanes::Lanes;
-use crate::cpu::lattice::{ANY, LatticeLanes, Position, draw, signed_value};
+use crate::cpu::lattice::{LatticeLanes, Position, draw, signed_value};
 use crate::graph::pattern::BricksOutput;
 use crate::plan::Wall;
 
 #[inline(always)]
-pub(super) fn jet<L: Lanes>(lattice: LatticeLanes<L, ANY>, at: Position<L>, wall: &Wall) -> Jet<L> {
+pub(super) fn jet<L: Lanes>(lattice: LatticeLanes<L>, at: Position<L>, wall: &Wall) -> Jet<L> {
     let at = in_brick(lattice, at, wall);
     match wall.output {
         BricksOutput::Edge => brick_edge_jet(at, wall.aspect as f32),
@@ -27,16 +27,12 @@ fn brick_edge_jet<L: Lanes>(at: Position<L>, aspect: f32) -> Jet<L> {
 }
 
 #[inline(always)]
-fn brick_cell_jet<L: Lanes>(lattice: LatticeLanes<L, ANY>, at: Position<L>) -> Jet<L> {
+fn brick_cell_jet<L: Lanes>(lattice: LatticeLanes<L>, at: Position<L>) -> Jet<L> {
     Jet::flat(signed_value(draw(lattice.cell_bits(at.cell), 0)))
 }
 
 #[inline(always)]
-fn in_brick<L: Lanes>(
-    lattice: LatticeLanes<L, ANY>,
-    mut at: Position<L>,
-    wall: &Wall,
-) -> Position<L> {
+fn in_brick<L: Lanes>(lattice: LatticeLanes<L>, mut at: Position<L>, wall: &Wall) -> Position<L> {
     let shift = (lattice.wrap(1, at.cell[1]) * wall.offset) >> 8;
     let cells = shift.signed().mul_add(-1.0 / (1 << 24) as f32, at.inside[0]);
     at.cell[0] = at.cell[0] + cells.floor().whole();

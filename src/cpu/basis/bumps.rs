@@ -5,7 +5,7 @@ use super::Jet;
 use super::interpolation::Plane;
 use super::perlin::{perlin_gradient, ramp};
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{ANY, LatticeLanes};
+use crate::cpu::lattice::{Known, LatticeLanes};
 
 /// A lattice point as a sample sees it.
 #[derive(Clone, Copy)]
@@ -37,7 +37,7 @@ impl<L: Lanes> Point<L> {
 
     /// Adds its bump to a sum, for a plane that has the point's random gradient.
     #[inline(always)]
-    pub fn add_ramp_to<const D: usize>(&self, sum: F<L>, lattice: LatticeLanes<L, D>) -> F<L> {
+    pub fn add_ramp_to<K: Known>(&self, sum: F<L>, lattice: LatticeLanes<L, K>) -> F<L> {
         self.add_to(sum, ramp(lattice, self.bits, self.offset))
     }
 }
@@ -74,7 +74,7 @@ pub(in crate::cpu) fn add_bump<L: Lanes>(
 pub(in crate::cpu) fn add_ramp<L: Lanes>(
     jet: &mut Jet<L>,
     point: &Point<L>,
-    lattice: LatticeLanes<L, ANY>,
+    lattice: LatticeLanes<L>,
     order: usize,
 ) {
     let plane =

@@ -3,24 +3,24 @@
 
 use super::bumps::Point;
 use crate::cpu::lanes::{F, Lanes, M, U};
-use crate::cpu::lattice::{LatticeLanes, Position};
+use crate::cpu::lattice::{Known, LatticeLanes, Position};
 use crate::lattice::lite::SECOND_SEED;
 
 /// The cube of one set around a sample. Each pair is for the nearest corner, and the next along
 /// that axis.
-pub(in crate::cpu) struct Cube<'a, L: Lanes, const D: usize> {
-    lattice: LatticeLanes<'a, L, D>,
+pub(in crate::cpu) struct Cube<'a, L: Lanes, K: Known> {
+    lattice: LatticeLanes<'a, L, K>,
     terms: [[U<L>; 2]; 3],
     pub offsets: [[F<L>; 2]; 3],
 }
 
 /// The cube of the first set, or of the second. The second's corner n lies at n - 1/2.
 #[inline(always)]
-pub(in crate::cpu) fn nearest_cube<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(in crate::cpu) fn nearest_cube<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     at: Position<L>,
     is_second: bool,
-) -> Cube<L, D> {
+) -> Cube<L, K> {
     let mut cube = Cube { lattice, terms: [[at.cell[0]; 2]; 3], offsets: [[at.inside[0]; 2]; 3] };
     for axis in 0..3 {
         let inside = at.inside[axis];
@@ -48,17 +48,17 @@ pub(in crate::cpu) fn nearest_cube<L: Lanes, const D: usize>(
 
 /// The lattice of the second set, for all but FastNoiseLite's OpenSimplex2 noise.
 #[inline(always)]
-pub(in crate::cpu) fn second_lattice<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
-) -> LatticeLanes<L, D> {
+pub(in crate::cpu) fn second_lattice<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
+) -> LatticeLanes<L, K> {
     if lattice.is_lite() { lattice.with_key(lattice.key() + SECOND_SEED) } else { lattice }
 }
 
 /// The two sets share one hash, as their corners are numbered in halves of a cube. FastNoiseLite
 /// gives each a seed of its own instead.
 #[inline(always)]
-pub(in crate::cpu) fn cube_terms<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(in crate::cpu) fn cube_terms<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     axis: usize,
     corner: U<L>,
     is_second: bool,
@@ -67,7 +67,7 @@ pub(in crate::cpu) fn cube_terms<L: Lanes, const D: usize>(
         .term(axis, if lattice.is_lite() { corner } else { corner + corner - u32::from(is_second) })
 }
 
-impl<L: Lanes, const D: usize> Cube<'_, L, D> {
+impl<L: Lanes, K: Known> Cube<'_, L, K> {
     /// The nearest corner. Its bump ends where the offset's square is `reach`.
     #[inline(always)]
     pub fn nearest(&self, reach: f32) -> Point<L> {

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use super::worley::search::feature_point;
 use super::{CpuBasis, Jet, Sampler, sample_jets};
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position, draw};
+use crate::cpu::lattice::{LatticeLanes, Position, draw};
 use crate::cpu::math::sine_turns;
 use crate::cpu::real::{Real, polynomial};
 use crate::graph::GaborOutput;
@@ -35,12 +35,7 @@ impl CpuBasis for Gabor {
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(
-        &self,
-        lattice: LatticeLanes<L, ANY>,
-        at: Position<L>,
-        order: usize,
-    ) -> Jet<L> {
+    fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
         let real = output(self.output, phasor(lattice, at, self, order));
         let mut jet = Jet::flat(real.value);
         jet.slope[..3].copy_from_slice(&real.slope);
@@ -86,7 +81,7 @@ fn magnitude<L: Lanes, const G: usize>([real, imaginary]: Phasor<L, G>) -> Real<
 /// The sum of the impulses in reach, with its slopes if `order` is not 0.
 #[inline(always)]
 fn phasor<L: Lanes>(
-    lattice: LatticeLanes<L, ANY>,
+    lattice: LatticeLanes<L>,
     at: Position<L>,
     gabor: &Gabor,
     order: usize,

@@ -2,7 +2,7 @@
 
 use super::Jet;
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position};
+use crate::cpu::lattice::{LatticeLanes, Position};
 use crate::cpu::real::polynomial;
 use crate::graph::image::{Filter, Pixels};
 
@@ -13,7 +13,7 @@ const LINEAR: [[f32; 4]; 4] = [[1.0, -1.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0
 
 #[inline(always)]
 pub(super) fn image_jet<L: Lanes>(
-    lattice: LatticeLanes<L, ANY>,
+    lattice: LatticeLanes<L>,
     at: Position<L>,
     pixels: &Pixels,
     filter: Filter,
@@ -73,7 +73,7 @@ fn tap_weights<L: Lanes>(filter: Filter, t: F<L>) -> [[F<L>; 4]; 3] {
 
 /// The pixel that stands at a cell along one axis.
 #[inline(always)]
-fn index_of<L: Lanes>(lattice: LatticeLanes<L, ANY>, axis: usize, side: u32, cell: U<L>) -> U<L> {
+fn index_of<L: Lanes>(lattice: LatticeLanes<L>, axis: usize, side: u32, cell: U<L>) -> U<L> {
     if !lattice.wraps(axis) {
         return cell.less(0).select_bits(0, cell.min(side - 1));
     }

@@ -3,7 +3,7 @@
 use super::Jet;
 use crate::cpu::fade::fade;
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position, dimensions_of};
+use crate::cpu::lattice::{Known, LatticeLanes, Position};
 use crate::cpu::real::polynomial;
 use crate::graph::basis::interpolation::Fade;
 
@@ -18,8 +18,8 @@ pub(crate) struct Side<L: Lanes> {
 
 impl<L: Lanes> Side<L> {
     #[inline(always)]
-    pub(in crate::cpu) fn new<const D: usize>(
-        lattice: LatticeLanes<L, D>,
+    pub(in crate::cpu) fn new<K: Known>(
+        lattice: LatticeLanes<L, K>,
         axis: usize,
         cell: U<L>,
         inside: F<L>,
@@ -34,8 +34,8 @@ impl<L: Lanes> Side<L> {
 
     /// Every axis of a position.
     #[inline(always)]
-    pub(in crate::cpu) fn all<const D: usize>(
-        lattice: LatticeLanes<L, D>,
+    pub(in crate::cpu) fn all<K: Known>(
+        lattice: LatticeLanes<L, K>,
         at: Position<L>,
         curve: Fade,
     ) -> [Self; 4] {
@@ -49,8 +49,8 @@ impl<L: Lanes> Side<L> {
 
 /// Blends what `corner` makes of each corner's bits and the offset from it.
 #[inline(always)]
-pub(in crate::cpu) fn blend<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(in crate::cpu) fn blend<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     sides: [Side<L>; 4],
     corner: impl Fn(U<L>, [F<L>; 4]) -> F<L>,
 ) -> F<L> {
@@ -79,9 +79,9 @@ pub(in crate::cpu) fn blend<L: Lanes, const D: usize>(
             )
         };
     }
-    match dimensions_of(D, ANY) {
-        2 => square!(0, 0),
-        3 => mix(square!(0, 0), square!(1, 0), weights[2]),
+    match K::DIMENSIONS {
+        Some(2) => square!(0, 0),
+        Some(3) => mix(square!(0, 0), square!(1, 0), weights[2]),
         _ => {
             let mut squares = [lattice.lanes.float(0.0); 4];
             for index in 0..1 << (dimensions - 2) {
@@ -161,8 +161,8 @@ fn spline_weights<L: Lanes>(t: F<L>, cubics: &[[f32; 4]; 4]) -> [[F<L>; 3]; 4] {
 
 /// Blends what `value` makes of the bits of four points an axis, whose weights are `cubics`.
 #[inline(always)]
-pub(super) fn blend_spline<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(super) fn blend_spline<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     at: Position<L>,
     cubics: &[[f32; 4]; 4],
     value: impl Fn(U<L>) -> F<L>,
@@ -202,7 +202,7 @@ pub(in crate::cpu) struct Plane<L: Lanes> {
 /// product rule up to `order`.
 #[inline(always)]
 pub(in crate::cpu) fn weighted_jet<L: Lanes>(
-    lattice: LatticeLanes<L, ANY>,
+    lattice: LatticeLanes<L>,
     at: Position<L>,
     curve: Weighting,
     order: usize,

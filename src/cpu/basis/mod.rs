@@ -8,7 +8,7 @@ pub(super) mod interpolation;
 mod pattern;
 
 use super::lanes::{F, Lanes};
-use super::lattice::{ANY, LatticeLanes, Position};
+use super::lattice::{AnyLattice, Known, LatticeLanes, Position};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::{Basis, with_bases};
 use crate::plan::{Kernel, Leaf, Part};
@@ -23,8 +23,7 @@ pub(super) trait CpuBasis {
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output;
 
     /// The value, with derivatives up to `order`.
-    fn jet<L: Lanes>(&self, lattice: LatticeLanes<L, ANY>, at: Position<L>, order: usize)
-    -> Jet<L>;
+    fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L>;
 }
 
 macro_rules! declare_bases {
@@ -38,7 +37,7 @@ macro_rules! declare_bases {
             }
 
             #[inline(always)]
-            fn jet<L: Lanes>(&self, lattice: LatticeLanes<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+            fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
                 match self { $(Self::$type(basis) => basis.jet(lattice, at, order),)* }
             }
         }
@@ -84,18 +83,18 @@ pub(super) trait Sampler<L: Lanes>: Sized {
         false
     }
 
-    /// `D` is as for [`LatticeLanes`].
-    fn sample<const D: usize>(self, kernel: impl Fn(Position<L>) -> F<L>) -> Self::Output;
+    /// Runs a kernel that was compiled for the lattice `K`.
+    fn sample<K: Known>(self, kernel: impl Fn(Position<L>) -> F<L>) -> Self::Output;
 
     /// Runs a kernel that starts from each axis on its own.
     #[inline(always)]
-    fn sample_sides<const D: usize>(
+    fn sample_sides<K: Known>(
         self,
-        lattice: LatticeLanes<L, D>,
+        lattice: LatticeLanes<L, K>,
         curve: Fade,
         kernel: impl Fn([Side<L>; 4]) -> F<L>,
     ) -> Self::Output {
-        self.sample::<D>(
+        self.sample::<K>(
             #[inline(always)]
             move |at| kernel(Side::all(lattice, at, curve)),
         )
@@ -103,17 +102,17 @@ pub(super) trait Sampler<L: Lanes>: Sized {
 }
 
 /// Gives a sampler a kernel of a lattice and a position, or with a fade, of a lattice and its
-/// [`Side`]s. `$d` is as for [`LatticeLanes`].
+/// [`Side`]s. The kernel is compiled for the lattice `$known`.
 macro_rules! sample_with {
-    ($sampler:ident, $lanes:ident, $leaf:ident, $d:expr, |$lattice:ident, $at:ident| $value:expr) => {{
-        let $lattice = LatticeLanes::<L, { $d }>::new($lanes, $leaf);
-        $sampler.sample::<{ $d }>(
+    ($sampler:ident, $lanes:ident, $leaf:ident, $known:ty, |$lattice:ident, $at:ident| $value:expr) => {{
+        let $lattice = LatticeLanes::<L, $known>::new($lanes, $leaf);
+        $sampler.sample::<$known>(
             #[inline(always)]
             move |$at| $value,
         )
     }};
-    ($sampler:ident, $lanes:ident, $leaf:ident, $d:expr, $fade:expr, |$lattice:ident, $sides:ident| $value:expr) => {{
-        let $lattice = LatticeLanes::<L, { $d }>::new($lanes, $leaf);
+    ($sampler:ident, $lanes:ident, $leaf:ident, $known:ty, $fade:expr, |$lattice:ident, $sides:ident| $value:expr) => {{
+        let $lattice = LatticeLanes::<L, $known>::new($lanes, $leaf);
         $sampler.sample_sides(
             $lattice,
             $fade,
@@ -124,24 +123,24 @@ macro_rules! sample_with {
 }
 pub(super) use sample_with;
 
-/// Calls `sample_with!` in a `match` on the leaf's specialty: an arm for each that is listed, and `else`.
-macro_rules! sample_by_specialty {
-    ($sampler:ident, $lanes:ident, $leaf:ident, [$($d:tt),*], $kernel:tt, else $other:expr) => {
-        match specialty($leaf) {
-            $($d => sample_by_specialty!(@ $sampler, $lanes, $leaf, $d, $kernel),)*
+/// Calls `sample_with!` for the leaf's class of lattice if that is listed, and otherwise runs `else`.
+macro_rules! sample_by_class {
+    ($sampler:ident, $lanes:ident, $leaf:ident, [$($known:ty),*], $kernel:tt, else $other:expr) => {
+        match $crate::cpu::lattice::LatticeClass::of($leaf) {
+            $(<$known as Known>::CLASS => sample_by_class!(@ $sampler, $lanes, $leaf, $known, $kernel),)*
             _ => $other,
         }
     };
-    (@ $sampler:ident, $lanes:ident, $leaf:ident, $d:tt, { $($kernel:tt)* }) => {
-        $crate::cpu::basis::sample_with!($sampler, $lanes, $leaf, $d, $($kernel)*)
+    (@ $sampler:ident, $lanes:ident, $leaf:ident, $known:ty, { $($kernel:tt)* }) => {
+        $crate::cpu::basis::sample_with!($sampler, $lanes, $leaf, $known, $($kernel)*)
     };
 }
-pub(super) use sample_by_specialty;
+pub(super) use sample_by_class;
 
 /// Gives a sampler the values of the leaf's jet, for a noise with no quicker kernel.
 #[inline(always)]
 fn sample_jets<L: Lanes, S: Sampler<L>>(lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
-    sampler.sample::<ANY>(
+    sampler.sample::<AnyLattice>(
         #[inline(always)]
         move |at| jet(lanes, leaf, at, 0).value,
     )

@@ -1,9 +1,9 @@
 //! Perlin noise, and the gradients that simplex noise shares with it.
 
 use super::interpolation::{Plane, Side, Weighting, blend, weighted_jet};
-use super::{CpuBasis, Jet, Sampler, sample_by_specialty, sample_with};
+use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_with};
 use crate::cpu::lanes::{F, Lanes, M, U};
-use crate::cpu::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position, specialty};
+use crate::cpu::lattice::{AnyLattice, Hashed, Known, LatticeLanes, LiteHashed, Position};
 use crate::cpu::lite::points::{lite_gradient, lite_ramp};
 use crate::graph::basis::perlin::Perlin;
 use crate::lattice::ARC;
@@ -15,20 +15,15 @@ impl CpuBasis for Perlin {
         let fade = self.fade;
         let improved = self.is_improved(leaf.dimensions);
         // Improved noise has a table, so it is never one of the special cases.
-        sample_by_specialty!(
-            sampler, lanes, leaf, [2, 3, FLAT_LITE, DEEP_LITE],
+        sample_by_class!(
+            sampler, lanes, leaf, [Hashed<2>, Hashed<3>, LiteHashed<2>, LiteHashed<3>],
             { fade, |l, sides| perlin_noise(l, sides, false) },
-            else sample_with!(sampler, lanes, leaf, ANY, fade, |l, sides| perlin_noise(l, sides, improved))
+            else sample_with!(sampler, lanes, leaf, AnyLattice, fade, |l, sides| perlin_noise(l, sides, improved))
         )
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(
-        &self,
-        lattice: LatticeLanes<L, ANY>,
-        at: Position<L>,
-        order: usize,
-    ) -> Jet<L> {
+    fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
         // Normal maps spend most of their time here, so their case is compiled by itself.
         if (lattice.dimensions(), order) == (2, 1) {
             return perlin_jet(lattice.known_flat(), at, *self, 1);
@@ -38,8 +33,8 @@ impl CpuBasis for Perlin {
 }
 
 #[inline(always)]
-pub(in crate::cpu) fn perlin_noise<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(in crate::cpu) fn perlin_noise<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     sides: [Side<L>; 4],
     improved: bool,
 ) -> F<L> {
@@ -53,8 +48,8 @@ pub(in crate::cpu) fn perlin_noise<L: Lanes, const D: usize>(
 
 /// The height of a corner's ramp at an offset from that corner.
 #[inline(always)]
-fn corner_value<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+fn corner_value<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     bits: U<L>,
     offset: [F<L>; 4],
     improved: bool,
@@ -68,7 +63,7 @@ fn corner_value<L: Lanes, const D: usize>(
 
 #[inline(always)]
 fn perlin_jet<L: Lanes>(
-    lattice: LatticeLanes<L, ANY>,
+    lattice: LatticeLanes<L>,
     at: Position<L>,
     perlin: Perlin,
     order: usize,
@@ -86,15 +81,15 @@ fn perlin_jet<L: Lanes>(
 
 /// A lattice point's ramp.
 #[inline(always)]
-fn tangent_plane<L: Lanes>(lattice: LatticeLanes<L, ANY>, bits: U<L>, improved: bool) -> Plane<L> {
+fn tangent_plane<L: Lanes>(lattice: LatticeLanes<L>, bits: U<L>, improved: bool) -> Plane<L> {
     let gradient = if improved { improved_gradient(bits) } else { perlin_gradient(lattice, bits) };
     Plane { height: bits.1.float(0.0), gradient }
 }
 
 /// A random gradient. The top bits give its signs.
 #[inline(always)]
-pub(in crate::cpu) fn perlin_gradient<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(in crate::cpu) fn perlin_gradient<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     bits: U<L>,
 ) -> [F<L>; 4] {
     let dimensions = lattice.dimensions();
@@ -144,8 +139,8 @@ pub(crate) fn improved_gradient<L: Lanes>(bits: U<L>) -> [F<L>; 4] {
 
 /// The dot product of [`perlin_gradient`] with `offset`.
 #[inline(always)]
-pub(in crate::cpu) fn ramp<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(in crate::cpu) fn ramp<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     bits: U<L>,
     mut offset: [F<L>; 4],
 ) -> F<L> {

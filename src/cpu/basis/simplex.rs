@@ -2,9 +2,9 @@
 
 use super::bumps::{Point, add_ramp};
 use super::interpolation::Side;
-use super::{CpuBasis, Jet, Sampler, sample_by_specialty, sample_jets};
+use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_jets};
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{ANY, FLAT_LITE, LatticeLanes, Position, specialty};
+use crate::cpu::lattice::{Hashed, Known, LatticeLanes, LiteHashed, Position};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::simplex::Simplex;
 use crate::plan::Leaf;
@@ -16,28 +16,23 @@ impl CpuBasis for Simplex {
     #[inline(always)]
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
         let unread = [lanes.uint(0); 4];
-        sample_by_specialty!(
-            sampler, lanes, leaf, [2, 3, FLAT_LITE],
+        sample_by_class!(
+            sampler, lanes, leaf, [Hashed<2>, Hashed<3>, LiteHashed<2>],
             { Fade::Truncated, |l, sides| simplex_noise(l, unread, sides) },
             else sample_jets(lanes, leaf, sampler)
         )
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(
-        &self,
-        lattice: LatticeLanes<L, ANY>,
-        at: Position<L>,
-        order: usize,
-    ) -> Jet<L> {
+    fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
         simplex_jet(lattice, at, order)
     }
 }
 
 /// The sum of the bumps around the corners of the simplex. Only a tiled lattice reads `cell`.
 #[inline(always)]
-pub(in crate::cpu) fn simplex_noise<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(in crate::cpu) fn simplex_noise<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     cell: [U<L>; 4],
     sides: [Side<L>; 4],
 ) -> F<L> {
@@ -54,8 +49,8 @@ pub(in crate::cpu) fn simplex_noise<L: Lanes, const D: usize>(
 
 /// The corners lie along a path from the cell's first corner to its last, which takes one more
 /// axis at each step.
-pub(in crate::cpu) struct CornerPath<'a, L: Lanes, const D: usize> {
-    lattice: LatticeLanes<'a, L, D>,
+pub(in crate::cpu) struct CornerPath<'a, L: Lanes, K: Known> {
+    lattice: LatticeLanes<'a, L, K>,
     cell: [U<L>; 4],
     sides: [Side<L>; 4],
     rank: [U<L>; 4],
@@ -63,9 +58,9 @@ pub(in crate::cpu) struct CornerPath<'a, L: Lanes, const D: usize> {
     from_origin: [F<L>; 4],
 }
 
-impl<'a, L: Lanes, const D: usize> CornerPath<'a, L, D> {
+impl<'a, L: Lanes, K: Known> CornerPath<'a, L, K> {
     #[inline(always)]
-    pub fn new(lattice: LatticeLanes<'a, L, D>, cell: [U<L>; 4], sides: [Side<L>; 4]) -> Self {
+    pub fn new(lattice: LatticeLanes<'a, L, K>, cell: [U<L>; 4], sides: [Side<L>; 4]) -> Self {
         let inside = [sides[0].inside, sides[1].inside, sides[2].inside, sides[3].inside];
         let rank = axis_ranks(inside, lattice.dimensions());
         Self { lattice, cell, sides, rank, from_origin: unskew(inside, lattice.dimensions()) }
@@ -140,8 +135,8 @@ pub(crate) fn unskew<L: Lanes>(mut vector: [F<L>; 4], dimensions: usize) -> [F<L
 
 /// The bits of a lattice point.
 #[inline(always)]
-pub(in crate::cpu) fn corner_bits<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(in crate::cpu) fn corner_bits<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     point: [U<L>; 4],
 ) -> U<L> {
     lattice.cell_bits(if lattice.tiles() { halves(point, lattice.dimensions()) } else { point })
@@ -155,7 +150,7 @@ fn halves<L: Lanes>([u, v, w, _]: [U<L>; 4], dimensions: usize) -> [U<L>; 4] {
 
 /// The noise, with derivatives up to `order` in true distances.
 #[inline(always)]
-fn simplex_jet<L: Lanes>(lattice: LatticeLanes<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+fn simplex_jet<L: Lanes>(lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
     let dimensions = lattice.dimensions();
     let path = CornerPath::new(lattice, at.cell, Side::all(lattice, at, Fade::Truncated));
     let mut jet = Jet::flat(lattice.lanes.float(0.0));

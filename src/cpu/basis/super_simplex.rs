@@ -4,9 +4,9 @@ use super::bumps::{Point, add_ramp};
 use super::cubes::{Cube, nearest_cube, second_lattice};
 use super::interpolation::Side;
 use super::simplex::{CornerPath, corner_bits, unskew};
-use super::{CpuBasis, Jet, Sampler, sample_by_specialty, sample_jets};
+use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_jets};
 use crate::cpu::lanes::{F, Lanes, M};
-use crate::cpu::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position, specialty};
+use crate::cpu::lattice::{Hashed, Known, LatticeLanes, LiteHashed, Position};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::super_simplex::SuperSimplex;
 use crate::plan::Leaf;
@@ -17,27 +17,22 @@ const DEEP_REACH: f32 = SuperSimplex::squared_reach(3) as f32;
 impl CpuBasis for SuperSimplex {
     #[inline(always)]
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
-        sample_by_specialty!(
-            sampler, lanes, leaf, [2, 3, FLAT_LITE, DEEP_LITE],
+        sample_by_class!(
+            sampler, lanes, leaf, [Hashed<2>, Hashed<3>, LiteHashed<2>, LiteHashed<3>],
             { |l, at| super_simplex_noise(l, at) },
             else sample_jets(lanes, leaf, sampler)
         )
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(
-        &self,
-        lattice: LatticeLanes<L, ANY>,
-        at: Position<L>,
-        order: usize,
-    ) -> Jet<L> {
+    fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
         super_simplex_jet(lattice, at, order)
     }
 }
 
 #[inline(always)]
-pub(in crate::cpu) fn super_simplex_noise<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(in crate::cpu) fn super_simplex_noise<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     at: Position<L>,
 ) -> F<L> {
     let mut sum = lattice.lanes.float(0.0);
@@ -52,11 +47,7 @@ pub(in crate::cpu) fn super_simplex_noise<L: Lanes, const D: usize>(
 
 /// The noise, with derivatives up to `order` in true distances.
 #[inline(always)]
-fn super_simplex_jet<L: Lanes>(
-    lattice: LatticeLanes<L, ANY>,
-    at: Position<L>,
-    order: usize,
-) -> Jet<L> {
+fn super_simplex_jet<L: Lanes>(lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
     let mut jet = Jet::flat(lattice.lanes.float(0.0));
     let mut points = [Point { bits: at.cell[0], offset: at.inside, falloff: jet.value }; 8];
     let mut count = 0;
@@ -78,8 +69,8 @@ fn super_simplex_jet<L: Lanes>(
 
 /// Shows `visit` every point that can be in reach.
 #[inline(always)]
-fn each_point<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+fn each_point<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     at: Position<L>,
     mut visit: impl FnMut(Point<L>),
 ) {
@@ -96,10 +87,7 @@ fn each_point<L: Lanes, const D: usize>(
 
 /// Besides a triangle's corners, one point is in reach: the mirror image of its furthest corner.
 #[inline(always)]
-fn mirrored_point<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
-    at: Position<L>,
-) -> Point<L> {
+fn mirrored_point<L: Lanes, K: Known>(lattice: LatticeLanes<L, K>, at: Position<L>) -> Point<L> {
     let [x, y, ..] = at.inside;
     let high = x.max(y);
     let low = x.min(y);
@@ -119,8 +107,8 @@ fn mirrored_point<L: Lanes, const D: usize>(
 
 /// Shows `visit` a cube's corners. Of two opposite ones, only the nearer can be in reach.
 #[inline(always)]
-fn add_cube<L: Lanes, const D: usize>(
-    cube: &Cube<L, D>,
+fn add_cube<L: Lanes, K: Known>(
+    cube: &Cube<L, K>,
     has_gaps: bool,
     visit: &mut impl FnMut(Point<L>),
 ) {

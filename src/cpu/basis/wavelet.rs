@@ -2,7 +2,7 @@
 
 use super::{CpuBasis, Jet, Sampler, sample_with};
 use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position};
+use crate::cpu::lattice::{AnyLattice, LatticeLanes, Position};
 use crate::graph::basis::wavelet::Wavelet;
 use crate::lattice::{Tile, projected_reach};
 use crate::plan::Leaf;
@@ -10,28 +10,23 @@ use crate::plan::Leaf;
 impl CpuBasis for Wavelet {
     #[inline(always)]
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
-        sample_with!(sampler, lanes, leaf, ANY, |lattice, at| wavelet_noise(lattice, at))
+        sample_with!(sampler, lanes, leaf, AnyLattice, |lattice, at| wavelet_noise(lattice, at))
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(
-        &self,
-        lattice: LatticeLanes<L, ANY>,
-        at: Position<L>,
-        order: usize,
-    ) -> Jet<L> {
+    fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
         wavelet_jet(lattice, at, order)
     }
 }
 
 #[inline(always)]
-fn wavelet_noise<L: Lanes>(lattice: LatticeLanes<L, ANY>, at: Position<L>) -> F<L> {
+fn wavelet_noise<L: Lanes>(lattice: LatticeLanes<L>, at: Position<L>) -> F<L> {
     wavelet_jet(lattice, at, 0).value
 }
 
 /// The sum over the coefficients in reach, with its slope if `order` asks for it.
 #[inline(always)]
-fn wavelet_jet<L: Lanes>(lattice: LatticeLanes<L, ANY>, at: Position<L>, order: usize) -> Jet<L> {
+fn wavelet_jet<L: Lanes>(lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
     let lanes = lattice.lanes;
     let tile = lattice.tile();
     let dimensions = lattice.dimensions();

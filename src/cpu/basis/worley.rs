@@ -5,9 +5,9 @@ mod ranked;
 pub(in crate::cpu) mod search;
 mod smooth;
 
-use super::{CpuBasis, Jet, Sampler, sample_jets, sample_with};
+use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_jets};
 use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position, draw, draw_all, signed_value, specialty};
+use crate::cpu::lattice::{Hashed, Known, LatticeLanes, Position, draw, draw_all, signed_value};
 use crate::cpu::metric::finish;
 use crate::graph::Metric;
 use crate::graph::basis::worley::{Outcome, Worley};
@@ -20,31 +20,24 @@ use smooth::worley_smooth_jet;
 impl CpuBasis for Worley {
     #[inline(always)]
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
-        let is_scattered = self.is_plain() && sampler.is_scattered() && L::COUNT > 1;
-        match specialty(leaf) {
-            2 if is_scattered => {
-                sample_with!(sampler, lanes, leaf, 2, |lattice, at| scattered_f1(lattice, at, self))
-            }
-            3 if is_scattered => {
-                sample_with!(sampler, lanes, leaf, 3, |lattice, at| scattered_f1(lattice, at, self))
-            }
-            2 if self.is_plain() => {
-                sample_with!(sampler, lanes, leaf, 2, |lattice, at| worley_f1(lattice, at, self))
-            }
-            3 if self.is_plain() => {
-                sample_with!(sampler, lanes, leaf, 3, |lattice, at| worley_f1(lattice, at, self))
-            }
-            _ => sample_jets(lanes, leaf, sampler),
+        macro_rules! sample {
+            ($kernel:ident) => {
+                sample_by_class!(
+                    sampler, lanes, leaf, [Hashed<2>, Hashed<3>],
+                    { |lattice, at| $kernel(lattice, at, self) },
+                    else sample_jets(lanes, leaf, sampler)
+                )
+            };
+        }
+        match self.is_plain() {
+            true if const { L::COUNT > 1 } && sampler.is_scattered() => sample!(scattered_f1),
+            true => sample!(worley_f1),
+            false => sample_jets(lanes, leaf, sampler),
         }
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(
-        &self,
-        lattice: LatticeLanes<L, ANY>,
-        at: Position<L>,
-        order: usize,
-    ) -> Jet<L> {
+    fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
         let dimensions = lattice.dimensions();
         let found = nearest_points(lattice, at, self, order);
         match self.result {
@@ -64,8 +57,8 @@ impl CpuBasis for Worley {
 
 /// F1 alone, for noise that `is_plain`.
 #[inline(always)]
-fn worley_f1<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+fn worley_f1<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     at: Position<L>,
     worley: &Worley,
 ) -> F<L> {
@@ -87,7 +80,7 @@ fn worley_f1<L: Lanes, const D: usize>(
 /// no branch, and searches only if a further point could be nearer.
 #[inline(always)]
 fn scattered_f1<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+    lattice: LatticeLanes<L, Hashed<D>>,
     at: Position<L>,
     worley: &Worley,
 ) -> F<L> {

@@ -9,7 +9,7 @@ use crate::cpu::basis::gabor::{Wave, envelope, output, wave_vector};
 use crate::cpu::basis::worley::search::feature_point;
 use crate::cpu::block::{HEIGHT, Line, Target, WIDTH, each_vector};
 use crate::cpu::lanes::{F, Lanes, Scalar};
-use crate::cpu::lattice::{ANY, LatticeLanes, draw};
+use crate::cpu::lattice::{LatticeLanes, draw};
 use crate::cpu::math::sine_turns;
 use crate::cpu::real::Real;
 use crate::graph::GaborOutput;
@@ -86,7 +86,7 @@ fn each_impulse(
     mut visit: impl FnMut(&Impulse),
 ) {
     let dimensions = leaf.dimensions;
-    let lattice = LatticeLanes::<Scalar, ANY>::new(Scalar, leaf);
+    let lattice = LatticeLanes::<Scalar>::new(Scalar, leaf);
     let directions = [0, 1].map(|axis| patch.steps[axis].map(|part| part / pitch[axis]));
     let counts = [patch.width, patch.rows];
     let [xs, ys, zs] = [0, 1, 2].map(|k| {

@@ -11,7 +11,7 @@ use crate::cpu::basis::perlin::perlin_gradient;
 use crate::cpu::basis::simplex::{REACH, corner_bits};
 use crate::cpu::block::{Line, Target, each_vector};
 use crate::cpu::lanes::{Lanes, MOST, U};
-use crate::cpu::lattice::{ANY, LatticeLanes};
+use crate::cpu::lattice::LatticeLanes;
 use crate::cpu::lite::open_simplex::centers_of;
 use crate::cpu::select::FastPath;
 use crate::graph::basis::simplex::unskew;
@@ -85,7 +85,7 @@ pub(super) fn fill<L: Lanes>(
                     lanes.float(0.0).store(&mut line.0, x)
                 });
             }
-            let lattice = LatticeLanes::<L, ANY>::new(lanes, leaf);
+            let lattice = LatticeLanes::<L>::new(lanes, leaf);
             if is_skewed {
                 return view.add_bumps(lattice, PointSet::Skewed, Gaps::None, lines);
             }
@@ -105,7 +105,7 @@ impl PlaneView<'_> {
     #[inline(never)]
     fn add_bumps<L: Lanes>(
         &self,
-        lattice: LatticeLanes<L, ANY>,
+        lattice: LatticeLanes<L>,
         points: PointSet,
         gaps: Gaps,
         lines: &mut [Line],
@@ -124,7 +124,7 @@ impl PlaneView<'_> {
     #[inline(always)]
     fn search<L: Lanes, const AXES: usize>(
         &self,
-        lattice: LatticeLanes<L, ANY>,
+        lattice: LatticeLanes<L>,
         points: PointSet,
         gaps: Gaps,
         lines: &mut [Line],
@@ -234,7 +234,7 @@ impl PlaneView<'_> {
 }
 
 #[inline(always)]
-fn bits_of<L: Lanes>(lattice: LatticeLanes<L, ANY>, points: PointSet, mut cell: [U<L>; 4]) -> U<L> {
+fn bits_of<L: Lanes>(lattice: LatticeLanes<L>, points: PointSet, mut cell: [U<L>; 4]) -> U<L> {
     if points == PointSet::Skewed {
         return corner_bits(lattice, cell);
     }

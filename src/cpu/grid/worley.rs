@@ -9,7 +9,7 @@ use super::{Patch, numbered};
 use crate::cpu::basis::worley::search::feature_point;
 use crate::cpu::block::{HEIGHT, Target, WIDTH};
 use crate::cpu::lanes::{F, Lanes, MOST, U};
-use crate::cpu::lattice::{ANY, LatticeLanes, draw, specialty};
+use crate::cpu::lattice::{AnyLattice, Hashed, Known, LatticeClass, LatticeLanes, draw};
 use crate::cpu::lite::points::random_vector;
 use crate::cpu::metric::finish;
 use crate::cpu::select::FastPath;
@@ -97,10 +97,15 @@ pub(super) fn fill<L: Lanes>(
                 }
             }
             let whole = [ends(&xs[..patch.width]), ends(&ys[..patch.rows])];
-            let count = match specialty(leaf) {
-                2 => all.find(LatticeLanes::<L, 2>::new(lanes, leaf), own.stray, start, whole),
-                3 => all.find(LatticeLanes::<L, 3>::new(lanes, leaf), own.stray, start, whole),
-                _ => all.find(LatticeLanes::<L, ANY>::new(lanes, leaf), own.stray, start, whole),
+            macro_rules! find {
+                ($known:ty) => {
+                    all.find(LatticeLanes::<L, $known>::new(lanes, leaf), own.stray, start, whole)
+                };
+            }
+            let count = match LatticeClass::of(leaf) {
+                LatticeClass::Hashed(2) => find!(Hashed<2>),
+                LatticeClass::Hashed(3) => find!(Hashed<3>),
+                _ => find!(AnyLattice),
             };
             let count = all.prune(lanes, count, whole, near);
             near.seal(count);
@@ -148,11 +153,7 @@ fn put<L: Lanes>(nearest: [F<L>; RUN], own: Distance, [x, top]: [usize; 2], targ
 
 /// Where the point lies in the cell with these bits.
 #[inline(always)]
-fn point_of<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
-    bits: U<L>,
-    stray: f32,
-) -> [F<L>; 4] {
+fn point_of<L: Lanes, K: Known>(lattice: LatticeLanes<L, K>, bits: U<L>, stray: f32) -> [F<L>; 4] {
     let dimensions = lattice.dimensions();
     if lattice.is_lite() {
         let [x, y, z] = random_vector(bits, dimensions, stray);
@@ -170,9 +171,9 @@ impl List {
     /// Lists every point that could be nearest to a spot in `area`, and counts them. A spot's own
     /// cell has a point within sqrt(D).
     #[inline(always)]
-    fn find<L: Lanes, const D: usize>(
+    fn find<L: Lanes, K: Known>(
         &mut self,
-        lattice: LatticeLanes<L, D>,
+        lattice: LatticeLanes<L, K>,
         stray: f32,
         start: [(u32, f32); 4],
         area: Area,

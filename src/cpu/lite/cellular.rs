@@ -5,7 +5,7 @@ use std::hint::black_box;
 use super::points::{random_vector, vector_at, vector_indices};
 use crate::cpu::basis::Jet;
 use crate::cpu::lanes::{F, Lanes, MOST, U};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position, signed_value};
+use crate::cpu::lattice::{Known, LatticeLanes, Position, signed_value};
 use crate::graph::lite::{Cellular, DistanceFunction, ReturnType};
 
 const CLOSEST: f32 = Cellular::CLOSEST as f32;
@@ -62,8 +62,8 @@ impl<L: Lanes> Nearest<L> {
 }
 
 #[inline(always)]
-pub(in crate::cpu) fn cellular_noise<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(in crate::cpu) fn cellular_noise<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     at: Position<L>,
     cellular: &Cellular,
 ) -> F<L> {
@@ -104,8 +104,8 @@ pub(in crate::cpu) fn cellular_noise<L: Lanes, const D: usize>(
 }
 
 /// The cells around a sample, which are numbered along each axis as in [`ORDER`].
-struct Search<'a, L: Lanes, const D: usize> {
-    lattice: LatticeLanes<'a, L, D>,
+struct Search<'a, L: Lanes, K: Known> {
+    lattice: LatticeLanes<'a, L, K>,
     cellular: &'a Cellular,
     radius: f32,
     terms: [[U<L>; 4]; 3],
@@ -113,9 +113,9 @@ struct Search<'a, L: Lanes, const D: usize> {
     sides: [[F<L>; 4]; 3],
 }
 
-impl<'a, L: Lanes, const D: usize> Search<'a, L, D> {
+impl<'a, L: Lanes, K: Known> Search<'a, L, K> {
     #[inline(always)]
-    fn new(lattice: LatticeLanes<'a, L, D>, at: Position<L>, cellular: &'a Cellular) -> Self {
+    fn new(lattice: LatticeLanes<'a, L, K>, at: Position<L>, cellular: &'a Cellular) -> Self {
         let mut terms = [at.cell; 3];
         let mut sides = [at.inside; 3];
         for axis in 0..lattice.dimensions() {
@@ -174,8 +174,8 @@ pub(in crate::cpu) type LiteFeature<L> = (U<L>, [F<L>; 3]);
 
 /// The feature of the cell this many steps from the sample's.
 #[inline(always)]
-pub(in crate::cpu) fn feature<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(in crate::cpu) fn feature<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     mut cell: [U<L>; 4],
     steps: [U<L>; 3],
     cellular: &Cellular,
@@ -201,7 +201,7 @@ pub(in crate::cpu) fn steps_to<L: Lanes>(lanes: L, index: usize) -> [U<L>; 3] {
 
 #[inline(always)]
 pub(super) fn cellular_jet<L: Lanes>(
-    lattice: LatticeLanes<L, ANY>,
+    lattice: LatticeLanes<L>,
     at: Position<L>,
     cellular: &Cellular,
 ) -> Jet<L> {

@@ -7,7 +7,7 @@ mod push;
 
 use super::basis::{CpuBasis, Jet, Sampler, sample_with};
 use super::lanes::Lanes;
-use super::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position};
+use super::lattice::{LatticeLanes, LiteHashed, Position};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::lite::{LiteKernel, WarpType};
 use crate::plan::Leaf;
@@ -21,14 +21,14 @@ impl CpuBasis for LiteKernel {
         macro_rules! sample {
             ($($kernel:tt)*) => {
                 match leaf.dimensions {
-                    2 => sample_with!(sampler, lanes, leaf, FLAT_LITE, $($kernel)*),
-                    _ => sample_with!(sampler, lanes, leaf, DEEP_LITE, $($kernel)*),
+                    2 => sample_with!(sampler, lanes, leaf, LiteHashed<2>, $($kernel)*),
+                    _ => sample_with!(sampler, lanes, leaf, LiteHashed<3>, $($kernel)*),
                 }
             };
         }
         match *self {
             Self::OpenSimplex2 => {
-                sample_with!(sampler, lanes, leaf, DEEP_LITE, |l, at| open_simplex_noise(l, at))
+                sample_with!(sampler, lanes, leaf, LiteHashed<3>, |l, at| open_simplex_noise(l, at))
             }
             Self::Cellular(own) => sample!(|l, at| cellular_noise(l, at, &own)),
             Self::Push(push) if push.kind == WarpType::BasicGrid => {
@@ -39,12 +39,7 @@ impl CpuBasis for LiteKernel {
     }
 
     #[inline(always)]
-    fn jet<L: Lanes>(
-        &self,
-        lattice: LatticeLanes<L, ANY>,
-        at: Position<L>,
-        order: usize,
-    ) -> Jet<L> {
+    fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
         match *self {
             Self::OpenSimplex2 => open_simplex_jet(lattice, at, order),
             Self::Cellular(own) => cellular_jet(lattice, at, &own),

@@ -4,14 +4,14 @@ use crate::cpu::basis::Jet;
 use crate::cpu::basis::bumps::{Point, add_ramp};
 use crate::cpu::basis::cubes::{Cube, nearest_cube};
 use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position};
+use crate::cpu::lattice::{Known, LatticeLanes, Position};
 use crate::graph::lite::LiteKernel;
 
 const REACH: f32 = LiteKernel::DEEP_REACH as f32;
 
 #[inline(always)]
-pub(in crate::cpu) fn open_simplex_noise<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
+pub(in crate::cpu) fn open_simplex_noise<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
     at: Position<L>,
 ) -> F<L> {
     let mut sum = lattice.lanes.float(0.0);
@@ -23,7 +23,7 @@ pub(in crate::cpu) fn open_simplex_noise<L: Lanes, const D: usize>(
 
 #[inline(always)]
 pub(super) fn open_simplex_jet<L: Lanes>(
-    lattice: LatticeLanes<L, ANY>,
+    lattice: LatticeLanes<L>,
     at: Position<L>,
     order: usize,
 ) -> Jet<L> {
@@ -36,17 +36,17 @@ pub(super) fn open_simplex_jet<L: Lanes>(
 
 /// The lattice of the second set of cubes.
 #[inline(always)]
-pub(in crate::cpu) fn centers_of<L: Lanes, const D: usize>(
-    lattice: LatticeLanes<L, D>,
-) -> LatticeLanes<L, D> {
+pub(in crate::cpu) fn centers_of<L: Lanes, K: Known>(
+    lattice: LatticeLanes<L, K>,
+) -> LatticeLanes<L, K> {
     lattice.with_key(lattice.key() ^ u32::MAX)
 }
 
 /// The two nearest corners of a cube on each lattice.
 #[inline(always)]
-pub(super) fn four_points<L: Lanes, const D: usize>(
-    corners: LatticeLanes<L, D>,
-    centers: LatticeLanes<L, D>,
+pub(super) fn four_points<L: Lanes, K: Known>(
+    corners: LatticeLanes<L, K>,
+    centers: LatticeLanes<L, K>,
     at: Position<L>,
 ) -> [Point<L>; 4] {
     let first = nearest_cube(corners, at, false);
@@ -56,7 +56,7 @@ pub(super) fn four_points<L: Lanes, const D: usize>(
 
 /// The nearest corner's neighbour along the axis of the longest offset.
 #[inline(always)]
-fn next_nearest<L: Lanes, const D: usize>(cube: &Cube<L, D>) -> Point<L> {
+fn next_nearest<L: Lanes, K: Known>(cube: &Cube<L, K>) -> Point<L> {
     let [x, y, z] = cube.sizes();
     let along_z = x.max(y).less(z);
     cube.cube_point([!x.less(y.max(z)), x.less(y).and(!along_z), along_z], REACH)

@@ -9,7 +9,7 @@ use crate::cpu::basis::worley::search::feature_point;
 use crate::cpu::basis::{perlin, simplex, value};
 use crate::cpu::fade::fade;
 use crate::cpu::lanes::{Lanes, MOST, Scalar};
-use crate::cpu::lattice::{LatticeLanes, draw};
+use crate::cpu::lattice::{Known, LatticeLanes, draw};
 use crate::cpu::lite::cellular::{Nearest, feature, length_of, minus};
 use crate::cpu::metric::finish;
 use crate::graph::Metric;
@@ -49,15 +49,15 @@ const fn digits(base: u32) -> [[u32; 32]; 3] {
     digits
 }
 
-/// `LATTICE` is the `D` of [`LatticeLanes`]. Only Worley noise reads the metric and the jitter.
+/// One octave of value, Perlin, simplex or Worley noise. Only Worley noise reads the metric and the jitter.
 #[inline(always)]
-pub(super) fn by_corners<L: Lanes, const D: usize, const LATTICE: usize, const KIND: u8>(
+pub(super) fn by_corners<L: Lanes, const D: usize, K: Known, const KIND: u8>(
     lanes: L,
     octaves: &OctaveTable,
     point: &[f64; D],
     (metric, jitter): (Metric, f32),
 ) -> f32 {
-    let lattice = LatticeLanes::<L, LATTICE>::hashed(lanes.uint(octaves.keys[0]));
+    let lattice = LatticeLanes::<L, K>::hashed(lanes.uint(octaves.keys[0]));
     let curve = if KIND == VALUE && lattice.is_lite() { Fade::Cubic } else { Fade::Quintic };
     let zero = lanes.float(0.0);
     let mut fixed = [0; D];
@@ -143,12 +143,12 @@ const IN_REACH: [[u32; MOST]; 2] = [
 
 /// OpenSimplex2S: eight points in 2D, and in 3D the corners of a cube of each set.
 #[inline(always)]
-pub(super) fn by_bumps<L: Lanes, const D: usize, const LATTICE: usize>(
+pub(super) fn by_bumps<L: Lanes, const D: usize, K: Known>(
     lanes: L,
     octaves: &OctaveTable,
     point: &[f64; D],
 ) -> f32 {
-    let first = LatticeLanes::<L, LATTICE>::hashed(lanes.uint(octaves.keys[0]));
+    let first = LatticeLanes::<L, K>::hashed(lanes.uint(octaves.keys[0]));
     let reach = SuperSimplex::squared_reach(D) as f32;
     let mut total = lanes.float(0.0);
     for set in 0..D - 1 {
@@ -184,13 +184,13 @@ pub(super) fn by_bumps<L: Lanes, const D: usize, const LATTICE: usize>(
 
 /// FastNoiseLite's cellular noise, on a lattice along the axes.
 #[inline(always)]
-pub(super) fn by_cells<L: Lanes, const D: usize, const LATTICE: usize>(
+pub(super) fn by_cells<L: Lanes, const D: usize, K: Known>(
     lanes: L,
     octaves: &OctaveTable,
     point: &[f64; D],
     cellular: &Cellular,
 ) -> f32 {
-    let lattice = LatticeLanes::<L, LATTICE>::hashed(lanes.uint(octaves.keys[0]));
+    let lattice = LatticeLanes::<L, K>::hashed(lanes.uint(octaves.keys[0]));
     let mut cell = [lanes.uint(0); 4];
     let mut inside = [lanes.float(0.0); 3];
     for k in 0..D {

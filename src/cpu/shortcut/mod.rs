@@ -11,7 +11,7 @@ use super::basis::simplex::simplex_noise;
 use super::basis::super_simplex::super_simplex_noise;
 use super::basis::value::{spline_noise, value_noise};
 use super::lanes::{F, Lanes, MOST, Scalar, U};
-use super::lattice::{ANY, DEEP_LITE, FLAT_LITE, LatticeLanes, Position, specialty};
+use super::lattice::{Hashed, Known, LatticeClass, LatticeLanes, LiteHashed, Position};
 use super::level::{Simd, with_lanes};
 use super::lite::cellular::cellular_noise;
 use super::lite::open_simplex::open_simplex_noise;
@@ -55,7 +55,8 @@ impl Shortcut {
         let first = leaves[0].0;
         let dimensions = plan.dimensions;
         let path = fast_path(first)?;
-        if specialty(first) == ANY || first.dimensions != dimensions || dimensions == 4 {
+        let class = LatticeClass::of(first);
+        if class == LatticeClass::Any || first.dimensions != dimensions || dimensions == 4 {
             return None;
         }
         let mut octaves = Box::new(OctaveTable {
@@ -83,11 +84,11 @@ impl Shortcut {
                     .min((MAX_CELLS - leaf.map.constant[k].abs()) / leaf.map.linear[k][axis].abs());
             }
         }
-        let run = with_lanes!(Simd::best(), lanes => match specialty(first) {
-            2 => choose::<_, 2, 2>(lanes, path, octaves),
-            3 => choose::<_, 3, 3>(lanes, path, octaves),
-            FLAT_LITE => choose::<_, 2, FLAT_LITE>(lanes, path, octaves),
-            _ => choose::<_, 3, DEEP_LITE>(lanes, path, octaves),
+        let run = with_lanes!(Simd::best(), lanes => match class {
+            LatticeClass::Hashed(2) => choose::<_, 2, Hashed<2>>(lanes, path, octaves),
+            LatticeClass::Hashed(_) => choose::<_, 3, Hashed<3>>(lanes, path, octaves),
+            LatticeClass::Lite(2) => choose::<_, 2, LiteHashed<2>>(lanes, path, octaves),
+            _ => choose::<_, 3, LiteHashed<3>>(lanes, path, octaves),
         })?;
         Some(Self { dimensions, radius, run })
     }
@@ -106,8 +107,8 @@ impl Shortcut {
     }
 }
 
-/// `D` is as for [`LatticeLanes`].
-fn choose<L: Lanes + 'static, const AXES: usize, const D: usize>(
+/// The kernel for one noise on the lattice `K`, if it has one.
+fn choose<L: Lanes + 'static, const AXES: usize, K: Known>(
     lanes: L,
     path: FastPath,
     octaves: Box<OctaveTable>,
@@ -128,12 +129,12 @@ fn choose<L: Lanes + 'static, const AXES: usize, const D: usize>(
     }
     macro_rules! lone {
         ($kind:ident, $worley:expr) => {
-            evaluate!(|own, point| by_corners::<L, AXES, D, $kind>(lanes, own, point, $worley))
+            evaluate!(|own, point| by_corners::<L, AXES, K, $kind>(lanes, own, point, $worley))
         };
     }
     macro_rules! sum {
         ($lanes:expr, |$lattice:ident, $at:ident| $value:expr) => {
-            evaluate!(|own, point| by_octaves::<_, AXES, D>(
+            evaluate!(|own, point| by_octaves::<_, AXES, K>(
                 $lanes,
                 own,
                 point,
@@ -143,8 +144,8 @@ fn choose<L: Lanes + 'static, const AXES: usize, const D: usize>(
         };
     }
     const UNREAD: (Metric, f32) = (Metric::Euclidean, 0.0);
-    let value_curve = || if D != AXES { Fade::Cubic } else { Fade::Quintic };
-    // FastNoiseLite's `D` is not its dimensions. An arm whose constant guard fails is never compiled.
+    let value_curve = || if K::IS_LITE { Fade::Cubic } else { Fade::Quintic };
+    // An arm whose constant guard fails is never compiled.
     Some(match path {
         FastPath::Value(curve) if curve != value_curve() => return None,
         FastPath::Value(_) if is_lone_and_aligned => lone!(VALUE, UNREAD),
@@ -153,27 +154,27 @@ fn choose<L: Lanes + 'static, const AXES: usize, const D: usize>(
         FastPath::Perlin(Fade::Quintic) => {
             sum!(lanes, |l, at| perlin_noise(l, Side::all(l, at, Fade::Quintic), false))
         }
-        FastPath::Simplex if const { D == DEEP_LITE } => return None,
+        FastPath::Simplex if const { K::IS_LITE && AXES == 3 } => return None,
         FastPath::Simplex if is_lone => lone!(SIMPLEX, UNREAD),
         FastPath::Simplex => {
             sum!(lanes, |l, at| simplex_noise(l, at.cell, Side::all(l, at, Fade::Truncated)))
         }
         FastPath::SuperSimplex if is_lone => {
-            evaluate!(|own, point| by_bumps::<L, AXES, D>(lanes, own, point))
+            evaluate!(|own, point| by_bumps::<L, AXES, K>(lanes, own, point))
         }
         FastPath::SuperSimplex => sum!(lanes, |l, at| super_simplex_noise(l, at)),
-        FastPath::Worley(worley) if const { D == AXES } && is_lone_and_aligned => {
+        FastPath::Worley(worley) if const { !K::IS_LITE } && is_lone_and_aligned => {
             let settings = (worley.metric, worley.jitter as f32);
             lone!(WORLEY, settings)
         }
-        _ if const { D == AXES } => return None,
+        _ if const { !K::IS_LITE } => return None,
         FastPath::Spline(&cubics) if is_lone => sum!(Scalar, |l, at| spline_noise(l, at, &cubics)),
         FastPath::Spline(&cubics) => sum!(lanes, |l, at| spline_noise(l, at, &cubics)),
         FastPath::OpenSimplex2 if const { AXES == 3 } => {
             sum!(lanes, |l, at| open_simplex_noise(l, at))
         }
         FastPath::Cellular(&cellular) if is_lone_and_aligned => {
-            evaluate!(|own, point| by_cells::<L, AXES, D>(lanes, own, point, &cellular))
+            evaluate!(|own, point| by_cells::<L, AXES, K>(lanes, own, point, &cellular))
         }
         FastPath::Cellular(&cellular) => sum!(lanes, |l, at| cellular_noise(l, at, &cellular)),
         _ => return None,
@@ -193,11 +194,11 @@ fn fraction<L: Lanes>(bits: U<L>) -> F<L> {
 }
 
 #[inline(always)]
-fn by_octaves<L: Lanes, const AXES: usize, const D: usize>(
+fn by_octaves<L: Lanes, const AXES: usize, K: Known>(
     lanes: L,
     octaves: &OctaveTable,
     point: &[f64; AXES],
-    kernel: impl Fn(LatticeLanes<L, D>, Position<L>) -> F<L>,
+    kernel: impl Fn(LatticeLanes<L, K>, Position<L>) -> F<L>,
 ) -> f32 {
     let mut sum = lanes.float(0.0);
     for vector in 0..octaves.count.min(OCTAVES).div_ceil(L::COUNT) {

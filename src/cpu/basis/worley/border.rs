@@ -4,7 +4,7 @@ use super::ranked::Ranked;
 use super::search::{FAR, Scatter, search};
 use crate::cpu::basis::Jet;
 use crate::cpu::lanes::Lanes;
-use crate::cpu::lattice::{ANY, LatticeLanes, Position};
+use crate::cpu::lattice::{LatticeLanes, Position};
 use crate::graph::Metric;
 
 /// The distance to the nearest border. The border with another point is the plane halfway to it,
@@ -12,7 +12,7 @@ use crate::graph::Metric;
 #[inline(always)]
 pub(super) fn worley_edge_jet<L: Lanes>(
     found: &Ranked<L>,
-    lattice: LatticeLanes<L, ANY>,
+    lattice: LatticeLanes<L>,
     at: Position<L>,
     scatter: Scatter,
 ) -> Jet<L> {

@@ -3,7 +3,7 @@
 use super::search::{FAR, Scatter, search};
 use crate::cpu::basis::Jet;
 use crate::cpu::lanes::{F, Lanes, M, U};
-use crate::cpu::lattice::{ANY, LatticeLanes, Position};
+use crate::cpu::lattice::{LatticeLanes, Position};
 use crate::cpu::metric::{distance_gradient, finish};
 use crate::graph::basis::worley::{Outcome, Worley};
 
@@ -43,7 +43,7 @@ pub(super) fn worley_sum_jet<L: Lanes>(
 /// As many of the nearest points as the result needs, for derivatives up to `order`.
 #[inline(always)]
 pub(super) fn nearest_points<L: Lanes>(
-    lattice: LatticeLanes<L, ANY>,
+    lattice: LatticeLanes<L>,
     at: Position<L>,
     worley: &Worley,
     order: usize,

@@ -5,7 +5,7 @@ use std::f32::consts::{LN_2, LOG2_E};
 use super::search::{Scatter, search};
 use crate::cpu::basis::Jet;
 use crate::cpu::lanes::Lanes;
-use crate::cpu::lattice::{ANY, LatticeLanes, Position};
+use crate::cpu::lattice::{LatticeLanes, Position};
 use crate::cpu::metric::{distance_gradient, finish, unfinish};
 use crate::cpu::real::{exp2, log2};
 use crate::graph::basis::worley::WINDOW;
@@ -14,7 +14,7 @@ use crate::graph::basis::worley::WINDOW;
 #[inline(always)]
 pub(super) fn worley_smooth_jet<L: Lanes>(
     f1: Jet<L>,
-    (lattice, at): (LatticeLanes<L, ANY>, Position<L>),
+    (lattice, at): (LatticeLanes<L>, Position<L>),
     scatter: Scatter,
     smoothness: f32,
     order: usize,

@@ -11,7 +11,7 @@ use crate::cpu::basis::perlin::{improved_gradient, perlin_gradient};
 use crate::cpu::basis::value::point_value;
 use crate::cpu::block::WIDTH;
 use crate::cpu::lanes::{F, Lanes, Scalar, U};
-use crate::cpu::lattice::{ANY, LatticeLanes, specialty};
+use crate::cpu::lattice::{AnyLattice, Hashed, Known, LatticeClass, LatticeLanes};
 use crate::cpu::locate::split;
 use crate::cpu::select::{FastPath, fast_path};
 use crate::lattice::Tile;
@@ -85,16 +85,20 @@ pub(super) fn fill<L: Lanes, const TAPS: usize, const SLOPED: bool, const DEEP: 
     let row_length = cells[plane.width - 1].wrapping_sub(cells[0]) as usize + 3;
     let row_length = row_length.next_multiple_of(L::COUNT);
     let is_few = plane.is_coarse && row_length * plane.down.points().len() <= POINTS;
-    match (TAPS, DEEP, specialty(plane.leaf)) {
-        (FADE_TAPS, false, 2) if is_few => {
+    match (TAPS, DEEP, LatticeClass::of(plane.leaf)) {
+        (FADE_TAPS, false, LatticeClass::Hashed(2)) if is_few => {
             by_points::<L, 2, SLOPED>(lanes, plane, z, (points, row_length), out)
         }
-        (FADE_TAPS, true, 3) if is_few => {
+        (FADE_TAPS, true, LatticeClass::Hashed(3)) if is_few => {
             by_points::<L, 3, SLOPED>(lanes, plane, z, (points, row_length), out)
         }
-        (FADE_TAPS, false, 2) => by_columns::<L, 2, TAPS, SLOPED, DEEP>(lanes, plane, z, out),
-        (FADE_TAPS, true, 3) => by_columns::<L, 3, TAPS, SLOPED, DEEP>(lanes, plane, z, out),
-        _ => by_columns::<L, ANY, TAPS, SLOPED, DEEP>(lanes, plane, z, out),
+        (FADE_TAPS, false, LatticeClass::Hashed(2)) => {
+            by_columns::<L, Hashed<2>, TAPS, SLOPED, DEEP>(lanes, plane, z, out)
+        }
+        (FADE_TAPS, true, LatticeClass::Hashed(3)) => {
+            by_columns::<L, Hashed<3>, TAPS, SLOPED, DEEP>(lanes, plane, z, out)
+        }
+        _ => by_columns::<L, AnyLattice, TAPS, SLOPED, DEEP>(lanes, plane, z, out),
     }
 }
 
@@ -109,7 +113,7 @@ fn by_points<L: Lanes, const D: usize, const SLOPED: bool>(
     mut out: &mut [f32],
 ) {
     let parts = parts(SLOPED, D > 2);
-    let lattice = LatticeLanes::<L, D>::new(lanes, plane.leaf);
+    let lattice = LatticeLanes::<L, Hashed<D>>::new(lanes, plane.leaf);
     let cells = plane.across.cells();
     let rows = plane.down.points();
     let z = lattice.term(2, lanes.uint(z));
@@ -118,7 +122,7 @@ fn by_points<L: Lanes, const D: usize, const SLOPED: bool>(
         let x = lattice.term(0, lanes.counting(at) + cells[0]);
         for &y in rows {
             let terms = [x, lattice.term(1, lanes.uint(y)), z, z];
-            let own = point::<L, D, 2, SLOPED>(lattice, false, terms);
+            let own = point::<L, _, FADE_TAPS, SLOPED>(lattice, false, terms);
             for part in 0..parts {
                 own[part].store(&mut points[part], at % POINTS);
             }
@@ -155,7 +159,7 @@ fn by_points<L: Lanes, const D: usize, const SLOPED: bool>(
 
 /// Hashes the points around each column.
 #[inline(never)]
-fn by_columns<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool, const DEEP: bool>(
+fn by_columns<L: Lanes, K: Known, const TAPS: usize, const SLOPED: bool, const DEEP: bool>(
     lanes: L,
     plane: &LayerPlanes,
     z: u32,
@@ -164,12 +168,13 @@ fn by_columns<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool, c
     lanes.enter(
         #[inline(always)]
         move || {
-            let lattice = LatticeLanes::<L, D>::new(lanes, plane.leaf);
-            let single = LatticeLanes::<Scalar, D>::new(Scalar, plane.leaf);
+            let lattice = LatticeLanes::<L, K>::new(lanes, plane.leaf);
+            let single = LatticeLanes::<Scalar, K>::new(Scalar, plane.leaf);
             let has_w = DEEP && lattice.dimensions() > 3;
-            let improved = D == ANY && matches!(fast_path(plane.leaf), Some(FastPath::Improved(_)));
+            let improved =
+                K::IS_ANY && matches!(fast_path(plane.leaf), Some(FastPath::Improved(_)));
             let shared = |axis: usize, index: u32| {
-                term::<_, D, TAPS>(single, axis, Scalar.uint(index)).get()
+                term::<_, K, TAPS>(single, axis, Scalar.uint(index)).get()
             };
             let z = lanes.uint(if DEEP { shared(2, z) } else { 0 });
             // Each point along w: its term, its weight and the offset from it.
@@ -186,7 +191,7 @@ fn by_columns<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool, c
                 let factors = plane.factors::<L, TAPS>(lanes, column);
                 let mut xs = [lanes.uints(plane.across.cells(), column); TAPS];
                 for tap in 0..TAPS {
-                    xs[tap] = term::<L, D, TAPS>(lattice, 0, xs[tap] + tap as u32);
+                    xs[tap] = term::<L, K, TAPS>(lattice, 0, xs[tap] + tap as u32);
                 }
                 for &y in plane.down.points() {
                     let y = lanes.uint(shared(1, y));
@@ -194,7 +199,7 @@ fn by_columns<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool, c
                     for &(w, share, offset) in &ws[..if has_w { TAPS } else { 1 }] {
                         for tap in 0..TAPS {
                             let terms = [xs[tap], y, z, lanes.uint(w)];
-                            let own = point::<L, D, TAPS, SLOPED>(lattice, improved, terms);
+                            let own = point::<L, K, TAPS, SLOPED>(lattice, improved, terms);
                             let [mut weight, mut ramp] = factors[tap];
                             if has_w {
                                 weight = weight * share;
@@ -221,8 +226,8 @@ fn by_columns<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool, c
 
 /// What one axis contributes to finding a lattice point. Wider curves start one point earlier.
 #[inline(always)]
-fn term<L: Lanes, const D: usize, const TAPS: usize>(
-    lattice: LatticeLanes<L, D>,
+fn term<L: Lanes, K: Known, const TAPS: usize>(
+    lattice: LatticeLanes<L, K>,
     axis: usize,
     index: U<L>,
 ) -> U<L> {
@@ -236,8 +241,8 @@ fn term<L: Lanes, const D: usize, const TAPS: usize>(
 
 /// A lattice point's gradient if `SLOPED`, and otherwise its value as the first part.
 #[inline(always)]
-fn point<L: Lanes, const D: usize, const TAPS: usize, const SLOPED: bool>(
-    lattice: LatticeLanes<L, D>,
+fn point<L: Lanes, K: Known, const TAPS: usize, const SLOPED: bool>(
+    lattice: LatticeLanes<L, K>,
     improved: bool,
     terms: [U<L>; 4],
 ) -> [F<L>; 4] {
