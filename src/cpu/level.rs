@@ -71,11 +71,11 @@ impl std::fmt::Display for Simd {
 /// Evaluates `$work` with `$lanes` bound to the lanes of `$simd`, or to scalar ones if the
 /// processor lacks them.
 ///
-/// The unit tests' build gets scalar ones unless it writes `@any` first. Vectors are tested by the
-/// suite, and compiling every kernel for them a second time takes minutes.
+/// The unit tests' build, and one with the feature `_scalar`, gets scalar ones unless it writes `@any`
+/// first. Vectors are tested by the suite, and compiling every kernel for them again takes minutes.
 macro_rules! with_lanes {
     ($simd:expr, $lanes:ident => $work:expr) => {
-        if cfg!(test) {
+        if cfg!(any(test, feature = "_scalar")) {
             let $lanes = $crate::cpu::lanes::Scalar;
             $work
         } else {
