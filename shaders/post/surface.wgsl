@@ -142,34 +142,38 @@ fn tap_height(at: vec2<i32>, tap: TapRow) -> f32 {
     return rows.x + (rows.y - rows.x) * place.inside.y;
 }
 
-// The slope from a pixel up to one of its taps.
-fn rise(at: vec2<i32>, tap: u32) -> f32 {
+// The slope from a pixel, which is `height` above the sea, up to one of its taps.
+fn rise(at: vec2<i32>, height: f32, tap: u32) -> f32 {
     let other = max(tap_height(at, taps[tap]) - parameters.sea, parameters.floor);
-    return (other - above_sea(at)) * (parameters.steepness * taps[tap].nearness);
+    return (other - height) * (parameters.steepness * taps[tap].nearness);
 }
 
 // Degrees from level, by central differences.
 fn slope_angle(at: vec2<i32>) -> f32 {
-    let slopes = 0.5 * vec2(rise(at, 0u) - rise(at, 1u), rise(at, 2u) - rise(at, 3u));
+    let height = above_sea(at);
+    let across = rise(at, height, 0u) - rise(at, height, 1u);
+    let slopes = 0.5 * vec2(across, rise(at, height, 2u) - rise(at, height, 3u));
     return degrees(arctangent(length(min(abs(slopes), vec2(1e9)))));
 }
 
 // The sine of the mean slope down to the taps.
 fn curvature(at: vec2<i32>) -> f32 {
+    let height = above_sea(at);
     var sum = 0.0;
     for (var tap = 0u; tap < parameters.directions * RINGS; tap++) {
-        sum -= rise(at, tap);
+        sum -= rise(at, height, tap);
     }
     return sine_of_slope(sum / f32(parameters.directions * RINGS));
 }
 
 // The share of the sky that is open. In each direction, a horizon at the angle a hides sin a of it.
 fn occlusion(at: vec2<i32>) -> f32 {
+    let height = above_sea(at);
     var open = 1.0;
     for (var direction = 0u; direction < parameters.directions; direction++) {
         var horizon = 0.0;
         for (var ring = 0u; ring < RINGS; ring++) {
-            horizon = max(horizon, rise(at, direction * RINGS + ring));
+            horizon = max(horizon, rise(at, height, direction * RINGS + ring));
         }
         open -= sine_of_slope(horizon) / f32(parameters.directions);
     }
