@@ -1,19 +1,22 @@
 //! Runs a plan's steps over one block.
 
-use super::basis::{self, simplex};
+use super::basis::{self, CpuBasis, Jet, simplex};
 use super::block::{Block, BlockDomain, Inputs, Registers, Target, each_vector};
 use super::fractal::{self, Layers};
 use super::gullies::{self, Cut, Pivots};
 use super::lanes::{F, Lanes};
-use super::lattice::LatticeLanes;
+use super::lattice::{LatticeLanes, Position};
 use super::locate::Locator;
 use super::real::Real;
 use super::sampler::BlockSampler;
 use super::workspace::Workspace;
 use super::{coherent, coordinate, grid, math};
-use crate::plan::{Action, Fractal, Gullies, Gully, Leaf, LibraryCall, Loop, Reg, Step};
+use crate::graph::basis::Basis;
+use crate::plan::{
+    Action, Fractal, Gullies, Gully, Kernel, Leaf, LibraryCall, Loop, Parts, Reg, Step,
+};
 
-/// A block under way. `G` is 4 with gradients, else 0.
+/// The state of one block's run. `G` is the number of derivatives in each register: 0, 2 or 4.
 pub(super) struct Machine<'a, L, const G: usize> {
     pub lanes: L,
     pub block: Block<'a>,
@@ -139,23 +142,62 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
     /// Writes a leaf's value with its gradient, or its several outputs.
     fn jets(&mut self, leaf: &Leaf, out: Reg) {
         let lanes = self.lanes;
-        let dimensions = leaf.dimensions;
-        let block = self.block;
+        // Normal maps spend most of their time on 2D Perlin noise, so it is inlined into a loop of its own.
+        if const { G == 2 }
+            && let Kernel::Basis(Basis::Perlin(perlin)) = &leaf.kernel
+            && (leaf.dimensions, leaf.parts) == (2, Parts::Value)
+        {
+            return self.apply_jet::<true>(
+                leaf,
+                out,
+                #[inline(always)]
+                |at| perlin.jet(LatticeLanes::new(lanes, leaf).known_flat(), at, 1),
+            );
+        }
         let order = usize::from(G > 0) + leaf.parts.order();
+        self.apply_jet::<false>(
+            leaf,
+            out,
+            #[inline(always)]
+            |at| basis::jet(lanes, leaf, at, order),
+        );
+    }
+
+    /// Runs a leaf's kernel, and applies the chain rule to its slopes. `FLAT` says that the leaf is 2D
+    /// and has its value as its only output.
+    #[inline(always)]
+    fn apply_jet<const FLAT: bool>(
+        &mut self,
+        leaf: &Leaf,
+        out: Reg,
+        kernel: impl Fn(Position<L>) -> Jet<L>,
+    ) {
+        let lanes = self.lanes;
+        let block = self.block;
         let is_skewed = leaf.is_skewed();
         let (inputs, mut outputs) = self.registers.split(out);
-        let own = f64::from(self.along_axes);
+        let along_axes = f64::from(self.along_axes);
         lanes.enter(
             #[inline(always)]
             || {
+                let (dimensions, count) =
+                    if FLAT { (2, 1) } else { (leaf.dimensions, leaf.outputs()) };
                 let mut locator = Locator::new(lanes, leaf, &block, &mut self.workspace.rulers);
                 for row in 0..block.rows {
                     locator.seek(lanes, row, |reg| inputs.line(reg, 0, row));
                     each_vector!(L, block.width, |x| {
-                        let jet = basis::jet(lanes, leaf, locator.at(lanes, dimensions, x), order);
-                        let motion = motion::<L, G>(lanes, leaf, own, is_skewed, &inputs, row, x);
-                        for output in 0..leaf.outputs() {
-                            let (value, slope) = jet.output(leaf, output);
+                        let jet = kernel(locator.at(lanes, dimensions, x));
+                        let mut motion =
+                            motion::<L, G>(lanes, leaf, dimensions, along_axes, &inputs, [x, row]);
+                        for axis in 0..if is_skewed && !FLAT { G } else { 0 } {
+                            motion[axis] = simplex::unskew(motion[axis], dimensions);
+                        }
+                        for output in 0..count {
+                            let (value, slope) = if FLAT {
+                                (jet.value, jet.slope)
+                            } else {
+                                jet.output(leaf, output)
+                            };
                             let mut real = Real::<L, G>::flat(value);
                             for axis in 0..G {
                                 for k in 0..dimensions {
@@ -210,8 +252,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                     locator.seek(lanes, row, |reg| inputs.line(reg, 0, row));
                     each_vector!(L, block.width, |x| {
                         let at = locator.at(lanes, 2, x);
-                        let motion =
-                            motion::<L, G>(lanes, leaf, along_axes, false, &inputs, row, x);
+                        let motion = motion::<L, G>(lanes, leaf, 2, along_axes, &inputs, [x, row]);
                         let mut inside = [Real::flat(at.inside[0]), Real::flat(at.inside[1])];
                         for axis in 0..G {
                             inside[0].slope[axis] = motion[axis][0];
@@ -272,28 +313,24 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
     }
 }
 
-/// How a leaf's position moves with each axis of the gradient. `own` is 1 if those are the graph's.
+/// How a leaf's position moves with each axis of the gradient. `along_axes` is 1 if those are the graph's.
 #[inline(always)]
 fn motion<L: Lanes, const G: usize>(
     lanes: L,
     leaf: &Leaf,
-    own: f64,
-    is_skewed: bool,
+    dimensions: usize,
+    along_axes: f64,
     inputs: &Inputs<G>,
-    row: usize,
-    x: usize,
+    [x, row]: [usize; 2],
 ) -> [[F<L>; 4]; G] {
     let mut motion = [[lanes.float(0.0); 4]; G];
     for axis in 0..G {
-        for k in 0..leaf.dimensions {
-            motion[axis][k] = lanes.float((leaf.map.linear[k][axis] * own) as f32);
+        for k in 0..dimensions {
+            motion[axis][k] = lanes.float((leaf.map.linear[k][axis] * along_axes) as f32);
             if let Some((reg, times)) = leaf.offset[k] {
                 let push = lanes.floats(&inputs.line(reg, 1 + axis, row).0, x);
                 motion[axis][k] = push.mul_add(times as f32, motion[axis][k]);
             }
-        }
-        if is_skewed {
-            motion[axis] = simplex::unskew(motion[axis], leaf.dimensions);
         }
     }
     motion

@@ -18,8 +18,8 @@ pub(crate) struct Task<'a> {
     pub plan: &'a Plan,
     pub planes: Planes,
     pub simd: Simd,
-    /// For a plan with surfaces: a window that holds every sample, and for each of its rows, that row
-    /// of each surface in turn.
+    /// For a plan with surfaces: a window that holds every sample, and their values over it. Layout:
+    /// `[row][surface][x]`.
     pub ground: Option<(Window, &'a [f32])>,
 }
 
@@ -70,12 +70,18 @@ impl<'a> Task<'a> {
 
     /// The values that a register holds for each sample.
     fn depth(self) -> usize {
-        if self.planes == Planes::Values { 1 } else { 5 }
+        match self.planes {
+            Planes::Values => 1,
+            Planes::Gradient(..=2) => 3,
+            Planes::Gradient(_) => 5,
+        }
     }
 
     /// The rows of a block: fewer when there are many registers, to keep them in cache.
     pub(super) fn rows(self) -> usize {
-        1 << (1024 / (self.plan.registers * self.depth())).clamp(1, HEIGHT).ilog2()
+        // Every gradient has the same blocks, and so the same rounding.
+        let depth = if self.planes == Planes::Values { 1 } else { 5 };
+        1 << (1024 / (self.plan.registers * depth)).clamp(1, HEIGHT).ilog2()
     }
 
     /// Runs one block. On a sphere, `tangents` has those of each row's samples.
@@ -101,6 +107,7 @@ impl<'a> Task<'a> {
             }
             with_lanes!(self.simd, lanes => match depth {
                 1 => run::<_, 0>(lanes, plan, block, Registers { lines, rows }, workspace),
+                3 => run::<_, 2>(lanes, plan, block, Registers { lines, rows }, workspace),
                 _ => run::<_, 4>(lanes, plan, block, Registers { lines, rows }, workspace),
             });
             for index in 0..self.count() {

@@ -24,10 +24,6 @@ impl CpuBasis for Perlin {
 
     #[inline(always)]
     fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
-        // Normal maps spend most of their time here, so their case is compiled by itself.
-        if (lattice.dimensions(), order) == (2, 1) {
-            return perlin_jet(lattice.known_flat(), at, *self, 1);
-        }
         perlin_jet(lattice, at, *self, order)
     }
 }
