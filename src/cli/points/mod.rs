@@ -25,7 +25,8 @@ pub struct Fault(pub usize, pub String);
 struct Title {
     /// Why it is no point.
     fault: Fault,
-    fields: usize,
+    /// Its number of fields, and their separator.
+    shape: (usize, u8),
     /// Whether it has enough numbers to have been meant as a point.
     has_numbers: bool,
 }
@@ -151,7 +152,8 @@ impl PointList {
         let separator = self.separator(row);
         let named =
             self.header.as_ref().and_then(|it| it.coordinates(fields.clone(), separator).ok());
-        let fits_header = named.is_some_and(|fields| fields.into_iter().all(is_number));
+        let fits_header =
+            named.is_some_and(|fields| fields.into_iter().all(|it| it.is_empty() || is_number(it)));
         trim_end(&mut fields, 0);
         let count = fields.iter().filter(|it| is_number(it) || it.starts_with('#')).count();
         // One number among words, as in `Survey 2024`, does not make a point.
@@ -160,7 +162,7 @@ impl PointList {
         let problem = match fields.iter().find(|field| !is_number(field)) {
             Some(field) => format!("`{field}` is not a number"),
             None if !fits_header && (2..=4).contains(&count) => {
-                return self.use_columns_in_turn(count).map(|()| true);
+                return self.use_columns_in_turn(count, separator).map(|()| true);
             }
             None => format!("a point has 2 to 4 coordinates, not {count}"),
         };
@@ -178,7 +180,7 @@ impl PointList {
         }
         let advice = "a header such as id,x,y picks columns, and # starts a comment";
         let fault = Fault(line, format!("{problem}: {advice}"));
-        self.titles.push(Title { fault, fields: fields.len(), has_numbers });
+        self.titles.push(Title { fault, shape: (fields.len(), separator), has_numbers });
         if self.titles.len() == MAX_LINES { self.check_titles(1) } else { Ok(()) }.map(|()| false)
     }
 
@@ -203,13 +205,13 @@ impl PointList {
     }
 
     /// Settles on a list with no header, and warns if that passes over names or several lines.
-    fn use_columns_in_turn(&mut self, count: usize) -> Result<(), Fault> {
+    fn use_columns_in_turn(&mut self, count: usize, separator: u8) -> Result<(), Fault> {
         self.check_titles(MAX_LINES)?;
         let cause = match (self.header.take(), &std::mem::take(&mut self.titles)[..]) {
             (Some(header), _) if header.axes.len() != count || !header.is_in_order() => {
                 format!("line {} does not fit the rows", header.line)
             }
-            (_, [only]) if only.fields == count => {
+            (_, [only]) if only.shape == (count, separator) => {
                 format!("line {} names no x and y", only.fault.0)
             }
             (_, [first, .., last]) => {

@@ -37,8 +37,8 @@ impl Splitter {
             self.readers.push((separator, ReaderBuilder::new().delimiter(separator).build()));
             self.readers.len() - 1
         });
-        let untabbed = (separator == b' ').then(|| row.replace('\t', " "));
-        let row = untabbed.as_deref().unwrap_or(row).as_bytes();
+        let spaced = (separator == b' ').then(|| with_single_spaces(row));
+        let row = spaced.as_deref().unwrap_or(row).as_bytes();
         self.bytes.resize(row.len(), 0);
         self.ends.resize(row.len() + 1, 0);
         let reader = &mut self.readers[index].1;
@@ -48,9 +48,14 @@ impl Splitter {
         let fields = starts.zip(&self.ends[..count]).map(|(start, &end)| {
             str::from_utf8(&self.bytes[start..end]).unwrap_or_default().trim().trim_matches('"')
         });
-        let fields = fields.filter(|field| separator != b' ' || !field.is_empty());
         (result == ReadRecordResult::Record).then(|| fields.collect())
     }
+}
+
+/// The row with one space for each run of spaces and tabs, and none at its ends.
+fn with_single_spaces(row: &str) -> String {
+    let words: Vec<&str> = row.trim().split([' ', '\t']).filter(|word| !word.is_empty()).collect();
+    words.join(" ") + "\n"
 }
 
 /// The text before any comment.
