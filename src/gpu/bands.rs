@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::device::Gpu;
 use super::generator::Generator;
 use super::ledger::{Ledger, Readback};
-use super::record::{BoundKernel, Slot, too_many_loops};
+use super::record::{BoundKernel, too_many_loops};
 use super::recorder::Recorder;
 use super::surface::DeviceSurfaceInputs;
 use super::version::wgpu::{self, BufferUsages};
@@ -200,7 +200,7 @@ impl DeviceBands<'_> {
         }
     }
 
-    /// Computes a band's planes. Each dispatch is a submission of its own, so none runs for long.
+    /// Computes a band's planes.
     async fn fill(&self, band: Window, planes: &wgpu::Buffer, status: u64) -> Result<()> {
         let generator = self.gpu.generator();
         self.ledger.submit(|recorder| {
@@ -223,22 +223,7 @@ impl DeviceBands<'_> {
             }
         })?;
         let Some(kernel) = &self.kernel else { return Ok(()) };
-        for (count, part) in (1..).zip(kernel.parts(band, self.work.tile_size)) {
-            self.ledger.submit(|recorder| {
-                kernel.record(
-                    recorder,
-                    band,
-                    part,
-                    Slot { status: true, ..Slot::new(planes) },
-                    None,
-                )
-            })?;
-            // Tiny tiles would otherwise queue up without end.
-            if count % 64 == 0 {
-                self.gpu.catch_up().await?;
-            }
-        }
-        Ok(())
+        self.ledger.compute(kernel, (band, self.work.tile_size), planes, None).await
     }
 
     fn deliver(

@@ -192,15 +192,11 @@ impl Gpu {
     /// length must be a multiple of 4.
     pub async fn read_into(&self, buffer: &wgpu::Buffer, out: &mut [u8]) -> Result<()> {
         let length = out.len() as u64;
-        let ledger = self.ledger()?;
-        let readback =
-            ledger.read_back(self.staging(length)?, &[(buffer, 0..length)], |_| Ok(()))?;
-        ledger
-            .receive(&readback, |bytes| {
-                out.copy_from_slice(bytes);
-                Ok(())
-            })
-            .await
+        let copy = |bytes: &[u8]| {
+            out.copy_from_slice(bytes);
+            Ok(())
+        };
+        self.ledger()?.fetch(buffer, 0..length, copy).await
     }
 
     /// Waits for all the work so far.

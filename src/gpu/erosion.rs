@@ -2,7 +2,7 @@
 
 use super::device::Gpu;
 use super::ledger::Ledger;
-use super::record::{Slot, too_many_loops};
+use super::record::too_many_loops;
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::{Result, refuse};
 use crate::plan::Planes;
@@ -60,27 +60,12 @@ impl Gpu {
         let whole = Window::whole(region.size());
         let map = self.blank_map([whole.size[0], whole.size[1]])?;
         let ledger = self.ledger()?;
-        let readback = self.generator().guarded(|| {
-            let kernel = self.generator().prepare(&plan, Domain::Region(region), Planes::Values)?;
-            for part in kernel.parts(whole, None) {
-                ledger.submit(|recorder| {
-                    kernel.record(
-                        recorder,
-                        whole,
-                        part,
-                        Slot { status: true, ..Slot::new(&map) },
-                        None,
-                    )
-                })?;
-            }
-            ledger.read_back(self.staging(4)?, &[(&map, map.size() - 4..map.size())], |_| Ok(()))
-        })?;
-        ledger
-            .receive(
-                &readback,
-                |status| if status == [0; 4] { Ok(map) } else { Err(too_many_loops()) },
-            )
-            .await
+        let generator = self.generator();
+        let kernel = generator
+            .guarded(|| generator.prepare(&plan, Domain::Region(region), Planes::Values))?;
+        ledger.compute(&kernel, (whole, None), &map, None).await?;
+        let check = |status: &[u8]| if status == [0; 4] { Ok(()) } else { Err(too_many_loops()) };
+        ledger.fetch(&map, map.size() - 4..map.size(), check).await.map(|()| map)
     }
 }
 

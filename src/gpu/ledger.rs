@@ -11,10 +11,12 @@ use futures_intrusive::channel::shared::{OneshotReceiver, oneshot_channel};
 
 use super::device::{Gpu, IN_BROWSER};
 use super::generator::lost;
+use super::record::{BoundKernel, Slot};
 use super::recorder::Recorder;
 use super::version::wgpu::{self, BufferUsages};
 use super::version::{Submission, mapped};
 use crate::error::{Error, Result};
+use crate::region::Window;
 
 /// The submissions of one piece of work.
 pub(crate) struct Ledger<'a> {
@@ -49,6 +51,39 @@ impl Ledger<'_> {
     /// Submits what `record` records.
     pub(super) fn submit(&self, record: impl FnOnce(&mut Recorder) -> Result<()>) -> Result<()> {
         self.submit_then(record, |_| {}).map(drop)
+    }
+
+    /// Computes a window into `values`, with a word after them that reports a failure. Each dispatch is a
+    /// submission of its own, so none runs for long. `points` is as for [`BoundKernel::record`].
+    pub(super) async fn compute(
+        &self,
+        kernel: &BoundKernel<'_>,
+        (window, tile_size): (Window, Option<u32>),
+        values: &wgpu::Buffer,
+        points: Option<(Slot<'_>, u32)>,
+    ) -> Result<()> {
+        let slot = Slot { status: true, ..Slot::new(values) };
+        for (count, part) in (1..).zip(kernel.parts(window, tile_size)) {
+            self.submit(|recorder| kernel.record(recorder, window, part, slot, points))?;
+            // Tiny tiles would otherwise queue up without end.
+            if count % 64 == 0 {
+                self.gpu.catch_up().await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads some bytes of a buffer back, once all the work so far has run.
+    pub(super) async fn fetch<T>(
+        &self,
+        buffer: &wgpu::Buffer,
+        bytes: Range<u64>,
+        read: impl FnOnce(&[u8]) -> Result<T>,
+    ) -> Result<T> {
+        let staging = self.gpu.staging(bytes.end - bytes.start)?;
+        let readback = self.read_back(staging, &[(buffer, bytes)], |_| Ok(()))?;
+        self.wait_for(&readback).await?;
+        self.read(&readback, read)
     }
 
     /// Submits what `record` records, then the token, and then what `copy` records.
@@ -115,16 +150,6 @@ impl Ledger<'_> {
         })
     }
 
-    /// Waits for a readback, and passes its bytes to `read`.
-    pub(super) async fn receive<T>(
-        &self,
-        readback: &Readback,
-        read: impl FnOnce(&[u8]) -> Result<T>,
-    ) -> Result<T> {
-        self.wait_for(readback).await?;
-        self.read(readback, read)
-    }
-
     /// Waits until a readback's bytes are on the host.
     pub(super) async fn wait_for(&self, readback: &Readback) -> Result<()> {
         self.gpu.wait(&readback.submission)?;
@@ -157,7 +182,6 @@ impl Ledger<'_> {
 
     /// Waits for all the work so far, and checks that it ran.
     pub(crate) async fn check(&self) -> Result<()> {
-        let readback = self.read_back(self.gpu.staging(0)?, &[], |_| Ok(()))?;
-        self.receive(&readback, |_| Ok(())).await
+        self.fetch(&self.token, 0..4, |_| Ok(())).await
     }
 }

@@ -60,26 +60,16 @@ impl Gpu {
                 }
                 let window = Window::whole([batch.len() as u32, 1, 1]);
                 let length = 4 * (batch.len() * count + 1) as u64;
-                let readback = generator.guarded(|| {
+                let (kernel, limbs, results) = generator.guarded(|| {
                     let kernel = generator.prepare(plan, Domain::Exact(exponents), planes)?;
-                    let limbs = generator.filled(
-                        "points",
-                        bytemuck::cast_slice(&words),
-                        BufferUsages::STORAGE,
-                    )?;
-                    let values = generator.storage("values", length);
-                    let from = (Slot::new(&limbs), 3 * dimensions as u32);
-                    let to = Slot { status: true, ..Slot::new(&values) };
-                    for part in kernel.parts(window, None) {
-                        ledger.submit(|recorder| {
-                            kernel.record(recorder, window, part, to, Some(from))
-                        })?;
-                    }
-                    ledger.read_back(self.staging(length)?, &[(&values, 0..length)], |_| Ok(()))
+                    let words = bytemuck::cast_slice(&words);
+                    let limbs = generator.filled("points", words, BufferUsages::STORAGE)?;
+                    Ok((kernel, limbs, generator.storage("values", length)))
                 })?;
-                let values: Vec<f32> = ledger
-                    .receive(&readback, |bytes| Ok(bytemuck::pod_collect_to_vec(bytes)))
-                    .await?;
+                let from = (Slot::new(&limbs), 3 * dimensions as u32);
+                ledger.compute(&kernel, (window, None), &results, Some(from)).await?;
+                let floats = |bytes: &[u8]| Ok(bytemuck::pod_collect_to_vec(bytes));
+                let values: Vec<f32> = ledger.fetch(&results, 0..length, floats).await?;
                 if values[batch.len() * count].to_bits() != 0 {
                     return Err(too_many_loops());
                 }

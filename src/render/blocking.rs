@@ -5,6 +5,7 @@ use std::task::{Context, Poll, Waker};
 
 use super::{Band, Picture, Renderer};
 use crate::error::{Result, refuse};
+use crate::plan::{Planes, View};
 use crate::post::{Sample, Statistics};
 use crate::program::Program;
 use crate::range::Range;
@@ -78,7 +79,7 @@ impl Renderer {
 
     /// Fills `out` with the values at points, as [`Self::sample`] gives them. It must have exactly the right length.
     pub fn sample_into(&self, program: &Program, points: &[f64], out: &mut [f32]) -> Result<()> {
-        block_on(self.sample_into_async(program, points, out))
+        block_on(self.at_points(program, View::default(), Planes::Values, points, out))
     }
 
     /// Fills `out` with the values at `f32` points that have a slice for each axis: `[&xs, &ys]` in 2D. The values

@@ -69,16 +69,6 @@ impl Renderer {
         self.planes_at(program, View::default(), Planes::Values, points).await
     }
 
-    /// The async form of [`Self::sample_into`].
-    pub(super) async fn sample_into_async(
-        &self,
-        program: &Program,
-        points: &[f64],
-        out: &mut [f32],
-    ) -> Result<()> {
-        self.at_points(program, View::default(), Planes::Values, points, out).await
-    }
-
     /// The async form of [`Self::sample_axes_into`].
     pub(super) async fn sample_axes_into_async(
         &self,
@@ -113,7 +103,7 @@ impl Renderer {
         if cpu.is_some() {
             program.check_points(&points)
         } else {
-            self.sample_into_async(program, &points, out).await
+            self.at_points(program, View::default(), Planes::Values, &points, out).await
         }
     }
 
@@ -136,7 +126,7 @@ impl Renderer {
         self.at_points(program, view, planes, points, &mut values).await.map(|()| values)
     }
 
-    async fn at_points(
+    pub(super) async fn at_points(
         &self,
         program: &Program,
         view: View,
