@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 
 use naga::back::spv;
 use naga::proc::{BoundsCheckPolicies, BoundsCheckPolicy};
+use rayon::prelude::*;
 
 use super::check::validated;
 use super::coordinates::{Domain, Fit};
@@ -73,13 +74,13 @@ fn kernels_fit_their_registers() {
         cases.push((name.into(), recipe, region, 96));
     }
 
-    let mut over = Vec::new();
-    for (name, recipe, region, limit) in cases {
-        for (name, fit) in [(name.clone(), Fit::AnyStep), (name + ", fitted", Fit::OwnStep)] {
-            let [registers, spills, instructions] = count(&recipe, &region, fit);
-            println!("{name}: {registers} registers, {spills} spills, {instructions} instructions");
-            over.extend((registers > limit || spills > 0).then_some(name));
-        }
-    }
+    let excess = |(name, recipe, region, limit): &(String, Recipe, Region, u32), fit: Fit| {
+        let [registers, spills, instructions] = count(recipe, region, fit);
+        let name = if fit == Fit::OwnStep { format!("{name}, fitted") } else { name.clone() };
+        println!("{name}: {registers} registers, {spills} spills, {instructions} instructions");
+        (registers > *limit || spills > 0).then_some(name)
+    };
+    let both = |case| [Fit::AnyStep, Fit::OwnStep].map(|fit| excess(case, fit));
+    let over: Vec<String> = cases.par_iter().flat_map_iter(both).flatten().collect();
     assert!(over.is_empty(), "{over:?}");
 }
