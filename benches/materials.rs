@@ -24,11 +24,11 @@ fn memory() -> Result<()> {
 }
 
 /// Saves a material's four PNGs as a set, and one by one. The CPU has one thread.
-fn set(contest: &mut Contest, backend: &str, renderer: &Renderer) -> Result<()> {
+fn set(contest: &mut Contest, backend: &str, renderer: &Renderer, side: u32) -> Result<()> {
     let folder = &tempfile::tempdir().expect("there is a folder for temporary files");
     for name in ["rock", "cobblestones", "planks"] {
         let recipe = &Recipe::preset(name)?;
-        let ground = &renderer.picture(recipe, &Region::new(1024, 1024))?;
+        let ground = &renderer.picture(recipe, &Region::new(side, side))?;
         let save = move |picture: &Picture| {
             picture.save(folder.path().join("{map}.png")).expect("the folder can be written")
         };
@@ -109,8 +109,10 @@ fn main() -> Result<()> {
     if matches!(&contest, Contest::Table(filter) if "memory".contains(filter.as_str())) {
         memory()?;
     }
-    set(&mut contest, "cpu", &Renderer::cpu().threads(1)?)?;
-    set(&mut contest, "gpu", &Renderer::gpu()?)?;
+    set(&mut contest, "cpu", &Renderer::cpu().threads(1)?, 1024)?;
+    let gpu = Renderer::gpu()?;
+    let is_software = gpu.as_gpu().is_some_and(|it| it.is_software());
+    set(&mut contest, "gpu", &gpu, if is_software { 512 } else { 4096 })?;
     eroded_set(&mut contest)?;
     gabor(&mut contest)
 }

@@ -57,6 +57,7 @@ cfg_select! {
         mod random;
         mod ranges;
         mod recipes;
+        mod sets;
         mod sharing;
         mod shell;
         mod shores;
