@@ -91,11 +91,13 @@ fn a_user_edits_saves_times_and_shares() {
 #[ignore = "needs chromium and scripts/playground --probe"]
 fn each_kind_of_control_edits_its_own_value() {
     let recipe = "version = 1
+        invert = false
         output = [{ type = 'fbm', hurst = 1, source = 'cells' }, 'shape']
         nodes.cells = { type = 'worley', Metric = 'manhattan' }
         nodes.shape = { type = 'curve', source = 'cells', points = [[0, 0], [1, 1]] }";
     let expected = "version = 1
         seed = 4294967295
+        invert = true
         output = [{ type = 'fbm', gain = 0.25, band-limit = true, source = 'cells' }, 'shape']
         nodes.cells = { type = 'worley', metric = 'minkowski:3' }
         nodes.shape = { type = 'curve', source = 'cells', points = [[0, 0], [1, 0.75]] }";
