@@ -42,7 +42,9 @@ pub fn parse() -> Result<Command> {
 }
 
 fn is_quiet(matches: &ArgMatches) -> bool {
-    matches.subcommand().is_some_and(|(_, own)| matches!(own.try_get_one("quiet"), Ok(Some(true))))
+    matches
+        .subcommand()
+        .is_some_and(|(_, flags)| matches!(flags.try_get_one("quiet"), Ok(Some(true))))
 }
 
 /// A warning for each flag whose earlier value is lost to a later one.

@@ -71,15 +71,16 @@ impl Scene {
             let preset = || {
                 Recipe::presets().find(|preset| source.as_os_str().eq_ignore_ascii_case(preset.0))
             };
-            let own = std::fs::read(source)
+            let original = std::fs::read(source)
                 .ok()
                 .filter(|_| source.is_file())
                 .map(|bytes| noisewright::frontend::decode_text(&bytes));
-            own.unwrap_or_else(|| preset().map(|preset| preset.1.into())).filter(|own| {
-                let is_same =
-                    Recipe::parse(own, "").and_then(|it| it.to_toml()).is_ok_and(|it| it == text);
+            original.unwrap_or_else(|| preset().map(|preset| preset.1.into())).filter(|original| {
+                let is_same = Recipe::parse(original, "")
+                    .and_then(|it| it.to_toml())
+                    .is_ok_and(|it| it == text);
                 // One of Godot's files may mean the same, but is not a recipe's text.
-                is_same && own.parse::<toml::Table>().is_ok()
+                is_same && original.parse::<toml::Table>().is_ok()
             })
         });
         Ok(commented.unwrap_or(text))
@@ -147,7 +148,7 @@ impl Info {
 
 #[derive(Args)]
 pub struct Print {
-    /// Writes to this file instead
+    /// Writes to this file in place of standard output
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]

@@ -105,7 +105,7 @@ pub struct GraphFlags {
     /// Displaces the noise by up to this share of a cell of its first octave [default: 0]
     #[arg(long, value_name = "AMOUNT")]
     warp: Option<f64>,
-    /// The noise that displaces it [default: perlin]
+    /// The basis of the noise that `--warp` displaces by [default: perlin]
     #[arg(long, value_parser = names(&bases()), ignore_case = true, requires = "warp")]
     warp_basis: Option<String>,
     /// The frequency of the noise that displaces [default: that of --frequency]

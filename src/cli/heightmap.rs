@@ -18,16 +18,16 @@ pub struct HeightmapFlags {
     /// The size of a raw file that is not square: WxH
     #[arg(long, value_parser = size)]
     size: Option<Size>,
-    /// little (Windows) or big (Mac), for a raw file [default: whichever gives ground; for .hgt, big]
+    /// The byte order of a raw file: little (Windows) or big (Mac) [default: whichever gives ground; for .hgt, big]
     #[arg(long, value_name = "ORDER")]
     byte_order: Option<ByteOrder>,
     /// A stored value that marks a void, such as -9999 or nan. Voids are filled from their edges
     #[arg(long, value_name = "VALUE")]
     nodata: Option<f64>,
-    /// yes or no: whether clear pixels, and a value far from all the others, are voids
+    /// Whether clear pixels, and a value far from all the others, are voids
     #[arg(long, value_name = "YES|NO", value_parser = BoolishValueParser::new())]
     voids: Option<bool>,
-    /// terrarium or terrain-rgb, for a map tile with its heights packed into colours
+    /// How a map tile packs heights into colours: terrarium or terrain-rgb
     #[arg(long)]
     encoding: Option<HeightEncoding>,
     /// Reads one channel: luminance, red, green, blue, alpha, a number from 1, an EXR's own name, or a palette's index

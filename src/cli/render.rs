@@ -50,7 +50,7 @@ struct OutputFlags {
     /// Bits in a channel: 8, 16 or 32, where the format has a choice
     #[arg(long, value_name = "BITS")]
     depth: Option<u32>,
-    /// For PNG and EXR: none, fast, balanced or best [default: fast]
+    /// The compression of PNG and EXR files: none, fast, balanced or best [default: fast]
     #[arg(long, value_name = "EFFORT")]
     compression: Option<Compression>,
     /// Writes the bottom row first, as Unity expects

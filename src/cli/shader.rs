@@ -13,14 +13,14 @@ use crate::{bad, files};
 
 #[derive(Args)]
 pub struct Shader {
-    /// Writes to this file instead
+    /// Writes to this file in place of standard output
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
     /// wgsl, glsl, glsl-es (no #version line: for WebGL 2, three.js, Shadertoy and 3.30), hlsl or
     /// msl [default: by the output's extension, or wgsl]
     #[arg(long)]
     language: Option<Language>,
-    /// Goes before every name, so that two graphs can share a module
+    /// A prefix for every name, so that two graphs can share a module
     #[arg(long, default_value = "", hide_default_value = true)]
     prefix: String,
     /// Also writes noise_gradient, which returns the value and the gradient

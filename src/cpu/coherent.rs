@@ -11,7 +11,7 @@ use super::basis::value::point_value;
 use super::block::{BlockDomain, HEIGHT, Line, each_vector};
 use super::fade::fade;
 use super::lanes::{F, Lanes, U};
-use super::lattice::{AnyLattice, Hashed, Known, LatticeClass, LatticeLanes, LiteHashed};
+use super::lattice::{AnyLattice, Hashed, LatticeClass, LatticeLanes, LatticeType, LiteHashed};
 use super::lite::cellular::{LiteFeature, Nearest, feature, length_of, minus, steps_to};
 use super::locate::{Locator, split};
 use super::sampler::BlockSampler;
@@ -37,10 +37,10 @@ impl<'a, L> BlockSampler<'a, L> {
 pub(super) fn fill<L: Lanes>(sampler: BlockSampler<L>, path: FastPath) {
     let leaf = sampler.leaf;
     let curve = match path {
-        FastPath::Cellular(own) if leaf.dimensions == 2 => {
-            return cells::<L, LiteHashed<2>, 2, 9>(sampler, own);
+        FastPath::Cellular(cellular) if leaf.dimensions == 2 => {
+            return cells::<L, LiteHashed<2>, 2, 9>(sampler, cellular);
         }
-        FastPath::Cellular(own) => return cells::<L, LiteHashed<3>, 3, 27>(sampler, own),
+        FastPath::Cellular(cellular) => return cells::<L, LiteHashed<3>, 3, 27>(sampler, cellular),
         FastPath::Value(curve) | FastPath::Perlin(curve) | FastPath::Improved(curve) => curve,
         _ => unreachable!("these kernels suit no other leaf"),
     };
@@ -55,7 +55,13 @@ pub(super) fn fill<L: Lanes>(sampler: BlockSampler<L>, path: FastPath) {
 }
 
 #[inline(always)]
-fn corners<L: Lanes, K: Known, const AXES: usize, const CORNERS: usize, const SLOPED: bool>(
+fn corners<
+    L: Lanes,
+    K: LatticeType,
+    const AXES: usize,
+    const CORNERS: usize,
+    const SLOPED: bool,
+>(
     sampler: BlockSampler<L>,
     curve: Fade,
 ) {
@@ -76,7 +82,7 @@ fn corners<L: Lanes, K: Known, const AXES: usize, const CORNERS: usize, const SL
 
 /// Cellular noise keeps the feature points of the cells around.
 #[inline(always)]
-fn cells<L: Lanes, K: Known, const AXES: usize, const CELLS: usize>(
+fn cells<L: Lanes, K: LatticeType, const AXES: usize, const CELLS: usize>(
     sampler: BlockSampler<L>,
     &cellular: &Cellular,
 ) {
@@ -113,7 +119,7 @@ struct Start {
 
 /// `keep` notes what some cells hold, and `value` gives the noise from that and the place in them.
 #[inline(never)]
-fn walk<L: Lanes, K: Known, const AXES: usize, Held>(
+fn walk<L: Lanes, K: LatticeType, const AXES: usize, Held>(
     sampler: BlockSampler<L>,
     empty: Held,
     keep: impl Fn(&mut Held, LatticeLanes<L, K>, [U<L>; AXES]),
@@ -184,7 +190,13 @@ fn walk<L: Lanes, K: Known, const AXES: usize, Held>(
 
 /// Each corner's gradient, or its value as the first part.
 #[inline(always)]
-fn hash_corners<L: Lanes, K: Known, const AXES: usize, const CORNERS: usize, const SLOPED: bool>(
+fn hash_corners<
+    L: Lanes,
+    K: LatticeType,
+    const AXES: usize,
+    const CORNERS: usize,
+    const SLOPED: bool,
+>(
     lattice: LatticeLanes<L, K>,
     cell: [U<L>; AXES],
     improved: bool,

@@ -205,7 +205,7 @@ impl<'a> Pivots<'a> {
             pivot(LatticeLanes::new(Scalar, leaf), cell.map(|index| Scalar.uint(index))).map(F::get)
         }
         match &mut self.found[cell[1] as usize % 8][cell[0] as usize % 64] {
-            Some((own, jitter)) if *own == cell => *jitter,
+            Some((found, jitter)) if *found == cell => *jitter,
             slot => slot.insert((cell, find(self.leaf, cell))).1,
         }
     }

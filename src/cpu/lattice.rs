@@ -37,7 +37,7 @@ impl LatticeClass {
 }
 
 /// A [`LatticeClass`] as a type, for which a kernel is compiled.
-pub(super) trait Known: Copy + 'static {
+pub(super) trait LatticeType: Copy + 'static {
     const CLASS: LatticeClass;
     const IS_ANY: bool = matches!(Self::CLASS, LatticeClass::Any);
     const IS_LITE: bool = matches!(Self::CLASS, LatticeClass::Lite(_));
@@ -54,13 +54,13 @@ pub(super) struct LiteHashed<const D: usize>;
 #[derive(Clone, Copy)]
 pub(super) struct AnyLattice;
 
-impl<const D: usize> Known for Hashed<D> {
+impl<const D: usize> LatticeType for Hashed<D> {
     const CLASS: LatticeClass = LatticeClass::Hashed(D);
 }
-impl<const D: usize> Known for LiteHashed<D> {
+impl<const D: usize> LatticeType for LiteHashed<D> {
     const CLASS: LatticeClass = LatticeClass::Lite(D);
 }
-impl Known for AnyLattice {
+impl LatticeType for AnyLattice {
     const CLASS: LatticeClass = LatticeClass::Any;
 }
 
@@ -74,7 +74,7 @@ pub(super) struct LatticeLanes<'a, L: Lanes, K = AnyLattice> {
     known: PhantomData<K>,
 }
 
-impl<'a, L: Lanes, K: Known> LatticeLanes<'a, L, K> {
+impl<'a, L: Lanes, K: LatticeType> LatticeLanes<'a, L, K> {
     #[inline(always)]
     pub fn new(lanes: L, leaf: &'a Leaf) -> Self {
         let key = match leaf.cells.randomness {

@@ -59,8 +59,8 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                 }
                 Action::Leaf(leaf) => self.jets(leaf, out),
                 Action::Fractal(fractal) => self.fractal(fractal, out),
-                Action::Gullies(own) => self.gullies(own, out),
-                Action::Loop(own) => self.looped(own, out),
+                Action::Gullies(node) => self.gullies(node, out),
+                Action::Loop(node) => self.looped(node, out),
                 Action::Math(op, operands) => {
                     let [a, b, c] = [0, 1, 2].map(|index| operands[index.min(operands.len() - 1)]);
                     each!(self, |row, x| {
@@ -213,17 +213,17 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         );
     }
 
-    fn looped(&mut self, own: &Loop, out: Reg) {
-        (out..).zip(&own.first).for_each(|(reg, &first)| self.sum(reg, first, &[]));
-        for steps in &own.turns {
+    fn looped(&mut self, looped: &Loop, out: Reg) {
+        (out..).zip(&looped.first).for_each(|(reg, &first)| self.sum(reg, first, &[]));
+        for steps in &looped.turns {
             self.run(steps);
-            (out..).zip(own.next()).for_each(|(reg, next)| self.sum(reg, 0.0, &[(next, 1.0)]));
+            (out..).zip(looped.next()).for_each(|(reg, next)| self.sum(reg, 0.0, &[(next, 1.0)]));
         }
     }
 
-    fn gullies(&mut self, own: &Gullies, out: Reg) {
+    fn gullies(&mut self, node: &Gullies, out: Reg) {
         let lanes = self.lanes;
-        let [height, across, down] = own.source;
+        let [height, across, down] = node.source;
         each!(self, |row, x| {
             let r = &mut self.registers;
             let source = [
@@ -231,12 +231,12 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                 r.load(lanes, across, row, x),
                 r.load(lanes, down, row, x),
             ];
-            store_cut(r, out, row, x, gullies::start(own, source));
+            store_cut(r, out, row, x, gullies::start(node, source));
         });
-        own.octaves.iter().for_each(|octave| self.gully(own, octave, out));
+        node.octaves.iter().for_each(|octave| self.gully(node, octave, out));
     }
 
-    fn gully(&mut self, own: &Gullies, octave: &Gully, out: Reg) {
+    fn gully(&mut self, node: &Gullies, octave: &Gully, out: Reg) {
         let lanes = self.lanes;
         let leaf = &octave.pivots;
         let block = self.block;
@@ -261,7 +261,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                         let cut = load_cut(lanes, &r, row, x);
                         let wave =
                             gullies::gully_stripes(lattice, at, inside, cut.steer, kept.as_mut());
-                        store_cut(&mut r, 0, row, x, gullies::add(own, octave, cut, wave));
+                        store_cut(&mut r, 0, row, x, gullies::add(node, octave, cut, wave));
                     });
                 }
             },
@@ -289,8 +289,9 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                 let r = &mut self.registers;
                 let mut steepness = Real::flat(lanes.float(0.0));
                 for axis in 0..fractal.slopes {
-                    let own = r.load(lanes, fractal.source + 1 + axis, row, x) * octave.kept as f32;
-                    let sum = r.load(lanes, slopes + axis, row, x) + own;
+                    let slope =
+                        r.load(lanes, fractal.source + 1 + axis, row, x) * octave.kept as f32;
+                    let sum = r.load(lanes, slopes + axis, row, x) + slope;
                     r.store(slopes + axis, row, x, sum);
                     steepness = steepness + sum * sum;
                 }

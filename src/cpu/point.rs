@@ -3,7 +3,7 @@
 use super::basis::{self, Sampler};
 use super::fractal::{self, Layers};
 use super::lanes::{F, Lanes, Scalar};
-use super::lattice::{Known, LatticeLanes, Position};
+use super::lattice::{LatticeLanes, LatticeType, Position};
 use super::level::with_lanes;
 use super::locate::split_float;
 use super::real::Real;
@@ -55,13 +55,13 @@ fn run<L: Lanes>(lanes: L, steps: &[Step], point: &[f64; 4], registers: &mut [f3
                 }
                 continue;
             }
-            Action::Gullies(own) => cut_gullies(own, point, registers),
-            Action::Loop(own) => {
-                (out..).zip(&own.first).for_each(|(reg, &first)| registers[reg] = first as f32);
-                for steps in &own.turns {
+            Action::Gullies(node) => cut_gullies(node, point, registers),
+            Action::Loop(node) => {
+                (out..).zip(&node.first).for_each(|(reg, &first)| registers[reg] = first as f32);
+                for steps in &node.turns {
                     run(lanes, steps, point, registers);
                     (out..)
-                        .zip(own.next())
+                        .zip(node.next())
                         .for_each(|(reg, next)| registers[reg] = registers[next]);
                 }
                 continue;
@@ -102,15 +102,15 @@ fn sum(constant: f64, terms: &[(Reg, f64)], registers: &[f32]) -> f32 {
     terms.iter().fold(constant as f32, |sum, &(reg, times)| sum + registers[reg] * times as f32)
 }
 
-fn cut_gullies(own: &Gullies, point: &[f64; 4], registers: &[f32]) -> f32 {
-    let mut cut = gullies::start(own, own.source.map(|reg| real(registers[reg])));
-    for octave in &own.octaves {
+fn cut_gullies(node: &Gullies, point: &[f64; 4], registers: &[f32]) -> f32 {
+    let mut cut = gullies::start(node, node.source.map(|reg| real(registers[reg])));
+    for octave in &node.octaves {
         let leaf = &octave.pivots;
         let at = OnePoint { leaf, point, registers }.position(2);
         let inside = [0, 1].map(|axis| Real::flat(at.inside[axis]));
         let wave =
             gullies::gully_stripes(LatticeLanes::new(Scalar, leaf), at, inside, cut.steer, None);
-        cut = gullies::add(own, octave, cut, wave);
+        cut = gullies::add(node, octave, cut, wave);
     }
     cut.height.value.get()
 }
@@ -160,7 +160,7 @@ impl Sampler<Scalar> for OnePoint<'_> {
     type Output = f32;
 
     #[inline(always)]
-    fn sample<K: Known>(self, kernel: impl Fn(Position<Scalar>) -> F<Scalar>) -> f32 {
+    fn sample<K: LatticeType>(self, kernel: impl Fn(Position<Scalar>) -> F<Scalar>) -> f32 {
         kernel(self.position(K::DIMENSIONS.unwrap_or(self.leaf.dimensions))).get()
     }
 }

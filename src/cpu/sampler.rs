@@ -6,7 +6,7 @@ use super::basis::Sampler;
 use super::basis::interpolation::Side;
 use super::block::{Block, BlockDomain, Line, Target, WIDTH, each_vector};
 use super::lanes::{F, Lanes};
-use super::lattice::{Known, LatticeLanes, Position};
+use super::lattice::{LatticeLanes, LatticeType, Position};
 use super::locate::Locator;
 use super::workspace::Workspace;
 use crate::graph::basis::interpolation::Fade;
@@ -60,7 +60,7 @@ impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
     }
 
     #[inline(never)]
-    fn sample<K: Known>(self, kernel: impl Fn(Position<L>) -> F<L>) {
+    fn sample<K: LatticeType>(self, kernel: impl Fn(Position<L>) -> F<L>) {
         let Self { lanes, leaf, block, inputs, rows, mut target, workspace } = self;
         lanes.enter(
             #[inline(always)]
@@ -82,7 +82,7 @@ impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
     /// A loop for each axis, then one for the corners. In one long loop, a processor would see too
     /// few samples at a time to keep busy.
     #[inline(never)]
-    fn sample_sides<K: Known>(
+    fn sample_sides<K: LatticeType>(
         self,
         lattice: LatticeLanes<L, K>,
         curve: Fade,

@@ -49,15 +49,15 @@ pub fn aspect(recipe: &Recipe) -> Result<f64> {
 /// A recipe for a flat picture of this size, which spans this many of the recipe's own. It shows a
 /// volume's first slice, and a cube as a map of its sphere.
 pub fn preview(recipe: &Recipe, [width, height]: [u32; 2], tiles: f64) -> Result<Recipe> {
-    let own = recipe.region()?;
+    let region = recipe.region()?;
     if recipe.projection != Projection::Plane {
         return Ok(recipe.clone().over(&Region::sphere(width, height).origin(&recipe.origin)));
     }
-    let extent = own.extent();
+    let extent = region.extent();
     let preview = with_fixed_period(recipe, &extent);
-    let mut origin = own.position([0; 3])[..own.dimensions()].to_vec();
+    let mut origin = region.position([0; 3])[..region.dimensions()].to_vec();
     for axis in 0..2 {
-        origin[axis] -= (own.spacing() + (tiles - 1.0) * extent[axis]) / 2.0;
+        origin[axis] -= (region.spacing() + (tiles - 1.0) * extent[axis]) / 2.0;
     }
     let step = tiles * extent[0] / f64::from(width);
     Ok(preview.over(&Region::new(width, height).origin(origin).step(step)))

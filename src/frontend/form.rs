@@ -157,8 +157,8 @@ fn set_in_table(table: &mut dyn TableLike, path: &[String], value: Value) -> Opt
     let (key, rest) = path.split_first()?;
     if rest.is_empty() {
         // These are two ways to say one thing, so the one that moved replaces the other.
-        for (own, other) in [("gain", "hurst"), ("hurst", "gain"), ("output", "weights")] {
-            if schema::key(key) == own {
+        for (changed, other) in [("gain", "hurst"), ("hurst", "gain"), ("output", "weights")] {
+            if schema::key(key) == changed {
                 table.remove(&spelling(table, other));
             }
         }

@@ -15,8 +15,8 @@ const OWN: &str = "own output";
 pub fn choices(recipe: &Recipe) -> Vec<String> {
     let can_be_lit = recipe.projection == Projection::Plane && lighting::prepared(recipe).is_some();
     let maps = recipe.maps.iter().map(|map| map.name.as_str());
-    let own = (!recipe.maps.is_empty()).then_some(OWN);
-    can_be_lit.then_some(LIT).into_iter().chain(maps).chain(own).map(String::from).collect()
+    let ground = (!recipe.maps.is_empty()).then_some(OWN);
+    can_be_lit.then_some(LIT).into_iter().chain(maps).chain(ground).map(String::from).collect()
 }
 
 /// The wish if it is still a choice, else the map that the recipe picks, else the default.

@@ -147,9 +147,9 @@ impl BoundKernel<'_> {
         };
         let surfaces = self.surfaces.as_ref().map(|it| it.record(recorder, part)).transpose()?;
         let mut bindings = Vec::with_capacity(6);
-        if let Some((own, values)) = self.surfaces.as_ref().zip(surfaces.as_ref()) {
+        if let Some((inputs, values)) = self.surfaces.as_ref().zip(surfaces.as_ref()) {
             bindings.push((4, values.as_entire_binding()));
-            job.point_pitch = own.count();
+            job.point_pitch = inputs.count();
         }
         let angles = self.sphere.as_ref().map(|sphere| self.angles(sphere, part)).transpose()?;
         bindings.extend(angles.as_ref().map(|angles| (4, angles.as_entire_binding())));

@@ -43,8 +43,8 @@ impl Graph {
             let inputs = entry.op.inputs().into_iter().map(|id| known[id]).max().unwrap_or(Smooth);
             let reads_slope =
                 matches!(entry.op, Op::Derivative(..) | Op::Slope(_) | Op::Gullies(_));
-            let own = self.continuity(&entry.op, may_be_3d);
-            known.push(if reads_slope && inputs != Smooth { Jumps } else { own.max(inputs) });
+            let of_op = self.continuity(&entry.op, may_be_3d);
+            known.push(if reads_slope && inputs != Smooth { Jumps } else { of_op.max(inputs) });
         }
         known.contains(&Jumps)
     }

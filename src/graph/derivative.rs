@@ -12,7 +12,7 @@ pub(super) const KINDS: &[Kind] = &[
     kind!(
         "derivative",
         "How fast the source rises along one axis, per world unit.",
-        [source = SOURCE, axis = choice::<Axis>("axis", "Which one.")],
+        [source = SOURCE, axis = choice::<Axis>("axis", "The axis.")],
         |_| Op::Derivative(source, axis as usize),
     ),
     kind!(

@@ -156,7 +156,9 @@ pub(crate) struct Fields<'a> {
 impl Fields<'_> {
     pub(super) fn read<T: FromField>(&mut self, Declared { field, .. }: &Declared<T>) -> Result<T> {
         let mut values = self.node.kind.fields.iter().zip(&self.node.values);
-        let given = values.find(|(own, _)| own.name == field.name).and_then(|(_, it)| it.as_ref());
+        let given = values
+            .find(|(declared, _)| declared.name == field.name)
+            .and_then(|(_, it)| it.as_ref());
         let default = field.default_value();
         T::from_field(given.or(default.as_ref()), given.is_some(), self).ok_or_else(|| {
             Error::Unsupported(format!("{} needs the field `{}`", self.node.kind.name, field.name))

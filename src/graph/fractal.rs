@@ -14,14 +14,14 @@ macro_rules! fractal {
             $name,
             $help,
             [
-                source = input("source", None, "The first octave."),
+                source = input("source", None, "The noise that is layered, at its first octave."),
                 octaves = OCTAVES,
                 lacunarity = LACUNARITY,
                 gain = gain_field($gain),
                 hurst = hurst_field($hurst),
                 $($own = $declared,)*
                 amplitude = AMPLITUDE,
-                same_octaves = flag("same-octaves", "Gives octaves no seed and shift of their own."),
+                same_octaves = flag("same-octaves", "Uses the same seed and no shift for every octave."),
                 band_limit = flag("band-limit", "Fades octaves finer than a pixel to their mean."),
             ],
             |fields| {
@@ -112,26 +112,39 @@ pub(super) const KINDS: &[Kind] = &[
     ),
 ];
 
-const OCTAVES: Declared<f64> =
-    number("octaves", Some(6.0), [1.0, 32.0], "How many. A fraction blends in one more.");
-const LACUNARITY: Declared<f64> =
-    number("lacunarity", Some(2.0), [0.125, 16.0], "Each octave's frequency over the last's.");
+const OCTAVES: Declared<f64> = number(
+    "octaves",
+    Some(6.0),
+    [1.0, 32.0],
+    "The number of octaves. A fraction blends in one more.",
+);
+const LACUNARITY: Declared<f64> = number(
+    "lacunarity",
+    Some(2.0),
+    [0.125, 16.0],
+    "The ratio of each octave's frequency to the previous one's.",
+);
 
 /// One of two numbers that stand in for each other.
 type Alternative = Given<Option<f64>>;
 
 const fn gain_field(default: Option<f64>) -> Declared<Alternative> {
-    let help = "Each octave's weight over the last's.";
+    let help = "The ratio of each octave's weight to the previous one's.";
     number("gain", default, [0.0, 16.0], help).optional().noting_given()
 }
 
 const fn hurst_field(default: Option<f64>) -> Declared<Alternative> {
-    let help = "Instead of `gain`: sets it to lacunarity^-hurst.";
+    let help = "The Hurst exponent, in place of `gain`, which becomes lacunarity^-hurst.";
     number("hurst", default, [-4.0, 16.0], help).optional().noting_given()
 }
 
 const fn offset_field(default: f64) -> Declared<f64> {
-    number("offset", Some(default), [-100.0, 100.0], "Musgrave's offset.")
+    number(
+        "offset",
+        Some(default),
+        [-100.0, 100.0],
+        "Musgrave's offset: the value that is added to each octave, or the height of a ridge.",
+    )
 }
 
 const fn feedback_field(default: f64) -> Declared<f64> {

@@ -36,14 +36,27 @@ pub(super) const KINDS: &[Kind] = &[kind!(
             "relief",
             None,
             [1e-12, 1e12],
-            "How many world units high that range is. If left out, the source is in world units.",
+            "The height of `range` in world units. If left out, the source is in world units.",
         )
         .optional(),
-        octaves =
-            number("octaves", Some(5.0), [1.0, 16.0], "How many. A fraction blends in one more."),
-        lacunarity =
-            number("lacunarity", Some(2.0), [1.0, 4.0], "Each octave's frequency over the last's."),
-        gain = number("gain", Some(0.5), [0.0, 1.0], "Each octave's height over the last's."),
+        octaves = number(
+            "octaves",
+            Some(5.0),
+            [1.0, 16.0],
+            "The number of octaves. A fraction blends in one more."
+        ),
+        lacunarity = number(
+            "lacunarity",
+            Some(2.0),
+            [1.0, 4.0],
+            "The ratio of each octave's frequency to the previous one's."
+        ),
+        gain = number(
+            "gain",
+            Some(0.5),
+            [0.0, 1.0],
+            "The ratio of each octave's height to the previous one's."
+        ),
         weight = number(
             "weight",
             Some(0.5),
@@ -115,6 +128,6 @@ fn middle_and_half([low, high]: [f64; 2]) -> Result<(f64, f64)> {
 }
 
 /// The copy of the lattice under an octave. No octave of the source has it.
-pub(crate) fn lattice_of(own: Variant, octave: i32) -> Variant {
-    own.octave(0x300 + octave as usize)
+pub(crate) fn lattice_of(variant: Variant, octave: i32) -> Variant {
+    variant.octave(0x300 + octave as usize)
 }

@@ -20,21 +20,21 @@ pub(super) const KINDS: &[Kind] = &[kind!(
     "One channel of a picture, across x and y from the origin. Integers read as 0 to 1, as stored.",
     [
         file =
-            text("file", "Its path from the recipe's folder, in any format that `process` reads."),
+            text("file", "The image's path from the recipe's folder, in any format that `process` reads."),
         channel = text(
             "channel",
-            "luminance, red, green, blue, alpha, a number from 1 or an EXR name. A grey picture needs none."
+            "The channel to read: luminance, red, green, blue, alpha, a number from 1 or an EXR name. A grey picture needs none."
         )
         .optional(),
-        size = sides("size", "Its width in world units, 1 by default, or its width and height.")
+        size = sides("size", "The image's width in world units, 1 by default, or its width and height.")
             .optional(),
         edges = choice::<Beyond>(
             "edges",
-            "What lies beyond it. auto repeats where the recipe tiles, else clamps."
+            "What lies beyond the image. auto repeats where the recipe tiles, else clamps."
         ),
         filter = choice::<Filter>(
             "filter",
-            "What lies between its pixels' centres. Only cubic has smooth slopes."
+            "The interpolation between pixels. Only cubic has smooth slopes."
         ),
     ],
     |_| {

@@ -82,9 +82,14 @@ pub(super) const KINDS: &[Kind] = &[
         [
             a = A,
             b = B,
-            control = input("control", None, "Decides between them."),
-            threshold = input("threshold", Some(0.0), "Where they change over."),
-            falloff = input("falloff", Some(0.0), "Blends smoothly this far to either side of it."),
+            control = input("control", None, "The value that picks `a` or `b`."),
+            threshold =
+                input("threshold", Some(0.0), "The value of `control` at which `b` takes over."),
+            falloff = input(
+                "falloff",
+                Some(0.0),
+                "The distance on either side of `threshold` over which the two blend."
+            ),
         ],
         |fields| {
             let excess = fields.add(Op::Math(Math::Subtract, vec![control, threshold]));
@@ -94,7 +99,7 @@ pub(super) const KINDS: &[Kind] = &[
     ),
     operation!("abs", Abs, "The magnitude.", source = SOURCE),
     operation!("sine", Sine, "The sine of an angle in radians.", source = SOURCE),
-    operation!("floor", Floor, "The highest whole number that is not above it.", source = SOURCE),
+    operation!("floor", Floor, "The source rounded down to a whole number.", source = SOURCE),
     operation!("fract", Fract, "The source less its floor, from 0 to 1.", source = SOURCE),
     operation!("sqrt", Sqrt, "The square root, or 0 for a negative source.", source = SOURCE),
     operation!(
@@ -102,8 +107,16 @@ pub(super) const KINDS: &[Kind] = &[
         Smoothstep,
         "0 up to `low` and 1 from `high`, with `3t^2 - 2t^3` between them.",
         source = SOURCE,
-        low = input("low", Some(0.0), "Where it is 0. If this is above `high`, the step falls."),
-        high = input("high", Some(1.0), "Where it is 1. If this equals `low`, the step is sharp.")
+        low = input(
+            "low",
+            Some(0.0),
+            "The input that gives 0. If this is above `high`, the step falls."
+        ),
+        high = input(
+            "high",
+            Some(1.0),
+            "The input that gives 1. If this equals `low`, the step is sharp."
+        )
     ),
     kind!(
         "clamp",
@@ -121,7 +134,8 @@ pub(super) const KINDS: &[Kind] = &[
         [
             source = SOURCE,
             from = list::<2>("from", "Two inputs; [-1, 1] by default.").optional(),
-            to = list::<2>("to", "What they become; [0, 1] by default.").optional(),
+            to = list::<2>("to", "The outputs for the two inputs in `from`; [0, 1] by default.")
+                .optional(),
         ],
         |fields| remap(fields, source, from.unwrap_or([-1.0, 1.0]), to.unwrap_or([0.0, 1.0]))?,
     ),

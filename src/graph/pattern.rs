@@ -20,15 +20,16 @@ pub(super) const KINDS: &[Kind] = &[
     kind!(
         "coordinate",
         "The position along one axis.",
-        [axis = choice::<Axis>("axis", "Which one.")],
+        [axis = choice::<Axis>("axis", "The axis.")],
         |_| Op::Pattern(Pattern::Coordinate(axis as usize)),
     ),
     kind!(
         "linear-gradient",
         "0 up to `from`, rising evenly to 1 at `to` and beyond.",
         [
-            from = vector("from", "Where it starts; the origin by default.").optional(),
-            to = vector("to", "Where it ends; [1, 0] by default.").optional(),
+            from = vector("from", "The point where the gradient is 0; the origin by default.")
+                .optional(),
+            to = vector("to", "The point where the gradient is 1; [1, 0] by default.").optional(),
         ],
         |_| Op::Pattern(linear_gradient(from, to)?),
     ),
@@ -36,8 +37,14 @@ pub(super) const KINDS: &[Kind] = &[
         "radial-gradient",
         "1 at `center`, falling evenly to 0 at `radius` and beyond.",
         [
-            center = vector("center", "The middle; the origin by default.").optional(),
-            radius = number("radius", Some(1.0), [1e-12, LARGEST], "In world units."),
+            center = vector("center", "The point where the gradient is 1; the origin by default.")
+                .optional(),
+            radius = number(
+                "radius",
+                Some(1.0),
+                [1e-12, LARGEST],
+                "The distance from `center` at which the gradient is 0, in world units."
+            ),
         ],
         |_| Op::Pattern(Pattern::Radial { center: Vector::per_axis(center, 0.0), radius }),
     ),

@@ -34,7 +34,7 @@ pub(super) const KINDS: &[Kind] = &[kind!(
     [
         layer = choice::<SurfaceLayer>(
             "layer",
-            "What a float file holds; degrees from level; -1 in hollows to 1 on crests; the share \
+            "What is read: the height that a float file holds; degrees from level; -1 in hollows to 1 on crests; the share \
              of the sky that is open; or after erosion, the water that passed, the material that was \
              laid or that was taken, each from 0 to 1 over the land.",
         ),
@@ -42,7 +42,7 @@ pub(super) const KINDS: &[Kind] = &[kind!(
             "radius",
             None,
             [1e-12, 1e12],
-            "How far it looks, in world units. By default, 1/16 of the ground's coarsest cell for \
+            "The radius that curvature or occlusion is measured over, in world units. By default, 1/16 of the ground's coarsest cell for \
              curvature, and 1/4 for occlusion.",
         )
         .optional(),

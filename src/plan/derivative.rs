@@ -143,11 +143,11 @@ impl Rewriter<'_, '_> {
                     )?;
                     vec![&layers[0] * fractal.amplitude]
                 }
-                Action::Loop(own) => {
-                    self.looped(&own.first, &own.turns, |this, steps, results| {
+                Action::Loop(looped) => {
+                    self.looped(&looped.first, &looped.turns, |this, steps, results| {
                         this.jets.extend((out..).zip(results.iter().cloned()));
                         this.steps(steps)?;
-                        Ok(own.next().map(|reg| this.jet(reg)).collect())
+                        Ok(looped.next().map(|reg| this.jet(reg)).collect())
                     })?
                 }
             };
@@ -187,7 +187,7 @@ impl Rewriter<'_, '_> {
             let parts: Vec<(SymbolicJet, f64)> =
                 motion.iter().map(|it| (it.clone(), unskew(dimensions))).collect();
             let sheared = SymbolicJet::sum(None, &parts);
-            motion.iter_mut().for_each(|own| *own = &*own - &sheared);
+            motion.iter_mut().for_each(|part| *part = &*part - &sheared);
         }
 
         let out = self.lowering.push_leaf(leaf);
@@ -221,8 +221,8 @@ impl Rewriter<'_, '_> {
         };
         let results: Vec<SymbolicJet> = (0..first.len()).map(in_registers).collect();
         let first = first.iter().flat_map(|&value| [vec![value], vec![0.0; axes]].concat());
-        let mut own = Loop { first: first.collect(), turns: Vec::new() };
-        let mut ranges: Vec<Range> = own.first.iter().copied().map(Range::point).collect();
+        let mut derived = Loop { first: first.collect(), turns: Vec::new() };
+        let mut ranges: Vec<Range> = derived.first.iter().copied().map(Range::point).collect();
 
         let outer_steps = std::mem::take(&mut self.lowering.plan.steps);
         let outer_terms = self.emitted.clone();
@@ -232,11 +232,11 @@ impl Rewriter<'_, '_> {
             let terms =
                 jets.iter().flat_map(|jet| [&jet.value].into_iter().chain(&jet.slopes[..axes]));
             let regs: Vec<Reg> = terms.map(|term| self.emit(term)).collect();
-            own.turns.push(self.lowering.end_turn(self.id, out, &regs, &mut ranges)?);
+            derived.turns.push(self.lowering.end_turn(self.id, out, &regs, &mut ranges)?);
             self.emitted.clone_from(&outer_terms);
         }
         self.lowering.plan.steps = outer_steps;
-        self.lowering.push(Action::Loop(own), &ranges, 0.0);
+        self.lowering.push(Action::Loop(derived), &ranges, 0.0);
         Ok(results)
     }
 }

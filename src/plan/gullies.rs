@@ -50,18 +50,18 @@ impl Lowering<'_> {
     pub(super) fn gullies(
         &mut self,
         id: Id,
-        own: &gullies::GulliesNode,
+        node: &gullies::GulliesNode,
         frame: &Frame,
         known: &mut Known,
     ) -> Result<Reg> {
-        let gradient = self.gradient(id, own.source, frame, known)?;
+        let gradient = self.gradient(id, node.source, frame, known)?;
         let source = [gradient.value, gradient.slopes[0], gradient.slopes[1]];
         let flat = frame.flat();
         let mut octaves = Vec::new();
         let mut most = 0.0;
-        for octave in 0..own.octaves.ceil() as i32 {
-            let zoom = own.lacunarity.powi(octave);
-            let frequency = zoom / (own.scale * STRIPES);
+        for octave in 0..node.octaves.ceil() as i32 {
+            let zoom = node.lacunarity.powi(octave);
+            let frequency = zoom / (node.scale * STRIPES);
             let fit = self.fit(id, &flat, [frequency, frequency, 0.0, 0.0], |_| 1.0)?;
             let variant = lattice_of(frame.variant, octave);
             let in_cells =
@@ -72,30 +72,30 @@ impl Lowering<'_> {
                 tile: None,
             };
             let pivots = Leaf { cells, ..Leaf::new(Kernel::Basis(Basis::White(White)), &in_cells) };
-            let faded = own.gain.powi(octave);
+            let faded = node.gain.powi(octave);
             self.check_leaf(id, &pivots, &Frame { share: frame.share * faded, ..*frame })?;
 
-            let share = (own.octaves - f64::from(octave)).min(1.0);
-            let rise = own.strength * own.scale * faded * share / own.unit;
-            let turn = TAU * own.strength * own.weight * faded * zoom;
-            let amount = if own.output == GulliesOutput::Height { rise } else { share };
+            let share = (node.octaves - f64::from(octave)).min(1.0);
+            let rise = node.strength * node.scale * faded * share / node.unit;
+            let turn = TAU * node.strength * node.weight * faded * zoom;
+            let amount = if node.output == GulliesOutput::Height { rise } else { share };
             most += rise;
             octaves.push(Gully {
                 pivots,
                 amount,
                 turn,
-                weight: own.weight,
-                detail: own.detail,
+                weight: node.weight,
+                detail: node.detail,
                 rounding: 2f64.powi(octave),
             });
         }
-        let range = match own.output {
+        let range = match node.output {
             GulliesOutput::Height => self.ranges[source[0]].plus(Range::new(-most, most)),
             GulliesOutput::Ridges => Range::new(-1.0, 1.0),
         };
         let cost = COST * octaves.len() as f64;
-        let ground = GullyGround { middle: own.middle, scale: own.half.recip(), unit: own.unit };
-        let gullies = Gullies { source, output: own.output, ground, octaves };
+        let ground = GullyGround { middle: node.middle, scale: node.half.recip(), unit: node.unit };
+        let gullies = Gullies { source, output: node.output, ground, octaves };
         Ok(self.push(Action::Gullies(gullies), &[range; 5], cost))
     }
 }

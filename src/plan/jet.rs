@@ -23,8 +23,8 @@ impl SymbolicJet {
     /// A function of some jets, given its value and its derivative by each of them.
     pub fn chain<'a>(value: Term, parts: impl IntoIterator<Item = (Term, &'a Self)>) -> Self {
         parts.into_iter().fold(Self::flat(value), |mut sum, (factor, jet)| {
-            for (slope, own) in sum.slopes.iter_mut().zip(&jet.slopes) {
-                *slope = &factor * own + &*slope;
+            for (slope, added) in sum.slopes.iter_mut().zip(&jet.slopes) {
+                *slope = &factor * added + &*slope;
             }
             sum
         })
@@ -236,7 +236,7 @@ pub(super) fn next_layers(
         }
         Model::Eroded => {
             let sums =
-                layers[1..].iter().zip(&source[1..]).map(|(sum, own)| sum + own * octave.kept);
+                layers[1..].iter().zip(&source[1..]).map(|(sum, slope)| sum + slope * octave.kept);
             let sums: Vec<SymbolicJet> = sums.collect();
             let damping =
                 sums.iter().fold(SymbolicJet::from(1.0), |all, sum| all + sum.squared() * factor);

@@ -111,7 +111,7 @@ impl Lowering<'_> {
     ) -> Result<Reg> {
         let out = self.ranges.len();
         let mut ranges: Vec<Range> = first.iter().copied().map(Range::point).collect();
-        let mut own = Loop { first, turns: Vec::new() };
+        let mut looped = Loop { first, turns: Vec::new() };
         let outer_steps = std::mem::take(&mut self.plan.steps);
         for turn in 0..turns {
             self.ranges.extend(&ranges);
@@ -119,9 +119,9 @@ impl Lowering<'_> {
             let terms = next(self, turn, out)?;
             let results: Vec<Reg> =
                 terms.iter().map(|term| self.emit(term, &mut emitted)).collect();
-            own.turns.push(self.end_turn(id, out, &results, &mut ranges)?);
+            looped.turns.push(self.end_turn(id, out, &results, &mut ranges)?);
         }
         self.plan.steps = outer_steps;
-        Ok(self.push(Action::Loop(own), &ranges, 0.0))
+        Ok(self.push(Action::Loop(looped), &ranges, 0.0))
     }
 }

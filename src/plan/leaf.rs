@@ -132,7 +132,7 @@ impl Leaf {
 
     /// How its lattice's points lie, unless it is a pattern.
     pub fn geometry(&self) -> Option<Geometry> {
-        self.definition().map(|own| own.geometry(self.dimensions))
+        self.definition().map(|basis| basis.geometry(self.dimensions))
     }
 
     /// Whether its lattice is one of simplices. Its kernels then take skewed positions, and give
@@ -178,11 +178,11 @@ impl Leaf {
 
     /// What its kernel's first and second derivatives never exceed, per cell.
     fn steepest(&self) -> [f64; 2] {
-        let of_noise = |own: &dyn Definition| {
+        let of_noise = |basis: &dyn Definition| {
             let coefficients = self.cells.tile.iter().flat_map(|tile| &tile.coefficients);
             let largest = coefficients.map(|it| it.abs()).reduce(f32::max).unwrap_or(1.0);
-            let slope = own.steepest(self.dimensions) * f64::from(largest);
-            [slope, 2.0 * slope * slope].map(|most| most * own.peak(self.dimensions))
+            let slope = basis.steepest(self.dimensions) * f64::from(largest);
+            [slope, 2.0 * slope * slope].map(|most| most * basis.peak(self.dimensions))
         };
         match &self.kernel {
             Kernel::Basis(basis) => of_noise(basis.definition()),
@@ -199,8 +199,8 @@ impl Leaf {
 
     /// Whether its jets have second derivatives.
     pub(super) fn has_curvature(&self) -> bool {
-        self.definition().is_none_or(|own| {
-            own.smoothness().has_curvature || own.steepest(self.dimensions) == 0.0
+        self.definition().is_none_or(|basis| {
+            basis.smoothness().has_curvature || basis.steepest(self.dimensions) == 0.0
         })
     }
 
@@ -214,7 +214,7 @@ impl Leaf {
     pub(super) fn cost(&self) -> f64 {
         match &self.kernel {
             Kernel::Image(_, filter) => f64::from(*filter as u32).powi(2) / 2.0,
-            _ => self.definition().map_or(0.5, |own| own.cost(self.dimensions)),
+            _ => self.definition().map_or(0.5, |basis| basis.cost(self.dimensions)),
         }
     }
 }

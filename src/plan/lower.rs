@@ -234,7 +234,7 @@ impl Lowering<'_> {
                 let value = self.fresh(*source, &moved)?;
                 self.math(Math::Flat, vec![value])
             }
-            Op::Gullies(own) => self.gullies(id, own, frame, known)?,
+            Op::Gullies(node) => self.gullies(id, node, frame, known)?,
             Op::Derivative(source, axis) => {
                 self.need_axis(id, frame, *axis)?;
                 self.gradient(id, *source, frame, known)?.slopes[*axis]

@@ -260,8 +260,8 @@ impl Plan {
     pub fn in_view(&self, scene: &Scene, view: View) -> Result<Self> {
         let mut plan = lower::lower(scene, view, None)?;
         plan.displacement_radius = self.displacement_radius;
-        for (own, promised) in plan.bounds.iter_mut().zip(&self.bounds) {
-            *own = own.clamped(promised.low, promised.high);
+        for (found, promised) in plan.bounds.iter_mut().zip(&self.bounds) {
+            *found = found.clamped(promised.low, promised.high);
         }
         Ok(plan)
     }

@@ -77,8 +77,8 @@ impl Lowering<'_> {
         let line = if apart.is_some() { &Frame { offset: [None; 4], ..*line } } else { line };
         let anywhere = Range::new(-1.0, 1.0).scaled(2f64.powi(31));
         let bounds = self.bounds_in_place(line, 0).unwrap_or(anywhere);
-        let own = self.leaf(id, Leaf::new(Kernel::Coordinate, line), bounds, line)?;
-        Ok(apart.map_or(own, |offset| self.sum(0.0, vec![(own, 1.0), offset])))
+        let coordinate = self.leaf(id, Leaf::new(Kernel::Coordinate, line), bounds, line)?;
+        Ok(apart.map_or(coordinate, |offset| self.sum(0.0, vec![(coordinate, 1.0), offset])))
     }
 
     /// One of a frame's coordinates, which is read as `scale` times itself.

@@ -54,8 +54,8 @@ impl Term {
         for (part, times) in parts {
             match &*part.0 {
                 Formula::Zero => {}
-                Formula::Sum(own, inner) if inner.len() <= MERGED => {
-                    *constant.get_or_insert(0.0) += own * times;
+                Formula::Sum(inner_constant, inner) if inner.len() <= MERGED => {
+                    *constant.get_or_insert(0.0) += inner_constant * times;
                     terms.extend(inner.iter().map(|(term, factor)| (term.clone(), factor * times)));
                 }
                 _ => terms.push((part, times)),

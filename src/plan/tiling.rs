@@ -59,7 +59,7 @@ impl Lowering<'_> {
         };
         let node = self.label(id);
         let is_known =
-            |it: &Warning| matches!(it, Warning::Rounded { node: own, .. } if own == node);
+            |it: &Warning| matches!(it, Warning::Rounded { node: warned, .. } if warned == node);
         if let Some(axis) = (0..frame.dimensions).find(rounded)
             && !self.plan.warnings.iter().any(is_known)
         {

@@ -57,7 +57,7 @@ impl Georeference {
 
     /// Follows a map whose columns or rows are put in reverse.
     pub fn mirror(&mut self, axis: usize, count: u32) {
-        self.corner = self.at([0, 1].map(|own| if own == axis { count.into() } else { 0.0 }));
+        self.corner = self.at([0, 1].map(|index| if index == axis { count.into() } else { 0.0 }));
         self.strides[axis] = self.strides[axis].map(|part| -part);
     }
 

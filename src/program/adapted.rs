@@ -143,18 +143,18 @@ impl Program {
             ))
         })?;
         let texel = Texel { sample: Sample::F32, channels: self.channels(), srgb: false };
-        let own = Encoding::new(&post, &levels, texel).parameters;
+        let encoded = Encoding::new(&post, &levels, texel).parameters;
         let mut scene = self.scene().clone();
         for (channel, output) in scene.outputs.iter_mut().enumerate() {
             // Each step with its number, and the number for which it changes nothing.
             let steps = [
-                (Math::Subtract, own.sea, 0.0),
-                (Math::Max, own.floor, f32::MIN),
-                (Math::Subtract, own.low[channel], 0.0),
-                (Math::Multiply, own.scale[channel], 1.0),
-                (Math::Add, own.base[channel], 0.0),
-                (Math::Max, own.least, f32::MIN),
-                (Math::Min, own.most, f32::MAX),
+                (Math::Subtract, encoded.sea, 0.0),
+                (Math::Max, encoded.floor, f32::MIN),
+                (Math::Subtract, encoded.low[channel], 0.0),
+                (Math::Multiply, encoded.scale[channel], 1.0),
+                (Math::Add, encoded.base[channel], 0.0),
+                (Math::Max, encoded.least, f32::MIN),
+                (Math::Min, encoded.most, f32::MAX),
             ];
             let mut add = |op: Op| -> Id { scene.graph.append(op, "the finished heights".into()) };
             for (op, number, _) in steps.into_iter().filter(|step| step.1 != step.2) {

@@ -45,7 +45,7 @@ impl Recipe {
         let frequency = frequencies.reduce(f64::min).unwrap_or(1.0);
         let is_coarsest_white = |entry: &Entry| {
             matches!(entry.op, Op::Basis(BasisNode { basis: Basis::White(_), .. }))
-                && entry.frequency.is_some_and(|own| own <= frequency)
+                && entry.frequency.is_some_and(|cells| cells <= frequency)
         };
         let speed = match speed.into() {
             Some(given) => within("speed", given, 1e-3, 1e6)?,

@@ -44,22 +44,22 @@ impl Program {
         let is_painted = !map.layers.is_empty();
         let shows_ground = self.is_shown_by(map);
         let outputs = self.add_map(map, &mut graph)?;
-        let own = self.post();
+        let ground_post = self.post();
         let post = if is_painted || map.splat {
             Post { range: Some(Span::Fixed(Range::new(0.0, 1.0))), is_painted, ..Post::default() }
         } else if shows_ground {
             Post {
-                erosion: own.erosion.clone(),
-                sea_level: own.sea_level,
-                flatten_sea: own.flatten_sea,
-                range: map.post.range.or(own.range),
-                normalize: map.post.normalize || own.normalize,
-                invert: map.post.invert != own.invert,
-                relief: map.post.relief.or(own.relief),
+                erosion: ground_post.erosion.clone(),
+                sea_level: ground_post.sea_level,
+                flatten_sea: ground_post.flatten_sea,
+                range: map.post.range.or(ground_post.range),
+                normalize: map.post.normalize || ground_post.normalize,
+                invert: map.post.invert != ground_post.invert,
+                relief: map.post.relief.or(ground_post.relief),
                 ..map.post.clone()
             }
         } else {
-            Post { relief: map.post.relief.or(Some(self.relief(own))), ..map.post.clone() }
+            Post { relief: map.post.relief.or(Some(self.relief(ground_post))), ..map.post.clone() }
         };
         let surfaces = self.surfaces(map, &graph)?;
         let mut scene = recipe.scene(self.dimensions(), graph, outputs)?;

@@ -78,9 +78,9 @@ impl Recipe {
         let mut graph = Graph::default();
         let outputs = graph.add_all(&self.outputs)?;
         outputs.iter().try_for_each(|&id| graph.check_ground(id))?;
-        let mut own = self.clone();
-        let picked = own.map.take();
-        let ground = Program::new(own, self.scene(dimensions, graph, outputs)?, None)?;
+        let mut unmapped = self.clone();
+        let picked = unmapped.map.take();
+        let ground = Program::new(unmapped, self.scene(dimensions, graph, outputs)?, None)?;
         if let Some(name) = picked { ground.map(&name) } else { Ok(ground) }
     }
 

@@ -110,7 +110,7 @@ impl LayerPainter<'_> {
         let post = ground.post();
         let named = layer.output.as_ref().or(self.map.outputs.first());
         let (noise, span) = match named.filter(|it| !ground.has_outputs(std::slice::from_ref(it))) {
-            Some(own) => (own.clone(), layer.range),
+            Some(node) => (node.clone(), layer.range),
             None if post.changes_heights() && layer.range.is_some() => {
                 (Noise::surface(SurfaceLayer::Height), layer.range)
             }

@@ -52,7 +52,7 @@ pub(super) fn boxes(scene: &Scene, reach: f64, picture: Option<&Region>) -> Vec<
                 let (corner, extent) = picture.bounding_box();
                 Range::new(corner[axis], corner[axis] + extent[axis])
             }
-            (Some(own), _) => Range::new(own.low - margin, own.high + margin),
+            (Some(found), _) => Range::new(found.low - margin, found.high + margin),
             (None, _) => Range::new(0.0, span),
         };
         Probes { sides: std::array::from_fn(side), count }
@@ -109,8 +109,8 @@ impl ProbeSite {
             Some(Self { sides: std::array::from_fn(side), is_endless })
         };
         match *pattern {
-            Pattern::Coordinate(own) => {
-                place(true, &|axis| (axis == own).then_some(Range::point(0.0)))
+            Pattern::Coordinate(along) => {
+                place(true, &|axis| (axis == along).then_some(Range::point(0.0)))
             }
             Pattern::Distance(point) => place(true, &|axis| Some(Range::point(point[axis]))),
             Pattern::Linear { from, to } => place(false, &|axis| {

@@ -25,8 +25,8 @@ pub(crate) fn smoothed(stored: &[f32], width: usize, level: f32, wraps: bool) ->
         // Adding back the blur of what a blur took leaves curved ground as it is.
         let mut smooth = blur(&heights);
         heights.iter_mut().zip(&smooth).for_each(|(height, smooth)| *height -= smooth);
-        for ((smooth, rest), own) in smooth.iter_mut().zip(blur(&heights)).zip(stored) {
-            *smooth = (*smooth + rest).clamp(own - room, own + room);
+        for ((smooth, rest), original) in smooth.iter_mut().zip(blur(&heights)).zip(stored) {
+            *smooth = (*smooth + rest).clamp(original - room, original + room);
         }
         smooth
     })

@@ -26,12 +26,12 @@ impl Recipe {
             {
                 map_keys::set(self, &mut table, path, value)?
             }
-            (Some((name, own)), Some(nodes))
+            (Some((name, field)), Some(nodes))
                 if nodes.get(name).is_none() && schema::key(name) == tables::GODOT_TEXTURE =>
             {
                 let mut texture =
                     tables::write_texture(&self.godot_texture.clone().unwrap_or_default());
-                texture.insert(schema::key(own), value);
+                texture.insert(schema::key(field), value);
                 table.insert(tables::GODOT_TEXTURE.into(), texture.into());
             }
             (Some((name, field)), Some(Value::Table(nodes))) => {

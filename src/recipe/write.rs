@@ -55,8 +55,12 @@ pub(super) fn text(recipe: &Recipe) -> Result<String> {
     // TOML lets these control characters stand in a string, and terminals obey them.
     let is_raw = |character: char| ('\u{80}'..='\u{9F}').contains(&character);
     let spelled = |token: toml_parser::lexer::Token| {
-        let own = &text[token.span().start()..token.span().end()];
-        own.contains(is_raw).then(|| escaped(own)).flatten().unwrap_or_else(|| own.into())
+        let written = &text[token.span().start()..token.span().end()];
+        written
+            .contains(is_raw)
+            .then(|| escaped(written))
+            .flatten()
+            .unwrap_or_else(|| written.into())
     };
     Ok(toml_parser::Source::new(&text).lex().map(spelled).collect())
 }

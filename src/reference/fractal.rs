@@ -54,8 +54,8 @@ pub(super) fn evaluate<T: Differentiable>(
             }
             Model::Eroded => {
                 if let Op::Basis(source) = &scene.graph.entries[source].op {
-                    let own = basis::slope(source, &octave);
-                    (0..4).for_each(|axis| slope[axis] = slope[axis] + own[axis] * kept);
+                    let octave_slope = basis::slope(source, &octave);
+                    (0..4).for_each(|axis| slope[axis] = slope[axis] + octave_slope[axis] * kept);
                 }
                 s * weight / (sum(slope.iter().map(|&part| part * part)) * factor + 1.0)
             }

@@ -137,10 +137,10 @@ fn evaluate_once<T: Differentiable>(
     let value = match &entry.op {
         Op::Constant(value) => T::from(*value),
         Op::Basis(basis) => basis::evaluate(basis, place),
-        Op::Lite(own) => lite::evaluate(own, place),
+        Op::Lite(node) => lite::evaluate(node, place),
         Op::Pattern(pattern) => pattern::evaluate(pattern, place),
-        Op::Image(own) => image::evaluate(own, &scene.images[&id], place),
-        Op::Surface(own) => f64::from(place.ground[scene.surface_index(own)]).into(),
+        Op::Image(node) => image::evaluate(node, &scene.images[&id], place),
+        Op::Surface(node) => f64::from(place.ground[scene.surface_index(node)]).into(),
         Op::Fractal(fractal) => fractal::evaluate(scene, id, fractal, place),
         Op::Math(op, inputs) => {
             let mut operands = [T::from(0.0); 3];
@@ -176,7 +176,7 @@ fn evaluate_once<T: Differentiable>(
                 &Place { point: point.map(T::from), is_direct: false, ..*place },
             )
         }
-        Op::Gullies(own) => gullies::evaluate(scene, own, place),
+        Op::Gullies(node) => gullies::evaluate(scene, node, place),
         Op::Derivative(source, axis) => T::dual(scene, *source, place, *axis).1,
         Op::Slope(source) => {
             let slopes = (0..place.dimensions).map(|axis| T::dual(scene, *source, place, axis).1);

@@ -140,8 +140,8 @@ impl Region {
     /// The dimensions a noise needs to fill this region.
     #[inline]
     pub fn dimensions(&self) -> usize {
-        let own = if self.projection == Projection::Plane { self.axes } else { 3 };
-        own.max(self.origin.len())
+        let spanned = if self.projection == Projection::Plane { self.axes } else { 3 };
+        spanned.max(self.origin.len())
     }
 
     /// The region's length along each of its axes in world units: the period that tiles it.
@@ -162,12 +162,12 @@ impl Region {
     /// The distance between neighbouring samples along one axis.
     #[inline]
     pub(crate) fn spacing_along(&self, axis: usize) -> f64 {
-        let own = match axis {
+        let step = match axis {
             1 => self.row_step,
             2 => self.slice_step,
             _ => None,
         };
-        own.unwrap_or_else(|| self.spacing())
+        step.unwrap_or_else(|| self.spacing())
     }
 
     /// The distance between neighbouring samples; on a sphere, at the middle of the image.

@@ -9,7 +9,7 @@ use crate::shaders::{BlockCall, Name};
 /// A leaf that has a kernel for blocks.
 pub(super) struct BlockLeaf<'a> {
     pub leaf: &'a Leaf,
-    pub own: BlockCall,
+    pub functions: BlockCall,
     /// Each register that warps it, and the cells that it moves along each axis that it moves at all.
     pub pushes: Vec<(Reg, [Option<f64>; 4])>,
 }
@@ -26,7 +26,7 @@ impl<'a> BlockLeaf<'a> {
 
     /// The leaf, if it has such a kernel and the `earlier` steps only turn or skew its warp.
     pub fn new(leaf: &'a Leaf, earlier: &[Step]) -> Option<Self> {
-        let own = call(leaf).block.filter(|_| leaf.outputs() == 1)?;
+        let functions = call(leaf).block.filter(|_| leaf.outputs() == 1)?;
         let mut terms: Vec<(usize, Reg, f64)> = (0..4)
             .filter_map(|axis| leaf.offset[axis].map(|(reg, times)| (axis, reg, times)))
             .collect();
@@ -45,13 +45,14 @@ impl<'a> BlockLeaf<'a> {
             pushes.resize(pushes.len().max(index + 1), (reg, [None; 4]));
             *pushes[index].1[axis].get_or_insert(0.0) += times;
         }
-        let found = Self { leaf, own, pushes };
-        (found.pushes.len() <= 4 && (found.is_suited() || own.has_one_sample)).then_some(found)
+        let found = Self { leaf, functions, pushes };
+        (found.pushes.len() <= 4 && (found.is_suited() || functions.has_one_sample))
+            .then_some(found)
     }
 
     /// Whether the basis's own kernels suit the grid.
     fn is_suited(&self) -> bool {
-        self.leaf.is_regular() && (self.leaf.map.aligned || !self.own.needs_alignment)
+        self.leaf.is_regular() && (self.leaf.map.aligned || !self.functions.needs_alignment)
     }
 }
 
@@ -68,7 +69,7 @@ pub(super) enum Kernels {
 
 impl Writer<'_> {
     pub fn kernels(&self, leaves: &[BlockLeaf]) -> Kernels {
-        let BlockCall { general, coarse: (coarse, step), .. } = leaves[0].own;
+        let BlockCall { general, coarse: (coarse, step), .. } = leaves[0].functions;
         // The general form shares much too. In a larger graph, a second would add more to the time
         // to compile than it saved.
         let is_one_enough = coarse == general && self.plan.steps.len() > 1;
@@ -86,7 +87,8 @@ impl Writer<'_> {
         if kernels != Kernels::Both {
             return format!("vec2({}, 0u)", self.numbers.uint(leaves.len() as u32));
         }
-        let rows = self.rows(Rule::Coarse { maps: maps(leaves), step: leaves[0].own.coarse.1 });
+        let rows =
+            self.rows(Rule::Coarse { maps: maps(leaves), step: leaves[0].functions.coarse.1 });
         self.numbers.uints(&rows[0][..2])
     }
 
@@ -102,8 +104,9 @@ impl Writer<'_> {
         emit!(self, "let walk = {};", self.walk(block.leaf));
         let arguments = self.arguments(block.leaf, &call, "walk".into());
         let weight = self.numbers.float(weight);
-        let settings = call.settings.choose(block.own.file).choose(self.arithmetic.file());
-        let [coarse, general] = [(block.own.coarse.0, true), (block.own.general, false)];
+        let settings = call.settings.choose(block.functions.file).choose(self.arithmetic.file());
+        let [coarse, general] =
+            [(block.functions.coarse.0, true), (block.functions.general, false)];
         let functions = match kernels {
             Kernels::Apart => vec![(Name::block_apart, false)],
             Kernels::Coarse => vec![coarse],

@@ -165,8 +165,8 @@ fn position(
 /// The strides that the parts of one `vec4` count. If the map is aligned, each moves one of the
 /// lattice's own axes, so one `Stride` holds them all.
 fn counter(map: &AffineMap, strides: &[[Fixed; 4]], put: &mut impl FnMut([u32; 4])) {
-    let own = [std::array::from_fn(|k| strides.get(k).map_or(Fixed::default(), |it| it[k]))];
-    for &stride in if map.aligned { &own } else { strides } {
+    let diagonal = [std::array::from_fn(|k| strides.get(k).map_or(Fixed::default(), |it| it[k]))];
+    for &stride in if map.aligned { &diagonal } else { strides } {
         put(words(stride, 0));
         put(words(stride, 1));
         put(fractions(stride, 2));

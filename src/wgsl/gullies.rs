@@ -35,10 +35,10 @@ impl Writer<'_> {
             inside =
                 [0, 1].map(|k| format!("{}({}, motion[{k}])", self.item(Name::dual), inside[k]));
         }
-        let mut own = call(pivots);
-        own.settings = own.settings.choose(self.arithmetic.file());
-        let arguments = self.arguments(pivots, &own, "place".into());
-        let stripes = self.module.import(Name::gully_stripes, &own.settings);
+        let mut pivots_call = call(pivots);
+        pivots_call.settings = pivots_call.settings.choose(self.arithmetic.file());
+        let arguments = self.arguments(pivots, &pivots_call, "place".into());
+        let stripes = self.module.import(Name::gully_stripes, &pivots_call.settings);
         let inside = format!("{}({})", self.item(Name::Pair), inside.join(", "));
         emit!(self, "let wave = {stripes}({arguments}, {inside}, cut{out}.steer);");
     }

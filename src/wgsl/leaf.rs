@@ -40,15 +40,15 @@ fn own_call(leaf: &Leaf) -> Call {
 
 /// The leaf's functions, with all the settings that they need.
 pub(super) fn call(leaf: &Leaf) -> Call {
-    let own = own_call(leaf);
-    let settings = own
+    let kernel = own_call(leaf);
+    let settings = kernel
         .settings
         .choose(File::of_dimensions(leaf.dimensions))
-        .choose(own.jet.file())
+        .choose(kernel.jet.file())
         .set(Name::TILED, leaf.cells.tiles())
         .set(Name::TABLE, matches!(leaf.cells.randomness, Randomness::Table(_)))
         .set(Name::LITE, matches!(leaf.cells.randomness, Randomness::Lite(_)));
-    Call { settings, ..own }
+    Call { settings, ..kernel }
 }
 
 impl Writer<'_> {

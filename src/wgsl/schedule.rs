@@ -56,7 +56,7 @@ impl<'a> Schedule<'a> {
             let is_arithmetic = matches!(step.action, Action::Sum(..) | Action::Math(..));
             let reused =
                 usize::from(is_arithmetic && inputs.iter().any(|&reg| last_read[reg] == index));
-            match own_blocks(step).map(|own| schedule.kept.len() + own - reused) {
+            match own_blocks(step).map(|needed| schedule.kept.len() + needed - reused) {
                 Some(peak)
                     if is_ready && peak <= MAX_SHORT && schedule.blocks.len() < MAX_STEPS =>
                 {
@@ -83,7 +83,7 @@ fn own_blocks(step: &Step) -> Option<usize> {
     match &step.action {
         Action::Leaf(leaf) => BlockLeaf::new(leaf, &[]).map(|_| 1),
         Action::Fractal(fractal) => {
-            let kernel = BlockLeaf::of_octaves(fractal)?[0].own;
+            let kernel = BlockLeaf::of_octaves(fractal)?[0].functions;
             // The total, an octave that cannot be added to it as it is made, and a gate.
             match fractal.model {
                 Model::Fbm => Some(1 + usize::from(!kernel.adds_in_place)),
@@ -117,12 +117,12 @@ fn inputs(step: &Step) -> Vec<Reg> {
             let read = steps.iter().flat_map(inputs).chain([fractal.source]);
             read.filter(|&reg| steps.iter().all(|step| step.out != reg)).collect()
         }
-        Action::Loop(own) => {
-            own.turns[0].iter().flat_map(inputs).filter(|&reg| reg < step.out).collect()
+        Action::Loop(looped) => {
+            looped.turns[0].iter().flat_map(inputs).filter(|&reg| reg < step.out).collect()
         }
-        Action::Gullies(own) => {
-            let pushes = own.octaves[0].pivots.offset.iter().flatten();
-            pushes.map(|&(reg, _)| reg).chain(own.source).collect()
+        Action::Gullies(gullies) => {
+            let pushes = gullies.octaves[0].pivots.offset.iter().flatten();
+            pushes.map(|&(reg, _)| reg).chain(gullies.source).collect()
         }
         Action::Library(call) => vec![call.otherwise],
         Action::Sum(_, terms) | Action::Rounded(terms) => {

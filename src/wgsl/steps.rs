@@ -11,8 +11,8 @@ impl Writer<'_> {
         let value = match action {
             Action::Leaf(leaf) => return self.leaf(leaf, out),
             Action::Fractal(fractal) => return self.fractal(fractal, out),
-            Action::Gullies(own) => return self.gullies(own, out),
-            Action::Loop(own) => return self.looped(own, out),
+            Action::Gullies(node) => return self.gullies(node, out),
+            Action::Loop(node) => return self.looped(node, out),
             Action::Math(op, operands) => self.math(*op, operands),
             Action::Sum(constant, terms) => {
                 let constant = self.numbers.float(*constant);
@@ -111,14 +111,14 @@ impl Writer<'_> {
         self.line("}");
     }
 
-    fn looped(&mut self, own: &Loop, out: Reg) {
-        for (reg, &first) in (out..).zip(&own.first) {
+    fn looped(&mut self, looped: &Loop, out: Reg) {
+        for (reg, &first) in (out..).zip(&looped.first) {
             let first = self.numbers.float(first);
             emit!(self, "var r{reg} = {};", self.lift(&first));
         }
-        self.octaves(&own.turns, out, |writer, steps| {
+        self.octaves(&looped.turns, out, |writer, steps| {
             steps.iter().for_each(|step| writer.step(step));
-            (out..).zip(own.next()).for_each(|(reg, next)| emit!(writer, "r{reg} = r{next};"));
+            (out..).zip(looped.next()).for_each(|(reg, next)| emit!(writer, "r{reg} = r{next};"));
         });
     }
 

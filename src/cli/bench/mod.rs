@@ -161,20 +161,20 @@ impl Bench {
         if self.json && csv_is_piped {
             return bad("--json and --csv both print: give --csv a file");
         }
-        let own = self.source.as_deref().map(load).transpose()?.map(unfinished);
+        let given = self.source.as_deref().map(load).transpose()?.map(unfinished);
         let regions = self.regions()?;
         let page = self.report.as_ref().map(|folder| folder.join("index.html"));
         self.report.iter().try_for_each(|folder| {
             std::fs::create_dir_all(folder).map_err(|error| Error::io(folder, error))
         })?;
         let csv = self.csv.as_ref().filter(|_| !csv_is_piped);
-        let mut files = match &own {
+        let mut files = match &given {
             Some(recipe) => files::sparing(self.source.as_deref(), recipe),
             None => Transaction::default(),
         };
         page.iter().chain(csv).try_for_each(|path| files.reserve(path))?;
 
-        let study = self.study(own.as_ref(), &regions)?;
+        let study = self.study(given.as_ref(), &regions)?;
         page.iter().try_for_each(|path| files.write(path, report::page(&study)?))?;
         csv.iter().try_for_each(|path| files.write(path, tables::csv(&study)?))?;
         files.commit()?;
@@ -250,7 +250,7 @@ impl Bench {
         Ok(runners)
     }
 
-    fn study(&self, own: Option<&Recipe>, regions: &[(u64, Region)]) -> Result<Study> {
+    fn study(&self, given: Option<&Recipe>, regions: &[(u64, Region)]) -> Result<Study> {
         let chosen = NOISES.iter().filter(|noise| {
             self.noises.is_empty() || self.noises.iter().any(|name| name == noise.0)
         });
@@ -268,7 +268,7 @@ impl Bench {
         bar.set_length(noises.len() as u64 * regions.iter().map(|region| region.0).sum::<u64>());
         for (name, purpose) in noises {
             bar.set_message(terminal::tame(&name));
-            let recipe = |width: u32| own.cloned().unwrap_or_else(|| default_noise(&name, width));
+            let recipe = |width: u32| given.cloned().unwrap_or_else(|| default_noise(&name, width));
             let mut cases = Vec::new();
             for (samples, region) in regions {
                 let recipe = recipe(region.size()[0]);

@@ -70,11 +70,11 @@ impl Quality {
         let mut power = vec![0.0; SIDE * SIDE];
         let mut moments = [0.0; 3];
         for seed in 0..PICTURES {
-            let own = picture(&recipe, seed)?;
+            let noise = picture(&recipe, seed)?;
             let white = picture(&white, seed)?;
-            add_power(&own, &mut power);
+            add_power(&noise, &mut power);
             for (value, white) in
-                own.iter().zip(white).map(|(&value, white)| (f64::from(value), f64::from(white)))
+                noise.iter().zip(white).map(|(&value, white)| (f64::from(value), f64::from(white)))
             {
                 moments = [
                     moments[0] + value,

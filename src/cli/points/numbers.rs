@@ -29,7 +29,7 @@ impl Numbers {
             *coordinate = number.value;
             if number.is_doubtful && !has_semicolons {
                 doubtful = Some(field);
-            } else if number.decimal.is_some_and(|own| *self.decimal.get_or_insert(own) != own) {
+            } else if number.decimal.is_some_and(|mark| *self.decimal.get_or_insert(mark) != mark) {
                 return Err(format!(
                     "`{field}` has another decimal mark than an earlier number: use points or commas, not both"
                 ));

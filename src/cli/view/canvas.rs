@@ -140,9 +140,9 @@ impl Canvas {
     }
 
     fn draw(&mut self, recipe: &Recipe, [width, height]: [u32; 2], tiles: f64) -> Result<()> {
-        let own = self.framed(recipe)?;
+        let shown = self.framed(recipe)?;
         if showing::chosen(recipe, self.wish.as_deref()).is_some_and(|it| it == showing::LIT)
-            && let Some(material) = lighting::prepared(&own)
+            && let Some(material) = lighting::prepared(&shown)
         {
             let shrunk = (LIT_SIDE / width.max(height) as f32).min(1.0);
             let size = [width, height].map(|side| (side as f32 * shrunk).ceil() as u32);
@@ -151,12 +151,12 @@ impl Canvas {
             return Ok(());
         }
         self.lit = None;
-        if own.map.is_none() && own.godot_texture.is_none() {
-            return self.generate(&own, [width, height], tiles);
+        if shown.map.is_none() && shown.godot_texture.is_none() {
+            return self.generate(&shown, [width, height], tiles);
         }
-        let picture = match !self.tiled && camera::keeps_its_size(&own)? {
-            true => self.renderer.picture(&own, &own.region()?)?,
-            false => self.picture(&own, [width, height], tiles)?,
+        let picture = match !self.tiled && camera::keeps_its_size(&shown)? {
+            true => self.renderer.picture(&shown, &shown.region()?)?,
+            false => self.picture(&shown, [width, height], tiles)?,
         };
         let [width, height, _] = picture.size();
         self.upload([width, height], &pollster::block_on(showing::first_slice(&picture))?);
@@ -170,11 +170,11 @@ impl Canvas {
     }
 
     /// Draws a recipe's own output with no readback.
-    fn generate(&mut self, own: &Recipe, [width, height]: [u32; 2], tiles: f64) -> Result<()> {
-        let mut framed = camera::preview(own, [width, height], tiles)?;
+    fn generate(&mut self, recipe: &Recipe, [width, height]: [u32; 2], tiles: f64) -> Result<()> {
+        let mut framed = camera::preview(recipe, [width, height], tiles)?;
         let region = framed.region()?;
         let small =
-            camera::preview(own, [width.div_ceil(8), height.div_ceil(8)], tiles)?.region()?;
+            camera::preview(recipe, [width.div_ceil(8), height.div_ceil(8)], tiles)?.region()?;
         framed.post.erosion.clear();
         // A generator reads nothing back, so what must be measured is measured small, on the CPU.
         if framed.post.range == Some(Span::Measured)

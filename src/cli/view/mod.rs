@@ -49,7 +49,7 @@ pub fn run(scene: &Scene) -> Result<()> {
     }
     let stem =
         source.and_then(Path::file_stem).map_or("noise".into(), |stem| stem.to_string_lossy());
-    let own = file.filter(|path| path.extension().is_some_and(|it| it == "toml"));
+    let recipe_file = file.filter(|path| path.extension().is_some_and(|it| it == "toml"));
 
     let mut options = eframe::NativeOptions {
         viewport: egui::ViewportBuilder::default().with_inner_size([1180.0, 760.0]),
@@ -72,7 +72,8 @@ pub fn run(scene: &Scene) -> Result<()> {
             canvas: Canvas::new(
                 context.wgpu_render_state.clone().ok_or("there is no wgpu device")?,
             )?,
-            recipe_path: own.map_or(format!("{stem}.toml"), |path| path.display().to_string()),
+            recipe_path: recipe_file
+                .map_or(format!("{stem}.toml"), |path| path.display().to_string()),
             image_path: format!("{stem}.png"),
             saving: None,
             status: String::new(),

@@ -5,7 +5,7 @@ use super::Jet;
 use super::interpolation::Plane;
 use super::perlin::{perlin_gradient, ramp};
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{Known, LatticeLanes};
+use crate::cpu::lattice::{LatticeLanes, LatticeType};
 
 /// A lattice point as a sample sees it.
 #[derive(Clone, Copy)]
@@ -37,7 +37,7 @@ impl<L: Lanes> Point<L> {
 
     /// Adds its bump to a sum, for a plane that has the point's random gradient.
     #[inline(always)]
-    pub fn add_ramp_to<K: Known>(&self, sum: F<L>, lattice: LatticeLanes<L, K>) -> F<L> {
+    pub fn add_ramp_to<K: LatticeType>(&self, sum: F<L>, lattice: LatticeLanes<L, K>) -> F<L> {
         self.add_to(sum, ramp(lattice, self.bits, self.offset))
     }
 }

@@ -3,12 +3,12 @@
 
 use super::bumps::Point;
 use crate::cpu::lanes::{F, Lanes, M, U};
-use crate::cpu::lattice::{Known, LatticeLanes, Position};
+use crate::cpu::lattice::{LatticeLanes, LatticeType, Position};
 use crate::lattice::lite::SECOND_SEED;
 
 /// The cube of one set around a sample. Each pair is for the nearest corner, and the next along
 /// that axis.
-pub(in crate::cpu) struct Cube<'a, L: Lanes, K: Known> {
+pub(in crate::cpu) struct Cube<'a, L: Lanes, K: LatticeType> {
     lattice: LatticeLanes<'a, L, K>,
     terms: [[U<L>; 2]; 3],
     pub offsets: [[F<L>; 2]; 3],
@@ -16,7 +16,7 @@ pub(in crate::cpu) struct Cube<'a, L: Lanes, K: Known> {
 
 /// The cube of the first set, or of the second. The second's corner n lies at n - 1/2.
 #[inline(always)]
-pub(in crate::cpu) fn nearest_cube<L: Lanes, K: Known>(
+pub(in crate::cpu) fn nearest_cube<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     at: Position<L>,
     is_second: bool,
@@ -48,7 +48,7 @@ pub(in crate::cpu) fn nearest_cube<L: Lanes, K: Known>(
 
 /// The lattice of the second set, for all but FastNoiseLite's OpenSimplex2 noise.
 #[inline(always)]
-pub(in crate::cpu) fn second_lattice<L: Lanes, K: Known>(
+pub(in crate::cpu) fn second_lattice<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
 ) -> LatticeLanes<L, K> {
     if lattice.is_lite() { lattice.with_key(lattice.key() + SECOND_SEED) } else { lattice }
@@ -57,7 +57,7 @@ pub(in crate::cpu) fn second_lattice<L: Lanes, K: Known>(
 /// The two sets share one hash, as their corners are numbered in halves of a cube. FastNoiseLite
 /// gives each a seed of its own instead.
 #[inline(always)]
-pub(in crate::cpu) fn cube_terms<L: Lanes, K: Known>(
+pub(in crate::cpu) fn cube_terms<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     axis: usize,
     corner: U<L>,
@@ -67,7 +67,7 @@ pub(in crate::cpu) fn cube_terms<L: Lanes, K: Known>(
         .term(axis, if lattice.is_lite() { corner } else { corner + corner - u32::from(is_second) })
 }
 
-impl<L: Lanes, K: Known> Cube<'_, L, K> {
+impl<L: Lanes, K: LatticeType> Cube<'_, L, K> {
     /// The nearest corner. Its bump ends where the offset's square is `reach`.
     #[inline(always)]
     pub fn nearest(&self, reach: f32) -> Point<L> {

@@ -28,13 +28,13 @@ pub(super) fn image_jet<L: Lanes>(
             indices[axis][tap] = index_of(lattice, axis, pixels.size[axis], cell);
         }
     }
-    let own = image_pixel(pixels, indices[0][before], indices[1][before]);
+    let center = image_pixel(pixels, indices[0][before], indices[1][before]);
     let across = tap_weights(filter, at.inside[0]);
     let down = tap_weights(filter, at.inside[1]);
     let mut jet = Jet::flat(lattice.lanes.float(0.0));
     for y in 0..taps {
         for x in 0..taps {
-            let rise = image_pixel(pixels, indices[0][x], indices[1][y]) - own;
+            let rise = image_pixel(pixels, indices[0][x], indices[1][y]) - center;
             jet.value = (rise * across[0][x]).mul_add(down[0][y], jet.value);
             jet.slope[0] = (rise * across[1][x]).mul_add(down[0][y], jet.slope[0]);
             jet.slope[1] = (rise * across[0][x]).mul_add(down[1][y], jet.slope[1]);
@@ -45,7 +45,7 @@ pub(super) fn image_jet<L: Lanes>(
             }
         }
     }
-    let value = own + jet.value;
+    let value = center + jet.value;
     jet.value = value.clamp(pixels.range.low as f32, pixels.range.high as f32);
     let slack = lattice.lanes.float(1e-6 * pixels.range.width() as f32);
     let moving = slack.less((value - jet.value).abs()).select(0.0, 1.0);

@@ -3,7 +3,7 @@
 use super::Jet;
 use crate::cpu::fade::fade;
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{Known, LatticeLanes, Position};
+use crate::cpu::lattice::{LatticeLanes, LatticeType, Position};
 use crate::cpu::real::polynomial;
 use crate::graph::basis::interpolation::Fade;
 
@@ -18,7 +18,7 @@ pub(crate) struct Side<L: Lanes> {
 
 impl<L: Lanes> Side<L> {
     #[inline(always)]
-    pub(in crate::cpu) fn new<K: Known>(
+    pub(in crate::cpu) fn new<K: LatticeType>(
         lattice: LatticeLanes<L, K>,
         axis: usize,
         cell: U<L>,
@@ -34,7 +34,7 @@ impl<L: Lanes> Side<L> {
 
     /// Every axis of a position.
     #[inline(always)]
-    pub(in crate::cpu) fn all<K: Known>(
+    pub(in crate::cpu) fn all<K: LatticeType>(
         lattice: LatticeLanes<L, K>,
         at: Position<L>,
         curve: Fade,
@@ -49,7 +49,7 @@ impl<L: Lanes> Side<L> {
 
 /// Blends what `corner` makes of each corner's bits and the offset from it.
 #[inline(always)]
-pub(in crate::cpu) fn blend<L: Lanes, K: Known>(
+pub(in crate::cpu) fn blend<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     sides: [Side<L>; 4],
     corner: impl Fn(U<L>, [F<L>; 4]) -> F<L>,
@@ -161,7 +161,7 @@ fn spline_weights<L: Lanes>(t: F<L>, cubics: &[[f32; 4]; 4]) -> [[F<L>; 3]; 4] {
 
 /// Blends what `value` makes of the bits of four points an axis, whose weights are `cubics`.
 #[inline(always)]
-pub(super) fn blend_spline<L: Lanes, K: Known>(
+pub(super) fn blend_spline<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     at: Position<L>,
     cubics: &[[f32; 4]; 4],

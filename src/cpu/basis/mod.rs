@@ -8,7 +8,7 @@ pub(super) mod interpolation;
 mod pattern;
 
 use super::lanes::{F, Lanes};
-use super::lattice::{AnyLattice, Known, LatticeLanes, Position};
+use super::lattice::{AnyLattice, LatticeLanes, LatticeType, Position};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::{Basis, with_bases};
 use crate::plan::{Kernel, Leaf, Part};
@@ -84,11 +84,11 @@ pub(super) trait Sampler<L: Lanes>: Sized {
     }
 
     /// Runs a kernel that was compiled for the lattice `K`.
-    fn sample<K: Known>(self, kernel: impl Fn(Position<L>) -> F<L>) -> Self::Output;
+    fn sample<K: LatticeType>(self, kernel: impl Fn(Position<L>) -> F<L>) -> Self::Output;
 
     /// Runs a kernel that starts from each axis on its own.
     #[inline(always)]
-    fn sample_sides<K: Known>(
+    fn sample_sides<K: LatticeType>(
         self,
         lattice: LatticeLanes<L, K>,
         curve: Fade,
@@ -127,7 +127,7 @@ pub(super) use sample_with;
 macro_rules! sample_by_class {
     ($sampler:ident, $lanes:ident, $leaf:ident, [$($known:ty),*], $kernel:tt, else $other:expr) => {
         match $crate::cpu::lattice::LatticeClass::of($leaf) {
-            $(<$known as Known>::CLASS => sample_by_class!(@ $sampler, $lanes, $leaf, $known, $kernel),)*
+            $(<$known as LatticeType>::CLASS => sample_by_class!(@ $sampler, $lanes, $leaf, $known, $kernel),)*
             _ => $other,
         }
     };

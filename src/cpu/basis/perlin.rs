@@ -3,7 +3,7 @@
 use super::interpolation::{Plane, Side, Weighting, blend, weighted_jet};
 use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_with};
 use crate::cpu::lanes::{F, Lanes, M, U};
-use crate::cpu::lattice::{AnyLattice, Hashed, Known, LatticeLanes, LiteHashed, Position};
+use crate::cpu::lattice::{AnyLattice, Hashed, LatticeLanes, LatticeType, LiteHashed, Position};
 use crate::cpu::lite::points::{lite_gradient, lite_ramp};
 use crate::graph::basis::perlin::Perlin;
 use crate::lattice::ARC;
@@ -29,7 +29,7 @@ impl CpuBasis for Perlin {
 }
 
 #[inline(always)]
-pub(in crate::cpu) fn perlin_noise<L: Lanes, K: Known>(
+pub(in crate::cpu) fn perlin_noise<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     sides: [Side<L>; 4],
     improved: bool,
@@ -44,7 +44,7 @@ pub(in crate::cpu) fn perlin_noise<L: Lanes, K: Known>(
 
 /// The height of a corner's ramp at an offset from that corner.
 #[inline(always)]
-fn corner_value<L: Lanes, K: Known>(
+fn corner_value<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     bits: U<L>,
     offset: [F<L>; 4],
@@ -84,7 +84,7 @@ fn tangent_plane<L: Lanes>(lattice: LatticeLanes<L>, bits: U<L>, improved: bool)
 
 /// A random gradient. The top bits give its signs.
 #[inline(always)]
-pub(in crate::cpu) fn perlin_gradient<L: Lanes, K: Known>(
+pub(in crate::cpu) fn perlin_gradient<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     bits: U<L>,
 ) -> [F<L>; 4] {
@@ -135,7 +135,7 @@ pub(crate) fn improved_gradient<L: Lanes>(bits: U<L>) -> [F<L>; 4] {
 
 /// The dot product of [`perlin_gradient`] with `offset`.
 #[inline(always)]
-pub(in crate::cpu) fn ramp<L: Lanes, K: Known>(
+pub(in crate::cpu) fn ramp<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     bits: U<L>,
     mut offset: [F<L>; 4],

@@ -4,7 +4,7 @@ use super::bumps::{Point, add_ramp};
 use super::interpolation::Side;
 use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_jets};
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{Hashed, Known, LatticeLanes, LiteHashed, Position};
+use crate::cpu::lattice::{Hashed, LatticeLanes, LatticeType, LiteHashed, Position};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::simplex::Simplex;
 use crate::plan::Leaf;
@@ -31,7 +31,7 @@ impl CpuBasis for Simplex {
 
 /// The sum of the bumps around the corners of the simplex. Only a tiled lattice reads `cell`.
 #[inline(always)]
-pub(in crate::cpu) fn simplex_noise<L: Lanes, K: Known>(
+pub(in crate::cpu) fn simplex_noise<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     cell: [U<L>; 4],
     sides: [Side<L>; 4],
@@ -49,7 +49,7 @@ pub(in crate::cpu) fn simplex_noise<L: Lanes, K: Known>(
 
 /// The corners lie along a path from the cell's first corner to its last, which takes one more
 /// axis at each step.
-pub(in crate::cpu) struct CornerPath<'a, L: Lanes, K: Known> {
+pub(in crate::cpu) struct CornerPath<'a, L: Lanes, K: LatticeType> {
     lattice: LatticeLanes<'a, L, K>,
     cell: [U<L>; 4],
     sides: [Side<L>; 4],
@@ -58,7 +58,7 @@ pub(in crate::cpu) struct CornerPath<'a, L: Lanes, K: Known> {
     from_origin: [F<L>; 4],
 }
 
-impl<'a, L: Lanes, K: Known> CornerPath<'a, L, K> {
+impl<'a, L: Lanes, K: LatticeType> CornerPath<'a, L, K> {
     #[inline(always)]
     pub fn new(lattice: LatticeLanes<'a, L, K>, cell: [U<L>; 4], sides: [Side<L>; 4]) -> Self {
         let inside = [sides[0].inside, sides[1].inside, sides[2].inside, sides[3].inside];
@@ -135,7 +135,7 @@ pub(crate) fn unskew<L: Lanes>(mut vector: [F<L>; 4], dimensions: usize) -> [F<L
 
 /// The bits of a lattice point.
 #[inline(always)]
-pub(in crate::cpu) fn corner_bits<L: Lanes, K: Known>(
+pub(in crate::cpu) fn corner_bits<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     point: [U<L>; 4],
 ) -> U<L> {

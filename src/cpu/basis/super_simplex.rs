@@ -6,7 +6,7 @@ use super::interpolation::Side;
 use super::simplex::{CornerPath, corner_bits, unskew};
 use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_jets};
 use crate::cpu::lanes::{F, Lanes, M};
-use crate::cpu::lattice::{Hashed, Known, LatticeLanes, LiteHashed, Position};
+use crate::cpu::lattice::{Hashed, LatticeLanes, LatticeType, LiteHashed, Position};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::super_simplex::SuperSimplex;
 use crate::plan::Leaf;
@@ -31,7 +31,7 @@ impl CpuBasis for SuperSimplex {
 }
 
 #[inline(always)]
-pub(in crate::cpu) fn super_simplex_noise<L: Lanes, K: Known>(
+pub(in crate::cpu) fn super_simplex_noise<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     at: Position<L>,
 ) -> F<L> {
@@ -69,7 +69,7 @@ fn super_simplex_jet<L: Lanes>(lattice: LatticeLanes<L>, at: Position<L>, order:
 
 /// Shows `visit` every point that can be in reach.
 #[inline(always)]
-fn each_point<L: Lanes, K: Known>(
+fn each_point<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     at: Position<L>,
     mut visit: impl FnMut(Point<L>),
@@ -87,7 +87,10 @@ fn each_point<L: Lanes, K: Known>(
 
 /// Besides a triangle's corners, one point is in reach: the mirror image of its furthest corner.
 #[inline(always)]
-fn mirrored_point<L: Lanes, K: Known>(lattice: LatticeLanes<L, K>, at: Position<L>) -> Point<L> {
+fn mirrored_point<L: Lanes, K: LatticeType>(
+    lattice: LatticeLanes<L, K>,
+    at: Position<L>,
+) -> Point<L> {
     let [x, y, ..] = at.inside;
     let high = x.max(y);
     let low = x.min(y);
@@ -107,7 +110,7 @@ fn mirrored_point<L: Lanes, K: Known>(lattice: LatticeLanes<L, K>, at: Position<
 
 /// Shows `visit` a cube's corners. Of two opposite ones, only the nearer can be in reach.
 #[inline(always)]
-fn add_cube<L: Lanes, K: Known>(
+fn add_cube<L: Lanes, K: LatticeType>(
     cube: &Cube<L, K>,
     has_gaps: bool,
     visit: &mut impl FnMut(Point<L>),

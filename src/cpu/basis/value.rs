@@ -4,7 +4,7 @@ use super::interpolation::{Plane, Side, Weighting, blend, blend_spline, weighted
 use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_jets, sample_with};
 use crate::cpu::lanes::{F, Lanes, U};
 use crate::cpu::lattice::{
-    AnyLattice, Hashed, Known, LatticeLanes, LiteHashed, Position, signed_value,
+    AnyLattice, Hashed, LatticeLanes, LatticeType, LiteHashed, Position, signed_value,
 };
 use crate::cpu::lite::points::lite_value;
 use crate::graph::basis::interpolation::{Blend, Spline};
@@ -39,7 +39,7 @@ impl CpuBasis for ValueNoise {
 }
 
 #[inline(always)]
-pub(in crate::cpu) fn value_noise<L: Lanes, K: Known>(
+pub(in crate::cpu) fn value_noise<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     sides: [Side<L>; 4],
 ) -> F<L> {
@@ -53,13 +53,13 @@ pub(in crate::cpu) fn value_noise<L: Lanes, K: Known>(
 
 /// A corner has the same height from everywhere.
 #[inline(always)]
-fn corner_value<L: Lanes, K: Known>(lattice: LatticeLanes<L, K>, bits: U<L>) -> F<L> {
+fn corner_value<L: Lanes, K: LatticeType>(lattice: LatticeLanes<L, K>, bits: U<L>) -> F<L> {
     point_value(lattice, bits)
 }
 
 /// A lattice point's random height.
 #[inline(always)]
-pub(in crate::cpu) fn point_value<L: Lanes, K: Known>(
+pub(in crate::cpu) fn point_value<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     bits: U<L>,
 ) -> F<L> {
@@ -68,7 +68,7 @@ pub(in crate::cpu) fn point_value<L: Lanes, K: Known>(
 
 /// The noise through four points an axis, in 2D or 3D.
 #[inline(always)]
-pub(in crate::cpu) fn spline_noise<L: Lanes, K: Known>(
+pub(in crate::cpu) fn spline_noise<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     at: Position<L>,
     cubics: &[[f32; 4]; 4],

@@ -2,7 +2,7 @@
 
 use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_with};
 use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{AnyLattice, Hashed, Known, LatticeLanes, Position, signed_value};
+use crate::cpu::lattice::{AnyLattice, Hashed, LatticeLanes, LatticeType, Position, signed_value};
 use crate::graph::basis::white::White;
 use crate::plan::Leaf;
 
@@ -23,7 +23,7 @@ impl CpuBasis for White {
 }
 
 #[inline(always)]
-fn white_noise<L: Lanes, K: Known>(lattice: LatticeLanes<L, K>, at: Position<L>) -> F<L> {
+fn white_noise<L: Lanes, K: LatticeType>(lattice: LatticeLanes<L, K>, at: Position<L>) -> F<L> {
     signed_value(lattice.cell_bits(at.cell))
 }
 

@@ -7,7 +7,9 @@ mod smooth;
 
 use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_jets};
 use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{Hashed, Known, LatticeLanes, Position, draw, draw_all, signed_value};
+use crate::cpu::lattice::{
+    Hashed, LatticeLanes, LatticeType, Position, draw, draw_all, signed_value,
+};
 use crate::cpu::metric::finish;
 use crate::graph::Metric;
 use crate::graph::basis::worley::{Outcome, Worley};
@@ -57,7 +59,7 @@ impl CpuBasis for Worley {
 
 /// F1 alone, for noise that `is_plain`.
 #[inline(always)]
-fn worley_f1<L: Lanes, K: Known>(
+fn worley_f1<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     at: Position<L>,
     worley: &Worley,

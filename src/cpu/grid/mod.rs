@@ -105,7 +105,7 @@ pub(super) fn fill<L: Lanes>(
         FastPath::Simplex | FastPath::SuperSimplex | FastPath::OpenSimplex2 => {
             simplex::fill(lanes, (leaf, path), &patch(), target)
         }
-        FastPath::Gabor(own) => gabor::fill(lanes, (leaf, own), &patch(), target),
+        FastPath::Gabor(settings) => gabor::fill(lanes, (leaf, settings), &patch(), target),
         _ => Distance::of(leaf, path).is_some_and(|nearest| {
             worley::fill(lanes, (leaf, nearest), &patch(), target, &mut workspace.features)
         }),

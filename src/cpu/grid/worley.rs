@@ -9,7 +9,7 @@ use super::{Patch, numbered};
 use crate::cpu::basis::worley::search::feature_point;
 use crate::cpu::block::{HEIGHT, Target, WIDTH};
 use crate::cpu::lanes::{F, Lanes, MOST, U};
-use crate::cpu::lattice::{AnyLattice, Hashed, Known, LatticeClass, LatticeLanes, draw};
+use crate::cpu::lattice::{AnyLattice, Hashed, LatticeClass, LatticeLanes, LatticeType, draw};
 use crate::cpu::lite::points::random_vector;
 use crate::cpu::metric::finish;
 use crate::cpu::select::FastPath;
@@ -53,19 +53,19 @@ impl Distance {
     pub fn of(leaf: &Leaf, path: FastPath) -> Option<Self> {
         match path {
             _ if !leaf.map.aligned => None,
-            FastPath::Worley(own) => {
-                Some(Self { metric: own.metric, stray: own.jitter as f32, bias: 0.0 })
+            FastPath::Worley(worley) => {
+                Some(Self { metric: worley.metric, stray: worley.jitter as f32, bias: 0.0 })
             }
             // Up to this jitter, the cells that it searches hold the nearest of all points.
-            FastPath::Cellular(own)
-                if own.output == ReturnType::Distance && own.jitter.abs() <= 1.0 =>
+            FastPath::Cellular(cellular)
+                if cellular.output == ReturnType::Distance && cellular.jitter.abs() <= 1.0 =>
             {
-                let metric = match own.function {
+                let metric = match cellular.function {
                     DistanceFunction::Euclidean => Metric::Euclidean,
                     DistanceFunction::EuclideanSquared => Metric::EuclideanSquared,
                     DistanceFunction::Manhattan | DistanceFunction::Hybrid => return None,
                 };
-                Some(Self { metric, stray: own.radius(leaf.dimensions) as f32, bias: -1.0 })
+                Some(Self { metric, stray: cellular.radius(leaf.dimensions) as f32, bias: -1.0 })
             }
             _ => None,
         }
@@ -74,7 +74,7 @@ impl Distance {
 
 pub(super) fn fill<L: Lanes>(
     lanes: L,
-    (leaf, own): (&Leaf, Distance),
+    (leaf, distance): (&Leaf, Distance),
     patch: &Patch,
     target: &mut Target,
     Features([all, near, candidates]): &mut Features,
@@ -99,7 +99,12 @@ pub(super) fn fill<L: Lanes>(
             let whole = [ends(&xs[..patch.width]), ends(&ys[..patch.rows])];
             macro_rules! find {
                 ($known:ty) => {
-                    all.find(LatticeLanes::<L, $known>::new(lanes, leaf), own.stray, start, whole)
+                    all.find(
+                        LatticeLanes::<L, $known>::new(lanes, leaf),
+                        distance.stray,
+                        start,
+                        whole,
+                    )
                 };
             }
             let count = match LatticeClass::of(leaf) {
@@ -119,7 +124,7 @@ pub(super) fn fill<L: Lanes>(
                         for first in (top..bottom).step_by(RUN) {
                             let nearest =
                                 candidates.nearest(count, lanes.floats(&xs, x), &ys[first..]);
-                            put(nearest, own, [x, first], target);
+                            put(nearest, distance, [x, first], target);
                         }
                     }
                 }
@@ -136,24 +141,33 @@ fn ends(line: &[f32]) -> [f32; 2] {
 }
 
 #[inline(always)]
-fn put<L: Lanes>(nearest: [F<L>; RUN], own: Distance, [x, top]: [usize; 2], target: &mut Target) {
+fn put<L: Lanes>(
+    nearest: [F<L>; RUN],
+    distance: Distance,
+    [x, top]: [usize; 2],
+    target: &mut Target,
+) {
     // Rows beyond the block's last are written too, where the register has them.
     let Target { ref mut lines, scale, add } = *target;
     if let Some(lines) = lines[top..].first_chunk_mut::<RUN>() {
         let mut target = Target { lines, scale, add };
         for row in 0..RUN {
-            target.put(row, x, finish(own.metric, nearest[row]) + own.bias);
+            target.put(row, x, finish(distance.metric, nearest[row]) + distance.bias);
         }
     } else {
         for row in top..target.lines.len() {
-            target.put(row, x, finish(own.metric, nearest[row - top]) + own.bias);
+            target.put(row, x, finish(distance.metric, nearest[row - top]) + distance.bias);
         }
     }
 }
 
 /// Where the point lies in the cell with these bits.
 #[inline(always)]
-fn point_of<L: Lanes, K: Known>(lattice: LatticeLanes<L, K>, bits: U<L>, stray: f32) -> [F<L>; 4] {
+fn point_of<L: Lanes, K: LatticeType>(
+    lattice: LatticeLanes<L, K>,
+    bits: U<L>,
+    stray: f32,
+) -> [F<L>; 4] {
     let dimensions = lattice.dimensions();
     if lattice.is_lite() {
         let [x, y, z] = random_vector(bits, dimensions, stray);
@@ -171,7 +185,7 @@ impl List {
     /// Lists every point that could be nearest to a spot in `area`, and counts them. A spot's own
     /// cell has a point within sqrt(D).
     #[inline(always)]
-    fn find<L: Lanes, K: Known>(
+    fn find<L: Lanes, K: LatticeType>(
         &mut self,
         lattice: LatticeLanes<L, K>,
         stray: f32,

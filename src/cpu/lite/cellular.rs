@@ -5,7 +5,7 @@ use std::hint::black_box;
 use super::points::{random_vector, vector_at, vector_indices};
 use crate::cpu::basis::Jet;
 use crate::cpu::lanes::{F, Lanes, MOST, U};
-use crate::cpu::lattice::{Known, LatticeLanes, Position, signed_value};
+use crate::cpu::lattice::{LatticeLanes, LatticeType, Position, signed_value};
 use crate::graph::lite::{Cellular, DistanceFunction, ReturnType};
 
 const CLOSEST: f32 = Cellular::CLOSEST as f32;
@@ -62,7 +62,7 @@ impl<L: Lanes> Nearest<L> {
 }
 
 #[inline(always)]
-pub(in crate::cpu) fn cellular_noise<L: Lanes, K: Known>(
+pub(in crate::cpu) fn cellular_noise<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     at: Position<L>,
     cellular: &Cellular,
@@ -104,7 +104,7 @@ pub(in crate::cpu) fn cellular_noise<L: Lanes, K: Known>(
 }
 
 /// The cells around a sample, which are numbered along each axis as in [`ORDER`].
-struct Search<'a, L: Lanes, K: Known> {
+struct Search<'a, L: Lanes, K: LatticeType> {
     lattice: LatticeLanes<'a, L, K>,
     cellular: &'a Cellular,
     radius: f32,
@@ -113,7 +113,7 @@ struct Search<'a, L: Lanes, K: Known> {
     sides: [[F<L>; 4]; 3],
 }
 
-impl<'a, L: Lanes, K: Known> Search<'a, L, K> {
+impl<'a, L: Lanes, K: LatticeType> Search<'a, L, K> {
     #[inline(always)]
     fn new(lattice: LatticeLanes<'a, L, K>, at: Position<L>, cellular: &'a Cellular) -> Self {
         let mut terms = [at.cell; 3];
@@ -123,9 +123,9 @@ impl<'a, L: Lanes, K: Known> Search<'a, L, K> {
             let side = offset.less(0.0).select(-1.0, 1.0);
             sides[axis] = [offset, offset - side, offset + side, offset];
             // On this lattice, a term is a multiple of its index.
-            let own = lattice.term(axis, at.cell[axis]);
+            let term = lattice.term(axis, at.cell[axis]);
             let step = lattice.term(axis, side.whole());
-            terms[axis] = [own, own + step, own - step, own];
+            terms[axis] = [term, term + step, term - step, term];
         }
         Self {
             lattice,
@@ -174,7 +174,7 @@ pub(in crate::cpu) type LiteFeature<L> = (U<L>, [F<L>; 3]);
 
 /// The feature of the cell this many steps from the sample's.
 #[inline(always)]
-pub(in crate::cpu) fn feature<L: Lanes, K: Known>(
+pub(in crate::cpu) fn feature<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     mut cell: [U<L>; 4],
     steps: [U<L>; 3],

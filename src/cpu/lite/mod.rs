@@ -30,7 +30,7 @@ impl CpuBasis for LiteKernel {
             Self::OpenSimplex2 => {
                 sample_with!(sampler, lanes, leaf, LiteHashed<3>, |l, at| open_simplex_noise(l, at))
             }
-            Self::Cellular(own) => sample!(|l, at| cellular_noise(l, at, &own)),
+            Self::Cellular(cellular) => sample!(|l, at| cellular_noise(l, at, &cellular)),
             Self::Push(push) if push.kind == WarpType::BasicGrid => {
                 sample!(Fade::Cubic, |l, sides| grid_push(l, sides, push))
             }
@@ -42,7 +42,7 @@ impl CpuBasis for LiteKernel {
     fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
         match *self {
             Self::OpenSimplex2 => open_simplex_jet(lattice, at, order),
-            Self::Cellular(own) => cellular_jet(lattice, at, &own),
+            Self::Cellular(cellular) => cellular_jet(lattice, at, &cellular),
             Self::Push(push) if push.kind == WarpType::BasicGrid => {
                 grid_push_jet(lattice, at, push, order)
             }

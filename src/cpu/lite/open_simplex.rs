@@ -4,13 +4,13 @@ use crate::cpu::basis::Jet;
 use crate::cpu::basis::bumps::{Point, add_ramp};
 use crate::cpu::basis::cubes::{Cube, nearest_cube};
 use crate::cpu::lanes::{F, Lanes};
-use crate::cpu::lattice::{Known, LatticeLanes, Position};
+use crate::cpu::lattice::{LatticeLanes, LatticeType, Position};
 use crate::graph::lite::LiteKernel;
 
 const REACH: f32 = LiteKernel::DEEP_REACH as f32;
 
 #[inline(always)]
-pub(in crate::cpu) fn open_simplex_noise<L: Lanes, K: Known>(
+pub(in crate::cpu) fn open_simplex_noise<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     at: Position<L>,
 ) -> F<L> {
@@ -36,7 +36,7 @@ pub(super) fn open_simplex_jet<L: Lanes>(
 
 /// The lattice of the second set of cubes.
 #[inline(always)]
-pub(in crate::cpu) fn centers_of<L: Lanes, K: Known>(
+pub(in crate::cpu) fn centers_of<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
 ) -> LatticeLanes<L, K> {
     lattice.with_key(lattice.key() ^ u32::MAX)
@@ -44,7 +44,7 @@ pub(in crate::cpu) fn centers_of<L: Lanes, K: Known>(
 
 /// The two nearest corners of a cube on each lattice.
 #[inline(always)]
-pub(super) fn four_points<L: Lanes, K: Known>(
+pub(super) fn four_points<L: Lanes, K: LatticeType>(
     corners: LatticeLanes<L, K>,
     centers: LatticeLanes<L, K>,
     at: Position<L>,
@@ -56,7 +56,7 @@ pub(super) fn four_points<L: Lanes, K: Known>(
 
 /// The nearest corner's neighbour along the axis of the longest offset.
 #[inline(always)]
-fn next_nearest<L: Lanes, K: Known>(cube: &Cube<L, K>) -> Point<L> {
+fn next_nearest<L: Lanes, K: LatticeType>(cube: &Cube<L, K>) -> Point<L> {
     let [x, y, z] = cube.sizes();
     let along_z = x.max(y).less(z);
     cube.cube_point([!x.less(y.max(z)), x.less(y).and(!along_z), along_z], REACH)

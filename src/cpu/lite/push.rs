@@ -8,14 +8,14 @@ use crate::cpu::basis::cubes::second_lattice;
 use crate::cpu::basis::interpolation::{Plane, Side, Weighting, blend, weighted_jet};
 use crate::cpu::basis::simplex::{CornerPath, REACH};
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{Known, LatticeLanes, Position};
+use crate::cpu::lattice::{LatticeLanes, LatticeType, Position};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::lite::{Push, WarpType};
 use crate::lattice::lite::VECTORS;
 
 /// The two warps that are sums of bumps.
 #[inline(always)]
-pub(super) fn push_noise<L: Lanes, K: Known>(
+pub(super) fn push_noise<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     at: Position<L>,
     push: Push,
@@ -49,7 +49,7 @@ pub(super) fn push_jet<L: Lanes>(
 
 /// OpenSimplex2's points, of which 2D has three.
 #[inline(always)]
-fn points<L: Lanes, K: Known>(lattice: LatticeLanes<L, K>, at: Position<L>) -> [Point<L>; 4] {
+fn points<L: Lanes, K: LatticeType>(lattice: LatticeLanes<L, K>, at: Position<L>) -> [Point<L>; 4] {
     if lattice.dimensions() > 2 {
         return four_points(lattice, second_lattice(lattice), at);
     }
@@ -82,7 +82,7 @@ fn vector_part<L: Lanes>(bits: U<L>, dimensions: usize, push: Push) -> F<L> {
 
 /// The basic grid: value noise whose points hold parts of random vectors.
 #[inline(always)]
-pub(super) fn grid_push<L: Lanes, K: Known>(
+pub(super) fn grid_push<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     sides: [Side<L>; 4],
     push: Push,

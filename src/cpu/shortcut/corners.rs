@@ -9,7 +9,7 @@ use crate::cpu::basis::worley::search::feature_point;
 use crate::cpu::basis::{perlin, simplex, value};
 use crate::cpu::fade::fade;
 use crate::cpu::lanes::{Lanes, MOST, Scalar};
-use crate::cpu::lattice::{Known, LatticeLanes, draw};
+use crate::cpu::lattice::{LatticeLanes, LatticeType, draw};
 use crate::cpu::lite::cellular::{Nearest, feature, length_of, minus};
 use crate::cpu::metric::finish;
 use crate::graph::Metric;
@@ -51,7 +51,7 @@ const fn digits(base: u32) -> [[u32; 32]; 3] {
 
 /// One octave of value, Perlin, simplex or Worley noise. Only Worley noise reads the metric and the jitter.
 #[inline(always)]
-pub(super) fn by_corners<L: Lanes, const D: usize, K: Known, const KIND: u8>(
+pub(super) fn by_corners<L: Lanes, const D: usize, K: LatticeType, const KIND: u8>(
     lanes: L,
     octaves: &OctaveTable,
     point: &[f64; D],
@@ -143,7 +143,7 @@ const IN_REACH: [[u32; MOST]; 2] = [
 
 /// OpenSimplex2S: eight points in 2D, and in 3D the corners of a cube of each set.
 #[inline(always)]
-pub(super) fn by_bumps<L: Lanes, const D: usize, K: Known>(
+pub(super) fn by_bumps<L: Lanes, const D: usize, K: LatticeType>(
     lanes: L,
     octaves: &OctaveTable,
     point: &[f64; D],
@@ -184,7 +184,7 @@ pub(super) fn by_bumps<L: Lanes, const D: usize, K: Known>(
 
 /// FastNoiseLite's cellular noise, on a lattice along the axes.
 #[inline(always)]
-pub(super) fn by_cells<L: Lanes, const D: usize, K: Known>(
+pub(super) fn by_cells<L: Lanes, const D: usize, K: LatticeType>(
     lanes: L,
     octaves: &OctaveTable,
     point: &[f64; D],
@@ -199,20 +199,20 @@ pub(super) fn by_cells<L: Lanes, const D: usize, K: Known>(
         inside[k] = fraction(lanes.uint(fixed as u32));
     }
     let count = 3usize.pow(D as u32);
-    let mut own = Nearest::new(lanes);
+    let mut in_lanes = Nearest::new(lanes);
     for at in (0..count).step_by(L::COUNT) {
         let [x, y, z] = const { &digits(3) };
         let steps = [lanes.uints(x, at) - 1, lanes.uints(y, at) - 1, lanes.uints(z, at) - 1];
         let (bits, point) = feature(lattice, cell, steps, cellular);
         let length = length_of(minus(inside, point), D, cellular);
-        own.visit(bits, lanes.counting(at).less(count as u32).select(length, 1e30));
+        in_lanes.visit(bits, lanes.counting(at).less(count as u32).select(length, 1e30));
     }
     // The second nearest is another lane's first, or the second of the lane that has the nearest.
-    let first = own.lengths[0].least();
-    let has_it = own.lengths[0].equals(first);
-    let second = has_it.select(own.lengths[1], own.lengths[0]).least();
+    let first = in_lanes.lengths[0].least();
+    let has_it = in_lanes.lengths[0].equals(first);
+    let second = has_it.select(in_lanes.lengths[1], in_lanes.lengths[0]).least();
     let second = if has_it.marks().is_power_of_two() { second } else { first };
-    let bits = Scalar.uint(has_it.select_bits(own.bits, 0).most());
+    let bits = Scalar.uint(has_it.select_bits(in_lanes.bits, 0).most());
     let nearest = Nearest { lengths: [Scalar.float(first), Scalar.float(second)], bits };
     octaves.clamped(nearest.value(cellular).get() * octaves.weights[0])
 }

@@ -11,7 +11,7 @@ use super::basis::simplex::simplex_noise;
 use super::basis::super_simplex::super_simplex_noise;
 use super::basis::value::{spline_noise, value_noise};
 use super::lanes::{F, Lanes, MOST, Scalar, U};
-use super::lattice::{Hashed, Known, LatticeClass, LatticeLanes, LiteHashed, Position};
+use super::lattice::{Hashed, LatticeClass, LatticeLanes, LatticeType, LiteHashed, Position};
 use super::level::{Simd, with_lanes};
 use super::lite::cellular::cellular_noise;
 use super::lite::open_simplex::open_simplex_noise;
@@ -108,7 +108,7 @@ impl Shortcut {
 }
 
 /// The kernel for one noise on the lattice `K`, if it has one.
-fn choose<L: Lanes + 'static, const AXES: usize, K: Known>(
+fn choose<L: Lanes + 'static, const AXES: usize, K: LatticeType>(
     lanes: L,
     path: FastPath,
     octaves: Box<OctaveTable>,
@@ -129,14 +129,14 @@ fn choose<L: Lanes + 'static, const AXES: usize, K: Known>(
     }
     macro_rules! lone {
         ($kind:ident, $worley:expr) => {
-            evaluate!(|own, point| by_corners::<L, AXES, K, $kind>(lanes, own, point, $worley))
+            evaluate!(|table, point| by_corners::<L, AXES, K, $kind>(lanes, table, point, $worley))
         };
     }
     macro_rules! sum {
         ($lanes:expr, |$lattice:ident, $at:ident| $value:expr) => {
-            evaluate!(|own, point| by_octaves::<_, AXES, K>(
+            evaluate!(|table, point| by_octaves::<_, AXES, K>(
                 $lanes,
-                own,
+                table,
                 point,
                 #[inline(always)]
                 |$lattice, $at| $value
@@ -160,7 +160,7 @@ fn choose<L: Lanes + 'static, const AXES: usize, K: Known>(
             sum!(lanes, |l, at| simplex_noise(l, at.cell, Side::all(l, at, Fade::Truncated)))
         }
         FastPath::SuperSimplex if is_lone => {
-            evaluate!(|own, point| by_bumps::<L, AXES, K>(lanes, own, point))
+            evaluate!(|table, point| by_bumps::<L, AXES, K>(lanes, table, point))
         }
         FastPath::SuperSimplex => sum!(lanes, |l, at| super_simplex_noise(l, at)),
         FastPath::Worley(worley) if const { !K::IS_LITE } && is_lone_and_aligned => {
@@ -174,7 +174,7 @@ fn choose<L: Lanes + 'static, const AXES: usize, K: Known>(
             sum!(lanes, |l, at| open_simplex_noise(l, at))
         }
         FastPath::Cellular(&cellular) if is_lone_and_aligned => {
-            evaluate!(|own, point| by_cells::<L, AXES, K>(lanes, own, point, &cellular))
+            evaluate!(|table, point| by_cells::<L, AXES, K>(lanes, table, point, &cellular))
         }
         FastPath::Cellular(&cellular) => sum!(lanes, |l, at| cellular_noise(l, at, &cellular)),
         _ => return None,
@@ -194,7 +194,7 @@ fn fraction<L: Lanes>(bits: U<L>) -> F<L> {
 }
 
 #[inline(always)]
-fn by_octaves<L: Lanes, const AXES: usize, K: Known>(
+fn by_octaves<L: Lanes, const AXES: usize, K: LatticeType>(
     lanes: L,
     octaves: &OctaveTable,
     point: &[f64; AXES],

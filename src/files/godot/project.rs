@@ -90,7 +90,7 @@ impl Project {
 impl ProjectFiles for Project {
     fn find(&self, user: &Path, path: &str, uid: &str) -> Result<PathBuf> {
         let named = self.by_path(user, path);
-        let is_right = |found: &PathBuf| own_uid(found).is_some_and(|own| own == uid);
+        let is_right = |found: &PathBuf| own_uid(found).is_some_and(|declared| declared == uid);
         if uid.is_empty() || named.as_ref().is_ok_and(is_right) {
             return named;
         }

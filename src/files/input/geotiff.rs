@@ -57,8 +57,8 @@ pub(super) fn scale_and_offset(page: &Ifd, band: usize) -> [f64; 2] {
     let metadata = roxmltree::Document::parse(text.trim_end_matches('\0')).ok();
     let item = |role: &str| {
         let is_it = |item: &roxmltree::Node| {
-            item.attribute("role").is_some_and(|own| own.eq_ignore_ascii_case(role))
-                && item.attribute("sample").is_none_or(|own| own.trim().parse() == Ok(band))
+            item.attribute("role").is_some_and(|text| text.eq_ignore_ascii_case(role))
+                && item.attribute("sample").is_none_or(|text| text.trim().parse() == Ok(band))
         };
         number(metadata.as_ref()?.descendants().find(is_it)?.text()?)
     };

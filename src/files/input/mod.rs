@@ -188,7 +188,7 @@ impl InputFormat {
         let named =
             EXTENSIONS.iter().find(|it| extension.eq_ignore_ascii_case(it.0)).map(|it| it.1);
         let is_signed = |it: &&(&[u8], Self)| {
-            start.get(..it.0.len()).is_some_and(|own| own.eq_ignore_ascii_case(it.0))
+            start.get(..it.0.len()).is_some_and(|first| first.eq_ignore_ascii_case(it.0))
         };
         let signed = SIGNATURES.iter().find(is_signed).map(|it| it.1).or_else(|| {
             image::guess_format(start).ok().filter(ImageFormat::reading_enabled).map(Self::Other)
@@ -242,7 +242,7 @@ impl Heightmap {
             InputFormat::Exr => exr::read(file, input),
             InputFormat::Npy => npy::read(file, input),
             InputFormat::Asc => asc::read(file, input).map(|grid| Raster {
-                place: grid.place.map(|own| place::with_projection(own, path)),
+                place: grid.place.map(|found| place::with_projection(found, path)),
                 ..grid
             }),
             InputFormat::Hgt => raw::hgt(file, input)

@@ -115,8 +115,8 @@ pub(super) fn commit(files: &[Replacement]) -> Result<()> {
     let moves: Vec<(&Replacement, &(PathBuf, PathBuf))> =
         files.iter().filter_map(|it| Some((it, it.places.as_ref()?))).collect();
     // Some file systems report a full disk only now, and there is an old file to lose.
-    for (own, _) in moves.iter().filter(|(_, (_, target))| target.exists()) {
-        own.file.sync_data().map_err(|error| Error::io(&own.path, error))?;
+    for (replacement, _) in moves.iter().filter(|(_, (_, target))| target.exists()) {
+        replacement.file.sync_data().map_err(|error| Error::io(&replacement.path, error))?;
     }
     let is_set = moves.len() > 1;
     let folders: BTreeSet<&Path> = moves.iter().filter_map(|it| it.1.1.parent()).collect();
@@ -125,12 +125,12 @@ pub(super) fn commit(files: &[Replacement]) -> Result<()> {
     let mut unfinished = unfinished();
     let unfinished = unfinished.as_mut().ok_or(Error::Cancelled)?;
     let mut done = Vec::new();
-    for (own, (temporary, target)) in moves {
+    for (replacement, (temporary, target)) in moves {
         let is_new = !target.exists();
         let old = is_set.then(|| beside(target, |path| fs::hard_link(target, path)).ok()).flatten();
         if let Err(error) = fs::rename(temporary, target) {
             done.into_iter().for_each(|(target, is_new, old)| take_back(target, is_new, old));
-            return Err(Error::io(&own.path, error));
+            return Err(Error::io(&replacement.path, error));
         }
         unfinished.remove(temporary);
         done.push((target.as_path(), is_new, old));

@@ -161,8 +161,8 @@ pub(super) fn stored_sample(picture: &Picture, format: Format, output: &Output) 
             })?
         }
         // A picture gets the bits that it needs, as far as the format can.
-        (_, Some(own)) => {
-            samples.iter().find(|it| bits(it) >= own).or(samples.last()).unwrap_or(&samples[0])
+        (_, Some(needed)) => {
+            samples.iter().find(|it| bits(it) >= needed).or(samples.last()).unwrap_or(&samples[0])
         }
         _ => &samples[0],
     })

@@ -64,7 +64,11 @@ impl Picture {
         }
         let stored = block_on(self.levels(sample))?.shown(self.post(), 0);
         // Heights are turned over within the picture's own range, which 16 bits may exceed.
-        let own = self.range()?;
-        Ok(Some(if self.post().invert { stored.map(|it| own.low + own.high - it) } else { stored }))
+        let shown = self.range()?;
+        Ok(Some(if self.post().invert {
+            stored.map(|it| shown.low + shown.high - it)
+        } else {
+            stored
+        }))
     }
 }

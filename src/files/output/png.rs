@@ -82,11 +82,11 @@ fn filter(layout: &Layout, mut above: Vec<u8>, mut run: Vec<u8>) -> Vec<u8> {
         first
             .iter_mut()
             .zip(row.iter().zip(above))
-            .for_each(|(out, (own, up))| *out = own.wrapping_sub(*up));
-        for ((out, own), ((&left, &up), &corner)) in
+            .for_each(|(out, (byte, up))| *out = byte.wrapping_sub(*up));
+        for ((out, byte), ((&left, &up), &corner)) in
             rest.iter_mut().zip(&row[pixel..]).zip(row.iter().zip(&above[pixel..]).zip(above))
         {
-            *out = own.wrapping_sub(paeth(left, up, corner));
+            *out = byte.wrapping_sub(paeth(left, up, corner));
         }
         above = row;
     }

@@ -83,8 +83,8 @@ impl Logs {
         let file = path.metadata().ok().filter(Metadata::is_file);
         let Some((stamp, file)) = layout.note(STAMP_KEY).zip(file) else { return false };
         if layout.format.has_recipe() {
-            let own = embedded::note(path, layout.format, STAMP_KEY);
-            return own.is_ok_and(|own| own.as_deref() == Some(stamp));
+            let carried = embedded::note(path, layout.format, STAMP_KEY);
+            return carried.is_ok_and(|carried| carried.as_deref() == Some(stamp));
         }
         let read = |log: &PathBuf| {
             std::fs::read_to_string(log).unwrap_or_default().lines().map(String::from).collect()

@@ -137,8 +137,9 @@ impl Transaction {
     fn claim(&mut self, path: &Path) -> Result<()> {
         let target = atomic::target_of(path).map_err(|error| Error::io(path, error))?;
         let length = target.metadata().ok().map(|it| it.len());
-        let is_target = |(input, own): &&(PathBuf, u64)| {
-            Some(*own) == length && same_file::is_same_file(input, &target).unwrap_or(false)
+        let is_target = |(input, input_length): &&(PathBuf, u64)| {
+            Some(*input_length) == length
+                && same_file::is_same_file(input, &target).unwrap_or(false)
         };
         if let Some((input, _)) = self.inputs.iter().find(is_target) {
             let [output, input] = [path, input].map(Path::display);

@@ -37,11 +37,11 @@ pub(super) struct Placed {
 
 impl TapRow {
     pub(super) fn new(tap: &Tap, levels: &[Placed]) -> Self {
-        let own = Self { nearness: tap.nearness, ..Self::default() };
+        let row = Self { nearness: tap.nearness, ..Self::default() };
         let Some(&Placed { level, window, base }) =
             levels.iter().find(|it| it.level.id == tap.spacing)
         else {
-            return Self { whole: tap.offset.map(|it| it as u32), ..own };
+            return Self { whole: tap.offset.map(|it| it as u32), ..row };
         };
         // Counted from the picture's first pixel, so that no bit depends on the part.
         let start =
@@ -52,7 +52,7 @@ impl TapRow {
             stride: level.spacing.map(|pixels| Fixed::new(pixels.recip()).words()[1]),
             base,
             pitch: window.size[0],
-            ..own
+            ..row
         }
     }
 }

@@ -78,7 +78,7 @@ pub(super) const AMPLITUDE: Declared<f64> =
 pub(super) const SEED: Declared<u32> = seed("seed", "Added to the recipe's seed.");
 const LATTICE: Declared<Given<Lattice>> = choice(
     "lattice",
-    "An integer hash, a permutation shuffled by the seed, or Perlin's own permutation.",
+    "The source of randomness: an integer hash, a permutation shuffled by the seed, or Perlin's own permutation.",
 )
 .noting_given();
 const PERMUTATION: Declared<Option<[f64; 256]>> = list(

@@ -14,14 +14,18 @@ pub(super) const KIND: Kind = basis_kind!(
     "A random value at each lattice point, interpolated. From -1 to 1.",
     [
         curve = interpolation::<Interpolation>(),
-        tension =
-            number("tension", Some(0.0), [-4.0, 4.0], "For hermite: 1 flattens the tangents.")
-                .noting_given(),
+        tension = number(
+            "tension",
+            Some(0.0),
+            [-4.0, 4.0],
+            "The tension of the hermite interpolation: 1 flattens the tangents."
+        )
+        .noting_given(),
         bias = number(
             "bias",
             Some(0.0),
             [-4.0, 4.0],
-            "For hermite: 1 aims tangents from the point before."
+            "The bias of the hermite interpolation: 1 aims tangents from the point before."
         )
         .noting_given(),
     ],

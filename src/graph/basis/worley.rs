@@ -17,17 +17,17 @@ pub(super) const KIND: Kind = basis_kind!(
     [
         output = choice::<WorleyOutput>(
             "output",
-            "The distance to the k-th nearest point, the nearest point's random value, the \
+            "What the noise returns: the distance to the k-th nearest point, the nearest point's random value, the \
              distance to the nearest border, or F1 with no creases.",
         )
         .noting_given(),
         weights =
-            vector("weights", "Instead of `output`: the weights of F1 to F4 in a sum.").optional(),
+            vector("weights", "The weights of F1 to F4 in a sum, in place of `output`.").optional(),
         smoothness = number(
             "smoothness",
             Some(0.1),
             [0.001, 0.5],
-            "For the smooth output: how wide its creases are rounded, in cells.",
+            "The width over which the smooth output rounds its creases, in cells.",
         )
         .noting_given(),
         metric = choice::<Metric>("metric", "How distance is measured. P is from 1 to 64."),
@@ -214,10 +214,10 @@ impl Definition for Worley {
         // The sample's own cell has a point within `own` on every axis. Going to the nearer
         // neighbour raises that to `next` on one axis: two such cells give F2 and F3, and the
         // cell diagonally between them F4.
-        let own = 0.5 + self.jitter / 2.0;
+        let same = 0.5 + self.jitter / 2.0;
         let next = 1.0 + self.jitter / 2.0;
         let limits: [f64; 4] = [0, 1, 1, 2].map(|crossed: usize| {
-            let sides = (0..dimensions).map(|axis| if axis < crossed { next } else { own });
+            let sides = (0..dimensions).map(|axis| if axis < crossed { next } else { same });
             let sum = |p: f64| sides.clone().map(|side| side.powf(p)).sum::<f64>();
             match self.metric {
                 Metric::Euclidean => sum(2.0).sqrt(),
@@ -249,13 +249,13 @@ impl Definition for Worley {
 
     fn steepest(&self, _: usize) -> f64 {
         // No point that counts is 4 cells away, so a squared distance has a slope of under 8.
-        let own = if self.metric == Metric::EuclideanSquared { 8.0 } else { 1.0 };
+        let slope = if self.metric == Metric::EuclideanSquared { 8.0 } else { 1.0 };
         match self.result {
             Outcome::Cell | Outcome::Point => 0.0,
-            Outcome::Nearest | Outcome::Edge => own,
+            Outcome::Nearest | Outcome::Edge => slope,
             // The window takes a little off the sum that the slopes are divided by.
-            Outcome::Smooth(_) => 2.0 * own,
-            Outcome::Distances(weights) => own * weights.iter().map(|it| it.abs()).sum::<f64>(),
+            Outcome::Smooth(_) => 2.0 * slope,
+            Outcome::Distances(weights) => slope * weights.iter().map(|it| it.abs()).sum::<f64>(),
         }
     }
 

@@ -145,14 +145,15 @@ impl Definition for LiteKernel {
         let vectors = Argument::Rows(&VECTORS[dimensions - 2]);
         match *self {
             Self::OpenSimplex2 => Call::new(None, Name::open_simplex_jet),
-            Self::Cellular(own) => {
-                let [of_sides, of_squares] = own.shares();
-                let numbers = [own.radius(dimensions), of_sides, of_squares].map(Argument::Float);
+            Self::Cellular(cellular) => {
+                let [of_sides, of_squares] = cellular.shares();
+                let numbers =
+                    [cellular.radius(dimensions), of_sides, of_squares].map(Argument::Float);
                 let members = [vectors].into_iter().chain(numbers).collect();
                 Call {
                     settings: Settings::default()
-                        .set(Name::RETURN_TYPE, own.output as u32)
-                        .set(Name::ROOTED, own.function == DistanceFunction::Euclidean),
+                        .set(Name::RETURN_TYPE, cellular.output as u32)
+                        .set(Name::ROOTED, cellular.function == DistanceFunction::Euclidean),
                     arguments: vec![Argument::Struct(Name::Cellular, members)],
                     ..Call::new(None, Name::cellular_jet)
                 }

@@ -31,9 +31,9 @@ impl Library {
         let mut noise = with_octaves(&lite.octaves, seed);
         if lite.noise == NoiseType::Cellular && lite.cellular.output == ReturnType::CellValue {
             // This alone reads the top bit of a seed.
-            let own = seed.wrapping_add(lite.octaves.seed) as i32;
-            own.checked_add(lite.octaves.count)?;
-            noise.set_seed(Some(own));
+            let noise_seed = seed.wrapping_add(lite.octaves.seed) as i32;
+            noise_seed.checked_add(lite.octaves.count)?;
+            noise.set_seed(Some(noise_seed));
         }
         set_noise(&mut noise, lite);
         let warp = lite.warp.as_ref().map(|warp| warp_of(warp, seed));
@@ -69,22 +69,22 @@ impl std::fmt::Debug for Library {
 fn with_octaves(octaves: &Octaves, seed: u32) -> FastNoiseLite {
     // The crate adds to its seed, which panics in a debug build if that overflows. A negative seed
     // cannot, and gives the same values.
-    let mut own = FastNoiseLite::with_seed(seed.wrapping_add(octaves.seed) as i32 | i32::MIN);
-    own.set_frequency(Some(octaves.frequency as f32));
-    own.set_rotation_type_3d(Some(match octaves.rotation {
+    let mut library = FastNoiseLite::with_seed(seed.wrapping_add(octaves.seed) as i32 | i32::MIN);
+    library.set_frequency(Some(octaves.frequency as f32));
+    library.set_rotation_type_3d(Some(match octaves.rotation {
         Rotation::None => RotationType3D::None,
         Rotation::ImproveXy => RotationType3D::ImproveXYPlanes,
         Rotation::ImproveXz => RotationType3D::ImproveXZPlanes,
     }));
-    own.set_fractal_octaves(Some(octaves.count));
-    own.set_fractal_lacunarity(Some(octaves.lacunarity as f32));
-    own.set_fractal_gain(Some(octaves.gain as f32));
-    own
+    library.set_fractal_octaves(Some(octaves.count));
+    library.set_fractal_lacunarity(Some(octaves.lacunarity as f32));
+    library.set_fractal_gain(Some(octaves.gain as f32));
+    library
 }
 
-fn set_noise(own: &mut FastNoiseLite, lite: &Lite) {
+fn set_noise(library: &mut FastNoiseLite, lite: &Lite) {
     use fastnoise_lite::{FractalType as Fractal, NoiseType as Noise};
-    own.set_noise_type(Some(match lite.noise {
+    library.set_noise_type(Some(match lite.noise {
         NoiseType::OpenSimplex2 => Noise::OpenSimplex2,
         NoiseType::OpenSimplex2S => Noise::OpenSimplex2S,
         NoiseType::Cellular => Noise::Cellular,
@@ -92,22 +92,22 @@ fn set_noise(own: &mut FastNoiseLite, lite: &Lite) {
         NoiseType::ValueCubic => Noise::ValueCubic,
         NoiseType::Value => Noise::Value,
     }));
-    own.set_fractal_type(Some(match lite.fractal {
+    library.set_fractal_type(Some(match lite.fractal {
         FractalType::Fbm => Fractal::FBm,
         FractalType::Ridged => Fractal::Ridged,
         FractalType::PingPong => Fractal::PingPong,
         FractalType::None | FractalType::Progressive | FractalType::Independent => Fractal::None,
     }));
-    own.set_fractal_weighted_strength(Some(lite.weighted_strength as f32));
-    own.set_fractal_ping_pong_strength(Some(lite.ping_pong_strength as f32));
-    own.set_cellular_jitter(Some(lite.cellular.jitter as f32));
-    own.set_cellular_distance_function(Some(match lite.cellular.function {
+    library.set_fractal_weighted_strength(Some(lite.weighted_strength as f32));
+    library.set_fractal_ping_pong_strength(Some(lite.ping_pong_strength as f32));
+    library.set_cellular_jitter(Some(lite.cellular.jitter as f32));
+    library.set_cellular_distance_function(Some(match lite.cellular.function {
         DistanceFunction::Euclidean => CellularDistanceFunction::Euclidean,
         DistanceFunction::EuclideanSquared => CellularDistanceFunction::EuclideanSq,
         DistanceFunction::Manhattan => CellularDistanceFunction::Manhattan,
         DistanceFunction::Hybrid => CellularDistanceFunction::Hybrid,
     }));
-    own.set_cellular_return_type(Some(match lite.cellular.output {
+    library.set_cellular_return_type(Some(match lite.cellular.output {
         ReturnType::CellValue => CellularReturnType::CellValue,
         ReturnType::Distance => CellularReturnType::Distance,
         ReturnType::Distance2 => CellularReturnType::Distance2,
@@ -120,17 +120,17 @@ fn set_noise(own: &mut FastNoiseLite, lite: &Lite) {
 
 fn warp_of(warp: &Warp, seed: u32) -> FastNoiseLite {
     use fastnoise_lite::FractalType as Fractal;
-    let mut own = with_octaves(&warp.octaves, seed);
-    own.set_domain_warp_amp(Some(warp.amplitude as f32));
-    own.set_domain_warp_type(Some(match warp.kind {
+    let mut library = with_octaves(&warp.octaves, seed);
+    library.set_domain_warp_amp(Some(warp.amplitude as f32));
+    library.set_domain_warp_type(Some(match warp.kind {
         WarpType::OpenSimplex2 => DomainWarpType::OpenSimplex2,
         WarpType::Reduced => DomainWarpType::OpenSimplex2Reduced,
         WarpType::BasicGrid => DomainWarpType::BasicGrid,
     }));
-    own.set_fractal_type(Some(match warp.fractal {
+    library.set_fractal_type(Some(match warp.fractal {
         WarpFractal::None => Fractal::None,
         WarpFractal::Progressive => Fractal::DomainWarpProgressive,
         WarpFractal::Independent => Fractal::DomainWarpIndependent,
     }));
-    own
+    library
 }

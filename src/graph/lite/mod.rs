@@ -32,45 +32,72 @@ pub(super) const KINDS: &[Kind] = &[kind!(
     "FastNoiseLite's and Godot's noise, value for value, in 2D and 3D. Any `domain-warp` field turns \
      its warp on.",
     [
-        seed = whole("seed", Some(1337), SEEDS, "Signed, and added to the recipe's seed."),
+        seed =
+            whole("seed", Some(1337), SEEDS, "A signed seed, which is added to the recipe's seed."),
         frequency = number("frequency", Some(0.01), FREQUENCIES, "Cells per world unit."),
         noise = choice::<NoiseType>("noise-type", "The noise of one octave."),
-        rotation =
-            choice::<Rotation>("rotation-type-3d", "Turns the lattice to suit those planes."),
+        rotation = choice::<Rotation>(
+            "rotation-type-3d",
+            "Rotates the 3D lattice, so that slices along the named planes look better."
+        ),
         fractal = choice::<FractalType>(
             "fractal-type",
             "How octaves are combined. The last two give the octaves to the warp instead.",
         ),
-        count = whole("fractal-octaves", Some(3), OCTAVES, "How many."),
+        count = whole("fractal-octaves", Some(3), OCTAVES, "The number of octaves."),
         lacunarity = number(
             "fractal-lacunarity",
             Some(2.0),
             FACTORS,
-            "Each octave's frequency over the last's.",
+            "The ratio of each octave's frequency to the previous one's.",
         ),
-        gain = number("fractal-gain", Some(0.5), FACTORS, "Each octave's weight over the last's."),
+        gain = number(
+            "fractal-gain",
+            Some(0.5),
+            FACTORS,
+            "The ratio of each octave's weight to the previous one's."
+        ),
         weighted_strength = number(
             "fractal-weighted-strength",
             Some(0.0),
             FACTORS,
-            "At 1, an octave that is low holds back the later ones.",
+            "How much a low octave weakens the later ones: not at all at 0, and fully at 1.",
         ),
-        ping_pong_strength =
-            number("fractal-ping-pong-strength", Some(2.0), FACTORS, "How often it folds."),
+        ping_pong_strength = number(
+            "fractal-ping-pong-strength",
+            Some(2.0),
+            FACTORS,
+            "How often the ping-pong fractal folds an octave."
+        ),
         function = choice::<DistanceFunction>(
             "cellular-distance-function",
-            "Hybrid is Manhattan plus squared."
+            "The distance metric of cellular noise. Hybrid is Manhattan plus squared."
         ),
-        output =
-            choice::<ReturnType>("cellular-return-type", "What is made of the two nearest points."),
-        jitter = number("cellular-jitter", Some(1.0), [-100.0, 100.0], "How far points stray."),
-        kind = choice::<WarpType>("domain-warp-type", "The noise that displaces."),
-        amplitude = number("domain-warp-amp", Some(1.0), [-1e9, 1e9], "In world units."),
+        output = choice::<ReturnType>(
+            "cellular-return-type",
+            "What cellular noise returns for its two nearest points."
+        ),
+        jitter = number(
+            "cellular-jitter",
+            Some(1.0),
+            [-100.0, 100.0],
+            "How far cellular noise's points stray from their cells' centres."
+        ),
+        kind =
+            choice::<WarpType>("domain-warp-type", "The noise that the domain warp displaces by."),
+        amplitude = number(
+            "domain-warp-amp",
+            Some(1.0),
+            [-1e9, 1e9],
+            "The largest displacement, in world units."
+        ),
         warp_seed = whole("domain-warp-seed", None, SEEDS, SAME).optional(),
         warp_frequency = warp_number("domain-warp-frequency", FREQUENCIES),
-        warp_rotation =
-            choice::<Rotation>("domain-warp-rotation-type-3d", "If it is left out, the noise's.",)
-                .noting_given(),
+        warp_rotation = choice::<Rotation>(
+            "domain-warp-rotation-type-3d",
+            "The rotation of the warp's lattice; the noise's by default.",
+        )
+        .noting_given(),
         warp_fractal = choice::<WarpFractal>(
             "domain-warp-fractal-type",
             "A progressive warp reads each octave where the last ones have moved the point.",
@@ -109,7 +136,7 @@ pub(super) const KINDS: &[Kind] = &[kind!(
             cellular: Cellular { function, output, jitter },
             fractal: match fractal {
                 FractalType::Progressive | FractalType::Independent => FractalType::None,
-                own => own,
+                rotation_given => rotation_given,
             },
             octaves,
             weighted_strength,
@@ -120,20 +147,20 @@ pub(super) const KINDS: &[Kind] = &[kind!(
     },
 )];
 
-const SAME: &str = "The noise's by default.";
+const SAME: &str = "For the domain warp. By default it is the same as for the noise.";
 
 const fn warp_number(name: &'static str, limits: [f64; 2]) -> Declared<Option<f64>> {
     number(name, None, limits, SAME).optional()
 }
 
 /// The warp's fractal, from either of the fields that can give it.
-fn chosen_fractal(own: Given<WarpFractal>, shared: FractalType) -> Result<WarpFractal> {
+fn chosen_fractal(given: Given<WarpFractal>, shared: FractalType) -> Result<WarpFractal> {
     let implied = match shared {
         FractalType::Progressive => WarpFractal::Progressive,
         FractalType::Independent => WarpFractal::Independent,
-        _ => return Ok(own.value),
+        _ => return Ok(given.value),
     };
-    if own.is_given && own.value != implied {
+    if given.is_given && given.value != implied {
         refuse!("fractal-type and domain-warp-fractal-type give the warp different fractals");
     }
     Ok(implied)

@@ -50,7 +50,7 @@ impl<'a> OctaveKernel<'a> {
             lite,
             octaves: &lite.octaves,
         };
-        let own = |kernel: LiteKernel| Self::of(kernel, lite, &lite.octaves, dimensions);
+        let of_kernel = |kernel: LiteKernel| Self::of(kernel, lite, &lite.octaves, dimensions);
         let value = |blend: Blend| Basis::ValueNoise(ValueNoise { blend });
         match lite.noise {
             NoiseType::Value => shared(value(Blend::Fade(Fade::Cubic)), [1.0; 2]),
@@ -64,13 +64,13 @@ impl<'a> OctaveKernel<'a> {
                 let perlin = Basis::Perlin(Perlin { fade: Fade::Quintic, is_classic: false });
                 shared(perlin, [1.4247691104677813, 0.964921414852142])
             }
-            NoiseType::OpenSimplex2 if dimensions == 3 => own(LiteKernel::OpenSimplex2),
+            NoiseType::OpenSimplex2 if dimensions == 3 => of_kernel(LiteKernel::OpenSimplex2),
             NoiseType::OpenSimplex2 => shared(Basis::Simplex(Simplex), [99.83685446303647; 2]),
             NoiseType::OpenSimplex2S => {
                 let scales = [18.24196194486065, 9.046026385208288];
                 shared(Basis::SuperSimplex(SuperSimplex), scales)
             }
-            NoiseType::Cellular => own(LiteKernel::Cellular(lite.cellular)),
+            NoiseType::Cellular => of_kernel(LiteKernel::Cellular(lite.cellular)),
         }
     }
 
@@ -100,7 +100,7 @@ impl Lowering<'_> {
             return Err(self.fault(
                 id,
                 "it cannot tile or loop, as FastNoiseLite's lattice never repeats: use one of our \
-                 own bases, or blend the edges with `seamless` in [godot-texture]",
+                 of_kernel bases, or blend the edges with `seamless` in [godot-texture]",
             ));
         }
         if lite.is_silent() {
@@ -147,13 +147,13 @@ impl Lowering<'_> {
         dimensions: usize,
         octave: impl Fn(&mut Self, i32) -> Result<Reg>,
     ) -> Result<Reg> {
-        let own = match (lite.fractal, lite.weighted_strength) {
+        let fractal = match (lite.fractal, lite.weighted_strength) {
             (FractalType::None, _) => return octave(self, 0),
             (FractalType::Fbm, 0.0) => Fractal::new(Model::Fbm, 1.0),
             (FractalType::Ridged, 0.0) => Fractal::new(Model::Billow, -1.0),
             _ => return self.lite_fractal(id, lite, dimensions, octave),
         };
-        self.lite_sum(id, own, &lite.octaves, lite.count(), octave)
+        self.lite_sum(id, fractal, &lite.octaves, lite.count(), octave)
     }
 
     /// The frame along the axes of a lattice.
@@ -204,12 +204,12 @@ impl Lowering<'_> {
     fn lite_sum(
         &mut self,
         id: Id,
-        own: Fractal,
+        fractal: Fractal,
         octaves: &Octaves,
         count: i32,
         octave: impl Fn(&mut Self, i32) -> Result<Reg>,
     ) -> Result<Reg> {
-        self.layered(id, own, count, |this, index| {
+        self.layered(id, fractal, count, |this, index| {
             Ok((octave(this, index)?, Octave::new(octaves.weight(index))))
         })
     }
@@ -263,8 +263,8 @@ impl Lowering<'_> {
         if warp.fractal != WarpFractal::Progressive {
             let turned = self.turned(&start, &warp.octaves, is_simplex);
             for axis in 0..dimensions {
-                let own = Fractal::new(Model::Fbm, 1.0);
-                let push = self.lite_sum(id, own, &warp.octaves, warp.count(), |this, index| {
+                let fbm = Fractal::new(Model::Fbm, 1.0);
+                let push = self.lite_sum(id, fbm, &warp.octaves, warp.count(), |this, index| {
                     this.lite_leaf(id, &source(axis), &turned, index)
                 })?;
                 self.displace(&mut warped, axis, push, warp.amplitude);

@@ -36,7 +36,7 @@ impl Lowering<'_> {
         let first: Vec<Reg> = warped.iter().map(scaled).collect();
         let first = self.rounded_turn(&first, &lite.octaves, lite.is_simplex());
         let source = OctaveKernel::of_noise(lite, dimensions);
-        let own = self.lite_octaves(id, lite, dimensions, |this, index| {
+        let computed = self.lite_octaves(id, lite, dimensions, |this, index| {
             let mut cells = this.cells(&first, lite.octaves.lacunarity, index as u32);
             // In a register, so that a single point rounds the sum as a vector does.
             if let Some(shift) = source.cell_shift() {
@@ -44,9 +44,9 @@ impl Lowering<'_> {
             }
             this.leaf_in_cells(id, &source, &placed_by(frame, &cells), index)
         })?;
-        let Some(library) = Library::new(lite, frame.seed, dimensions) else { return Ok(own) };
+        let Some(library) = Library::new(lite, frame.seed, dimensions) else { return Ok(computed) };
         let point = [point[0], point[1], point[dimensions - 1]];
-        let call = LibraryCall { library, point, otherwise: own };
+        let call = LibraryCall { library, point, otherwise: computed };
         Ok(self.push(Action::Library(Box::new(call)), &[lite.bounds(dimensions)], 0.0))
     }
 
@@ -91,11 +91,11 @@ impl Lowering<'_> {
             (&[x, y], _) if is_simplex => {
                 let skew = f64::from((3f32.sqrt() - 1.0) / 2.0);
                 let both = sum(&[(x, 1.0), (y, 1.0)]);
-                [x, y].map(|own| sum(&[(own, 1.0), (both, skew)])).into()
+                [x, y].map(|along| sum(&[(along, 1.0), (both, skew)])).into()
             }
             (&[x, y, z], Rotation::None) if is_simplex => {
                 let all = sum(&[(x, 1.0), (y, 1.0), (z, 1.0)]);
-                [x, y, z].map(|own| sum(&[(all, 2.0 / 3.0), (own, -1.0)])).into()
+                [x, y, z].map(|along| sum(&[(all, 2.0 / 3.0), (along, -1.0)])).into()
             }
             (&[x, y, z], Rotation::ImproveXy) => {
                 let both = sum(&[(x, 1.0), (y, 1.0)]);
@@ -107,7 +107,7 @@ impl Lowering<'_> {
             }
             (&[x, y, z], Rotation::ImproveXz) => {
                 let both = sum(&[(x, 1.0), (z, 1.0)]);
-                let [x, z] = [x, z].map(|own| sum(&[(both, shear), (y, -third), (own, 1.0)]));
+                let [x, z] = [x, z].map(|along| sum(&[(both, shear), (y, -third), (along, 1.0)]));
                 vec![x, sum(&[(y, third), (both, third)]), z]
             }
             _ => point.into(),

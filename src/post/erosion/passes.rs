@@ -107,7 +107,7 @@ impl ErosionParameters {
 
     /// One cell of each output.
     pub fn cell(&self, pass: Pass, inputs: &[&[f32]], cell: [u32; 2]) -> [f32; 3] {
-        let own = |input: usize| {
+        let value_of = |input: usize| {
             inputs[input][cell[1] as usize * self.size[0] as usize + cell[0] as usize]
         };
         let patch = |input: usize| self.patch(inputs[input], input, cell);
@@ -115,16 +115,16 @@ impl ErosionParameters {
             if self.edges == Edges::Open as u32 { Edges::Closed as u32 } else { self.edges };
         let walled = || Self { edges: closed, ..*self }.patch(inputs[0], 0, cell);
         let value = match pass {
-            Pass::Combine => self.combine(own(0), own(1)),
-            Pass::Logarithm => logarithm(own(0)),
-            Pass::KeepShores => self.keep_shores(own(0), own(1)),
-            Pass::OverLand => self.over_land(own(0), own(1)),
+            Pass::Combine => self.combine(value_of(0), value_of(1)),
+            Pass::Logarithm => logarithm(value_of(0)),
+            Pass::KeepShores => self.keep_shores(value_of(0), value_of(1)),
+            Pass::OverLand => self.over_land(value_of(0), value_of(1)),
             Pass::Resample => {
                 let [across, down] = [0, 1].map(|axis| self.sources(axis, cell[axis]));
                 self.resample(inputs[0], &across, &down)
             }
             Pass::Soften => soften(&walled()),
-            Pass::Bury => self.bury(&walled(), own(1)),
+            Pass::Bury => self.bury(&walled(), value_of(1)),
             Pass::Slump => self.slump(&patch(0)),
             Pass::Share => self.share(&patch(0), &patch(1)),
             Pass::Carve => {

@@ -98,21 +98,25 @@ impl SurfacePass {
         heights.normalize |= is_ramp;
         heights.flatten_sea &= !is_ramp;
         let texel = Texel { sample: Sample::F32, channels: 1, srgb: false };
-        let own = Encoding::new(&heights, levels, texel).parameters;
+        let encoded = Encoding::new(&heights, levels, texel).parameters;
         let ramp_shore = surface.shore.unwrap_or(0.5) as f32;
         let follows_sea = surface.shore.is_some() && post.sea_level.is_some();
         let sign = if post.invert { -1.0 } else { 1.0 };
         let parameters = SurfaceParameters {
             directions: (taps.len() / RINGS) as u32,
-            sea: own.sea,
-            floor: own.floor,
+            sea: encoded.sea,
+            floor: encoded.floor,
             steepness: (sign * levels.steepness / step).clamp(-1e30, 1e30) as f32,
-            low: own.low[0],
-            scale: own.scale[0],
-            base: own.base[0],
-            least: own.least,
-            most: own.most,
-            shore: if follows_sea { own.base[0] - own.low[0] * own.scale[0] } else { ramp_shore },
+            low: encoded.low[0],
+            scale: encoded.scale[0],
+            base: encoded.base[0],
+            least: encoded.least,
+            most: encoded.most,
+            shore: if follows_sea {
+                encoded.base[0] - encoded.low[0] * encoded.scale[0]
+            } else {
+                ramp_shore
+            },
             ramp_shore,
             ..SurfaceParameters::default()
         };
@@ -123,13 +127,13 @@ impl SurfacePass {
     #[inline(always)]
     pub fn surface(&self, mut heights: Heights, out: &mut [f32]) {
         for out in out.chunks_mut(STRIP) {
-            let own = out.iter_mut().zip(heights.from([0, 0]));
+            let pixels = out.iter_mut().zip(heights.from([0, 0]));
             match self.quantity {
                 Quantity::Height | Quantity::Mask(_) | Quantity::Node { .. } => {
-                    own.for_each(|(out, &raw)| *out = self.finished_height(raw))
+                    pixels.for_each(|(out, &raw)| *out = self.finished_height(raw))
                 }
                 Quantity::RampPosition => {
-                    own.for_each(|(out, &raw)| *out = self.ramp_position(raw))
+                    pixels.for_each(|(out, &raw)| *out = self.ramp_position(raw))
                 }
                 Quantity::Slope => self.slope_angle(heights, out),
                 Quantity::Curvature => self.curvature(heights, out),
@@ -172,16 +176,17 @@ impl SurfacePass {
         for tap in taps {
             let ([above, below], share) = heights.tap_height(tap);
             let factor = self.parameters.steepness * tap.nearness;
-            let slope = |own: f32, other: f32| (higher(other, floor) - higher(own, floor)) * factor;
+            let slope =
+                |center: f32, other: f32| (higher(other, floor) - higher(center, floor)) * factor;
             let pixels = out.iter_mut().zip(heights.from([0, 0])).zip(above);
             if share == 0.0 {
-                for ((out, &own), &other) in pixels {
-                    *out = fold(*out, slope(own, other));
+                for ((out, &center), &other) in pixels {
+                    *out = fold(*out, slope(center, other));
                 }
                 continue;
             }
-            for (((out, &own), &above), &below) in pixels.zip(below) {
-                *out = fold(*out, slope(own, above + (below - above) * share));
+            for (((out, &center), &above), &below) in pixels.zip(below) {
+                *out = fold(*out, slope(center, above + (below - above) * share));
             }
         }
     }

@@ -57,9 +57,9 @@ pub(crate) fn read(
 ) -> Result<Recipe> {
     let file = File::new(text, path)?;
     let project = OpenFiles { files, opened: RefCell::default() };
-    let resource = match (pick, file.own()) {
+    let resource = match (pick, file.main_resource()) {
         (Some(id), _) => project.picked(&file, id)?,
-        (None, Some(own)) if own.is_noise_or_texture() => own,
+        (None, Some(resource)) if resource.is_noise_or_texture() => resource,
         (None, _) => project.only(&file)?,
     };
     let recipe = properties::recipe(&project, &resource)?;
@@ -71,7 +71,7 @@ struct File {
     name: String,
     /// The section of the resource that the file itself is. One that is all defaults may have only
     /// the file's header.
-    own: Option<usize>,
+    main_resource: Option<usize>,
     sections: Vec<Section>,
     /// The index of each section that has an id, by whether it is in another file.
     ids: HashMap<(bool, String), usize>,
@@ -93,16 +93,16 @@ impl File {
         let ids =
             named.map(|(index, it)| ((it.tag == "ext_resource", it.id.clone()), index)).collect();
         let tagged = |tag: &str| sections.iter().position(|it| it.tag == tag);
-        let own = tagged("resource").or_else(|| tagged("gd_resource"));
-        Ok(Rc::new(Self { path: path.into(), name, own, sections, ids }))
+        let main_resource = tagged("resource").or_else(|| tagged("gd_resource"));
+        Ok(Rc::new(Self { path: path.into(), name, main_resource, sections, ids }))
     }
 
     fn all(self: &Rc<Self>) -> impl Iterator<Item = Resource> {
         (0..self.sections.len()).map(|index| Resource { file: Rc::clone(self), index })
     }
 
-    fn own(self: &Rc<Self>) -> Option<Resource> {
-        Some(Resource { file: Rc::clone(self), index: self.own? })
+    fn main_resource(self: &Rc<Self>) -> Option<Resource> {
+        Some(Resource { file: Rc::clone(self), index: self.main_resource? })
     }
 
     fn with_id(self: &Rc<Self>, is_external: bool, id: &str) -> Option<Resource> {
@@ -187,7 +187,7 @@ impl OpenFiles<'_> {
         let found = self.files.find(&resource.file.path, path, uid);
         let file = self.open(found.map_err(|error| resource.placed(*line, error))?)?;
         let fault = || Error::content(&file.name, None, "this is not one of Godot's resources");
-        file.own().ok_or_else(fault)
+        file.main_resource().ok_or_else(fault)
     }
 
     fn open(&self, path: PathBuf) -> Result<Rc<File>> {

@@ -175,28 +175,36 @@ fn texture(project: &OpenFiles, resource: &Resource) -> Result<Recipe> {
     recipe.size =
         sides.map(|name| Ok(reader.get(name, side)?.unwrap_or(usual))).collect::<Result<_>>()?;
 
-    let mut own = GodotTexture::default();
-    own.normalize = reader.get("normalize", Property::flag)?.unwrap_or(own.normalize);
-    own.invert = reader.get("invert", Property::flag)?.unwrap_or(own.invert);
-    own.seamless = reader.get("seamless", Property::flag)?.unwrap_or(own.seamless);
-    own.seamless_blend_skirt =
-        reader.get("seamless_blend_skirt", Property::number)?.unwrap_or(own.seamless_blend_skirt);
+    let mut texture_settings = GodotTexture::default();
+    texture_settings.normalize =
+        reader.get("normalize", Property::flag)?.unwrap_or(texture_settings.normalize);
+    texture_settings.invert =
+        reader.get("invert", Property::flag)?.unwrap_or(texture_settings.invert);
+    texture_settings.seamless =
+        reader.get("seamless", Property::flag)?.unwrap_or(texture_settings.seamless);
+    texture_settings.seamless_blend_skirt = reader
+        .get("seamless_blend_skirt", Property::number)?
+        .unwrap_or(texture_settings.seamless_blend_skirt);
     if is_flat {
-        own.as_normal_map =
-            reader.get("as_normal_map", Property::flag)?.unwrap_or(own.as_normal_map);
-        own.bump_strength =
-            reader.get("bump_strength", Property::number)?.unwrap_or(own.bump_strength);
-        own.generate_mipmaps =
-            reader.get("generate_mipmaps", Property::flag)?.unwrap_or(own.generate_mipmaps);
+        texture_settings.as_normal_map =
+            reader.get("as_normal_map", Property::flag)?.unwrap_or(texture_settings.as_normal_map);
+        texture_settings.bump_strength = reader
+            .get("bump_strength", Property::number)?
+            .unwrap_or(texture_settings.bump_strength);
+        texture_settings.generate_mipmaps = reader
+            .get("generate_mipmaps", Property::flag)?
+            .unwrap_or(texture_settings.generate_mipmaps);
         if reader.get("in_3d_space", Property::flag)? == Some(true) {
             recipe.origin = vec![0.0; 3];
         }
     }
-    own.check_limits().map_err(|error| resource.placed(resource.section().line, error))?;
+    texture_settings
+        .check_limits()
+        .map_err(|error| resource.placed(resource.section().line, error))?;
     if let Some(ramp) = reader.resource(project, "color_ramp", GRADIENT)? {
-        own.color_ramp = Some(gradient(&ramp, &mut recipe.warnings)?);
+        texture_settings.color_ramp = Some(gradient(&ramp, &mut recipe.warnings)?);
     }
-    recipe.godot_texture = Some(own);
+    recipe.godot_texture = Some(texture_settings);
     recipe.warnings.extend(reader.finish());
     Ok(recipe)
 }

@@ -54,8 +54,8 @@ fn direction(gabor: &Gabor, bits: u32, dimensions: usize) -> [f64; 3] {
     let angle = gabor.turns * TAU;
     let furthest = (1.0 - gabor.anisotropy) * FRAC_PI_2;
     if dimensions == 2 {
-        let own = angle + furthest * (2.0 * first - 1.0);
-        return [own.cos(), own.sin(), 0.0];
+        let direction = angle + furthest * (2.0 * first - 1.0);
+        return [direction.cos(), direction.sin(), 0.0];
     }
     let stray = (1.0 - first * (1.0 - furthest.cos())).acos();
     let [aside, up] = [(second * TAU).cos(), (second * TAU).sin()].map(|part| part * stray.sin());

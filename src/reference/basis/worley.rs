@@ -43,12 +43,15 @@ impl ReferenceBasis for Worley {
             // The border with another point is the plane halfway to it, and is no nearer than half
             // the difference of their distances.
             Outcome::Edge => {
-                let own = found[0].position;
+                let nearest_point = found[0].position;
                 let mut best = T::from(f64::INFINITY);
                 search(lattice, cell, plain, self, |other| {
-                    let across: [f64; 4] = std::array::from_fn(|a| other.position[a] - own[a]);
+                    let across: [f64; 4] =
+                        std::array::from_fn(|a| other.position[a] - nearest_point[a]);
                     if across != [0.0; 4] {
-                        let along = |a: usize| (-inside[a] + own[a] + across[a] / 2.0) * across[a];
+                        let along = |a: usize| {
+                            (-inside[a] + nearest_point[a] + across[a] / 2.0) * across[a]
+                        };
                         best = best.min(sum((0..4).map(along)) / length(Metric::Euclidean, across));
                     }
                     found[0].distance + 2.0 * best.value()

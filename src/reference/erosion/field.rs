@@ -38,7 +38,7 @@ impl ScalarField {
     }
 
     pub fn map(&self, value: impl Fn(f64) -> f64) -> Self {
-        self.zip(self, |own, _| value(own))
+        self.zip(self, |cell, _| value(cell))
     }
 
     pub fn zip(&self, other: &Self, value: impl Fn(f64, f64) -> f64) -> Self {

@@ -22,10 +22,12 @@ pub(super) fn evaluate<T: Number>(lite: &Lite, place: &Place<T>) -> T {
     if !place.is_direct || furthest <= lite.exact_radius() {
         return layered(lite, place, Precision::Exact);
     }
-    let own = layered(lite, place, Precision::Single);
+    let computed = layered(lite, place, Precision::Single);
     let point = [0, 1, place.dimensions - 1].map(|axis| place.point[axis].value() as f32);
     let library = Library::new(lite, place.seed, place.dimensions);
-    library.and_then(|it| it.value(point)).map_or(own, |value| own - own.value() + f64::from(value))
+    library
+        .and_then(|it| it.value(point))
+        .map_or(computed, |value| computed - computed.value() + f64::from(value))
 }
 
 fn layered<T: Number>(lite: &Lite, place: &Place<T>, precision: Precision) -> T {
@@ -109,10 +111,10 @@ struct OctavePosition<T> {
 type HashedPoint<T> = (u32, [T; 4]);
 
 impl<T: Number> OctavePosition<T> {
-    fn new(own: &Octaves, index: i32, place: &Place<T>, cells: [T; 4]) -> Self {
+    fn new(octaves: &Octaves, index: i32, place: &Place<T>, cells: [T; 4]) -> Self {
         let dimensions = place.dimensions;
         let (cell, inside) = split(cells);
-        let seed = place.variant.lite_seed(place.seed.wrapping_add(own.seed));
+        let seed = place.variant.lite_seed(place.seed.wrapping_add(octaves.seed));
         Self { dimensions, seed: seed.wrapping_add(index as u32), cell, inside }
     }
 

@@ -47,7 +47,7 @@ spelled!(Language as "language" { Wgsl = "wgsl", Glsl = "glsl", GlslEs = "glsl-e
 pub struct ShaderOptions {
     /// The language to write.
     pub language: Language,
-    /// Goes before every name, so that two graphs can share a module: `rock_` gives `rock_noise`.
+    /// A prefix for every name, so that two graphs can share a module: `rock_` gives `rock_noise`.
     pub prefix: String,
     /// Also writes `noise_gradient`.
     pub gradient: bool,

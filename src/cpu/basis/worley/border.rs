@@ -19,7 +19,7 @@ pub(super) fn worley_edge_jet<L: Lanes>(
     let lanes = lattice.lanes;
     let dimensions = lattice.dimensions();
     let zero = lanes.float(0.0);
-    let own = found.points[0];
+    let nearest = found.points[0];
     let f1 = found.lengths[0].sqrt();
     let mut jet = Jet::flat(lanes.float(1e3));
     search(
@@ -32,10 +32,10 @@ pub(super) fn worley_edge_jet<L: Lanes>(
             let mut squared = zero;
             let mut height = zero;
             for axis in 0..dimensions {
-                inward[axis] = own[axis] - other[axis];
+                inward[axis] = nearest[axis] - other[axis];
                 squared = inward[axis].mul_add(inward[axis], squared);
                 height = inward[axis]
-                    .mul_add(inward[axis].mul_add(0.5, at.inside[axis] - own[axis]), height);
+                    .mul_add(inward[axis].mul_add(0.5, at.inside[axis] - nearest[axis]), height);
             }
             let scale = lanes.float(1.0) / squared.max(1e-20).sqrt();
             let nearer =

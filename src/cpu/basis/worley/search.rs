@@ -1,7 +1,7 @@
 //! Finds the feature points that could matter to a sample.
 
 use crate::cpu::lanes::{F, Lanes, U};
-use crate::cpu::lattice::{Known, LatticeLanes, Position, draw};
+use crate::cpu::lattice::{LatticeLanes, LatticeType, Position, draw};
 use crate::cpu::metric::extend;
 use crate::graph::Metric;
 use crate::graph::basis::worley::{MAX_POINTS, Worley};
@@ -31,7 +31,7 @@ impl<'a> Scatter<'a> {
 /// Each axis steps outwards from the sample's cell, the nearer side first. The gap to the cells
 /// then never shrinks, so the first that is too far ends that axis, and the search is exact.
 #[inline(always)]
-pub(super) fn search<L: Lanes, K: Known>(
+pub(super) fn search<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
     at: Position<L>,
     Scatter { metric, jitter, thresholds }: Scatter,

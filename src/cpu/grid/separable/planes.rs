@@ -11,7 +11,7 @@ use crate::cpu::basis::perlin::{improved_gradient, perlin_gradient};
 use crate::cpu::basis::value::point_value;
 use crate::cpu::block::WIDTH;
 use crate::cpu::lanes::{F, Lanes, Scalar, U};
-use crate::cpu::lattice::{AnyLattice, Hashed, Known, LatticeClass, LatticeLanes};
+use crate::cpu::lattice::{AnyLattice, Hashed, LatticeClass, LatticeLanes, LatticeType};
 use crate::cpu::locate::split;
 use crate::cpu::select::{FastPath, fast_path};
 use crate::lattice::Tile;
@@ -122,9 +122,9 @@ fn by_points<L: Lanes, const D: usize, const SLOPED: bool>(
         let x = lattice.term(0, lanes.counting(at) + cells[0]);
         for &y in rows {
             let terms = [x, lattice.term(1, lanes.uint(y)), z, z];
-            let own = point::<L, _, FADE_TAPS, SLOPED>(lattice, false, terms);
+            let gradient = point::<L, _, FADE_TAPS, SLOPED>(lattice, false, terms);
             for part in 0..parts {
-                own[part].store(&mut points[part], at % POINTS);
+                gradient[part].store(&mut points[part], at % POINTS);
             }
             at += row_length;
         }
@@ -159,7 +159,7 @@ fn by_points<L: Lanes, const D: usize, const SLOPED: bool>(
 
 /// Hashes the points around each column.
 #[inline(never)]
-fn by_columns<L: Lanes, K: Known, const TAPS: usize, const SLOPED: bool, const DEEP: bool>(
+fn by_columns<L: Lanes, K: LatticeType, const TAPS: usize, const SLOPED: bool, const DEEP: bool>(
     lanes: L,
     plane: &LayerPlanes,
     z: u32,
@@ -199,18 +199,19 @@ fn by_columns<L: Lanes, K: Known, const TAPS: usize, const SLOPED: bool, const D
                     for &(w, share, offset) in &ws[..if has_w { TAPS } else { 1 }] {
                         for tap in 0..TAPS {
                             let terms = [xs[tap], y, z, lanes.uint(w)];
-                            let own = point::<L, K, TAPS, SLOPED>(lattice, improved, terms);
+                            let gradient = point::<L, K, TAPS, SLOPED>(lattice, improved, terms);
                             let [mut weight, mut ramp] = factors[tap];
                             if has_w {
                                 weight = weight * share;
                                 ramp = ramp * share;
                             }
                             if has_w && SLOPED {
-                                sums[0] = own[3].mul_add(weight * offset, sums[0]);
+                                sums[0] = gradient[3].mul_add(weight * offset, sums[0]);
                             }
-                            sums[0] = own[0].mul_add(if SLOPED { ramp } else { weight }, sums[0]);
-                            sums[1] = own[1].mul_add(weight, sums[1]);
-                            sums[2] = own[2].mul_add(weight, sums[2]);
+                            sums[0] =
+                                gradient[0].mul_add(if SLOPED { ramp } else { weight }, sums[0]);
+                            sums[1] = gradient[1].mul_add(weight, sums[1]);
+                            sums[2] = gradient[2].mul_add(weight, sums[2]);
                         }
                     }
                     let row;
@@ -226,7 +227,7 @@ fn by_columns<L: Lanes, K: Known, const TAPS: usize, const SLOPED: bool, const D
 
 /// What one axis contributes to finding a lattice point. Wider curves start one point earlier.
 #[inline(always)]
-fn term<L: Lanes, K: Known, const TAPS: usize>(
+fn term<L: Lanes, K: LatticeType, const TAPS: usize>(
     lattice: LatticeLanes<L, K>,
     axis: usize,
     index: U<L>,
@@ -241,7 +242,7 @@ fn term<L: Lanes, K: Known, const TAPS: usize>(
 
 /// A lattice point's gradient if `SLOPED`, and otherwise its value as the first part.
 #[inline(always)]
-fn point<L: Lanes, K: Known, const TAPS: usize, const SLOPED: bool>(
+fn point<L: Lanes, K: LatticeType, const TAPS: usize, const SLOPED: bool>(
     lattice: LatticeLanes<L, K>,
     improved: bool,
     terms: [U<L>; 4],

@@ -30,9 +30,9 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
         for (slice, index) in self.slices.clone().zip(self.painted..) {
             for &span in self.down.spans() {
                 each_vector!(L, width, |x| {
-                    let own = self.in_slice(self.terms(lanes, span, x), slice);
+                    let blended = self.in_slice(self.terms(lanes, span, x), slice);
                     for term in 0..Self::WEIGHTED + 1 {
-                        own[term].store(&mut terms[term].0, x.min(width - L::COUNT));
+                        blended[term].store(&mut terms[term].0, x.min(width - L::COUNT));
                     }
                 });
                 for row in span.first..span.first + span.count {
@@ -41,11 +41,11 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
                     let weights = self.down.weights_of(row);
                     macro_rules! paint {
                         ($x:expr) => {{
-                            let mut own = [lanes.float(0.0); 4];
+                            let mut loaded = [lanes.float(0.0); 4];
                             for term in 0..4 {
-                                own[term] = lanes.floats(&terms[term].0, $x);
+                                loaded[term] = lanes.floats(&terms[term].0, $x);
                             }
-                            Self::within(self.sample(own, weights, None), bound).store(out, $x);
+                            Self::within(self.sample(loaded, weights, None), bound).store(out, $x);
                         }};
                     }
                     // The widest vector is a cache line.

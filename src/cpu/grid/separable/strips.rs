@@ -97,14 +97,14 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
         let mut slopes = heights;
         for z in 0..if DEEP { TAPS } else { 1 } {
             let rows = &self.planes[self.starts[z] + at..][..TAPS * parts * L::COUNT];
-            let mut own = [[zero; TAPS]; 3];
+            let mut plane = [[zero; TAPS]; 3];
             for part in 0..parts {
                 for y in 0..TAPS {
-                    own[part][y] = lanes.floats(rows, (y * parts + part) * L::COUNT);
+                    plane[part][y] = lanes.floats(rows, (y * parts + part) * L::COUNT);
                 }
             }
-            let height = terms(own[0], SLOPED.then_some(own[1]));
-            let slope = terms(own[2], None);
+            let height = terms(plane[0], SLOPED.then_some(plane[1]));
+            let slope = terms(plane[2], None);
             for term in 0..4 {
                 heights[term][z] = height[term];
                 slopes[term][z] = slope[term];

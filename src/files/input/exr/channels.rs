@@ -30,9 +30,9 @@ pub(super) fn list(headers: &[Header]) -> Vec<Channel> {
         // No name in the format is longer.
         let prefix = prefix.map(|name| format!("{:.255}.", name.to_string())).unwrap_or_default();
         channels.extend(header.channels.list.iter().enumerate().map(|(index, channel)| {
-            let own = channel.name.to_string();
-            let is_bare = !own.contains('.');
-            let name = if own.starts_with(&prefix) { own } else { prefix.clone() + &own };
+            let stored = channel.name.to_string();
+            let is_bare = !stored.contains('.');
+            let name = if stored.starts_with(&prefix) { stored } else { prefix.clone() + &stored };
             let lower = name.to_lowercase();
             let last = lower.rsplit('.').next().unwrap_or_default().into();
             Channel { name, part, index, lower, last, is_bare }
