@@ -28,6 +28,7 @@ pub(super) enum FastPath<'a> {
     Cellular(&'a Cellular),
 }
 
+/// The leaf's noise, if it has faster kernels than the general one.
 #[inline(always)]
 pub(super) fn fast_path(leaf: &Leaf) -> Option<FastPath<'_>> {
     Some(match &leaf.kernel {

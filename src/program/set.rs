@@ -24,6 +24,7 @@ impl Program {
         let outputs = outputs?.concat();
         let mut surfaces = self.surfaces(maps[0], &graph)?;
 
+        // If surfaces compute the ground anyway, it also gives the maps the nodes that they share with it.
         let mut surface_source = self.clone();
         if !surfaces.is_empty() && self.post().erosion.is_empty() {
             let mut shared = shared_nodes(&graph, ground, &outputs);

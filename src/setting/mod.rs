@@ -157,7 +157,7 @@ impl<T: Configurable> Setting<T> {
     }
 }
 
-/// A struct with settings. [`settings!`] implements it.
+/// A struct with settings. The macro `settings!` implements it.
 pub trait Configurable: Sized + 'static {
     /// In the order in which they are written.
     const SETTINGS: &[Setting<Self>];

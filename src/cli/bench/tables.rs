@@ -119,6 +119,7 @@ fn aligned(table: Table, words: usize) -> String {
         .collect()
 }
 
+/// The study as aligned tables, for a terminal.
 pub fn text(study: &Study) -> String {
     let mut text = String::new();
     for subject in &study.subjects {
@@ -130,6 +131,7 @@ pub fn text(study: &Study) -> String {
     format!("{text}{}\n{}\n", aligned(quality(study), 1), notes(study).join("\n"))
 }
 
+/// The study with every timed run, for `--json`.
 pub fn json(study: &Study) -> Value {
     let subject = |subject: &Subject| {
         let runs = subject

@@ -46,7 +46,7 @@ pub(in crate::cpu) fn nearest_cube<L: Lanes, K: LatticeType>(
     cube
 }
 
-/// The lattice of the second set, for all but FastNoiseLite's OpenSimplex2 noise.
+/// The lattice of the second set of cubes, for all but FastNoiseLite's OpenSimplex2 noise.
 #[inline(always)]
 pub(in crate::cpu) fn second_lattice<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
@@ -54,8 +54,8 @@ pub(in crate::cpu) fn second_lattice<L: Lanes, K: LatticeType>(
     if lattice.is_lite() { lattice.with_key(lattice.key() + SECOND_SEED) } else { lattice }
 }
 
-/// The two sets share one hash, as their corners are numbered in halves of a cube. FastNoiseLite
-/// gives each a seed of its own instead.
+/// One axis's term in the hash of a cube's corner. The two sets of cubes share one hash, with their
+/// corners numbered in halves of a cube. FastNoiseLite gives each set a seed of its own instead.
 #[inline(always)]
 pub(in crate::cpu) fn cube_terms<L: Lanes, K: LatticeType>(
     lattice: LatticeLanes<L, K>,
