@@ -99,7 +99,9 @@ impl BandQueue for HostBands<'_> {
     /// Enough rows for whole blocks on every thread, but few enough to stay in cache.
     fn band_size(&self, width: u32) -> u64 {
         let Sweep { source, finish, .. } = self.sweep;
-        let wanted = ((self.host.threads().count() as u64) << 18).max(32 * u64::from(width));
+        let maps = if let Finish::Encode(encodings) = finish { encodings.len() } else { 1 };
+        let shares = self.host.threads().count().div_ceil(maps) as u64;
+        let wanted = (shares << 18).max(32 * u64::from(width));
         let sample_bytes = finish.widest(self.sweep.plane_count() + source.surface_count());
         wanted
             .min(BAND_BYTES / sample_bytes as u64)
