@@ -50,6 +50,8 @@ fn a_list_reads_the_same_in_any_dress() {
         "\tname\tx\ty\n0\t\t0.3\t-1.7\n1\tbig oak\t2\t0.01\n",
         "x,\ty\n0.3,\t-1.7\n2.000,\t0.01\n",
         "x y\n0.3,\t-1.7\n2.000,\t0.01\n",
+        "id x y note\n1 0.3 -1.7 \"\"\n2 2 0.01 \"a # b\" # old\n",
+        "x\ty\tnote\n0.3\t-1.7\t\"a,\tb\"\n2\t0.01\n",
         "3e-1,\" -1.7\"\n2,0.01\n",
         "#,plot #,X (m),Y [m],height\n1,a #1,0.3,-1.7,9\n2,#f00,2,0.01,9\n",
         "color,x,y\n\"#f00\",0.3,-1.7\n\"#0f0\",2,0.01\n",

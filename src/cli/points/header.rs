@@ -76,11 +76,12 @@ impl Header {
         separator: u8,
     ) -> Result<Vec<&'a str>, String> {
         let last = self.axes.iter().copied().max().unwrap_or(0);
+        let written = fields.len();
         trim_end(&mut fields, last);
         // Between spaces, a missing field leaves no gap, and those after it move up.
         let leaves_gaps = separator != b' ' || last < self.axes.len();
         let least = if leaves_gaps { last + 1 } else { self.count };
-        if !(least..=self.count).contains(&fields.len()) {
+        if written < least || fields.len() > self.count {
             let (Self { line, count, .. }, found) = (self, fields.len());
             return Err(format!(
                 "this row has {found} fields, and the header on line {line} has {count}"

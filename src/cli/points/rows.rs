@@ -1,18 +1,17 @@
 //! Splits a row of a point list into its fields.
 
+use super::numbers::is_number;
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 
 /// The separators that a row has, the likeliest first. A space stands for any run of spaces and tabs.
 pub fn separators(row: &str, preferred: Option<u8>) -> impl Iterator<Item = u8> {
-    let is_decimal = |word: &str| word.matches(',').count() == 1 && word.trim_matches(',') == word;
+    let is_decimal = |word: &str| word.matches(',').count() == 1 && is_number(word);
     let has_spaces = row.trim().contains([' ', '\t']);
+    let has_unquoted = |text: &str| row.split('"').step_by(2).any(|it| it.contains(text));
     let is_in_row = move |&separator: &u8| match separator {
         // After a comma, a tab or a space is only padding.
-        b'\t' => row.contains('\t') && !row.contains(",\t"),
-        b' ' => {
-            has_spaces
-                && !row.split('"').step_by(2).any(|it| it.contains(", ") || it.contains(",\t"))
-        }
+        b'\t' => row.contains('\t') && !has_unquoted(",\t"),
+        b' ' => has_spaces && !has_unquoted(", ") && !has_unquoted(",\t"),
         b',' if has_spaces && preferred != Some(b',') && row.split_whitespace().all(is_decimal) => {
             false
         }
@@ -52,10 +51,14 @@ impl Splitter {
     }
 }
 
-/// The row with one space for each run of spaces and tabs, and none at its ends.
+/// The row up to any `#` that stands alone outside quotes, with one space between its words.
 fn with_single_spaces(row: &str) -> String {
-    let words: Vec<&str> = row.trim().split([' ', '\t']).filter(|word| !word.is_empty()).collect();
-    words.join(" ") + "\n"
+    let mut quotes = 0;
+    let words = row.trim().split([' ', '\t']).filter(|word| !word.is_empty()).take_while(|word| {
+        quotes += word.matches('"').count();
+        *word != "#" || quotes % 2 == 1
+    });
+    words.collect::<Vec<_>>().join(" ") + "\n"
 }
 
 /// The text before any comment.
