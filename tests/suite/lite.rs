@@ -316,6 +316,7 @@ fn what_it_cannot_do_is_refused_with_the_reason() {
     let progressive = noise().set("fractal-type", "domain-warp-progressive");
     for (recipe, dimensions, words) in [
         (with(noise(), &["tileable=true"]), 2, "cannot tile"),
+        (with(noise(), &["tileable=true"]), 2, "use one of our own bases"),
         (noise().into(), 4, "only 2D and 3D"),
         (noise().set("seed", 0.5).into(), 2, "a whole number from -2147483648"),
         (noise().set("fractal-octaves", 33).into(), 2, "a whole number from 0 to 32"),

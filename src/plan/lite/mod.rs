@@ -100,7 +100,7 @@ impl Lowering<'_> {
             return Err(self.fault(
                 id,
                 "it cannot tile or loop, as FastNoiseLite's lattice never repeats: use one of our \
-                 of_kernel bases, or blend the edges with `seamless` in [godot-texture]",
+                 own bases, or blend the edges with `seamless` in [godot-texture]",
             ));
         }
         if lite.is_silent() {
