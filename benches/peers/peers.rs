@@ -1,6 +1,7 @@
 //! The `cpu` back end on one thread against other libraries, each with the same settings.
 
 mod files;
+mod graphs;
 mod lite;
 mod quick;
 mod rivals;
@@ -134,6 +135,7 @@ fn main() -> std::result::Result<(), Box<dyn std::error::Error>> {
         quick_noise::simd::StaticSimd::<f32>::LANES,
         rivals::fastnoise2(Workload::FBM).get_simd_level()
     );
+    graphs::rows(&mut contest, &cpu)?;
     grids(&mut contest, &cpu)?;
     for dimensions in [2, 3] {
         for workload in Workload::plain() {

@@ -17,11 +17,11 @@ macro_rules! fill {
     };
 }
 
-fn image(Shape([width, height, _]): Shape, origin: i32) -> Grid<2> {
+pub fn image(Shape([width, height, _]): Shape, origin: i32) -> Grid<2> {
     Grid::<2>::new(width as usize, height as usize).sample_position(origin.into(), origin.into())
 }
 
-fn volume(shape: Shape, origin: i32) -> Grid<3> {
+pub fn volume(shape: Shape, origin: i32) -> Grid<3> {
     let [width, height, depth] = shape.0.map(|side| side as usize);
     let at = f64::from(origin);
     Grid::<3>::new(width, height, depth).sample_position(at, at, at)

@@ -35,9 +35,12 @@ pub fn fastnoise2(Workload { basis, octaves, warp, .. }: Workload) -> SafeNode {
 }
 
 pub fn fastnoise2_grid(workload: Workload, shape: Shape) -> Fill {
-    let node = fastnoise2(workload);
+    uniform_grid(fastnoise2(workload), workload.frequency as f32, shape)
+}
+
+/// Fills a grid from a node of fastnoise2's.
+pub fn uniform_grid(node: SafeNode, frequency: f32, shape: Shape) -> Fill {
     let [width, height, depth] = shape.0.map(|side| side as i32);
-    let frequency = workload.frequency as f32;
     Box::new(move |at, out| {
         std::hint::black_box(match depth {
             1 => node.gen_uniform_grid_2d(out, at, at, width, height, frequency, 0),
