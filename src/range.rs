@@ -16,6 +16,9 @@ pub struct Range {
 }
 
 impl Range {
+    /// Every `f32`.
+    pub(crate) const ANY: Self = Self::new(f32::MIN as f64, f32::MAX as f64);
+
     /// The range from `low` to `high`.
     pub const fn new(low: f64, high: f64) -> Self {
         Self { low, high }

@@ -8,7 +8,7 @@
 use super::basis::interpolation::mix;
 use super::basis::perlin::{improved_gradient, perlin_gradient};
 use super::basis::value::point_value;
-use super::block::{BlockDomain, HEIGHT, Line, each_vector};
+use super::block::{BlockDomain, HEIGHT, WIDTH, each_vector};
 use super::fade::fade;
 use super::lanes::{F, Lanes, U};
 use super::lattice::{AnyLattice, Hashed, LatticeClass, LatticeLanes, LatticeType, LiteHashed};
@@ -125,17 +125,18 @@ fn walk<L: Lanes, K: LatticeType, const AXES: usize, Held>(
     keep: impl Fn(&mut Held, LatticeLanes<L, K>, [U<L>; AXES]),
     value: impl Fn(&Held, [F<L>; AXES]) -> F<L>,
 ) {
-    static UNWARPED: [Line; HEIGHT] = [Line::ZERO; HEIGHT];
-    let BlockSampler { lanes, leaf, block, inputs, rows, mut target, workspace } = sampler;
+    static UNWARPED: [f32; WIDTH * (HEIGHT + 1)] = [0.0; _];
+    let BlockSampler { lanes, leaf, block, inputs, mut target, workspace } = sampler;
     lanes.enter(
         #[inline(always)]
         move || {
             let lattice = LatticeLanes::<L, K>::new(lanes, leaf);
             let locator = Locator::new(lanes, leaf, block, &mut workspace.rulers);
             let height = block.rows.min(HEIGHT);
+            let length = height * target.pitch + WIDTH;
             let mut first_cell = [0; AXES];
             let mut starts = [[Start::default(); AXES]; HEIGHT];
-            let mut warps = [(&UNWARPED[..height], 0.0); AXES];
+            let mut warps = [(&UNWARPED[..length], 0.0); AXES];
             for axis in 0..AXES {
                 let Some(mut down) = locator.rows(axis) else { return };
                 first_cell[axis] = split(down.start.high()).0;
@@ -145,8 +146,8 @@ fn walk<L: Lanes, K: LatticeType, const AXES: usize, Held>(
                         Start { cell: cell.wrapping_sub(first_cell[axis]) as i32 as f32, inside };
                     down.start = down.start.plus(down.stride);
                 }
-                if let Some((reg, times)) = leaf.offset[axis] {
-                    warps[axis] = (&inputs[reg * rows..][..height], times as f32);
+                if let Some((input, times)) = leaf.offset[axis] {
+                    warps[axis] = (&inputs.values(input)[..length], times as f32);
                 }
             }
 
@@ -163,7 +164,9 @@ fn walk<L: Lanes, K: LatticeType, const AXES: usize, Held>(
                         let start = starts[row][axis];
                         let (warp, times) = warps[axis];
                         let unwarped = locator.ruler(lanes, axis, x).1 + start.inside;
-                        cells[axis] = lanes.floats(&warp[row].0, x).mul_add(times, unwarped);
+                        cells[axis] = lanes
+                            .floats(&warp[row * target.pitch..][..WIDTH], x)
+                            .mul_add(times, unwarped);
                         inside[axis] = cells[axis] - (kept[axis] - start.cell);
                         furthest = furthest.max(inside[axis].bits());
                     }

@@ -3,7 +3,8 @@
 //! Through a cell and a fraction it would be rounded twice, and FastNoiseLite's values can depend on
 //! its last bit.
 
-use super::block::{Block, BlockDomain, Line, WIDTH};
+use super::block::{Block, BlockDomain, Target, WIDTH};
+use super::lanes::Lanes;
 use crate::plan::{Kernel, Leaf};
 
 /// The leaf's value at a point.
@@ -18,26 +19,33 @@ pub(super) fn suits(leaf: &Leaf) -> bool {
 }
 
 /// Writes its value at each of a block's samples.
-#[inline(always)]
-pub(super) fn fill(leaf: &Leaf, block: &Block, lines: &mut [Line]) {
-    for (row, line) in lines[..block.rows].iter_mut().enumerate() {
-        let line = &mut line.0[..WIDTH];
-        match block.domain {
-            BlockDomain::Points { rows, .. } => {
-                let [x, y, z, w] = &rows[row];
-                for index in 0..WIDTH {
-                    line[index] = at(leaf, [x[index], y[index], z[index], w[index]]);
+#[inline(never)]
+pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, block: &Block, mut target: Target) {
+    let width = target.pitch.min(WIDTH);
+    lanes.enter(
+        #[inline(always)]
+        move || {
+            for row in 0..block.rows {
+                let line = target.line(row);
+                match block.domain {
+                    BlockDomain::Points { rows, .. } => {
+                        let [x, y, z, w] = &rows[row];
+                        for index in 0..width {
+                            line[index] = at(leaf, [x[index], y[index], z[index], w[index]]);
+                        }
+                    }
+                    BlockDomain::Grid { grid: (origin, steps), anchor } => {
+                        let along = |axis: usize, past: usize| {
+                            origin[axis]
+                                + (f64::from(anchor[axis] + past as u32) + 0.5) * steps[axis]
+                        };
+                        for index in 0..width {
+                            line[index] =
+                                at(leaf, [along(0, index), along(1, row), along(2, 0), origin[3]]);
+                        }
+                    }
                 }
             }
-            BlockDomain::Grid { grid: (origin, steps), anchor } => {
-                let along = |axis: usize, past: usize| {
-                    origin[axis] + (f64::from(anchor[axis] + past as u32) + 0.5) * steps[axis]
-                };
-                for index in 0..WIDTH {
-                    line[index] =
-                        at(leaf, [along(0, index), along(1, row), along(2, 0), origin[3]]);
-                }
-            }
-        }
-    }
+        },
+    );
 }

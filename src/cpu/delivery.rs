@@ -1,73 +1,127 @@
-//! Copies a block's samples from their register to the caller's buffer.
+//! Copies samples from their registers to the caller's buffer.
 
-use super::block::{Line, WIDTH};
+use super::block::WIDTH;
 use super::lanes::{Lanes, MOST, Scalar, prefetch};
 
-/// Where a block's samples go.
+/// Where the samples of one slice go.
 pub(super) struct Delivery<'a> {
-    /// The block's first column and row that are wanted.
-    pub skipped: [usize; 2],
-    /// From that sample's first plane on. It may end within the last row.
+    /// From the first sample's first plane on. It may end within the last row.
     pub out: &'a mut [f32],
     /// The floats from one row to the next.
     pub pitch: usize,
+    /// The samples in a row, and the rows.
+    pub size: [usize; 2],
 }
 
 /// One of the numbers that each sample has.
 #[derive(Clone, Copy)]
 pub(super) struct OutputPlane<'a> {
-    pub lines: &'a [Line],
-    pub width: usize,
+    /// From the first sample on.
+    pub floats: &'a [f32],
     /// Values are clamped to these, which rounding could otherwise cross.
     pub bounds: [f32; 2],
 }
 
 impl Delivery<'_> {
-    /// Copies a plane to its place, `index`, among `count`.
-    pub fn put<L: Lanes>(&mut self, lanes: L, plane: OutputPlane, index: usize, count: usize) {
-        let [left, top] = self.skipped;
-        let [low, high] = plane.bounds;
-        let copied = if count == 1 { self.put_vectors(lanes, plane) } else { 0 };
-        for (row, line) in plane.lines[top..].iter().enumerate().skip(copied) {
-            let pixels = self.out[row * self.pitch..].chunks_exact_mut(count);
-            for (pixel, &value) in pixels.zip(&line.0[left..plane.width]) {
-                pixel[index] = Scalar.float(value).clamp(low, high).get();
-            }
+    /// Interleaves `count` planes, whose rows are `source_pitch` floats apart.
+    pub fn put<'p, L: Lanes>(
+        self,
+        lanes: L,
+        count: usize,
+        plane: &dyn Fn(usize) -> OutputPlane<'p>,
+        source_pitch: usize,
+    ) {
+        let Self { out, pitch, size: [mut width, mut rows] } = self;
+        if source_pitch == width && pitch == width * count {
+            (width, rows) = (width * rows, 1);
         }
-    }
-
-    /// Copies the only plane's whole rows, if they hold a vector, and counts them.
-    fn put_vectors<L: Lanes>(&mut self, lanes: L, plane: OutputPlane) -> usize {
-        let Self { skipped: [left, top], pitch, .. } = *self;
-        let out = &mut *self.out;
-        let [low, high] = plane.bounds;
-        let length = plane.width - left;
-        let rows = plane.lines.len() - top;
-        let whole = rows - usize::from(out.len() < (rows - 1) * pitch + length);
         lanes.enter(
             #[inline(always)]
             move || {
-                let Some(last) = length.checked_sub(L::COUNT) else { return 0 };
-                for (row, line) in plane.lines[top..][..whole].iter().enumerate() {
-                    let values = &line.0[left..][..length];
-                    let out = &mut out[row * pitch..][..length];
-                    // The next block's part of this row can arrive while that block is computed.
-                    if pitch > WIDTH {
-                        (0..WIDTH / MOST).for_each(|part| prefetch(out, WIDTH + part * MOST));
-                    }
-                    // The constant bound unrolls the loop. Setting one up costs more than a row.
-                    for vector in 0..WIDTH / L::COUNT {
-                        let x = vector * L::COUNT;
-                        if x >= last {
-                            break;
+                macro_rules! each_row {
+                    (|$first:ident, $out:ident| $body:expr) => {
+                        for row in 0..rows {
+                            let end = out.len().min(row * pitch + width * count);
+                            let ($first, $out) = (row * source_pitch, &mut out[row * pitch..end]);
+                            $body;
                         }
-                        lanes.floats(values, x).clamp(low, high).store(out, x);
-                    }
-                    // The last vector may overlap the one before it.
-                    lanes.floats(values, last).clamp(low, high).store(out, last);
+                    };
                 }
-                whole
+                macro_rules! interleave {
+                    ($($index:literal),*) => {{
+                        let planes = [$(plane($index)),*];
+                        each_row!(|first, out| interleave(planes, first, out))
+                    }};
+                }
+                match count {
+                    1 => {
+                        let plane = plane(0);
+                        each_row!(|first, out| copy(lanes, plane, first, out, pitch > WIDTH))
+                    }
+                    2 => interleave!(0, 1),
+                    3 => interleave!(0, 1, 2),
+                    4 => interleave!(0, 1, 2, 3),
+                    _ => {
+                        for index in 0..count {
+                            let plane = plane(index);
+                            each_row!(|first, out| scatter(plane, first, &mut out[index..], count))
+                        }
+                    }
+                }
             },
-        )
+        );
+    }
+}
+
+/// Copies a row of the only plane. `is_wide` says that the row goes on in another block.
+#[inline(always)]
+fn copy<L: Lanes>(lanes: L, plane: OutputPlane, first: usize, out: &mut [f32], is_wide: bool) {
+    if out.len() < L::COUNT {
+        return scatter(plane, first, out, 1);
+    }
+    let [low, high] = plane.bounds;
+    let values = &plane.floats[first..][..out.len()];
+    // The next block's part of this row can arrive while that block is computed.
+    if is_wide {
+        (0..WIDTH / MOST).for_each(|part| prefetch(out, WIDTH + part * MOST));
+    }
+    // Runs of a constant length are unrolled. Setting a loop up costs more than a row.
+    let (runs, _) = out.as_chunks_mut::<WIDTH>();
+    for (out, values) in runs.iter_mut().zip(values.as_chunks::<WIDTH>().0) {
+        for vector in 0..WIDTH / L::COUNT {
+            lanes.floats(values, vector * L::COUNT).clamp(low, high).store(out, vector * L::COUNT);
+        }
+    }
+    let mut x = out.len() / WIDTH * WIDTH;
+    while x < out.len() {
+        // The last vector may overlap the one before it.
+        let at = x.min(out.len() - L::COUNT);
+        lanes.floats(values, at).clamp(low, high).store(out, at);
+        x += L::COUNT;
+    }
+}
+
+/// With a constant number of planes, the compiler shuffles whole vectors.
+#[inline(always)]
+fn interleave<const N: usize>(planes: [OutputPlane; N], first: usize, out: &mut [f32]) {
+    let pixels = out.as_chunks_mut::<N>().0;
+    let mut values: [&[f32]; N] = [&[]; N];
+    for plane in 0..N {
+        values[plane] = &planes[plane].floats[first..][..pixels.len()];
+    }
+    for x in 0..pixels.len() {
+        for plane in 0..N {
+            let [low, high] = planes[plane].bounds;
+            pixels[x][plane] = Scalar.float(values[plane][x]).clamp(low, high).get();
+        }
+    }
+}
+
+/// Copies a row of one plane to every `count`th float.
+#[inline(always)]
+fn scatter(plane: OutputPlane, first: usize, out: &mut [f32], count: usize) {
+    let [low, high] = plane.bounds;
+    for (out, &value) in out.iter_mut().step_by(count).zip(&plane.floats[first..]) {
+        *out = Scalar.float(value).clamp(low, high).get();
     }
 }

@@ -3,7 +3,7 @@
 use super::lanes::Lanes;
 use super::real::Real;
 use crate::graph::fractal::Model;
-use crate::plan::{Fractal, Octave};
+use crate::plan::Fold;
 
 /// What passes from octave to octave.
 #[derive(Clone, Copy)]
@@ -13,38 +13,15 @@ pub(super) struct Layers<L: Lanes, const G: usize> {
     pub gate: Real<L, G>,
 }
 
-/// The total before the first octave. The gate starts at 1.
-pub(super) fn start(fractal: &Fractal) -> f32 {
-    f32::from(fractal.model == Model::Multifractal)
-}
-
-/// An octave's numbers, and its fractal's: `Octave` in the shader.
-#[derive(Clone, Copy)]
-struct OctaveNumbers {
-    weight: f32,
-    kept: f32,
-    filler: f32,
-    offset: f32,
-    factor: f32,
-}
-
 /// Adds an octave whose value is `n`. `steepness` is the eroded model's squared sum of slopes.
 #[inline(always)]
 pub(super) fn add_octave<L: Lanes, const G: usize>(
-    fractal: &Fractal,
-    octave: &Octave,
+    octave: Fold,
     layers: Layers<L, G>,
     n: Real<L, G>,
     steepness: Real<L, G>,
 ) -> Layers<L, G> {
-    let octave = OctaveNumbers {
-        weight: octave.weight as f32,
-        kept: octave.kept as f32,
-        filler: octave.filler as f32,
-        offset: fractal.offset as f32,
-        factor: fractal.factor as f32,
-    };
-    match fractal.model {
+    match octave.model {
         Model::Fbm => fbm(layers, n, octave),
         Model::Turbulence => turbulence(layers, n, octave),
         Model::Billow => billow(layers, n, octave),
@@ -59,8 +36,8 @@ pub(super) fn add_octave<L: Lanes, const G: usize>(
 
 /// A signal faded towards its mean.
 #[inline(always)]
-fn limited<L: Lanes, const G: usize>(signal: Real<L, G>, octave: OctaveNumbers) -> Real<L, G> {
-    signal * octave.kept + octave.filler
+fn limited<L: Lanes, const G: usize>(signal: Real<L, G>, octave: Fold) -> Real<L, G> {
+    signal.scale_add(octave.kept, signal.constant(octave.filler))
 }
 
 /// Adds an octave of fractional Brownian motion.
@@ -68,7 +45,7 @@ fn limited<L: Lanes, const G: usize>(signal: Real<L, G>, octave: OctaveNumbers) 
 fn fbm<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: OctaveNumbers,
+    octave: Fold,
 ) -> Layers<L, G> {
     Layers { total: layers.total + limited(n, octave) * octave.weight, ..layers }
 }
@@ -78,7 +55,7 @@ fn fbm<L: Lanes, const G: usize>(
 fn turbulence<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: OctaveNumbers,
+    octave: Fold,
 ) -> Layers<L, G> {
     fbm(layers, n.abs(), octave)
 }
@@ -88,7 +65,7 @@ fn turbulence<L: Lanes, const G: usize>(
 fn billow<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: OctaveNumbers,
+    octave: Fold,
 ) -> Layers<L, G> {
     fbm(layers, n.abs() * 2.0 - 1.0, octave)
 }
@@ -98,7 +75,7 @@ fn billow<L: Lanes, const G: usize>(
 fn ping_pong<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: OctaveNumbers,
+    octave: Fold,
 ) -> Layers<L, G> {
     let phase = (n * octave.factor + 1.0) * 0.25;
     let from_peak = (phase - Real::flat(phase.value.floor()) - 0.5).abs();
@@ -110,7 +87,7 @@ fn ping_pong<L: Lanes, const G: usize>(
 fn eroded<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: OctaveNumbers,
+    octave: Fold,
     steepness: Real<L, G>,
 ) -> Layers<L, G> {
     let damped = (limited(n, octave) * octave.weight).over(steepness * octave.factor + 1.0);
@@ -122,7 +99,7 @@ fn eroded<L: Lanes, const G: usize>(
 fn multifractal<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: OctaveNumbers,
+    octave: Fold,
 ) -> Layers<L, G> {
     let added = layers.total * limited(n, octave) * octave.weight;
     Layers { total: layers.total + added, ..layers }
@@ -133,7 +110,7 @@ fn multifractal<L: Lanes, const G: usize>(
 fn hetero<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: OctaveNumbers,
+    octave: Fold,
 ) -> Layers<L, G> {
     let raised = limited(n, octave) + octave.offset;
     let total = layers.total + layers.gate * raised * octave.weight;
@@ -145,7 +122,7 @@ fn hetero<L: Lanes, const G: usize>(
 fn hybrid<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: OctaveNumbers,
+    octave: Fold,
 ) -> Layers<L, G> {
     let raised = limited(n, octave) + octave.offset;
     let added = layers.gate * raised * octave.weight;
@@ -157,12 +134,12 @@ fn hybrid<L: Lanes, const G: usize>(
 fn ridged<L: Lanes, const G: usize>(
     layers: Layers<L, G>,
     n: Real<L, G>,
-    octave: OctaveNumbers,
+    octave: Fold,
 ) -> Layers<L, G> {
     let crest = n.abs() - octave.offset;
     let ridge = limited(crest * crest, octave) * layers.gate;
     Layers {
-        total: layers.total + ridge * octave.weight,
+        total: ridge.scale_add(octave.weight, layers.total),
         gate: (ridge * octave.factor).clamp(0.0, 1.0),
     }
 }

@@ -237,27 +237,27 @@ impl<L: Lanes> Doubles<L> {
 pub(crate) struct M<L: Lanes>(L::M, L);
 
 /// A vector, or a number that stands for the same in every lane.
-pub(crate) trait Operand<L, V> {
+pub(crate) trait Splat<L, V> {
     fn spread(self, lanes: L) -> V;
 }
 
 macro_rules! vector {
     ($vector:ident of $element:ty, $splat:ident: $($trait:ident $method:ident $primitive:ident),*) => {
-        impl<L: Lanes> Operand<L, $vector<L>> for $vector<L> {
+        impl<L: Lanes> Splat<L, $vector<L>> for $vector<L> {
             #[inline(always)]
             fn spread(self, _: L) -> Self {
                 self
             }
         }
 
-        impl<L: Lanes> Operand<L, $vector<L>> for $element {
+        impl<L: Lanes> Splat<L, $vector<L>> for $element {
             #[inline(always)]
             fn spread(self, lanes: L) -> $vector<L> {
                 lanes.$splat(self)
             }
         }
 
-        $(impl<L: Lanes, O: Operand<L, Self>> $trait<O> for $vector<L> {
+        $(impl<L: Lanes, O: Splat<L, Self>> $trait<O> for $vector<L> {
             type Output = Self;
 
             #[inline(always)]
@@ -277,7 +277,7 @@ macro_rules! methods {
     ($($(#[$doc:meta])* $name:ident($($arg:ident: $of:ident),*) -> $out:ident = $primitive:ident;)*) => {$(
         $(#[$doc])*
         #[inline(always)]
-        pub fn $name(self, $($arg: impl Operand<L, $of<L>>),*) -> $out<L> {
+        pub fn $name(self, $($arg: impl Splat<L, $of<L>>),*) -> $out<L> {
             $out(self.1.$primitive(self.0, $($arg.spread(self.1).0),*), self.1)
         }
     )*};

@@ -97,10 +97,10 @@ impl<'a, L: Lanes, K: LatticeType> LatticeLanes<'a, L, K> {
         K::DIMENSIONS.unwrap_or(self.dimensions)
     }
 
-    /// This lattice, which has two dimensions. With that as a constant, loops over axes unroll.
+    /// This lattice, which has so many dimensions. With that as a constant, loops over axes unroll.
     #[inline(always)]
-    pub fn known_flat(self) -> Self {
-        Self { dimensions: 2, ..self }
+    pub fn of_dimensions(self, dimensions: usize) -> Self {
+        Self { dimensions, ..self }
     }
 
     #[inline(always)]

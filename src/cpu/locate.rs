@@ -2,9 +2,10 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::block::{Block, BlockDomain, Line, PointRow, WIDTH, each_vector};
+use super::block::{Block, BlockDomain, PointRow, WIDTH, each_vector};
 use super::lanes::{F, Lanes, MOST, U};
 use super::lattice::Position;
+use super::registers::Inputs;
 use crate::plan::{Fixed, Leaf, Placement, Ray};
 
 /// A 32.32 fixed-point number as a cell and a fraction.
@@ -169,7 +170,7 @@ pub(super) struct Locator<'a> {
     width: usize,
     rulers: &'a mut [Ruler; 4],
     starts: [(u32, f32); 4],
-    offsets: [(&'a Line, f32); 4],
+    offsets: [(&'a [f32; WIDTH], f32); 4],
 }
 
 #[expect(clippy::large_enum_variant, reason = "there is one, on the stack, for a whole block")]
@@ -192,7 +193,7 @@ impl<'a> Locator<'a> {
                 Origin::Grid(mark_grid(lanes, leaf, (grid, anchor), block.width, rulers), anchor)
             }
         };
-        let offsets = [(&Line::ZERO, 0.0); 4];
+        let offsets = [(&[0.0; WIDTH], 0.0); 4];
         let is_direct = matches!(origin, Origin::Points(..)) && leaf.offset == [None; 4];
         Self {
             leaf,
@@ -205,15 +206,15 @@ impl<'a> Locator<'a> {
         }
     }
 
-    /// Moves to a row. `line` finds that row of a register.
+    /// Moves to a row. The leaf's offsets are among `inputs`.
     #[inline(always)]
-    pub fn seek<L: Lanes>(&mut self, lanes: L, row: usize, line: impl Fn(usize) -> &'a Line) {
+    pub fn seek<L: Lanes>(&mut self, lanes: L, row: usize, inputs: &Inputs<'a>) {
         if let Origin::Points(rows, furthest) = self.origin {
             mark_points(lanes, self.leaf, (&rows[row], furthest), self.width, self.rulers);
         }
         for axis in 0..self.leaf.dimensions {
-            if let Some((reg, times)) = self.leaf.offset[axis] {
-                self.offsets[axis] = (line(reg), times as f32);
+            if let Some((input, times)) = self.leaf.offset[axis] {
+                self.offsets[axis] = (inputs.line(input, 0, row), times as f32);
             }
             if let Origin::Grid(placement, [x, y, z]) = &self.origin {
                 self.starts[axis] = split(placement.at([*x, y + row as u32, *z], axis).high());
@@ -243,7 +244,7 @@ impl<'a> Locator<'a> {
         }
         let start = self.starts[axis];
         let (offset, times) = self.offsets[axis];
-        let cells = lanes.floats(&offset.0, x).mul_add(times, inside + start.1);
+        let cells = lanes.floats(offset, x).mul_add(times, inside + start.1);
         let whole = cells.floor();
         (cell + start.0 + whole.whole(), cells - whole)
     }

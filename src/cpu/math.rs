@@ -210,16 +210,22 @@ pub(super) fn curve<L: Lanes, const G: usize>(
 ) -> Real<L, G> {
     let mut sum = x.constant(first as f32);
     for span in spans {
-        sum = sum + curve_span(x, span);
+        sum = curve_span(x, span, sum);
     }
     sum
 }
 
+/// Adds the rise over one span to `sum`.
 #[inline(always)]
-fn curve_span<L: Lanes, const G: usize>(x: Real<L, G>, span: &CurveSpan) -> Real<L, G> {
+pub(super) fn curve_span<L: Lanes, const G: usize>(
+    x: Real<L, G>,
+    span: &CurveSpan,
+    sum: Real<L, G>,
+) -> Real<L, G> {
     let t = ((x - span.start as f32) * span.scale as f32).clamp(0.0, 1.0);
     let [linear, square, cube] = span.coefficients;
-    t * (t * (t * cube as f32 + square as f32) + linear as f32)
+    let inner = t.scale_add(cube as f32, t.constant(square as f32));
+    t.mul_add(t.mul_add(inner, t.constant(linear as f32)), sum)
 }
 
 /// A position in FastNoiseLite's cells: a number, multiplied by a factor this many times.

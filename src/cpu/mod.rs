@@ -7,6 +7,7 @@
 
 mod basis;
 mod block;
+mod bricks;
 mod coherent;
 mod coordinate;
 mod delivery;
@@ -25,6 +26,7 @@ mod math;
 mod metric;
 pub(crate) mod point;
 mod real;
+mod registers;
 mod sampler;
 mod scattered;
 mod select;

@@ -34,7 +34,7 @@ fn real(value: f32) -> Real<Scalar, 0> {
 }
 
 fn run<L: Lanes>(lanes: L, steps: &[Step], point: &[f64; 4], registers: &mut [f32]) {
-    for &Step { out, ref action } in steps {
+    for &Step { out, ref action, .. } in steps {
         registers[out] = match action {
             Action::Sum(constant, terms) => sum(*constant, terms, registers),
             Action::Rounded(terms) => sum(0.0, terms, registers),
@@ -75,7 +75,7 @@ fn run<L: Lanes>(lanes: L, steps: &[Step], point: &[f64; 4], registers: &mut [f3
                 math::curve(real(registers[*source]), *first, spans).value.get()
             }
             Action::Fractal(fractal) => {
-                let mut layers = Layers { total: real(fractal::start(fractal)), gate: real(1.0) };
+                let mut layers = Layers { total: real(fractal.start()), gate: real(1.0) };
                 let mut slope = [0.0; 4];
                 for octave in &fractal.octaves {
                     let n = match octave.only_leaf() {
@@ -90,7 +90,8 @@ fn run<L: Lanes>(lanes: L, steps: &[Step], point: &[f64; 4], registers: &mut [f3
                         slope[axis] += registers[fractal.source + 1 + axis] * octave.kept as f32;
                         steepness += slope[axis] * slope[axis];
                     }
-                    layers = fractal::add_octave(fractal, octave, layers, real(n), real(steepness));
+                    layers =
+                        fractal::add_octave(fractal.fold(octave), layers, real(n), real(steepness));
                 }
                 layers.total.value.get() * fractal.amplitude as f32
             }

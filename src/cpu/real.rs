@@ -46,6 +46,20 @@ impl<L: Lanes, const G: usize> Real<L, G> {
         Self { value: condition.select(a.value, b.value), ..b }
     }
 
+    /// Its value (plane 0), or one of its derivatives.
+    #[inline(always)]
+    pub fn plane(&mut self, plane: usize) -> &mut F<L> {
+        if plane == 0 { &mut self.value } else { &mut self.slope[plane - 1] }
+    }
+
+    #[inline(always)]
+    pub fn without_negative_zeros(mut self) -> Self {
+        for plane in 0..=G {
+            *self.plane(plane) = *self.plane(plane) + 0.0;
+        }
+        self
+    }
+
     #[inline(always)]
     pub fn constant(self, value: f32) -> Self {
         Self::flat(self.value.1.float(value))
@@ -58,17 +72,38 @@ impl<L: Lanes, const G: usize> Real<L, G> {
 
     #[inline(always)]
     pub fn min(self, other: Self) -> Self {
-        Self::select(other.value.less(self.value), other, self)
+        let lower = Self::select(other.value.less(self.value), other, self);
+        Self { value: other.value.min(self.value), ..lower }
     }
 
     #[inline(always)]
     pub fn max(self, other: Self) -> Self {
-        Self::select(self.value.less(other.value), other, self)
+        let higher = Self::select(self.value.less(other.value), other, self);
+        Self { value: other.value.max(self.value), ..higher }
     }
 
     #[inline(always)]
     pub fn clamp(self, low: f32, high: f32) -> Self {
         self.max(self.constant(low)).min(self.constant(high))
+    }
+
+    /// `self * factor + added`, in one rounding where that is fast.
+    #[inline(always)]
+    pub fn mul_add(mut self, factor: Self, added: Self) -> Self {
+        for axis in 0..G {
+            let through_factor = factor.slope[axis].mul_add(self.value, added.slope[axis]);
+            self.slope[axis] = self.slope[axis].mul_add(factor.value, through_factor);
+        }
+        Self { value: self.value.mul_add(factor.value, added.value), ..self }
+    }
+
+    /// [`Self::mul_add`] for a factor that is a number.
+    #[inline(always)]
+    pub fn scale_add(mut self, factor: f32, mut added: Self) -> Self {
+        for plane in 0..=G {
+            *self.plane(plane) = self.plane(plane).mul_add(factor, *added.plane(plane));
+        }
+        self
     }
 
     #[inline(always)]

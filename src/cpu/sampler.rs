@@ -4,10 +4,11 @@ use bytemuck::{Pod, Zeroable};
 
 use super::basis::Sampler;
 use super::basis::interpolation::Side;
-use super::block::{Block, BlockDomain, Line, Target, WIDTH, each_vector};
+use super::block::{Block, BlockDomain, Target, WIDTH, each_vector};
 use super::lanes::{F, Lanes};
 use super::lattice::{LatticeLanes, LatticeType, Position};
 use super::locate::Locator;
+use super::registers::Inputs;
 use super::workspace::Workspace;
 use crate::graph::basis::interpolation::Fade;
 use crate::plan::Leaf;
@@ -16,9 +17,8 @@ pub(super) struct BlockSampler<'a, L> {
     pub lanes: L,
     pub leaf: &'a Leaf,
     pub block: &'a Block<'a>,
-    /// The registers before the target, `rows` lines each.
-    pub inputs: &'a [Line],
-    pub rows: usize,
+    /// The leaf's offsets.
+    pub inputs: Inputs<'a>,
     pub target: Target<'a>,
     pub workspace: &'a mut Workspace,
 }
@@ -61,14 +61,14 @@ impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
 
     #[inline(never)]
     fn sample<K: LatticeType>(self, kernel: impl Fn(Position<L>) -> F<L>) {
-        let Self { lanes, leaf, block, inputs, rows, mut target, workspace } = self;
+        let Self { lanes, leaf, block, inputs, mut target, workspace } = self;
         lanes.enter(
             #[inline(always)]
             move || {
                 let dimensions = K::DIMENSIONS.unwrap_or(leaf.dimensions);
                 let mut locator = Locator::new(lanes, leaf, block, &mut workspace.rulers);
                 for row in 0..block.rows {
-                    locator.seek(lanes, row, |reg| &inputs[reg * rows + row]);
+                    locator.seek(lanes, row, &inputs);
                     each_vector!(L, block.width, |x| target.put(
                         row,
                         x,
@@ -88,14 +88,14 @@ impl<L: Lanes> Sampler<L> for BlockSampler<'_, L> {
         curve: Fade,
         kernel: impl Fn([Side<L>; 4]) -> F<L>,
     ) {
-        let Self { lanes, leaf, block, inputs, rows, mut target, workspace } = self;
+        let Self { lanes, leaf, block, inputs, mut target, workspace } = self;
         lanes.enter(
             #[inline(always)]
             move || {
                 let mut locator = Locator::new(lanes, leaf, block, &mut workspace.rulers);
                 let sides = &mut workspace.sides;
                 for row in 0..block.rows {
-                    locator.seek(lanes, row, |reg| &inputs[reg * rows + row]);
+                    locator.seek(lanes, row, &inputs);
                     for axis in 0..lattice.dimensions() {
                         macro_rules! measure {
                             ($curve:expr) => {

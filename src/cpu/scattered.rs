@@ -7,6 +7,7 @@ use super::block::{Block, BlockDomain, PointRow, WIDTH};
 use super::delivery::Delivery;
 use super::lanes::{Lanes, MOST};
 use super::level::with_lanes;
+use super::machine::Slab;
 
 /// The most rows of points in a block. With fewer, setting each kernel up would show.
 const ROWS: usize = 16;
@@ -80,7 +81,8 @@ impl Task<'_> {
     /// within `radius`, which costs less here than in a pass of its own.
     pub fn sample(self, points: PointSlices, radius: f64, out: &mut [f32]) -> bool {
         let dimensions = self.plan.dimensions;
-        let batch = WIDTH * self.rows().min(ROWS);
+        let code = self.plan.code(0);
+        let batch = WIDTH * self.rows(code).min(ROWS);
         let mut all_near = true;
         COORDINATES.with_borrow_mut(|rows| {
             for (index, out) in out.chunks_mut(batch * self.count()).enumerate() {
@@ -101,8 +103,12 @@ impl Task<'_> {
                     width: samples.min(WIDTH),
                     rows: used,
                 };
-                let delivery = Delivery { skipped: [0, 0], out, pitch: WIDTH * self.count() };
-                self.block(block, &[], delivery);
+                self.with_runner(code, |runner| {
+                    let slab = Slab::flat(block, runner.lane_count);
+                    runner.run(&code.instructions, &slab, &|_, _, _| {});
+                    let (pitch, size) = (WIDTH * self.count(), [block.width, block.rows]);
+                    runner.deliver(0, slab.pitch, Delivery { out, pitch, size });
+                });
             }
             // Kernels read whole vectors and any axis, so nothing may be left that is not a number.
             if !all_near {

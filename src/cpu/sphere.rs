@@ -1,36 +1,44 @@
-//! A block of a sphere's or a cube's map, whose samples are exact points.
+//! A sphere's or a cube's map, whose samples are exact points.
 
 use std::cell::RefCell;
 
-use super::Task;
 use super::block::{Block, BlockDomain, HEIGHT, PointRow, WIDTH};
 use super::delivery::Delivery;
-use crate::region::Region;
+use super::machine::Slab;
+use super::task::Runner;
+use crate::plan::Planes;
+use crate::region::{Region, Window};
 
 /// The tangents that point rightwards and downwards along one row. Layout: `[tangent][axis][x]`.
-pub(super) type TangentRow = [[[f32; WIDTH]; 3]; 2];
+type TangentRow = [[[f32; WIDTH]; 3]; 2];
 
 thread_local! {
     static SAMPLES: RefCell<(Vec<PointRow>, Vec<TangentRow>)> =
         RefCell::new((vec![[[0.0; WIDTH]; 4]; HEIGHT], vec![[[[0.0; WIDTH]; 3]; 2]; HEIGHT]));
 }
 
-impl Task<'_> {
-    /// Runs the block of this width and height from the sample at `anchor`.
-    pub(super) fn block_on_sphere(
-        self,
-        region: &Region,
-        anchor: [u32; 3],
-        [width, height]: [usize; 2],
-        delivery: Delivery,
-    ) {
-        let center = self.plan.wrapped(region.corner());
+impl Runner<'_> {
+    pub fn fill_sphere(&mut self, region: &Region, window: Window, out: &mut [f32]) {
+        let row_floats = window.size[0] as usize * self.task.count();
+        for part in window.pieces([WIDTH as u32, self.rows as u32, 1]) {
+            let [x, y, z] = [0, 1, 2].map(|axis| (part.start[axis] - window.start[axis]) as usize);
+            let first = (z * window.size[1] as usize + y) * row_floats + x * self.task.count();
+            let size = [0, 1].map(|axis| part.size[axis] as usize);
+            let delivery = Delivery { out: &mut out[first..], pitch: row_floats, size };
+            self.block_on_sphere(region, part.start, delivery);
+        }
+    }
+
+    /// Runs the block that starts at the sample `first`.
+    fn block_on_sphere(&mut self, region: &Region, first: [u32; 3], delivery: Delivery) {
+        let center = self.task.plan.wrapped(region.corner());
+        let [width, rows] = delivery.size;
         SAMPLES.with_borrow_mut(|(points, tangents)| {
-            for row in 0..height {
+            for row in 0..rows {
                 points[row] = center.map(|coordinate| [coordinate; WIDTH]);
                 for x in 0..width {
                     let [direction, right, down] =
-                        region.frame([anchor[0] + x as u32, anchor[1] + row as u32, anchor[2]]);
+                        region.frame([first[0] + x as u32, first[1] + row as u32, first[2]]);
                     for axis in 0..3 {
                         points[row][axis][x] += direction[axis];
                         tangents[row][0][axis][x] = right[axis] as f32;
@@ -40,7 +48,22 @@ impl Task<'_> {
             }
             let furthest = center.iter().fold(0.0, |most, it| it.abs().max(most)) + 1.0;
             let domain = BlockDomain::Points { rows: points, furthest };
-            self.block(Block { domain, width, rows: height }, &tangents[..height], delivery);
+            let slab = Slab::flat(Block { domain, width, rows }, self.lane_count);
+            let (pitch, planes) = (slab.pitch, self.task.planes);
+            // An offset is 0, and has the tangents as its slopes.
+            let give = |axis: usize, register: &mut [f32], room: usize| {
+                for plane in 0..if planes == Planes::Values { 1 } else { 3 } {
+                    let lines = register[plane * room..].chunks_mut(pitch).zip(&tangents[..rows]);
+                    for (line, tangents) in lines {
+                        match plane.checked_sub(1).and_then(|it| tangents[it].get(axis)) {
+                            Some(tangent) => line.copy_from_slice(&tangent[..pitch]),
+                            None => line.fill(0.0),
+                        }
+                    }
+                }
+            };
+            self.run(&self.code.instructions, &slab, &give);
+            self.deliver(0, pitch, delivery);
         });
     }
 }

@@ -1,14 +1,15 @@
 //! A plan over a window of a region, on the calling thread.
 
 use super::Simd;
-use super::block::{Block, BlockDomain, HEIGHT, Line, Registers, WIDTH};
+use super::block::{HEIGHT, WIDTH};
 use super::delivery::{Delivery, OutputPlane};
 use super::grid::separable;
-use super::lanes::Lanes;
+use super::lanes::{Lanes, MOST};
 use super::level::with_lanes;
-use super::machine::Machine;
-use super::sphere::TangentRow;
+use super::machine::{Giver, Machine, Slab};
+use super::registers::Registers;
 use super::workspace::{Workspace, with_workspace};
+use crate::plan::optimise::{Code, Instruction};
 use crate::plan::{Leaf, Placement, Plan, Planes};
 use crate::region::{Region, Window};
 
@@ -33,26 +34,14 @@ impl<'a> Task<'a> {
         let grid = Placement::grid(self.plan, region);
         if let Some(leaves) = self.separable_sum() {
             let bound = self.plan.bounds[0].magnitude() as f32;
-            return with_workspace(|workspace, _| {
+            return with_workspace(0, |workspace, floats| {
                 with_lanes!(self.simd, lanes =>
-                    separable::fill_sum(lanes, leaves, (&grid, window), bound, workspace, out))
+                    separable::fill_sum(lanes, leaves, (&grid, window), bound, (workspace, floats), out))
             });
         }
-        let [width, height, _] = window.size.map(|side| side as usize);
-        let grain = [WIDTH as u32, self.rows() as u32, 1];
-        // A `for` loop would step through the pieces' three levels of iterators for every block.
-        window.pieces(grain).for_each(|part| {
-            let anchor = [0, 1, 2].map(|axis| part.start[axis] / grain[axis] * grain[axis]);
-            let skipped = [0, 1].map(|axis| (part.start[axis] - anchor[axis]) as usize);
-            let size = [0, 1].map(|axis| skipped[axis] + part.size[axis] as usize);
-            let [x, y, z] = [0, 1, 2].map(|axis| (part.start[axis] - window.start[axis]) as usize);
-            let out = &mut out[((z * height + y) * width + x) * self.count()..];
-            let delivery = Delivery { skipped, out, pitch: width * self.count() };
-            if self.plan.view.offsets.is_some() {
-                return self.block_on_sphere(region, anchor, size, delivery);
-            }
-            let domain = BlockDomain::Grid { grid, anchor };
-            self.block(Block { domain, width: size[0], rows: size[1] }, &[], delivery);
+        self.with_runner(self.code_for(region), |runner| match self.plan.view.offsets {
+            Some(_) => runner.fill_sphere(region, window, out),
+            None => runner.fill_grid(grid, window, out),
         });
     }
 
@@ -60,7 +49,7 @@ impl<'a> Task<'a> {
     #[inline]
     pub(super) fn separable_sum(self) -> Option<impl Iterator<Item = (&'a Leaf, f64)> + Clone> {
         let leaves = self.plan.as_sum().filter(|_| self.planes == Planes::Values)?;
-        separable::suits(leaves.clone().next()?.0).then_some(leaves)
+        separable::suits(leaves.clone().next()?.0, false).then_some(leaves)
     }
 
     /// The floats that are written for each sample.
@@ -68,7 +57,12 @@ impl<'a> Task<'a> {
         self.planes.count(self.plan.outputs.len())
     }
 
-    /// The values that a register holds for each sample.
+    /// A sphere's samples are points.
+    pub(super) fn code_for(self, region: &Region) -> &'a Code {
+        self.plan.code(if self.plan.view.offsets.is_some() { 0 } else { region.axes() })
+    }
+
+    /// The planes in a register.
     fn depth(self) -> usize {
         match self.planes {
             Planes::Values => 1,
@@ -78,85 +72,81 @@ impl<'a> Task<'a> {
     }
 
     /// The rows of a block: fewer when there are many registers, to keep them in cache.
-    pub(super) fn rows(self) -> usize {
+    pub(super) fn rows(self, code: &Code) -> usize {
         // Every gradient has the same blocks, and so the same rounding.
         let depth = if self.planes == Planes::Values { 1 } else { 5 };
-        1 << (1024 / (self.plan.registers * depth)).clamp(1, HEIGHT).ilog2()
+        1 << (1024 / (code.registers * depth)).clamp(1, HEIGHT).ilog2()
     }
 
-    /// Runs one block. On a sphere, `tangents` has those of each row's samples.
-    pub(super) fn block(self, block: Block, tangents: &[TangentRow], mut delivery: Delivery) {
-        let plan = self.plan;
-        let rows = self.rows();
-        let depth = self.depth();
-        with_workspace(|workspace, lines| {
-            lines.resize(lines.len().max(plan.registers * depth * rows), Line::ZERO);
-            if plan.view.offsets.is_some() {
-                lines[..plan.dimensions * depth * rows].fill(Line::ZERO);
-                for (row, tangents) in tangents.iter().enumerate().filter(|_| depth > 1) {
-                    for (plane, tangent) in (1..).zip(tangents) {
-                        for (axis, parts) in tangent.iter().enumerate() {
-                            lines[(axis * depth + plane) * rows + row].0[..WIDTH]
-                                .copy_from_slice(parts);
-                        }
-                    }
-                }
-            }
-            if plan.surfaces > 0 {
-                self.load_ground(&block, lines);
-            }
-            with_lanes!(self.simd, lanes => match depth {
-                1 => run::<_, 0>(lanes, plan, block, Registers { lines, rows }, workspace),
-                3 => run::<_, 2>(lanes, plan, block, Registers { lines, rows }, workspace),
-                _ => run::<_, 4>(lanes, plan, block, Registers { lines, rows }, workspace),
-            });
-            for index in 0..self.count() {
-                let start =
-                    if depth == 1 { plan.outputs[index] } else { plan.outputs[0] * depth + index };
-                let lines = &lines[start * rows..][..block.rows];
-                let plane = OutputPlane { lines, width: block.width, bounds: self.bounds(index) };
-                with_lanes!(self.simd, lanes => delivery.put(lanes, plane, index, self.count()));
-            }
-        });
-    }
-
-    /// Fills the first registers with the surfaces. A block may start before their window.
-    fn load_ground(self, block: &Block, lines: &mut [Line]) {
-        let (Some((window, values)), BlockDomain::Grid { anchor, .. }) =
-            (self.ground, block.domain)
-        else {
-            unreachable!("a program refuses surfaces anywhere but on a picture, which finds them");
-        };
-        let surfaces = self.plan.surfaces;
-        let width = window.size[0] as usize;
-        let [left, top] =
-            [0, 1].map(|axis| window.start[axis].saturating_sub(anchor[axis]) as usize);
-        let [x, y] = [0, 1].map(|axis| anchor[axis].saturating_sub(window.start[axis]) as usize);
-        lines[..surfaces * self.rows()].fill(Line::ZERO);
-        for (reg, lines) in lines.chunks_mut(self.rows()).take(surfaces).enumerate() {
-            for (row, line) in lines[top..block.rows].iter_mut().enumerate() {
-                let from = &values[((y + row) * surfaces + reg) * width + x..];
-                line.0[left..block.width].copy_from_slice(&from[..block.width - left]);
-            }
-        }
-    }
-
-    /// What the plane at this index lies between.
-    fn bounds(self, index: usize) -> [f32; 2] {
-        match (self.planes, index) {
-            (Planes::Gradient(_), 1..) => [f32::MIN, f32::MAX],
-            _ => [self.plan.bounds[index].low as f32, self.plan.bounds[index].high as f32],
-        }
+    /// Lends `work` what runs this code on the calling thread.
+    pub(super) fn with_runner<T>(self, code: &Code, work: impl FnOnce(&mut Runner) -> T) -> T {
+        let rows = self.rows(code);
+        // The odd vector keeps the same sample of each register out of one set of the cache.
+        let room = WIDTH * (rows + 1) + MOST;
+        let count = (code.registers + 1) * self.depth() * room;
+        let lane_count = with_lanes!(self.simd, lanes => lane_count(lanes));
+        with_workspace(count, |workspace, floats| {
+            let floats = &mut floats[..count];
+            work(&mut Runner { task: self, code, rows, lane_count, workspace, floats, room })
+        })
     }
 }
 
-fn run<L: Lanes, const G: usize>(
-    lanes: L,
-    plan: &Plan,
-    block: Block,
-    registers: Registers<G>,
-    workspace: &mut Workspace,
-) {
-    let along_axes = plan.view.offsets.is_none();
-    Machine { lanes, block, registers, workspace, along_axes }.run(&plan.steps);
+/// A task with its code and its registers.
+pub(super) struct Runner<'a> {
+    pub task: Task<'a>,
+    pub code: &'a Code,
+    /// The most rows in a block.
+    pub rows: usize,
+    pub lane_count: usize,
+    pub workspace: &'a mut Workspace,
+    floats: &'a mut [f32],
+    /// The floats from one plane of a register to the next.
+    room: usize,
+}
+
+impl Runner<'_> {
+    /// Runs some of the code's instructions over a slab.
+    pub fn run(&mut self, instructions: &[Instruction], slab: &Slab, give: Giver) {
+        let along_axes = self.task.plan.view.offsets.is_none();
+        macro_rules! run {
+            ($lanes:ident, $derivatives:literal) => {{
+                let registers = Registers::<$derivatives> { floats: self.floats, room: self.room };
+                Machine {
+                    lanes: $lanes,
+                    slab,
+                    registers,
+                    workspace: self.workspace,
+                    give,
+                    along_axes,
+                }
+                .run(instructions)
+            }};
+        }
+        with_lanes!(self.task.simd, lanes => match self.task.depth() {
+            1 => run!(lanes, 0),
+            3 => run!(lanes, 2),
+            _ => run!(lanes, 4),
+        });
+    }
+
+    /// Copies the outputs, from `first` floats into their planes, where rows are `pitch` apart.
+    pub fn deliver(&self, first: usize, pitch: usize, delivery: Delivery) {
+        let Task { plan, planes, simd, .. } = self.task;
+        let plane = |index: usize| {
+            let (output, plane) = if planes == Planes::Values { (index, 0) } else { (0, index) };
+            let reg = self.code.outputs[output].register().expect("an output has a register");
+            let bounds = match plane {
+                0 => [plan.bounds[output].low as f32, plan.bounds[output].high as f32],
+                _ => [f32::MIN, f32::MAX],
+            };
+            let start = (reg * self.task.depth() + plane) * self.room + first;
+            OutputPlane { floats: &self.floats[start..], bounds }
+        };
+        with_lanes!(simd, lanes => delivery.put(lanes, self.task.count(), &plane, pitch));
+    }
+}
+
+fn lane_count<L: Lanes>(_: L) -> usize {
+    L::COUNT
 }

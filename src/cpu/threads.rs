@@ -21,7 +21,7 @@ impl Task<'_> {
         // The quickest kernels need larger pieces, to repay finding their lattice points.
         let [widest, rows] = match self.separable_sum() {
             Some(_) => [4096, 64],
-            None => [1024, self.rows() as u32],
+            None => [1024, self.rows(self.code_for(region)) as u32],
         };
         let width = window.size[0];
         let tile_width = tile_size.unwrap_or(widest).next_multiple_of(WIDTH as u32);
@@ -30,7 +30,12 @@ impl Task<'_> {
             rest.split_off_mut(..part.samples() as usize * self.count()).unwrap_or_default()
         };
         if width <= tile_width {
-            let bands = window.bands(u64::from(tile_width * rows));
+            // Slices share their lattice's planes and their heights, so a thread takes several.
+            let slices = window.size[2].div_ceil(2 * rayon::current_num_threads() as u32).min(32);
+            let slab = if slices > 1 { width * slices } else { 0 };
+            let samples =
+                u64::from(tile_width * rows).max(u64::from(slab) * u64::from(window.size[1]));
+            let bands = window.bands(samples);
             let bands: Vec<(Window, &mut [f32])> = bands.map(|band| (band, take(band))).collect();
             return bands.into_par_iter().for_each(|(band, out)| self.fill(region, band, out));
         }

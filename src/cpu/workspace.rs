@@ -4,9 +4,11 @@ use std::cell::RefCell;
 
 use bytemuck::Zeroable;
 
-use super::block::Line;
+use super::basis::worley::near::KeptPoints;
+use super::block::WIDTH;
 use super::grid::separable::Tables;
 use super::grid::worley::Features;
+use super::lanes::MOST;
 use super::locate::Ruler;
 use super::sampler::Sides;
 
@@ -16,6 +18,7 @@ pub(super) struct Workspace {
     /// Samples that cannot go straight to the caller's buffer.
     pub aside: Vec<f32>,
     pub features: Box<Features>,
+    pub kept_points: Box<KeptPoints>,
     pub rulers: [Ruler; 4],
     pub sides: [Sides; 4],
 }
@@ -27,17 +30,29 @@ impl Workspace {
             separable: Tables::default(),
             aside: Vec::new(),
             features: bytemuck::zeroed_box(),
+            kept_points: bytemuck::zeroed_box(),
             rulers: Zeroable::zeroed(),
             sides: Zeroable::zeroed(),
         })
     }
 }
 
-/// Lends `work` this thread's workspace, and its lines for registers.
+/// Lends `work` this thread's workspace, and at least `count` floats that start at a cache line.
+/// Those are always enough for a slice of the largest brick.
 #[inline]
-pub(super) fn with_workspace<T>(work: impl FnOnce(&mut Workspace, &mut Vec<Line>) -> T) -> T {
+pub(super) fn with_workspace<T>(
+    count: usize,
+    work: impl FnOnce(&mut Workspace, &mut [f32]) -> T,
+) -> T {
     thread_local! {
-        static ROOM: RefCell<(Box<Workspace>, Vec<Line>)> = RefCell::new((Workspace::new(), Vec::new()));
+        static ROOM: RefCell<(Box<Workspace>, Vec<f32>)> = RefCell::new((Workspace::new(), Vec::new()));
     }
-    ROOM.with_borrow_mut(|(workspace, lines)| work(workspace, lines))
+    let count = count.max(WIDTH * WIDTH);
+    ROOM.with_borrow_mut(|(workspace, floats)| {
+        if floats.len() < count + MOST {
+            *floats = vec![0.0; count + MOST];
+        }
+        let misalignment = floats.as_ptr().align_offset(4 * MOST).min(MOST);
+        work(workspace, &mut floats[misalignment..][..count])
+    })
 }

@@ -178,6 +178,13 @@ pub(crate) enum Model {
     Eroded,
 }
 
+impl Model {
+    /// Whether each octave limits how much of the next is added.
+    pub fn has_gate(self) -> bool {
+        matches!(self, Self::Ridged | Self::Hybrid | Self::Hetero)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct FractalNode {
     pub model: Model,

@@ -97,6 +97,13 @@ pub(crate) struct Pixels {
     smaller: Mutex<Vec<Arc<Self>>>,
 }
 
+/// Only the very same pixels are equal, which is quick to tell.
+impl PartialEq for Pixels {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
 impl Pixels {
     /// `bits` are those of the integers that the values were read from.
     pub fn new(size: [u32; 2], values: Vec<f32>, range: Range, bits: Option<u32>) -> Self {

@@ -74,7 +74,7 @@ impl Variant {
 }
 
 /// Gives each cell 32 random bits, of which the high ones are the best.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Randomness {
     /// An integer hash with this key.
     Hash(u32),

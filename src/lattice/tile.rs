@@ -23,6 +23,13 @@ pub(crate) struct Tile {
     pub coefficients: Vec<f32>,
 }
 
+/// Only the very same tile is equal, which is quick to tell.
+impl PartialEq for Tile {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
 impl Tile {
     /// How many tiles are kept for reuse.
     pub const KEPT: usize = 16;

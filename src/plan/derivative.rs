@@ -103,7 +103,7 @@ impl Rewriter<'_, '_> {
     }
 
     fn steps(&mut self, steps: &[Step]) -> Result<()> {
-        for &Step { out, ref action } in steps {
+        for &Step { out, ref action, .. } in steps {
             let results = match action {
                 Action::Sum(constant, terms) => {
                     let parts: Vec<(SymbolicJet, f64)> =

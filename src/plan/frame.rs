@@ -5,7 +5,7 @@ use crate::lattice::Variant;
 use crate::range::Range;
 
 /// An affine map from the graph's coordinates.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct AffineMap {
     pub linear: [[f64; 4]; 4],
     pub constant: [f64; 4],
@@ -17,6 +17,17 @@ impl AffineMap {
     pub(super) fn identity(dimensions: usize) -> Self {
         let row = |k: usize| std::array::from_fn(|a| f64::from(a == k && a < dimensions));
         Self { linear: std::array::from_fn(row), constant: [0.0; 4], aligned: true }
+    }
+
+    /// The same map from a point whose first three coordinates are in this order.
+    pub(super) fn reordered(self, order: [usize; 3]) -> Self {
+        let linear = self.linear.map(|row| [row[order[0]], row[order[1]], row[order[2]], row[3]]);
+        let is_diagonal = (0..4).all(|k| (0..4).all(|axis| axis == k || linear[k][axis] == 0.0));
+        Self {
+            linear,
+            aligned: if order == [0, 1, 2] { self.aligned } else { is_diagonal },
+            ..self
+        }
     }
 
     /// What one coordinate is over a box.

@@ -16,8 +16,8 @@ use crate::range::Range;
 /// The work of an octave, in octaves of 2D Perlin noise.
 const COST: f64 = 12.0;
 
-/// Its result is followed by four registers that pass from octave to octave.
-#[derive(Debug)]
+/// Branching gullies, cut into a source an octave at a time.
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Gullies {
     /// The source's height, and its slope along x and along y.
     pub source: [Reg; 3],
@@ -27,7 +27,7 @@ pub(crate) struct Gullies {
 }
 
 /// `shaders/gullies.wgsl` describes the fields.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct GullyGround {
     pub middle: f64,
     pub scale: f64,
@@ -35,7 +35,7 @@ pub(crate) struct GullyGround {
 }
 
 /// One octave. That file describes its numbers too.
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Gully {
     /// Only its lattice and its position are used.
     pub pivots: Leaf,
@@ -44,6 +44,11 @@ pub(crate) struct Gully {
     pub weight: f64,
     pub detail: f64,
     pub rounding: f64,
+}
+
+impl Gullies {
+    /// Its result, and then the four registers that pass from octave to octave.
+    pub const REGISTERS: usize = 5;
 }
 
 impl Lowering<'_> {
@@ -96,6 +101,6 @@ impl Lowering<'_> {
         let cost = COST * octaves.len() as f64;
         let ground = GullyGround { middle: node.middle, scale: node.half.recip(), unit: node.unit };
         let gullies = Gullies { source, output: node.output, ground, octaves };
-        Ok(self.push(Action::Gullies(gullies), &[range; 5], cost))
+        Ok(self.push(Action::Gullies(gullies), &[range; Gullies::REGISTERS], cost))
     }
 }

@@ -13,7 +13,7 @@ use crate::lattice::{Randomness, Tile};
 use crate::range::Range;
 
 /// One evaluation of a kernel at `map` of the sample's position, plus `offset`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Leaf {
     pub kernel: Kernel,
     pub dimensions: usize,
@@ -59,8 +59,20 @@ pub(crate) enum Part {
     Curvature(usize, usize),
 }
 
+impl Part {
+    /// The lattice axes along which it is a derivative of the value.
+    pub fn axes(self) -> impl Iterator<Item = usize> {
+        let axes = match self {
+            Self::Value => [None; 2],
+            Self::Slope(axis) => [Some(axis), None],
+            Self::Curvature(first, second) => [Some(first), Some(second)],
+        };
+        axes.into_iter().flatten()
+    }
+}
+
 /// A lattice's randomness, and how it wraps.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Cells {
     pub randomness: Randomness,
     /// The index at which each axis wraps, or 0.
@@ -80,7 +92,7 @@ impl Cells {
 }
 
 /// A function of a cell and a position inside it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Kernel {
     Basis(Basis),
     Lite(LiteKernel),
@@ -97,7 +109,7 @@ pub(crate) enum Kernel {
 }
 
 /// Bricks, on a lattice with a cell for each.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Wall {
     /// How much further each row is moved, in 2^-32 of a cell.
     pub offset: u32,

@@ -88,6 +88,7 @@ pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Res
         inexact: None,
         reaches: Vec::new(),
         displacement_radius: None,
+        codes: Default::default(),
     };
     let mut lowering = Lowering { scene, plan, ranges, place, work: 0 };
     let mut known = Known::default();
@@ -127,7 +128,7 @@ impl Lowering<'_> {
         self.ranges.extend(ranges);
         self.plan.registers = self.plan.registers.max(self.ranges.len());
         self.plan.cost += cost;
-        self.plan.steps.push(Step { out, action });
+        self.plan.steps.push(Step { out, action, bounds: ranges[0] });
         self.work += 1;
         out
     }

@@ -14,6 +14,7 @@ mod layers;
 mod leaf;
 mod lite;
 mod lower;
+pub(crate) mod optimise;
 mod patterns;
 mod precision;
 mod sources;
@@ -22,6 +23,7 @@ mod term;
 mod tiling;
 
 use std::iter::once;
+use std::sync::{Arc, OnceLock};
 
 use crate::error::{Result, refuse};
 use crate::graph::fractal::Model;
@@ -35,6 +37,7 @@ pub(crate) use fixed::{Fixed, Placement, Ray};
 pub(crate) use frame::AffineMap;
 pub(crate) use gullies::{Gullies, Gully, GullyGround};
 pub(crate) use leaf::{Cells, Kernel, Leaf, Part, Parts, Wall};
+use optimise::Code;
 pub(crate) use table::Table;
 
 /// A register: one value per sample.
@@ -120,6 +123,8 @@ pub(crate) struct Plan {
     reaches: Vec<(AffineMap, f64)>,
     /// If a displacement reads the position, the largest coordinate up to which it is surely precise.
     displacement_radius: Option<f64>,
+    /// The CPU's code for points, for flat grids and for volumes, each made when it is first run.
+    codes: [OnceLock<Code>; 3],
 }
 
 /// One operation, whose result goes to `out` and, if it has several, the registers after it.
@@ -127,6 +132,8 @@ pub(crate) struct Plan {
 pub(crate) struct Step {
     pub out: Reg,
     pub action: Action,
+    /// What its first result never leaves.
+    pub bounds: Range,
 }
 
 #[derive(Debug)]
@@ -151,7 +158,7 @@ pub(crate) enum Action {
 /// FastNoiseLite's own value, wherever the host needs it.
 #[derive(Debug)]
 pub(crate) struct LibraryCall {
-    pub library: Library,
+    pub library: Arc<Library>,
     /// In 2D, the last repeats the second.
     pub point: [Reg; 3],
     /// The value elsewhere and in a shader, and the gradient everywhere.
@@ -177,7 +184,7 @@ impl Loop {
 }
 
 /// A part of a curve: a cubic with no constant term in `t = (x - start) * scale`, clamped to 0..1.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct CurveSpan {
     pub start: f64,
     pub scale: f64,
@@ -208,6 +215,17 @@ pub(crate) struct Octave {
     pub filler: f64,
 }
 
+/// The numbers that add one octave to a fractal: `Octave` in the shader.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Fold {
+    pub model: Model,
+    pub weight: f32,
+    pub kept: f32,
+    pub filler: f32,
+    pub offset: f32,
+    pub factor: f32,
+}
+
 impl Fractal {
     /// One with no octaves yet, and no numbers of its model's own.
     fn new(model: Model, amplitude: f64) -> Self {
@@ -219,6 +237,23 @@ impl Fractal {
             source: 0,
             slopes: 0,
             octaves: Vec::new(),
+        }
+    }
+
+    /// The total before the first octave. The gate starts at 1.
+    pub fn start(&self) -> f32 {
+        f32::from(self.model == Model::Multifractal)
+    }
+
+    #[inline]
+    pub fn fold(&self, octave: &Octave) -> Fold {
+        Fold {
+            model: self.model,
+            weight: octave.weight as f32,
+            kept: octave.kept as f32,
+            filler: octave.filler as f32,
+            offset: self.offset as f32,
+            factor: self.factor as f32,
         }
     }
 
@@ -264,6 +299,12 @@ impl Plan {
             *found = found.clamped(promised.low, promised.high);
         }
         Ok(plan)
+    }
+
+    /// The CPU's code for a grid with this many axes, or for points if that is 0.
+    #[inline]
+    pub fn code(&self, grid_axes: usize) -> &Code {
+        self.codes[grid_axes.saturating_sub(1)].get_or_init(|| Code::new(self, grid_axes))
     }
 
     /// The leaves and their weights, if the plan is one leaf or plain fBm of one, and no more.

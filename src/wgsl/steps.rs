@@ -7,7 +7,7 @@ use crate::plan::{Action, Fractal, Loop, Octave, Reg, Step};
 use crate::shaders::Name;
 
 impl Writer<'_> {
-    pub fn step(&mut self, &Step { out, ref action }: &Step) {
+    pub fn step(&mut self, &Step { out, ref action, .. }: &Step) {
         let value = match action {
             Action::Leaf(leaf) => return self.leaf(leaf, out),
             Action::Fractal(fractal) => return self.fractal(fractal, out),

@@ -1,6 +1,7 @@
 //! Worley noise.
 
 mod border;
+pub(in crate::cpu) mod near;
 mod ranked;
 pub(in crate::cpu) mod search;
 mod smooth;
@@ -16,7 +17,7 @@ use crate::graph::basis::worley::{Outcome, Worley};
 use crate::plan::Leaf;
 use border::worley_edge_jet;
 use ranked::{Ranked, nearest_points, worley_sum_jet};
-use search::{FAR, Scatter, feature_point, feature_steps, search};
+use search::{FAR, Finder, Scatter, feature_point, feature_steps, search};
 use smooth::worley_smooth_jet;
 
 impl CpuBasis for Worley {
@@ -40,19 +41,32 @@ impl CpuBasis for Worley {
 
     #[inline(always)]
     fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
-        let dimensions = lattice.dimensions();
-        let found = nearest_points(lattice, at, self, order);
-        match self.result {
-            Outcome::Nearest | Outcome::Distances(_) => {
-                worley_sum_jet(&found, at, dimensions, self, order)
-            }
-            Outcome::Smooth(smoothness) => {
-                let f1 = worley_sum_jet(&found, at, dimensions, self, order);
-                worley_smooth_jet(f1, (lattice, at), Scatter::of(self), smoothness as f32, order)
-            }
-            Outcome::Cell => Jet::flat(worley_cell(&found)),
-            Outcome::Edge => worley_edge_jet(&found, lattice, at, Scatter::of(self)),
-            Outcome::Point => worley_point_jet(&found, at, dimensions),
+        let mut finder = (lattice, at);
+        let keeps_points = order > 0 || matches!(self.result, Outcome::Edge | Outcome::Point);
+        let found =
+            nearest_points(&mut finder, Scatter::of(self), self.result.rank(), keeps_points);
+        outcome_jet(self, &mut finder, &found, order, true)
+    }
+}
+
+/// The noise's output, given its nearest points. Some outputs need those to be `with_points`.
+#[inline(always)]
+fn outcome_jet<L: Lanes>(
+    worley: &Worley,
+    finder: &mut impl Finder<L>,
+    found: &Ranked<L>,
+    order: usize,
+    with_points: bool,
+) -> Jet<L> {
+    let (at, dimensions) = (finder.position(), finder.dimensions());
+    match worley.result {
+        Outcome::Cell => Jet::flat(worley_cell(found)),
+        Outcome::Edge if with_points => worley_edge_jet(found, finder, Scatter::of(worley)),
+        Outcome::Point if with_points => worley_point_jet(found, at, dimensions),
+        result => {
+            let sum = worley_sum_jet(found, at, dimensions, worley, order);
+            let Outcome::Smooth(smoothness) = result else { return sum };
+            worley_smooth_jet(sum, finder, Scatter::of(worley), smoothness as f32, order)
         }
     }
 }

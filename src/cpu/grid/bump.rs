@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::cpu::basis::super_simplex::is_in_gap;
-use crate::cpu::block::{HEIGHT, Line, WIDTH};
+use crate::cpu::block::{HEIGHT, Line, Target, WIDTH};
 use crate::cpu::lanes::{F, Lanes};
 
 const COUNTING: Line = {
@@ -47,12 +47,12 @@ pub(super) enum Gaps {
 }
 
 #[inline(always)]
-pub(super) fn add_bump<L: Lanes>(lanes: L, bump: &Bump, gaps: Gaps, lines: &mut [Line]) {
+pub(super) fn add_bump<L: Lanes>(lanes: L, bump: &Bump, gaps: Gaps, target: &mut Target) {
     // Each kind gets loops of its own, with no branch inside.
     match gaps {
-        Gaps::None => bump.add(lanes, Gaps::None, lines),
-        Gaps::Caps => bump.add(lanes, Gaps::Caps, lines),
-        Gaps::Lenses => bump.add(lanes, Gaps::Lenses, lines),
+        Gaps::None => bump.add(lanes, Gaps::None, target),
+        Gaps::Caps => bump.add(lanes, Gaps::Caps, target),
+        Gaps::Lenses => bump.add(lanes, Gaps::Lenses, target),
     }
 }
 
@@ -85,10 +85,9 @@ impl Bump<'_> {
     }
 
     #[inline(always)]
-    fn add<L: Lanes>(&self, lanes: L, gaps: Gaps, lines: &mut [Line]) {
+    fn add<L: Lanes>(&self, lanes: L, gaps: Gaps, target: &mut Target) {
         let mut squares = [0.0; HEIGHT];
         let mut ramps = [0.0; HEIGHT];
-        // For caps, their two ends. For lenses, the offset from the point where the row is nearest.
         let mut shapes = [[0.0; HEIGHT]; 3];
         for row in (0..HEIGHT).step_by(L::COUNT) {
             let down = self.offsets(lanes, 1, row);
@@ -103,40 +102,71 @@ impl Bump<'_> {
                 down.mul_add(self.directions[1][k], self.depth[k]).store(&mut shapes[k], row);
             }
         }
-        let rows = self.rows.start..self.rows.end.min(lines.len()).min(HEIGHT);
+        let numbers = RowNumbers { squares, ramps, shapes };
+        let first = self.columns.start / L::COUNT * L::COUNT;
+        let end = self.columns.end.min(target.pitch);
         // Two vectors at a time, which share each row's numbers.
-        for pair in self.columns.start / (2 * L::COUNT)..self.columns.end.div_ceil(2 * L::COUNT) {
-            let x = (pair * 2 * L::COUNT).min(WIDTH - 2 * L::COUNT);
-            let mut halves = [[lanes.float(0.0); 3]; 2];
-            for half in 0..2 {
-                let across = self.offsets(lanes, 0, x + half * L::COUNT);
-                halves[half] =
-                    [across, (-across).mul_add(across, self.falloff), across * self.rise[0]];
-            }
-            for row in rows.clone() {
-                let line = &mut lines[row].0;
-                for half in 0..2 {
-                    let [across, falloff, ramp] = halves[half];
-                    let mut falloff = (falloff - squares[row]).max(0.0);
-                    if gaps == Gaps::Caps {
-                        let is_before = across.less(shapes[1][row]);
-                        let is_between = is_before.and(lanes.float(shapes[0][row]).less(across));
-                        falloff = is_between.select(falloff, 0.0);
-                    }
-                    if gaps == Gaps::Lenses {
-                        let mut offset = [across; 4];
-                        for k in 0..3 {
-                            offset[k] = across.mul_add(self.directions[0][k], shapes[k][row]);
-                        }
-                        falloff = is_in_gap(offset, falloff).select(0.0, falloff);
-                    }
-                    let x = x + half * L::COUNT;
-                    let squared = falloff * falloff;
-                    (squared * squared)
-                        .mul_add(ramp + ramps[row], lanes.floats(line, x))
-                        .store(line, x);
-                }
-            }
+        let mut x = first;
+        while x + L::COUNT < end {
+            self.add_strip::<L, 2>(lanes, gaps, &numbers, x, target);
+            x += 2 * L::COUNT;
+        }
+        if x < end {
+            self.add_strip::<L, 1>(lanes, gaps, &numbers, x, target);
         }
     }
+
+    /// Adds it to `N` vectors of columns from `x`.
+    #[inline(always)]
+    fn add_strip<L: Lanes, const N: usize>(
+        &self,
+        lanes: L,
+        gaps: Gaps,
+        RowNumbers { squares, ramps, shapes }: &RowNumbers,
+        x: usize,
+        target: &mut Target,
+    ) {
+        let x = x.min(WIDTH - N * L::COUNT);
+        let mut columns = [[lanes.float(0.0); 3]; N];
+        for vector in 0..N {
+            let across = self.offsets(lanes, 0, x + vector * L::COUNT);
+            columns[vector] =
+                [across, (-across).mul_add(across, self.falloff), across * self.rise[0]];
+        }
+        let rows = self.rows.start..self.rows.end.min(HEIGHT);
+        let mut rest = &mut target.floats[rows.start * target.pitch + x..];
+        for row in rows {
+            let line = &mut rest[..N * L::COUNT];
+            for vector in 0..N {
+                let [across, falloff, ramp] = columns[vector];
+                let mut falloff = (falloff - squares[row]).max(0.0);
+                if gaps == Gaps::Caps {
+                    let is_before = across.less(shapes[1][row]);
+                    let is_between = is_before.and(lanes.float(shapes[0][row]).less(across));
+                    falloff = is_between.select(falloff, 0.0);
+                }
+                if gaps == Gaps::Lenses {
+                    let mut offset = [across; 4];
+                    for k in 0..3 {
+                        offset[k] = across.mul_add(self.directions[0][k], shapes[k][row]);
+                    }
+                    falloff = is_in_gap(offset, falloff).select(0.0, falloff);
+                }
+                let at = vector * L::COUNT;
+                let squared = falloff * falloff;
+                (squared * squared)
+                    .mul_add(ramp + ramps[row], lanes.floats(line, at))
+                    .store(line, at);
+            }
+            rest = &mut rest[target.pitch..];
+        }
+    }
+}
+
+/// What a bump has for each row of a block.
+struct RowNumbers {
+    squares: [f32; HEIGHT],
+    ramps: [f32; HEIGHT],
+    /// For caps, their two ends. For lenses, the offset from the point where the row is nearest.
+    shapes: [[f32; HEIGHT]; 3],
 }

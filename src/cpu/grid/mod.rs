@@ -9,14 +9,12 @@ pub(super) mod separable;
 mod simplex;
 pub(super) mod worley;
 
-use super::block::{Block, BlockDomain, PITCH, Target};
+use super::block::{Block, BlockDomain, Target};
 use super::lanes::{F, Lanes};
 use super::locate::split;
 use super::select::{FastPath, fast_path};
 use super::workspace::Workspace;
 use crate::plan::{Leaf, Placement};
-use crate::region::Window;
-use separable::{Brick, Canvas, Layer, Paint};
 use worley::Distance;
 
 /// A block on a leaf's lattice.
@@ -66,7 +64,7 @@ fn dot(a: [f64; 4], b: [f64; 4]) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
 }
 
-/// Fills `target` if a grid kernel suits the leaf, and says whether one did.
+/// Fills `target` if a kernel for flat blocks suits the leaf, and says whether one did.
 pub(super) fn fill<L: Lanes>(
     lanes: L,
     leaf: &Leaf,
@@ -75,19 +73,6 @@ pub(super) fn fill<L: Lanes>(
     workspace: &mut Workspace,
 ) -> bool {
     let BlockDomain::Grid { grid, anchor } = block.domain else { return false };
-    if separable::suits(leaf) {
-        let width = block.width.next_multiple_of(L::COUNT);
-        let brick = Brick {
-            grid: &grid,
-            window: Window::new(anchor, [width as u32, block.rows as u32, 1]),
-        };
-        let paint = if target.add { Paint::Add } else { Paint::Set(f32::MAX) };
-        let values = bytemuck::cast_slice_mut(target.lines);
-        let mut canvas = Canvas { values, pitch: [PITCH, 0], left: 0, width, ahead: 0, paint };
-        let layer = Layer { leaf, scale: target.scale };
-        separable::fill(lanes, &[layer], &brick, &mut canvas, &mut workspace.separable);
-        return true;
-    }
     let patch = || {
         let placement = Placement::new(&leaf.map, grid);
         let mut start = [(0, 0.0); 4];

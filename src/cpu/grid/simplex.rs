@@ -9,7 +9,7 @@ use super::{Patch, dot, numbered};
 use crate::cpu::basis::cubes::{cube_terms, second_lattice};
 use crate::cpu::basis::perlin::perlin_gradient;
 use crate::cpu::basis::simplex::{REACH, corner_bits};
-use crate::cpu::block::{Line, Target, each_vector};
+use crate::cpu::block::Target;
 use crate::cpu::lanes::{Lanes, MOST, U};
 use crate::cpu::lattice::LatticeLanes;
 use crate::cpu::lite::open_simplex::centers_of;
@@ -75,27 +75,22 @@ pub(super) fn fill<L: Lanes>(
         scale: target.scale,
     };
 
-    let lines = &mut target.lines[..patch.rows];
-    let cleared = if target.add { 0 } else { patch.rows };
+    let cleared = if target.add { 0 } else { patch.rows * target.pitch };
     lanes.enter(
         #[inline(always)]
         move || {
-            for line in &mut lines[..cleared] {
-                each_vector!(L, patch.width.next_multiple_of(2 * L::COUNT), |x| {
-                    lanes.float(0.0).store(&mut line.0, x)
-                });
-            }
+            target.floats[..cleared].fill(0.0);
             let lattice = LatticeLanes::<L>::new(lanes, leaf);
             if is_skewed {
-                return view.add_bumps(lattice, PointSet::Skewed, Gaps::None, lines);
+                return view.add_bumps(lattice, PointSet::Skewed, Gaps::None, target);
             }
             let (centers, gaps) = match kind {
                 FastPath::OpenSimplex2 => (centers_of(lattice), [Gaps::Caps; 2]),
                 _ if lattice.is_lite() => (second_lattice(lattice), [Gaps::None, Gaps::Lenses]),
                 _ => (lattice, [Gaps::None; 2]),
             };
-            view.add_bumps(lattice, PointSet::CubeCorners, gaps[0], lines);
-            view.add_bumps(centers, PointSet::CubeCenters, gaps[1], lines);
+            view.add_bumps(lattice, PointSet::CubeCorners, gaps[0], target);
+            view.add_bumps(centers, PointSet::CubeCenters, gaps[1], target);
         },
     );
     true
@@ -108,14 +103,14 @@ impl PlaneView<'_> {
         lattice: LatticeLanes<L>,
         points: PointSet,
         gaps: Gaps,
-        lines: &mut [Line],
+        target: &mut Target,
     ) {
         lattice.lanes.enter(
             #[inline(always)]
             move || match lattice.dimensions() {
-                2 => self.search::<L, 2>(lattice, points, Gaps::None, lines),
-                3 => self.search::<L, 3>(lattice, points, gaps, lines),
-                _ => self.search::<L, 4>(lattice, points, Gaps::None, lines),
+                2 => self.search::<L, 2>(lattice, points, Gaps::None, target),
+                3 => self.search::<L, 3>(lattice, points, gaps, target),
+                _ => self.search::<L, 4>(lattice, points, Gaps::None, target),
             },
         );
     }
@@ -127,7 +122,7 @@ impl PlaneView<'_> {
         lattice: LatticeLanes<L>,
         points: PointSet,
         gaps: Gaps,
-        lines: &mut [Line],
+        target: &mut Target,
     ) {
         let Self { patch, shear, directions, pitch, reach, scale } = *self;
         let lanes = lattice.lanes;
@@ -227,7 +222,7 @@ impl PlaneView<'_> {
                     depth: [found[6][lane], found[7][lane], found[8][lane]],
                     directions: &self.directions,
                 };
-                add_bump(lanes, &bump, gaps, lines);
+                add_bump(lanes, &bump, gaps, target);
             }
         }
     }

@@ -124,7 +124,7 @@ pub(super) fn fill<L: Lanes>(
                         for first in (top..bottom).step_by(RUN) {
                             let nearest =
                                 candidates.nearest(count, lanes.floats(&xs, x), &ys[first..]);
-                            put(nearest, distance, [x, first], target);
+                            put(nearest, distance, [x, first], patch.rows, target);
                         }
                     }
                 }
@@ -145,18 +145,12 @@ fn put<L: Lanes>(
     nearest: [F<L>; RUN],
     distance: Distance,
     [x, top]: [usize; 2],
+    rows: usize,
     target: &mut Target,
 ) {
-    // Rows beyond the block's last are written too, where the register has them.
-    let Target { ref mut lines, scale, add } = *target;
-    if let Some(lines) = lines[top..].first_chunk_mut::<RUN>() {
-        let mut target = Target { lines, scale, add };
-        for row in 0..RUN {
-            target.put(row, x, finish(distance.metric, nearest[row]) + distance.bias);
-        }
-    } else {
-        for row in top..target.lines.len() {
-            target.put(row, x, finish(distance.metric, nearest[row - top]) + distance.bias);
+    for row in 0..RUN {
+        if top + row < rows {
+            target.put(top + row, x, finish(distance.metric, nearest[row]) + distance.bias);
         }
     }
 }

@@ -46,7 +46,7 @@ pub(crate) const IMPULSES: u32 = 8;
 /// The waves have zeros, where they have no phase. Under this intensity, the phase fades to 0.
 pub(crate) const FAINTEST: f64 = 1.0 / 32.0;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Gabor {
     pub waves: f64,
     /// The angle, from 0 to 1.

@@ -48,7 +48,7 @@ macro_rules! declare_bases {
         pub(super) const KINDS: &[Kind] = &[$($name::KIND),*];
 
         /// Which basis, with the settings of its own.
-        #[derive(Clone, Debug)]
+        #[derive(Clone, Debug, PartialEq)]
         pub(crate) enum Basis {
             $($type($name::$type),)*
         }

@@ -14,7 +14,7 @@ pub(super) const KIND: Kind = basis_kind!(
     |lattice| Basis::Perlin(Perlin { fade, is_classic: matches!(lattice, LatticeKind::Classic) }),
 );
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Perlin {
     pub fade: Fade,
     /// Whether it stands on Perlin's own permutation.

@@ -14,7 +14,7 @@ pub(super) const KIND: Kind = basis_kind!(
     |_| Basis::Simplex(Simplex),
 );
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Simplex;
 
 impl Definition for Simplex {

@@ -23,7 +23,7 @@ pub(crate) const HALF_TURN: [[f64; 4]; 4] = [
     [0.0; 4],
 ];
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SuperSimplex;
 
 impl SuperSimplex {

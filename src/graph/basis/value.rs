@@ -32,7 +32,7 @@ pub(super) const KIND: Kind = basis_kind!(
     |_| Basis::ValueNoise(ValueNoise { blend: Blend::new(curve, tension, bias)? }),
 );
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ValueNoise {
     pub blend: Blend,
 }

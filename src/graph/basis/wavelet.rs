@@ -20,7 +20,7 @@ pub(super) const KIND: Kind = basis_kind!(
     || Basis::Wavelet(Wavelet { normal: normal.map(unit_length).transpose()? }),
 );
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Wavelet {
     /// The unit direction to project along, if any.
     pub normal: Option<[f64; 3]>,

@@ -12,7 +12,7 @@ pub(super) const KIND: Kind = basis_kind! {
     |_| Basis::White(White),
 };
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct White;
 
 impl Definition for White {

@@ -53,7 +53,7 @@ pub(crate) const MAX_POINTS: usize = 9;
 /// In smooth F1, a point's weight falls to 0 this many times the smoothness beyond the nearest.
 pub(crate) const WINDOW: f64 = 10.0;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Worley {
     pub result: Outcome,
     pub metric: Metric,
@@ -63,7 +63,7 @@ pub(crate) struct Worley {
 }
 
 /// A random count of points.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Poisson {
     pub mean: f64,
     /// A cell has one point, and one more for each of these that its bits exceed.
@@ -168,6 +168,17 @@ impl Worley {
     pub fn is_plain(&self) -> bool {
         let is_round = matches!(self.metric, Metric::Euclidean | Metric::EuclideanSquared);
         is_round && self.result == Outcome::Nearest && self.poisson.is_none()
+    }
+
+    /// Whether the cells next to a sample's own nearly always hold all the points that matter. The
+    /// CPU then measures only those, unless it is in doubt.
+    pub fn is_local(&self, dimensions: usize) -> bool {
+        let is_round = matches!(self.metric, Metric::Euclidean | Metric::EuclideanSquared);
+        let is_near = match self.result {
+            Outcome::Smooth(smoothness) => WINDOW * smoothness <= 0.7,
+            other => other.rank() <= 2,
+        };
+        is_round && is_near && self.poisson.is_none() && dimensions < 4
     }
 
     /// What smooth F1 is never under. At worst, each cell of each ring around the sample's own is

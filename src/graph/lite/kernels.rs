@@ -7,7 +7,7 @@ use crate::lattice::lite::VECTORS;
 use crate::range::Range;
 use crate::shaders::{Argument, Call, Name, Settings};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum LiteKernel {
     /// OpenSimplex2 in 3D.
     OpenSimplex2,
@@ -16,7 +16,7 @@ pub(crate) enum LiteKernel {
     Push(Push),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Cellular {
     pub function: DistanceFunction,
     pub output: ReturnType,
@@ -24,7 +24,7 @@ pub(crate) struct Cellular {
 }
 
 /// How far one octave of a warp moves a point along one axis.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Push {
     pub kind: WarpType,
     pub axis: usize,

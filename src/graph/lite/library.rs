@@ -24,6 +24,13 @@ pub(crate) struct Library {
     bounds: Range,
 }
 
+/// Only the very same objects are equal, which is quick to tell.
+impl PartialEq for Library {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
 impl Library {
     /// `seed` is added to the node's own. There is none if the library is needed nowhere.
     pub fn new(lite: &Lite, seed: u32, dimensions: usize) -> Option<Self> {

@@ -46,7 +46,7 @@ impl Lowering<'_> {
         })?;
         let Some(library) = Library::new(lite, frame.seed, dimensions) else { return Ok(computed) };
         let point = [point[0], point[1], point[dimensions - 1]];
-        let call = LibraryCall { library, point, otherwise: computed };
+        let call = LibraryCall { library: library.into(), point, otherwise: computed };
         Ok(self.push(Action::Library(Box::new(call)), &[lite.bounds(dimensions)], 0.0))
     }
 

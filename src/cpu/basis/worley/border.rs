@@ -1,10 +1,9 @@
 //! Worley noise from the borders between cells, in the Euclidean metric.
 
 use super::ranked::Ranked;
-use super::search::{FAR, Scatter, search};
+use super::search::{FAR, Finder, Scatter};
 use crate::cpu::basis::Jet;
 use crate::cpu::lanes::Lanes;
-use crate::cpu::lattice::{LatticeLanes, Position};
 use crate::graph::Metric;
 
 /// The distance to the nearest border. The border with another point is the plane halfway to it,
@@ -12,19 +11,16 @@ use crate::graph::Metric;
 #[inline(always)]
 pub(super) fn worley_edge_jet<L: Lanes>(
     found: &Ranked<L>,
-    lattice: LatticeLanes<L>,
-    at: Position<L>,
+    finder: &mut impl Finder<L>,
     scatter: Scatter,
 ) -> Jet<L> {
-    let lanes = lattice.lanes;
-    let dimensions = lattice.dimensions();
+    let (at, dimensions) = (finder.position(), finder.dimensions());
+    let lanes = found.bits.1;
     let zero = lanes.float(0.0);
     let nearest = found.points[0];
     let f1 = found.lengths[0].sqrt();
     let mut jet = Jet::flat(lanes.float(1e3));
-    search(
-        lattice,
-        at,
+    finder.find(
         Scatter { metric: Metric::Euclidean, ..scatter },
         #[inline(always)]
         |other, length, _| {

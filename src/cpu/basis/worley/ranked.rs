@@ -1,14 +1,14 @@
 //! Worley noise from the four nearest points.
 
-use super::search::{FAR, Scatter, search};
+use super::search::{FAR, Finder, Scatter};
 use crate::cpu::basis::Jet;
 use crate::cpu::lanes::{F, Lanes, M, U};
-use crate::cpu::lattice::{LatticeLanes, Position};
+use crate::cpu::lattice::Position;
 use crate::cpu::metric::{distance_gradient, finish};
-use crate::graph::basis::worley::{Outcome, Worley};
+use crate::graph::basis::worley::Worley;
 
 /// The nearest points in order.
-pub(super) struct Ranked<L: Lanes> {
+pub(in crate::cpu) struct Ranked<L: Lanes> {
     /// Their unfinished distances.
     pub lengths: [F<L>; 4],
     /// Where they are from the corner of the sample's cell, if the result needs that.
@@ -28,7 +28,11 @@ pub(super) fn worley_sum_jet<L: Lanes>(
 ) -> Jet<L> {
     let weights = worley.result.weights();
     let mut jet = Jet::flat(found.bits.1.float(0.0));
-    for k in 0..worley.result.rank() {
+    // A constant count lets the points stay in the processor's registers.
+    for k in 0..4 {
+        if weights[k] == 0.0 {
+            continue;
+        }
         let length = finish(worley.metric, found.lengths[k]);
         jet.value = length.mul_add(weights[k] as f32, jet.value);
         for axis in 0..if order > 0 { dimensions } else { 0 } {
@@ -40,24 +44,20 @@ pub(super) fn worley_sum_jet<L: Lanes>(
     jet
 }
 
-/// As many of the nearest points as the result needs, for derivatives up to `order`.
+/// The `rank` nearest points. Their places are found only if it `keeps_points`.
 #[inline(always)]
 pub(super) fn nearest_points<L: Lanes>(
-    lattice: LatticeLanes<L>,
-    at: Position<L>,
-    worley: &Worley,
-    order: usize,
+    finder: &mut impl Finder<L>,
+    scatter: Scatter,
+    rank: usize,
+    keeps_points: bool,
 ) -> Ranked<L> {
-    let lanes = lattice.lanes;
-    let rank = worley.result.rank();
-    let keeps_points = order > 0 || matches!(worley.result, Outcome::Edge | Outcome::Point);
+    let lanes = finder.position().inside[0].1;
     let mut lengths = [lanes.float(FAR); 4];
     let mut points = [[lanes.float(0.0); 4]; 4];
     let mut nearest_bits = lanes.uint(0);
-    search(
-        lattice,
-        at,
-        Scatter::of(worley),
+    finder.find(
+        scatter,
         #[inline(always)]
         |mut point, mut length, bits| {
             nearest_bits = length.less(lengths[0]).select_bits(bits, nearest_bits);

@@ -25,6 +25,33 @@ impl<'a> Scatter<'a> {
     }
 }
 
+/// A way to find the feature points around some positions.
+pub(super) trait Finder<L: Lanes> {
+    fn position(&self) -> Position<L>;
+
+    fn dimensions(&self) -> usize;
+
+    /// Shows `visit` the points as [`search`] does.
+    fn find(&mut self, scatter: Scatter, visit: impl FnMut([F<L>; 4], F<L>, U<L>) -> F<L>);
+}
+
+impl<L: Lanes> Finder<L> for (LatticeLanes<'_, L>, Position<L>) {
+    #[inline(always)]
+    fn position(&self) -> Position<L> {
+        self.1
+    }
+
+    #[inline(always)]
+    fn dimensions(&self) -> usize {
+        self.0.dimensions()
+    }
+
+    #[inline(always)]
+    fn find(&mut self, scatter: Scatter, visit: impl FnMut([F<L>; 4], F<L>, U<L>) -> F<L>) {
+        search(self.0, self.1, scatter, visit);
+    }
+}
+
 /// Shows `visit` every point that could be nearer than the limit it last answered with: where it
 /// is from the corner of the sample's cell, its unfinished distance, and its bits.
 ///

@@ -2,10 +2,9 @@
 
 use std::f32::consts::{LN_2, LOG2_E};
 
-use super::search::{Scatter, search};
+use super::search::{Finder, Scatter};
 use crate::cpu::basis::Jet;
 use crate::cpu::lanes::Lanes;
-use crate::cpu::lattice::{LatticeLanes, Position};
 use crate::cpu::metric::{distance_gradient, finish, unfinish};
 use crate::cpu::real::{exp2, log2};
 use crate::graph::basis::worley::WINDOW;
@@ -14,19 +13,18 @@ use crate::graph::basis::worley::WINDOW;
 #[inline(always)]
 pub(super) fn worley_smooth_jet<L: Lanes>(
     f1: Jet<L>,
-    (lattice, at): (LatticeLanes<L>, Position<L>),
+    finder: &mut impl Finder<L>,
     scatter: Scatter,
     smoothness: f32,
     order: usize,
 ) -> Jet<L> {
-    let axes = if order > 0 { lattice.dimensions() } else { 0 };
+    let at = finder.position();
+    let axes = if order > 0 { finder.dimensions() } else { 0 };
     let least = (-WINDOW).exp() as f32;
     let limit = unfinish(scatter.metric, f1.value + WINDOW as f32 * smoothness);
-    let mut total = lattice.lanes.float(0.0);
+    let mut total = f1.value.1.float(0.0);
     let mut pull = [total; 4];
-    search(
-        lattice,
-        at,
+    finder.find(
         scatter,
         #[inline(always)]
         |point, length, _| {

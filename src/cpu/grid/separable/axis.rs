@@ -19,6 +19,13 @@ pub(super) struct CellRun {
     pub point: usize,
 }
 
+impl CellRun {
+    #[inline(always)]
+    pub fn end(self) -> usize {
+        self.first + self.count
+    }
+}
+
 /// Up to [`WIDTH`] samples.
 #[derive(Clone, Copy, Zeroable)]
 #[repr(C, align(64))]
@@ -31,18 +38,22 @@ pub(super) struct AxisSamples {
     points: [u32; 4 * WIDTH],
     span_count: usize,
     point_count: usize,
+    /// Whether a vector of samples runs forwards, and for less than a cell.
+    pub is_coarse: bool,
 }
 
 impl AxisSamples {
-    /// Finds the cells and weights of `count` samples. The weights are scaled to add up to 1.
+    /// Finds the cells and weights of `count` samples. The weights are scaled to add up to 1, and then
+    /// differentiated `order` times.
     #[inline(always)]
     pub fn measure<L: Lanes, const TAPS: usize, const SLOPED: bool>(
         &mut self,
         lanes: L,
         ray: Ray,
-        curve: Weighting,
+        (curve, order): (Weighting, u8),
         count: usize,
     ) {
+        self.is_coarse = ray.stride.high() < (1 << 32) / L::COUNT as u64;
         // Long multiplication: a digit of 24 bits leaves room for the index, so nothing is rounded.
         let index = lanes.counting(0);
         let mut digits = [index; 4];
@@ -62,12 +73,12 @@ impl AxisSamples {
             }
         });
         macro_rules! weigh {
-            ($curve:expr) => {
+            ($curve:expr, $order:expr) => {
                 each_vector!(L, count, |at| {
                     let inside = lanes.floats(&self.weights[1], at);
                     let weights = $curve.weights(inside);
                     for tap in 1..TAPS {
-                        let weight = weights[tap][0];
+                        let weight = weights[tap][$order];
                         let weight = if TAPS == SPLINE_TAPS {
                             weight * (1.0 / curve.total())
                         } else {
@@ -76,16 +87,21 @@ impl AxisSamples {
                         weight.store(&mut self.weights[tap - 1], at);
                     }
                     if SLOPED {
-                        (inside * weights[1][0]).store(&mut self.weights[2], at);
+                        let mut product = inside * weights[1][$order];
+                        if let Some(lower) = usize::checked_sub($order, 1) {
+                            product = weights[1][lower].mul_add($order as f32, product);
+                            lanes.float(f32::from(lower == 0)).store(&mut self.weights[1], at);
+                        }
+                        product.store(&mut self.weights[2], at);
                     }
                 })
             };
         }
         match curve {
-            Weighting::Fade(Fade::Quintic) if TAPS == FADE_TAPS => {
-                weigh!(Weighting::Fade(Fade::Quintic))
+            Weighting::Fade(Fade::Quintic) if TAPS == FADE_TAPS && order == 0 => {
+                weigh!(Weighting::Fade(Fade::Quintic), 0)
             }
-            _ => weigh!(curve),
+            _ => weigh!(curve, usize::from(order.min(2))),
         }
     }
 

@@ -42,8 +42,8 @@ pub(super) struct LayerPlanes<'a> {
     pub down: &'a AxisSamples,
     pub w: Fixed,
     pub width: usize,
-    /// Whether a vector of columns runs forwards, and for less than a cell.
-    pub is_coarse: bool,
+    /// Whether it is a derivative along x.
+    pub is_derivative: bool,
 }
 
 impl LayerPlanes<'_> {
@@ -58,7 +58,8 @@ impl LayerPlanes<'_> {
     fn factors<L: Lanes, const TAPS: usize>(&self, lanes: L, column: usize) -> [[F<L>; 2]; TAPS] {
         // Wavelet noise is clamped before it is scaled.
         let scale = if TAPS == WAVELET_TAPS { 1.0 } else { self.scale };
-        let mut factors = [[lanes.float(scale); 2]; TAPS];
+        // The weights add up to 1, and so their derivatives to 0.
+        let mut factors = [[lanes.float(if self.is_derivative { 0.0 } else { scale }); 2]; TAPS];
         for tap in 1..TAPS {
             factors[tap][0] = lanes.floats(&self.across.weights[tap - 1], column) * scale;
             factors[0][0] = factors[0][0] - factors[tap][0];
@@ -67,6 +68,12 @@ impl LayerPlanes<'_> {
         let inside = lanes.floats(&self.across.weights[1], column);
         for tap in 0..TAPS {
             factors[tap][1] = factors[tap][0] * (inside - tap as f32);
+        }
+        if TAPS == FADE_TAPS && self.is_derivative {
+            // `(1 - w) t` and `w (t - 1)`, from the derivatives of `w`, `t` and `t w`.
+            let product = lanes.floats(&self.across.weights[2], column) * scale;
+            factors[0][1] = inside * scale - product;
+            factors[1][1] = product - factors[1][0];
         }
         factors
     }
@@ -84,7 +91,7 @@ pub(super) fn fill<L: Lanes, const TAPS: usize, const SLOPED: bool, const DEEP: 
     let cells = plane.across.cells();
     let row_length = cells[plane.width - 1].wrapping_sub(cells[0]) as usize + 3;
     let row_length = row_length.next_multiple_of(L::COUNT);
-    let is_few = plane.is_coarse && row_length * plane.down.points().len() <= POINTS;
+    let is_few = plane.across.is_coarse && row_length * plane.down.points().len() <= POINTS;
     match (TAPS, DEEP, LatticeClass::of(plane.leaf)) {
         (FADE_TAPS, false, LatticeClass::Hashed(2)) if is_few => {
             by_points::<L, 2, SLOPED>(lanes, plane, z, (points, row_length), out)

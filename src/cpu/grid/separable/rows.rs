@@ -1,13 +1,13 @@
-//! Paints a slab row by row, for a canvas that is too large for the nearer caches.
+//! Paints a stratum row by row, for a canvas that is too large for the nearer caches.
 //!
 //! There the wait for memory outweighs the arithmetic, and memory is quickest in order. The terms
 //! and their sum are those of a strip, so the bits are the same.
 
-use super::strips::{Canvas, Slab};
+use super::strips::{Canvas, Stratum};
 use crate::cpu::block::{Line, WIDTH, each_vector};
 use crate::cpu::lanes::{Lanes, MOST, prefetch};
 
-impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLOPED, DEEP> {
+impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Stratum<'_, TAPS, SLOPED, DEEP> {
     /// Whether a strip would cross more rows than a processor fetches at once.
     #[inline(always)]
     pub fn has_long_spans(&self) -> bool {

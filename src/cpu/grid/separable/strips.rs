@@ -39,7 +39,7 @@ pub(in crate::cpu) enum Paint<'a> {
 }
 
 /// Slices between the same planes.
-pub(super) struct Slab<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bool> {
+pub(super) struct Stratum<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bool> {
     /// The planes, and where each starts. With no depth, there is only the first.
     pub planes: &'a [f32],
     pub starts: [usize; TAPS],
@@ -50,9 +50,12 @@ pub(super) struct Slab<'a, const TAPS: usize, const SLOPED: bool, const DEEP: bo
     pub painted: usize,
     /// What wavelet noise still has to be multiplied by.
     pub scale: f32,
+    /// Whether it is a derivative along y, and along z. The first term along such an axis is constant,
+    /// and drops out.
+    pub is_derivative: [bool; 2],
 }
 
-impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLOPED, DEEP> {
+impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Stratum<'_, TAPS, SLOPED, DEEP> {
     /// The terms after the first.
     pub const WEIGHTED: usize = if SLOPED { 3 } else { TAPS - 1 };
 
@@ -113,6 +116,14 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Slab<'_, TAPS, SLO
         let mut all = [[zero; 4]; 4];
         for term in 0..4 {
             all[term] = terms(heights[term], Self::is_sloped_in_z(term).then_some(slopes[term]));
+        }
+        // Masks, as a branch here would push the terms out of the processor's registers.
+        let [y, z] = self.is_derivative;
+        for term in 0..4 {
+            all[0][term] = (all[0][term].bits() & u32::from(y).wrapping_sub(1)).reinterpreted();
+            if DEEP {
+                all[term][0] = (all[term][0].bits() & u32::from(z).wrapping_sub(1)).reinterpreted();
+            }
         }
         all
     }

@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Brick, Canvas, Layer, Paint, TOGETHER, fill};
+use super::{Brick, Canvas, Layer, Paint, Tables, fill};
 use crate::cpu::block::WIDTH;
 use crate::cpu::lanes::{Lanes, Scalar};
 use crate::cpu::select::{FastPath, fast_path};
@@ -21,6 +21,9 @@ const TINY: f32 = 1e-30;
 /// The most samples that are taken to fit the second-level cache.
 const CACHED: usize = 1 << 17;
 
+/// The samples whose layers are summed at once, so that the sum stays in the first-level cache.
+const SUMMED: usize = 4096;
+
 /// Fills `out` with a window of the weighted sum of some leaves, within plus and minus `bound`.
 #[inline]
 pub(in crate::cpu) fn fill_sum<'a, L: Lanes>(
@@ -28,18 +31,18 @@ pub(in crate::cpu) fn fill_sum<'a, L: Lanes>(
     leaves: impl Iterator<Item = (&'a Leaf, f64)>,
     (grid, window): (&([f64; 4], [f64; 3]), Window),
     bound: f32,
-    Workspace { aside, separable: tables, .. }: &mut Workspace,
+    (Workspace { aside, separable: tables, .. }, floats): (&mut Workspace, &mut [f32]),
     out: &mut [f32],
 ) {
     let mut layers: SmallVec<[Layer; 32]> = SmallVec::new();
     for (leaf, weight) in leaves {
-        layers.push(Layer { leaf, scale: (leaf.scale * weight) as f32 });
+        layers.push(Layer::new(leaf, (leaf.scale * weight) as f32));
     }
     let [width, height, depth] = window.size.map(|side| side as usize);
     let is_aside = width < L::COUNT || bound < TINY || may_touch_bounds(layers[0].leaf);
     // A sum's slice should fit the first-level cache. One layer only writes, so it may be larger.
     let [usual, most] = if layers.len() > 1 { [64, 96] } else { [WIDTH; 2] };
-    let slices = if is_aside || layers.len() > TOGETHER { 1 } else { WIDTH };
+    let slices = if is_aside { 1 } else { WIDTH };
     let ahead = match (out.len() > CACHED, depth > 1 && layers.len() > 1) {
         (false, _) => 0,
         (true, false) => usual,
@@ -78,7 +81,7 @@ pub(in crate::cpu) fn fill_sum<'a, L: Lanes>(
                         paint,
                     }
                 };
-                fill(lanes, &layers, &brick, &mut canvas, tables);
+                sum(lanes, &layers, &brick, &mut canvas, (tables, floats));
                 for row in 0..if is_aside { rows } else { 0 } {
                     let out = &mut out[row * width + left..][..columns.min(width)];
                     for (out, &value) in out.iter_mut().zip(&aside[row * WIDTH..]) {
@@ -87,6 +90,43 @@ pub(in crate::cpu) fn fill_sum<'a, L: Lanes>(
                 }
             }
         }
+    }
+}
+
+/// Paints the sum of some layers, a few slices at a time. `earlier` is room for all but the last.
+#[inline]
+fn sum<L: Lanes>(
+    lanes: L,
+    layers: &[Layer],
+    brick: &Brick,
+    canvas: &mut Canvas,
+    (tables, earlier): (&mut Tables, &mut [f32]),
+) {
+    let [width, height, depth] = brick.window.size.map(|side| side as usize);
+    let row = width.next_multiple_of(L::COUNT);
+    let pitch = [row, row * height];
+    let at_once = match (depth, layers.len()) {
+        (1, _) => 1,
+        (_, 1) => (4 * SUMMED).div_ceil(pitch[1]),
+        _ => SUMMED.div_ceil(pitch[1]),
+    };
+    let Some((&last, others)) = layers.split_last() else { return };
+    tables.start_brick();
+    let mut first = 0;
+    while first < depth {
+        let slices = first..depth.min(first + at_once);
+        for (index, &layer) in others.iter().enumerate() {
+            let paint = if index == 0 { Paint::Set(f32::MAX) } else { Paint::Add };
+            let mut sum = Canvas { values: earlier, pitch, left: 0, width: row, ahead: 0, paint };
+            fill(lanes, layer, brick, slices.clone(), &mut sum, tables);
+        }
+        let paint = match canvas.paint {
+            Paint::Set(bound) if !others.is_empty() => Paint::Finish(earlier, pitch, bound),
+            paint => paint,
+        };
+        let values = &mut canvas.values[first * canvas.pitch[1]..];
+        fill(lanes, last, brick, slices, &mut Canvas { values, paint, ..*canvas }, tables);
+        first += at_once;
     }
 }
 
