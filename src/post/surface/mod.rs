@@ -164,31 +164,43 @@ impl SurfacePass {
 
     /// For each pixel of a strip, folds the slopes up to some taps into what `out` holds.
     #[inline(always)]
-    fn rise(
+    fn rise<const TAPS: usize>(
         &self,
         heights: Heights,
-        taps: &[Tap],
+        taps: &[Tap; TAPS],
         out: &mut [f32],
         fold: impl Fn(f32, f32) -> f32,
     ) {
+        let rows = taps
+            .each_ref()
+            .map(|tap| (heights.tap_height(tap), self.parameters.steepness * tap.nearness));
         let floor = self.parameters.floor + self.parameters.sea;
-        // A loop for each tap. One over several taps at once is not vectorised.
-        for tap in taps {
-            let ([above, below], share) = heights.tap_height(tap);
-            let factor = self.parameters.steepness * tap.nearness;
-            let slope =
-                |center: f32, other: f32| (higher(other, floor) - higher(center, floor)) * factor;
-            let pixels = out.iter_mut().zip(heights.from([0, 0])).zip(above);
-            if share == 0.0 {
-                for ((out, &center), &other) in pixels {
-                    *out = fold(*out, slope(center, other));
+        let mut first = 0;
+        // A group of a constant size stays in vector registers from tap to tap.
+        macro_rules! groups {
+            ($($size:literal),*) => {$(
+                while let Some(group) = out[first..].first_chunk_mut::<$size>() {
+                    let centers = &heights.from([0, 0])[first..][..$size];
+                    let mut sums = *group;
+                    for &(([above, below], share), factor) in &rows {
+                        let mut others: [f32; $size] = *above[first..].first_chunk().expect("the halo holds it");
+                        if share != 0.0 {
+                            let below = &below[first..][..$size];
+                            for x in 0..$size {
+                                others[x] += (below[x] - others[x]) * share;
+                            }
+                        }
+                        for x in 0..$size {
+                            let rise = higher(others[x], floor) - higher(centers[x], floor);
+                            sums[x] = fold(sums[x], rise * factor);
+                        }
+                    }
+                    *group = sums;
+                    first += $size;
                 }
-                continue;
-            }
-            for (((out, &center), &above), &below) in pixels.zip(below) {
-                *out = fold(*out, slope(center, above + (below - above) * share));
-            }
+            )*};
         }
+        groups!(64, 8, 1);
     }
 
     #[inline(always)]
