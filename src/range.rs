@@ -79,7 +79,7 @@ impl Range {
     }
 
     pub(crate) fn plus(self, other: Self) -> Self {
-        self.combine(other, |a, b| a + b)
+        Self::new(self.low + other.low, self.high + other.high)
     }
 
     pub(crate) fn times(self, other: Self) -> Self {
@@ -87,7 +87,13 @@ impl Range {
     }
 
     pub(crate) fn scaled(self, factor: f64) -> Self {
-        self.map(|value| value * factor)
+        let [low, high] = if factor < 0.0 { [self.high, self.low] } else { [self.low, self.high] };
+        Self::new(low * factor, high * factor)
+    }
+
+    /// With this much more on either side.
+    pub(crate) fn widened(self, margin: f64) -> Self {
+        Self::new(self.low - margin, self.high + margin)
     }
 
     pub(crate) fn clamped(self, low: f64, high: f64) -> Self {

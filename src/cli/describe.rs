@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use noisewright::frontend::costliest_nodes;
 use noisewright::{Picture, Range, Recipe, Renderer, Result, Warning};
 use serde_json::{Value, json};
 
@@ -10,6 +11,9 @@ use crate::files;
 use crate::noise::{NoiseFlags, PlaceFlags};
 use crate::post::PostFlags;
 use crate::terminal::{print, warn};
+
+/// The most nodes whose cost `info` prints.
+const COSTLIEST: usize = 5;
 
 #[derive(Args)]
 pub struct Scene {
@@ -126,6 +130,13 @@ impl Info {
             "cost": (program.cost() * 10.0).round() / 10.0,
             "notes": picture.warnings().iter().map(ToString::to_string).collect::<Vec<String>>(),
         });
+        let costliest = costliest_nodes(program, &region)?.into_iter().take(COSTLIEST);
+        let percent = |(node, share): (String, f64)| (node, (share * 100.0).round() as u32);
+        let costliest: Vec<(String, u32)> = costliest.map(percent).filter(|it| it.1 > 0).collect();
+        info["costliest"] = costliest
+            .iter()
+            .map(|(node, percent)| json!({ "node": node, "percent": percent }))
+            .collect();
         if !recipe.maps.is_empty() {
             info["maps"] = recipe.maps.iter().map(|map| map.name.as_str()).collect();
         }
@@ -140,9 +151,15 @@ impl Info {
         if self.json {
             return print(format!("{info}\n"));
         }
+        let lines: Vec<String> =
+            costliest.iter().map(|(node, percent)| format!("{percent:>3}% {node}")).collect();
+        let line = |(key, value): (&String, &Value)| match key.as_str() {
+            "costliest" => format!("{key:<12}{}\n", lines.join(&format!("\n{:12}", ""))),
+            _ => format!("{key:<12}{value}\n"),
+        };
         let entries =
             info.as_object().into_iter().flatten().filter(|(_, value)| **value != json!([]));
-        print(entries.map(|(key, value)| format!("{key:<12}{value}\n")).collect::<String>())
+        print(entries.map(line).collect::<String>())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use noisewright::{Error, Format, Noise, Recipe, Result, Warning};
+use noisewright::{Error, Format, Noise, Projection, Recipe, Result, Warning};
 
 use crate::bad;
 use crate::flags::{Flag, FlagGroup, Given};
@@ -152,6 +152,11 @@ impl NoiseFlags {
         if recipe.projection != projection {
             recipe.size.clear();
             (recipe.step, recipe.slice_step, recipe.tileable) = (None, None, false);
+        }
+        if place.is_some_and(|place| place.settings.has("corners"))
+            && recipe.projection != Projection::Plane
+        {
+            return bad("--corners has no meaning on a sphere or cube, whose samples have no step");
         }
         if self.settings.has("period") || self.settings.has("tileable") {
             recipe.period.clear();

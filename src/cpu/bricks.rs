@@ -2,7 +2,7 @@
 //!
 //! Bricks are anchored to the region, so a sample's bits do not depend on the window. A section that
 //! reads fewer axes runs once for a brick, or not at all if the last brick left its results. The last
-//! section runs a slab at a time.
+//! section runs a slab at a time: as many slices as a register holds.
 
 use super::block::{Block, BlockDomain, WIDTH};
 use super::delivery::Delivery;
@@ -10,9 +10,6 @@ use super::machine::Slab;
 use super::task::Runner;
 use crate::plan::optimise::{Axes, Code};
 use crate::region::Window;
-
-/// The most samples in a slab of several slices, so that a few registers fit the first-level cache.
-const SLAB: usize = 2048;
 
 /// A region's origin, and its step along each axis.
 type GridPlace = ([f64; 4], [f64; 3]);
@@ -71,8 +68,7 @@ impl Runner<'_> {
         (brick, part): (Window, Window),
         (window, out): (Window, &mut [f32]),
     ) {
-        let (code, task) = (self.code, self.task);
-        let instructions = &code.instructions[code.sections[code.sections.len() - 1].1.clone()];
+        let task = self.task;
         let first = Window::new([brick.start[0], brick.start[1], part.start[2]], brick.size);
         let skipped = [0, 1, 2].map(|axis| (part.start[axis] - brick.start[axis]) as usize);
         let [width, height, depth] = part.size.map(|side| side as usize);
@@ -84,20 +80,26 @@ impl Runner<'_> {
         };
         let [x, y, z] = [0, 1, 2].map(|axis| (part.start[axis] - window.start[axis]) as usize);
         let row_floats = window.size[0] as usize * task.count();
-        let at_once = if depth > 1 { (SLAB.min(WIDTH * self.rows) / area).max(1) } else { 1 };
+        let at_once = (WIDTH * self.rows / area).max(1);
         self.workspace.separable.start_brick();
         while slab.slices.start < depth {
             slab.slices.end = depth.min(slab.slices.start + at_once);
-            self.run(instructions, &slab, &give);
+            let first_of = |slice: usize| {
+                ((z + slice) * window.size[1] as usize + y) * row_floats + x * task.count()
+            };
+            let count = slab.slices.len();
             // Whole slices follow one another as their rows do.
-            let is_whole = (slab.block.rows, skipped[1]) == (window.size[1] as usize, 0);
-            let together = if is_whole { slab.slices.len() } else { 1 };
-            for index in 0..slab.slices.len() / together {
-                let row = (z + slab.slices.start + index) * window.size[1] as usize + y;
-                let out = &mut out[row * row_floats + x * task.count()..];
-                let delivery =
-                    Delivery { out, pitch: row_floats, size: [width, height * together] };
-                self.deliver(index * area + skipped[1] * pitch + skipped[0], pitch, delivery);
+            if skipped[..2] == [0, 0] && (count == 1 || height == window.size[1] as usize) {
+                let out = &mut out[first_of(slab.slices.start)..];
+                let size = [width, height * count];
+                self.finish(&slab, &give, Delivery { out, pitch: row_floats, size });
+            } else {
+                self.run(self.code.last_section(), &slab, &give);
+                for (index, slice) in slab.slices.clone().enumerate() {
+                    let out = &mut out[first_of(slice)..];
+                    let delivery = Delivery { out, pitch: row_floats, size: [width, height] };
+                    self.deliver(index * area + skipped[1] * pitch + skipped[0], pitch, delivery);
+                }
             }
             slab.slices.start = slab.slices.end;
         }

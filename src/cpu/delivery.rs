@@ -2,6 +2,7 @@
 
 use super::block::WIDTH;
 use super::lanes::{Lanes, MOST, Scalar, prefetch};
+use super::real::Real;
 
 /// Where the samples of one slice go.
 pub(super) struct Delivery<'a> {
@@ -22,7 +23,47 @@ pub(super) struct OutputPlane<'a> {
     pub bounds: [f32; 2],
 }
 
+/// The caller's buffer, for an instruction that gives the only plane.
+pub(super) struct Outlet<'a> {
+    out: &'a mut [f32],
+    /// The floats from one run of [`WIDTH`] samples to the next.
+    pitch: usize,
+    bounds: [f32; 2],
+}
+
+impl Outlet<'_> {
+    /// Writes the vectors that would start `at` floats into a register.
+    #[inline(always)]
+    pub fn put<L: Lanes, const G: usize, const N: usize>(
+        &mut self,
+        at: usize,
+        values: [Real<L, G>; N],
+    ) {
+        let start = at / WIDTH * self.pitch + at % WIDTH;
+        let out = &mut self.out[start..start + N * L::COUNT];
+        for line in 0..if self.pitch > WIDTH { out.len().div_ceil(MOST) } else { 0 } {
+            prefetch(out, WIDTH + line * MOST);
+        }
+        let [low, high] = self.bounds;
+        for vector in 0..N {
+            values[vector].value.clamp(low, high).store(out, vector * L::COUNT);
+        }
+    }
+}
+
 impl Delivery<'_> {
+    /// Its buffer, if one plane whose rows are `source_pitch` floats apart fills that in whole runs.
+    pub fn outlet(&mut self, source_pitch: usize, bounds: [f32; 2]) -> Option<Outlet<'_>> {
+        let [width, rows] = self.size;
+        let pitch = match width {
+            WIDTH => self.pitch,
+            _ if width == self.pitch && (width * rows).is_multiple_of(WIDTH) => WIDTH,
+            _ => return None,
+        };
+        let is_whole = width == source_pitch && self.out.len() >= (rows - 1) * self.pitch + width;
+        is_whole.then_some(Outlet { out: self.out, pitch, bounds })
+    }
+
     /// Interleaves `count` planes, whose rows are `source_pitch` floats apart.
     pub fn put<'p, L: Lanes>(
         self,

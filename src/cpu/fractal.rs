@@ -140,6 +140,6 @@ fn ridged<L: Lanes, const G: usize>(
     let ridge = limited(crest * crest, octave) * layers.gate;
     Layers {
         total: ridge.scale_add(octave.weight, layers.total),
-        gate: (ridge * octave.factor).clamp(0.0, 1.0),
+        gate: (ridge * octave.factor).min(n.constant(1.0)),
     }
 }

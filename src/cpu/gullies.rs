@@ -1,51 +1,75 @@
 //! Gullies, one octave at a time.
 
-use std::f32::consts::{LOG2_E, TAU};
+use std::f32::consts::TAU;
 
 use super::basis::worley::search::feature_point;
-use super::lanes::{F, Lanes, Scalar, U};
-use super::lattice::{LatticeLanes, Position, draw};
-use super::math::{between, divide, hypotenuse, power, sine_turns};
-use super::real::{Real, exp2};
+use super::lanes::{F, Lanes, U};
+use super::lattice::{LatticeLanes, draw};
+use super::math::{between, divide, hypotenuse, raised};
+use super::real::{Real, polynomial};
 use crate::graph::gullies::{CUTOFF, GulliesOutput, STRIPES};
 use crate::graph::math::HUGE;
-use crate::plan::{Gullies, Gully, GullyGround, Leaf};
+use crate::plan::{Gully, GullyGround};
+
+/// The pivots that can reach a cell: four rows of four.
+pub(super) const PIVOTS: usize = 16;
+
+/// The squared distance at which a pivot's weight, `exp(-2 squared) - CUTOFF`, reaches 0.
+const REACH: f32 = 2.249_955;
+
+// Polynomials through Chebyshev's points, each within 1e-7 of its function.
+/// A pivot's weight over `left`, where that is `REACH - squared`. The even and the odd powers are apart,
+/// so that a processor sums both at once.
+const WEIGHT: [[f32; 5]; 2] = [
+    [2.221_997_4e-2, 1.477_936_2e-2, 2.426_179_2e-3, -5.391_079e-4, -1.389_291_3e-4],
+    [2.222_233_5e-2, 7.596_957e-3, 1.845_922_6e-3, 5.425_605e-4, 2.717_297_6e-5],
+];
+/// `sin(pi u) / u` and `cos(pi u)`, in powers of `u^2`, for `u` from -1/2 to 1/2.
+const HALF_SINE: [f32; 5] = [TAU / 2.0, -5.167_71, 2.550_077_4, -0.598_290_4, 0.077_655_91];
+const HALF_COSINE: [f32; 5] = [0.999_999_94, -4.934_793, 4.058_410_6, -1.331_873, 0.219_682_42];
 
 /// A vector, or a complex number.
 pub(super) type Pair<L, const G: usize> = [Real<L, G>; 2];
 
-/// What passes from octave to octave, as in the shader.
+/// What passes from octave to octave, beside the way uphill.
 #[derive(Clone, Copy)]
 pub(super) struct Cut<L: Lanes, const G: usize> {
     pub height: Real<L, G>,
     pub fade: Real<L, G>,
     pub mask: Real<L, G>,
-    pub steer: Pair<L, G>,
+}
+
+/// The way uphill before any octave, given the source's slopes.
+#[inline(always)]
+pub(super) fn first_steer<L: Lanes, const G: usize>(slopes: Pair<L, G>, unit: f64) -> Pair<L, G> {
+    let [x, y] = unit_pair(true_slope(slopes, unit as f32));
+    [x * 0.7, y * 0.7]
 }
 
 /// The source, given its height and its two slopes.
 #[inline(always)]
 pub(super) fn start<L: Lanes, const G: usize>(
-    gullies: &Gullies,
+    GullyGround { middle, scale, unit }: GullyGround,
+    output: GulliesOutput,
     [height, x, y]: [Real<L, G>; 3],
 ) -> Cut<L, G> {
-    let GullyGround { middle, scale, unit } = gullies.ground;
     let fade = ((height - middle as f32) * scale as f32).clamp(-1.0, 1.0);
-    let rise = [true_slope(x, unit as f32), true_slope(y, unit as f32)];
-    let cut = uncut(height, fade, rise);
-    if gullies.output == GulliesOutput::Height { cut } else { unmarked(cut, rise) }
+    let [x, y] = true_slope([x, y], unit as f32);
+    match output {
+        GulliesOutput::Height => uncut(height, fade, hypotenuse(x, y)),
+        GulliesOutput::Ridges => unmarked(fade, hypotenuse(x, y)),
+    }
 }
 
 /// Adds an octave, given its stripes.
 #[inline(always)]
 pub(super) fn add<L: Lanes, const G: usize>(
-    gullies: &Gullies,
     gully: &Gully,
+    output: GulliesOutput,
     cut: Cut<L, G>,
     wave: Pair<L, G>,
 ) -> Cut<L, G> {
-    let cut = Cut { steer: branched(cut.steer, wave, gully.turn as f32), ..cut };
-    match gullies.output {
+    match output {
         GulliesOutput::Height => cut_gully(cut, wave, gully),
         GulliesOutput::Ridges => mark_ridges(cut, wave, gully.amount as f32),
     }
@@ -55,16 +79,14 @@ pub(super) fn add<L: Lanes, const G: usize>(
 fn uncut<L: Lanes, const G: usize>(
     height: Real<L, G>,
     fade: Real<L, G>,
-    rise: Pair<L, G>,
+    steepness: Real<L, G>,
 ) -> Cut<L, G> {
-    let mask = ease(rounded_ramp(hypotenuse(rise[0], rise[1]), rounding_at(fade) * 0.1) * 1.25);
-    let [x, y] = unit_pair(rise);
-    Cut { height, fade, mask, steer: [x * 0.7, y * 0.7] }
+    Cut { height, fade, mask: ease(rounded_ramp(steepness, rounding_at(fade) * 0.1) * 1.25) }
 }
 
 #[inline(always)]
-fn unmarked<L: Lanes, const G: usize>(cut: Cut<L, G>, [x, y]: Pair<L, G>) -> Cut<L, G> {
-    Cut { height: x.constant(0.0), mask: ease(hypotenuse(x, y) * 2.8), ..cut }
+fn unmarked<L: Lanes, const G: usize>(fade: Real<L, G>, steepness: Real<L, G>) -> Cut<L, G> {
+    Cut { height: fade.constant(0.0), fade, mask: ease(steepness * 2.8) }
 }
 
 #[inline(always)]
@@ -74,9 +96,9 @@ fn cut_gully<L: Lanes, const G: usize>(
     gully: &Gully,
 ) -> Cut<L, G> {
     let fade = between(cut.fade, cos * gully.weight as f32, cut.mask);
-    let open = -power(-cut.mask + 1.0, cos.constant(gully.detail as f32)) + 1.0;
+    let open = -raised(-cut.mask + 1.0, gully.detail as f32) + 1.0;
     let side = ease(rounded_ramp(sin.abs(), rounding_at(cos) * gully.rounding as f32) * 1.25);
-    Cut { height: cut.height + fade * gully.amount as f32, fade, mask: open * side, ..cut }
+    Cut { height: cut.height + fade * gully.amount as f32, fade, mask: open * side }
 }
 
 #[inline(always)]
@@ -87,11 +109,12 @@ fn mark_ridges<L: Lanes, const G: usize>(
 ) -> Cut<L, G> {
     let fade = between(cut.fade, cos, cut.mask * amount);
     let mask = cut.mask * (ease(sin.abs() * 1.5) * amount + (1.0 - amount));
-    Cut { height: fade * (-mask + 1.0), fade, mask, ..cut }
+    Cut { height: fade * (-mask + 1.0), fade, mask }
 }
 
+/// The way uphill after an octave with these stripes.
 #[inline(always)]
-fn branched<L: Lanes, const G: usize>(
+pub(super) fn branched<L: Lanes, const G: usize>(
     steer: Pair<L, G>,
     wave: Pair<L, G>,
     turn: f32,
@@ -101,126 +124,70 @@ fn branched<L: Lanes, const G: usize>(
     [steer[0] + up[1] * turn, steer[1] - up[0] * turn]
 }
 
-/// The stripes around a position whose `inside` is given with its gradient. `kept` is for a grid. Both
-/// ways add the same pivots in the same order, so they give the same bits.
+/// The cosine and the sine of the stripes along `steer`, at a place in a cell. `pivots` gives each
+/// [`pivot`] of that cell.
 #[inline(always)]
 pub(super) fn gully_stripes<L: Lanes, const G: usize>(
-    lattice: LatticeLanes<L>,
-    at: Position<L>,
     inside: Pair<L, G>,
     steer: Pair<L, G>,
-    kept: Option<&mut Pivots>,
+    pivots: impl Fn(usize) -> [F<L>; 2],
 ) -> Pair<L, G> {
-    let lanes = lattice.lanes;
-    let mut sum = Stripes { up: unit_pair(steer), sums: [inside[0].constant(0.0); 3] };
-    if let (Some(kept), Some(across), Some(down)) =
-        (kept, LatticeSpan::of(at.cell[0]), LatticeSpan::of(at.cell[1]))
-    {
-        for row in 0..down.points {
-            let y = down.first.wrapping_add(row);
-            let from_row = inside[1] - Real::flat((lanes.uint(y) - at.cell[1]).signed());
-            for column in 0..across.points {
-                let x = across.first.wrapping_add(column);
-                let from_column = inside[0] - Real::flat((lanes.uint(x) - at.cell[0]).signed());
-                let jitter = kept.get([x, y]);
-                sum.add(from_column - jitter[0], from_row - jitter[1]);
-            }
+    let up = unit_pair(steer);
+    let across = [up[1] * -STRIPES as f32, up[0] * STRIPES as f32];
+    // Over the pivots: the weights, and those times `sin^2` and `sin cos` of half the angle.
+    let [mut total, mut squares, mut products] = [inside[0].constant(0.0); 3];
+    for index in 0..PIVOTS {
+        let pivot = pivots(index);
+        let x = Real { value: inside[0].value - pivot[0], ..inside[0] };
+        let y = Real { value: inside[1].value - pivot[1], ..inside[1] };
+        let squared = x.mul_add(x, y * y);
+        let reaches = squared.value.less(REACH);
+        if !reaches.any() {
+            continue;
         }
-    } else {
-        for n in 0..16 {
-            let [x, y] = [n % 4, n / 4];
-            let jitter = pivot(lattice, [at.cell[0] + x - 1, at.cell[1] + y - 1]);
-            let from_corner = [inside[0] - (x as f32 - 1.0), inside[1] - (y as f32 - 1.0)];
-            sum.add(from_corner[0] - Real::flat(jitter[0]), from_corner[1] - Real::flat(jitter[1]));
-        }
+        let left = reaches.select(x.value.1.float(REACH) - squared.value, 0.0);
+        let [even, odd] = [polynomial(left * left, WEIGHT[0]), polynomial(left * left, WEIGHT[1])];
+        let weight = odd.mul_add(left, even) * left;
+        let weight = squared.chain(weight, reaches.select((weight + CUTOFF as f32) * -2.0, 0.0));
+        let [sin, cos] = half_angle(across[0].mul_add(x, across[1] * y));
+        let weighted = weight * sin;
+        total = total + weight;
+        squares = weighted.mul_add(sin, squares);
+        products = weighted.mul_add(cos, products);
     }
-    let [cos, sin, total] = sum.sums;
+    let [cos, sin] = [products * -2.0, squares.scale_add(-2.0, total)];
     let size = hypotenuse(cos, sin).max(total * 0.5);
     [cos.over(size), sin.over(size)]
 }
 
-/// Stripes along `up`, summed over pivots: their cosine, their sine and their weight.
-struct Stripes<L: Lanes, const G: usize> {
-    up: Pair<L, G>,
-    sums: [Real<L, G>; 3],
+/// The sine and the cosine of half an angle in turns, or both negated.
+#[inline(always)]
+fn half_angle<L: Lanes, const G: usize>(turns: Real<L, G>) -> Pair<L, G> {
+    let u = turns.value - (turns.value + 0.5).floor();
+    let [sin, cos] = [u * polynomial(u * u, HALF_SINE), polynomial(u * u, HALF_COSINE)];
+    [turns.chain(sin, cos * (TAU / 2.0)), turns.chain(cos, sin * (-TAU / 2.0))]
 }
 
-impl<L: Lanes, const G: usize> Stripes<L, G> {
-    /// Adds a pivot that the position is so far past.
-    #[inline(always)]
-    fn add(&mut self, x: Real<L, G>, y: Real<L, G>) {
-        if !x.value.mul_add(x.value, y.value * y.value).less(2.25).any() {
-            return;
-        }
-        let squared = x * x + y * y;
-        let bell = exp2(squared.value * (-2.0 * LOG2_E));
-        let weight = squared.chain(bell - CUTOFF as f32, bell * -2.0).max(x.constant(0.0));
-        let turns = (self.up[0] * y - self.up[1] * x) * STRIPES as f32;
-        let sin = sine_turns(turns.value);
-        let cos = sine_turns(turns.value + 0.25);
-        self.sums[0] = self.sums[0] - weight * turns.chain(sin, cos * TAU);
-        self.sums[1] = self.sums[1] + weight * turns.chain(cos, sin * -TAU);
-        self.sums[2] = self.sums[2] + weight;
-    }
-}
-
-/// The lattice points along one axis that reach any lane of a vector.
-struct LatticeSpan {
-    first: u32,
-    points: u32,
-}
-
-impl LatticeSpan {
-    /// Unless the lanes are so far apart that they share few.
-    #[inline(always)]
-    fn of<L: Lanes>(cells: U<L>) -> Option<Self> {
-        let highest = cells.most();
-        let spread = (cells.1.uint(highest) - cells).most();
-        if spread > 2 {
-            return None;
-        }
-        Some(Self { first: highest.wrapping_sub(spread + 1), points: spread + 4 })
-    }
-}
-
-/// A cell, and its pivot.
-type Found = ([u32; 2], [f32; 2]);
-
-/// The pivots that a block has found so far, so that it finds each once.
-pub(super) struct Pivots<'a> {
-    leaf: &'a Leaf,
-    /// By the low bits of their cells. There is room for a few rows of them across a block.
-    found: [[Option<Found>; 64]; 8],
-}
-
-impl<'a> Pivots<'a> {
-    pub fn new(leaf: &'a Leaf) -> Self {
-        Self { leaf, found: [[None; 64]; 8] }
-    }
-
-    #[inline(always)]
-    fn get(&mut self, cell: [u32; 2]) -> [f32; 2] {
-        #[cold]
-        fn find(leaf: &Leaf, cell: [u32; 2]) -> [f32; 2] {
-            pivot(LatticeLanes::new(Scalar, leaf), cell.map(|index| Scalar.uint(index))).map(F::get)
-        }
-        match &mut self.found[cell[1] as usize % 8][cell[0] as usize % 64] {
-            Some((found, jitter)) if *found == cell => *jitter,
-            slot => slot.insert((cell, find(self.leaf, cell))).1,
-        }
-    }
+/// One of the [`PIVOTS`] around a cell, counted from the cell's corner.
+#[inline(always)]
+pub(super) fn pivot<L: Lanes>(
+    lattice: LatticeLanes<L>,
+    cell: [U<L>; 4],
+    index: usize,
+) -> [F<L>; 2] {
+    let [column, row] = [index % 4, index / 4];
+    let [x, y] = [cell[0] + column as u32 - 1, cell[1] + row as u32 - 1];
+    let bits = draw(lattice.of_dimensions(2).cell_bits([x, y, x, y]), 0);
+    [
+        feature_point(bits, 0, 2, 1.0) + (column as f32 - 1.5),
+        feature_point(bits, 1, 2, 1.0) + (row as f32 - 1.5),
+    ]
 }
 
 #[inline(always)]
-fn pivot<L: Lanes>(lattice: LatticeLanes<L>, [x, y]: [U<L>; 2]) -> [F<L>; 2] {
-    let bits = draw(lattice.cell_bits([x, y, x, y]), 0);
-    [feature_point(bits, 0, 2, 1.0) - 0.5, feature_point(bits, 1, 2, 1.0) - 0.5]
-}
-
-#[inline(always)]
-fn true_slope<L: Lanes, const G: usize>(slope: Real<L, G>, unit: f32) -> Real<L, G> {
+fn true_slope<L: Lanes, const G: usize>([x, y]: Pair<L, G>, unit: f32) -> Pair<L, G> {
     let most = HUGE as f32 / unit;
-    slope.clamp(-most, most) * unit
+    [x.clamp(-most, most) * unit, y.clamp(-most, most) * unit]
 }
 
 #[inline(always)]

@@ -93,6 +93,23 @@ pub(super) fn power<L: Lanes, const G: usize>(
     Real::select(a.abs().less(TINY), Real::flat(b.equals(0.0).select(1.0, 0.0)), result)
 }
 
+/// [`power`] for an exponent that is a number. The usual ones need no logarithm.
+#[inline(always)]
+pub(super) fn raised<L: Lanes, const G: usize>(base: Real<L, G>, exponent: f32) -> Real<L, G> {
+    let halves = (exponent * 2.0) as u32;
+    if halves as f32 != exponent * 2.0 || !(1..=16).contains(&halves) {
+        return power(base, base.constant(exponent));
+    }
+    let a = base.value;
+    let mut size = if halves % 2 == 1 { a.abs().sqrt() } else { a.1.float(1.0) };
+    for _ in 0..halves / 2 {
+        size = size * a.abs();
+    }
+    let size = size.min(HUGE);
+    let value = if halves.is_multiple_of(4) { size } else { size.flipped(a.bits()) };
+    unless_zero(base, base.chain(value, size.less(HUGE).select(value, 0.0) * exponent / a))
+}
+
 /// A power whose exponent is a multiple of a half, under 64. It is exact wherever `f32` can hold it.
 #[inline(always)]
 fn power_by_squaring<L: Lanes>(base: F<L>, exponent: F<L>) -> F<L> {

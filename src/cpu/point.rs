@@ -104,14 +104,17 @@ fn sum(constant: f64, terms: &[(Reg, f64)], registers: &[f32]) -> f32 {
 }
 
 fn cut_gullies(node: &Gullies, point: &[f64; 4], registers: &[f32]) -> f32 {
-    let mut cut = gullies::start(node, node.source.map(|reg| real(registers[reg])));
+    let source = node.source.map(|reg| real(registers[reg]));
+    let mut cut = gullies::start(node.ground, node.output, source);
+    let mut steer = gullies::first_steer([source[1], source[2]], node.ground.unit);
     for octave in &node.octaves {
         let leaf = &octave.pivots;
         let at = OnePoint { leaf, point, registers }.position(2);
         let inside = [0, 1].map(|axis| Real::flat(at.inside[axis]));
-        let wave =
-            gullies::gully_stripes(LatticeLanes::new(Scalar, leaf), at, inside, cut.steer, None);
-        cut = gullies::add(node, octave, cut, wave);
+        let pivots = |index: usize| gullies::pivot(LatticeLanes::new(Scalar, leaf), at.cell, index);
+        let wave = gullies::gully_stripes(inside, steer, pivots);
+        cut = gullies::add(octave, node.output, cut, wave);
+        steer = gullies::branched(steer, wave, octave.turn as f32);
     }
     cut.height.value.get()
 }

@@ -9,8 +9,8 @@ use super::real::Real;
 use crate::plan::Reg;
 use crate::plan::optimise::Instruction;
 
-/// The most inputs of an instruction that has leaves: the source of gullies, and two offsets.
-const MAX_INPUTS: usize = 5;
+/// The most inputs of an instruction that has leaves: an offset for each axis.
+const MAX_INPUTS: usize = 4;
 
 /// Some registers, each with a value and `G` derivatives.
 pub(super) struct Registers<'a, const G: usize> {
@@ -20,7 +20,7 @@ pub(super) struct Registers<'a, const G: usize> {
 }
 
 /// One slice of the registers that an instruction reads, by their place among its inputs.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Inputs<'a> {
     registers: [&'a [f32]; MAX_INPUTS],
     room: usize,

@@ -81,7 +81,7 @@ impl Task<'_> {
     /// within `radius`, which costs less here than in a pass of its own.
     pub fn sample(self, points: PointSlices, radius: f64, out: &mut [f32]) -> bool {
         let dimensions = self.plan.dimensions;
-        let code = self.plan.code(0);
+        let code = self.plan.code(0, self.planes);
         let batch = WIDTH * self.rows(code).min(ROWS);
         let mut all_near = true;
         COORDINATES.with_borrow_mut(|rows| {
@@ -105,9 +105,8 @@ impl Task<'_> {
                 };
                 self.with_runner(code, |runner| {
                     let slab = Slab::flat(block, runner.lane_count);
-                    runner.run(&code.instructions, &slab, &|_, _, _| {});
                     let (pitch, size) = (WIDTH * self.count(), [block.width, block.rows]);
-                    runner.deliver(0, slab.pitch, Delivery { out, pitch, size });
+                    runner.finish(&slab, &|_, _, _| {}, Delivery { out, pitch, size });
                 });
             }
             // Kernels read whole vectors and any axis, so nothing may be left that is not a number.

@@ -62,8 +62,7 @@ impl Runner<'_> {
                     }
                 }
             };
-            self.run(&self.code.instructions, &slab, &give);
-            self.deliver(0, pitch, delivery);
+            self.finish(&slab, &give, delivery);
         });
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Simd;
 use super::block::{HEIGHT, WIDTH};
-use super::delivery::{Delivery, OutputPlane};
+use super::delivery::{Delivery, Outlet, OutputPlane};
 use super::grid::separable;
 use super::lanes::{Lanes, MOST};
 use super::level::with_lanes;
@@ -12,6 +12,9 @@ use super::workspace::{Workspace, with_workspace};
 use crate::plan::optimise::{Code, Instruction};
 use crate::plan::{Leaf, Placement, Plan, Planes};
 use crate::region::{Region, Window};
+
+/// With no more registers than this, separable noise has bricks twice as high, to share their set-up.
+const FEW_REGISTERS: usize = 3;
 
 /// A plan, and what is wanted of it.
 #[derive(Clone, Copy)]
@@ -59,7 +62,8 @@ impl<'a> Task<'a> {
 
     /// A sphere's samples are points.
     pub(super) fn code_for(self, region: &Region) -> &'a Code {
-        self.plan.code(if self.plan.view.offsets.is_some() { 0 } else { region.axes() })
+        self.plan
+            .code(if self.plan.view.offsets.is_some() { 0 } else { region.axes() }, self.planes)
     }
 
     /// The planes in a register.
@@ -73,6 +77,9 @@ impl<'a> Task<'a> {
 
     /// The rows of a block: fewer when there are many registers, to keep them in cache.
     pub(super) fn rows(self, code: &Code) -> usize {
+        if self.planes == Planes::Values && code.is_separable && code.registers <= FEW_REGISTERS {
+            return 2 * HEIGHT;
+        }
         // Every gradient has the same blocks, and so the same rounding.
         let depth = if self.planes == Planes::Values { 1 } else { 5 };
         1 << (1024 / (code.registers * depth)).clamp(1, HEIGHT).ilog2()
@@ -108,6 +115,30 @@ pub(super) struct Runner<'a> {
 impl Runner<'_> {
     /// Runs some of the code's instructions over a slab.
     pub fn run(&mut self, instructions: &[Instruction], slab: &Slab, give: Giver) {
+        self.run_into(instructions, slab, give, None);
+    }
+
+    /// Runs the last section over a slab, and delivers all of the slab's samples.
+    pub fn finish(&mut self, slab: &Slab, give: Giver, mut delivery: Delivery) {
+        let Task { plan, planes, .. } = self.task;
+        let instructions = self.code.last_section();
+        let bounds = [plan.bounds[0].low as f32, plan.bounds[0].high as f32];
+        let is_direct = planes == Planes::Values && self.code.ends_in_arithmetic();
+        let outlet = delivery.outlet(slab.pitch, bounds).filter(|_| is_direct);
+        let is_delivered = outlet.is_some();
+        self.run_into(instructions, slab, give, outlet);
+        if !is_delivered {
+            self.deliver(0, slab.pitch, delivery);
+        }
+    }
+
+    fn run_into<'a>(
+        &'a mut self,
+        instructions: &[Instruction],
+        slab: &'a Slab,
+        give: Giver<'a>,
+        outlet: Option<Outlet<'a>>,
+    ) {
         let along_axes = self.task.plan.view.offsets.is_none();
         macro_rules! run {
             ($lanes:ident, $derivatives:literal) => {{
@@ -119,6 +150,7 @@ impl Runner<'_> {
                     workspace: self.workspace,
                     give,
                     along_axes,
+                    outlet,
                 }
                 .run(instructions)
             }};

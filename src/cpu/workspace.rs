@@ -4,10 +4,10 @@ use std::cell::RefCell;
 
 use bytemuck::Zeroable;
 
-use super::basis::worley::near::KeptPoints;
 use super::block::WIDTH;
 use super::grid::separable::Tables;
 use super::grid::worley::Features;
+use super::kept::KeptWords;
 use super::lanes::MOST;
 use super::locate::Ruler;
 use super::sampler::Sides;
@@ -18,7 +18,7 @@ pub(super) struct Workspace {
     /// Samples that cannot go straight to the caller's buffer.
     pub aside: Vec<f32>,
     pub features: Box<Features>,
-    pub kept_points: Box<KeptPoints>,
+    pub kept: Box<KeptWords>,
     pub rulers: [Ruler; 4],
     pub sides: [Sides; 4],
 }
@@ -30,7 +30,7 @@ impl Workspace {
             separable: Tables::default(),
             aside: Vec::new(),
             features: bytemuck::zeroed_box(),
-            kept_points: bytemuck::zeroed_box(),
+            kept: bytemuck::zeroed_box(),
             rulers: Zeroable::zeroed(),
             sides: Zeroable::zeroed(),
         })

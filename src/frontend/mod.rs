@@ -17,6 +17,7 @@ cfg_select! {
 
 pub use crate::advice::{abridged, translate};
 pub use crate::files::godot_names::{has_godot_extension, split_resource_id};
+pub use crate::program::costs::costliest_nodes;
 pub use crate::recipe::images::goes_down;
 pub use crate::setting::{Configurable, Description, Scope, Setting};
 pub use crate::text::{TextDecoder, decode_text};

@@ -130,7 +130,7 @@ pub(crate) struct Entry {
     pub may_have_pole: bool,
     /// The highest derivative of any noise that it reads.
     pub order: usize,
-    name: Option<String>,
+    pub name: Option<String>,
     place: Option<FileLine>,
 }
 

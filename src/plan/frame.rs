@@ -14,7 +14,7 @@ pub(crate) struct AffineMap {
 }
 
 impl AffineMap {
-    pub(super) fn identity(dimensions: usize) -> Self {
+    pub fn identity(dimensions: usize) -> Self {
         let row = |k: usize| std::array::from_fn(|a| f64::from(a == k && a < dimensions));
         Self { linear: std::array::from_fn(row), constant: [0.0; 4], aligned: true }
     }

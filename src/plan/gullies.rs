@@ -46,11 +46,6 @@ pub(crate) struct Gully {
     pub rounding: f64,
 }
 
-impl Gullies {
-    /// Its result, and then the four registers that pass from octave to octave.
-    pub const REGISTERS: usize = 5;
-}
-
 impl Lowering<'_> {
     pub(super) fn gullies(
         &mut self,
@@ -101,6 +96,7 @@ impl Lowering<'_> {
         let cost = COST * octaves.len() as f64;
         let ground = GullyGround { middle: node.middle, scale: node.half.recip(), unit: node.unit };
         let gullies = Gullies { source, output: node.output, ground, octaves };
-        Ok(self.push(Action::Gullies(gullies), &[range; Gullies::REGISTERS], cost))
+        // A shader passes four more values from octave to octave.
+        Ok(self.push(Action::Gullies(gullies), &[range; 5], cost))
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Reg;
 use super::frame::{AffineMap, Frame};
+use crate::graph::basis::interpolation::Blend;
 use crate::graph::basis::{Basis, Definition, Geometry};
 use crate::graph::image::{Filter, Pixels};
 use crate::graph::lite::LiteKernel;
@@ -216,6 +217,14 @@ impl Leaf {
         })
     }
 
+    /// Whether it blends two points along each axis with a fade curve.
+    pub(super) fn has_fade(&self) -> bool {
+        match &self.kernel {
+            Kernel::Basis(Basis::ValueNoise(value)) => matches!(value.blend, Blend::Fade(_)),
+            kernel => matches!(kernel, Kernel::Basis(Basis::Perlin(_))),
+        }
+    }
+
     /// Whether a grid of samples is still a regular grid on its lattice, and only the value is
     /// wanted. Neighbouring samples can then share work.
     pub fn is_regular(&self) -> bool {
@@ -223,7 +232,7 @@ impl Leaf {
     }
 
     /// The work per sample, in octaves of 2D Perlin noise.
-    pub(super) fn cost(&self) -> f64 {
+    pub fn cost(&self) -> f64 {
         match &self.kernel {
             Kernel::Image(_, filter) => f64::from(*filter as u32).powi(2) / 2.0,
             _ => self.definition().map_or(0.5, |basis| basis.cost(self.dimensions)),

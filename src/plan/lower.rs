@@ -32,6 +32,8 @@ pub(super) struct Lowering<'a> {
     pub place: Option<[Range; 4]>,
     /// Nodes visited and steps made, which are limited.
     work: usize,
+    /// The node that is being lowered, or if that has no name, the nearest reader that has one.
+    current: Id,
 }
 
 /// The nodes already lowered in one frame.
@@ -90,7 +92,7 @@ pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Res
         displacement_radius: None,
         codes: Default::default(),
     };
-    let mut lowering = Lowering { scene, plan, ranges, place, work: 0 };
+    let mut lowering = Lowering { scene, plan, ranges, place, work: 0, current: 0 };
     let mut known = Known::default();
     for (reg, (surface, _)) in scene.surfaces.iter().enumerate() {
         if let Quantity::Node { id, .. } = surface.quantity {
@@ -98,6 +100,7 @@ pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Res
         }
     }
     for &id in &scene.outputs {
+        lowering.current = id;
         let reg = lowering.node(id, &root, &mut known)?;
         let rounded = lowering.ranges[reg].map(|end| f64::from(end as f32));
         lowering.plan.outputs.push(reg);
@@ -128,7 +131,7 @@ impl Lowering<'_> {
         self.ranges.extend(ranges);
         self.plan.registers = self.plan.registers.max(self.ranges.len());
         self.plan.cost += cost;
-        self.plan.steps.push(Step { out, action, bounds: ranges[0] });
+        self.plan.steps.push(Step { out, action, bounds: ranges[0], node: self.current });
         self.work += 1;
         out
     }
@@ -182,6 +185,10 @@ impl Lowering<'_> {
     fn node(&mut self, id: Id, frame: &Frame, known: &mut Known) -> Result<Reg> {
         if let Some(&reg) = known.values.get(&id) {
             return Ok(reg);
+        }
+        let (reader, entries) = (self.current, &self.scene.graph.entries);
+        if entries[id].name.is_some() || entries[reader].name.is_none() {
+            self.current = id;
         }
         let reg = match &self.scene.graph.entries[id].op {
             Op::Constant(value) => self.sum(*value, Vec::new()),
@@ -245,6 +252,7 @@ impl Lowering<'_> {
                 self.length(id, &gradient.slopes)?
             }
         };
+        self.current = reader;
         self.check(id, self.ranges[reg])?;
         known.values.insert(id, reg);
         Ok(reg)

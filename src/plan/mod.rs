@@ -5,6 +5,7 @@
 //! index straight into a cell and a fraction, and adds only what warps displace it by.
 
 mod bounds;
+mod box_bounds;
 mod derivative;
 mod fixed;
 mod frame;
@@ -12,6 +13,7 @@ mod gullies;
 mod jet;
 mod layers;
 mod leaf;
+mod leaf_bounds;
 mod lite;
 mod lower;
 pub(crate) mod optimise;
@@ -37,6 +39,7 @@ pub(crate) use fixed::{Fixed, Placement, Ray};
 pub(crate) use frame::AffineMap;
 pub(crate) use gullies::{Gullies, Gully, GullyGround};
 pub(crate) use leaf::{Cells, Kernel, Leaf, Part, Parts, Wall};
+pub(crate) use leaf_bounds::ProbeGrid;
 use optimise::Code;
 pub(crate) use table::Table;
 
@@ -123,8 +126,9 @@ pub(crate) struct Plan {
     reaches: Vec<(AffineMap, f64)>,
     /// If a displacement reads the position, the largest coordinate up to which it is surely precise.
     displacement_radius: Option<f64>,
-    /// The CPU's code for points, for flat grids and for volumes, each made when it is first run.
-    codes: [OnceLock<Code>; 3],
+    /// The CPU's code for points, for flat grids and for volumes, without a gradient and with one. Each
+    /// is made when it is first run.
+    codes: [[OnceLock<Code>; 2]; 3],
 }
 
 /// One operation, whose result goes to `out` and, if it has several, the registers after it.
@@ -134,6 +138,8 @@ pub(crate) struct Step {
     pub action: Action,
     /// What its first result never leaves.
     pub bounds: Range,
+    /// The node that it is part of.
+    pub node: Id,
 }
 
 #[derive(Debug)]
@@ -303,8 +309,9 @@ impl Plan {
 
     /// The CPU's code for a grid with this many axes, or for points if that is 0.
     #[inline]
-    pub fn code(&self, grid_axes: usize) -> &Code {
-        self.codes[grid_axes.saturating_sub(1)].get_or_init(|| Code::new(self, grid_axes))
+    pub fn code(&self, grid_axes: usize, planes: Planes) -> &Code {
+        let code = &self.codes[grid_axes.saturating_sub(1)][usize::from(planes != Planes::Values)];
+        code.get_or_init(|| Code::new(self, grid_axes, planes))
     }
 
     /// The leaves and their weights, if the plan is one leaf or plain fBm of one, and no more.

@@ -2,6 +2,8 @@
 
 mod adapted;
 mod animation;
+mod bounds;
+pub(crate) mod costs;
 mod estimate;
 mod levels;
 mod maps;

@@ -71,7 +71,7 @@ settings! {
         /// The world units between a volume's slices: by default, the step.
         pub slice_step: Option<f64> = number("slice-step", STEPS).scope(Scope::Region),
         /// Puts sample `i` at `origin + i * step`, half a step before its usual place.
-        pub corners: bool = switch("corners").scope(Scope::Region),
+        pub corners: bool = switch("corners").flag("").scope(Scope::Region),
         /// How pixels are laid over the noise: as a grid, an equirectangular map, or a cube's six faces.
         pub projection: Projection =
             choice("projection", Projection::WORDS).flag("PROJECTION").scope(Scope::Region),

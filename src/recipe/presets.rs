@@ -21,6 +21,7 @@ const PRESETS: &[(&str, &str)] = &presets![
     "islands",
     "planet",
     "caves",
+    "voxel-world",
     "cloud-volume",
     "rock",
     "brick-wall",

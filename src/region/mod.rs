@@ -118,7 +118,8 @@ impl Region {
     }
 
     /// Puts sample `i` of a plane or a volume at `origin + i * step`, half a step before its usual
-    /// place. That is where Godot takes its pixels.
+    /// place. Chunks of `2^n + 1` samples then share their edges, and a level of detail with twice the step
+    /// has every other sample. It is also where Godot takes its pixels.
     #[must_use]
     pub fn corners(mut self) -> Self {
         self.at_corners = true;

@@ -72,6 +72,32 @@ impl Renderer {
         block_on(self.render_into_async(program, region, out))
     }
 
+    /// For each sample of a region, what [`Self::gradients`] gives at a point: the value, and then its
+    /// exact derivative along each of the program's axes.
+    ///
+    /// ```
+    /// use noisewright::{Noise, Region, Renderer};
+    ///
+    /// let hills = Noise::perlin().fbm().compile(2)?;
+    /// let samples = Renderer::cpu().render_gradients(&hills, &Region::new(33, 33).corners())?;
+    /// let normals = samples.chunks(3).map(|sample| [-sample[1], 1.0, -sample[2]]);
+    /// assert_eq!(normals.count(), 33 * 33);
+    /// # Ok::<(), noisewright::Error>(())
+    /// ```
+    pub fn render_gradients(&self, program: &Program, region: &Region) -> Result<Vec<f32>> {
+        block_on(self.render_gradients_async(program, region))
+    }
+
+    /// Fills `out` with [`Self::render_gradients`], as [`Self::render_into`] does with values.
+    pub fn render_gradients_into(
+        &self,
+        program: &Program,
+        region: &Region,
+        out: &mut [f32],
+    ) -> Result<()> {
+        block_on(self.render_gradients_into_async(program, region, out))
+    }
+
     /// The values at points whose coordinates follow one another: `[x0, y0, x1, y1, ...]` in 2D.
     pub fn sample(&self, program: &Program, points: &[f64]) -> Result<Vec<f32>> {
         block_on(self.sample_async(program, points))

@@ -3,6 +3,7 @@
 use super::Picture;
 use super::source::{HeightRaster, Source};
 use super::subject::Subject;
+use super::sweep::Sweep;
 use crate::error::{Result, brief, refuse};
 use crate::plan::{Planes, View};
 
@@ -67,7 +68,7 @@ impl Picture {
                     Some(heights) => heights,
                     None => {
                         let mut copy = vec![0.0; map.size[0] as usize * map.size[1] as usize];
-                        self.renderer.read_all(&prepared.source, &mut copy).await?;
+                        self.renderer.read_all(Sweep::raw(&prepared.source), &mut copy).await?;
                         prepared.host_copy.get_or_init(|| copy)
                     }
                 };

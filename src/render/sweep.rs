@@ -92,16 +92,16 @@ impl Renderer {
         sweep.run(self.backend_for(sweep.source), window, order, Some(tally), sink).await
     }
 
-    /// Fills `out` with all the raw values of a source.
-    pub(super) async fn read_all(&self, source: &Source, out: &mut [f32]) -> Result<()> {
-        let whole = Window::whole(source.size());
+    /// Fills `out` with all the planes of a sweep.
+    pub(super) async fn read_all(&self, sweep: Sweep<'_>, out: &mut [f32]) -> Result<()> {
+        let whole = Window::whole(sweep.source.size());
         let mut rest: &mut [u8] = bytemuck::cast_slice_mut(out);
         let mut keep = |_: Window, bytes: &[u8]| {
             rest.split_off_mut(..bytes.len()).unwrap_or_default().copy_from_slice(bytes);
             Ok(())
         };
         let tally = self.tally(Stage::Rendering, whole.samples())?;
-        self.sweep(Sweep::raw(source), whole, RowOrder::Downwards, &tally, &mut keep).await
+        self.sweep(sweep, whole, RowOrder::Downwards, &tally, &mut keep).await
     }
 
     /// Tells the watcher if a driver is about to compile a kernel for a source.

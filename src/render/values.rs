@@ -1,14 +1,15 @@
 //! A program's raw values, over a region or at points.
 
-use super::Renderer;
 use super::backend::PointBatch;
 use super::prepare::PictureJob;
 use super::source::Source;
+use super::sweep::Sweep;
+use super::{Renderer, Stage};
 use crate::cpu::{PointSlices, Task};
 use crate::error::{Error, Result, refuse};
 use crate::plan::{Planes, View};
 use crate::program::Program;
-use crate::region::{Region, Window};
+use crate::region::{Projection, Region, Window};
 
 /// Up to this many samples, `cpu` works on the calling thread. A game has threads of its own for its
 /// chunks, and waking another takes longer than many a chunk.
@@ -17,11 +18,7 @@ const CHUNK: u64 = 1 << 17;
 impl Renderer {
     /// The async form of [`Self::render`].
     pub async fn render_async(&self, program: &Program, region: &Region) -> Result<Vec<f32>> {
-        program.tiled_over(region)?.plan_over(region)?;
-        let whole = Window::whole(region.size());
-        let mut values = whole.reserve(program.channels())?;
-        values.resize(whole.samples() as usize * program.channels(), 0.0);
-        self.render_into_async(program, region, &mut values).await.map(|()| values)
+        self.planes_over(program, region, Planes::Values).await
     }
 
     /// The async form of [`Self::render_into`].
@@ -31,37 +28,104 @@ impl Renderer {
         region: &Region,
         out: &mut [f32],
     ) -> Result<()> {
+        self.over_region(program, region, Planes::Values, out).await
+    }
+
+    /// The async form of [`Self::render_gradients`].
+    pub async fn render_gradients_async(
+        &self,
+        program: &Program,
+        region: &Region,
+    ) -> Result<Vec<f32>> {
+        self.planes_over(program, region, gradient_planes(program)?).await
+    }
+
+    /// The async form of [`Self::render_gradients_into`].
+    pub async fn render_gradients_into_async(
+        &self,
+        program: &Program,
+        region: &Region,
+        out: &mut [f32],
+    ) -> Result<()> {
+        self.over_region(program, region, gradient_planes(program)?, out).await
+    }
+
+    async fn planes_over(
+        &self,
+        program: &Program,
+        region: &Region,
+        planes: Planes,
+    ) -> Result<Vec<f32>> {
+        program.tiled_over(region)?.plan_over(region)?;
+        let (whole, count) = (Window::whole(region.size()), planes.count(program.channels()));
+        let mut values = whole.reserve(count)?;
+        values.resize(whole.samples() as usize * count, 0.0);
+        self.over_region(program, region, planes, &mut values).await.map(|()| values)
+    }
+
+    async fn over_region(
+        &self,
+        program: &Program,
+        region: &Region,
+        planes: Planes,
+        out: &mut [f32],
+    ) -> Result<()> {
         let program = &*program.tiled_over(region)?;
         let plan = program.plan_over(region)?;
         let whole = Window::whole(region.size());
-        check_length(out, whole.samples().saturating_mul(program.channels() as u64))?;
+        check_length(out, whole.samples().saturating_mul(planes.count(program.channels()) as u64))?;
+        // The futures that are boxed would make a chunk's large.
+        if planes != Planes::Values && region.projection() != Projection::Plane {
+            return Box::pin(self.gradients_on_sphere(program, region, planes, out)).await;
+        }
         if let Some(cpu) = self.as_cpu().filter(|_| self.watcher.is_none() && plan.surfaces == 0) {
             if self.tile_size.is_some() || whole.samples() > CHUNK {
-                return cpu.fill_region(program, region, self.tile_size, out);
+                return cpu.fill_region(program, region, planes, self.tile_size, out);
             }
-            Task::new(&plan, Planes::Values, cpu.simd).fill(region, whole, out);
+            Task::new(&plan, planes, cpu.simd).fill(region, whole, out);
             return Ok(());
         }
-        // Boxed, so that a chunk's future is small.
-        Box::pin(self.render_in_bands(program, region, out)).await
+        Box::pin(self.render_in_bands(program, region, planes, out)).await
     }
 
     async fn render_in_bands(
         &self,
         program: &Program,
         region: &Region,
+        planes: Planes,
         out: &mut [f32],
     ) -> Result<()> {
         let fallback = self.cpu_fallback(program, || region.furthest());
         let renderer = fallback.as_ref().unwrap_or(self);
         if program.surface_source().is_none() {
-            return renderer
-                .read_all(&Source::Noise(program.clone(), region.clone(), None), out)
-                .await;
+            let source = Source::Noise(program.clone(), region.clone(), None);
+            return renderer.read_all(Sweep { planes, ..Sweep::raw(&source) }, out).await;
         }
         let job = PictureJob::of_program(program.clone(), region, None)?;
         job.check_erosion_on(renderer)?;
-        renderer.read_all(&job.prepared(renderer).await?.source, out).await
+        renderer.read_all(Sweep::raw(&job.prepared(renderer).await?.source), out).await
+    }
+
+    /// A sweep of a sphere has slopes along its picture, so those along the world's axes come from points.
+    async fn gradients_on_sphere(
+        &self,
+        program: &Program,
+        region: &Region,
+        planes: Planes,
+        mut out: &mut [f32],
+    ) -> Result<()> {
+        let view = View { pixel: region.spacing(), ..View::default() };
+        let whole = Window::whole(region.size());
+        let tally = self.tally(Stage::Rendering, whole.samples())?;
+        for band in whole.bands(CHUNK) {
+            let positions = band.indices().map(|index| region.position(index));
+            let points: Vec<f64> =
+                positions.flat_map(|it| it.into_iter().take(program.dimensions())).collect();
+            let out = out.split_off_mut(..band.samples() as usize * planes.count(1));
+            self.at_points(program, view, planes, &points, out.unwrap_or_default()).await?;
+            tally.add(band.samples())?;
+        }
+        Ok(())
     }
 
     /// The async form of [`Self::sample`].
@@ -170,6 +234,13 @@ impl Renderer {
         }
         Ok(())
     }
+}
+
+/// A value and its derivative along each axis, if the program has those at points.
+fn gradient_planes(program: &Program) -> Result<Planes> {
+    let planes = Planes::Gradient(program.dimensions());
+    program.plan(View::default())?;
+    program.check_planes(planes).map(|()| planes)
 }
 
 fn check_length(out: &[f32], needed: u64) -> Result<()> {

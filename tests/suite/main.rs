@@ -67,6 +67,7 @@ cfg_select! {
         mod text;
         mod tiling;
         mod warnings;
+mod worlds;
     }
     _ => {}
 }

@@ -24,6 +24,18 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                 #[inline(always)]
                 |[a, b, t]| [math::between(a, b, t).without_negative_zeros()],
             ),
+            Math::Power if let Operand::Constant(exponent) = inputs[1] => self.map::<1, 1, 1>(
+                &inputs[..1],
+                out,
+                #[inline(always)]
+                move |[base]| [math::raised(base, exponent)],
+            ),
+            Math::Hypotenuse => self.map_cheap(
+                inputs,
+                out,
+                #[inline(always)]
+                |[a, b]| [math::hypotenuse(a, b)],
+            ),
             _ => self.map::<1, 3, 1>(
                 inputs,
                 out,
@@ -95,7 +107,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
     /// Applies an operation to every sample, `VECTORS` vectors at a time. It reads `N` inputs, of
     /// which any that are missing repeat the last, and writes `M` registers from `out`.
     #[inline(never)]
-    fn map<const VECTORS: usize, const N: usize, const M: usize>(
+    pub(super) fn map<const VECTORS: usize, const N: usize, const M: usize>(
         &mut self,
         inputs: &[Operand],
         out: Reg,
@@ -103,7 +115,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
     ) {
         let (lanes, length, room) = (self.lanes, self.slab.length(), self.registers.room);
         let (out, floats) = (self.registers.start(out, 0), &mut *self.registers.floats);
-        let size = VECTORS * L::COUNT;
+        let (size, mut outlet) = (VECTORS * L::COUNT, self.outlet.take());
         lanes.enter(
             #[inline(always)]
             move || {
@@ -140,6 +152,16 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                     let mut results = [[zero; M]; VECTORS];
                     for vector in 0..VECTORS {
                         results[vector] = operation(operands[vector]);
+                    }
+                    if const { G == 0 && M == 1 }
+                        && let Some(outlet) = &mut outlet
+                    {
+                        let mut values = [zero; VECTORS];
+                        for vector in 0..VECTORS {
+                            values[vector] = results[vector][0];
+                        }
+                        outlet.put(at, values);
+                        continue;
                     }
                     for result in 0..M {
                         for plane in 0..=G {

@@ -23,7 +23,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
     #[inline(never)]
     fn chain_of<const VECTORS: usize>(&mut self, links: &[Link], inputs: &[Operand], out: Reg) {
         let (lanes, length, room) = (self.lanes, self.slab.length(), self.registers.room);
-        let floats = &mut *self.registers.floats;
+        let (floats, mut outlet) = (&mut *self.registers.floats, self.outlet.take());
         lanes.enter(
             #[inline(always)]
             move || {
@@ -54,6 +54,12 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                             }
                         }
                         apply(link, &mut values, operands);
+                    }
+                    if const { G == 0 }
+                        && let Some(outlet) = &mut outlet
+                    {
+                        outlet.put(group * size, values);
+                        continue;
                     }
                     for plane in 0..=G {
                         let run = &mut floats[place(out, plane)];

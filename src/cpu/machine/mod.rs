@@ -1,15 +1,20 @@
 //! Runs a plan's code over a slab: a few slices of a brick, small enough to stay in cache.
 //!
 //! Each instruction is one pass over the slab. `chain` and `arithmetic` have those that read only
-//! other registers, and `leaves` those that read positions.
+//! other registers. `leaves` has those that read positions, which it passes on to `layers` and `positions`.
 
 mod arithmetic;
 mod chain;
+mod gullies;
+mod layers;
 mod leaves;
+mod perlin;
+mod positions;
 
 use std::ops::Range;
 
 use super::block::{Block, BlockDomain};
+use super::delivery::Outlet;
 use super::lanes::Lanes;
 use super::registers::Registers;
 use super::workspace::Workspace;
@@ -76,11 +81,17 @@ pub(super) struct Machine<'a, L, const G: usize> {
     /// Whether the gradient is taken along the graph's own axes. If not, it comes only through
     /// the offsets that are given.
     pub along_axes: bool,
+    /// Where the last instruction writes, in place of its register.
+    pub outlet: Option<Outlet<'a>>,
 }
 
 impl<L: Lanes, const G: usize> Machine<'_, L, G> {
     pub fn run(&mut self, mut instructions: &[Instruction]) {
+        let mut outlet = self.outlet.take();
         while let Some(instruction) = instructions.split_off_first() {
+            if instructions.is_empty() {
+                self.outlet = outlet.take();
+            }
             let Instruction { ref inputs, out, .. } = *instruction;
             match &instruction.operation {
                 &Operation::Given(number) => {
@@ -100,7 +111,9 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                 Operation::Search(leaves) => {
                     self.slab.blocks().for_each(|it| self.worley(instruction, leaves, it, false))
                 }
-                Operation::Gullies(gullies) => self.gullies(instruction, gullies),
+                Operation::Octaves(leaves, folds) => self.octaves(leaves, folds, out),
+                Operation::Gully(step) => self.gully_step(step, inputs, out),
+                Operation::Stripes(leaf, turn) => self.stripes(instruction, leaf, *turn),
                 Operation::Skip(skip) if self.passes(inputs[0], skip) => {
                     self.fill(out, skip.stand_in);
                     instructions = &instructions[skip.count..];

@@ -29,6 +29,11 @@ pub(crate) trait Definition {
     /// must bound any second derivative too. With a wavelet tile, it is for coefficients up to 1.
     fn steepest(&self, dimensions: usize) -> f64;
 
+    /// Proven limits for its raw values, if it is continuous. With them, bounds over a small box are close.
+    fn variation(&self, _dimensions: usize) -> Option<Variation> {
+        None
+    }
+
     /// The work per sample, in octaves of 2D Perlin noise, which has four lattice points.
     fn cost(&self, dimensions: usize) -> f64;
 
@@ -44,6 +49,32 @@ pub(crate) struct Smoothness {
     /// Whether its jets have second derivatives, which the gradient of a slope needs.
     pub has_curvature: bool,
 }
+
+/// What a noise's first and second derivatives along one axis of its lattice never exceed.
+#[derive(Clone, Copy)]
+pub(crate) struct Variation {
+    pub slope: f64,
+    /// Infinite if the slope jumps.
+    pub curvature: f64,
+}
+
+impl Variation {
+    /// For up to `count` bumps `(R - r^2)^4 (g . x)` at a place, where `R` is `squared_reach`.
+    ///
+    /// A bump is steepest at its middle, with `R^4 |g|`. Its second derivative along any direction is at
+    /// most `24 |g| r (R - r^2)^2 (R + r^2)`, which peaks at under `8.5 R^3.5 |g|`. A step along a skewed
+    /// axis is shorter than 1.
+    pub(super) fn of_bumps(count: f64, squared_reach: f64, dimensions: usize) -> Self {
+        let gradients = count * LONGEST_PART * (dimensions as f64 - 1.0).sqrt();
+        Self {
+            slope: gradients * squared_reach.powi(4),
+            curvature: gradients * 8.5 * squared_reach.powf(3.5),
+        }
+    }
+}
+
+/// What no part of a lattice point's gradient exceeds, nor its length in 2D. Above that, one part is 0.
+pub(super) const LONGEST_PART: f64 = 1.01;
 
 /// How a lattice's points lie, and what they hold.
 #[derive(Clone, Copy, Debug, PartialEq)]

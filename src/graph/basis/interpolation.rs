@@ -1,5 +1,6 @@
 //! The curves that value and Perlin noise blend lattice points with.
 
+use super::Variation;
 use crate::error::{Result, refuse};
 use crate::graph::Interpolation;
 use crate::graph::choices::{Choice, words};
@@ -45,6 +46,12 @@ pub(crate) struct Spline {
 impl Fade {
     /// The slope in the middle of the quintic, which no other has.
     pub(super) const STEEPEST: f64 = 1.875;
+
+    /// Of the curve itself. None bends more than the cubic does at its ends.
+    pub(super) fn variation(self) -> Option<Variation> {
+        let curvature = if self == Self::Linear { f64::INFINITY } else { 6.0 };
+        (self != Self::Truncated).then_some(Variation { slope: Self::STEEPEST, curvature })
+    }
 
     /// Chooses the file that defines this `fade`.
     pub fn settings(self) -> Settings {

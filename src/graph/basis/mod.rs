@@ -11,7 +11,7 @@ use super::schema::{Kind, LARGEST};
 use super::{Lattice, Noise};
 use crate::error::{Error, Result, refuse};
 use crate::lattice::{Permutation, Randomness};
-pub(crate) use definition::{Definition, Geometry, Smoothness};
+pub(crate) use definition::{Definition, Geometry, Smoothness, Variation};
 
 /// The list of bases: the docs of each one's constructor, the name of its files, and its type.
 ///

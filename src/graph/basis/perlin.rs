@@ -1,8 +1,8 @@
 //! Perlin noise.
 
-use super::definition::cost_of_points;
+use super::definition::{LONGEST_PART, cost_of_points};
 use super::interpolation::{Fade, interpolation};
-use super::{Basis, Definition, Geometry, LatticeKind, Smoothness, basis_kind};
+use super::{Basis, Definition, Geometry, LatticeKind, Smoothness, Variation, basis_kind};
 use crate::graph::schema::Kind;
 use crate::range::Range;
 use crate::shaders::{BlockCall, Call, File, Name};
@@ -46,6 +46,18 @@ impl Definition for Perlin {
     fn steepest(&self, dimensions: usize) -> f64 {
         // A ramp's own slope, and the fade's between two ramps that are as far apart as can be.
         (1.01 + 2.0 * dimensions as f64 * Fade::STEEPEST) / self.peak(dimensions)
+    }
+
+    fn variation(&self, dimensions: usize) -> Option<Variation> {
+        // Along an axis it is `A + w (B - A)`, for a fade `w` and two lines whose slopes are parts of
+        // gradients. The lines' own offsets add up to 1, and each blends offsets of at most 1/2 along
+        // every other axis, so `B - A` is within `dimensions` parts.
+        let fade = self.fade.variation()?;
+        let gap = dimensions as f64;
+        Some(Variation {
+            slope: LONGEST_PART * (1.0 + fade.slope * gap),
+            curvature: LONGEST_PART * (fade.curvature * gap + 4.0 * fade.slope),
+        })
     }
 
     fn smoothness(&self) -> Smoothness {

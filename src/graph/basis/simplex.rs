@@ -1,7 +1,7 @@
 //! Simplex noise, and the geometry of its lattice.
 
 use super::definition::cost_of_points;
-use super::{Basis, Definition, Geometry, Smoothness, basis_kind};
+use super::{Basis, Definition, Geometry, Smoothness, Variation, basis_kind};
 use crate::error::{Result, refuse};
 use crate::graph::schema::Kind;
 use crate::range::Range;
@@ -42,6 +42,10 @@ impl Definition for Simplex {
         // No bump is steeper than 0.08 times the length of its gradient.
         let d = dimensions as f64;
         0.08 * (d - 1.0).sqrt() * (d + 1.0) / self.peak(dimensions)
+    }
+
+    fn variation(&self, dimensions: usize) -> Option<Variation> {
+        Some(Variation::of_bumps(dimensions as f64 + 1.0, 0.5, dimensions))
     }
 
     fn smoothness(&self) -> Smoothness {

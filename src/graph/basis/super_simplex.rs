@@ -1,7 +1,7 @@
 //! OpenSimplex2S: simplex noise whose bumps reach the next lattice point.
 
 use super::definition::cost_of_points;
-use super::{Basis, Definition, Geometry, Smoothness, basis_kind};
+use super::{Basis, Definition, Geometry, Smoothness, Variation, basis_kind};
 use crate::error::{Result, refuse};
 use crate::graph::schema::Kind;
 use crate::range::Range;
@@ -59,6 +59,11 @@ impl Definition for SuperSimplex {
         let bumps = 2f64.powi(dimensions as i32);
         let gradient = (dimensions as f64 - 1.0).sqrt();
         bumps * gradient * Self::squared_reach(dimensions).powi(4) / self.peak(dimensions)
+    }
+
+    fn variation(&self, dimensions: usize) -> Option<Variation> {
+        let bumps = 2f64.powi(dimensions as i32);
+        Some(Variation::of_bumps(bumps, Self::squared_reach(dimensions), dimensions))
     }
 
     fn smoothness(&self) -> Smoothness {

@@ -2,7 +2,7 @@
 
 use super::definition::cost_of_points;
 use super::interpolation::{Blend, Fade, Spline, interpolation};
-use super::{Basis, Definition, Geometry, Smoothness, basis_kind};
+use super::{Basis, Definition, Geometry, Smoothness, Variation, basis_kind};
 use crate::graph::Interpolation;
 use crate::graph::fields::number;
 use crate::graph::schema::Kind;
@@ -58,6 +58,17 @@ impl Definition for ValueNoise {
                 .map(|[_, b, c, d]| f64::from(b.abs() + 2.0 * c.abs() + 3.0 * d.abs()))
                 .sum(),
         }
+    }
+
+    fn variation(&self, dimensions: usize) -> Option<Variation> {
+        let curvature = match self.blend {
+            // Two points differ by at most 2.
+            Blend::Fade(fade) => 2.0 * fade.variation()?.curvature,
+            Blend::Spline(Spline { cubics, .. }) => {
+                cubics.iter().map(|[_, _, c, d]| f64::from(2.0 * c.abs() + 6.0 * d.abs())).sum()
+            }
+        };
+        Some(Variation { slope: self.steepest(dimensions), curvature })
     }
 
     fn smoothness(&self) -> Smoothness {

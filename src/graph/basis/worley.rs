@@ -1,7 +1,7 @@
 //! Worley noise.
 
 use super::definition::cost_of_points;
-use super::{Basis, Definition, Geometry, Smoothness, basis_kind};
+use super::{Basis, Definition, Geometry, Smoothness, Variation, basis_kind};
 use crate::error::{Result, refuse, within};
 use crate::graph::choices::words;
 use crate::graph::fields::{Given, Vector, choice, number, vector};
@@ -268,6 +268,17 @@ impl Definition for Worley {
             Outcome::Smooth(_) => 2.0 * slope,
             Outcome::Distances(weights) => slope * weights.iter().map(|it| it.abs()).sum::<f64>(),
         }
+    }
+
+    fn variation(&self, dimensions: usize) -> Option<Variation> {
+        // The k-th least of some distances changes no faster than they do, and a border's is a distance.
+        let is_distance = match self.result {
+            Outcome::Nearest | Outcome::Distances(_) => true,
+            Outcome::Edge => self.metric == Metric::Euclidean,
+            Outcome::Cell | Outcome::Point | Outcome::Smooth(_) => false,
+        };
+        is_distance
+            .then(|| Variation { slope: self.steepest(dimensions), curvature: f64::INFINITY })
     }
 
     fn smoothness(&self) -> Smoothness {

@@ -39,9 +39,10 @@ impl Axes {
         }
     }
 
-    fn of_map(map: &AffineMap) -> Self {
+    /// Those of a grid's axes that a map reads.
+    pub(super) fn of_map(map: &AffineMap, grid_axes: usize) -> Self {
         let is_read = |axis: usize| map.linear.iter().any(|row| row[axis] != 0.0);
-        Self((0..3).map(|axis| u8::from(is_read(axis)) << axis).sum())
+        Self((0..grid_axes).map(|axis| u8::from(is_read(axis)) << axis).sum())
     }
 }
 
@@ -49,11 +50,12 @@ pub(super) fn find_axes(code: &mut Code, grid_axes: usize) {
     let all = Axes::all(grid_axes);
     let mut of_register = vec![Axes::NONE; code.registers];
     for instruction in &mut code.instructions {
-        let of_leaves = instruction.operation.leaves().map(|leaf| Axes::of_map(&leaf.map));
+        let of_leaves =
+            instruction.operation.leaves().iter().map(|leaf| Axes::of_map(&leaf.map, grid_axes));
         let of_inputs = instruction.reads().map(|reg| of_register[reg]);
         let read = of_leaves.chain(of_inputs).fold(0, |bits, axes| bits | axes.0);
         let is_given = matches!(instruction.operation, Operation::Given(_));
-        instruction.axes = if grid_axes == 0 || is_given { all } else { Axes(read & all.0) };
+        instruction.axes = if grid_axes == 0 || is_given { all } else { Axes(read) };
         of_register[instruction.results()].fill(instruction.axes);
     }
 }

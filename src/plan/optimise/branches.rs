@@ -16,8 +16,6 @@ use crate::range::Range;
 
 /// The least work that is worth a test, in octaves of 2D Perlin noise.
 const WORTH_SKIPPING: f64 = 2.0;
-/// The work of an instruction that has no leaves.
-const ARITHMETIC: f64 = 0.2;
 /// The most branches inside one another.
 const MAX_DEPTH: usize = 32;
 /// The share of its magnitude by which a bound is widened, so that rounding seldom reaches it.
@@ -73,8 +71,7 @@ fn find_branches(code: &Code) -> (Vec<Branch>, Vec<Vec<(usize, SkipRule)>>) {
     for (index, instruction) in code.instructions.iter().enumerate().rev() {
         let home = homes[index].unwrap_or(0);
         branches[home].members.push(index);
-        branches[home].cost +=
-            ARITHMETIC + instruction.operation.leaves().map(Leaf::cost).sum::<f64>();
+        branches[home].cost += instruction.operation.cost(Leaf::cost);
         let depth = branches[home].depth + 1;
         for rule in skip_rules(instruction, bounds).into_iter().filter(|_| depth <= MAX_DEPTH) {
             operands[index].push((branches.len(), rule));

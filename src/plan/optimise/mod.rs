@@ -17,7 +17,9 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Fold, Gullies, Leaf, Plan, Reg};
+use super::{Fold, Gully, GullyGround, Kernel, Leaf, Plan, Planes, Reg};
+use crate::graph::Id;
+use crate::graph::gullies::GulliesOutput;
 use crate::graph::lite::Library;
 use crate::graph::math::Math;
 use crate::range::Range;
@@ -34,6 +36,9 @@ pub(crate) struct Code {
     /// One for each channel. After the passes, each is a register of the last section.
     pub outputs: Vec<Operand>,
     pub registers: usize,
+    /// Whether all its noise lies along the grid and has a fade, so that setting a brick up is much of
+    /// its time.
+    pub is_separable: bool,
 }
 
 /// One pass over a block of samples.
@@ -49,6 +54,8 @@ pub(crate) struct Instruction {
     pub bounds: Range,
     /// The axes of the grid along which its results vary.
     pub axes: Axes,
+    /// The node that it is part of, unless a pass added it.
+    pub node: Option<Id>,
 }
 
 /// What an instruction reads.
@@ -78,10 +85,26 @@ pub(crate) enum Operation {
     Leaves(Vec<Leaf>),
     /// Several outputs of Worley noise from one search: a result for each leaf.
     Search(Vec<Leaf>),
-    /// Its source and its offsets index the inputs.
-    Gullies(Box<Gullies>),
+    /// A whole billow, turbulence or ridged fractal of a leaf that [has a fade](Leaf::has_fade) and lies
+    /// along a grid, with no gradient. It gives the total, and then any gate.
+    Octaves(Vec<Leaf>, Vec<Fold>),
+    /// An octave of gullies: its pivots and its turn. It reads the way uphill and then its offsets, and
+    /// gives its stripes' cosine and sine, and the next way uphill.
+    Stripes(Box<Leaf>, f32),
+    Gully(GullyStep),
     /// Skips a branch where its input makes the branch's value irrelevant.
     Skip(Skip),
+}
+
+/// The arithmetic of gullies. Their stripes do not depend on their output, so heights and ridges share them.
+#[derive(Debug, PartialEq)]
+pub(crate) enum GullyStep {
+    /// The first way uphill, from the source's two slopes and their unit.
+    Steer(f64),
+    /// The first height, fade and mask, from the source's height and slopes.
+    Start(GullyGround, GulliesOutput),
+    /// The next height, fade and mask, from the last and an octave's stripes.
+    Cut(Box<Gully>, GulliesOutput),
 }
 
 /// The test before a branch. If it passes, the instruction's `out`, which is the branch's result,
@@ -97,8 +120,8 @@ pub(crate) struct Skip {
 
 impl Code {
     /// The code for a grid with this many axes, or for points if that is 0.
-    pub fn new(plan: &Plan, grid_axes: usize) -> Self {
-        let mut code = unroll::unroll(plan);
+    pub fn new(plan: &Plan, grid_axes: usize, planes: Planes) -> Self {
+        let mut code = unroll::unroll(plan, if planes == Planes::Values { grid_axes } else { 0 });
         share::share_equal_instructions(&mut code);
         prune::remove_unread(&mut code);
         searches::merge_searches(&mut code);
@@ -108,7 +131,26 @@ impl Code {
         fuse::fuse_arithmetic(&mut code);
         axes::split_into_sections(&mut code);
         registers::allocate(&mut code);
+        let mut leaves = code.instructions.iter().flat_map(|it| it.operation.leaves());
+        let is_cheap =
+            |leaf: &Leaf| leaf.has_fade() && leaf.map.aligned || leaf.kernel == Kernel::Coordinate;
+        code.is_separable = grid_axes > 0 && leaves.all(|leaf| leaf.is_regular() && is_cheap(leaf));
         code
+    }
+
+    /// The instructions that read every axis.
+    #[inline]
+    pub fn last_section(&self) -> &[Instruction] {
+        &self.instructions[self.sections[self.sections.len() - 1].1.clone()]
+    }
+
+    /// Whether it has one output, which its last instruction computes sample by sample.
+    #[inline]
+    pub fn ends_in_arithmetic(&self) -> bool {
+        self.instructions.last().is_some_and(|last| {
+            matches!(last.operation, Operation::Chain(_) | Operation::Math(_))
+                && self.outputs == [Operand::Register(last.out)]
+        })
     }
 
     /// Appends an instruction that writes new registers, and returns the first.
@@ -116,7 +158,15 @@ impl Code {
         let out = self.registers;
         self.registers += operation.results();
         let inputs = inputs.into();
-        self.instructions.push(Instruction { operation, inputs, out, used: !0, bounds, axes });
+        self.instructions.push(Instruction {
+            operation,
+            inputs,
+            out,
+            used: !0,
+            bounds,
+            axes,
+            node: None,
+        });
         out
     }
 
@@ -169,7 +219,10 @@ impl Operation {
             Self::Fold(fold) => 1 + usize::from(fold.model.has_gate()),
             Self::Leaves(leaves) => leaves[0].outputs(),
             Self::Search(leaves) => leaves.len(),
-            Self::Gullies(_) => Gullies::REGISTERS,
+            Self::Octaves(_, folds) => 1 + usize::from(folds[0].model.has_gate()),
+            Self::Stripes(..) => 4,
+            Self::Gully(GullyStep::Steer(_)) => 2,
+            Self::Gully(_) => 3,
             Self::Skip(_) => 0,
             _ => 1,
         }
@@ -178,22 +231,38 @@ impl Operation {
     /// Whether it reads a sample of every input before it writes that sample. It can then overwrite
     /// an input, and its inputs can be constants.
     fn is_elementwise(&self) -> bool {
-        matches!(self, Self::Chain(_) | Self::Math(_) | Self::Cells(..) | Self::Fold(_))
+        matches!(
+            self,
+            Self::Chain(_) | Self::Math(_) | Self::Cells(..) | Self::Fold(_) | Self::Gully(_)
+        )
     }
 
     /// The leaves whose positions it reads.
-    fn leaves(&self) -> impl Iterator<Item = &Leaf> {
-        let leaves =
-            if let Self::Leaves(leaves) | Self::Search(leaves) = self { &leaves[..] } else { &[] };
-        let gullies = if let Self::Gullies(gullies) = self { &gullies.octaves[..] } else { &[] };
-        leaves.iter().chain(gullies.iter().map(|octave| &octave.pivots))
+    pub fn leaves(&self) -> &[Leaf] {
+        match self {
+            Self::Leaves(leaves) | Self::Search(leaves) | Self::Octaves(leaves, _) => leaves,
+            Self::Stripes(leaf, _) => std::slice::from_ref(leaf),
+            _ => &[],
+        }
     }
 
-    fn leaves_mut(&mut self) -> Vec<&mut Leaf> {
+    fn leaves_mut(&mut self) -> &mut [Leaf] {
         match self {
-            Self::Leaves(leaves) | Self::Search(leaves) => leaves.iter_mut().collect(),
-            Self::Gullies(gullies) => gullies.octaves.iter_mut().map(|it| &mut it.pivots).collect(),
-            _ => Vec::new(),
+            Self::Leaves(leaves) | Self::Search(leaves) | Self::Octaves(leaves, _) => leaves,
+            Self::Stripes(leaf, _) => std::slice::from_mut(leaf),
+            _ => &mut [],
+        }
+    }
+
+    /// The work for a sample, in octaves of 2D Perlin noise, given that of each leaf.
+    pub fn cost(&self, of_leaf: impl Fn(&Leaf) -> f64) -> f64 {
+        match self {
+            Self::Stripes(..) => 8.0,
+            Self::Search(leaves) => of_leaf(&leaves[0]),
+            Self::Leaves(leaves) | Self::Octaves(leaves, _) => leaves.iter().map(of_leaf).sum(),
+            Self::Gully(_) | Self::Library(_) => 1.0,
+            Self::Math(_) | Self::Fold(_) => 0.2,
+            _ => 0.05,
         }
     }
 }

@@ -1,10 +1,13 @@
 //! Gives all the outputs of one Worley noise a single search for its feature points.
 //!
 //! Leaves that differ only in their output and their scale find the same points at the same distances.
+//! An output that jumps is sampled a [`NUDGE`] further on, and the others then are too. That moves them
+//! by a hundredth of the tolerance.
 
 use super::{Code, Instruction, Operation};
 use crate::graph::basis::Basis;
 use crate::graph::basis::worley::Worley;
+use crate::lattice::NUDGE;
 use crate::plan::{Kernel, Leaf, Reg};
 use crate::range::Range;
 
@@ -31,10 +34,14 @@ pub(super) fn merge_searches(code: &mut Code) {
         let mut leaves = Vec::new();
         for (&index, name) in group.iter().zip(code.registers..) {
             let member = &mut code.instructions[index];
-            leaves.extend(member.operation.leaves().cloned());
+            leaves.extend_from_slice(member.operation.leaves());
             names[member.out] = name;
             member.used = 0;
         }
+        // The search takes the first leaf's positions.
+        let maps = leaves.iter().map(|leaf: &Leaf| leaf.map);
+        leaves[0].map =
+            maps.max_by(|a, b| a.constant[0].total_cmp(&b.constant[0])).unwrap_or(leaves[0].map);
         let first = &mut code.instructions[group[0]];
         (first.operation, first.out) = (Operation::Search(leaves), code.registers);
         (first.used, first.bounds) = (!0, Range::ANY);
@@ -55,9 +62,20 @@ fn worley_of(instruction: &Instruction) -> Option<(&Leaf, &Worley)> {
 }
 
 fn is_same_search(a: &Instruction, b: &Instruction) -> bool {
-    let points = |instruction| {
-        let (leaf, worley) = worley_of(instruction)?;
-        Some((leaf.map, leaf.offset, leaf.dimensions, &leaf.cells, worley.jitter))
+    let (Some((first, first_worley)), Some((second, second_worley))) = (worley_of(a), worley_of(b))
+    else {
+        return false;
     };
-    a.inputs == b.inputs && points(a) == points(b)
+    let is_near =
+        |axis: usize| (first.map.constant[axis] - second.map.constant[axis]).abs() < 1.5 * NUDGE;
+    (&a.inputs, first.map.linear, first.offset, first.dimensions, &first.cells, first_worley.jitter)
+        == (
+            &b.inputs,
+            second.map.linear,
+            second.offset,
+            second.dimensions,
+            &second.cells,
+            second_worley.jitter,
+        )
+        && (0..4).all(is_near)
 }

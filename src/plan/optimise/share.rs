@@ -37,7 +37,7 @@ fn digest(instruction: &Instruction) -> Vec<u64> {
         Operand::Register(reg) => reg as u64,
         Operand::Constant(value) => value.to_bits().into(),
     });
-    let leaves = instruction.operation.leaves().take(1);
+    let leaves = instruction.operation.leaves().iter().take(1);
     let places = leaves.flat_map(|leaf| [leaf.map.linear[0][0], leaf.map.constant[0]]);
     inputs.chain(places.map(f64::to_bits)).collect()
 }

@@ -2,18 +2,19 @@
 //! operands, and a copy is another name for its source.
 //!
 //! The arithmetic is the plan's own and in the same order, except that the constant factors of a
-//! fractal's octave are multiplied together first.
+//! fractal's octave may be multiplied together first.
 
 use super::fuse::NO_INPUT;
-use super::{Axes, Code, Link, Operand, Operation, Verb};
+use super::{Axes, Code, GullyStep, Link, Operand, Operation, Verb};
 use crate::graph::fractal::Model;
 use crate::graph::math::Math;
 use crate::plan::{Action, Fold, Fractal, Gullies, Leaf, Plan, Reg, Step};
 use crate::range::Range;
 
-pub(super) fn unroll(plan: &Plan) -> Code {
+/// `grid_axes` is 0 unless the code is for values on a grid.
+pub(super) fn unroll(plan: &Plan, grid_axes: usize) -> Code {
     let held = vec![Operand::Constant(0.0); plan.registers];
-    let mut unroller = Unroller { code: Code::default(), held };
+    let mut unroller = Unroller { code: Code::default(), held, grid_axes };
     let given = if plan.view.offsets.is_some() { plan.dimensions } else { plan.surfaces };
     for reg in 0..given {
         unroller.held[reg] = unroller.add(Operation::Given(reg), &[]);
@@ -27,6 +28,7 @@ struct Unroller {
     code: Code,
     /// What each of the plan's registers holds now.
     held: Vec<Operand>,
+    grid_axes: usize,
 }
 
 impl Unroller {
@@ -37,8 +39,9 @@ impl Unroller {
 
     fn steps(&mut self, steps: &[Step]) {
         for step in steps {
-            let first_new = self.code.registers;
+            let (first_new, count) = (self.code.registers, self.code.instructions.len());
             let result = self.step(step);
+            self.code.instructions[count..].iter_mut().for_each(|it| it.node = Some(step.node));
             self.held[step.out] = result;
             if let Some(last) = self.code.instructions.last_mut()
                 && result == Operand::Register(last.out)
@@ -91,12 +94,25 @@ impl Unroller {
                 }
                 self.held[step.out]
             }
-            Action::Gullies(gullies) => {
-                let source = gullies.source.map(|reg| self.held[reg]);
-                let gullies = Gullies { source: [0, 1, 2], ..gullies.clone() };
-                Operand::Register(self.with_offsets(Operation::Gullies(gullies.into()), &source))
-            }
+            Action::Gullies(gullies) => self.gullies(gullies),
         }
+    }
+
+    fn gullies(&mut self, gullies: &Gullies) -> Operand {
+        let source = gullies.source.map(|reg| self.held[reg]);
+        let add = |this: &mut Self, step: GullyStep, inputs: &[Operand]| {
+            this.code.push(Operation::Gully(step), inputs, Range::ANY, Axes::NONE)
+        };
+        let mut steer = add(self, GullyStep::Steer(gullies.ground.unit), &source[1..]);
+        let mut cut = add(self, GullyStep::Start(gullies.ground, gullies.output), &source);
+        for octave in &gullies.octaves {
+            let stripes = Operation::Stripes(octave.pivots.clone().into(), octave.turn as f32);
+            let wave = self.with_offsets(stripes, &[steer, steer + 1].map(Operand::Register));
+            let inputs = [cut, cut + 1, cut + 2, wave, wave + 1].map(Operand::Register);
+            cut = add(self, GullyStep::Cut(octave.clone().into(), gullies.output), &inputs);
+            steer = wave + 2;
+        }
+        Operand::Register(cut)
     }
 
     /// Appends an operation that has leaves. Their offsets become inputs, after `first_inputs`.
@@ -162,6 +178,11 @@ impl Unroller {
             let leaves = Operation::Leaves(terms.map(weighted).collect());
             return Operand::Register(self.with_offsets(leaves, &[]));
         }
+        if let Some(leaves) = self.separable_octaves(fractal) {
+            let folds = fractal.octaves.iter().map(|octave| fractal.fold(octave)).collect();
+            let total = self.add(Operation::Octaves(leaves, folds), &[]);
+            return self.sum(&[(total, fractal.amplitude as f32)]);
+        }
         let mut total = Operand::Constant(fractal.start());
         let mut gate = Operand::Constant(1.0);
         let mut slopes = vec![Operand::Constant(0.0); fractal.slopes];
@@ -184,6 +205,28 @@ impl Unroller {
             }
         }
         self.sum(&[(total, fractal.amplitude as f32)])
+    }
+
+    /// A fractal's leaves, if their kernel can fold each octave as it computes it.
+    fn separable_octaves(&self, fractal: &Fractal) -> Option<Vec<Leaf>> {
+        let is_folded = match fractal.model {
+            // Their kernel divides by the feedback.
+            Model::Ridged => fractal.factor >= 0.1,
+            model => matches!(model, Model::Billow | Model::Turbulence),
+        };
+        let is_separable = |leaf: &&Leaf| {
+            let order = Axes::of_map(&leaf.map, self.grid_axes).order();
+            is_folded
+                && self.grid_axes > 0
+                && leaf.has_fade()
+                && leaf.is_regular()
+                && leaf.map.reordered(order).aligned
+        };
+        fractal
+            .octaves
+            .iter()
+            .map(|octave| octave.only_leaf().filter(is_separable).cloned())
+            .collect()
     }
 
     /// The next total as arithmetic that can be fused, for a model that only adds its octaves up.

@@ -13,7 +13,6 @@ use super::{Normals, Post};
 pub(crate) use levels::Levels;
 pub use texel::Sample;
 pub(crate) use texel::Texel;
-use texel::level;
 
 /// What a pixel shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -186,7 +185,7 @@ impl Encoding {
 
     /// One pixel in linear light.
     #[inline(always)]
-    fn pixel(&self, look: Look, planes: &[f32]) -> [f32; 4] {
+    fn pixel(&self, planes: &[f32]) -> [f32; 4] {
         let parameters = &self.parameters;
         let height = planes[0] - parameters.sea;
         let normal = || {
@@ -213,7 +212,7 @@ impl Encoding {
                 (planes[channel] - parameters.sea).max(parameters.floor),
             )
         };
-        match look {
+        match self.look {
             Look::Heights if planes.len() == 1 => grey(shown(0)),
             Look::Heights | Look::Painted => {
                 std::array::from_fn(|k| if k < planes.len() { shown(k) } else { f32::from(k == 3) })
@@ -235,60 +234,11 @@ impl Encoding {
         }
     }
 
-    /// Encodes pixel by pixel.
-    pub fn encode_plainly(&self, planes: &[f32], out: &mut [u8]) {
-        self.encode_as((self.look, self.planes, self.texel), planes, out);
-    }
-
-    /// Encodes with this look, count of planes and texel. Where they are constants, branches vanish.
-    #[inline(always)]
-    fn encode_as(
-        &self,
-        (look, count, texel): (Look, usize, Texel),
-        planes: &[f32],
-        out: &mut [u8],
-    ) {
-        let samples = planes[self.parameters.first_plane as usize..].chunks(self.stride);
-        for (sample, out) in samples.zip(out.chunks_exact_mut(texel.bytes())) {
-            texel.store(&self.pixel(look, &sample[..count]), out);
-        }
-    }
-
-    /// Encodes planes as pixels. Grey has loops that vectorise, and a material's maps have their own.
+    /// Encodes planes as pixels, one by one.
     pub fn encode(&self, planes: &[f32], out: &mut [u8]) {
-        const RGB: Texel = Texel { sample: Sample::U8, channels: 3, srgb: false };
-        const SRGB: Texel = Texel { srgb: true, ..RGB };
-        const GREY_16: Texel = Texel { sample: Sample::U16, channels: 1, srgb: false };
-        let parameters = self.parameters;
-        let grey = |value: &f32| {
-            ((value - parameters.sea).max(parameters.floor) - parameters.low[0])
-                * parameters.scale[0]
-                + parameters.base[0]
-        };
-        match (self.look, self.planes, self.texel) {
-            (Look::Painted, 3, SRGB) => self.encode_as((Look::Painted, 3, SRGB), planes, out),
-            (Look::Normals, 3, RGB) => self.encode_as((Look::Normals, 3, RGB), planes, out),
-            (Look::Heights, 3, RGB) => self.encode_as((Look::Heights, 3, RGB), planes, out),
-            (Look::Heights, 1, GREY_16) if self.stride > 1 => {
-                self.encode_as((Look::Heights, 1, GREY_16), planes, out)
-            }
-            _ if self.stride > 1 => self.encode_plainly(planes, out),
-            (Look::Heights, 1, Texel { sample: Sample::U8, channels: 1, srgb: false }) => {
-                out.iter_mut()
-                    .zip(planes)
-                    .for_each(|(out, value)| *out = level(grey(value), 255.0) as u8);
-            }
-            (Look::Heights, 1, GREY_16) => {
-                for (out, value) in out.as_chunks_mut::<2>().0.iter_mut().zip(planes) {
-                    *out = (level(grey(value), 65535.0) as u16).to_le_bytes();
-                }
-            }
-            (Look::Heights, 1, Texel { sample: Sample::F32, channels: 1, srgb: false }) => {
-                for (out, value) in out.as_chunks_mut::<4>().0.iter_mut().zip(planes) {
-                    *out = grey(value).max(parameters.least).min(parameters.most).to_le_bytes();
-                }
-            }
-            _ => self.encode_plainly(planes, out),
+        let samples = planes[self.parameters.first_plane as usize..].chunks(self.stride);
+        for (sample, out) in samples.zip(out.chunks_exact_mut(self.texel.bytes())) {
+            self.texel.store(&self.pixel(&sample[..self.planes]), out);
         }
     }
 }

@@ -68,9 +68,9 @@ impl Texel {
     }
 }
 
-/// The nearest level from 0 to `top`, in the low bits. Adding 2^23 rounds in a way that vectorises.
+/// The nearest level from 0 to `top`, in the low bits. Adding 2^23 rounds it there.
 #[inline(always)]
-pub(super) fn level(value: f32, top: f32) -> u32 {
+fn level(value: f32, top: f32) -> u32 {
     (value.clamp(0.0, 1.0) * top + 8_388_608.0).to_bits()
 }
 

@@ -34,16 +34,16 @@ impl Default for Cpu {
 }
 
 impl Cpu {
-    /// Computes a whole region's values straight into `out`. The program has no `surface` nodes.
+    /// Computes a whole region's planes straight into `out`. The program has no `surface` nodes.
     pub fn fill_region(
         &self,
         program: &Program,
         region: &Region,
+        planes: Planes,
         tile_size: Option<u32>,
         out: &mut [f32],
     ) -> Result<()> {
         let window = Window::whole(region.size());
-        let planes = Planes::Values;
         self.fill_noise(
             NoiseWindow { program, region, window, planes, tile_size, surfaces: None },
             out,
@@ -160,7 +160,7 @@ impl Host for Cpu {
     }
 
     fn encode(&self, encoding: &Encoding, planes: &[f32], pixels: &mut [u8]) {
-        encoding.encode(planes, pixels);
+        cpu::encoding::encode(self.simd, encoding, planes, pixels);
     }
 }
 

@@ -72,7 +72,7 @@ impl Host for Reference {
     }
 
     fn encode(&self, encoding: &Encoding, planes: &[f32], pixels: &mut [u8]) {
-        encoding.encode_plainly(planes, pixels);
+        encoding.encode(planes, pixels);
     }
 }
 

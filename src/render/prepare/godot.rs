@@ -8,6 +8,7 @@ use crate::program::Program;
 use crate::region::{MAX_SIDE, Projection, Region, Window};
 use crate::render::Renderer;
 use crate::render::source::{ByteRaster, Source};
+use crate::render::sweep::Sweep;
 
 /// The most samples of noise under a texture, which are all held at once: 10,000 x 10,000 with a skirt.
 const MAX_SAMPLES: u64 = 1 << 27;
@@ -61,7 +62,8 @@ impl GodotPicture {
         let Self { program, region, settings, noise_region } = self;
         let mut noise = vec![0.0; Window::whole(noise_region.size()).samples() as usize];
         let program = program.tiled_over(noise_region)?.into_owned();
-        renderer.read_all(&Source::Noise(program, noise_region.clone(), None), &mut noise).await?;
+        let source = Source::Noise(program, noise_region.clone(), None);
+        renderer.read_all(Sweep::raw(&source), &mut noise).await?;
         Ok(Source::Bytes(Arc::new(ByteRaster {
             size: region.size(),
             channels: settings.channels(),

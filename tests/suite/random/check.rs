@@ -4,11 +4,13 @@ use std::cell::LazyCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use noisewright::schema::Value;
-use noisewright::{Error, Program, Projection, Recipe, Region, Renderer, ShaderOptions, Simd};
+use noisewright::{
+    Error, Noise, Program, Projection, Recipe, Region, Renderer, ShaderOptions, Simd,
+};
 
 use super::draft::{Draft, Node, with_picture};
 use super::rounding;
-use crate::common::{crop, gpus};
+use crate::common::{coordinates, crop, gpus};
 
 pub enum Verdict {
     /// The library gave one of its errors for bad input.
@@ -83,10 +85,13 @@ fn check_all(draft: &Draft, on_gpu: bool) -> Result<Verdict, Failure> {
         require!(values == in_tiles, "the same bits in tiles", "on {renderer}");
         grids.push((renderer.to_string(), values));
     }
-    compare(draft, &program, &expected, &grids, &mut counts, |it, region| {
+    check_all_bounds(&program, region, &grids)?;
+    compare(draft, &Allowance::of(&program), &expected, &grids, &mut counts, |it, region| {
         on_grid(it, region).ok()
     })?;
     check_points(draft, &program, &expected, &renderers, &mut counts)?;
+    check_gradients(draft, &renderers)?;
+    check_corners(region)?;
     check_chunk(draft, &program)?;
     check_saving(&recipe, region)?;
     check_export(&program)?;
@@ -103,16 +108,65 @@ fn check_bounds(program: &Program, who: &str, values: &[f32], slack: f64) -> Res
     Ok(())
 }
 
-/// Checks each back end's values against the bounds and the reference's, which `reference` computes.
-fn compare(
+/// Checks each back end's values against the program's bounds, and against those over their region.
+fn check_all_bounds(
+    program: &Program,
+    region: &Region,
+    results: &[(String, Vec<f32>)],
+) -> Result<(), Failure> {
+    let bounds = program.bounds_in(region)?;
+    for (who, values) in results {
+        check_bounds(program, who, values, 0.0)?;
+        for &value in values.iter().step_by(program.channels()) {
+            let is_inside = bounds.contains(value.into());
+            require!(is_inside, "a region's bounds", "{who} gives {value}, outside {bounds:?}");
+        }
+    }
+    Ok(())
+}
+
+/// A small box has close bounds, which leave rounding the least room.
+fn check_small_boxes(
     draft: &Draft,
     program: &Program,
+    results: &[(String, Vec<f32>)],
+) -> Result<(), Failure> {
+    let points = points(&draft.region, draft.dimensions);
+    let channels = program.channels();
+    for (index, point) in points.chunks(draft.dimensions).enumerate().step_by(13) {
+        let step = draft.region.spacing() * [1e-6, 1.0, 0.03][index % 3];
+        let at_point = |(who, values): &(String, Vec<f32>)| {
+            (who.clone(), values[index * channels..][..channels].to_vec())
+        };
+        let around = Region::new(1, 1).corners().origin(point).step(step);
+        check_all_bounds(program, &around, &results.iter().map(at_point).collect::<Vec<_>>())?;
+    }
+    Ok(())
+}
+
+/// How far results may be from the expected ones.
+struct Allowance {
+    /// For each number of a sample.
+    tolerances: Vec<f64>,
+    /// The numbers that may fall on the other side of a jump.
+    at_jumps: usize,
+}
+
+impl Allowance {
+    fn of(program: &Program) -> Self {
+        Self { tolerances: program.channel_tolerances(), at_jumps: program.has_jumps().into() }
+    }
+}
+
+/// Checks each back end's values against the expected ones, which `reference` computes.
+fn compare(
+    draft: &Draft,
+    Allowance { tolerances, at_jumps }: &Allowance,
     expected: &[f32],
     results: &[(String, Vec<f32>)],
     counts: &mut Counts,
     reference: impl Fn(&Program, &Region) -> Option<Vec<f32>>,
 ) -> Result<(), Failure> {
-    let tolerances = program.channel_tolerances();
     let tolerance = |index: usize| tolerances[index % tolerances.len()] as f32;
     // A few twins settle most doubts, and many are asked before a graph is blamed.
     let spreads = [12, 400].map(|twins| {
@@ -120,12 +174,11 @@ fn compare(
         LazyCell::new(move || rounding::spread(draft, twins, expected, reference))
     });
     for (who, got) in results {
-        check_bounds(program, who, got, 0.0)?;
         counts.samples += got.len();
         let error = |index: usize| (got[index] - expected[index]).abs();
         let mut beyond: Vec<usize> =
             (0..got.len()).filter(|&it| error(it) > tolerance(it)).collect();
-        let mut allowed = usize::from(program.has_jumps());
+        let mut allowed = *at_jumps;
         for (round, spread) in spreads.iter().enumerate() {
             if beyond.len() <= allowed * round {
                 break;
@@ -135,7 +188,7 @@ fn compare(
             let strays = (0..got.len()).filter(|&it| 4.0 * spread[it] > tolerance(it)).count();
             counts.is_magnified |= beyond.is_empty() || strays * 20 > got.len();
             // Where many twins stray, a few more will have agreed by chance.
-            allowed = usize::from(program.has_jumps()) + strays / 20;
+            allowed = at_jumps + strays / 20;
         }
         counts.at_jumps += beyond.len();
         if let Some(&worst) = beyond.iter().max_by(|&&a, &&b| error(a).total_cmp(&error(b))) {
@@ -174,7 +227,6 @@ fn check_points(
         Renderer::reference().sample(program, &points(region, draft.dimensions))
     };
     let expected = at_points(program, &draft.region)?;
-    let sees_pixels = |node: &Node| node.kind.name == "image" || node.value("band-limit").is_some();
     require!(
         draft.nodes.iter().any(sees_pixels) || expected == grid,
         "a grid equals its points",
@@ -193,7 +245,65 @@ fn check_points(
         values[0] = program.sample(point)?;
     }
     results.push(("single points".into(), singly));
-    compare(draft, program, &expected, &results, counts, |it, region| at_points(it, region).ok())
+    check_all_bounds(program, &draft.region, &results)?;
+    check_small_boxes(draft, program, &results)?;
+    let allowance = Allowance::of(program);
+    compare(draft, &allowance, &expected, &results, counts, |it, region| at_points(it, region).ok())
+}
+
+fn sees_pixels(node: &Node) -> bool {
+    node.kind.name == "image" || node.value("band-limit").is_some()
+}
+
+/// The first output's gradients on a grid are those at its points, in tiles too.
+fn check_gradients(draft: &Draft, renderers: &[Renderer]) -> Result<(), Failure> {
+    let draft = &Draft { outputs: draft.outputs[..1].into(), ..draft.clone() }.pruned();
+    let (program, region) = (&draft.recipe().compile(2)?, &draft.region);
+    let at_points = |program: &Program, region: &Region| match draft.nodes.iter().any(sees_pixels) {
+        true => Renderer::reference().render_gradients(program, region),
+        false => Renderer::cpu().gradients(program, &points(region, draft.dimensions)),
+    };
+    let expected = match at_points(program, region) {
+        Err(Error::NoGradient(_)) => return Ok(()),
+        exact => exact?,
+    };
+    let mut grids = Vec::new();
+    for renderer in renderers {
+        let planes = renderer.render_gradients(program, region)?;
+        let in_tiles = renderer.clone().tile_size(7)?.render_gradients(program, region)?;
+        require!(planes == in_tiles, "the same gradients in tiles", "on {renderer}");
+        grids.push((format!("gradients on {renderer}"), planes));
+    }
+
+    // A slope's error is a share of the steepest, which a small region may not have.
+    let count = 1 + draft.dimensions;
+    let elsewhere = Renderer::cpu().gradients(program, &coordinates(64 * draft.dimensions, 1.0));
+    let samples = [&expected[..], &elsewhere.unwrap_or_default()].concat();
+    let slopes = samples.chunks(count).flat_map(|sample| &sample[1..]);
+    let steepest = slopes.fold(0.0, |most, slope| f64::from(slope.abs()).max(most));
+    let mut tolerances = vec![1e-3 * steepest; count];
+    tolerances[0] = program.channel_tolerances()[0];
+    // A slope jumps at any crease.
+    let allowance = Allowance { tolerances, at_jumps: count };
+    compare(draft, &allowance, &expected, &grids, &mut Counts::default(), |it, region| {
+        at_points(it, region).ok()
+    })
+}
+
+/// A fifth of the regions are at corners. Their samples are whole steps from the origin.
+fn check_corners(region: &Region) -> Result<(), Failure> {
+    let recipe = Recipe::from(Noise::perlin()).over(region);
+    if recipe.corners && region.projection() == Projection::Plane {
+        let last = region.size().map(|side| side - 1);
+        let steps =
+            |axis: usize| last.get(axis).map_or(0.0, |&it| f64::from(it) * region.spacing());
+        for (axis, (origin, at)) in recipe.origin.iter().zip(region.position(last)).enumerate() {
+            let is_there =
+                (at - origin - steps(axis)).abs() <= 4.0 * f64::EPSILON * (at.abs() + 100.0);
+            require!(is_there, "corners", "the last sample is at {at} on axis {axis}");
+        }
+    }
+    Ok(())
 }
 
 /// Chunks of value, Perlin and wavelet noise that is neither warped nor turned have the bits of a

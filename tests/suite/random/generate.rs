@@ -25,6 +25,9 @@ pub fn draft(random: &mut Random) -> Draft {
         let output = add_node(random, &mut draft, depth);
         draft.outputs.push(output);
     }
+    if random.chance(0.2) {
+        draft.region = draft.region.corners();
+    }
     draft.pruned()
 }
 

@@ -1,16 +1,13 @@
 //! Worley noise from only the cells next to a sample's own, with no branch for each cell.
 //!
-//! A sample is usually in the same cell as the one above it, even under a warp. So each column keeps
-//! the feature points of those cells on its way down. Where a point beyond them could matter, the full
-//! search gives that sample's value.
-
-use bytemuck::{Pod, Zeroable};
+//! Each column keeps the feature points of those cells on its way down. Where a point beyond them
+//! could matter, the full search gives that sample's value.
 
 use super::outcome_jet;
 use super::ranked::{Ranked, nearest_points};
 use super::search::{Finder, Scatter, feature_point};
 use crate::cpu::basis::{self, Jet};
-use crate::cpu::block::WIDTH;
+use crate::cpu::kept::KeptWords;
 use crate::cpu::lanes::{F, Lanes, U};
 use crate::cpu::lattice::{LatticeLanes, Position, draw};
 use crate::graph::Metric;
@@ -18,15 +15,10 @@ use crate::graph::basis::Basis;
 use crate::graph::basis::worley::{Outcome, Worley};
 use crate::plan::{Kernel, Leaf};
 
-/// The words that a sample keeps in `D` dimensions: its cell, and then the place and the bits of each point.
+/// The words that a sample keeps: the place and the bits of each point.
 const fn words(dimensions: usize) -> usize {
-    dimensions + 3usize.pow(dimensions as u32) * (dimensions + 1)
+    3usize.pow(dimensions as u32) * (dimensions + 1)
 }
-
-/// Those words for a row of samples. Layout: `[vector][word][lane]`.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(64))]
-pub(in crate::cpu) struct KeptPoints([u32; WIDTH * words(3)]);
 
 #[inline(always)]
 fn worley_of(leaf: &Leaf) -> Option<&Worley> {
@@ -56,23 +48,19 @@ pub(in crate::cpu) struct Near<'a, L: Lanes, const D: usize> {
 impl<'a, L: Lanes, const D: usize> Near<'a, L, D> {
     /// For the vector at a column and row of a block, whose rows come in order.
     #[inline(always)]
-    pub fn new(
-        kept: &'a mut KeptPoints,
-        leaf: &Leaf,
-        at: Position<L>,
-        [x, row]: [usize; 2],
-    ) -> Self {
+    pub fn new(kept: &'a mut KeptWords, leaf: &Leaf, at: Position<L>, place: [usize; 2]) -> Self {
         let lanes = at.inside[0].1;
         let jitter = worley_of(leaf).map_or(1.0, |worley| worley.jitter as f32);
-        let words = &mut kept.0[x * words(D)..][..words(D) * L::COUNT];
-        let mut moved = lanes.uint(0);
+        let words = kept.of(
+            &at.cell[..D],
+            place,
+            words(D),
+            #[inline(always)]
+            |words| keep_points::<L, D>(lanes, leaf, &{ at.cell }, jitter, words),
+        );
         let mut off_center = lanes.float(0.0);
         for axis in 0..D {
-            moved = moved | (lanes.uints(words, axis * L::COUNT) ^ at.cell[axis]);
             off_center = off_center.max((at.inside[axis] - 0.5).abs());
-        }
-        if row == 0 || moved.differs(0).any() {
-            keep_points::<L, D>(lanes, leaf, &{ at.cell }, jitter, words);
         }
         let clear = -off_center + (2.0 - 0.5 * jitter);
         Self { words, at, clear: clear * clear, reach: clear }
@@ -126,7 +114,7 @@ impl<L: Lanes, const D: usize> Finder<L> for Near<'_, L, D> {
     #[inline(always)]
     fn find(&mut self, _: Scatter, mut visit: impl FnMut([F<L>; 4], F<L>, U<L>) -> F<L>) {
         let lanes = self.clear.1;
-        let words = &self.words[D * L::COUNT..words(D) * L::COUNT];
+        let words = &self.words[..words(D) * L::COUNT];
         for index in 0..3usize.pow(D as u32) {
             let words = &words[index * (D + 1) * L::COUNT..][..(D + 1) * L::COUNT];
             let mut point = [lanes.float(0.0); 4];
@@ -154,16 +142,14 @@ fn keep_points<L: Lanes, const D: usize>(
         #[inline(always)]
         move || {
             let lattice = LatticeLanes::<L>::new(lanes, leaf).of_dimensions(D);
-            let (cells, points) = kept[..words(D) * L::COUNT].split_at_mut(D * L::COUNT);
             let mut terms = [[cell[0]; 3]; D];
             for axis in 0..D {
-                cell[axis].store(cells, axis * L::COUNT);
                 for step in 0..3 {
                     terms[axis][step] =
                         lattice.term(axis, cell[axis] + (step as u32).wrapping_sub(1));
                 }
             }
-            let mut points = points.chunks_exact_mut((D + 1) * L::COUNT);
+            let mut points = kept[..words(D) * L::COUNT].chunks_exact_mut((D + 1) * L::COUNT);
             for z in 0..if D > 2 { 3 } else { 1 } {
                 for y in 0..3 {
                     for (x, out) in (0..3).zip(&mut points) {

@@ -26,7 +26,7 @@ use crate::cpu::lanes::Lanes;
 use crate::cpu::select::{FastPath, fast_path};
 use crate::plan::Leaf;
 use crate::region::Window;
-pub(in crate::cpu) use strips::{Canvas, Paint};
+pub(in crate::cpu) use strips::{Canvas, Paint, Ridge};
 use sweep::paint;
 pub(in crate::cpu) use tables::Tables;
 pub(in crate::cpu) use window::fill_sum;

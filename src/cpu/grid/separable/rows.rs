@@ -45,7 +45,7 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Stratum<'_, TAPS, 
                             for term in 0..4 {
                                 loaded[term] = lanes.floats(&terms[term].0, $x);
                             }
-                            Self::within(self.sample(loaded, weights, None), bound).store(out, $x);
+                            Self::within(self.sample(loaded, weights), bound).store(out, $x);
                         }};
                     }
                     // The widest vector is a cache line.

@@ -34,8 +34,23 @@ pub(in crate::cpu) enum Paint<'a> {
     Set(f32),
     /// Adds them to what is there. The canvas must be whole vectors wide.
     Add,
+    /// As `Add`, for their magnitudes. This and the next are only for noise with a fade curve.
+    AddMagnitude,
+    /// Adds them as an octave of a ridged fractal.
+    Ridge(Ridge),
     /// As `Set`, for their sum with these, which are rows of whole vectors with this pitch.
     Finish(&'a [f32], [usize; 2], f32),
+}
+
+/// An octave's ridge is `((|sample| - offset)^2 + filler) * gate`. The total gains `weight` times that,
+/// and the next gate is that or 1.
+#[derive(Clone, Copy)]
+pub(in crate::cpu) struct Ridge {
+    pub offset: f32,
+    pub filler: f32,
+    pub weight: f32,
+    /// The floats from a sample's total on the canvas to its gate.
+    pub gates: usize,
 }
 
 /// Slices between the same planes.
@@ -71,6 +86,9 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Stratum<'_, TAPS, 
             Paint::Finish(earlier, pitch, bound) => {
                 self.strips(lanes, canvas, Paint::Finish(earlier, pitch, bound))
             }
+            _ if TAPS != FADE_TAPS => unreachable!("the code folds no other noise"),
+            Paint::AddMagnitude => self.strips(lanes, canvas, Paint::AddMagnitude),
+            Paint::Ridge(ridge) => self.strips(lanes, canvas, Paint::Ridge(ridge)),
         }
     }
 
@@ -184,12 +202,18 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Stratum<'_, TAPS, 
                 Paint::Finish(earlier, pitch, _) => {
                     (&earlier[index * pitch[1] + span.first * pitch[0]..], pitch[0])
                 }
-                Paint::Set(_) | Paint::Add => (&[], 0),
+                _ => (&[], 0),
             };
+            let (mut later_gates, mut gate_pitch): (&mut [f32], usize) = (&mut [], 0);
+            if let Paint::Ridge(ridge) = paint {
+                (rest, later_gates) = rest.split_at_mut(ridge.gates);
+                gate_pitch = pitch[0];
+            }
             for row in 0..count {
-                let (out, before);
+                let (out, before, gates);
                 (out, rest) = rest.split_at_mut(pitch[0]);
                 (before, earlier) = earlier.split_at(earlier_pitch);
+                (gates, later_gates) = later_gates.split_at_mut(gate_pitch);
                 let out = &mut out[left..][..N * L::COUNT];
                 if matches!(paint, Paint::Finish(..)) && ahead > 0 {
                     prefetch(out, ahead);
@@ -197,37 +221,32 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Stratum<'_, TAPS, 
                 let weights = [weights[0][row], weights[1][row], weights[2][row]];
                 for vector in 0..N {
                     let at = vector * L::COUNT;
-                    let before = match paint {
-                        Paint::Set(_) => None,
-                        Paint::Add => Some(lanes.floats(out, at)),
-                        Paint::Finish(..) => Some(lanes.floats(&before[x..][..N * L::COUNT], at)),
+                    let value = self.sample(terms[vector], weights);
+                    let painted = match paint {
+                        Paint::Set(bound) => Self::within(value, bound),
+                        Paint::Add => value + lanes.floats(out, at),
+                        Paint::AddMagnitude => value.abs() + lanes.floats(out, at),
+                        Paint::Ridge(Ridge { offset, filler, weight, .. }) => {
+                            let gates = &mut gates[left..][..N * L::COUNT];
+                            let crest = value.abs() - offset;
+                            let ridge = crest.mul_add(crest, filler) * lanes.floats(gates, at);
+                            ridge.shorter(lanes.float(1.0)).store(gates, at);
+                            ridge.mul_add(weight, lanes.floats(out, at))
+                        }
+                        Paint::Finish(.., bound) => {
+                            let before = lanes.floats(&before[x..][..N * L::COUNT], at);
+                            Self::within(value + before, bound)
+                        }
                     };
-
-                    let value = self.sample(terms[vector], weights, before);
-                    match paint {
-                        Paint::Set(bound) | Paint::Finish(.., bound) => Self::within(value, bound),
-                        _ => value,
-                    }
-                    .store(out, at);
+                    painted.store(out, at);
                 }
             }
         }
     }
 
     #[inline(always)]
-    pub fn sample<L: Lanes>(
-        &self,
-        terms: [F<L>; 4],
-        weights: [f32; 3],
-        before: Option<F<L>>,
-    ) -> F<L> {
-        let mut value = weighted(terms, weights, Self::WEIGHTED);
-        if TAPS == WAVELET_TAPS {
-            value = value.clamp(-1.0, 1.0) * self.scale;
-        }
-        match before {
-            Some(before) => value + before,
-            None => value,
-        }
+    pub fn sample<L: Lanes>(&self, terms: [F<L>; 4], weights: [f32; 3]) -> F<L> {
+        let value = weighted(terms, weights, Self::WEIGHTED);
+        if TAPS == WAVELET_TAPS { value.clamp(-1.0, 1.0) * self.scale } else { value }
     }
 }
