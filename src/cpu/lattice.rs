@@ -28,9 +28,14 @@ pub(super) enum LatticeClass {
 impl LatticeClass {
     #[inline(always)]
     pub fn of(leaf: &Leaf) -> Self {
-        match leaf.cells.randomness {
-            Randomness::Hash(_) if !leaf.cells.tiles() => Self::Hashed(leaf.dimensions),
-            Randomness::Lite(_) => Self::Lite(leaf.dimensions),
+        Self::of_cells(&leaf.cells, leaf.dimensions)
+    }
+
+    #[inline(always)]
+    fn of_cells(cells: &Cells, dimensions: usize) -> Self {
+        match cells.randomness {
+            Randomness::Hash(_) if !cells.tiles() => Self::Hashed(dimensions),
+            Randomness::Lite(_) => Self::Lite(dimensions),
             Randomness::Hash(_) | Randomness::Table(_) => Self::Any,
         }
     }
@@ -101,6 +106,19 @@ impl<'a, L: Lanes, K: LatticeType> LatticeLanes<'a, L, K> {
     #[inline(always)]
     pub fn of_dimensions(self, dimensions: usize) -> Self {
         Self { dimensions, ..self }
+    }
+
+    /// This lattice as one of the type `Known`, if it is one.
+    #[inline(always)]
+    pub fn as_known<Known: LatticeType>(self) -> Option<LatticeLanes<'a, L, Known>> {
+        let Self { lanes, cells, dimensions, key, .. } = self;
+        (LatticeClass::of_cells(cells, dimensions) == Known::CLASS).then_some(LatticeLanes {
+            lanes,
+            cells,
+            dimensions,
+            key,
+            known: PhantomData,
+        })
     }
 
     #[inline(always)]

@@ -71,10 +71,10 @@ pub(in crate::cpu) fn add_bump<L: Lanes>(
 
 /// Adds a point's bump and its derivatives, for a plane of no height that has the point's random gradient.
 #[inline(always)]
-pub(in crate::cpu) fn add_ramp<L: Lanes>(
+pub(in crate::cpu) fn add_ramp<L: Lanes, K: LatticeType>(
     jet: &mut Jet<L>,
     point: &Point<L>,
-    lattice: LatticeLanes<L>,
+    lattice: LatticeLanes<L, K>,
     order: usize,
 ) {
     let plane =

@@ -201,8 +201,8 @@ pub(in crate::cpu) struct Plane<L: Lanes> {
 /// Value or Perlin noise as a sum over lattice points of weight times ramp, differentiated by the
 /// product rule up to `order`.
 #[inline(always)]
-pub(in crate::cpu) fn weighted_jet<L: Lanes>(
-    lattice: LatticeLanes<L>,
+pub(in crate::cpu) fn weighted_jet<L: Lanes, K: LatticeType>(
+    lattice: LatticeLanes<L, K>,
     at: Position<L>,
     curve: Weighting,
     order: usize,

@@ -8,7 +8,7 @@ pub(super) mod interpolation;
 mod pattern;
 
 use super::lanes::{F, Lanes};
-use super::lattice::{AnyLattice, LatticeLanes, LatticeType, Position};
+use super::lattice::{AnyLattice, Hashed, LatticeLanes, LatticeType, Position};
 use crate::graph::basis::interpolation::Fade;
 use crate::graph::basis::{Basis, with_bases};
 use crate::plan::{Kernel, Leaf, Part};
@@ -137,6 +137,19 @@ macro_rules! sample_by_class {
 }
 pub(super) use sample_by_class;
 
+/// Evaluates a jet's kernel. A gradient on one of the listed lattices has a copy whose loops unroll.
+macro_rules! jet_by_class {
+    ([$($known:ty),*], |$lattice:ident, $order:ident| $jet:expr) => {
+        $(if let (1, Some($lattice)) = ($order, $lattice.as_known::<$known>()) {
+            let $order = 1;
+            $jet
+        } else)* {
+            $jet
+        }
+    };
+}
+pub(super) use jet_by_class;
+
 /// Gives a sampler the values of the leaf's jet, for a noise with no quicker kernel.
 #[inline(always)]
 fn sample_jets<L: Lanes, S: Sampler<L>>(lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
@@ -152,6 +165,11 @@ pub(super) fn values<L: Lanes, S: Sampler<L>>(lanes: L, leaf: &Leaf, sampler: S)
     match &leaf.kernel {
         Kernel::Basis(basis) => basis.sample(lanes, leaf, sampler),
         Kernel::Lite(kernel) => kernel.sample(lanes, leaf, sampler),
+        Kernel::Length => sample_by_class!(
+            sampler, lanes, leaf, [Hashed<2>, Hashed<3>],
+            { |l, at| pattern::length_jet(at, l.dimensions(), 0).value },
+            else sample_jets(lanes, leaf, sampler)
+        ),
         _ => sample_jets(lanes, leaf, sampler),
     }
 }

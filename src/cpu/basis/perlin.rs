@@ -1,7 +1,7 @@
 //! Perlin noise, and the gradients that simplex noise shares with it.
 
 use super::interpolation::{Plane, Side, Weighting, blend, weighted_jet};
-use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_with};
+use super::{CpuBasis, Jet, Sampler, jet_by_class, sample_by_class, sample_with};
 use crate::cpu::lanes::{F, Lanes, M, U};
 use crate::cpu::lattice::{AnyLattice, Hashed, LatticeLanes, LatticeType, LiteHashed, Position};
 use crate::cpu::lite::points::{lite_gradient, lite_ramp};
@@ -24,7 +24,7 @@ impl CpuBasis for Perlin {
 
     #[inline(always)]
     fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
-        perlin_jet(lattice, at, *self, order)
+        jet_by_class!([Hashed<2>, Hashed<3>], |lattice, order| perlin_jet(lattice, at, *self, order))
     }
 }
 
@@ -58,8 +58,8 @@ fn corner_value<L: Lanes, K: LatticeType>(
 }
 
 #[inline(always)]
-fn perlin_jet<L: Lanes>(
-    lattice: LatticeLanes<L>,
+fn perlin_jet<L: Lanes, K: LatticeType>(
+    lattice: LatticeLanes<L, K>,
     at: Position<L>,
     perlin: Perlin,
     order: usize,
@@ -77,7 +77,11 @@ fn perlin_jet<L: Lanes>(
 
 /// A lattice point's ramp.
 #[inline(always)]
-fn tangent_plane<L: Lanes>(lattice: LatticeLanes<L>, bits: U<L>, improved: bool) -> Plane<L> {
+fn tangent_plane<L: Lanes, K: LatticeType>(
+    lattice: LatticeLanes<L, K>,
+    bits: U<L>,
+    improved: bool,
+) -> Plane<L> {
     let gradient = if improved { improved_gradient(bits) } else { perlin_gradient(lattice, bits) };
     Plane { height: bits.1.float(0.0), gradient }
 }

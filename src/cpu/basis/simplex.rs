@@ -2,7 +2,7 @@
 
 use super::bumps::{Point, add_ramp};
 use super::interpolation::Side;
-use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_jets};
+use super::{CpuBasis, Jet, Sampler, jet_by_class, sample_by_class, sample_jets};
 use crate::cpu::lanes::{F, Lanes, U};
 use crate::cpu::lattice::{Hashed, LatticeLanes, LatticeType, LiteHashed, Position};
 use crate::graph::basis::interpolation::Fade;
@@ -25,7 +25,7 @@ impl CpuBasis for Simplex {
 
     #[inline(always)]
     fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
-        simplex_jet(lattice, at, order)
+        jet_by_class!([Hashed<2>, Hashed<3>], |lattice, order| simplex_jet(lattice, at, order))
     }
 }
 
@@ -150,7 +150,11 @@ fn halves<L: Lanes>([u, v, w, _]: [U<L>; 4], dimensions: usize) -> [U<L>; 4] {
 
 /// The noise, with derivatives up to `order` in true distances.
 #[inline(always)]
-fn simplex_jet<L: Lanes>(lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
+fn simplex_jet<L: Lanes, K: LatticeType>(
+    lattice: LatticeLanes<L, K>,
+    at: Position<L>,
+    order: usize,
+) -> Jet<L> {
     let dimensions = lattice.dimensions();
     let path = CornerPath::new(lattice, at.cell, Side::all(lattice, at, Fade::Truncated));
     let mut jet = Jet::flat(lattice.lanes.float(0.0));

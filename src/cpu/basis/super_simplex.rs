@@ -4,7 +4,7 @@ use super::bumps::{Point, add_ramp};
 use super::cubes::{Cube, nearest_cube, second_lattice};
 use super::interpolation::Side;
 use super::simplex::{CornerPath, corner_bits, unskew};
-use super::{CpuBasis, Jet, Sampler, sample_by_class, sample_jets};
+use super::{CpuBasis, Jet, Sampler, jet_by_class, sample_by_class, sample_jets};
 use crate::cpu::lanes::{F, Lanes, M};
 use crate::cpu::lattice::{Hashed, LatticeLanes, LatticeType, LiteHashed, Position};
 use crate::graph::basis::interpolation::Fade;
@@ -26,7 +26,7 @@ impl CpuBasis for SuperSimplex {
 
     #[inline(always)]
     fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
-        super_simplex_jet(lattice, at, order)
+        jet_by_class!([Hashed<2>, Hashed<3>], |lattice, order| super_simplex_jet(lattice, at, order))
     }
 }
 
@@ -47,7 +47,11 @@ pub(in crate::cpu) fn super_simplex_noise<L: Lanes, K: LatticeType>(
 
 /// The noise, with derivatives up to `order` in true distances.
 #[inline(always)]
-fn super_simplex_jet<L: Lanes>(lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
+fn super_simplex_jet<L: Lanes, K: LatticeType>(
+    lattice: LatticeLanes<L, K>,
+    at: Position<L>,
+    order: usize,
+) -> Jet<L> {
     let mut jet = Jet::flat(lattice.lanes.float(0.0));
     let mut points = [Point { bits: at.cell[0], offset: at.inside, falloff: jet.value }; 8];
     let mut count = 0;

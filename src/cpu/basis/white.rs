@@ -10,7 +10,7 @@ impl CpuBasis for White {
     #[inline(always)]
     fn sample<L: Lanes, S: Sampler<L>>(&self, lanes: L, leaf: &Leaf, sampler: S) -> S::Output {
         sample_by_class!(
-            sampler, lanes, leaf, [Hashed<2>],
+            sampler, lanes, leaf, [Hashed<2>, Hashed<3>],
             { |l, at| white_noise(l, at) },
             else sample_with!(sampler, lanes, leaf, AnyLattice, |l, at| white_noise(l, at))
         )
