@@ -22,6 +22,31 @@ impl Line {
 /// The coordinates of one row of scattered points, axis by axis.
 pub(super) type PointRow = [[f64; WIDTH]; 4];
 
+/// The rows of a block of scattered points.
+#[derive(Clone, Copy)]
+pub(super) enum PointRows<'a> {
+    Gathered(&'a [PointRow]),
+    /// The caller's own coordinates, axis by axis.
+    Borrowed(&'a [&'a [[f32; WIDTH]]; 4]),
+}
+
+/// Evaluates `$body` with `$axes` as the four axes of one of some [`PointRows`], in `f32` or in `f64`.
+macro_rules! with_row {
+    ($rows:expr, $row:expr, |$axes:ident| $body:expr) => {
+        match $rows {
+            $crate::cpu::block::PointRows::Gathered(rows) => {
+                let $axes = rows[$row].each_ref();
+                $body
+            }
+            $crate::cpu::block::PointRows::Borrowed([x, y, z, w]) => {
+                let $axes = [&x[$row], &y[$row], &z[$row], &w[$row]];
+                $body
+            }
+        }
+    };
+}
+pub(super) use with_row;
+
 /// Where a block's samples are.
 #[derive(Clone, Copy)]
 pub(super) enum BlockDomain<'a> {
@@ -30,7 +55,7 @@ pub(super) enum BlockDomain<'a> {
     /// region was asked for.
     Grid { grid: ([f64; 4], [f64; 3]), anchor: [u32; 3] },
     /// No coordinate's magnitude is beyond `furthest`.
-    Points { rows: &'a [PointRow], furthest: f64 },
+    Points { rows: PointRows<'a>, furthest: f64 },
 }
 
 #[derive(Clone, Copy)]

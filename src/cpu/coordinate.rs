@@ -3,7 +3,7 @@
 //! Through a cell and a fraction it would be rounded twice, and FastNoiseLite's values can depend on
 //! its last bit.
 
-use super::block::{Block, BlockDomain, Target, WIDTH};
+use super::block::{Block, BlockDomain, Target, WIDTH, with_row};
 use super::lanes::Lanes;
 use crate::plan::{Kernel, Leaf};
 
@@ -29,10 +29,7 @@ pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, block: &Block, mut target: T
                 let line = target.line(row);
                 match block.domain {
                     BlockDomain::Points { rows, .. } => {
-                        let [x, y, z, w] = &rows[row];
-                        for index in 0..width {
-                            line[index] = at(leaf, [x[index], y[index], z[index], w[index]]);
-                        }
+                        with_row!(rows, row, |axes| at_points(leaf, axes, &mut line[..width]))
                     }
                     BlockDomain::Grid { grid: (origin, steps), anchor } => {
                         let along = |axis: usize, past: usize| {
@@ -48,4 +45,12 @@ pub(super) fn fill<L: Lanes>(lanes: L, leaf: &Leaf, block: &Block, mut target: T
             }
         },
     );
+}
+
+#[inline(always)]
+fn at_points<T: Copy + Into<f64>>(leaf: &Leaf, [x, y, z, w]: [&[T; WIDTH]; 4], line: &mut [f32]) {
+    for index in 0..line.len().min(WIDTH) {
+        line[index] =
+            at(leaf, [x[index].into(), y[index].into(), z[index].into(), w[index].into()]);
+    }
 }

@@ -32,8 +32,12 @@ pub(crate) trait Lanes: Primitives {
     }
 
     #[inline(always)]
-    fn doubles(self, from: &[f64], at: usize) -> Doubles<Self> {
-        Doubles(self.load_d(&from[at..at + Self::COUNT]), self)
+    fn doubles(self, from: &[impl Copy + Into<f64>], at: usize) -> Doubles<Self> {
+        let (from, mut wide) = (&from[at..at + Self::COUNT], [0.0; MOST]);
+        for lane in 0..Self::COUNT {
+            wide[lane] = from[lane].into();
+        }
+        Doubles(self.load_d(&wide[..Self::COUNT]), self)
     }
 
     /// The entries of a table at the low eight bits of some indices.

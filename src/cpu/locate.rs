@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::block::{Block, BlockDomain, PointRow, WIDTH, each_vector};
+use super::block::{Block, BlockDomain, PointRows, WIDTH, each_vector, with_row};
 use super::lanes::{F, Lanes, MOST, U};
 use super::lattice::Position;
 use super::registers::Inputs;
@@ -55,13 +55,13 @@ impl Ruler {
     fn locate<L: Lanes, const N: usize>(
         &mut self,
         lanes: L,
-        (axes, furthest): (&[[f64; WIDTH]], f64),
+        (axes, furthest): (&[&[impl Copy + Into<f64>; WIDTH]], f64),
         (factors, constant): (&[f64], f64),
         count: usize,
     ) {
         // Within 2^19 of this, the low word of an f64 is a fraction, and the high word counts cells.
         const MIDDLE: f64 = 1.5 * (1 << 20) as f64;
-        let axes = &axes[..N];
+        let axes: [_; N] = std::array::from_fn(|axis| axes[axis]);
         let factors: [f64; N] = std::array::from_fn(|axis| factors[axis]);
         let whole = constant.floor();
         let start = constant - whole + MIDDLE;
@@ -71,7 +71,7 @@ impl Ruler {
                 each_vector!(L, count, |$x| {
                     let mut sum = $start;
                     for axis in 0..N {
-                        sum = lanes.doubles(&axes[axis], $x).mul_add(factors[axis], sum);
+                        sum = lanes.doubles(axes[axis], $x).mul_add(factors[axis], sum);
                     }
                     let [fraction, cell] = sum.words();
                     (cell + first_cell + $skipped).store(&mut self.cell, $x);
@@ -88,7 +88,7 @@ impl Ruler {
         for index in 0..WIDTH {
             let mut cells = 0.0;
             for axis in 0..N {
-                cells += factors[axis] * axes[axis][index];
+                cells += factors[axis] * axes[axis][index].into();
             }
             starts[index] = start - cells.floor();
             self.cell[index] = split_float(cells).0;
@@ -136,25 +136,34 @@ fn mark_grid<L: Lanes>(
 fn mark_points<L: Lanes>(
     lanes: L,
     leaf: &Leaf,
-    (row, furthest): (&PointRow, f64),
+    (row, furthest): (&[&[impl Copy + Into<f64>; WIDTH]; 4], f64),
     width: usize,
     rulers: &mut [Ruler; 4],
 ) {
     let map = &leaf.map;
+    // The usual map has a short function to itself, as this runs for every row.
+    if map.aligned {
+        return lanes.enter(
+            #[inline(always)]
+            move || {
+                for axis in 0..leaf.dimensions.min(4) {
+                    let sum = (&map.linear[axis][axis..], map.constant[axis]);
+                    rulers[axis].locate::<L, 1>(lanes, (&row[axis..], furthest), sum, width);
+                }
+            },
+        );
+    }
     let is_read = |axis: usize| map.linear.iter().any(|row| row[axis] != 0.0);
     lanes.enter(
         #[inline(always)]
-        || {
+        move || {
             for axis in 0..leaf.dimensions {
-                let ruler = &mut rulers[axis];
-                let first = if map.aligned { axis } else { 0 };
-                let points = (&row[first..], furthest);
-                let sum = (&map.linear[axis][first..], map.constant[axis]);
-                match map.aligned {
-                    true => ruler.locate::<L, 1>(lanes, points, sum, width),
-                    false if is_read(3) => ruler.locate::<L, 4>(lanes, points, sum, width),
-                    false if is_read(2) => ruler.locate::<L, 3>(lanes, points, sum, width),
-                    false => ruler.locate::<L, 2>(lanes, points, sum, width),
+                let (ruler, points) = (&mut rulers[axis], (&row[..], furthest));
+                let sum = (&map.linear[axis][..], map.constant[axis]);
+                match (is_read(2), is_read(3)) {
+                    (_, true) => ruler.locate::<L, 4>(lanes, points, sum, width),
+                    (true, _) => ruler.locate::<L, 3>(lanes, points, sum, width),
+                    _ => ruler.locate::<L, 2>(lanes, points, sum, width),
                 }
             }
         },
@@ -176,7 +185,7 @@ pub(super) struct Locator<'a> {
 #[expect(clippy::large_enum_variant, reason = "there is one, on the stack, for a whole block")]
 enum Origin<'a> {
     Grid(Placement, [u32; 3]),
-    Points(&'a [PointRow], f64),
+    Points(PointRows<'a>, f64),
 }
 
 impl<'a> Locator<'a> {
@@ -210,7 +219,14 @@ impl<'a> Locator<'a> {
     #[inline(always)]
     pub fn seek<L: Lanes>(&mut self, lanes: L, row: usize, inputs: &Inputs<'a>) {
         if let Origin::Points(rows, furthest) = self.origin {
-            mark_points(lanes, self.leaf, (&rows[row], furthest), self.width, self.rulers);
+            let Self { leaf, width, .. } = *self;
+            with_row!(rows, row, |axes| mark_points(
+                lanes,
+                leaf,
+                (&axes, furthest),
+                width,
+                self.rulers
+            ));
         }
         for axis in 0..self.leaf.dimensions {
             if let Some((input, times)) = self.leaf.offset[axis] {

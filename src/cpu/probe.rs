@@ -1,6 +1,6 @@
 //! A leaf's noise at a few places on its own lattice.
 
-use super::block::{Block, BlockDomain, PointRow, Target, WIDTH};
+use super::block::{Block, BlockDomain, PointRow, PointRows, Target, WIDTH};
 use super::lanes::{Lanes, Scalar};
 use super::level::with_lanes;
 use super::registers::Inputs;
@@ -26,7 +26,10 @@ pub(crate) fn range_at(leaf: &Leaf, probes: &ProbeGrid) -> Range {
     let furthest =
         row.iter().flat_map(|it| [it[0], it[width - 1]]).fold(0.0, |most, it| it.abs().max(most));
     let block = &Block {
-        domain: BlockDomain::Points { rows: std::slice::from_ref(&row), furthest },
+        domain: BlockDomain::Points {
+            rows: PointRows::Gathered(std::slice::from_ref(&row)),
+            furthest,
+        },
         width,
         rows: 1,
     };

@@ -2,8 +2,10 @@
 
 use std::cell::RefCell;
 
+use bytemuck::Zeroable;
+
 use super::Task;
-use super::block::{Block, BlockDomain, PointRow, WIDTH};
+use super::block::{Block, BlockDomain, PointRow, PointRows, WIDTH};
 use super::delivery::Delivery;
 use super::lanes::{Lanes, MOST};
 use super::level::with_lanes;
@@ -12,8 +14,13 @@ use super::machine::Slab;
 /// The most rows of points in a block. With fewer, setting each kernel up would show.
 const ROWS: usize = 16;
 
+/// A block's points. The alignment keeps each vector of them in one cache line.
+#[derive(Clone, Copy, Zeroable)]
+#[repr(C, align(64))]
+struct GatheredRows([PointRow; ROWS]);
+
 thread_local! {
-    static COORDINATES: RefCell<Vec<PointRow>> = RefCell::new(vec![[[0.0; WIDTH]; 4]; ROWS]);
+    static COORDINATES: RefCell<Box<GatheredRows>> = RefCell::new(bytemuck::zeroed_box());
 }
 
 /// Points as a caller has them.
@@ -34,43 +41,51 @@ impl PointSlices<'_> {
         }
     }
 
-    /// Copies the first `count` into rows. No magnitude is beyond the result, unless that is NaN.
+    /// The first `count` as they are, if they are whole rows of `f32`. The first axis stands in for any
+    /// that the noise lacks.
+    fn as_rows(&self, count: usize, dimensions: usize) -> Option<[&[[f32; WIDTH]]; 4]> {
+        let Self::ByAxis(axes) = self else { return None };
+        let rows = |axis: usize| axes[if axis < dimensions { axis } else { 0 }].as_chunks().0;
+        count.is_multiple_of(WIDTH).then(|| std::array::from_fn(rows))
+    }
+
+    /// What no magnitude among the first `count` is beyond, or else NaN.
     #[inline(always)]
-    fn gather<L: Lanes>(
-        self,
-        lanes: L,
-        count: usize,
-        dimensions: usize,
-        rows: &mut [PointRow],
-    ) -> f64 {
+    fn furthest<L: Lanes>(self, lanes: L, count: usize, dimensions: usize) -> f64 {
         match self {
             Self::Interleaved(points) => {
-                let points = &points[..dimensions * count];
-                match dimensions {
-                    2 => by_axis::<2>(points, rows),
-                    3 => by_axis::<3>(points, rows),
-                    _ => by_axis::<4>(points, rows),
-                }
-                let high_word = bytemuck::cast(0x7FFF_FFFF_0000_0000_u64);
-                let highest = highest(lanes, bytemuck::cast_slice(points), high_word);
+                let words = bytemuck::cast_slice(&points[..dimensions * count]);
+                let highest = highest(lanes, words, bytemuck::cast(0x7FFF_FFFF_0000_0000_u64));
                 f64::from_bits(u64::from(highest) << 32 | u64::from(u32::MAX))
             }
             Self::ByAxis(axes) => {
                 let mut furthest = 0;
+                for axis in &axes[..dimensions] {
+                    let words = bytemuck::cast_slice(&axis[..count]);
+                    furthest = furthest.max(highest(lanes, words, [0x7FFF_FFFF; 2]));
+                }
+                f32::from_bits(furthest).into()
+            }
+        }
+    }
+
+    /// Copies the first `count` into rows.
+    #[inline(always)]
+    fn gather(self, count: usize, dimensions: usize, rows: &mut [PointRow]) {
+        match self {
+            Self::Interleaved(points) => match dimensions {
+                2 => by_axis::<2>(&points[..2 * count], rows),
+                3 => by_axis::<3>(&points[..3 * count], rows),
+                _ => by_axis::<4>(&points[..4 * count], rows),
+            },
+            Self::ByAxis(axes) => {
                 for axis in 0..dimensions {
-                    let coordinates = &axes[axis][..count];
-                    furthest = furthest.max(highest(
-                        lanes,
-                        bytemuck::cast_slice(coordinates),
-                        [0x7FFF_FFFF; 2],
-                    ));
-                    for (row, from) in rows.iter_mut().zip(coordinates.chunks(WIDTH)) {
+                    for (row, from) in rows.iter_mut().zip(axes[axis][..count].chunks(WIDTH)) {
                         for (to, &coordinate) in row[axis].iter_mut().zip(from) {
                             *to = coordinate.into();
                         }
                     }
                 }
-                f32::from_bits(furthest).into()
             }
         }
     }
@@ -83,13 +98,20 @@ impl Task<'_> {
         let dimensions = self.plan.dimensions;
         let code = self.plan.code(0, self.planes);
         let batch = WIDTH * self.rows(code).min(ROWS);
+        let tiles = self.plan.period.iter().any(|&period| period > 0.0);
         let mut all_near = true;
-        COORDINATES.with_borrow_mut(|rows| {
+        COORDINATES.with_borrow_mut(|gathered| {
+            let rows = &mut gathered.0[..];
             for (index, out) in out.chunks_mut(batch * self.count()).enumerate() {
                 let samples = out.len() / self.count();
                 let points = points.skip(index * batch, dimensions);
-                let furthest = with_lanes!(self.simd, lanes => lanes.enter(
-                    #[inline(always)] || points.gather(lanes, samples, dimensions, rows)));
+                let borrowed = points.as_rows(samples, dimensions).filter(|_| !tiles);
+                let furthest = with_lanes!(self.simd, lanes => lanes.enter(#[inline(always)] || {
+                    if borrowed.is_none() {
+                        points.gather(samples, dimensions, rows);
+                    }
+                    points.furthest(lanes, samples, dimensions)
+                }));
                 all_near &= furthest <= radius;
                 let used = samples.div_ceil(WIDTH);
                 for (axis, &period) in self.plan.period.iter().enumerate() {
@@ -98,6 +120,7 @@ impl Task<'_> {
                         coordinates.for_each(|at| *at %= period);
                     }
                 }
+                let rows = borrowed.as_ref().map_or(PointRows::Gathered(rows), PointRows::Borrowed);
                 let block = Block {
                     domain: BlockDomain::Points { rows, furthest },
                     width: samples.min(WIDTH),

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::block::{Block, BlockDomain, HEIGHT, PointRow, WIDTH};
+use super::block::{Block, BlockDomain, HEIGHT, PointRow, PointRows, WIDTH};
 use super::delivery::Delivery;
 use super::machine::Slab;
 use super::task::Runner;
@@ -47,7 +47,7 @@ impl Runner<'_> {
                 }
             }
             let furthest = center.iter().fold(0.0, |most, it| it.abs().max(most)) + 1.0;
-            let domain = BlockDomain::Points { rows: points, furthest };
+            let domain = BlockDomain::Points { rows: PointRows::Gathered(points), furthest };
             let slab = Slab::flat(Block { domain, width, rows }, self.lane_count);
             let (pitch, planes) = (slab.pitch, self.task.planes);
             // An offset is 0, and has the tangents as its slopes.
