@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::block::WIDTH;
-use super::grid::separable;
+use super::grid::{has_whole_bumps, separable};
 use super::select::fast_path;
 use crate::graph::Id;
 use crate::plan::{Leaf, Plan, Planes};
@@ -23,6 +23,7 @@ pub(crate) fn of_nodes(plan: &Plan, region: &Region) -> BTreeMap<Id, f64> {
             * match grid_axes > 0 {
                 true if separable::suits(leaf, has_slopes) => SEPARABLE * leaf.outputs() as f64,
                 true if leaf.is_regular() && fast_path(leaf).is_some() => ON_GRID,
+                true if has_whole_bumps(leaf) => ON_GRID * leaf.outputs() as f64,
                 _ => 1.0,
             }
     };

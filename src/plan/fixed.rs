@@ -76,18 +76,33 @@ impl Placement {
 
     #[inline]
     pub fn new(map: &AffineMap, (origin, steps): ([f64; 4], [f64; 3])) -> Self {
-        let mut start = map.fixed(origin);
-        let mut strides = [[Fixed::default(); 4]; 3];
-        for (axis, strides) in strides.iter_mut().enumerate() {
-            for (k, stride) in strides.iter_mut().enumerate() {
-                let cells = map.linear[k][axis] * steps[axis];
-                if cells != 0.0 {
-                    start[k] = start[k].plus(Fixed::new(cells / 2.0));
-                    *stride = Fixed::new(cells);
-                }
+        let mut placement = Self { start: Default::default(), strides: [[Fixed::default(); 4]; 3] };
+        for k in 0..4 {
+            let strides;
+            (placement.start[k], strides) = Self::along(map, &(origin, steps), k);
+            (0..3).for_each(|axis| placement.strides[axis][k] = strides[axis]);
+        }
+        placement
+    }
+
+    /// The first sample along lattice axis `k` alone, and the move per sample along x, y and z.
+    #[inline(always)]
+    pub fn along(
+        map: &AffineMap,
+        (origin, steps): &([f64; 4], [f64; 3]),
+        k: usize,
+    ) -> (Fixed, [Fixed; 3]) {
+        let mut start = Fixed::new(map.constant[k]);
+        let mut strides = [Fixed::default(); 3];
+        for (axis, &factor) in map.linear[k].iter().enumerate().filter(|it| *it.1 != 0.0) {
+            // Each product is rounded, and their sum is exact.
+            start = start.plus(Fixed::new(factor * origin[axis]));
+            if let Some(step) = steps.get(axis) {
+                start = start.plus(Fixed::new(factor * step / 2.0));
+                strides[axis] = Fixed::new(factor * step);
             }
         }
-        Self { start, strides }
+        (start, strides)
     }
 
     /// The position of the sample at `index`, along lattice axis `k`.

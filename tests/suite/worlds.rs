@@ -21,6 +21,8 @@ fn octaves(model: &str, seed: u32) -> Noise {
 fn optimised() -> Vec<(&'static str, Noise)> {
     let [x, y, z] = [Axis::X, Axis::Y, Axis::Z].map(Noise::coordinate);
     let cells = Noise::worley().frequency(0.05);
+    let blocks = cells.clone().set("metric", "manhattan");
+    let bumps = |basis: &str| Noise::of(basis).frequency(0.03).fbm().octaves(3);
     let gullies = octaves("fbm", 1).gullies(20.0);
     let power = |base: Noise, exponent: f64| Noise::of("power").set("a", base).set("b", exponent);
     let costly = octaves("fbm", 2) * cells.clone();
@@ -41,6 +43,8 @@ fn optimised() -> Vec<(&'static str, Noise)> {
         ("min", (&y * 0.1 - 3.0).min(&costly)),
         ("max", (&x * 0.1 - 9.0).max(&costly)),
         ("product", (&z * 0.1 - 1.0).clamp(0.0, 1.0) * &costly),
+        ("slopes of bumps", bumps("simplex").slope() + bumps("super-simplex").derivative(Axis::Y)),
+        ("a search in another metric", &blocks + blocks.clone().output(WorleyOutput::F2) + &cells),
         ("gullies", &gullies + gullies.clone().set("output", "ridges")),
     ]
 }
@@ -128,11 +132,14 @@ fn the_command_samples_at_corners() {
     // Perlin noise is 0 at its lattice's points.
     assert!(shell.pixels("a.npy").as_chunks().0.iter().all(|&it| f32::from_le_bytes(it) == 0.0));
     assert!(shell.ok("recipe --corners").contains("corners = true"));
+    shell.run("render planet --corners -o a.png", b"").assert(2, "no meaning on a sphere");
 }
 
 #[test]
 fn gradients_on_a_grid_are_those_at_its_points() {
-    let noise = octaves("fbm", 1) * Noise::simplex().frequency(0.3) + Noise::coordinate(Axis::Y);
+    // The first octave is coarse enough for the grid's own kernel, and the others are not.
+    let bumps = Noise::simplex().frequency(0.08).fbm().octaves(3);
+    let noise = octaves("fbm", 1) * bumps + Noise::coordinate(Axis::Y);
     let regions = [
         Region::new(37, 5).step(0.7).origin([3.0, -9.0, 2.5]),
         Region::volume(19, 4, 3).step(0.7).slice_step(2.0).corners().origin([1.0, 2.0, 3.0, 4.0]),

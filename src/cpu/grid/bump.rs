@@ -1,4 +1,7 @@
-//! Adds one lattice point's bump to the samples of a block.
+//! Adds one lattice point's bump, or its slope, to the samples of a block.
+//!
+//! At an offset `o` from a point with the gradient `g`, the bump is `f^4 (g.o)`, where the falloff `f` is
+//! `reach - o.o`. Its slope along a direction `d` is `f^3 (f (g.d) - 8 (o.d) (g.o))`.
 
 use std::ops::Range;
 
@@ -35,6 +38,15 @@ pub(super) struct Bump<'a> {
     pub directions: &'a [[f32; 4]; 2],
 }
 
+/// What a bump's slope along a direction `d` needs.
+#[derive(Clone, Copy)]
+pub(super) struct BumpSlope {
+    /// `g.d`.
+    pub rise: f32,
+    /// `-8 (o.d)` at the nearest spot, and its change over a unit of distance along a row and down a column.
+    pub pull: [f32; 3],
+}
+
 /// The parts of a bump that FastNoiseLite leaves out in 3D.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Gaps {
@@ -46,15 +58,26 @@ pub(super) enum Gaps {
     Lenses,
 }
 
+/// Adds a bump, or else the slope of one that has no gaps.
 #[inline(always)]
-pub(super) fn add_bump<L: Lanes>(lanes: L, bump: &Bump, gaps: Gaps, target: &mut Target) {
+pub(super) fn add_bump<L: Lanes>(
+    lanes: L,
+    bump: &Bump,
+    gaps: Gaps,
+    slope: Option<BumpSlope>,
+    target: &mut Target,
+) {
     // Each kind gets loops of its own, with no branch inside.
-    match gaps {
-        Gaps::None => bump.add(lanes, Gaps::None, target),
-        Gaps::Caps => bump.add(lanes, Gaps::Caps, target),
-        Gaps::Lenses => bump.add(lanes, Gaps::Lenses, target),
+    match (gaps, slope) {
+        (_, Some(slope)) => bump.add(lanes, (Gaps::None, Some(slope)), target),
+        (Gaps::None, None) => bump.add(lanes, (Gaps::None, None), target),
+        (Gaps::Caps, None) => bump.add(lanes, (Gaps::Caps, None), target),
+        (Gaps::Lenses, None) => bump.add(lanes, (Gaps::Lenses, None), target),
     }
 }
+
+/// A bump's gaps, and its slope if that is wanted in place of its value.
+type BumpForm = (Gaps, Option<BumpSlope>);
 
 impl Bump<'_> {
     /// The offsets from the nearest spot of some samples along an axis.
@@ -85,7 +108,8 @@ impl Bump<'_> {
     }
 
     #[inline(always)]
-    fn add<L: Lanes>(&self, lanes: L, gaps: Gaps, target: &mut Target) {
+    fn add<L: Lanes>(&self, lanes: L, form: BumpForm, target: &mut Target) {
+        let (gaps, slope) = form;
         let mut squares = [0.0; HEIGHT];
         let mut ramps = [0.0; HEIGHT];
         let mut shapes = [[0.0; HEIGHT]; 3];
@@ -93,6 +117,9 @@ impl Bump<'_> {
             let down = self.offsets(lanes, 1, row);
             (down * down).store(&mut squares, row);
             down.mul_add(self.rise[1], self.ramp).store(&mut ramps, row);
+            if let Some(BumpSlope { pull, .. }) = slope {
+                down.mul_add(pull[2], pull[0]).store(&mut shapes[0], row);
+            }
             if gaps == Gaps::Caps {
                 let [low, high] = self.between_caps(down);
                 low.store(&mut shapes[0], row);
@@ -108,11 +135,11 @@ impl Bump<'_> {
         // Two vectors at a time, which share each row's numbers.
         let mut x = first;
         while x + L::COUNT < end {
-            self.add_strip::<L, 2>(lanes, gaps, &numbers, x, target);
+            self.add_strip::<L, 2>(lanes, form, &numbers, x, target);
             x += 2 * L::COUNT;
         }
         if x < end {
-            self.add_strip::<L, 1>(lanes, gaps, &numbers, x, target);
+            self.add_strip::<L, 1>(lanes, form, &numbers, x, target);
         }
     }
 
@@ -121,7 +148,7 @@ impl Bump<'_> {
     fn add_strip<L: Lanes, const N: usize>(
         &self,
         lanes: L,
-        gaps: Gaps,
+        (gaps, slope): BumpForm,
         RowNumbers { squares, ramps, shapes }: &RowNumbers,
         x: usize,
         target: &mut Target,
@@ -154,9 +181,15 @@ impl Bump<'_> {
                 }
                 let at = vector * L::COUNT;
                 let squared = falloff * falloff;
-                (squared * squared)
-                    .mul_add(ramp + ramps[row], lanes.floats(line, at))
-                    .store(line, at);
+                let (ramp, before) = (ramp + ramps[row], lanes.floats(line, at));
+                let sum = match slope {
+                    None => (squared * squared).mul_add(ramp, before),
+                    Some(BumpSlope { rise, pull }) => {
+                        let pulled = across.mul_add(pull[1], shapes[0][row]) * ramp;
+                        (squared * falloff).mul_add(falloff.mul_add(rise, pulled), before)
+                    }
+                };
+                sum.store(line, at);
             }
             rest = &mut rest[target.pitch..];
         }
@@ -168,5 +201,6 @@ struct RowNumbers {
     squares: [f32; HEIGHT],
     ramps: [f32; HEIGHT],
     /// For caps, their two ends. For lenses, the offset from the point where the row is nearest.
+    /// For a slope, its pull there.
     shapes: [[f32; HEIGHT]; 3],
 }

@@ -14,6 +14,7 @@ use super::lanes::{F, Lanes};
 use super::locate::split;
 use super::select::{FastPath, fast_path};
 use super::workspace::Workspace;
+use crate::lattice::Randomness;
 use crate::plan::{Leaf, Placement};
 use worley::Distance;
 
@@ -28,6 +29,23 @@ struct Patch {
 }
 
 impl Patch {
+    /// A block's samples, if they are a grid.
+    #[inline(always)]
+    fn new(leaf: &Leaf, block: &Block) -> Option<Self> {
+        let BlockDomain::Grid { grid, anchor } = block.domain else { return None };
+        let mut start = [(0, 0.0); 4];
+        let mut steps = [[0.0; 4]; 2];
+        for k in 0..leaf.dimensions {
+            let (mut first, strides) = Placement::along(&leaf.map, &grid, k);
+            (0..3).for_each(|axis| first = first.plus(strides[axis].times(anchor[axis])));
+            start[k] = split(first.high());
+            for axis in 0..2 {
+                steps[axis][k] = leaf.map.linear[k][axis] * grid.1[axis];
+            }
+        }
+        Some(Self { start, steps, width: block.width, rows: block.rows })
+    }
+
     /// The cells that the samples lie in along one lattice axis, counted from the first sample's,
     /// once they are all moved on by `shift`.
     #[inline(always)]
@@ -72,27 +90,37 @@ pub(super) fn fill<L: Lanes>(
     target: &mut Target,
     workspace: &mut Workspace,
 ) -> bool {
-    let BlockDomain::Grid { grid, anchor } = block.domain else { return false };
-    let patch = || {
-        let placement = Placement::new(&leaf.map, grid);
-        let mut start = [(0, 0.0); 4];
-        let mut steps = [[0.0; 4]; 2];
-        for k in 0..leaf.dimensions {
-            start[k] = split(placement.at(anchor, k).high());
-            for axis in 0..2 {
-                steps[axis][k] = leaf.map.linear[k][axis] * grid.1[axis];
-            }
-        }
-        Patch { start, steps, width: block.width, rows: block.rows }
-    };
     let Some(path) = fast_path(leaf).filter(|_| leaf.is_regular()) else { return false };
+    let Some(patch) = &Patch::new(leaf, block) else { return false };
     match path {
         FastPath::Simplex | FastPath::SuperSimplex | FastPath::OpenSimplex2 => {
-            simplex::fill(lanes, (leaf, path), &patch(), target)
+            simplex::fill(lanes, (leaf, path), None, patch, target)
         }
-        FastPath::Gabor(settings) => gabor::fill(lanes, (leaf, settings), &patch(), target),
+        FastPath::Gabor(settings) => gabor::fill(lanes, (leaf, settings), patch, target),
         _ => Distance::of(leaf, path).is_some_and(|nearest| {
-            worley::fill(lanes, (leaf, nearest), &patch(), target, &mut workspace.features)
+            worley::fill(lanes, (leaf, nearest), patch, target, &mut workspace.features)
         }),
     }
+}
+
+/// Whether a leaf is a sum of whole bumps, which [`fill_bumps`] can differentiate.
+pub(super) fn has_whole_bumps(leaf: &Leaf) -> bool {
+    let has_gaps = leaf.dimensions > 2 && matches!(leaf.cells.randomness, Randomness::Lite(_));
+    matches!(fast_path(leaf), Some(FastPath::Simplex | FastPath::SuperSimplex))
+        && !has_gaps
+        && leaf.offset.iter().all(Option::is_none)
+}
+
+/// Fills `target` with such a leaf's value, or its slope along a direction in true distances. It says
+/// whether it did, which depends only on the samples' spacing.
+pub(super) fn fill_bumps<L: Lanes>(
+    lanes: L,
+    leaf: &Leaf,
+    slope_along: Option<[f32; 4]>,
+    block: &Block,
+    target: &mut Target,
+) -> bool {
+    fast_path(leaf).zip(Patch::new(leaf, block)).is_some_and(|(path, patch)| {
+        simplex::fill(lanes, (leaf, path), slope_along, &patch, target)
+    })
 }

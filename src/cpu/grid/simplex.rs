@@ -4,7 +4,7 @@
 
 use std::array::from_fn;
 
-use super::bump::{Bump, Gaps, add_bump};
+use super::bump::{Bump, BumpSlope, Gaps, add_bump};
 use super::{Patch, dot, numbered};
 use crate::cpu::basis::cubes::{cube_terms, second_lattice};
 use crate::cpu::basis::perlin::perlin_gradient;
@@ -42,11 +42,15 @@ struct PlaneView<'a> {
     reach: f32,
     /// Multiplies the bumps.
     scale: f32,
+    /// The direction of the slope that is wanted in place of the value.
+    slope_along: Option<[f32; 4]>,
 }
 
+/// Writes or adds the noise, or its slope along a direction, unless the samples are too far apart.
 pub(super) fn fill<L: Lanes>(
     lanes: L,
     (leaf, kind): (&Leaf, FastPath),
+    slope_along: Option<[f32; 4]>,
     patch: &Patch,
     target: &mut Target,
 ) -> bool {
@@ -73,6 +77,7 @@ pub(super) fn fill<L: Lanes>(
             _ => REACH,
         },
         scale: target.scale,
+        slope_along,
     };
 
     let cleared = if target.add { 0 } else { patch.rows * target.pitch };
@@ -80,6 +85,9 @@ pub(super) fn fill<L: Lanes>(
         #[inline(always)]
         move || {
             target.floats[..cleared].fill(0.0);
+            if slope_along == Some([0.0; 4]) {
+                return;
+            }
             let lattice = LatticeLanes::<L>::new(lanes, leaf);
             if is_skewed {
                 return view.add_bumps(lattice, PointSet::Skewed, Gaps::None, target);
@@ -124,7 +132,7 @@ impl PlaneView<'_> {
         gaps: Gaps,
         target: &mut Target,
     ) {
-        let Self { patch, shear, directions, pitch, reach, scale } = *self;
+        let Self { patch, shear, directions, pitch, reach, scale, slope_along } = *self;
         let lanes = lattice.lanes;
         let zero = lanes.float(0.0);
         // The corners of every cell that the block touches, and for wide bumps those beside them.
@@ -136,6 +144,12 @@ impl PlaneView<'_> {
             let cells = patch.cells(k, shift);
             first[k] = cells.start - margin;
             counts[k] = cells.end + 1 + margin - first[k];
+        }
+        let mut pulls = [0.0; 2];
+        if let Some(along) = slope_along {
+            for k in 0..AXES {
+                pulls = [0, 1].map(|axis| pulls[axis] - 8.0 * directions[axis][k] * along[k]);
+            }
         }
         let sides = [patch.width, patch.rows];
         let count = counts.iter().product::<i32>() as usize;
@@ -180,7 +194,7 @@ impl PlaneView<'_> {
                 cell[k] = steps[k].whole() + patch.start[k].0;
             }
             let gradient = perlin_gradient(lattice, bits_of(lattice, points, cell));
-            let mut found = [[0.0; MOST]; 9];
+            let mut found = [[0.0; MOST]; 11];
             let mut spans = [[0; MOST]; 4];
             let mut ramp = zero;
             for k in 0..if AXES > 2 { AXES } else { 0 } {
@@ -208,6 +222,17 @@ impl PlaneView<'_> {
             for k in 0..3 {
                 offset[k].store(&mut found[6 + k], 0);
             }
+            if let Some(along) = slope_along {
+                let [mut rise, mut pull] = [zero; 2];
+                for k in 0..AXES {
+                    rise = gradient[k].mul_add(along[k] * scale, rise);
+                    if AXES > 2 {
+                        pull = offset[k].mul_add(-8.0 * along[k], pull);
+                    }
+                }
+                rise.store(&mut found[9], 0);
+                pull.store(&mut found[10], 0);
+            }
             while marks != 0 {
                 let lane = marks.trailing_zeros() as usize % MOST;
                 marks &= marks - 1;
@@ -222,7 +247,11 @@ impl PlaneView<'_> {
                     depth: [found[6][lane], found[7][lane], found[8][lane]],
                     directions: &self.directions,
                 };
-                add_bump(lanes, &bump, gaps, target);
+                let slope = slope_along.map(|_| BumpSlope {
+                    rise: found[9][lane],
+                    pull: [found[10][lane], pulls[0], pulls[1]],
+                });
+                add_bump(lanes, &bump, gaps, slope, target);
             }
         }
     }

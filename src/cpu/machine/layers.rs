@@ -1,5 +1,7 @@
 //! The leaves that the separable kernels paint, a whole slab at a time.
 
+use smallvec::SmallVec;
+
 use super::Machine;
 use crate::cpu::block::BlockDomain;
 use crate::cpu::grid::separable::{self, Brick, Canvas, Layer, Paint, Ridge};
@@ -10,6 +12,15 @@ use crate::plan::{Fold, Leaf, Part, Reg};
 use crate::region::Window;
 
 impl<L: Lanes, const G: usize> Machine<'_, L, G> {
+    /// Paints the sum of a fractal's leaves, which have only values.
+    pub(super) fn separable_sum(&mut self, leaves: &[Leaf], out: Reg) {
+        let mut layers: SmallVec<[Layer; 32]> = SmallVec::new();
+        for leaf in leaves {
+            layers.push(Layer::new(leaf, leaf.scale as f32));
+        }
+        self.paint(&layers, Paint::Set(f32::MAX), out, 0);
+    }
+
     /// Paints each plane that is read. A derivative of such noise is a sum of the same kind.
     pub(super) fn separable(&mut self, instruction: &Instruction, leaf: &Leaf, add: bool) {
         let rates = self.rates(instruction, leaf);
@@ -18,14 +29,14 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
             let (reg, part) = (instruction.out + output, leaf.part(output));
             let mut layer = Layer::new(leaf, leaf.scale as f32);
             part.axes().for_each(|axis| layer.orders[axis] += 1);
-            self.paint(layer, paint, reg, 0);
+            self.paint(&[layer], paint, reg, 0);
             for (plane, rates) in (1..).zip(rates) {
                 let axis = (0..leaf.dimensions).find(|&axis| rates[axis] != 0.0);
                 // A plan that has curvatures has no gradient.
                 if let Some(axis) = axis.filter(|_| !matches!(part, Part::Curvature(..))) {
                     let mut slope = Layer { scale: layer.scale * rates[axis], ..layer };
                     slope.orders[axis] += 1;
-                    self.paint(slope, paint, reg, plane);
+                    self.paint(&[slope], paint, reg, plane);
                 } else if !add {
                     self.fill_plane(reg, plane, 0.0);
                 }
@@ -47,7 +58,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                     weight: fold.weight / fold.factor,
                     gates: self.registers.room,
                 });
-                self.paint(Layer::new(leaf, leaf.scale as f32 * root), paint, total, 0);
+                self.paint(&[Layer::new(leaf, leaf.scale as f32 * root)], paint, total, 0);
             }
             return;
         }
@@ -56,12 +67,12 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         self.fill(total, folds.iter().map(|it| (shift * it.kept + it.filler) * it.weight).sum());
         for (leaf, fold) in leaves.iter().zip(folds) {
             let scale = leaf.scale as f32 * gain * fold.kept * fold.weight;
-            self.paint(Layer::new(leaf, scale), Paint::AddMagnitude, total, 0);
+            self.paint(&[Layer::new(leaf, scale)], Paint::AddMagnitude, total, 0);
         }
     }
 
     #[inline]
-    fn paint(&mut self, layer: Layer, paint: Paint, reg: Reg, plane: usize) {
+    fn paint(&mut self, layers: &[Layer], paint: Paint, reg: Reg, plane: usize) {
         let slab = self.slab;
         let BlockDomain::Grid { grid, anchor } = &slab.block.domain else {
             unreachable!("only a grid has separable layers")
@@ -78,6 +89,13 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
             paint,
         };
         let tables = &mut self.workspace.separable;
-        separable::fill(self.lanes, layer, &brick, slab.slices.clone(), &mut canvas, tables);
+        separable::fill(
+            self.lanes,
+            layers,
+            &brick,
+            slab.slices.clone(),
+            &mut canvas,
+            (tables, &mut []),
+        );
     }
 }

@@ -9,14 +9,20 @@ use crate::cpu::lanes::Lanes;
 use crate::cpu::sampler::BlockSampler;
 use crate::cpu::select::{FastPath, fast_path};
 use crate::cpu::{coherent, coordinate, grid};
+use crate::graph::Metric;
 use crate::graph::basis::Basis;
+use crate::graph::basis::simplex::unskew;
 use crate::plan::optimise::Instruction;
-use crate::plan::{Kernel, Leaf, Parts};
+use crate::plan::{Kernel, Leaf, Parts, Reg};
 
 impl<L: Lanes, const G: usize> Machine<'_, L, G> {
     /// Writes the first leaf's results, and adds those of the others.
     pub(super) fn leaves(&mut self, instruction: &Instruction, leaves: &[Leaf]) {
         let is_grid = matches!(self.slab.block.domain, BlockDomain::Grid { .. });
+        let is_separable = |leaf: &Leaf| leaf.outputs() == 1 && separable::suits(leaf, false);
+        if const { G == 0 } && is_grid && leaves.iter().all(is_separable) {
+            return self.separable_sum(leaves, instruction.out);
+        }
         for (index, leaf) in leaves.iter().enumerate() {
             let add = index > 0;
             let has_slopes = G > 0 || leaf.outputs() > 1;
@@ -28,6 +34,9 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
             for slice in self.slab.blocks() {
                 if !has_slopes && !is_coordinate && self.grid_values(instruction, leaf, slice, add)
                 {
+                    continue;
+                }
+                if has_slopes && self.grid_slopes(instruction, leaf, slice, add) {
                     continue;
                 }
                 match fast_path(leaf) {
@@ -60,6 +69,37 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         let floats = &mut self.registers.plane(instruction.out, 0)[skipped..];
         let mut target = Target { floats, pitch: self.slab.pitch, scale: leaf.scale as f32, add };
         grid::fill(self.lanes, leaf, &block, &mut target, self.workspace)
+    }
+
+    /// Writes or adds a leaf's value and slopes over one slice if the kernel for bumps suits it, and says
+    /// whether that did. Each plane that is read takes a pass.
+    fn grid_slopes(
+        &mut self,
+        instruction: &Instruction,
+        leaf: &Leaf,
+        (block, skipped): (Block, usize),
+        add: bool,
+    ) -> bool {
+        if !grid::has_whole_bumps(leaf) || usize::from(G > 0) + leaf.parts.order() != 1 {
+            return false;
+        }
+        let shear = if leaf.is_skewed() { unskew(leaf.dimensions) as f32 } else { 0.0 };
+        let rates = self.rates(instruction, leaf);
+        let mut fill = |reg: Reg, plane: usize, along: Option<[f32; 4]>| {
+            let floats = &mut self.registers.plane(reg, plane)[skipped..];
+            let mut target =
+                Target { floats, pitch: self.slab.pitch, scale: leaf.scale as f32, add };
+            grid::fill_bumps(self.lanes, leaf, along, &block, &mut target)
+        };
+        let mut outputs = (0..leaf.outputs()).filter(|output| instruction.used >> output & 1 == 1);
+        outputs.all(|output| {
+            let along = leaf.part(output).axes().next();
+            let along = along.map(|axis| std::array::from_fn(|k| f32::from(k == axis)));
+            fill(instruction.out + output, 0, along)
+        }) && (1..).zip(rates).all(|(plane, rates)| {
+            let sum: f32 = rates[..leaf.dimensions].iter().sum();
+            fill(instruction.out, plane, Some(rates.map(|rate| rate - shear * sum)))
+        })
     }
 
     /// Writes a leaf's value over one slice, or adds it.
@@ -110,13 +150,17 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
     ) {
         let job = (instruction, &leaves[0], slice, add);
         macro_rules! search {
-            ($dimensions:literal, $keeps_points:literal) => {
+            ($dimensions:literal, $keeps_points:literal, $metric:expr) => {
                 self.each_position::<$dimensions>(
                     job,
                     #[inline(always)]
                     |at, results, kept| {
-                        let mut near =
-                            Near::<L, $dimensions>::new(kept, &leaves[0], at, results.place);
+                        let mut near = Near::<L, $dimensions>::new(
+                            kept,
+                            (&leaves[0], $metric),
+                            at,
+                            results.place,
+                        );
                         let found = near.nearest($keeps_points);
                         for leaf in leaves {
                             let order = if $keeps_points {
@@ -135,11 +179,13 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                 )
             };
         }
+        let metric = near::metric_of(&leaves[0]);
+        let is_usual = metric == Metric::Euclidean;
         match (leaves[0].dimensions, leaves.iter().any(near::needs_points)) {
-            (2, false) if const { G == 0 } => search!(2, false),
-            (_, false) if const { G == 0 } => search!(3, false),
-            (2, _) => search!(2, true),
-            _ => search!(3, true),
+            (2, false) if const { G == 0 } && is_usual => search!(2, false, Metric::Euclidean),
+            (_, false) if const { G == 0 } && is_usual => search!(3, false, Metric::Euclidean),
+            (2, _) => search!(2, true, metric),
+            _ => search!(3, true, metric),
         }
     }
 }

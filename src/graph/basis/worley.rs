@@ -166,19 +166,25 @@ impl Worley {
     /// with one point per cell.
     #[inline]
     pub fn is_plain(&self) -> bool {
-        let is_round = matches!(self.metric, Metric::Euclidean | Metric::EuclideanSquared);
-        is_round && self.result == Outcome::Nearest && self.poisson.is_none()
+        self.is_round() && self.result == Outcome::Nearest && self.poisson.is_none()
     }
 
     /// Whether the cells next to a sample's own nearly always hold all the points that matter. The
     /// CPU then measures only those, unless it is in doubt.
     pub fn is_local(&self, dimensions: usize) -> bool {
-        let is_round = matches!(self.metric, Metric::Euclidean | Metric::EuclideanSquared);
-        let is_near = match self.result {
-            Outcome::Smooth(smoothness) => WINDOW * smoothness <= 0.7,
-            other => other.rank() <= 2,
+        let is_near = match (self.metric, self.result) {
+            (Metric::Minkowski(_), _) => false,
+            (_, Outcome::Smooth(smoothness)) => self.is_round() && WINDOW * smoothness <= 0.7,
+            (_, Outcome::Edge) => self.is_round(),
+            (_, other) => other.rank() <= 2,
         };
-        is_round && is_near && self.poisson.is_none() && dimensions < 4
+        is_near && self.poisson.is_none() && dimensions < 4
+    }
+
+    /// Whether its metric is Euclidean, squared or not.
+    #[inline]
+    pub fn is_round(&self) -> bool {
+        matches!(self.metric, Metric::Euclidean | Metric::EuclideanSquared)
     }
 
     /// What smooth F1 is never under. At worst, each cell of each ring around the sample's own is

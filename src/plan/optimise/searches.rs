@@ -78,4 +78,6 @@ fn is_same_search(a: &Instruction, b: &Instruction) -> bool {
             second_worley.jitter,
         )
         && (0..4).all(is_near)
+        && (first_worley.metric == second_worley.metric
+            || first_worley.is_round() && second_worley.is_round())
 }

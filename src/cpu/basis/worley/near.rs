@@ -10,6 +10,7 @@ use crate::cpu::basis::{self, Jet};
 use crate::cpu::kept::KeptWords;
 use crate::cpu::lanes::{F, Lanes, U};
 use crate::cpu::lattice::{LatticeLanes, Position, draw};
+use crate::cpu::metric::extend;
 use crate::graph::Metric;
 use crate::graph::basis::Basis;
 use crate::graph::basis::worley::{Outcome, Worley};
@@ -35,20 +36,33 @@ pub(in crate::cpu) fn needs_points(leaf: &Leaf) -> bool {
     leaf.outputs() > 1 || worley_of(leaf).is_some_and(|worley| worley.result == Outcome::Edge)
 }
 
+/// The metric in which a leaf's points are ranked.
+#[inline(always)]
+pub(in crate::cpu) fn metric_of(leaf: &Leaf) -> Metric {
+    worley_of(leaf).filter(|worley| !worley.is_round()).map_or(Metric::Euclidean, |it| it.metric)
+}
+
 /// The points around a vector of samples.
 pub(in crate::cpu) struct Near<'a, L: Lanes, const D: usize> {
     words: &'a [u32],
     at: Position<L>,
-    /// The squared distance within which there is no other point.
+    metric: Metric,
+    /// The unfinished distance within which there is no other point.
     clear: F<L>,
-    /// The squared distance out to which the last search wanted points.
+    /// The unfinished distance out to which the last search wanted points.
     reach: F<L>,
 }
 
 impl<'a, L: Lanes, const D: usize> Near<'a, L, D> {
-    /// For the vector at a column and row of a block, whose rows come in order.
+    /// For the vector at a column and row of a block, whose rows come in order. `metric` is
+    /// [`metric_of`] the leaf. Where that is a constant, the search has no branch.
     #[inline(always)]
-    pub fn new(kept: &'a mut KeptWords, leaf: &Leaf, at: Position<L>, place: [usize; 2]) -> Self {
+    pub fn new(
+        kept: &'a mut KeptWords,
+        (leaf, metric): (&Leaf, Metric),
+        at: Position<L>,
+        place: [usize; 2],
+    ) -> Self {
         let lanes = at.inside[0].1;
         let jitter = worley_of(leaf).map_or(1.0, |worley| worley.jitter as f32);
         let words = kept.of(
@@ -63,14 +77,25 @@ impl<'a, L: Lanes, const D: usize> Near<'a, L, D> {
             off_center = off_center.max((at.inside[axis] - 0.5).abs());
         }
         let clear = -off_center + (2.0 - 0.5 * jitter);
-        Self { words, at, clear: clear * clear, reach: clear }
+        Self { words, at, metric, clear: extend(metric, lanes.float(0.0), clear), reach: clear }
     }
 
     /// The two nearest of the points.
     #[inline(always)]
     pub fn nearest(&mut self, keeps_points: bool) -> Ranked<L> {
-        let scatter = Scatter { metric: Metric::Euclidean, jitter: 1.0, thresholds: None };
-        nearest_points(self, scatter, 2, keeps_points)
+        let scatter = Scatter { metric: self.metric, jitter: 1.0, thresholds: None };
+        // Each metric gets a loop of its own, with no branch inside.
+        macro_rules! nearest {
+            ($metric:expr) => {{
+                self.metric = $metric;
+                nearest_points(self, scatter, 2, keeps_points)
+            }};
+        }
+        match self.metric {
+            Metric::Manhattan => nearest!(Metric::Manhattan),
+            Metric::Chebyshev => nearest!(Metric::Chebyshev),
+            _ => nearest!(Metric::Euclidean),
+        }
     }
 
     /// A leaf's output, with derivatives up to `order`. `found` is [`Self::nearest`].
@@ -121,8 +146,7 @@ impl<L: Lanes, const D: usize> Finder<L> for Near<'_, L, D> {
             let mut length = lanes.float(0.0);
             for axis in 0..D {
                 point[axis] = lanes.uints(words, axis * L::COUNT).reinterpreted();
-                let side = point[axis] - self.at.inside[axis];
-                length = side.mul_add(side, length);
+                length = extend(self.metric, length, point[axis] - self.at.inside[axis]);
             }
             self.reach = visit(point, length, lanes.uints(words, D * L::COUNT));
         }

@@ -101,6 +101,7 @@ impl AxisSamples {
             Weighting::Fade(Fade::Quintic) if TAPS == FADE_TAPS && order == 0 => {
                 weigh!(Weighting::Fade(Fade::Quintic), 0)
             }
+            _ if order == 0 => weigh!(curve, 0),
             _ => weigh!(curve, usize::from(order.min(2))),
         }
     }

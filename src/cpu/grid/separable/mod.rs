@@ -76,26 +76,44 @@ pub(in crate::cpu) fn suits(leaf: &Leaf, has_slopes: bool) -> bool {
     blends && leaf.map.aligned && leaf.offset.iter().all(Option::is_none)
 }
 
-/// Paints some slices of a layer that these kernels suit, on a canvas that starts with the first of
-/// them. Since [`Tables::start_brick`], each layer's slices must come in order, and from one brick.
-#[inline]
+/// Paints some slices of the sum of some layers, on a canvas that starts with the first of those slices.
+///
+/// The layers are all of one noise, which these kernels suit. All but the last are summed in
+/// `earlier`, or on the canvas itself if that is empty. Since [`Tables::start_brick`], each layer's slices must come in
+/// order, and from one brick.
+#[inline(always)]
 pub(in crate::cpu) fn fill<L: Lanes>(
     lanes: L,
-    layer: Layer,
+    layers: &[Layer],
     brick: &Brick,
     slices: Range<usize>,
     canvas: &mut Canvas,
-    tables: &mut Tables,
+    (tables, earlier): (&mut Tables, &mut [f32]),
 ) {
+    let leaf = layers[0].leaf;
     macro_rules! paint {
         ($taps:ident, $sloped:literal) => {
-            match layer.leaf.dimensions {
-                2 => paint::<L, $taps, $sloped, false>(lanes, layer, brick, slices, canvas, tables),
-                _ => paint::<L, $taps, $sloped, true>(lanes, layer, brick, slices, canvas, tables),
+            match leaf.dimensions {
+                2 => paint::<L, $taps, $sloped, false>(
+                    lanes,
+                    layers,
+                    brick,
+                    slices,
+                    canvas,
+                    (tables, earlier),
+                ),
+                _ => paint::<L, $taps, $sloped, true>(
+                    lanes,
+                    layers,
+                    brick,
+                    slices,
+                    canvas,
+                    (tables, earlier),
+                ),
             }
         };
     }
-    match fast_path(layer.leaf) {
+    match fast_path(leaf) {
         Some(FastPath::Value(_)) => paint!(FADE_TAPS, false),
         Some(FastPath::Perlin(_) | FastPath::Improved(_)) => paint!(FADE_TAPS, true),
         Some(FastPath::Wavelet) => paint!(WAVELET_TAPS, false),

@@ -14,17 +14,8 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Stratum<'_, TAPS, 
         self.down.spans().iter().any(|span| span.count > 8)
     }
 
-    /// It is compiled apart, so that a chunk's strips have the registers to themselves.
-    #[inline(never)]
-    pub fn paint_rows<L: Lanes>(self, lanes: L, canvas: &mut Canvas, bound: f32) {
-        lanes.enter(
-            #[inline(always)]
-            move || self.rows(lanes, canvas, bound),
-        );
-    }
-
     #[inline(always)]
-    fn rows<L: Lanes>(&self, lanes: L, canvas: &mut Canvas, bound: f32) {
+    pub fn rows<L: Lanes>(&self, lanes: L, canvas: &mut Canvas, bound: f32) {
         let Canvas { pitch, left, width, ahead, .. } = *canvas;
         let mut terms = [Line::ZERO; 4];
         for (slice, index) in self.slices.clone().zip(self.painted..) {

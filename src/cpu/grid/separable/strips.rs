@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::axis::{AxisSamples, CellRun, terms, weighted};
 use super::planes::parts;
 use super::{FADE_TAPS, WAVELET_TAPS};
-use crate::cpu::lanes::{F, Lanes, prefetch};
+use crate::cpu::lanes::{F, Lanes, MOST, prefetch};
 
 /// Where a brick's samples go.
 pub(in crate::cpu) struct Canvas<'a> {
@@ -58,6 +58,8 @@ pub(super) struct Stratum<'a, const TAPS: usize, const SLOPED: bool, const DEEP:
     /// The planes, and where each starts. With no depth, there is only the first.
     pub planes: &'a [f32],
     pub starts: [usize; TAPS],
+    /// The rows of the lattice in each plane.
+    pub lattice_rows: usize,
     pub down: &'a AxisSamples,
     pub deep: &'a AxisSamples,
     pub slices: Range<usize>,
@@ -66,7 +68,7 @@ pub(super) struct Stratum<'a, const TAPS: usize, const SLOPED: bool, const DEEP:
     /// What wavelet noise still has to be multiplied by.
     pub scale: f32,
     /// Whether it is a derivative along y, and along z. The first term along such an axis is constant,
-    /// and drops out.
+    /// and drops out. A derivative is only set or added.
     pub is_derivative: [bool; 2],
 }
 
@@ -75,28 +77,54 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Stratum<'_, TAPS, 
     pub const WEIGHTED: usize = if SLOPED { 3 } else { TAPS - 1 };
 
     #[inline(always)]
-    pub fn paint<L: Lanes>(self, lanes: L, canvas: &mut Canvas) {
-        // Each way of painting gets loops of its own, with no branch inside.
+    pub fn paint<L: Lanes>(&self, lanes: L, canvas: &mut Canvas) {
+        // Each way of painting gets a function of its own, with no branch inside. In one function, they
+        // would crowd each other's counters out of the processor's registers.
+        macro_rules! paint {
+            ($method:ident($how:expr), $is_derivative:expr) => {
+                apart(
+                    lanes,
+                    #[inline(always)]
+                    || {
+                        // Local copies stay in those registers while samples are stored.
+                        let canvas = &mut Canvas { values: &mut *canvas.values, ..*canvas };
+                        let (slices, is_derivative) = (self.slices.clone(), $is_derivative);
+                        Self { slices, is_derivative, ..*self }.$method(lanes, canvas, $how)
+                    },
+                )
+            };
+            ($method:ident($how:expr)) => {
+                paint!($method($how), [false; 2])
+            };
+        }
+        let is_derivative = self.is_derivative[0] | self.is_derivative[1];
         match canvas.paint {
-            Paint::Set(bound) if canvas.ahead > 0 && self.has_long_spans() => {
-                self.paint_rows(lanes, canvas, bound)
+            Paint::Set(bound) if is_derivative => {
+                paint!(strips(Paint::Set(bound)), self.is_derivative)
             }
-            Paint::Set(bound) => self.strips(lanes, canvas, Paint::Set(bound)),
-            Paint::Add => self.strips(lanes, canvas, Paint::Add),
+            Paint::Add if is_derivative => paint!(strips(Paint::Add), self.is_derivative),
+            Paint::Set(bound) if canvas.ahead > 0 && self.has_long_spans() => paint!(rows(bound)),
+            Paint::Set(bound) => paint!(strips(Paint::Set(bound))),
+            Paint::Add => paint!(strips(Paint::Add)),
             Paint::Finish(earlier, pitch, bound) => {
-                self.strips(lanes, canvas, Paint::Finish(earlier, pitch, bound))
+                paint!(strips(Paint::Finish(earlier, pitch, bound)))
             }
             _ if TAPS != FADE_TAPS => unreachable!("the code folds no other noise"),
-            Paint::AddMagnitude => self.strips(lanes, canvas, Paint::AddMagnitude),
-            Paint::Ridge(ridge) => self.strips(lanes, canvas, Paint::Ridge(ridge)),
+            Paint::AddMagnitude => paint!(strips(Paint::AddMagnitude)),
+            Paint::Ridge(ridge) => paint!(strips(Paint::Ridge(ridge))),
         }
     }
 
-    /// Two vectors' terms fill half of sixteen registers, and share each row's weights.
+    /// Two vectors' terms fill half of sixteen registers, and share each row's weights. The widest sets have
+    /// 32 registers, and so room for four where there are no terms along z.
     #[inline(always)]
     fn strips<L: Lanes>(&self, lanes: L, canvas: &mut Canvas, paint: Paint) {
         for &span in self.down.spans() {
             let mut x = 0;
+            while const { !DEEP && L::COUNT == MOST } && x + 4 * L::COUNT <= canvas.width {
+                self.strip::<L, 4>(lanes, span, x, canvas, paint);
+                x += 4 * L::COUNT;
+            }
             while x + 2 * L::COUNT <= canvas.width {
                 self.strip::<L, 2>(lanes, span, x, canvas, paint);
                 x += 2 * L::COUNT;
@@ -112,7 +140,7 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Stratum<'_, TAPS, 
     #[inline(always)]
     pub fn terms<L: Lanes>(&self, lanes: L, span: CellRun, x: usize) -> [[F<L>; 4]; 4] {
         let parts = parts(SLOPED, DEEP);
-        let at = (x * self.down.points().len() + span.point * L::COUNT) * parts;
+        let at = (x * self.lattice_rows + span.point * L::COUNT) * parts;
         let zero = lanes.float(0.0);
         let mut heights = [[zero; TAPS]; 4];
         let mut slopes = heights;
@@ -215,8 +243,12 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Stratum<'_, TAPS, 
                 (before, earlier) = earlier.split_at(earlier_pitch);
                 (gates, later_gates) = later_gates.split_at_mut(gate_pitch);
                 let out = &mut out[left..][..N * L::COUNT];
-                if matches!(paint, Paint::Finish(..)) && ahead > 0 {
-                    prefetch(out, ahead);
+                let is_last =
+                    matches!(paint, Paint::Finish(..)) || !DEEP && matches!(paint, Paint::Set(_));
+                if is_last && ahead > 0 {
+                    for line in 0..(N * L::COUNT).div_ceil(MOST) {
+                        prefetch(out, ahead + line * MOST);
+                    }
                 }
                 let weights = [weights[0][row], weights[1][row], weights[2][row]];
                 for vector in 0..N {
@@ -249,4 +281,10 @@ impl<const TAPS: usize, const SLOPED: bool, const DEEP: bool> Stratum<'_, TAPS, 
         let value = weighted(terms, weights, Self::WEIGHTED);
         if TAPS == WAVELET_TAPS { value.clamp(-1.0, 1.0) * self.scale } else { value }
     }
+}
+
+/// Runs a kernel that is compiled apart from its caller.
+#[inline(never)]
+fn apart<L: Lanes>(lanes: L, kernel: impl FnOnce()) {
+    lanes.enter(kernel);
 }

@@ -60,7 +60,7 @@ impl Tables {
     #[inline(always)]
     pub(super) fn of(
         &mut self,
-        layer: Layer,
+        layer: &Layer,
         will_return: bool,
         measure: impl FnOnce(&mut [AxisSamples; 3]) -> usize,
     ) -> (&mut LayerState, &mut [f32], &mut PointTable) {

@@ -103,29 +103,18 @@ fn sum<L: Lanes>(
     (tables, earlier): (&mut Tables, &mut [f32]),
 ) {
     let [width, height, depth] = brick.window.size.map(|side| side as usize);
-    let row = width.next_multiple_of(L::COUNT);
-    let pitch = [row, row * height];
+    let area = width.next_multiple_of(L::COUNT) * height;
     let at_once = match (depth, layers.len()) {
         (1, _) => 1,
-        (_, 1) => (4 * SUMMED).div_ceil(pitch[1]),
-        _ => SUMMED.div_ceil(pitch[1]),
+        (_, 1) => (4 * SUMMED).div_ceil(area),
+        _ => SUMMED.div_ceil(area),
     };
-    let Some((&last, others)) = layers.split_last() else { return };
     tables.start_brick();
     let mut first = 0;
     while first < depth {
         let slices = first..depth.min(first + at_once);
-        for (index, &layer) in others.iter().enumerate() {
-            let paint = if index == 0 { Paint::Set(f32::MAX) } else { Paint::Add };
-            let mut sum = Canvas { values: earlier, pitch, left: 0, width: row, ahead: 0, paint };
-            fill(lanes, layer, brick, slices.clone(), &mut sum, tables);
-        }
-        let paint = match canvas.paint {
-            Paint::Set(bound) if !others.is_empty() => Paint::Finish(earlier, pitch, bound),
-            paint => paint,
-        };
         let values = &mut canvas.values[first * canvas.pitch[1]..];
-        fill(lanes, last, brick, slices, &mut Canvas { values, paint, ..*canvas }, tables);
+        fill(lanes, layers, brick, slices, &mut Canvas { values, ..*canvas }, (tables, earlier));
         first += at_once;
     }
 }
