@@ -14,7 +14,7 @@ use crate::region::Window;
 /// A region's origin, and its step along each axis.
 type GridPlace = ([f64; 4], [f64; 3]);
 
-/// The size of a brick whose blocks have this many rows. A section that has z as its y needs a brick
+/// The size of a brick whose blocks have this many rows, in powers of two. A section that has z as its y needs a brick
 /// to be no deeper than that.
 fn brick_size(code: &Code, rows: usize) -> [u32; 3] {
     let has_z_as_y = code.sections.iter().rev().skip(1).any(|(axes, _)| axes.has(2));
@@ -27,16 +27,20 @@ impl Runner<'_> {
         // For each section, the samples that its registers hold.
         let mut held = [None; 8];
         // In a volume, bricks follow one another along y, so that they share their heights.
-        let column = if window.size[2] > 1 { [grain[0], u32::MAX, grain[2]] } else { grain };
-        // A `for` loop would step through the pieces' levels of iterators for every brick.
-        window.pieces(column).for_each(|column| {
-            column.pieces(grain).for_each(|part| {
-                let anchor = [0, 1, 2].map(|axis| part.start[axis] / grain[axis] * grain[axis]);
-                let brick = Window::new(anchor, [0, 1, 2].map(|it| part.end()[it] - anchor[it]));
+        let column =
+            if window.size[2] > 1 { [grain[0], u32::MAX, grain[2]] } else { [u32::MAX; 3] };
+        for column in window.pieces(column) {
+            for part in column.pieces(grain) {
+                let mut brick = part;
+                for axis in 0..3 {
+                    let skipped = part.start[axis] & (grain[axis] - 1);
+                    brick.start[axis] -= skipped;
+                    brick.size[axis] += skipped;
+                }
                 self.run_reduced_sections(grid, brick, &mut held);
                 self.run_last_section(grid, (brick, part), (window, &mut *out));
-            })
-        });
+            }
+        }
     }
 
     fn run_reduced_sections(

@@ -72,6 +72,9 @@ impl Delivery<'_> {
         plane: &dyn Fn(usize) -> OutputPlane<'p>,
         source_pitch: usize,
     ) {
+        if count == 1 {
+            return self.put_only_plane(lanes, plane(0), source_pitch);
+        }
         let Self { out, pitch, size: [mut width, mut rows] } = self;
         if source_pitch == width && pitch == width * count {
             (width, rows) = (width * rows, 1);
@@ -95,10 +98,6 @@ impl Delivery<'_> {
                     }};
                 }
                 match count {
-                    1 => {
-                        let plane = plane(0);
-                        each_row!(|first, out| copy(lanes, plane, first, out, pitch > WIDTH))
-                    }
                     2 => interleave!(0, 1),
                     3 => interleave!(0, 1, 2),
                     4 => interleave!(0, 1, 2, 3),
@@ -112,34 +111,57 @@ impl Delivery<'_> {
             },
         );
     }
+
+    fn put_only_plane<L: Lanes>(self, lanes: L, plane: OutputPlane, mut source_pitch: usize) {
+        let Self { out, mut pitch, size: [mut width, mut rows] } = self;
+        let end = out.len().min((rows - 1) * pitch + width);
+        let out = &mut out[..end];
+        // Rows with no gaps are copied as rows of the greatest width.
+        if (source_pitch, pitch) == (width, width) {
+            ([width, pitch, source_pitch], rows) = ([WIDTH; 3], end.div_ceil(WIDTH));
+        }
+        let whole = rows - usize::from(end < (rows - 1) * pitch + width);
+        let whole = if width < L::COUNT { 0 } else { whole };
+        lanes.enter(
+            #[inline(always)]
+            move || {
+                for row in 0..whole {
+                    let values = &plane.floats[row * source_pitch..][..width];
+                    copy(
+                        lanes,
+                        values,
+                        plane.bounds,
+                        &mut out[row * pitch..][..width],
+                        pitch > WIDTH,
+                    );
+                }
+                for row in whole..rows {
+                    let out = &mut out[row * pitch..end.min(row * pitch + width)];
+                    scatter(plane, row * source_pitch, out, 1);
+                }
+            },
+        );
+    }
 }
 
-/// Copies a row of the only plane. `is_wide` says that the row goes on in another block.
+/// Copies a row of at least a vector, and at most [`WIDTH`]. `is_wide` says that it goes on in another block.
 #[inline(always)]
-fn copy<L: Lanes>(lanes: L, plane: OutputPlane, first: usize, out: &mut [f32], is_wide: bool) {
-    if out.len() < L::COUNT {
-        return scatter(plane, first, out, 1);
-    }
-    let [low, high] = plane.bounds;
-    let values = &plane.floats[first..][..out.len()];
+fn copy<L: Lanes>(lanes: L, values: &[f32], [low, high]: [f32; 2], out: &mut [f32], is_wide: bool) {
+    let Some(last) = out.len().checked_sub(L::COUNT) else { return };
     // The next block's part of this row can arrive while that block is computed.
     if is_wide {
         (0..WIDTH / MOST).for_each(|part| prefetch(out, WIDTH + part * MOST));
     }
-    // Runs of a constant length are unrolled. Setting a loop up costs more than a row.
-    let (runs, _) = out.as_chunks_mut::<WIDTH>();
-    for (out, values) in runs.iter_mut().zip(values.as_chunks::<WIDTH>().0) {
-        for vector in 0..WIDTH / L::COUNT {
-            lanes.floats(values, vector * L::COUNT).clamp(low, high).store(out, vector * L::COUNT);
+    // The constant bound unrolls the loop. Setting one up costs more than a row.
+    for vector in 0..WIDTH / L::COUNT {
+        let x = vector * L::COUNT;
+        if x >= last {
+            break;
         }
+        lanes.floats(values, x).clamp(low, high).store(out, x);
     }
-    let mut x = out.len() / WIDTH * WIDTH;
-    while x < out.len() {
-        // The last vector may overlap the one before it.
-        let at = x.min(out.len() - L::COUNT);
-        lanes.floats(values, at).clamp(low, high).store(out, at);
-        x += L::COUNT;
-    }
+    // The last vector may overlap the one before it.
+    lanes.floats(values, last).clamp(low, high).store(out, last);
 }
 
 /// With a constant number of planes, the compiler shuffles whole vectors.

@@ -67,19 +67,27 @@ impl Window {
 
     /// The pieces left by cuts at every multiple of `grain`, in row order.
     pub(crate) fn pieces(self, grain: [u32; 3]) -> impl Iterator<Item = Self> + Send {
-        let cuts = move |axis: usize| {
-            let start = self.start[axis];
-            let end = self.end()[axis];
-            let grain = grain[axis];
-            (start / grain..end.div_ceil(grain)).map(move |piece| {
-                let from = start.max(piece * grain);
-                (from, end.min((piece + 1).saturating_mul(grain)) - from)
-            })
-        };
-        cuts(2).flat_map(move |z| {
-            cuts(1).flat_map(move |y| {
-                cuts(0).map(move |x| Self::new([x.0, y.0, z.0], [x.1, y.1, z.1]))
-            })
+        let end = self.end();
+        let mut firsts = grain;
+        (0..3).for_each(|axis| firsts[axis] -= self.start[axis] % grain[axis]);
+        let mut next = (!self.size.contains(&0)).then_some(self.start);
+        std::iter::from_fn(move || {
+            let mut piece = Self::new(next.take()?, [0; 3]);
+            let mut start = piece.start;
+            for axis in 0..3 {
+                let whole = if start[axis] == self.start[axis] { firsts } else { grain };
+                piece.size[axis] = whole[axis].min(end[axis] - start[axis]);
+            }
+            // The first axis that has more pieces moves on, and those before it start again.
+            for axis in 0..3 {
+                start[axis] += piece.size[axis];
+                if start[axis] < end[axis] {
+                    next = Some(start);
+                    break;
+                }
+                start[axis] = self.start[axis];
+            }
+            Some(piece)
         })
     }
 

@@ -87,6 +87,8 @@ pub(super) fn fill<L: Lanes>(
     lanes.enter(
         #[inline(always)]
         move || {
+            // A local copy stays in the processor's registers while samples are stored.
+            let target = &mut Target { floats: &mut *target.floats, ..*target };
             let mut xs = [0.0; WIDTH];
             let mut ys = [0.0; HEIGHT];
             let width = patch.width.next_multiple_of(SIDE).min(WIDTH);
@@ -267,13 +269,17 @@ impl List {
     #[inline(always)]
     fn nearest<L: Lanes>(&self, count: usize, xs: F<L>, ys: &[f32]) -> [F<L>; RUN] {
         let lanes = xs.1;
-        let ys = &ys[..RUN];
+        // Given plain numbers, the compiler would subtract those and then spread each difference.
+        let mut rows = [xs; RUN];
+        for (row, &y) in rows.iter_mut().zip(&ys[..RUN]) {
+            *row = xs * 0.0 + y;
+        }
         let mut nearest = [lanes.float(f32::MAX); RUN];
         for index in 0..count.min(CELLS) {
             let across = xs - self.0[0][index];
             let partial = across.mul_add(across, self.0[2][index]);
             for row in 0..RUN {
-                let down = lanes.float(ys[row]) - self.0[1][index];
+                let down = rows[row] - self.0[1][index];
                 nearest[row] = nearest[row].shorter(down.mul_add(down, partial));
             }
         }
