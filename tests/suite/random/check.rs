@@ -281,7 +281,9 @@ fn check_gradients(draft: &Draft, renderers: &[Renderer]) -> Result<(), Failure>
     let samples = [&expected[..], &elsewhere.unwrap_or_default()].concat();
     let slopes = samples.chunks(count).flat_map(|sample| &sample[1..]);
     let steepest = slopes.fold(0.0, |most, slope| f64::from(slope.abs()).max(most));
-    let mut tolerances = vec![1e-3 * steepest; count];
+    // Flat noise has none, and its slopes are what rounding leaves of its values' differences.
+    let rounding = 1e-6 * program.bounds().high.abs().max(program.bounds().low.abs());
+    let mut tolerances = vec![(1e-3 * steepest).max(rounding.min(1e-5)); count];
     tolerances[0] = program.channel_tolerances()[0];
     // A slope jumps at any crease.
     let allowance = Allowance { tolerances, at_jumps: count };
