@@ -5,7 +5,7 @@ use fastnoise2::SafeNode;
 use fastnoise2::generator::cellular::CellularDistanceReturnType;
 use fastnoise2::generator::prelude::*;
 use fastnoise2::generator::{Dimension, DistanceFunction};
-use noisewright::{Axis, Noise, Renderer, Result, WorleyOutput};
+use noisewright::{Axis, Noise, Recipe, Region, Renderer, Result, WorleyOutput};
 use quick_noise::{Billow, Combiner, Fbm, Grid, Perlin, Ridged};
 
 use crate::quick;
@@ -155,14 +155,59 @@ fn against_fbm(contest: &mut Contest, cpu: &Renderer, shape: Shape) -> Result<()
         let fills = vec![("fbm", ours(cpu, &fbm, shape)?), ("graph", ours(cpu, &graph, shape)?)];
         race(contest, name, shape, fills);
     }
+
+    Ok(())
+}
+
+/// An fBm of each smooth basis, and its gradients.
+fn gradients(contest: &mut Contest, cpu: &Renderer, shape: Shape) -> Result<()> {
+    for basis in ["perlin", "value", "simplex", "super-simplex"] {
+        let fbm = Noise::of(basis).frequency(FREQUENCY).fbm().octaves(OCTAVES as u32);
+        let (renderer, program) = (cpu.clone(), fbm.compile(shape.dimensions())?);
+        let mut planes = Buffer::new(shape.samples() * (1 + shape.dimensions()));
+        let gradients: Fill = Box::new(move |at, _| {
+            let region = shape.region(at);
+            renderer.render_gradients_into(&program, &region, planes.samples()).expect("it fits")
+        });
+        let fills = vec![("fbm", ours(cpu, &fbm, shape)?), ("graph", gradients)];
+        race(contest, &format!("gradients of {basis} fbm"), shape, fills);
+    }
+    Ok(())
+}
+
+/// The preset's chunks that are all air, filled and bounded.
+fn empty_chunks(contest: &mut Contest, cpu: &Renderer) -> Result<()> {
+    let density = &Recipe::preset("voxel-world")?.compile(3)?;
+    let mut empty = Vec::new();
+    let mut proven = 0;
+    for index in 0..8 * 8 * 12 {
+        // Columns far apart, so that they have every climate.
+        let origin = [index / 96 * 512, index % 12 * 32, index / 12 % 8 * 512].map(f64::from);
+        let chunk = Region::volume(32, 32, 32).step(1.0).origin(origin);
+        if cpu.render(density, &chunk)?.iter().all(|&value| value <= 0.0) {
+            proven += usize::from(density.bounds_in(&chunk)?.high <= 0.0);
+            empty.push(chunk);
+        }
+    }
+    let empty = &empty;
+    let fill = filling("filled", 1 << 15, {
+        let (cpu, density, empty) = (cpu.clone(), density.clone(), empty.clone());
+        move |out| empty.iter().for_each(|it| cpu.render_into(&density, it, out).expect("it fits"))
+    });
+    let bound = || empty.iter().for_each(|chunk| assert!(density.bounds_in(chunk).is_ok()));
+    let contenders: Vec<Contender> = vec![fill, ("bounds_in", Box::new(bound))];
+    let name = format!("graph, {} empty chunks, {proven} proven", empty.len());
+    contest.row_of_calls(&name, empty.len() as u64, contenders);
     Ok(())
 }
 
 pub fn rows(contest: &mut Contest, cpu: &Renderer) -> Result<()> {
     voxel_world(contest, cpu)?;
+    empty_chunks(contest, cpu)?;
     for shape in SHAPES {
         against_peers(contest, cpu, shape)?;
         against_fbm(contest, cpu, shape)?;
+        gradients(contest, cpu, shape)?;
     }
     Ok(())
 }
