@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::{Brick, Canvas, Layer, Paint, Tables, fill};
 use crate::cpu::block::WIDTH;
-use crate::cpu::lanes::{Lanes, Scalar};
+use crate::cpu::lanes::{Lanes, MOST, Scalar};
 use crate::cpu::select::{FastPath, fast_path};
 use crate::cpu::workspace::Workspace;
 use crate::graph::basis::interpolation::Fade;
@@ -107,6 +107,8 @@ fn sum<L: Lanes>(
     let at_once = match (depth, layers.len()) {
         (1, _) => 1,
         (_, 1) => (4 * SUMMED).div_ceil(area),
+        // Most processors with the widest vectors have a first-level cache of 48 KiB.
+        _ if L::COUNT == MOST => (2 * SUMMED).div_ceil(area),
         _ => SUMMED.div_ceil(area),
     };
     tables.start_brick();
