@@ -25,36 +25,46 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
         }
         for (index, leaf) in leaves.iter().enumerate() {
             let add = index > 0;
-            let has_slopes = G > 0 || leaf.outputs() > 1;
-            if is_grid && separable::suits(leaf, has_slopes) {
+            if is_grid && separable::suits(leaf, G > 0 || leaf.outputs() > 1) {
                 self.separable(instruction, leaf, add);
                 continue;
             }
             let is_coordinate = leaves.len() == 1 && coordinate::suits(leaf);
             for slice in self.slab.blocks() {
-                if !has_slopes && !is_coordinate && self.grid_values(instruction, leaf, slice, add)
-                {
-                    continue;
-                }
-                if has_slopes && self.grid_slopes(instruction, leaf, slice, add) {
-                    continue;
-                }
-                match fast_path(leaf) {
-                    // Scattered F1 has a kernel of its own.
-                    Some(FastPath::Worley(_)) if !has_slopes && !is_grid => {}
-                    _ if near::suits(leaf) => {
-                        self.worley(instruction, std::slice::from_ref(leaf), slice, add);
-                        continue;
-                    }
-                    _ => {}
-                }
-                if has_slopes {
-                    self.jets(instruction, leaf, slice, add);
-                }
-                if is_coordinate || !has_slopes {
-                    self.values(instruction, leaf, slice, (add, is_coordinate));
-                }
+                self.leaf_in_slice(instruction, leaf, slice, (add, is_coordinate));
             }
+        }
+    }
+
+    /// Writes or adds a leaf's results over one slice, with the quickest kernel that suits it.
+    fn leaf_in_slice(
+        &mut self,
+        instruction: &Instruction,
+        leaf: &Leaf,
+        slice: (Block, usize),
+        (add, is_coordinate): (bool, bool),
+    ) {
+        let has_slopes = G > 0 || leaf.outputs() > 1;
+        let is_filled = match has_slopes {
+            true => self.grid_slopes(instruction, leaf, slice, add),
+            false => self.grid_values(instruction, leaf, slice, add),
+        };
+        if is_filled {
+            return;
+        }
+        // F1 at scattered points has a kernel of its own.
+        let is_scattered_f1 = !has_slopes
+            && matches!(slice.0.domain, BlockDomain::Points { .. })
+            && matches!(fast_path(leaf), Some(FastPath::Worley(_)));
+        if near::suits(leaf) && !is_scattered_f1 {
+            return self.worley(instruction, std::slice::from_ref(leaf), slice, add);
+        }
+        if has_slopes {
+            self.jets(instruction, leaf, slice, add);
+        }
+        // A coordinate's exact value replaces the one from its jet.
+        if is_coordinate || !has_slopes {
+            self.values(instruction, leaf, slice, (add, is_coordinate));
         }
     }
 

@@ -1,4 +1,6 @@
 //! Removes the instructions that no output depends on, and marks which results of the others are read.
+//!
+//! An instruction changes nothing but its own registers, so no output can tell that it is gone.
 
 use super::Code;
 

@@ -1,7 +1,7 @@
 //! Gives a value's register to another once nothing will read it, so that a block stays in cache.
 //!
-//! A value that another section reads keeps its register for good: a section that need not run again
-//! leaves its results in place while the others do.
+//! Only names change, and no value is overwritten before its last reader. One that another section reads
+//! keeps its register for good, since that section may run again while the writer's does not.
 
 use super::Code;
 use crate::plan::Reg;

@@ -78,9 +78,9 @@ pub(in crate::cpu) fn suits(leaf: &Leaf, has_slopes: bool) -> bool {
 
 /// Paints some slices of the sum of some layers, on a canvas that starts with the first of those slices.
 ///
-/// The layers are all of one noise, which these kernels suit. All but the last are summed in
-/// `earlier`, or on the canvas itself if that is empty. Since [`Tables::start_brick`], each layer's slices must come in
-/// order, and from one brick.
+/// The layers are all of one noise, which these kernels suit. All but the last are summed in `earlier`,
+/// or on the canvas itself if that is empty. After [`Tables::start_brick`], each layer's slices must
+/// come in order, and from one brick.
 #[inline(always)]
 pub(in crate::cpu) fn fill<L: Lanes>(
     lanes: L,
@@ -91,33 +91,20 @@ pub(in crate::cpu) fn fill<L: Lanes>(
     (tables, earlier): (&mut Tables, &mut [f32]),
 ) {
     let leaf = layers[0].leaf;
-    macro_rules! paint {
+    macro_rules! kernel {
         ($taps:ident, $sloped:literal) => {
             match leaf.dimensions {
-                2 => paint::<L, $taps, $sloped, false>(
-                    lanes,
-                    layers,
-                    brick,
-                    slices,
-                    canvas,
-                    (tables, earlier),
-                ),
-                _ => paint::<L, $taps, $sloped, true>(
-                    lanes,
-                    layers,
-                    brick,
-                    slices,
-                    canvas,
-                    (tables, earlier),
-                ),
+                2 => paint::<L, $taps, $sloped, false>,
+                _ => paint::<L, $taps, $sloped, true>,
             }
         };
     }
-    match fast_path(leaf) {
-        Some(FastPath::Value(_)) => paint!(FADE_TAPS, false),
-        Some(FastPath::Perlin(_) | FastPath::Improved(_)) => paint!(FADE_TAPS, true),
-        Some(FastPath::Wavelet) => paint!(WAVELET_TAPS, false),
-        Some(FastPath::Spline(_)) => paint!(SPLINE_TAPS, false),
+    let kernel = match fast_path(leaf) {
+        Some(FastPath::Value(_)) => kernel!(FADE_TAPS, false),
+        Some(FastPath::Perlin(_) | FastPath::Improved(_)) => kernel!(FADE_TAPS, true),
+        Some(FastPath::Wavelet) => kernel!(WAVELET_TAPS, false),
+        Some(FastPath::Spline(_)) => kernel!(SPLINE_TAPS, false),
         _ => unreachable!("these kernels suit no other leaf"),
-    }
+    };
+    kernel(lanes, layers, brick, slices, canvas, (tables, earlier));
 }

@@ -14,6 +14,8 @@ use crate::plan::{Fixed, Leaf, Ray};
 const B_SPLINE: [[f32; 4]; 4] =
     [[0.5, -1.0, 0.5, 0.0], [0.5, 1.0, -1.0, 0.0], [0.0, 0.0, 0.5, 0.0], [0.0; 4]];
 
+/// [`fill`](super::fill) for one kind of noise.
+///
 /// `TAPS` is the number of points that are blended along each axis. `SLOPED` says whether they have
 /// gradients or values, and `DEEP` whether the lattice has a z axis.
 #[inline(never)]
@@ -56,6 +58,7 @@ pub(super) fn paint<L: Lanes, const TAPS: usize, const SLOPED: bool, const DEEP:
     );
 }
 
+/// Paints one layer, and blends each plane of its lattice when a slice first needs it.
 #[inline(always)]
 fn paint_layer<L: Lanes, const TAPS: usize, const SLOPED: bool, const DEEP: bool>(
     lanes: L,
