@@ -131,6 +131,11 @@ impl Intervals<'_> {
                 let middle = Range::point(a.low.midpoint(a.high).sin());
                 middle.widened(a.width() / 2.0).clamped(-1.0, 1.0).widened(TOLERANCE)
             }
+            // It counts in steps, so its rounding is a share of one, however small the value is.
+            Math::Terrace => {
+                let error = ROUNDING * b.magnitude();
+                bounds::math(op, [a.widened(error), b, c]).widened(error)
+            }
             Math::Power | Math::Logarithm => anywhere
                 .widened(TOLERANCE * anywhere.magnitude().max(f64::from(op == Math::Logarithm))),
             _ => anywhere,
