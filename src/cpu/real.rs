@@ -110,7 +110,12 @@ impl<L: Lanes, const G: usize> Real<L, G> {
     pub fn over(self, divisor: Self) -> Self {
         let quotient = self.value / divisor.value;
         let inverse = self.value.1.float(1.0) / divisor.value;
-        self.chain(quotient, inverse).also(divisor, -quotient * inverse)
+        // Subtracting before dividing cancels exactly where the two are in proportion.
+        let mut slope = self.slope;
+        for axis in 0..G {
+            slope[axis] = (-quotient).mul_add(divisor.slope[axis], slope[axis]) * inverse;
+        }
+        Self { value: quotient, slope }
     }
 }
 
