@@ -10,7 +10,7 @@ use crate::flags::{Flag, FlagGroup, Given};
 use crate::graph::GraphFlags;
 
 /// The recipe's flags that only a command with a region has.
-const PLACE_FLAGS: [&str; 2] = ["origin", "projection"];
+const PLACE_FLAGS: [&str; 3] = ["origin", "corners", "projection"];
 
 impl FlagGroup for NoiseFlags {
     fn flags() -> Vec<Flag> {
@@ -153,9 +153,8 @@ impl NoiseFlags {
             recipe.size.clear();
             (recipe.step, recipe.slice_step, recipe.tileable) = (None, None, false);
         }
-        if place.is_some_and(|place| place.settings.has("corners"))
-            && recipe.projection != Projection::Plane
-        {
+        let at_corners = place.is_some_and(|place| place.settings.has("corners"));
+        if at_corners && recipe.projection != Projection::Plane {
             return bad("--corners has no meaning on a sphere or cube, whose samples have no step");
         }
         if self.settings.has("period") || self.settings.has("tileable") {
