@@ -169,7 +169,7 @@ fn compare(
 ) -> Result<(), Failure> {
     let tolerance = |index: usize| tolerances[index % tolerances.len()] as f32;
     // A few twins settle most doubts, and many are asked before a graph is blamed.
-    let spreads = [12, 400].map(|twins| {
+    let spreads = [12, 440].map(|twins| {
         let reference = &reference;
         LazyCell::new(move || rounding::spread(draft, twins, expected, reference))
     });

@@ -23,6 +23,10 @@ const STEEPNESS: f64 = 100.0;
 /// From here on even the reference has no fraction left, and cannot say what rounding does.
 const BEYOND_THE_REFERENCE: f64 = 1e15;
 
+/// So many twins shift a node alike everywhere. In later ones the shift differs from place to place, as
+/// rounding does between the octaves of a fractal.
+const EVEN_TWINS: u64 = 400;
+
 /// How far so many twins' values lie from the graph's own, at the most. `values` computes them over a region.
 pub fn spread(
     draft: &Draft,
@@ -41,7 +45,11 @@ pub fn spread(
     let mut spread = vec![0.0f32; expected.len()];
     for seed in 0..twins {
         let random = &mut Random(seed);
-        let Ok(program) = draft.recipe_of(twin(random, draft, &sizes)).compile(2) else { continue };
+        let Ok(program) =
+            draft.recipe_of(twin(random, draft, &sizes, seed >= EVEN_TWINS)).compile(2)
+        else {
+            continue;
+        };
         let Some(values) = values(&program, &moved(random, &draft.region)) else { continue };
         for ((spread, value), expected) in spread.iter_mut().zip(values).zip(expected) {
             *spread = spread.max((value - expected).abs());
@@ -77,7 +85,7 @@ fn largest_operand(draft: &Draft, sizes: &[f64], kinds: &[&str]) -> f64 {
 }
 
 /// The outputs of one twin. `sizes` has the largest magnitude of each node.
-fn twin(random: &mut Random, draft: &Draft, sizes: &[f64]) -> Vec<Noise> {
+fn twin(random: &mut Random, draft: &Draft, sizes: &[f64], is_uneven: bool) -> Vec<Noise> {
     let mut exact: Vec<Noise> = Vec::new();
     let mut rounded: Vec<Noise> = Vec::new();
     // A lookup moves its source by up to a cell of some noise, and a warp by its amount of them.
@@ -135,6 +143,9 @@ fn twin(random: &mut Random, draft: &Draft, sizes: &[f64]) -> Vec<Noise> {
         let shift = (error(random, OF_VALUES) * size * share).clamp(-1e18, 1e18);
         rounded.push(match may_vanish && random.chance(0.3) {
             true => noise * 0.0,
+            false if is_uneven => {
+                noise + Noise::of("white").frequency(1e4).seed(rounded.len() as u32) * shift
+            }
             false => noise * (1.0 + error(random, OF_VALUES)) + shift,
         });
     }
