@@ -282,7 +282,8 @@ fn check_gradients(draft: &Draft, renderers: &[Renderer]) -> Result<(), Failure>
     let slopes = samples.chunks(count).flat_map(|sample| &sample[1..]);
     let steepest = slopes.fold(0.0, |most, slope| f64::from(slope.abs()).max(most));
     // Flat noise has none, and its slopes are what rounding leaves of its values' differences.
-    let largest = samples.iter().step_by(count).fold(0.0, |most, it| f64::from(it.abs()).max(most));
+    // Nodes compute with numbers near 1 inside, however small their result is.
+    let largest = samples.iter().step_by(count).fold(1.0, |most, it| f64::from(it.abs()).max(most));
     let mut tolerances = vec![(1e-3 * steepest).max(1e-5 * largest); count];
     tolerances[0] = program.channel_tolerances()[0];
     // A slope jumps at any crease.
