@@ -232,6 +232,16 @@ pub(crate) struct Fold {
     pub factor: f32,
 }
 
+impl Fold {
+    /// For a fractal that only adds its octaves up: the gain of this octave's noise, or of the noise's
+    /// magnitude, before `kept` and `weight`, and then the constant that the octave adds to the total.
+    pub fn gain_and_constant(&self) -> [f32; 2] {
+        // An octave of billow is `2 |noise| - 1`.
+        let [gain, shift] = if self.model == Model::Billow { [2.0, -1.0] } else { [1.0, 0.0] };
+        [gain, (shift * self.kept + self.filler) * self.weight]
+    }
+}
+
 impl Fractal {
     /// One with no octaves yet, and no numbers of its model's own.
     fn new(model: Model, amplitude: f64) -> Self {

@@ -25,7 +25,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
     pub(super) fn separable(&mut self, instruction: &Instruction, leaf: &Leaf, add: bool) {
         let rates = self.rates(instruction, leaf);
         let paint = if add { Paint::Add } else { Paint::Set(f32::MAX) };
-        for output in (0..leaf.outputs()).filter(|output| instruction.used >> output & 1 == 1) {
+        for output in instruction.used_results() {
             let (reg, part) = (instruction.out + output, leaf.part(output));
             let mut layer = Layer::new(leaf, leaf.scale as f32);
             part.axes().for_each(|axis| layer.orders[axis] += 1);
@@ -62,10 +62,9 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
             }
             return;
         }
-        // An octave of billow is `2 |noise| - 1`, and one of turbulence is `|noise|`.
-        let [gain, shift] = if folds[0].model == Model::Billow { [2.0, -1.0] } else { [1.0, 0.0] };
-        self.fill(total, folds.iter().map(|it| (shift * it.kept + it.filler) * it.weight).sum());
+        self.fill(total, folds.iter().map(|fold| fold.gain_and_constant()[1]).sum());
         for (leaf, fold) in leaves.iter().zip(folds) {
+            let [gain, _] = fold.gain_and_constant();
             let scale = leaf.scale as f32 * gain * fold.kept * fold.weight;
             self.paint(&[Layer::new(leaf, scale)], Paint::AddMagnitude, total, 0);
         }

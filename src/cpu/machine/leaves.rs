@@ -101,8 +101,7 @@ impl<L: Lanes, const G: usize> Machine<'_, L, G> {
                 Target { floats, pitch: self.slab.pitch, scale: leaf.scale as f32, add };
             grid::fill_bumps(self.lanes, leaf, along, &block, &mut target)
         };
-        let mut outputs = (0..leaf.outputs()).filter(|output| instruction.used >> output & 1 == 1);
-        outputs.all(|output| {
+        instruction.used_results().all(|output| {
             let along = leaf.part(output).axes().next();
             let along = along.map(|axis| std::array::from_fn(|k| f32::from(k == axis)));
             fill(instruction.out + output, 0, along)

@@ -194,6 +194,12 @@ impl Instruction {
         self.out..self.out + self.operation.results()
     }
 
+    /// Which of its results are read, counted from `out`.
+    #[inline]
+    pub fn used_results(&self) -> impl Iterator<Item = usize> {
+        (0..self.operation.results()).filter(|result| self.used >> result & 1 == 1)
+    }
+
     /// The registers among its inputs.
     pub fn reads(&self) -> impl Iterator<Item = Reg> {
         self.inputs.iter().filter_map(|input| input.register())

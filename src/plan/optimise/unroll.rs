@@ -231,13 +231,13 @@ impl Unroller {
 
     /// The next total as arithmetic that can be fused, for a model that only adds its octaves up.
     fn plain_fold(&mut self, fold: Fold, octave: Operand, total: Operand) -> Option<Operand> {
-        let (signal, gain, shift) = match fold.model {
-            Model::Fbm => (octave, 1.0, 0.0),
-            Model::Turbulence => (self.math(Math::Abs, &[octave]), 1.0, 0.0),
-            Model::Billow => (self.math(Math::Abs, &[octave]), 2.0, -1.0),
+        let signal = match fold.model {
+            Model::Fbm => octave,
+            Model::Turbulence | Model::Billow => self.math(Math::Abs, &[octave]),
             _ => return None,
         };
-        let constant = Operand::Constant((shift * fold.kept + fold.filler) * fold.weight);
+        let [gain, constant] = fold.gain_and_constant();
+        let constant = Operand::Constant(constant);
         Some(self.sum(&[(total, 1.0), (constant, 1.0), (signal, gain * fold.kept * fold.weight)]))
     }
 
