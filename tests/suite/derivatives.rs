@@ -130,6 +130,17 @@ fn a_slope_is_the_length_of_the_gradient_in_its_own_units() {
 }
 
 #[test]
+fn value_noise_that_repeats_every_cell_has_no_slope_on_a_grid() {
+    let flat = Noise::value().frequency(1.0).slope() * 1e6;
+    let program = with(flat, &["period=1,1,1"]).compile(2).unwrap();
+    // The fine grid shares its lattice points among columns, and the coarse one does not.
+    for step in [0.01, 0.37] {
+        let values = Renderer::cpu().render(&program, &Region::new(40, 9).step(step)).unwrap();
+        assert!(values.iter().all(|&slope| slope == 0.0), "at step {step}: {values:?}");
+    }
+}
+
+#[test]
 fn curl_has_no_divergence() {
     let potential = Noise::simplex().frequency(1.0).fbm().octaves(2);
     for parts in [potential.clone().curl().to_vec(), potential.curl_3d().to_vec()] {

@@ -53,6 +53,13 @@ impl LayerPlanes<'_> {
         (vector * L::COUNT).min(self.width - L::COUNT).min(WIDTH - L::COUNT)
     }
 
+    /// Whether the differences between points are blended in place of their values. A derivative's
+    /// weights add up to 0, so that is the same sum, but equal points cancel exactly.
+    #[inline(always)]
+    fn blends_differences<const SLOPED: bool>(&self) -> bool {
+        !SLOPED && self.is_derivative
+    }
+
     /// For each point along x, its weight, and that times the offset from it.
     #[inline(always)]
     fn factors<L: Lanes, const TAPS: usize>(&self, lanes: L, column: usize) -> [[F<L>; 2]; TAPS] {
@@ -136,11 +143,19 @@ fn by_points<L: Lanes, const D: usize, const SLOPED: bool>(
             at += row_length;
         }
     }
+    if plane.blends_differences::<SLOPED>() {
+        for at in 0..(row_length * rows.len()).min(POINTS) {
+            points[0][at] = points[0][at + 1] - points[0][at];
+        }
+    }
 
     for vector in 0..plane.width.div_ceil(L::COUNT) {
         let column = plane.column::<L>(vector);
         let beyond = lanes.uints(cells, column).differs(cells[column]);
-        let [near, far] = plane.factors::<L, 2>(lanes, column);
+        let [mut near, mut far] = plane.factors::<L, 2>(lanes, column);
+        if plane.blends_differences::<SLOPED>() {
+            (near, far) = (far, [lanes.float(0.0); 2]);
+        }
         let mut factors = [near; 3];
         for kind in 0..2 {
             factors[0][kind] = beyond.select(0.0, near[kind]);
@@ -204,9 +219,15 @@ fn by_columns<L: Lanes, K: LatticeType, const TAPS: usize, const SLOPED: bool, c
                     let y = lanes.uint(shared(1, y));
                     let mut sums = [lanes.float(0.0); 3];
                     for &(w, share, offset) in &ws[..if has_w { TAPS } else { 1 }] {
+                        let mut first = lanes.float(0.0);
                         for tap in 0..TAPS {
                             let terms = [xs[tap], y, z, lanes.uint(w)];
-                            let gradient = point::<L, K, TAPS, SLOPED>(lattice, improved, terms);
+                            let mut gradient =
+                                point::<L, K, TAPS, SLOPED>(lattice, improved, terms);
+                            if plane.blends_differences::<SLOPED>() {
+                                first = if tap == 0 { gradient[0] } else { first };
+                                gradient[0] = gradient[0] - first;
+                            }
                             let [mut weight, mut ramp] = factors[tap];
                             if has_w {
                                 weight = weight * share;
