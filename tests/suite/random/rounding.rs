@@ -201,7 +201,12 @@ fn with_rounded_numbers(random: &mut Random, node: &Node) -> Node {
         let is_placing = PLACING.iter().any(|name| field.name.rsplit('-').next() == Some(name));
         match (field.accepts, setting) {
             (Accepts::Number { min, max, .. }, Setting::Value(Value::Number(number))) => {
-                let by = if is_placing { OF_POSITIONS } else { OF_NUMBERS };
+                let by = match field.name {
+                    _ if is_placing => OF_POSITIONS,
+                    // It multiplies each octave's value inside the node, where no twin can move that.
+                    "fractal-ping-pong-strength" => OF_VALUES,
+                    _ => OF_NUMBERS,
+                };
                 *number = (*number * (1.0 + error(random, by))).clamp(min, max);
             }
             (Accepts::Input(_), Setting::Value(Value::Number(number))) => {
