@@ -11,21 +11,31 @@ pub(crate) struct AffineMap {
     pub constant: [f64; 4],
     /// Whether the graph's shape, whatever its numbers, makes `linear` diagonal.
     pub aligned: bool,
+    /// For each row of `linear`, a bit for each entry that the graph's shape lets be other than 0.
+    pub reads: [u8; 4],
 }
 
 impl AffineMap {
     pub fn identity(dimensions: usize) -> Self {
         let row = |k: usize| std::array::from_fn(|a| f64::from(a == k && a < dimensions));
-        Self { linear: std::array::from_fn(row), constant: [0.0; 4], aligned: true }
+        let reads = std::array::from_fn(|k| u8::from(k < dimensions) << k);
+        Self { linear: std::array::from_fn(row), constant: [0.0; 4], aligned: true, reads }
+    }
+
+    /// Whether the graph's shape, whatever its numbers, lets the image depend on this axis.
+    pub fn may_read(&self, axis: usize) -> bool {
+        self.reads.iter().any(|row| row >> axis & 1 == 1)
     }
 
     /// The same map from a point whose first three coordinates are in this order.
     pub(super) fn reordered(self, order: [usize; 3]) -> Self {
         let linear = self.linear.map(|row| [row[order[0]], row[order[1]], row[order[2]], row[3]]);
         let is_diagonal = (0..4).all(|k| (0..4).all(|axis| axis == k || linear[k][axis] == 0.0));
+        let moved = |row: u8| (0..3).fold(row & 8, |bits, to| bits | (row >> order[to] & 1) << to);
         Self {
             linear,
             aligned: if order == [0, 1, 2] { self.aligned } else { is_diagonal },
+            reads: self.reads.map(moved),
             ..self
         }
     }
@@ -101,6 +111,7 @@ impl Frame {
     /// Makes one coordinate a constant.
     pub fn pinned(mut self, axis: usize, at: f64) -> Self {
         self.map.linear[axis] = [0.0; 4];
+        self.map.reads[axis] = 0;
         self.map.constant[axis] = at;
         self.offset[axis] = None;
         self.period[axis] = 0.0;
@@ -111,6 +122,7 @@ impl Frame {
     pub fn without(mut self, axis: usize) -> Self {
         let freed = self.dimensions - 1;
         self.map.linear[axis..].rotate_left(1);
+        self.map.reads[axis..].rotate_left(1);
         self.map.constant[axis..].rotate_left(1);
         self.offset[axis..].rotate_left(1);
         self.period[axis..].rotate_left(1);

@@ -41,6 +41,8 @@ pub(super) struct Lowering<'a> {
 pub(super) struct Known {
     pub values: HashMap<Id, Reg>,
     pub gradients: HashMap<Id, Gradient>,
+    /// Those in the frame without each axis, which every `drop-dimension` of that axis shares.
+    without_axis: HashMap<usize, Known>,
 }
 
 pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Result<Plan> {
@@ -160,6 +162,7 @@ impl Lowering<'_> {
             let blend =
                 |of: &dyn Fn(usize) -> f64| axes.iter().map(|&m| matrix[k][m] * of(m)).sum();
             mixed.map.linear[k] = std::array::from_fn(|a| blend(&|m| frame.map.linear[m][a]));
+            mixed.map.reads[k] = axes.iter().fold(0, |bits, &m| bits | frame.map.reads[m]);
             mixed.map.constant[k] = blend(&|m| frame.map.constant[m]);
             let term = |&m: &usize| frame.offset[m].map(|(reg, times)| (reg, times * matrix[k][m]));
             let terms: Vec<(Reg, f64)> = axes.iter().filter_map(term).collect();
@@ -209,7 +212,12 @@ impl Lowering<'_> {
             }
             Op::Transform(source, transform) => {
                 let moved = self.transformed(id, frame, transform)?;
-                self.fresh(*source, &moved)?
+                match *transform {
+                    Transform::DropDimension(axis) => {
+                        self.node(*source, &moved, known.without_axis.entry(axis).or_default())?
+                    }
+                    _ => self.fresh(*source, &moved)?,
+                }
             }
             Op::Warp { source, by, distance } => {
                 let mut warped = *frame;

@@ -20,7 +20,10 @@ impl Lowering<'_> {
         let negated = |point: [f64; 4]| point.map(|part| -part);
         let coordinate = |this: &mut Self, frame: &Frame, row: [f64; 4]| {
             this.need_no_period(id, frame, (0..dimensions).filter(|&axis| row[axis] != 0.0))?;
-            let line = this.along(frame, row);
+            let mut line = this.along(frame, row);
+            if let Pattern::Coordinate(axis) = *pattern {
+                line.map.reads[0] = frame.map.reads[axis];
+            }
             this.coordinate(id, &line)
         };
         let limited = |this: &mut Self, reg: Reg, op: Math, limit: f64| {

@@ -136,7 +136,7 @@ fn unskewed(leaf: &Leaf) -> AffineMap {
     let columns: [[f64; 4]; 4] =
         std::array::from_fn(|a| repeats(leaf.map.linear.map(|row| row[a])));
     let linear = std::array::from_fn(|k| columns.map(|column| column[k]));
-    AffineMap { linear, constant: repeats(leaf.map.constant), aligned: false }
+    AffineMap { linear, constant: repeats(leaf.map.constant), aligned: false, ..leaf.map }
 }
 
 /// A coordinate up to which every displacement that reads the position is precise, or -1.
