@@ -22,6 +22,13 @@ struct Job {
     bounds: vec2<f32>,
     // The region's width and height.
     size: vec2<f32>,
+    // The invocations in a row, where they are numbered in row order.
+    row_length: u32,
+    // The blocks that an invocation computes along a column.
+    turns: u32,
+    // The first of the dispatch's chunks, and the words of `results` from one chunk to the next.
+    first_chunk: u32,
+    chunk_pitch: u32,
 }
 
 @group(0) @binding(0) var<uniform> job: Job;
@@ -38,21 +45,29 @@ struct Job {
 // The coefficients of wavelet noise, and the pixels of images.
 @group(0) @binding(3) var<storage, read> tiles: array<f32>;
 
-// Stores one plane of one sample, if the sample is wanted.
-fn store_sample(index: vec3<u32>, plane: u32, value: f32) {
+// The place of an invocation in a plane, and the plane's number. A plane's invocations are numbered in row
+// order, so that workgroups are full whatever its sides are. Each workgroup lies in one plane, so a GPU
+// keeps all that depends on the third axis alone in scalar registers.
+fn invocation_place(number: u32, plane: u32) -> vec3<u32> {
+    let row = number / job.row_length;
+    return vec3(number - row * job.row_length, row, plane);
+}
+
+// Stores one plane of one sample, if the sample is wanted. The word `base` takes the sample at `start`.
+fn store_sample(base: u32, index: vec3<u32>, plane: u32, value: f32) {
     if all((index >= job.start) & (index < job.end)) {
-        results[job.base + dot(index - job.start, job.pitch) + plane] = bitcast<u32>(value);
+        results[base + dot(index - job.start, job.pitch) + plane] = bitcast<u32>(value);
     }
 }
 
 // Stores those samples of a block that are wanted, a row at a time where the rows are aligned.
 // Neither loop has a constant length, as a driver would unroll it and take far longer to compile.
-fn store_block(index: vec3<u32>, block: Block) {
+fn store_block(base: u32, index: vec3<u32>, block: Block) {
     let own = job;
-    let first = own.base + dot(index - own.start, own.pitch);
+    let first = base + dot(index - own.start, own.pitch);
     let size = min(own.end - min(index, own.end), vec3(4u, ROWS, 1u));
     let skipped = own.start - min(index, own.start);
-    let rows = size.y * u32(size.x > 0u);
+    let rows = size.y * size.z * u32(size.x > 0u);
     var done = 0u;
     if index.x < own.wide_end && rows > 0u {
         loop {

@@ -136,8 +136,8 @@ fn each_way_of_breaking_the_layers_is_found() {
 fn twin(shader: &str) -> Option<String> {
     let stem = shader.trim_start_matches("shaders/").trim_end_matches(".wgsl");
     match stem.split('/').next().unwrap() {
-        "block" | "constants" | "dimensions" | "dispatch" | "position" | "real" | "sphere"
-        | "token" => None,
+        "block" | "chunks" | "constants" | "dimensions" | "dispatch" | "position" | "real"
+        | "sphere" | "token" => None,
         alternatives @ ("fade" | "metric") => Some(format!("src/cpu/{alternatives}")),
         "post" => Some(format!("src/{stem}")),
         _ => Some(format!("src/cpu/{stem}")),

@@ -88,12 +88,18 @@ fn add_weighted(jet: Jet, at: Position, weights: Weights, tap: vec4<u32>, plane:
     );
 }
 
+// The bits of a cell's corner, which is 0 or 1 along each axis. All the corners choose from the same two
+// vectors of terms, so even a compiler that never splits a vector computes each term once.
+fn bits_at_corner(lattice: Lattice, cell: UVec, corner: UVec) -> u32 {
+    return join(lattice, select_words(term(lattice, cell), term(lattice, cell + 1u), corner == UVec(1u)));
+}
+
 // Blends two corners along x.
 fn blend_edge(lattice: Lattice, at: Position, t: vec4<f32>, near: UVec) -> f32 {
     let far = near + UVec(only_axis(0u));
     return mix(
-        corner_value(cell_bits(lattice, at.cell + near), at.inside - Vec(near)),
-        corner_value(cell_bits(lattice, at.cell + far), at.inside - Vec(far)),
+        corner_value(bits_at_corner(lattice, at.cell, near), at.inside - Vec(near)),
+        corner_value(bits_at_corner(lattice, at.cell, far), at.inside - Vec(far)),
         t.x,
     );
 }

@@ -37,7 +37,8 @@ fn perlin_gradient(bits: u32) -> Vec {
     if LITE {
         return lite_gradient(bits);
     } else {
-        let signs = (UVec(bits) << AXES) & UVec(0x80000000u);
+        // A product, as SwiftShader shifts one lane at a time. Other compilers make it a shift.
+        let signs = (bits * narrow_words(vec4(1u, 2u, 4u, 8u))) & UVec(0x80000000u);
         return bitcast<Vec>(bitcast<UVec>(gradient_sizes(bits)) ^ signs);
     }
 }

@@ -5,6 +5,9 @@
 
 // Whether the host has found that a block spans at most one cell along each axis of the lattice.
 override COARSE: bool;
+// Whether the kernel has no registers to spare. The rows' weights are then found again after each lattice
+// row, and not kept through it.
+override CROWDED: bool;
 
 // Up to four samples along one axis: their cells, and where in them they lie. If the cells are near
 // one another, `lowest` is the lowest modulo 2^32, and `beyond` says which samples are not in it.
@@ -86,6 +89,11 @@ fn blend_cell(lattice: Lattice, start: Position, t: vec4<f32>, cell: vec2<u32>, 
     return mix(left, seen_from(projected(lattice, start, t, cell.x + 1u, cell.y), inside - 1.0), far);
 }
 
+// For each row of samples, the weight of the lattice row beyond it.
+fn row_weights(places: vec4<f32>, weight: f32) -> vec4<f32> {
+    return fade(fract(places))[0] * weight;
+}
+
 // Adds the lattice's rows in turn. Where the samples' rows are far apart it takes only the two
 // beside each, as if the others were not there.
 fn blended_block(lattice: Lattice, walk: Walk, sum: Block, weight: f32) -> Block {
@@ -98,7 +106,7 @@ fn blended_block(lattice: Lattice, walk: Walk, sum: Block, weight: f32) -> Block
     let places = y.inside + select(2.0 * COUNTING, vec4<f32>(vec4<i32>(y.cells - y.lowest)), is_close);
     // Those come in pairs, which start at these rows of the lattice.
     let pairs = select(y.cells, y.lowest + vec4(0u, 2u, 4u, 6u), is_close);
-    let y_far = fade(fract(places))[0] * weight;
+    var y_far = row_weights(places, weight);
 
     var block = sum;
     var taken = 0u;
@@ -107,6 +115,9 @@ fn blended_block(lattice: Lattice, walk: Walk, sum: Block, weight: f32) -> Block
         let pair = select(two_pairs.x, two_pairs.y, (taken & 2u) != 0u);
         let row = select(pair + taken % 2u, y.lowest + taken, COARSE);
         let blended = lattice_row(lattice, walk.start, t, x, x_far, row);
+        if CROWDED {
+            y_far = row_weights(places, weight);
+        }
         // The places themselves are compared, as a difference from one may round to a whole number.
         let here = f32(i32(taken));
         let is_beside = (places >= vec4(here - 1.0)) & (places < vec4(here + 1.0));

@@ -38,8 +38,10 @@ fn aligned_walk(start: Fixed, stride: Stride) -> Walk {
 
 // Where the sample after `count` others in row order lies, once it is pushed by some cells.
 fn sample_of(walk: Walk, count: u32, push: Vec) -> Position {
-    let cell = walk.start.cell + walk.across.whole * (count % 4u) + walk.down.whole * (count / 4u);
-    let inside = walk.start.inside + walk.across.rest * f32(count % 4u) + walk.down.rest * f32(count / 4u);
+    let x = count & 3u;
+    let y = count >> 2u;
+    let cell = walk.start.cell + walk.across.whole * x + walk.down.whole * y;
+    let inside = walk.start.inside + walk.across.rest * f32(i32(x)) + walk.down.rest * f32(i32(y));
     return displace(Position(cell, inside), push);
 }
 
@@ -55,7 +57,7 @@ fn add_row(sum: Block, row: vec4<f32>) -> Block {
 
 // The value of the sample after `count` others.
 fn value_at(block: Block, count: u32) -> f32 {
-    let row = row_of(block, count / 4u);
+    let row = row_of(block, count >> 2u);
     let pair = select(row.xy, row.zw, (count & 2u) != 0u);
     return select(pair.x, pair.y, (count & 1u) != 0u);
 }

@@ -45,6 +45,14 @@ fn times(a: Real, b: Real) -> Real {
     return Real(a[0] * b[0], a[1] * b[1], a[2] * b[2], a[3] * b[3]);
 }
 
+fn block_min(a: Real, b: Real) -> Real {
+    return Real(min(a[0], b[0]), min(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3]));
+}
+
+fn block_max(a: Real, b: Real) -> Real {
+    return Real(max(a[0], b[0]), max(a[1], b[1]), max(a[2], b[2]), max(a[3], b[3]));
+}
+
 fn real_abs(a: Real) -> Real {
     return Real(abs(a[0]), abs(a[1]), abs(a[2]), abs(a[3]));
 }

@@ -33,6 +33,14 @@ fn times(a: Real, b: Real) -> Real {
     return Real(a[0] * b[0], a[1] * b[1]);
 }
 
+fn block_min(a: Real, b: Real) -> Real {
+    return Real(min(a[0], b[0]), min(a[1], b[1]));
+}
+
+fn block_max(a: Real, b: Real) -> Real {
+    return Real(max(a[0], b[0]), max(a[1], b[1]));
+}
+
 fn real_abs(a: Real) -> Real {
     return Real(abs(a[0]), abs(a[1]));
 }

@@ -51,8 +51,7 @@ impl Generator {
         self.fill_texture(&mut encoder, program, region, target)
     }
 
-    /// [`Self::prepare_region`], after which no other origin compiles anything. FastNoiseLite has a
-    /// second kernel for far out.
+    /// [`Self::prepare_region`], after which no other origin compiles anything.
     pub(super) fn prepare_any_origin(
         &self,
         program: &Program,
@@ -61,11 +60,21 @@ impl Generator {
     ) -> Result<BoundKernel<'_>> {
         let ground = program.surface_source().map(|ground| (ground, Planes::Values));
         for (program, planes) in ground.into_iter().chain([(program, planes)]) {
-            let [near, far] = program.plans_like(region)?;
-            for plan in [&near, &far].into_iter().filter(|_| near.id != far.id) {
-                self.kernel(plan, Domain::Region(region), planes)?;
-            }
+            self.compile_far_and_near(program, region, Domain::Region(region), planes)?;
         }
         self.prepare_region(program, region, planes, None)
+    }
+
+    /// Compiles both of a program's kernels, if it has FastNoiseLite's second one for far out.
+    pub(super) fn compile_far_and_near(
+        &self,
+        program: &Program,
+        region: &Region,
+        domain: Domain,
+        planes: Planes,
+    ) -> Result<()> {
+        let [near, far] = program.plans_like(region)?;
+        let mut plans = [&near, &far].into_iter().filter(|_| near.id != far.id);
+        plans.try_for_each(|plan| self.kernel(plan, domain, planes).map(drop))
     }
 }

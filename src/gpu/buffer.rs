@@ -49,6 +49,20 @@ fn check_buffer(name: &str, buffer: &wgpu::Buffer, bytes: u64) -> Result<()> {
     Ok(())
 }
 
+/// Checks that a buffer can take some samples of a program, from byte `offset`.
+pub(super) fn check_target(
+    buffer: &wgpu::Buffer,
+    offset: u64,
+    samples: u64,
+    program: &Program,
+) -> Result<()> {
+    if !offset.is_multiple_of(4) {
+        return Err(Error::invalid("the buffer's offset", offset, "a multiple of 4"));
+    }
+    let bytes = samples.saturating_mul(4 * program.channels() as u64);
+    check_buffer("the buffer", buffer, bytes.saturating_add(offset))
+}
+
 impl Generator {
     /// Records the raw values of a region into a `STORAGE` buffer, from byte `offset`: one `f32`
     /// for each channel of each sample, in row order and with no padding.
@@ -90,24 +104,11 @@ impl Generator {
         let program = &*program.tiled_over(region)?;
         let plan = program.plan_over(region)?;
         let whole = Window::whole(region.size());
-        if !offset.is_multiple_of(4) {
-            return Err(Error::invalid("the buffer's offset", offset, "a multiple of 4"));
-        }
-        let bytes = 4 * plan.outputs.len() as u64;
-        check_buffer(
-            "the buffer",
-            buffer,
-            whole.samples().saturating_mul(bytes).saturating_add(offset),
-        )?;
+        check_target(buffer, offset, whole.samples(), program)?;
         self.check_loop_limit(&plan)?;
         self.guarded(|| {
             let kernel = self.prepare_any_origin(program, region, Planes::Values)?;
-            let mut first = offset / 4;
-            for band in whole.bands(self.binding_limit() / 2 / bytes) {
-                kernel.record_all(recorder, band, Slot { first, ..Slot::new(buffer) })?;
-                first += band.samples() * bytes / 4;
-            }
-            Ok(())
+            kernel.record_into(recorder, whole, buffer, offset)
         })
     }
 

@@ -1,6 +1,7 @@
 //! A device with the pipelines and buffers that are kept for it.
 
 use std::collections::HashMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::pin::Pin;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -13,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::plan::{Plan, Planes, Table};
 use crate::shaders::{Name, Settings};
 use crate::wgsl::coordinates::{Domain, DomainKind, Fit};
-use crate::wgsl::kernel::ComputeShader;
+use crate::wgsl::kernel::{ComputeShader, Invocations};
 use crate::wgsl::link::Linked;
 use crate::wgsl::module::Module;
 use crate::wgsl::params::Params;
@@ -21,6 +22,8 @@ use crate::wgsl::params::Params;
 /// The most pipelines that are kept, and the most kernels. An editor that changes a graph all day
 /// makes many.
 const MAX_PIPELINES: usize = 256;
+/// The most spare buffers that are kept. Direct3D gives each 64 KiB.
+const MAX_SPARES: usize = 256;
 
 /// Records noise into your command encoder, on your device.
 ///
@@ -53,6 +56,19 @@ pub struct Generator {
     cache: Arc<Mutex<Cache>>,
     /// Whether a browser has said that the device is lost.
     is_lost: Arc<AtomicBool>,
+    #[cfg(test)]
+    pub(crate) calls: Arc<Mutex<CallCounts>>,
+}
+
+/// The costly calls that have been made on a device.
+#[cfg(test)]
+#[derive(Debug, Default)]
+pub(crate) struct CallCounts {
+    pub buffers: usize,
+    pub submissions: usize,
+    pub waits: usize,
+    /// For each dispatch, every buffer with its binding's number.
+    pub dispatches: Vec<Vec<(u32, wgpu::Buffer)>>,
 }
 
 #[derive(Default)]
@@ -61,7 +77,7 @@ struct Cache {
     kernels: HashMap<KernelKey, Arc<CompiledKernel>>,
     compiled: usize,
     token: Option<Arc<Pipeline>>,
-    scratch: HashMap<(&'static str, u32), Scratch>,
+    scratch: HashMap<(&'static str, u64), Scratch>,
     /// The tables that were used last, the newest first.
     tables: Vec<(Vec<Table>, wgpu::Buffer)>,
 }
@@ -129,9 +145,7 @@ impl Pipeline {
 pub(super) struct CompiledKernel {
     pub pipeline: Arc<Pipeline>,
     pub params: Params,
-    /// The samples across and down that an invocation computes.
-    pub block: [u32; 2],
-    pub workgroup: [u32; 2],
+    pub shape: Invocations,
 }
 
 /// A binding's number, and what it binds.
@@ -168,6 +182,8 @@ impl Generator {
             fit: Fit::AnyStep,
             cache: Arc::default(),
             is_lost,
+            #[cfg(test)]
+            calls: Arc::default(),
         })
     }
 
@@ -197,6 +213,8 @@ impl Generator {
             fit: Fit::OwnStep,
             cache: Arc::clone(&self.cache),
             is_lost: Arc::clone(&self.is_lost),
+            #[cfg(test)]
+            calls: Arc::clone(&self.calls),
         }
     }
 
@@ -297,10 +315,9 @@ impl Generator {
             return Ok(Arc::clone(known));
         }
         plan.check_nesting()?;
-        let ComputeShader { module, params, block, workgroup } =
+        let ComputeShader { module, params, shape } =
             ComputeShader::new(plan, domain, planes, self.fit);
-        let kernel =
-            Arc::new(CompiledKernel { pipeline: self.pipeline(module)?, params, block, workgroup });
+        let kernel = Arc::new(CompiledKernel { pipeline: self.pipeline(module)?, params, shape });
         let mut cache = self.cache();
         if cache.kernels.len() == MAX_PIPELINES {
             cache.kernels.clear();
@@ -314,6 +331,8 @@ impl Generator {
     }
 
     pub(super) fn buffer(&self, label: &str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
+        #[cfg(test)]
+        (self.calls.lock().unwrap().buffers += 1);
         let label = format!("noisewright {label}");
         self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some(&label),
@@ -355,6 +374,8 @@ impl Generator {
         if self.is_lost.load(Ordering::Relaxed) {
             return Err(lost());
         }
+        #[cfg(test)]
+        (self.calls.lock().unwrap().buffers += 1);
         let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some(&["noisewright ", label].concat()),
             size: size as u64,
@@ -383,7 +404,7 @@ impl Generator {
     pub(super) fn scratch(
         &self,
         role: &'static str,
-        index: u32,
+        index: u64,
         size: u64,
     ) -> Result<wgpu::Buffer> {
         let mut cache = self.cache();
@@ -403,6 +424,19 @@ impl Generator {
         }
         cache.scratch.insert((role, index), made);
         Ok(buffer)
+    }
+
+    /// A small buffer for the binding that a kernel does not write through. Each target has its own,
+    /// as wgpu would put a barrier between fills that shared one.
+    pub(super) fn spare(&self, target: &wgpu::Buffer) -> Result<wgpu::Buffer> {
+        const ROLE: &str = "spare";
+        let mut cache = self.cache();
+        if cache.scratch.len() >= MAX_SPARES {
+            cache.scratch.retain(|key, _| key.0 != ROLE);
+        }
+        drop(cache);
+        // A hash of its identity, so that the target is not kept alive.
+        self.scratch(ROLE, BuildHasherDefault::<DefaultHasher>::new().hash_one(target), 16)
     }
 
     /// These tables, one after another.

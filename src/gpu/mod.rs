@@ -1,13 +1,14 @@
 //! The GPU back end.
 //!
-//! - [`Generator`] records work on any device, and never submits: `buffer`, `texture` and `ahead`
-//!   are its calls, and `record`, `post` and `surface` their dispatches, all through a `recorder`.
+//! - [`Generator`] records work on any device, and never submits: `buffer`, `chunks`, `texture` and
+//!   `ahead` are its calls, and `record`, `post` and `surface` their dispatches, all through a `recorder`.
 //! - [`Gpu`] owns a queue, submits that work and reads it back: `bands`, `points` and `erosion`,
 //!   all through a `ledger`.
 
 mod ahead;
 pub(crate) mod bands;
 mod buffer;
+mod chunks;
 pub(crate) mod device;
 mod erosion;
 mod generator;

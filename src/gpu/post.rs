@@ -17,7 +17,7 @@ use crate::wgsl::module::Module;
 use crate::wgsl::post::{SPREAD, encoding_settings};
 
 /// The workgroups of 64 for a run of invocations.
-fn spread(invocations: u64) -> [u32; 3] {
+pub(super) fn spread(invocations: u64) -> [u32; 3] {
     [
         invocations.min(SPREAD.into()).div_ceil(64) as u32,
         invocations.div_ceil(SPREAD.into()) as u32,

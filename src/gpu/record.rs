@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use bytemuck::{Pod, Zeroable};
 
 use super::generator::{CompiledKernel, Generator};
+use super::post::spread;
 use super::recorder::Recorder;
 use super::surface::{self, Surfaces};
 use super::version::wgpu::{self, BufferUsages};
@@ -14,13 +15,16 @@ use crate::plan::{Plan, Planes};
 use crate::region::{Projection, Region, Window};
 use crate::shaders::Name;
 use crate::wgsl::coordinates::{Domain, RADIUS_STEPS};
+use crate::wgsl::kernel::Invocations;
 use crate::wgsl::params::UNIFORM_ROWS;
 
 /// The most work in one dispatch, in samples of 2D Perlin noise. A slow integrated GPU takes
 /// about a tenth of a second for it, and systems reset a GPU after two.
-const BUDGET: f64 = (1u32 << 27) as f64;
+pub(super) const BUDGET: f64 = (1u32 << 27) as f64;
 /// Up to this cost, an invocation stays within the loops that Mesa's software drivers allow.
 const MESA_COST: f64 = 2000.0;
+/// Invocations walk along columns only as far as leaves this many, which keep a GPU's lanes busy.
+const MIN_INVOCATIONS: u64 = 1 << 13;
 
 /// Where `params` start in a buffer that holds a [`Job`] too. No device needs more alignment.
 const PARAMS: usize = 256;
@@ -39,6 +43,48 @@ pub(super) struct Job {
     pub point_pitch: u32,
     pub bounds: [f32; 2],
     pub size: [f32; 2],
+    pub row_length: u32,
+    pub turns: u32,
+    pub first_chunk: u32,
+    pub chunk_pitch: u32,
+}
+
+impl Job {
+    /// Shares the samples from `start` to `end` among invocations, in each of some chunks or else once.
+    /// It returns the workgroups.
+    fn share_out(&mut self, shape: Invocations, chunks: Option<u32>) -> [u32; 3] {
+        let cover = |job: &Self, reach: [u32; 3]| {
+            [0, 1, 2].map(|a| (job.end[a] - job.first[a]).div_ceil(reach[a]))
+        };
+        let (block, axis, most_turns) = match shape {
+            Invocations::Tiled([across, down]) => {
+                self.first = self.start;
+                return cover(self, [across, down, 1]);
+            }
+            Invocations::InPlanes { block, axis, most_turns } => (block, axis, most_turns),
+        };
+        self.first = [0, 1, 2].map(|a| self.start[a] / block[a] * block[a]);
+        let blocks = cover(self, block);
+        let [across, down] = [[1, 2], [0, 2], [0, 1]][axis].map(|a| blocks[a]);
+        let in_plane = u64::from(across) * u64::from(down);
+        let in_all = in_plane * u64::from(blocks[axis]) * u64::from(chunks.unwrap_or(1));
+        let most = (in_all / MIN_INVOCATIONS).clamp(1, most_turns.into()) as u32;
+        let planes = blocks[axis].div_ceil(most);
+        self.turns = blocks[axis].div_ceil(planes);
+        self.row_length = across;
+        match (chunks, spread(in_plane)) {
+            (Some(chunks), _) => [in_plane.div_ceil(64) as u32, chunks, planes],
+            (None, [x, y, _]) => [x, y, planes],
+        }
+    }
+}
+
+/// The chunks that a kernel's next dispatches fill, one after another in their slot.
+pub(super) struct ChunkRun {
+    /// Three words for each chunk of the batch.
+    pub offsets: wgpu::Buffer,
+    pub first: u32,
+    pub count: u32,
 }
 
 /// A kernel that is compiled, with its numbers for one domain.
@@ -50,9 +96,7 @@ pub(super) struct BoundKernel<'a> {
     /// small fill costs the host.
     first_uniform: OnceLock<wgpu::Buffer>,
     tables: Option<wgpu::Buffer>,
-    /// For a kernel that can store whole rows. A buffer cannot be bound for writing twice, so the
-    /// binding that a dispatch does not use gets this.
-    spare: Option<wgpu::Buffer>,
+    pub chunks: Option<ChunkRun>,
     pub surfaces: Option<Surfaces<'a>>,
     /// The region, if it is a sphere's map, whose kernel reads its angles from a table.
     sphere: Option<Region>,
@@ -86,7 +130,7 @@ impl<'a> Slot<'a> {
     }
 }
 
-fn binding(buffer: &wgpu::Buffer, offset: u64, size: u64) -> wgpu::BindingResource<'_> {
+pub(super) fn binding(buffer: &wgpu::Buffer, offset: u64, size: u64) -> wgpu::BindingResource<'_> {
     wgpu::BindingResource::Buffer(wgpu::BufferBinding {
         buffer,
         offset,
@@ -103,10 +147,10 @@ impl BoundKernel<'_> {
     ) -> impl Iterator<Item = Window> + Send + use<> {
         let widest = if self.surfaces.is_some() { surface::MAX_SIDE } else { u32::MAX };
         let most = tile_size.unwrap_or(widest).min(widest);
-        // 2^17 rows, or 2^15 slices, stay within 65,535 workgroups.
+        // These stay within 65,535 workgroups, and so does a plane of a chunk, which has only one axis of them.
         let grain =
-            [most.min(self.batch as u32).min(1 << 19), most.min(1 << 17), most.min(1 << 15)];
-        let batch = self.batch;
+            [most.min(self.batch as u32).min(1 << 17), most.min(1 << 16), most.min(1 << 15)];
+        let batch = if self.chunks.is_some() { self.batch.min(1 << 21) } else { self.batch };
         window.pieces(grain).flat_map(move |piece| piece.bands(batch))
     }
 
@@ -125,16 +169,11 @@ impl BoundKernel<'_> {
             self.planes * window.size[0],
             self.planes * window.size[0] * window.size[1],
         ];
-        let words = window.samples() * u64::from(self.planes);
+        let chunks = self.chunks.as_ref().map(|run| run.count);
+        let words = window.samples() * u64::from(self.planes * chunks.unwrap_or(1));
         let (results, base) = slot.bind(self.generator, words);
-        let CompiledKernel { ref pipeline, block, workgroup, .. } = *self.kernel;
-        let first = [
-            part.start[0] / block[0] * block[0],
-            part.start[1] / block[1] * block[1],
-            part.start[2],
-        ];
+        let pipeline = &self.kernel.pipeline;
         let mut job = Job {
-            first,
             status: if slot.status { base + words as u32 } else { u32::MAX },
             start: part.start,
             base: base
@@ -145,6 +184,7 @@ impl BoundKernel<'_> {
             pitch,
             ..self.job
         };
+        let groups = job.share_out(self.kernel.shape, chunks);
         let surfaces = self.surfaces.as_ref().map(|it| it.record(recorder, part)).transpose()?;
         let mut bindings = Vec::with_capacity(6);
         if let Some((inputs, values)) = self.surfaces.as_ref().zip(surfaces.as_ref()) {
@@ -153,7 +193,14 @@ impl BoundKernel<'_> {
         }
         let angles = self.sphere.as_ref().map(|sphere| self.angles(sphere, part)).transpose()?;
         bindings.extend(angles.as_ref().map(|angles| (4, angles.as_entire_binding())));
-        if let Some(spare) = &self.spare {
+        if let Some(ChunkRun { offsets, first, .. }) = &self.chunks {
+            bindings.push((4, offsets.as_entire_binding()));
+            (job.first_chunk, job.chunk_pitch) = (*first, pitch[2] * window.size[2]);
+        }
+        // A kernel that can store whole rows has two bindings, and a buffer cannot be written through both.
+        let spare =
+            pipeline.uses(Name::quads).then(|| self.generator.spare(slot.buffer)).transpose()?;
+        if let Some(spare) = &spare {
             let edges = [job.base, job.start[0], job.end[0], pitch[1]];
             let is_wide = edges.iter().all(|edge| edge.is_multiple_of(4));
             job.wide_end = if is_wide { job.end[0] } else { 0 };
@@ -172,8 +219,6 @@ impl BoundKernel<'_> {
         let (job, params) = self.uniforms(&job)?;
         bindings.push((0, binding(&job, 0, size_of::<Job>() as u64)));
         bindings.push((2, binding(params, PARAMS as u64, params.size() - PARAMS as u64)));
-        let reach = [workgroup[0] * block[0], workgroup[1] * block[1], 1];
-        let groups = [0, 1, 2].map(|axis| (part.end()[axis] - first[axis]).div_ceil(reach[axis]));
         recorder.dispatch(self.generator, pipeline, bindings, groups);
         Ok(())
     }
@@ -210,6 +255,28 @@ impl BoundKernel<'_> {
         self.parts(window, None)
             .try_for_each(|part| self.record(recorder, window, part, slot, None))
     }
+
+    /// The most samples in one binding of a caller's buffer.
+    pub fn binding_samples(&self) -> u64 {
+        self.generator.binding_limit() / 8 / u64::from(self.planes)
+    }
+
+    /// Records a window into a caller's buffer from byte `at`, in as many bindings as that takes.
+    pub fn record_into(
+        &self,
+        recorder: &mut Recorder,
+        window: Window,
+        buffer: &wgpu::Buffer,
+        at: u64,
+    ) -> Result<()> {
+        let planes = u64::from(self.planes);
+        let mut first = at / 4;
+        for band in window.bands(self.binding_samples()) {
+            self.record_all(recorder, band, Slot { first, ..Slot::new(buffer) })?;
+            first += band.samples() * planes;
+        }
+        Ok(())
+    }
 }
 
 impl Generator {
@@ -241,11 +308,7 @@ impl Generator {
             params: kernel.params.over(plan, domain),
             first_uniform: OnceLock::new(),
             tables: (!plan.tables.is_empty()).then(|| self.tables(&plan.tables)).transpose()?,
-            spare: kernel
-                .pipeline
-                .uses(Name::quads)
-                .then(|| self.scratch("spare", 0, 16))
-                .transpose()?,
+            chunks: None,
             surfaces: None,
             sphere,
             kernel,

@@ -44,6 +44,13 @@ impl<'a> Recorder<'a> {
         bindings: Vec<Binding>,
         [x, y, z]: [u32; 3],
     ) {
+        #[cfg(test)]
+        generator.calls.lock().unwrap().dispatches.push(Vec::from_iter(bindings.iter().map(
+            |(number, resource)| match resource {
+                wgpu::BindingResource::Buffer(it) => (*number, it.buffer.clone()),
+                _ => unreachable!("only buffers are bound"),
+            },
+        )));
         let label = Some("noisewright pass");
         let entries: Vec<wgpu::BindGroupEntry> = bindings
             .into_iter()

@@ -56,7 +56,22 @@ fn uniforms_have_the_same_layout_in_rust() {
     );
     same_layout!(
         kernel,
-        Job { first, status, start, base, end, wide_end, pitch, point_pitch, bounds, size }
+        Job {
+            first,
+            status,
+            start,
+            base,
+            end,
+            wide_end,
+            pitch,
+            point_pitch,
+            bounds,
+            size,
+            row_length,
+            turns,
+            first_chunk,
+            chunk_pitch
+        }
     );
     same_layout!(
         Module::of(Name::summarize, Settings::default()),
@@ -243,4 +258,38 @@ fn a_buffer_that_could_not_be_made_is_not_kept() {
         Ok(encoder.finish())
     });
     assert!(filled.is_ok() && buffer.size() < too_large);
+}
+
+#[test]
+fn fills_of_separate_buffers_share_nothing_that_is_written() {
+    let gpu = pollster::block_on(Gpu::find(None)).unwrap();
+    let generator = gpu.generator();
+    let program = Noise::perlin().fbm().compile(3).unwrap();
+    let mut encoder = gpu.device().create_command_encoder(&Default::default());
+    // Only rows of the first width are stored whole.
+    for region in [32, 33].map(|width| Region::volume(width, 4, 4)).iter().flat_map(|it| [it; 2]) {
+        let [one, other] = [0; 2].map(|_| generator.storage("test", 1 << 16));
+        generator.fill_buffer(&mut encoder, &program, region, &one, 0).unwrap();
+        generator.fill_chunks(&mut encoder, &program, region, &[[0; 3]; 2], &other, 0).unwrap();
+    }
+    let dispatches = std::mem::take(&mut generator.calls.lock().unwrap().dispatches);
+    let written = dispatches.into_iter().flatten().filter(|(binding, _)| [1, 5].contains(binding));
+    let written: Vec<wgpu::Buffer> = written.map(|(_, buffer)| buffer).collect();
+    assert_eq!(written.len(), 16);
+    assert!((1..16).all(|index| !written[..index].contains(&written[index])));
+}
+
+#[test]
+fn five_hundred_scattered_chunks_are_one_dispatch() {
+    let gpu = pollster::block_on(Gpu::find(None)).unwrap();
+    let generator = gpu.generator();
+    let program = Noise::perlin().frequency(0.5).fbm().octaves(3).compile(3).unwrap();
+    let offsets: Vec<[i32; 3]> = (-250..250).map(|n| [8_000_000 * n, n, -8_000_000 * n]).collect();
+    let region = Region::volume(32, 32, 32).step(1.0);
+    let buffer = generator.storage("test", 500 << 17);
+    let mut encoder = gpu.device().create_command_encoder(&Default::default());
+    generator.fill_chunks(&mut encoder, &program, &region, &offsets, &buffer, 0).unwrap();
+    let calls = generator.calls.lock().unwrap();
+    // The target, its spare, the offsets and the numbers.
+    assert_eq!((calls.dispatches.len(), calls.buffers), (1, 4));
 }

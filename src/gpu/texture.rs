@@ -279,7 +279,7 @@ impl TextureFill<'_, '_> {
         let row = Window::whole([window.samples() as u32, 1, 1]);
         let linear = self.generator.scratch(
             "mip",
-            level,
+            level.into(),
             window.samples().next_multiple_of(4) * 4 * channels as u64,
         )?;
         if level == 0 {

@@ -27,7 +27,8 @@ use crate::reference;
 use crate::region::{MAX_COORDINATE, Projection, Region, unit};
 use adapted::Adapted;
 use maps::Mapped;
-use plans::{PlanRef, Plans};
+pub(crate) use plans::PlanRef;
+use plans::Plans;
 
 /// A noise compiled for a number of dimensions. Clones are cheap.
 ///

@@ -199,7 +199,8 @@ impl Region {
 
     /// Checks the size, origin and step against their limits.
     pub fn check(&self) -> Result<()> {
-        if self.size.iter().any(|side| !(1..=MAX_SIDE + 2 * self.halo).contains(side)) {
+        if self.size.iter().any(|side| !(1..=MAX_SIDE.saturating_add(2 * self.halo)).contains(side))
+        {
             let sides: Vec<String> = self.size[..self.axes].iter().map(u32::to_string).collect();
             let expected = format!("1 to {MAX_SIDE} samples a side");
             return Err(Error::invalid("size", sides.join("x"), expected));
@@ -267,6 +268,20 @@ impl Region {
     pub(crate) fn resized(&self, mut size: [u32; 3]) -> Self {
         size[self.axes()..].fill(1);
         Self { size, step: Some(self.spacing()), ..self.clone() }
+    }
+
+    /// A plane or a volume that is moved by whole samples.
+    pub(crate) fn moved(&self, by: [i32; 3]) -> Self {
+        let mut origin = self.padded_origin();
+        for axis in 0..self.axes {
+            origin[axis] += f64::from(by[axis]) * self.spacing_along(axis);
+        }
+        self.clone().origin(&origin[..self.dimensions()])
+    }
+
+    /// [`Self::resized`] with no limit on a side, for checking a box of which only parts are computed.
+    pub(crate) fn spanning(&self, size: [u32; 3]) -> Self {
+        Self { halo: u32::MAX / 2, ..self.resized(size) }
     }
 
     /// A slice of 3D noise as a volume, which also has the slice a step further along z.

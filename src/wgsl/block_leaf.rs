@@ -114,7 +114,10 @@ impl Writer<'_> {
             Kernels::Both => vec![coarse, general],
         };
         let write = |(name, is_coarse): (Name, bool)| {
-            let settings = settings.clone().set(Name::COARSE, is_coarse);
+            let settings = settings
+                .clone()
+                .set(Name::COARSE, is_coarse)
+                .set(Name::CROWDED, self.is_crowded && !is_coarse);
             let warp =
                 if name == Name::block_apart { self.warp(block) + ", " } else { String::new() };
             format!("{}({arguments}, {warp}{sum}, {weight})", self.module.import(name, &settings))

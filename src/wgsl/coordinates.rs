@@ -13,6 +13,8 @@ pub(crate) const RADIUS_STEPS: u32 = 1 << (LIMB_BITS - 1);
 #[derive(Clone, Copy)]
 pub(crate) enum Domain<'a> {
     Region(&'a Region),
+    /// Copies of a plane or a volume, each moved by an offset from the buffer `points`.
+    Chunks(&'a Region),
     /// Points in the buffer `points`, as limbs for these exponents.
     Exact([i32; 4]),
     /// Points in the buffer `points`, as f32 offsets from this origin.
@@ -23,6 +25,7 @@ pub(crate) enum Domain<'a> {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum DomainKind {
     Grid,
+    Chunks,
     Sphere,
     Cube,
     /// A cube whose tangents point east and south.
@@ -40,6 +43,7 @@ impl Domain<'_> {
                 Projection::Cube if region.is_by_compass() => DomainKind::Compass,
                 Projection::Cube => DomainKind::Cube,
             },
+            Self::Chunks(_) => DomainKind::Chunks,
             Self::Exact(_) => DomainKind::Exact,
             Self::Offsets(_) => DomainKind::Offsets,
         }
@@ -81,6 +85,7 @@ impl Coordinates {
             Domain::Region(region) if region.projection() == Projection::Plane => {
                 Self::Grid(Placement::grid(plan, region))
             }
+            Domain::Chunks(region) => Self::Grid(Placement::grid(plan, region)),
             Domain::Region(region) => Self::Directions(plan.wrapped(region.corner())),
             Domain::Offsets(origin) => Self::Offsets(plan.wrapped(origin)),
             Domain::Exact(exponents) => Self::Limbs(exponents),

@@ -3,10 +3,10 @@
 use super::coordinates::{Coordinates, Domain, DomainKind, Fit};
 use super::module::Module;
 use super::params::Params;
-use super::schedule::Schedule;
+use super::schedule::{BlockStage, Column, Schedule};
 use super::writer::{Arithmetic, Writer, emit};
 
-use crate::plan::{Plan, Planes, Step};
+use crate::plan::{Plan, Planes, Reg};
 use crate::range::Range;
 use crate::region::unit;
 use crate::shaders::Name;
@@ -16,47 +16,44 @@ use crate::shaders::Name;
 pub(crate) struct ComputeShader {
     pub module: Module,
     pub params: Params,
-    /// The samples across and down that an invocation computes.
-    pub block: [u32; 2],
-    pub workgroup: [u32; 2],
+    pub shape: Invocations,
+}
+
+/// How a kernel's samples are shared among its invocations.
+#[derive(Clone, Copy)]
+pub(crate) enum Invocations {
+    /// One sample each, in workgroups of so many across and down.
+    Tiled([u32; 2]),
+    /// Numbered in row order within each plane, 64 to a workgroup.
+    InPlanes {
+        /// The samples of a block along each axis.
+        block: [u32; 3],
+        /// The axis that the planes follow one another along. An invocation may walk along it.
+        axis: usize,
+        /// The most blocks in such a walk.
+        most_turns: u32,
+    },
 }
 
 impl ComputeShader {
     pub fn new(plan: &Plan, domain: Domain, planes: Planes, fit: Fit) -> Self {
         let kind = domain.kind();
-        let schedule = match (kind, planes) {
-            (DomainKind::Grid, Planes::Values) => Schedule::in_blocks(plan),
-            _ => Schedule::singly(plan),
+        let is_grid = matches!(kind, DomainKind::Grid | DomainKind::Chunks);
+        let schedule =
+            if is_grid && planes == Planes::Values { Schedule::in_blocks(plan) } else { None };
+        let arithmetic = match &schedule {
+            Some(Schedule { rows: 4, .. }) => Arithmetic::FourRows,
+            Some(_) => Arithmetic::TwoRows,
+            None if planes == Planes::Values => Arithmetic::Plain,
+            None => Arithmetic::Dual,
         };
-        let (block, arithmetic) = match schedule.rows {
-            4 => ([4, 4], Arithmetic::FourRows),
-            2 => ([4, 2], Arithmetic::TwoRows),
-            _ if planes == Planes::Values => ([1, 1], Arithmetic::Plain),
-            _ => ([1, 1], Arithmetic::Dual),
-        };
-        let workgroup = match domain {
-            // Volumes have short rows, so half of a wider group of blocks would lie beside a chunk.
-            Domain::Region(_) if block[0] > 1 && plan.dimensions > 2 => [8, 8],
-            Domain::Region(_) => [16, 4],
-            Domain::Exact(_) | Domain::Offsets(_) => [64, 1],
-        };
-
         let mut writer = Writer::new(plan, Coordinates::new(plan, domain), arithmetic, false);
         writer.fit = fit;
-        emit!(writer, "@compute @workgroup_size({}, {})", workgroup[0], workgroup[1]);
-        writer.line("fn main(@builtin(global_invocation_id) id: vec3<u32>) {");
-        let job = writer.item(Name::job);
-        emit!(writer, "let first = {job}.first + id * vec3({}u, {}u, 1u);", block[0], block[1]);
-        writer.line("let index = first;");
-        emit!(writer, "var at = {}[0].x;", writer.item(Name::params));
-        if schedule.blocks.is_empty() {
-            emit!(writer, "if any(first >= {job}.end) {{ return; }}");
-            inputs(&mut writer, kind);
-            samples(&mut writer, &schedule.singles, planes);
-            emit!(writer, "{}(first);", writer.item(Name::check_loops));
-        } else {
-            blocks(&mut writer, &schedule);
-        }
+        writer.is_in_chunk = kind == DomainKind::Chunks;
+        let shape = match &schedule {
+            Some(schedule) => in_blocks(&mut writer, schedule),
+            None => singly(&mut writer, kind, planes),
+        };
         writer.line("}");
 
         let params = writer.numbers.finish();
@@ -66,41 +63,178 @@ impl ComputeShader {
                 format!("@group(0) @binding(2) var<storage, read> {name}: array<vec4<u32>>;")
             });
         }
-        Self { module, params, block, workgroup }
+        Self { module, params, shape }
     }
 }
 
-/// Computes and stores the block at `first`.
-fn blocks(writer: &mut Writer, schedule: &Schedule) {
-    let plan = writer.plan;
-    writer.block_steps(&schedule.blocks);
-    if let ([], [output]) = (&schedule.singles[..], &plan.outputs[..]) {
-        return emit!(writer, "{}(first, r{output});", writer.item(Name::store_block));
+/// Opens the entry point. `first` is the invocation's first sample, which lies `place` beyond the job's.
+fn open_main(writer: &mut Writer, [across, down]: [u32; 2], place: &str) {
+    emit!(writer, "@compute @workgroup_size({across}, {down})");
+    writer.line("fn main(@builtin(global_invocation_id) id: vec3<u32>) {");
+    let job = writer.item(Name::job);
+    emit!(writer, "var first = {job}.first + {place};");
+    writer.line("let index = first;");
+    if writer.is_in_chunk {
+        emit!(writer, "let chunk = {}(id.y);", writer.item(Name::chunk_offset));
+        emit!(writer, "let base = {job}.base + id.y * {job}.chunk_pitch;");
+    } else {
+        emit!(writer, "let base = {job}.base;");
     }
+    emit!(writer, "var at = {}[0].x;", writer.item(Name::params));
+}
 
+/// The place of an invocation along x, y and z, if they are in planes that follow one another along `axis`.
+fn place_in_planes(writer: &mut Writer, axis: usize) -> String {
+    // A dispatch's second axis counts chunks, or else continues its first.
+    let number = match writer.is_in_chunk {
+        true => "id.x".into(),
+        false => format!("id.y * {} + id.x", writer.item(Name::SPREAD)),
+    };
+    format!(
+        "{}({number}, id.z).{}",
+        writer.item(Name::invocation_place),
+        ["zxy", "xzy", "xyz"][axis]
+    )
+}
+
+/// A kernel whose invocations compute one sample each.
+fn singly(writer: &mut Writer, kind: DomainKind, planes: Planes) -> Invocations {
+    let shape = match kind {
+        DomainKind::Chunks => Invocations::InPlanes { block: [1; 3], axis: 2, most_turns: 1 },
+        DomainKind::Exact | DomainKind::Offsets => Invocations::Tiled([64, 1]),
+        _ => Invocations::Tiled([16, 4]),
+    };
+    let (workgroup, place) = match shape {
+        Invocations::Tiled(workgroup) => (workgroup, "id".into()),
+        Invocations::InPlanes { axis, .. } => ([64, 1], place_in_planes(writer, axis)),
+    };
+    open_main(writer, workgroup, &place);
+    emit!(writer, "if any(first >= {}.end) {{ return; }}", writer.item(Name::job));
+    inputs(writer, kind);
+    let plan = writer.plan;
+    plan.steps.iter().for_each(|step| writer.step(step));
+    store_sample(writer, planes);
+    emit!(writer, "{}(first);", writer.item(Name::check_loops));
+    shape
+}
+
+/// A kernel whose invocations compute a block each, or several along a column.
+fn in_blocks(writer: &mut Writer, schedule: &Schedule) -> Invocations {
+    let plan = writer.plan;
+    let block = [4, schedule.rows, 1];
+    let axis = schedule.column.as_ref().map_or(2, |column| column.axis);
+    let job = writer.item(Name::job);
+    let mut reach = block.map(|side| format!("{side}u"));
+    if schedule.column.is_some() {
+        reach[axis] += &format!(" * {job}.turns");
+    }
+    let place = format!("{} * vec3({})", place_in_planes(writer, axis), reach.join(", "));
+    open_main(writer, [64, 1], &place);
+
+    let given = schedule.column.as_ref().map_or(&[][..], |column| &column.results);
+    if let Some(column) = &schedule.column {
+        once_for_column(writer, column, schedule.rows);
+        writer.is_crowded = schedule.rows == 4;
+        writer.line("let walk_start = at;");
+        emit!(writer, "var turns = {job}.turns;");
+        writer.line("loop {");
+        writer.line("at = walk_start;");
+        writer.line("let index = first;");
+        given.iter().for_each(|reg| emit!(writer, "let r{reg} = column{reg};"));
+    }
+    let stage = &schedule.stage;
+    writer.block_steps(&stage.blocks);
+    // With a table, the binding for whole rows could be a fifth storage buffer, which a device may lack.
+    let is_whole = stage.singles.is_empty() && plan.outputs.len() == 1 && plan.tables.is_empty();
+    if is_whole {
+        emit!(writer, "{}(base, first, r{});", writer.item(Name::store_block), plan.outputs[0]);
+    } else {
+        let samples = (4 * schedule.rows, "vec3(n % 4u, n / 4u, 0u)");
+        each_sample(writer, stage, given, samples, |writer| store_sample(writer, Planes::Values));
+    }
+    if schedule.column.is_some() {
+        emit!(writer, "first.{} += {}u;", &"xyz"[axis..=axis], block[axis]);
+        writer.line("turns -= 1u;");
+        writer.line("continuing { break if turns == 0u; }");
+        writer.line("}");
+    }
+    if !is_whole {
+        emit!(writer, "{}(first);", writer.item(Name::check_loops));
+    }
+    Invocations::InPlanes { block, axis, most_turns: schedule.most_turns(plan) }
+}
+
+/// Computes a column's steps. Each result becomes a block, `column` and its register's number.
+fn once_for_column(writer: &mut Writer, Column { axis, stage, results }: &Column, rows: u32) {
+    let [block, shift_in, spread] =
+        [Name::Block, Name::shift_in, Name::spread].map(|name| writer.item(name));
+    results.iter().for_each(|reg| emit!(writer, "var found{reg} = {block}();"));
+    writer.line("{");
+    writer.block_steps(&stage.blocks);
+    if stage.singles.is_empty() {
+        results.iter().for_each(|reg| emit!(writer, "found{reg} = r{reg};"));
+    } else {
+        let samples = match axis {
+            0 => (rows, "vec3(0u, n, 0u)"),
+            1 => (4, "vec3(n, 0u, 0u)"),
+            _ => (4 * rows, "vec3(n % 4u, n / 4u, 0u)"),
+        };
+        each_sample(writer, stage, &[], samples, |writer| {
+            for reg in results {
+                emit!(writer, "found{reg} = {shift_in}(found{reg}, r{reg});");
+            }
+        });
+    }
+    writer.line("}");
+    for reg in results {
+        // The values that were shifted in last are at the end of the last row.
+        let line = format!("found{reg}[{}]", rows - 1);
+        let value = match axis {
+            0 if rows == 2 => format!("{spread}(vec4(1.0), {line}.zwzw)"),
+            0 => format!("{spread}(vec4(1.0), {line})"),
+            1 => format!("{spread}({line}, vec4(1.0))"),
+            _ => format!("found{reg}"),
+        };
+        emit!(writer, "let column{reg} = {value};");
+    }
+}
+
+/// A loop that runs a stage's singles, and then what `finish` writes, for `count` samples. Sample `n`
+/// lies at `place` in the block. The column's results are `given`.
+fn each_sample(
+    writer: &mut Writer,
+    stage: &BlockStage,
+    given: &[Reg],
+    (count, place): (u32, &str),
+    finish: impl FnOnce(&mut Writer),
+) {
     writer.line("let resume = at;");
-    schedule.kept.iter().for_each(|reg| emit!(writer, "var block{reg} = r{reg};"));
+    stage.kept.iter().for_each(|reg| emit!(writer, "var block{reg} = r{reg};"));
     // Were this a constant, a driver might unroll the loop.
-    emit!(writer, "let samples = {};", writer.numbers.uint(4 * schedule.rows));
+    emit!(writer, "let samples = {};", writer.numbers.uint(count));
     writer.line("for (var n = 0u; n < samples; n++) {");
-    writer.line("let index = first + vec3(n % 4u, n / 4u, 0u);");
+    emit!(writer, "let index = first + {place};");
     writer.line("at = resume;");
-    for reg in &schedule.kept {
+    for reg in &stage.kept {
         emit!(writer, "let r{reg} = block{reg}[0].x;");
         emit!(writer, "block{reg} = {}(block{reg}, 0.0);", writer.item(Name::shift_in));
     }
-    writer.arithmetic = Arithmetic::Plain;
+    for reg in given {
+        emit!(writer, "let r{reg} = {}(column{reg}, n);", writer.item(Name::value_at));
+    }
+    let on_blocks = std::mem::replace(&mut writer.arithmetic, Arithmetic::Plain);
     inputs(writer, DomainKind::Grid);
-    samples(writer, &schedule.singles, Planes::Values);
+    stage.singles.iter().for_each(|step| writer.step(step));
+    finish(writer);
+    writer.arithmetic = on_blocks;
     writer.line("}");
-    emit!(writer, "{}(first);", writer.item(Name::check_loops));
 }
 
 /// Finds what the leaves' positions are computed from, and any surfaces.
 fn inputs(writer: &mut Writer, kind: DomainKind) {
     let dimensions = writer.plan.dimensions;
     match kind {
-        DomainKind::Grid => {
+        DomainKind::Grid | DomainKind::Chunks => {
             for reg in 0..writer.plan.surfaces {
                 emit!(writer, "let r{reg} = {}(index, {reg}u);", writer.item(Name::surface_at));
             }
@@ -153,9 +287,8 @@ pub(super) fn offsets_from_p(writer: &mut Writer) {
     });
 }
 
-/// Computes and stores the sample at `index`.
-fn samples(writer: &mut Writer, steps: &[&Step], planes: Planes) {
-    steps.iter().for_each(|step| writer.step(step));
+/// Stores the sample at `index`.
+fn store_sample(writer: &mut Writer, planes: Planes) {
     let outputs = &writer.plan.outputs;
     for plane in 0..planes.count(writer.plan.outputs.len()) {
         let value = match planes {
@@ -166,6 +299,6 @@ fn samples(writer: &mut Writer, steps: &[&Step], planes: Planes) {
                 format!("clamp({}, {low}, {high})", writer.value(outputs[plane]))
             }
         };
-        emit!(writer, "{}(index, {plane}u, {value});", writer.item(Name::store_sample));
+        emit!(writer, "{}(base, index, {plane}u, {value});", writer.item(Name::store_sample));
     }
 }

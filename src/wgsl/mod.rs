@@ -8,6 +8,7 @@ mod block_leaf;
 mod blocks;
 #[cfg(feature = "export")]
 pub(crate) mod check;
+mod columns;
 mod constants;
 pub(crate) mod coordinates;
 #[cfg(feature = "export")]

@@ -49,26 +49,32 @@ impl Writer<'_> {
             let fine = self.fractions(&rows[2][..dimensions]);
             let stride =
                 format!("{}({whole}, {part}, {fine})", self.item_in(dimensions, Name::Stride));
-            let advance = self.item_in(dimensions, Name::advance);
-            fixed = format!("{advance}({fixed}, {stride}, {counts})");
+            let name = if self.is_in_chunk { Name::advance_far } else { Name::advance };
+            let advance = self.item_in(dimensions, name);
+            if let Some(counts) = counts {
+                fixed = format!("{advance}({fixed}, {stride}, {counts})");
+            }
             taken.push(stride);
         }
         (fixed, taken)
     }
 
-    /// How often the sample takes each `Stride`.
-    fn counts(&self, leaf: &Leaf) -> Vec<String> {
+    /// How often the sample takes each `Stride`, unless that is along an axis which the leaf never reads.
+    fn counts(&self, leaf: &Leaf) -> Vec<Option<String>> {
         let dimensions = leaf.dimensions;
         let counters: &[&str] = match self.coordinates {
+            Coordinates::Grid(_) if self.is_in_chunk => &["vec4(index + chunk, 0u)"],
             Coordinates::Grid(_) => &["vec4(index, 0u)"],
             Coordinates::Limbs(_) => &["limb0", "limb1", "limb2"],
             Coordinates::Directions(_) => &["limb0"],
             Coordinates::Offsets(_) => &[],
         };
         let counts = |counter: &&str| match leaf.map.aligned {
-            true => vec![format!("{counter}.{}", &"xyzw"[..dimensions])],
+            true => vec![Some(format!("{counter}.{}", &"xyzw"[..dimensions]))],
             false => (0..self.plan.dimensions)
-                .map(|axis| format!("vec{dimensions}({counter}[{axis}])"))
+                .map(|axis| {
+                    leaf.map.may_read(axis).then(|| format!("vec{dimensions}({counter}[{axis}])"))
+                })
                 .collect(),
         };
         counters.iter().flat_map(counts).collect()

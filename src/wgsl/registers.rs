@@ -11,10 +11,10 @@ use rayon::prelude::*;
 use super::check::validated;
 use super::coordinates::{Domain, Fit};
 use super::kernel::ComputeShader;
-use crate::graph::Noise;
+use crate::graph::{Axis, Noise};
 use crate::plan::Planes;
 use crate::recipe::Recipe;
-use crate::region::Region;
+use crate::region::{Projection, Region};
 
 /// Fractals that keep different things, and whether each octave gates the next.
 const MODELS: [(&str, bool); 6] = [
@@ -27,10 +27,10 @@ const MODELS: [(&str, bool); 6] = [
 ];
 
 /// The registers, the spills and the instructions of the kernel that fills a region.
-fn count(recipe: &Recipe, region: &Region, fit: Fit) -> [u32; 3] {
+fn count(recipe: &Recipe, region: &Region, domain: Domain, fit: Fit) -> [u32; 3] {
     let program = recipe.compile(region.dimensions().max(recipe.dimensions)).unwrap();
     let plan = program.plan_over(region).unwrap();
-    let module = ComputeShader::new(&plan, Domain::Region(region), Planes::Values, fit).module;
+    let module = ComputeShader::new(&plan, domain, Planes::Values, fit).module;
     let text = module.link("").unwrap().text;
     let (module, info) = validated(&text).unwrap();
     // These are wgpu's choices on a device with robust buffer access.
@@ -73,14 +73,34 @@ fn kernels_fit_their_registers() {
         let region = recipe.region().unwrap();
         cases.push((name.into(), recipe, region, 96));
     }
+    let world = Recipe::preset("voxel-world").unwrap();
+    let fbm = || Noise::perlin().fbm();
+    let ground = fbm().drop_dimension(Axis::Y) - Noise::coordinate(Axis::Y) + fbm();
+    let tunnels = Noise::perlin().abs().max(Noise::perlin().seed(1).abs());
+    for (name, world) in [("voxel-world 3D", world), ("a small world", ground.min(tunnels).into())]
+    {
+        cases.push((name.into(), world, Region::volume(32, 32, 32).step(1.0), 80));
+    }
 
-    let excess = |(name, recipe, region, limit): &(String, Recipe, Region, u32), fit: Fit| {
-        let [registers, spills, instructions] = count(recipe, region, fit);
-        let name = if fit == Fit::OwnStep { format!("{name}, fitted") } else { name.clone() };
-        println!("{name}: {registers} registers, {spills} spills, {instructions} instructions");
-        (registers > *limit || spills > 0).then_some(name)
+    let excess = |(name, recipe, region, limit): &(String, Recipe, Region, u32)| {
+        let mut kernels = vec![
+            ("", Domain::Region(region), Fit::AnyStep),
+            (", fitted", Domain::Region(region), Fit::OwnStep),
+        ];
+        if region.axes() == 3 && region.projection() == Projection::Plane {
+            kernels.push((", in chunks", Domain::Chunks(region), Fit::AnyStep));
+        }
+        let over = kernels.into_iter().filter_map(|(kind, domain, fit)| {
+            let [registers, spills, instructions] = count(recipe, region, domain, fit);
+            println!(
+                "{name}{kind}: {registers} registers, {spills} spills, {instructions} instructions"
+            );
+            // A chunk's offset takes three more, which may round up to the next eight.
+            let limit = limit + if matches!(domain, Domain::Chunks(_)) { 8 } else { 0 };
+            (registers > limit || spills > 0).then(|| format!("{name}{kind}"))
+        });
+        Vec::from_iter(over)
     };
-    let both = |case| [Fit::AnyStep, Fit::OwnStep].map(|fit| excess(case, fit));
-    let over: Vec<String> = cases.par_iter().flat_map_iter(both).flatten().collect();
+    let over: Vec<String> = cases.par_iter().flat_map_iter(excess).collect();
     assert!(over.is_empty(), "{over:?}");
 }

@@ -2,7 +2,10 @@
 //!
 //! Blocks live in registers, and a GPU runs fewer invocations at once the more of those each takes.
 
+use std::cmp::Reverse;
+
 use super::block_leaf::BlockLeaf;
+use super::columns::{Split, earlier_inputs, is_noise};
 use crate::graph::fractal::Model;
 use crate::graph::math::Math;
 use crate::plan::{Action, Plan, Reg, Step};
@@ -17,65 +20,139 @@ const MAX_STEPS: usize = 32;
 /// Up to this cost, an invocation that also loops over its samples stays far below the 65,535
 /// turns that Mesa's software drivers allow.
 const MAX_COST: f64 = 400.0;
+/// The most blocks that share a column's steps. By then those take next to none of the time.
+const MAX_TURNS: u32 = 16;
 
-#[derive(Default)]
 pub(super) struct Schedule<'a> {
+    /// What runs once for a column, before an invocation walks along it.
+    pub column: Option<Column<'a>>,
+    /// What runs for every block.
+    pub stage: BlockStage<'a>,
+    /// The rows of a block.
+    pub rows: u32,
+}
+
+pub(super) struct Column<'a> {
+    /// The axis that it lies along.
+    pub axis: usize,
+    pub stage: BlockStage<'a>,
+    /// The registers that are kept for the walk.
+    pub results: Vec<Reg>,
+}
+
+/// Some steps, for one block of samples.
+#[derive(Default)]
+pub(super) struct BlockStage<'a> {
     /// These run first, on blocks.
     pub blocks: Vec<&'a Step>,
     /// These then run for one sample after another.
     pub singles: Vec<&'a Step>,
     /// The blocks that the singles read, or that are outputs.
     pub kept: Vec<Reg>,
-    /// The rows of a block.
-    pub rows: u32,
+    /// The most blocks that are held at once.
+    peak: usize,
 }
 
 impl<'a> Schedule<'a> {
-    /// Every step for one sample.
-    pub fn singly(plan: &'a Plan) -> Self {
-        Self { singles: plan.steps.iter().collect(), rows: 1, ..Self::default() }
+    /// For values on a grid, unless every step is best computed for one sample at a time.
+    pub fn in_blocks(plan: &'a Plan) -> Option<Self> {
+        if plan.cost > MAX_COST {
+            return None;
+        }
+        let Some(Split { axis, column, results, rest }) = Split::best(plan) else {
+            let stage = BlockStage::new(plan, plan.steps.iter().collect(), &[], &plan.outputs);
+            let tall = if plan.steps.len() == 1 { 1 } else { MAX_TALL };
+            let rows = if stage.peak > tall { 2 } else { 4 };
+            return (!stage.blocks.is_empty()).then_some(Self { column: None, stage, rows });
+        };
+        let stage = BlockStage::new(plan, deepest_first(plan, &rest), &results, &plan.outputs);
+        // Only the columns along z fill a block. The others are one of its rows or columns.
+        let once = match axis {
+            2 => BlockStage::new(plan, column, &[], &results),
+            _ => BlockStage { singles: column, ..BlockStage::default() },
+        };
+        // One row or column takes few enough registers to be left out of the count.
+        let peak = stage.peak.max(once.peak).saturating_sub(usize::from(axis != 2));
+        let rows = if peak > MAX_TALL { 2 } else { 4 };
+        Some(Self { column: Some(Column { axis, stage: once, results }), stage, rows })
     }
 
-    /// For values on a grid.
-    pub fn in_blocks(plan: &'a Plan) -> Self {
-        if plan.cost > MAX_COST {
-            return Self::singly(plan);
-        }
+    /// The most blocks along a column that one invocation may compute.
+    pub fn most_turns(&self, plan: &Plan) -> u32 {
+        let affordable = (MAX_COST / plan.cost) as u32 * 4 / self.rows;
+        if self.column.is_some() { affordable.clamp(1, MAX_TURNS) } else { 1 }
+    }
+}
+
+impl<'a> BlockStage<'a> {
+    /// Puts as many steps on blocks as fit beside the `given` ones.
+    fn new(plan: &Plan, steps: Vec<&'a Step>, given: &[Reg], outputs: &[Reg]) -> Self {
         let mut last_read = vec![0; plan.registers];
-        for (index, step) in plan.steps.iter().enumerate() {
+        for (index, step) in steps.iter().enumerate() {
             inputs(step).into_iter().for_each(|reg| last_read[reg] = index);
         }
-        plan.outputs.iter().for_each(|&reg| last_read[reg] = usize::MAX);
+        outputs.iter().chain(given).for_each(|&reg| last_read[reg] = usize::MAX);
 
-        let tall = if plan.steps.len() == 1 { 1 } else { MAX_TALL };
-        let mut schedule = Self { rows: 4, ..Self::default() };
-        for (index, step) in plan.steps.iter().enumerate() {
+        let mut stage = Self { kept: given.into(), ..Self::default() };
+        for (index, step) in steps.into_iter().enumerate() {
             let inputs = inputs(step);
-            let is_ready = inputs.iter().all(|reg| schedule.kept.contains(reg));
+            let is_ready = inputs.iter().all(|reg| stage.kept.contains(reg));
             // Arithmetic can overwrite an input that nothing else needs.
             let is_arithmetic = matches!(step.action, Action::Sum(..) | Action::Math(..));
             let reused =
                 usize::from(is_arithmetic && inputs.iter().any(|&reg| last_read[reg] == index));
-            match own_blocks(step).map(|needed| schedule.kept.len() + needed - reused) {
-                Some(peak)
-                    if is_ready && peak <= MAX_SHORT && schedule.blocks.len() < MAX_STEPS =>
-                {
-                    schedule.blocks.push(step);
-                    schedule.kept.retain(|&reg| last_read[reg] > index);
-                    schedule.kept.push(step.out);
-                    if peak > tall {
-                        schedule.rows = 2;
-                    }
+            match own_blocks(step).map(|needed| stage.kept.len() + needed - reused) {
+                Some(peak) if is_ready && peak <= MAX_SHORT && stage.blocks.len() < MAX_STEPS => {
+                    stage.blocks.push(step);
+                    stage.kept.retain(|&reg| last_read[reg] > index);
+                    stage.kept.push(step.out);
+                    stage.peak = stage.peak.max(peak);
                 }
                 _ => {
                     // The singles run last.
                     inputs.into_iter().for_each(|reg| last_read[reg] = usize::MAX);
-                    schedule.singles.push(step);
+                    stage.singles.push(step);
                 }
             }
         }
-        if schedule.blocks.is_empty() { Self::singly(plan) } else { schedule }
+        stage.kept.retain(|reg| !given.contains(reg));
+        stage
     }
+}
+
+/// The steps in an order that holds few blocks at once. Of a step's inputs, the one that holds the most
+/// while it is computed comes first, as in Sethi and Ullman's numbering.
+fn deepest_first<'a>(plan: &Plan, steps: &[&'a Step]) -> Vec<&'a Step> {
+    // A register that none of these steps writes is given, and has no writer here.
+    let writer = |reg: Reg| {
+        let out = plan.steps[plan.steps.partition_point(|it| it.out <= reg).checked_sub(1)?].out;
+        steps.binary_search_by_key(&out, |step| step.out).ok()
+    };
+    let mut needs: Vec<usize> = Vec::new();
+    let mut operands: Vec<Vec<usize>> = Vec::new();
+    for step in steps {
+        let mut read: Vec<usize> = earlier_inputs(step).into_iter().filter_map(writer).collect();
+        read.sort_by_key(|&index| Reverse(needs[index]));
+        let holding = read.iter().filter(|&&index| needs[index] > 0).enumerate();
+        let most = holding.map(|(held, &index)| held + needs[index]).max();
+        needs.push(most.max(own_blocks(step).filter(|_| is_noise(step))).unwrap_or(0));
+        operands.push(read);
+    }
+
+    let mut order = Vec::new();
+    let mut is_placed = vec![false; steps.len()];
+    let mut pending: Vec<usize> = plan.outputs.iter().rev().copied().filter_map(writer).collect();
+    while let Some(&index) = pending.last() {
+        if let Some(&operand) = operands[index].iter().find(|&&operand| !is_placed[operand]) {
+            pending.push(operand);
+            continue;
+        }
+        pending.pop();
+        if !std::mem::replace(&mut is_placed[index], true) {
+            order.push(steps[index]);
+        }
+    }
+    order
 }
 
 /// The blocks that a step needs besides its inputs, if it can be computed on blocks.
@@ -96,9 +173,11 @@ fn own_blocks(step: &Step) -> Option<usize> {
         }
         // A constant is better kept as one number.
         Action::Sum(_, terms) => (!terms.is_empty()).then_some(1),
-        Action::Math(op, _) => {
-            matches!(op, Math::Add | Math::Subtract | Math::Multiply | Math::Abs).then_some(1)
-        }
+        Action::Math(op, _) => matches!(
+            op,
+            Math::Add | Math::Subtract | Math::Multiply | Math::Abs | Math::Min | Math::Max
+        )
+        .then_some(1),
         Action::Rounded(_)
         | Action::Cells(..)
         | Action::Library(_)
@@ -109,7 +188,7 @@ fn own_blocks(step: &Step) -> Option<usize> {
 }
 
 /// The registers that a step reads. Those of a fractal's own slopes may be among them.
-fn inputs(step: &Step) -> Vec<Reg> {
+pub(super) fn inputs(step: &Step) -> Vec<Reg> {
     match &step.action {
         Action::Leaf(leaf) => leaf.offset.iter().flatten().map(|&(reg, _)| reg).collect(),
         Action::Fractal(fractal) => {

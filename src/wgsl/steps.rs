@@ -64,6 +64,8 @@ impl Writer<'_> {
             Math::Divide => Name::divide,
             Math::Modulo => Name::modulo,
             Math::Power => Name::power,
+            Math::Min if self.arithmetic.is_block() => Name::block_min,
+            Math::Max if self.arithmetic.is_block() => Name::block_max,
             Math::Min => Name::lower_of,
             Math::Max => Name::higher_of,
             Math::SmoothMin => Name::smooth_min,

@@ -17,6 +17,10 @@ pub(super) enum Arithmetic {
 }
 
 impl Arithmetic {
+    pub fn is_block(self) -> bool {
+        matches!(self, Self::FourRows | Self::TwoRows)
+    }
+
     pub fn file(self) -> File {
         match self {
             Self::Plain => File::RealPlain,
@@ -31,6 +35,10 @@ pub(super) struct Writer<'a> {
     pub plan: &'a Plan,
     pub coordinates: Coordinates,
     pub fit: Fit,
+    /// Whether a sample's place on the grid is `index + chunk`, which may take all 32 bits.
+    pub is_in_chunk: bool,
+    /// Whether a column's results are held beside blocks of four rows, which leaves few registers.
+    pub is_crowded: bool,
     pub arithmetic: Arithmetic,
     pub numbers: Numbers,
     pub module: Module,
@@ -53,9 +61,17 @@ impl<'a> Writer<'a> {
         arithmetic: Arithmetic,
         literal: bool,
     ) -> Self {
-        let numbers = Numbers::new(literal);
-        let module = Module::default();
-        Self { plan, coordinates, fit: Fit::AnyStep, arithmetic, numbers, module, indent: 0 }
+        Self {
+            plan,
+            coordinates,
+            fit: Fit::AnyStep,
+            is_in_chunk: false,
+            is_crowded: false,
+            arithmetic,
+            numbers: Numbers::new(literal),
+            module: Module::default(),
+            indent: 0,
+        }
     }
 
     pub fn line(&mut self, line: &str) {

@@ -3,6 +3,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "the other modules use the rest"))]
 
 // These also run on the other versions of wgpu, for which the command is not built.
+mod batches;
 mod catalogue;
 mod common;
 mod device;
@@ -67,7 +68,7 @@ cfg_select! {
         mod text;
         mod tiling;
         mod warnings;
-mod worlds;
+        mod worlds;
     }
     _ => {}
 }
