@@ -7,7 +7,7 @@ use std::cell::LazyCell;
 use std::process::{Command, ExitCode};
 
 use contest::{Contender, Contest};
-use noisewright::{Generator, Gpu, Noise, Program, Recipe, Result, wgpu};
+use noisewright::{Axis, Generator, Gpu, Noise, Program, Recipe, Region, Result, wgpu};
 use setting::Setting;
 use textbook::Textbook;
 
@@ -19,6 +19,8 @@ const NO_CACHE: [(&str, &str); 2] =
 const HARDWARE_SIDES: [u32; 2] = [8192, 400];
 /// The fills that are recorded into one encoder.
 const FILLS: i32 = 100;
+/// The chunks of 32^3 in a batch.
+const CHUNKS: i32 = 500;
 
 #[derive(Clone, Copy)]
 struct Workload {
@@ -62,6 +64,16 @@ impl std::fmt::Display for Workload {
     }
 }
 
+/// The voxel worlds: each one's name, its entry point in `worlds.wgsl`, and its program.
+fn worlds() -> Result<[(&'static str, &'static str, Program); 2]> {
+    let fbm = |seed: u32| Noise::perlin().frequency(1.0 / 88.0).seed(seed).fbm().octaves(4);
+    let sheet = |seed: u32| Noise::perlin().frequency(1.0 / 77.0).seed(seed).abs();
+    let ground = (fbm(1) * 8.0).drop_dimension(Axis::Y) - Noise::coordinate(Axis::Y) + fbm(2) * 6.0;
+    let small = ground.min((sheet(3).max(sheet(4)) - 0.045) * 60.0).compile(3)?;
+    let preset = Recipe::preset("voxel-world")?.compile(3)?;
+    Ok([("voxel world", "small_world", small), ("preset voxel-world", "preset_world", preset)])
+}
+
 /// An adapter, with room on it for any workload's results.
 struct Bench {
     gpu: Gpu,
@@ -72,7 +84,9 @@ impl Bench {
     fn new(gpu: Gpu) -> Self {
         let results = gpu.device().create_buffer(&wgpu::BufferDescriptor {
             label: None,
-            size: 4 * Self::enlarged(&gpu, Setting::both(2, 1.0)[0].1).samples(),
+            size: 4 * Self::enlarged(&gpu, Setting::both(2, 1.0)[0].1)
+                .samples()
+                .max((CHUNKS as u64) << 15),
             usage: wgpu::BufferUsages::STORAGE,
             mapped_at_creation: false,
         });
@@ -96,6 +110,12 @@ impl Bench {
     fn run(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
         self.gpu.queue().submit([self.recorded(record)]);
         self.gpu.device().poll(wgpu::PollType::wait_indefinitely()).expect("the device works");
+    }
+
+    /// Runs nothing, but an empty submission lets wgpu release what it staged.
+    fn record_only(&self, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
+        drop(self.recorded(record));
+        self.run(|_| {});
     }
 
     fn run_ours(&self, generator: &Generator, program: &Program, setting: Setting) {
@@ -133,15 +153,85 @@ impl Bench {
         Ok(())
     }
 
+    /// A world as one volume, and as the chunks that make it up.
+    fn world(&self, contest: &mut Contest, (name, entry, program): &(&str, &str, Program)) {
+        let setting = Setting { dimensions: 3, side: 160, frequency: 1.0, origin: -37 };
+        let setting =
+            Setting { side: Self::enlarged(&self.gpu, setting).side / 32 * 32, ..setting };
+        let across = setting.side as i32 / 32;
+        let place = |n: i32| {
+            [n, n / across, n / across / across].map(|it| it % across * 32 + setting.origin)
+        };
+        let offsets: Vec<[i32; 3]> = (0..across.pow(3)).map(place).collect();
+        let textbook = LazyCell::new(|| Textbook::world(&self.gpu, entry));
+        let contenders: Vec<Contender> = vec![
+            ("noisewright", Box::new(|| self.run_ours(self.gpu.generator(), program, setting))),
+            ("textbook", Box::new(|| self.run_theirs(&textbook, setting))),
+            (
+                "fitted",
+                Box::new(|| self.run_ours(&self.gpu.generator().fitted(), program, setting)),
+            ),
+            ("in chunks", Box::new(|| self.run(|it| self.fill_chunks(it, program, &offsets)))),
+        ];
+        contest.row(&format!("{}: speed, {name}", self.gpu), setting.samples(), contenders);
+    }
+
+    fn fill_chunks(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        program: &Program,
+        offsets: &[[i32; 3]],
+    ) {
+        let generator = self.gpu.generator();
+        generator
+            .fill_chunks(encoder, program, &chunk(), offsets, &self.results, 0)
+            .expect("they fit");
+    }
+
+    /// The host's time for a batch of chunks that are scattered up to a billion samples out, up to a finished encoder.
+    fn batching(&self, contest: &mut Contest, name: &str, program: &Program) {
+        let scattered =
+            |n: i32| [7919, 104_729, 1_299_709].map(|by| (n * by).wrapping_mul(1_000_003) / 2);
+        let offsets: Vec<[i32; 3]> = (0..CHUNKS).map(scattered).collect();
+        let one_by_one = |encoder: &mut wgpu::CommandEncoder| {
+            for (index, offset) in (0..).zip(&offsets) {
+                let region = chunk().origin(offset.map(f64::from));
+                let generator = self.gpu.generator();
+                generator
+                    .fill_buffer(encoder, program, &region, &self.results, index << 17)
+                    .expect("it fits");
+            }
+        };
+        let contenders: Vec<Contender> = vec![
+            (
+                "fill_chunks",
+                Box::new(|| self.record_only(|it| self.fill_chunks(it, program, &offsets))),
+            ),
+            ("fill_buffer", Box::new(|| self.record_only(one_by_one))),
+        ];
+        contest.row_of_calls(
+            &format!("{}: recording {CHUNKS} chunks, {name}", self.gpu),
+            1,
+            contenders,
+        );
+    }
+
     /// From a graph that the device has not seen to its first small fill. Some drivers compile
     /// only when they dispatch.
-    fn first_use(&self, contest: &mut Contest, name: &str, program: &Program, like: Workload) {
-        let setting = Setting { side: 16, ..like.settings()[1].1 };
+    fn first_use<'a>(
+        &'a self,
+        contest: &mut Contest,
+        name: &str,
+        program: &Program,
+        textbook: impl Fn() -> Textbook<'a>,
+    ) {
+        let setting =
+            Setting { dimensions: program.dimensions(), side: 16, frequency: 1.0, origin: -1237 };
         let generator = || Generator::new(self.gpu.device()).expect("it computes");
         let contenders: Vec<Contender> = vec![
             ("noisewright", Box::new(|| self.run_ours(&generator(), program, setting))),
             ("fitted", Box::new(|| self.run_ours(&generator().fitted(), program, setting))),
-            ("textbook", Box::new(|| self.run_theirs(&Textbook::new(&self.gpu, like), setting))),
+            ("textbook", Box::new(|| self.run_theirs(&textbook(), setting))),
         ];
         contest.row_of_calls(&format!("{}: first use, {name}", self.gpu), 1, contenders);
     }
@@ -161,17 +251,16 @@ impl Bench {
         let theirs = |encoder: &mut wgpu::CommandEncoder| {
             (0..FILLS).for_each(|fill| textbook.fill(encoder, setting(fill), &self.results))
         };
-        // Nothing is run, but an empty submission lets wgpu release what it staged.
-        let timed = |record: &dyn Fn(&mut wgpu::CommandEncoder)| {
-            drop(self.recorded(record));
-            self.run(|_| {});
-        };
         let contenders: Vec<Contender> = vec![
-            ("noisewright", Box::new(|| timed(&ours))),
-            ("textbook", Box::new(|| timed(&theirs))),
+            ("noisewright", Box::new(|| self.record_only(ours))),
+            ("textbook", Box::new(|| self.record_only(theirs))),
         ];
         contest.row_of_calls(&format!("{}: recording, {name}", self.gpu), FILLS as u64, contenders);
     }
+}
+
+fn chunk() -> Region {
+    Region::volume(32, 32, 32).step(1.0)
 }
 
 fn main() -> std::result::Result<ExitCode, Box<dyn std::error::Error>> {
@@ -190,12 +279,20 @@ fn main() -> std::result::Result<ExitCode, Box<dyn std::error::Error>> {
         graphs.push((format!("preset {name}"), Recipe::preset(name)?.compile(2)?, yardstick));
     }
 
+    let worlds = worlds()?;
+
     let mut contest = Contest::from_arguments();
     for adapter in pollster::block_on(Gpu::adapters()) {
         let bench = Bench::new(pollster::block_on(Gpu::open(&adapter, adapter.limits()))?);
         Workload::all().try_for_each(|workload| bench.speed(&mut contest, workload))?;
+        worlds.iter().for_each(|world| bench.world(&mut contest, world));
+        bench.batching(&mut contest, &graphs[1].0, &graphs[1].1);
+        worlds.iter().for_each(|(name, _, program)| bench.batching(&mut contest, name, program));
         for (name, program, like) in &graphs {
-            bench.first_use(&mut contest, name, program, *like);
+            bench.first_use(&mut contest, name, program, || Textbook::new(&bench.gpu, *like));
+        }
+        for (name, entry, program) in &worlds {
+            bench.first_use(&mut contest, name, program, || Textbook::world(&bench.gpu, entry));
         }
         for (name, program, like) in graphs.iter().filter(|it| it.2.dimensions == 2) {
             bench.recording(&mut contest, name, program, *like);

@@ -13,6 +13,11 @@ pub struct Textbook<'a> {
     octaves: u32,
 }
 
+/// The shader's text, with this function as its basis.
+fn calling(function: &str) -> String {
+    include_str!("textbook.wgsl").replace("BASIS(", &format!("{function}("))
+}
+
 impl<'a> Textbook<'a> {
     /// Compiles the shader for a workload.
     pub fn new(gpu: &'a Gpu, workload: Workload) -> Self {
@@ -22,17 +27,21 @@ impl<'a> Textbook<'a> {
             (false, 1) => "single".into(),
             (false, _) => "fbm".into(),
         };
-        Self::calling(gpu, &format!("{basis}_{dimensions}"), &entry, octaves)
+        Self::of(gpu, calling(&format!("{basis}_{dimensions}")), &entry, octaves)
     }
 
     /// A shader that stores a constant.
     pub fn store_only(gpu: &'a Gpu) -> Self {
-        Self::calling(gpu, "store_only", "single", 1)
+        Self::of(gpu, calling("store_only"), "single", 1)
     }
 
-    fn calling(gpu: &'a Gpu, function: &str, entry: &str, octaves: u32) -> Self {
+    /// An entry point of `worlds.wgsl`.
+    pub fn world(gpu: &'a Gpu, entry: &str) -> Self {
+        Self::of(gpu, calling("store_only") + include_str!("worlds.wgsl"), entry, 1)
+    }
+
+    fn of(gpu: &'a Gpu, source: String, entry: &str, octaves: u32) -> Self {
         let device = gpu.device();
-        let source = include_str!("textbook.wgsl").replace("BASIS(", &format!("{function}("));
         let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: None,
             layout: None,
