@@ -158,14 +158,23 @@ impl DeviceBands<'_> {
         let status = band.samples() * 4 * self.work.input.planes() as u64;
         let length = self.length(band);
         let planes = self.buffer(0, status + 4)?;
-        self.fill(band, &planes, status).await?;
+        self.gpu.generator().guarded(|| {
+            self.gpu.queue().write_buffer(&planes, status, &[0; 4]);
+            Ok(())
+        })?;
+        if let Some(kernel) = &self.kernel {
+            self.ledger.compute(kernel, (band, self.work.tile_size), &planes, None).await?;
+        }
         let results =
             if matches!(finish, Finish::Planes) { planes.clone() } else { self.buffer(1, length)? };
         let staging = self.buffer(2 + index % 2, length + 4)?;
         self.ledger.read_back(
             staging,
             &[(&results, 0..length), (&planes, status..status + 4)],
-            |recorder| self.finish(recorder, band, [&planes, &results]),
+            |recorder| {
+                self.copy_from_map(recorder, band, &planes)?;
+                self.finish(recorder, band, [&planes, &results])
+            },
         )
     }
 
@@ -200,30 +209,30 @@ impl DeviceBands<'_> {
         }
     }
 
-    /// Computes a band's planes.
-    async fn fill(&self, band: Window, planes: &wgpu::Buffer, status: u64) -> Result<()> {
+    /// Records the pass that takes a band's planes from a map, if they come from one.
+    fn copy_from_map(
+        &self,
+        recorder: &mut Recorder,
+        band: Window,
+        planes: &wgpu::Buffer,
+    ) -> Result<()> {
         let generator = self.gpu.generator();
-        self.ledger.submit(|recorder| {
-            recorder.copy().clear_buffer(planes, status, Some(4));
-            match self.work.input {
-                BandInput::Noise(..) => Ok(()),
-                BandInput::DeviceMap(map, slopes) => {
-                    generator.slopes(recorder, &slopes.over(band), [map, planes])
-                }
-                BandInput::HostMap(heights, slopes) => {
-                    let mut slopes = slopes.over(band);
-                    let rows = slopes.narrow(heights);
-                    let rows = generator.filled(
-                        "heights",
-                        bytemuck::cast_slice(&rows),
-                        BufferUsages::STORAGE,
-                    )?;
-                    generator.slopes(recorder, &slopes, [&rows, planes])
-                }
+        match self.work.input {
+            BandInput::Noise(..) => Ok(()),
+            BandInput::DeviceMap(map, slopes) => {
+                generator.slopes(recorder, &slopes.over(band), [map, planes])
             }
-        })?;
-        let Some(kernel) = &self.kernel else { return Ok(()) };
-        self.ledger.compute(kernel, (band, self.work.tile_size), planes, None).await
+            BandInput::HostMap(heights, slopes) => {
+                let mut slopes = slopes.over(band);
+                let rows = slopes.narrow(heights);
+                let rows = generator.filled(
+                    "heights",
+                    bytemuck::cast_slice(&rows),
+                    BufferUsages::STORAGE,
+                )?;
+                generator.slopes(recorder, &slopes, [&rows, planes])
+            }
+        }
     }
 
     fn deliver(

@@ -199,18 +199,20 @@ impl Gpu {
         self.ledger()?.fetch(buffer, 0..length, copy).await
     }
 
-    /// Waits for all the work so far.
-    pub(crate) async fn catch_up(&self) -> Result<()> {
+    /// Waits until a submission is done. With none, or in a browser, it waits for all the work so far.
+    pub(super) async fn catch_up(&self, submission: &Submission) -> Result<()> {
         if IN_BROWSER {
             let (sender, done) = oneshot_channel();
             self.queue.on_submitted_work_done(move || drop(sender.send(())));
             done.receive().await;
         }
-        self.wait(&None)
+        self.wait(submission)
     }
 
     /// Blocks until a submission is done. In a browser it returns at once.
     pub(super) fn wait(&self, submission: &Submission) -> Result<()> {
+        #[cfg(test)]
+        (self.generator.calls.lock().unwrap().waits += 1);
         let wait = wgpu::PollType::Wait { submission_index: submission.clone(), timeout: None };
         // wgpu panics if the driver reports the loss of the device during the wait.
         match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.device().poll(wait))) {

@@ -19,7 +19,7 @@ use crate::error::{Error, Result};
 use crate::region::Window;
 
 /// The submissions of one piece of work.
-pub(crate) struct Ledger<'a> {
+pub(super) struct Ledger<'a> {
     pub(super) gpu: &'a Gpu,
     token: wgpu::Buffer,
     submitted: AtomicU32,
@@ -35,7 +35,7 @@ pub(super) struct Readback {
 }
 
 impl Gpu {
-    pub(crate) fn ledger(&self) -> Result<Ledger<'_>> {
+    pub(super) fn ledger(&self) -> Result<Ledger<'_>> {
         let token = self.generator().guarded(|| Ok(self.generator().storage("token", 4)))?;
         Ok(Ledger { gpu: self, token, submitted: AtomicU32::new(0) })
     }
@@ -49,8 +49,11 @@ impl Gpu {
 
 impl Ledger<'_> {
     /// Submits what `record` records.
-    pub(super) fn submit(&self, record: impl FnOnce(&mut Recorder) -> Result<()>) -> Result<()> {
-        self.submit_then(record, |_| {}).map(drop)
+    pub(super) fn submit(
+        &self,
+        record: impl FnOnce(&mut Recorder) -> Result<()>,
+    ) -> Result<Submission> {
+        self.submit_then(record, |_| {})
     }
 
     /// Computes a window into `values`, with a word after them that reports a failure. Each dispatch is a
@@ -67,7 +70,7 @@ impl Ledger<'_> {
             self.submit(|recorder| kernel.record(recorder, window, part, slot, points))?;
             // Tiny tiles would otherwise queue up without end.
             if count % 64 == 0 {
-                self.gpu.catch_up().await?;
+                self.gpu.catch_up(&None).await?;
             }
         }
         Ok(())
@@ -106,6 +109,8 @@ impl Ledger<'_> {
             drop(recorder);
             self.submitted.fetch_add(1, Ordering::Relaxed);
             let commands = Some(encoder.finish());
+            #[cfg(test)]
+            (generator.calls.lock().unwrap().submissions += 1);
             #[cfg(test)]
             let commands =
                 commands.filter(|_| self.gpu.until_dropped.fetch_sub(1, Ordering::Relaxed) != 1);
@@ -181,7 +186,7 @@ impl Ledger<'_> {
     }
 
     /// Waits for all the work so far, and checks that it ran.
-    pub(crate) async fn check(&self) -> Result<()> {
+    pub(super) async fn check(&self) -> Result<()> {
         self.fetch(&self.token, 0..4, |_| Ok(())).await
     }
 }

@@ -7,7 +7,6 @@ use super::recorder::Recorder;
 use super::version::wgpu::{self, BufferUsages};
 use crate::error::Result;
 use crate::post::encoding::{Encoding, EncodingParameters};
-use crate::post::erosion::passes::{ErosionParameters, Pass};
 use crate::post::mips::MipParameters;
 use crate::post::slopes::SlopeParameters;
 use crate::post::statistics::{RUN, StatisticsParameters};
@@ -128,37 +127,6 @@ impl Generator {
             parameters,
             &[(1, from), (2, to)],
             spread(parameters.count.into()),
-        )
-    }
-
-    pub(super) fn erode(
-        &self,
-        recorder: &mut Recorder,
-        pass: Pass,
-        parameters: &ErosionParameters,
-        inputs: &[&wgpu::Buffer],
-        outputs: &[wgpu::Buffer],
-    ) -> Result<()> {
-        let entry = match pass {
-            Pass::Combine => Name::combine,
-            Pass::Resample => Name::resample,
-            Pass::Soften => Name::soften,
-            Pass::Logarithm => Name::logarithm,
-            Pass::Bury => Name::bury,
-            Pass::KeepShores => Name::keep_shores,
-            Pass::OverLand => Name::over_land,
-            Pass::Slump => Name::slump,
-            Pass::Share => Name::share,
-            Pass::Carve => Name::carve,
-        };
-        let buffers: Vec<(u32, &wgpu::Buffer)> =
-            (1..).zip(inputs.iter().copied()).chain((6..).zip(outputs)).collect();
-        self.pass(
-            recorder,
-            Module::of(entry, Settings::default()),
-            parameters,
-            &buffers,
-            [parameters.size[0].div_ceil(16), parameters.size[1].div_ceil(4), 1],
         )
     }
 }

@@ -45,7 +45,7 @@ fn a_dropped_submission_is_an_error_and_leaves_no_file() {
         let folder = tempfile::tempdir().unwrap();
         let save = || picture.on(&renderer)?.save(folder.path().join("a.png"));
         let is_empty = || assert_eq!(folder.path().read_dir().unwrap().count(), 0);
-        assert!(drop_each(&gpu, save, is_empty) >= 4);
+        assert!(drop_each(&gpu, save, is_empty) >= 2);
     }
 
     let program = Noise::perlin().compile(2).unwrap();

@@ -148,15 +148,19 @@ impl<W: Workshop> ErosionGrid<'_, W> {
         self.confine(&clamped, range, target, pull)
     }
 
-    /// Eroded heights with any shores that are kept.
-    fn keep_shores(&self, after: W::Map, kept: Kept<W>) -> Result<W::Map> {
-        let Some((before, summit, share)) = kept else { return Ok(after) };
+    /// Gives eroded heights any shores that are kept. `spare` is a map of their size, which is overwritten.
+    fn keep_shores(&self, heights: &mut W::Map, spare: &mut W::Map, kept: Kept<W>) -> Result<()> {
+        let Some((before, summit, share)) = kept else { return Ok(()) };
         let weights = [summit.max(1e-30).recip() as f32, share];
-        self.make(
+        let parameters = ErosionParameters { weights, ..self.parameters };
+        self.shop.run(
             Pass::KeepShores,
-            ErosionParameters { weights, ..self.parameters },
-            &[before, &after],
-        )
+            &parameters,
+            &[before, heights],
+            std::slice::from_mut(spare),
+        )?;
+        std::mem::swap(heights, spare);
+        Ok(())
     }
 
     /// 0 at the shore, and 1 on the upper half of the land. Lifted by that, steep peaks grow no steeper.
@@ -237,7 +241,7 @@ impl<W: Workshop> ErosionGrid<'_, W> {
     async fn slump(&self, mut heights: W::Map, steps: u32, kept: Kept<'_, W>) -> Result<W::Map> {
         let mut next = [self.shop.zeros(self.parameters.size)?];
         for step in 0..steps {
-            heights = self.keep_shores(heights, kept.filter(|_| step % RENEWAL == 0))?;
+            self.keep_shores(&mut heights, &mut next[0], kept.filter(|_| step % RENEWAL == 0))?;
             self.shop.run(Pass::Slump, &self.parameters, &[&heights], &mut next)?;
             std::mem::swap(&mut heights, &mut next[0]);
             self.shop.advance(self.cells()).await?;
@@ -263,8 +267,7 @@ impl<W: Workshop> ErosionGrid<'_, W> {
         let mut now = [heights, water, zeros()?];
         let mut next = [zeros()?, zeros()?, zeros()?];
         for step in 0..steps {
-            let [heights, water, load] = now;
-            now = [self.keep_shores(heights, kept.filter(|_| step % RENEWAL == 0))?, water, load];
+            self.keep_shores(&mut now[0], &mut next[0], kept.filter(|_| step % RENEWAL == 0))?;
             self.shop.run(Pass::Share, &self.parameters, &[&now[0], &pull], &mut shares)?;
             self.shop.run(
                 Pass::Carve,
@@ -363,10 +366,14 @@ impl Erosion {
             None => None,
         };
         let added = raised.as_ref().unwrap_or(&change);
-        let heights = whole.combine([values, added], 0.0, [1.0, land.range.width()], ANY)?;
+        let mut heights = whole.combine([values, added], 0.0, [1.0, land.range.width()], ANY)?;
         // A coarse grid's change does not fit the finer ones' detail, and may overshoot.
         let heights = match self.edges(land) == Edges::Open || keeps_shores {
-            true => raw.keep_shores(whole.confine(&heights, extremes, 0.0, 0.0)?, kept)?,
+            true => {
+                let mut confined = whole.confine(&heights, extremes, 0.0, 0.0)?;
+                raw.keep_shores(&mut confined, &mut heights, kept)?;
+                confined
+            }
             false => whole.confine_keeping_material(&heights, extremes).await?,
         };
 

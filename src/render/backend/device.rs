@@ -1,12 +1,10 @@
 //! The `gpu` back end.
 
-use std::sync::atomic::{AtomicU32, Ordering};
-
 use super::{Backend, BandQueue, ErosionJob, PointBatch, Reply};
 use crate::error::Result;
 use crate::gpu::Gpu;
 use crate::gpu::bands::{BandInput, BandWork, DeviceBands};
-use crate::gpu::ledger::Ledger;
+use crate::gpu::erosion::PassQueue;
 use crate::gpu::surface::DeviceSurfaceInputs;
 use crate::gpu::version::wgpu;
 use crate::post::erosion::passes::{ErosionParameters, Pass};
@@ -61,10 +59,9 @@ impl Backend for Gpu {
                 Source::Heights(raster) => resident(self, &raster.store)?,
                 Source::Bytes(_) => unreachable!("a Godot texture refuses erosion"),
             };
-            let ledger = self.ledger()?;
-            let workshop = DeviceWorkshop { gpu: self, ledger, tally, steps: AtomicU32::new(0) };
+            let workshop = DeviceWorkshop { gpu: self, queue: PassQueue::new(self)?, tally };
             let eroded = chain(&workshop, erosions, land, heights).await?;
-            workshop.ledger.check().await?;
+            workshop.queue.finish().await?;
             Ok(eroded.map(Store::Device))
         })
     }
@@ -77,9 +74,9 @@ impl Backend for Gpu {
         Reply::later(async move {
             let inputs = [&resident(self, values)?, &resident(self, heights)?];
             let mask = self.blank_map(parameters.size)?;
-            let ledger = self.ledger()?;
-            ledger.erode(Pass::OverLand, &parameters, &inputs, std::slice::from_ref(&mask))?;
-            ledger.check().await.map(|()| Store::Device(mask))
+            let queue = PassQueue::new(self)?;
+            queue.push(Pass::OverLand, &parameters, &inputs, std::slice::from_ref(&mask))?;
+            queue.finish().await.map(|()| Store::Device(mask))
         })
     }
 
@@ -155,9 +152,8 @@ async fn summary(gpu: &Gpu, buffer: &wgpu::Buffer, size: [u32; 2]) -> Result<Sum
 /// Erosion's passes over rasters on a device.
 struct DeviceWorkshop<'a> {
     gpu: &'a Gpu,
-    ledger: Ledger<'a>,
+    queue: PassQueue<'a>,
     tally: &'a Tally<'a>,
-    steps: AtomicU32,
 }
 
 impl Workshop for DeviceWorkshop<'_> {
@@ -178,23 +174,23 @@ impl Workshop for DeviceWorkshop<'_> {
         inputs: &[&wgpu::Buffer],
         outputs: &mut [wgpu::Buffer],
     ) -> Result<()> {
-        self.ledger.erode(pass, parameters, inputs, outputs)?;
+        self.queue.push(pass, parameters, inputs, outputs)?;
         self.tally.add(0)
     }
 
     async fn mean(&self, map: &wgpu::Buffer, size: [u32; 2]) -> Result<f64> {
+        self.queue.submit()?;
         Ok(summary(self.gpu, map, size).await?.mean)
     }
 
     async fn extremes(&self, map: &wgpu::Buffer, size: [u32; 2]) -> Result<Range> {
+        self.queue.submit()?;
         Ok(summary(self.gpu, map, size).await?.range)
     }
 
     async fn advance(&self, cells: u64) -> Result<()> {
-        // Waiting now and then keeps the queue short, and progress true.
-        if self.steps.fetch_add(1, Ordering::Relaxed) % 8 == 7 {
-            self.gpu.catch_up().await?;
-        }
+        // This keeps the device's queue short, and so progress true.
+        self.queue.catch_up().await?;
         self.tally.add(cells)
     }
 }
