@@ -126,7 +126,9 @@ mod manual {}
 pub use cpu::Simd;
 pub use error::{Error, Result};
 #[cfg(feature = "files")]
-pub use files::{ByteOrder, Compression, Format, HeightEncoding, Input, Output, Transaction};
+pub use files::{
+    BlockCompression, ByteOrder, Compression, Format, HeightEncoding, Input, Output, Transaction,
+};
 #[cfg(feature = "_gpu")]
 pub use gpu::{Generator, Gpu, Points, TextureTarget, version::wgpu};
 pub use graph::{

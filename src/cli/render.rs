@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use clap::Args;
 use noisewright::{
-    Compression, Format, Heightmap, Output, Picture, Post, Projection, Range, Recipe, Renderer,
-    Result, Transaction,
+    BlockCompression, Compression, Format, Heightmap, Output, Picture, Post, Projection, Range,
+    Recipe, Renderer, Result, Transaction,
 };
 
 use crate::backend::BackendFlags;
@@ -53,6 +53,12 @@ struct OutputFlags {
     /// The compression of PNG and EXR files: none, fast, balanced or best [default: fast]
     #[arg(long, value_name = "EFFORT")]
     compression: Option<Compression>,
+    /// Compresses a KTX2 or DDS texture: auto, bc1, bc4, bc5, bc6h or bc7. auto suits each map
+    #[arg(long, value_name = "FORMAT")]
+    compress: Option<BlockCompression>,
+    /// Scales the alpha of each mip, so that as much of a cut-out passes this threshold
+    #[arg(long, value_name = "THRESHOLD")]
+    alpha_cutoff: Option<f64>,
     /// Writes the bottom row first, as Unity expects
     #[arg(long)]
     flip_y: bool,
@@ -233,6 +239,8 @@ impl OutputFlags {
         output.format = Some(self.format()?);
         output.depth = self.depth;
         output.compression = self.compression;
+        output.compress = self.compress;
+        output.alpha_cutoff = self.alpha_cutoff;
         output.flip_y = self.flip_y;
         output.no_mips = self.no_mips;
         output.split = self.split;

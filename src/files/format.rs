@@ -44,6 +44,26 @@ pub enum Compression {
 
 spelled!(Compression as "compression" { None = "none", Fast = "fast", Balanced = "balanced", Best = "best" });
 
+/// A compressed format that GPUs sample directly, for KTX2 and DDS files. Each loses some detail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BlockCompression {
+    /// BC4 for grey, BC5 for normals, and BC7 for colours and packed channels.
+    Auto,
+    /// Three channels, in 4 bits a pixel.
+    Bc1,
+    /// One channel, in 4 bits a pixel.
+    Bc4,
+    /// Two channels, or the x and y of normals, in 8 bits a pixel.
+    Bc5,
+    /// Three channels of half floats that are not negative, in 8 bits a pixel.
+    Bc6h,
+    /// Four channels, in 8 bits a pixel.
+    Bc7,
+}
+
+spelled!(BlockCompression as "compress" { Auto = "auto", Bc1 = "bc1", Bc4 = "bc4", Bc5 = "bc5", Bc6h = "bc6h", Bc7 = "bc7" });
+
 const EXTENSIONS: [(&str, Format); 10] = [
     ("png", Format::Png),
     ("tiff", Format::Tiff),

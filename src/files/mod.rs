@@ -16,7 +16,7 @@ cfg_select! {
         mod output;
 
         use decoding::{Decoded, open};
-        pub use format::{Compression, Format};
+        pub use format::{BlockCompression, Compression, Format};
         pub use input::{ByteOrder, HeightEncoding, Input};
         pub use output::{Output, Transaction};
     }

@@ -72,13 +72,12 @@ pub fn levels(path: &Path) -> Vec<Vec<u8>> {
         (&dds.data[..], vec![Vec::new(); dds.get_num_mipmap_levels() as usize]);
     for _ in 0..if dds.header.caps2.contains(ddsfile::Caps2::CUBEMAP) { 6 } else { 1 } {
         for (index, level) in levels.iter_mut().enumerate() {
-            let pixels: u32 = [dds.get_width(), dds.get_height(), dds.get_depth()]
-                .map(|side| (side >> index).max(1))
-                .iter()
-                .product();
+            let [width, height, depth] = [dds.get_width(), dds.get_height(), dds.get_depth()]
+                .map(|side| (side >> index).max(1));
+            let format = dds.get_format().unwrap();
+            let rows = height.div_ceil(format.get_pitch_height()) * depth;
             level.extend(
-                rest.split_off(..pixels as usize * dds.get_bits_per_pixel().unwrap() as usize / 8)
-                    .unwrap(),
+                rest.split_off(..(format.get_pitch(width).unwrap() * rows) as usize).unwrap(),
             );
         }
     }

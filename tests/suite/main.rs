@@ -23,6 +23,7 @@ cfg_select! {
         mod combinations;
         mod command;
         mod compilers;
+        mod compressed;
         mod cookbook;
         mod definitions;
         mod derivatives;

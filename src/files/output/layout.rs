@@ -2,11 +2,13 @@
 
 use super::Output;
 use super::atlas::Atlas;
+use super::containers::blocks::BlockFormat;
 use super::geotiff::Sheet;
-use crate::error::{Error, Result, refuse};
-use crate::files::format::{Compression, Format};
+use crate::error::{Error, Result, refuse, within};
+use crate::files::format::{BlockCompression, Compression, Format};
 use crate::post::Sample;
 use crate::post::encoding::{Look, Texel};
+use crate::program::Program;
 use crate::region::{Projection, Window};
 use crate::render::Picture;
 use crate::render::subject::Subject;
@@ -20,8 +22,12 @@ pub(super) struct Layout {
     pub texel: Texel,
     pub look: Look,
     /// The picture's channels, which the texel may pad.
-    own_channels: usize,
+    pub own_channels: usize,
     pub compression: Compression,
+    /// The format that a texture's pixels are compressed into.
+    pub blocks: Option<BlockFormat>,
+    /// The threshold at which its mips keep their coverage.
+    pub alpha_cutoff: Option<f32>,
     /// Whether the bottom row comes first.
     pub is_flipped: bool,
     /// The mip levels, the largest included.
@@ -65,7 +71,15 @@ impl Layout {
             Some((_, region)) if !is_slice && region.axes() == 3 => TextureKind::Volume,
             _ => TextureKind::Image,
         };
+        if output.compress.is_some() && !is_texture {
+            refuse!(
+                "compress applies to ktx2 and dds, not to {format}: name the file .ktx2 or .dds"
+            );
+        }
+        let blocks = output.compress.map(|it| BlockFormat::new(it, look, picture.channels(), size));
+        let blocks = blocks.transpose()?;
         let channels = match (format, picture.channels()) {
+            (_, channels) if let Some(blocks) = blocks => blocks.channels(channels),
             (Format::Png | Format::Tiff | Format::Exr, 2) => 3,
             (_, 3) if is_texture => 4,
             (_, channels) => channels,
@@ -88,7 +102,8 @@ impl Layout {
             );
         }
         if output.compression.is_some() && !format.has_recipe() {
-            refuse!("compression applies to png and exr, not to {format}");
+            let remedy = if is_texture { ": a texture takes compress" } else { "" };
+            refuse!("compression applies to png and exr, not to {format}{remedy}");
         }
         if output.no_mips && !is_texture {
             refuse!("only ktx2 and dds have mips, not {format}");
@@ -113,6 +128,8 @@ impl Layout {
             look,
             own_channels: picture.channels(),
             compression: output.compression.unwrap_or_default(),
+            blocks,
+            alpha_cutoff: alpha_cutoff(picture, output, has_mips)?,
             is_flipped: output.flip_y,
             levels: if has_mips { longest.ilog2() + 1 } else { 1 },
             sheet: picture.survey.clone().map(|survey| Sheet {
@@ -148,8 +165,30 @@ impl Layout {
     }
 }
 
+/// The output's alpha cutoff, if the picture has alpha. In a set, the other maps are left as they are.
+fn alpha_cutoff(picture: &Picture, output: &Output, has_mips: bool) -> Result<Option<f32>> {
+    let Some(cutoff) = output.alpha_cutoff else { return Ok(None) };
+    within("alpha-cutoff", cutoff, 0.01, 0.99)?;
+    if !has_mips {
+        refuse!("alpha-cutoff changes only mips, so it needs a ktx2 or dds file that has them");
+    }
+    let has_alpha = Look::of(picture.post()).is_color() && picture.channels() == 4;
+    if !has_alpha && picture.program().and_then(Program::mapped).is_none() {
+        refuse!("alpha-cutoff needs colours with alpha, such as --colors '#00800000,#008000ff'");
+    }
+    Ok(has_alpha.then_some(cutoff as f32))
+}
+
 /// The type of a picture's samples in a format.
 pub(super) fn stored_sample(picture: &Picture, format: Format, output: &Output) -> Result<Sample> {
+    match (output.compress, output.depth) {
+        (Some(_), Some(_)) => {
+            refuse!("a compressed texture has no depth to choose: leave out depth")
+        }
+        (Some(BlockCompression::Bc6h), _) => return Ok(Sample::F16),
+        (Some(_), _) => return Ok(Sample::U8),
+        (None, _) => {}
+    }
     let samples = format.samples(Look::of(picture.post()).is_color());
     let bits = |sample: &Sample| 8 * sample.bytes() as u32;
     Ok(*match (output.depth, picture.depth()) {

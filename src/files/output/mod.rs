@@ -20,10 +20,11 @@ mod tiles;
 mod transaction;
 mod writing;
 
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::format::{Compression, Format};
+use super::format::{BlockCompression, Compression, Format};
 use crate::error::Result;
 use crate::region::Window;
 use crate::render::Picture;
@@ -58,6 +59,10 @@ pub struct Output {
     pub depth: Option<u32>,
     /// How hard PNG and EXR files are compressed.
     pub compression: Option<Compression>,
+    /// Compresses a KTX2 or DDS file, whose sides must be multiples of 4. It needs the cargo feature `compress`.
+    pub compress: Option<BlockCompression>,
+    /// The threshold of a material's alpha test. Each mip's alpha is scaled so that the same share of it passes.
+    pub alpha_cutoff: Option<f64>,
     /// Writes the bottom row first.
     pub flip_y: bool,
     /// Leaves the mip chain out of a KTX2 or DDS file.
@@ -158,8 +163,10 @@ impl Picture {
     /// The name of each file that [`Self::save_files`] would write, if the picture fits them.
     fn checked_names(&self, path: &Path, output: &Output) -> Result<Vec<PathBuf>> {
         let (format, files) = self.files(path, output)?;
-        if let Some(first) = files.list().next() {
-            Layout::new(self, format, output, first.window, files.is_sliced())?;
+        // The tiles at the far edges may have other sizes than the first.
+        let mut sizes = HashSet::new();
+        for tile in files.list().filter(|tile| sizes.insert(tile.window.size)) {
+            Layout::new(self, format, output, tile.window, files.is_sliced())?;
         }
         files.check_names()?;
         Ok(files.list().map(|tile| files.name(tile.index)).collect())

@@ -49,7 +49,14 @@ pub(super) fn fingerprint(picture: &Picture) -> Result<u32> {
 /// The stamp of one window of a picture with this fingerprint.
 pub(super) fn stamp(fingerprint: u32, layout: &Layout, window: Window) -> String {
     let mut crc = Crc::new();
-    let stored = (window, layout.texel, layout.is_flipped, layout.levels);
+    let stored = (
+        window,
+        layout.texel,
+        layout.is_flipped,
+        layout.levels,
+        layout.blocks,
+        layout.alpha_cutoff,
+    );
     crc.update(format!("{stored:?}").as_bytes());
     format!("{fingerprint:08x}{:08x}", crc.sum())
 }

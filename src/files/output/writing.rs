@@ -154,7 +154,9 @@ impl<'a> Writing<'a> {
             order,
             &self.tally,
             &mut |map, band, bytes| {
-                self.clippings[map].watch(&layouts[map], band, bytes);
+                let layout = &layouts[map];
+                layout.blocks.map_or(Ok(()), |blocks| blocks.check(bytes, layout.incoming()))?;
+                self.clippings[map].watch(layout, band, bytes);
                 sink(map, band, bytes)
             },
         ))

@@ -1,107 +1,28 @@
-//! KTX2 and DDS: GPU textures with mip chains.
-//!
-//! Every level's place in the file is known beforehand, so rows are written as they come.
+//! The headers of KTX2 and DDS files, and where each puts its levels.
 
-use std::borrow::Cow;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io;
 
 use ddsfile::{AlphaMode, Caps, Caps2, D3D10ResourceDimension, DxgiFormat, PixelFormatFlags};
 
-use super::{Format, Layout, Rows, TextureKind};
+use super::Level;
+use super::blocks::BlockFormat;
+use crate::files::output::{Layout, TextureKind};
 use crate::post::Sample;
-use crate::post::encoding::Encoding;
-use crate::post::mips::Downsampler;
-use crate::raster::resample::mip_size;
-
-/// A level's rows on their way to the file.
-struct Level {
-    /// Where the level starts, and the bytes from one slice or face to the next.
-    start: u64,
-    pitch: u64,
-    slice_bytes: u64,
-    written: u64,
-    waiting: Vec<u8>,
-}
-
-impl Level {
-    /// Takes some bytes of one slice. They are written in long runs, since each needs a seek.
-    fn push(&mut self, bytes: &[u8], out: &mut (impl Write + Seek)) -> io::Result<()> {
-        self.waiting.extend_from_slice(bytes);
-        let end = self.written + self.waiting.len() as u64;
-        if end.is_multiple_of(self.slice_bytes) || self.waiting.len() >= 1 << 18 {
-            out.seek(SeekFrom::Start(
-                self.start
-                    + self.written / self.slice_bytes * self.pitch
-                    + self.written % self.slice_bytes,
-            ))?;
-            out.write_all(&self.waiting)?;
-            self.waiting.clear();
-            self.written = end;
-        }
-        Ok(())
-    }
-}
-
-pub(super) fn write(
-    layout: &Layout,
-    rows: &mut Rows,
-    out: &mut (impl Write + Seek),
-) -> io::Result<()> {
-    let texel = layout.texel;
-    let sizes: Vec<[u32; 3]> = (0..layout.levels)
-        .map(|level| mip_size(layout.size, level, layout.kind == TextureKind::Volume))
-        .collect();
-    let level = |size: &[u32; 3]| {
-        let slice_bytes = u64::from(size[0]) * u64::from(size[1]) * texel.bytes() as u64;
-        Level { start: 0, pitch: slice_bytes, slice_bytes, written: 0, waiting: Vec::new() }
-    };
-    let mut levels: Vec<Level> = sizes.iter().map(level).collect();
-    let header = if layout.format == Format::Ktx2 { ktx2_header } else { dds_header };
-    let header = header(layout, &sizes, &mut levels)?;
-    let length = levels.iter().zip(&sizes).map(|(it, size)| it.slice_bytes * u64::from(size[2]));
-    check_room(header.len() as u64 + length.sum::<u64>(), out)?;
-    out.write_all(&header)?;
-
-    let mut downsamplers: Vec<Downsampler> = sizes
-        .windows(2)
-        .map(|pair| Downsampler::new(pair[0], pair[1], texel.channels, layout.look))
-        .collect();
-    let storing = Encoding::plain(texel.channels, texel);
-    let mut top = vec![0.0f32; layout.size[0] as usize * texel.channels];
-    let mut stored = vec![0; layout.row_bytes()];
-    for _ in 0..layout.rows() {
-        if layout.levels == 1 {
-            rows.fill(&mut stored)?;
-            levels[0].push(&stored, out)?;
-            continue;
-        }
-        rows.fill(bytemuck::cast_slice_mut(&mut top))?;
-        let mut row = Cow::Borrowed(&top[..]);
-        for (index, level) in levels.iter_mut().enumerate() {
-            let stored = &mut stored[..row.len() * texel.sample.bytes()];
-            storing.encode(&row, stored);
-            level.push(stored, out)?;
-            let Some(next) = downsamplers.get_mut(index).and_then(|it| it.halve(&row)) else {
-                break;
-            };
-            row = next.into();
-        }
-    }
-    Ok(())
-}
-
-/// A file system refuses a seek past its longest file, and says only that an argument is invalid.
-fn check_room(length: u64, out: &mut impl Seek) -> io::Result<()> {
-    out.seek(SeekFrom::Start(length)).map_err(|_| {
-        let cause = format!("it would have {length} bytes, too many for its file system");
-        io::Error::new(io::ErrorKind::FileTooLarge, cause)
-    })?;
-    out.rewind()
-}
 
 /// A texel's format in each container.
 fn formats(layout: &Layout) -> (ktx2::Format, DxgiFormat) {
     use {DxgiFormat as D, ktx2::Format as K};
+    if let Some(blocks) = layout.blocks {
+        return match (blocks, layout.texel.srgb) {
+            (BlockFormat::Bc1, true) => (K::BC1_RGB_SRGB_BLOCK, D::BC1_UNorm_sRGB),
+            (BlockFormat::Bc1, false) => (K::BC1_RGB_UNORM_BLOCK, D::BC1_UNorm),
+            (BlockFormat::Bc4, _) => (K::BC4_UNORM_BLOCK, D::BC4_UNorm),
+            (BlockFormat::Bc5, _) => (K::BC5_UNORM_BLOCK, D::BC5_UNorm),
+            (BlockFormat::Bc6h, _) => (K::BC6H_UFLOAT_BLOCK, D::BC6H_UF16),
+            (BlockFormat::Bc7, true) => (K::BC7_SRGB_BLOCK, D::BC7_UNorm_sRGB),
+            (BlockFormat::Bc7, false) => (K::BC7_UNORM_BLOCK, D::BC7_UNorm),
+        };
+    }
     match (layout.texel.sample, layout.texel.channels) {
         (Sample::U8, 1) => (K::R8_UNORM, D::R8_UNorm),
         (Sample::U8, 2) => (K::R8G8_UNORM, D::R8G8_UNorm),
@@ -118,7 +39,11 @@ fn formats(layout: &Layout) -> (ktx2::Format, DxgiFormat) {
 }
 
 /// Places the levels, the smallest first, and returns what comes before them.
-fn ktx2_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::Result<Vec<u8>> {
+pub(super) fn ktx2_header(
+    layout: &Layout,
+    sizes: &[[u32; 3]],
+    levels: &mut [Level],
+) -> io::Result<Vec<u8>> {
     let format = formats(layout).0;
     let (basic, type_size) = ktx2::dfd::Basic::from_format(format).map_err(io::Error::other)?;
     let block = ktx2::dfd::Block::Basic(basic).to_vec();
@@ -127,10 +52,11 @@ fn ktx2_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io:
     let metadata = ktx2_metadata(layout);
     let kvd_byte_offset = dfd_byte_offset + dfd_byte_length;
     let mut end = u64::from(kvd_byte_offset) + metadata.len() as u64;
+    let alignment = layout.blocks.map_or(layout.texel.bytes().max(4), BlockFormat::bytes);
     let mut index = Vec::new();
     for (level, size) in levels.iter_mut().zip(sizes).rev() {
         let byte_length = level.slice_bytes * u64::from(size[2]);
-        level.start = end.next_multiple_of(layout.texel.bytes().max(4) as u64);
+        level.start = end.next_multiple_of(alignment as u64);
         end = level.start + byte_length;
         index.insert(
             0,
@@ -182,7 +108,11 @@ fn ktx2_metadata(layout: &Layout) -> Vec<u8> {
 }
 
 /// Places the levels, the largest first and a cube's face by face, and returns what comes before them.
-fn dds_header(layout: &Layout, sizes: &[[u32; 3]], levels: &mut [Level]) -> io::Result<Vec<u8>> {
+pub(super) fn dds_header(
+    layout: &Layout,
+    sizes: &[[u32; 3]],
+    levels: &mut [Level],
+) -> io::Result<Vec<u8>> {
     let [width, height, depth] = layout.size;
     let format = formats(layout).1;
     let (depth, caps, dimension) = match layout.kind {
