@@ -97,6 +97,15 @@ fn is_picture(source: &Path) -> bool {
 }
 
 impl NoiseFlags {
+    /// Whether neither a recipe nor any of these flags was given.
+    pub fn is_empty(&self) -> bool {
+        let has_recipe = self.source.is_some() || self.map.is_some() || self.images.is_some();
+        !has_recipe
+            && self.set.is_empty()
+            && self.settings.0.is_empty()
+            && self.graph.given().is_none()
+    }
+
     /// Lets an edited copy of the recipe open the images that the recipe itself may.
     #[cfg(feature = "view")]
     pub fn with_images(&self, mut recipe: Recipe) -> Result<Recipe> {

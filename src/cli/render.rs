@@ -9,8 +9,9 @@ use noisewright::{
     BlockCompression, Compression, Format, Heightmap, Output, Picture, Post, Projection, Range,
     Recipe, Renderer, Result, Transaction,
 };
+use serde_json::Value;
 
-use crate::backend::BackendFlags;
+use crate::backend::{BackendFlags, TuningFlags};
 use crate::describe::Scene;
 use crate::heightmap::HeightmapFlags;
 use crate::post::{PostFlags, has_rivers};
@@ -38,9 +39,9 @@ pub struct Process {
     backend: BackendFlags,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Output")]
-struct OutputFlags {
+pub struct OutputFlags {
     /// A .png, .tiff, .exr, .r16, .raw, .r32, .npy, .ktx2 or .dds file, or - for standard output. {z} in it numbers slices, and {map} names each map
     #[arg(long, short, value_name = "FILE")]
     output: PathBuf,
@@ -104,36 +105,11 @@ fn atlas(text: &str) -> Result<[u32; 2], &'static str> {
 impl Render {
     pub fn run(self) -> Result<()> {
         let started = Instant::now();
-        let format = self.output.format()?;
-        let heights = matches!(format, Format::Npy | Format::R16 | Format::R32 | Format::Exr);
-        let is_set = self.output.output.to_string_lossy().contains("{map}");
-        let mut recipe =
-            if is_set { self.scene.set(heights)? } else { self.scene.recipe(heights)? };
-        let is_sliced = self.output.output.to_string_lossy().contains("{z");
-        // Every pixel of a Godot texture depends on its size.
-        let can_resize = recipe.godot_texture.is_none();
-        if can_resize
-            && !self.scene.noise.settings.has("size")
-            && recipe.size.len() == 3
-            && matches!(format, Format::Png | Format::Exr)
-            && !is_sliced
-            && self.scene.place.frames.is_none()
-            && self.output.atlas.is_none()
-        {
-            first_slice(&mut recipe)?;
-            self.backend.warn([format!(
-                "a {format} file holds only the volume's first slice: put {{z}} in its name, or use ktx2"
-            )]);
-        }
-        let can_grow = can_resize && recipe.post.erosion.is_empty();
-        if let Some(side) = self.output.split.filter(|_| self.output.shared_edge && can_grow) {
-            add_last_edge(&mut recipe, side)?;
-        }
+        let recipe = self.output.recipe(&self.scene, &self.backend.tuning)?;
         let picture = Renderer::cpu().picture(&recipe, &recipe.region()?)?;
-        let set = recipe.maps.iter().filter(|_| is_set && recipe.map.is_none());
         let job = Job {
             picture,
-            maps: set.map(|map| map.name.clone()).collect(),
+            maps: self.output.maps(&recipe),
             has_rivers: has_rivers(&recipe.post.erosion),
             files: files::sparing(self.scene.noise.source.as_deref(), &recipe),
             started,
@@ -151,6 +127,12 @@ struct Job {
     /// It knows the inputs, which no output may replace.
     files: Transaction,
     started: Instant,
+}
+
+/// The cost by which `auto` chooses a back end for a picture and some of its maps.
+pub fn cost(picture: &Picture, maps: &[String]) -> Result<f64> {
+    let costs = maps.iter().map(|name| Ok(picture.map(name)?.cost()));
+    Ok(picture.cost() + costs.sum::<Result<f64>>()?)
 }
 
 /// What an importer must be told of a picture, or of one map of a set: the heights that its integers
@@ -219,6 +201,88 @@ impl Process {
 }
 
 impl OutputFlags {
+    /// The scene's recipe, as these files need it.
+    pub fn recipe(&self, scene: &Scene, tuning: &TuningFlags) -> Result<Recipe> {
+        let format = self.format()?;
+        let heights = matches!(format, Format::Npy | Format::R16 | Format::R32 | Format::Exr);
+        let mut recipe = if self.is_set() { scene.set(heights)? } else { scene.recipe(heights)? };
+        let is_sliced = self.output.to_string_lossy().contains("{z");
+        // Every pixel of a Godot texture depends on its size.
+        let can_resize = recipe.godot_texture.is_none();
+        if can_resize
+            && !scene.noise.settings.has("size")
+            && recipe.size.len() == 3
+            && matches!(format, Format::Png | Format::Exr)
+            && !is_sliced
+            && scene.place.frames.is_none()
+            && self.atlas.is_none()
+        {
+            first_slice(&mut recipe)?;
+            tuning.warn([format!(
+                "a {format} file holds only the volume's first slice: put {{z}} in its name, or use ktx2"
+            )]);
+        }
+        let can_grow = can_resize && recipe.post.erosion.is_empty();
+        if let Some(side) = self.split.filter(|_| self.shared_edge && can_grow) {
+            add_last_edge(&mut recipe, side)?;
+        }
+        Ok(recipe)
+    }
+
+    fn is_set(&self) -> bool {
+        self.output.to_string_lossy().contains("{map}")
+    }
+
+    /// The names of a recipe's maps, if the whole set is wanted.
+    pub fn maps(&self, recipe: &Recipe) -> Vec<String> {
+        let set = recipe.maps.iter().filter(|_| self.is_set() && recipe.map.is_none());
+        set.map(|map| map.name.clone()).collect()
+    }
+
+    /// The same flags with every file directly in this folder.
+    pub fn inside(&self, folder: &Path) -> Result<Self> {
+        let moved =
+            |path: &PathBuf| folder.join(path.to_string_lossy().replace(['/', '\\', ':'], "_"));
+        Ok(Self {
+            output: moved(&self.output),
+            format: Some(self.format()?),
+            flow: self.flow.as_ref().map(moved),
+            sediment: self.sediment.as_ref().map(moved),
+            ..self.clone()
+        })
+    }
+
+    /// The options of the flow and sediment maps.
+    fn plain_options(&self) -> Output {
+        let mut plain = Output::default();
+        plain.flip_y = self.flip_y;
+        plain
+    }
+
+    /// Renders a picture into its files. It returns how many those are, and any statistics.
+    pub fn save(
+        &self,
+        picture: &Picture,
+        mut files: Transaction,
+    ) -> Result<(usize, Option<Value>)> {
+        let output = self.options()?;
+        let written = match self.is_piped() {
+            true => picture.write(terminal::binary_output(), &output).map(|()| 1),
+            false => files.save(picture, &self.output, &output),
+        };
+        let has_others = self.flow.is_some() || self.sediment.is_some();
+        let count = files::beside_others(written, has_others)?;
+        let plain = self.plain_options();
+        if let Some(path) = &self.flow {
+            files::beside_others(files.save(&picture.flow()?, path, &plain), true)?;
+        }
+        if let Some(path) = &self.sediment {
+            files::beside_others(files.save(&picture.sediment()?, path, &plain), true)?;
+        }
+        let statistics = self.stats.then(|| crate::describe::statistics(picture)).transpose()?;
+        files.commit().map(|()| (count, statistics))
+    }
+
     fn is_piped(&self) -> bool {
         self.output == Path::new("-")
     }
@@ -254,11 +318,8 @@ impl OutputFlags {
     /// Checks every file, and only then opens the back end and renders.
     fn write(&self, job: Job, backend: &BackendFlags) -> Result<()> {
         let Job { ref picture, maps, has_rivers, mut files, started } = job;
-        let costs = maps.iter().map(|name| Ok(picture.map(name)?.cost()));
-        let cost = picture.cost() + costs.sum::<Result<f64>>()?;
+        let cost = cost(picture, &maps)?;
         let output = self.options()?;
-        let mut plain = Output::default();
-        plain.flip_y = self.flip_y;
         if !self.is_piped() {
             files.reserve_picture(picture, &self.output, &output)?;
         } else if std::io::stdout().is_terminal() || self.stats {
@@ -273,34 +334,23 @@ impl OutputFlags {
             // One grey sample stands in for a map that does not exist yet.
             let sample =
                 Renderer::cpu().process(Heightmap::new(1, 1, vec![0.0])?, &Post::default())?;
-            files.reserve_picture(&sample, path, &plain)?;
+            files.reserve_picture(&sample, path, &self.plain_options())?;
         }
 
         // The cost is that of every shard together, so they all choose the same back end.
         let renderer = backend.open(cost)?;
         let foreseen = picture.warnings();
-        backend.warn(&foreseen);
-        let bar = terminal::bar(backend.quiet);
+        backend.tuning.warn(&foreseen);
+        let bar = terminal::bar(backend.tuning.quiet);
         let picture = picture.on(&terminal::with_progress(renderer.clone(), bar.clone()))?;
-        let written = match self.is_piped() {
-            true => picture.write(terminal::binary_output(), &output).map(|()| 1),
-            false => files.save(&picture, &self.output, &output),
-        };
-        let has_others = self.flow.is_some() || self.sediment.is_some();
-        let count = files::beside_others(written, has_others)?;
-        if let Some(path) = &self.flow {
-            files::beside_others(files.save(&picture.flow()?, path, &plain), true)?;
-        }
-        if let Some(path) = &self.sediment {
-            files::beside_others(files.save(&picture.sediment()?, path, &plain), true)?;
-        }
-        let statistics = self.stats.then(|| crate::describe::statistics(&picture)).transpose()?;
-        files.commit()?;
+        let (count, statistics) = self.save(&picture, files)?;
         bar.finish_and_clear();
-        backend.warn(picture.warnings().iter().filter(|warning| !foreseen.contains(warning)));
+        backend
+            .tuning
+            .warn(picture.warnings().iter().filter(|warning| !foreseen.contains(warning)));
         statistics.into_iter().try_for_each(|json| terminal::print(format!("{json}\n")))?;
 
-        if !backend.quiet {
+        if !backend.tuning.quiet {
             let [width, height, depth] = picture.size();
             let mut what = if depth > 1 {
                 format!("{width}x{height}x{depth}")
@@ -320,7 +370,7 @@ impl OutputFlags {
             terminal::say(&format!(
                 "{}: {what}, {}, {:.2} s",
                 name.display(),
-                backend.describe(&renderer, &picture, cost),
+                backend.describe(&renderer, picture.renderer(), cost),
                 started.elapsed().as_secs_f64()
             ));
         }

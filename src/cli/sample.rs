@@ -59,7 +59,7 @@ impl Sample {
             };
             let read = list.push(&decoder.decode(&bytes[..length]));
             let read = read.and_then(|()| if length == 0 { list.finish() } else { Ok(()) });
-            self.backend.warn(list.warnings.drain(..));
+            self.backend.tuning.warn(list.warnings.drain(..));
 
             let dimensions = list.dimensions.max(2);
             // A noise is compiled once the points have told their dimensions.
@@ -121,15 +121,15 @@ impl Sample {
         let (recipe, is_finished) = self.recipe(dimensions)?;
         if is_finished {
             let picture = Renderer::cpu().picture(&recipe, &recipe.region()?)?;
-            self.backend.warn(picture.warnings());
+            self.backend.tuning.warn(picture.warnings());
             // The back end is the one that `render` would choose, so erosion comes out the same.
             return Ok(Subject::Finished(picture.on(&self.backend.open(picture.cost())?)?.into()));
         }
         let program = recipe.compile(dimensions)?;
-        self.backend.warn(program.warnings());
+        self.backend.tuning.warn(program.warnings());
         // A stream's length is not known, and reading it takes longer than most noise does.
         let renderer = self.backend.open(0.0)?;
-        self.backend.warn(renderer.as_gpu().iter().flat_map(|_| program.shader_warnings()));
+        self.backend.tuning.warn(renderer.as_gpu().iter().flat_map(|_| program.shader_warnings()));
         Ok(Subject::Raw(program, renderer))
     }
 

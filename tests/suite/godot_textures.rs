@@ -257,7 +257,7 @@ fn what_cannot_go_with_a_texture_is_refused() {
 }
 
 #[test]
-fn a_benchmark_times_the_noise_under_a_texture() {
+fn a_benchmark_times_a_texture_and_judges_the_noise_under_it() {
     let shell = Shell::new();
     shell.write("a.tres", file("NoiseTexture2D", "", "as_normal_map = true"));
     let printed = shell.ok("bench a.tres --sizes 16 --samples 1 --backends cpu --json");

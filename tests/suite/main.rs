@@ -17,6 +17,7 @@ cfg_select! {
     feature = "cli" => {
         mod advice;
         mod asynchronous;
+        mod bench;
         mod browser;
         mod chromium;
         mod chunks;

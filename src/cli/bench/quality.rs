@@ -3,9 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use microfft::Complex32;
-use noisewright::{Noise, Recipe, Region, Renderer, Result};
-
-use super::at_own_step;
+use noisewright::{Noise, Post, Recipe, Region, Renderer, Result};
 
 /// The side of the pictures that are analysed.
 pub const SIDE: usize = 256;
@@ -34,11 +32,14 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     values.sum::<f64>() / count as f64
 }
 
-/// The first channel of a picture.
+/// The first channel of a recipe's raw values, at its own step if it has one.
 fn picture(recipe: &Recipe, seed: u32) -> Result<Vec<f32>> {
     let mut recipe = recipe.clone();
     recipe.seed = recipe.seed.wrapping_add(seed);
-    let region = at_own_step(&Region::new(SIDE as u32, SIDE as u32), &recipe);
+    recipe.post = Post::default();
+    recipe.godot_texture = None;
+    recipe.maps.iter_mut().for_each(|map| map.post = Post::default());
+    let region = recipe.step.into_iter().fold(Region::new(SIDE as u32, SIDE as u32), Region::step);
     let picture = Renderer::cpu().picture(&recipe, &region)?;
     Ok(picture.values()?.into_iter().step_by(picture.channels()).collect())
 }

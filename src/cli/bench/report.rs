@@ -3,9 +3,9 @@
 use base64::Engine;
 use noisewright::{Format, Heightmap, Output, Post, Renderer, Result};
 
-use super::quality::SIDE;
+use super::quality::{Quality, SIDE};
+use super::study::{Study, Subject};
 use super::tables::{self, Table};
-use super::{Study, Subject};
 
 const STYLE: &str = "
 body { font: 15px/1.5 system-ui, sans-serif; color: #1d232b; max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
@@ -26,8 +26,11 @@ fn escaped(text: &str) -> String {
         .collect()
 }
 
-/// The first `words` columns are set to the left.
+/// The first `words` columns are set to the left. Headings alone give no table.
 fn table(rows: Table, words: usize) -> String {
+    if rows.len() == 1 {
+        return String::new();
+    }
     let row = |(index, cells): (usize, &Vec<String>)| {
         let tag = if index == 0 { "th" } else { "td" };
         let cell = |(column, text): (usize, &String)| {
@@ -90,8 +93,11 @@ fn spectrum(radial: &[f64]) -> String {
 /// Samples a second at the largest size.
 fn bars(study: &Study, subject: &Subject) -> String {
     let Some(case) = subject.cases.last() else { return String::new() };
-    let rates: Vec<f64> =
-        case.timings.iter().map(|timing| case.samples as f64 / timing.median() / 1e6).collect();
+    let rates: Vec<f64> = case
+        .timings
+        .iter()
+        .map(|timing| case.samples as f64 / timing.repeated.median() / 1e6)
+        .collect();
     let most = rates.iter().copied().fold(0.0, f64::max);
     let mut bars = String::new();
     for (index, (runner, rate)) in study.runners.iter().zip(&rates).enumerate() {
@@ -106,11 +112,12 @@ fn bars(study: &Study, subject: &Subject) -> String {
         };
         bars += &format!(
             "<text x='390' y='{0}' text-anchor='end'>{1}</text><rect x='400' y='{2}' width='{width:.1}' height='18' fill='{color}'/>\
-             <text x='{3:.1}' y='{0}'>{rate:.0}</text>",
+             <text x='{3:.1}' y='{0}'>{4}</text>",
             y + 16,
             escaped(&runner.name),
             y + 3,
-            width + 406.0
+            width + 406.0,
+            tables::figure(*rate)
         );
     }
     let height = 24 * rates.len() + 4;
@@ -121,27 +128,46 @@ fn bars(study: &Study, subject: &Subject) -> String {
     )
 }
 
-fn section(study: &Study, subject: &Subject) -> Result<String> {
-    let quality = &subject.quality;
+/// A noise's picture and its spectra.
+fn figures(quality: &Quality) -> Result<String> {
     let peak = quality.power.iter().copied().fold(1e-300, f64::max);
     let mut power: Vec<f32> =
         quality.power.iter().map(|power| (power / peak).max(1e-6).log10() as f32).collect();
     // One corner pins the scale, so that every spectrum spans the same six decades.
     power[0] = -6.0;
-    let verdicts: String = tables::verdicts(study, subject)
-        .iter()
-        .map(|line| format!("<li>{}</li>", escaped(line)))
-        .collect();
     Ok(format!(
-        "<h2>{}</h2><p>{}</p><div class=figures>{}{}{}</div><p></p>{}<ul>{verdicts}</ul><details><summary>Every size</summary>{}</details>\n",
-        escaped(&subject.name),
-        subject.purpose,
+        "<div class=figures>{}{}{}</div><p></p>",
         figure(quality.picture.clone(), "grey", "The noise")?,
         figure(power, "magma", "Its power spectrum, over six decades")?,
         spectrum(&quality.radial),
+    ))
+}
+
+fn section(study: &Study, subject: &Subject) -> Result<String> {
+    let choices: String =
+        tables::choices(subject).map(|line| format!("<p>{}</p>", escaped(&line))).collect();
+    Ok(format!(
+        "<h2>{}</h2><p>{}</p>{}{}{}{choices}<details><summary>Every time</summary>{}</details>\n",
+        escaped(&subject.name),
+        subject.purpose,
+        subject.quality.as_ref().map(figures).transpose()?.unwrap_or_default(),
         bars(study, subject),
+        table(tables::verdicts(study, subject), usize::MAX),
         table(tables::speed(study, subject), 2),
     ))
+}
+
+/// The table of every noise's quality, if the study has a single noise.
+fn qualities(study: &Study) -> String {
+    if study.subjects.iter().all(|subject| subject.quality.is_none()) {
+        return String::new();
+    }
+    format!(
+        "<h2>Quality</h2>{}<p><i>From white: image</i> is the mean squared distance from a picture of white noise. \
+         <i>From white: spectrum</i> is the share of the power that would have to move to make the spectrum flat. \
+         <i>Anisotropy</i> is how much power varies with direction; white noise shows how much of that is chance.</p>\n",
+        table(tables::quality(study), 1)
+    )
 }
 
 pub fn page(study: &Study) -> Result<String> {
@@ -152,9 +178,7 @@ pub fn page(study: &Study) -> Result<String> {
     Ok(format!(
         "<!doctype html>\n<html lang=en><meta charset=utf-8><meta name=viewport content='width=device-width'>\
          <title>noisewright bench</title><style>{STYLE}</style>\n<h1>noisewright bench</h1><ul>{notes}</ul>\n\
-         <h2>Quality</h2>{}<p><i>From white: image</i> is the mean squared distance from a picture of white noise. \
-         <i>From white: spectrum</i> is the share of the power that would have to move to make the spectrum flat. \
-         <i>Anisotropy</i> is how much power varies with direction; white noise shows how much of that is chance.</p>\n{sections}</html>\n",
-        table(tables::quality(study), 1)
+         {sections}{}</html>\n",
+        qualities(study)
     ))
 }

@@ -1,63 +1,102 @@
-//! A study as rows of text, as JSON and as CSV.
+//! A study as rows of text.
 
-use noisewright::{Error, Result};
-use serde_json::{Value, json};
-
-use super::timing::median;
-use super::{Study, Subject};
+use super::study::{Study, Subject};
+use super::verdict::Verdict;
 use crate::terminal::tame;
 
 /// Rows of cells, the headings first.
 pub type Table = Vec<Vec<String>>;
 
-fn headings(names: &[&str]) -> Table {
+pub fn headings(names: &[&str]) -> Table {
     vec![names.iter().map(|name| name.to_string()).collect()]
+}
+
+/// A number with at least three significant digits, so that nothing small is printed as zero.
+pub fn figure(number: f64) -> String {
+    let decimals = (2.0 - number.log10().floor()).clamp(0.0, 9.0);
+    format!("{number:.*}", decimals as usize)
+}
+
+/// A time in milliseconds. One that was too short to tell from the others' spread is a dash.
+fn milliseconds(seconds: f64) -> String {
+    if seconds > 0.0 { figure(seconds * 1e3) } else { "-".into() }
 }
 
 pub fn speed(study: &Study, subject: &Subject) -> Table {
     let mut table = headings(&[
         "size",
         "back end",
-        "median ms",
-        "mean ms",
+        "one-off ms",
+        "repeated ms",
         "spread",
         "M/s",
         "speed-up",
         "error",
+        "agrees",
         "compile ms",
+        "on device ms",
         "kernel ms",
-        "readback ms",
     ]);
-    let ms = |seconds: f64| format!("{:.2}", seconds * 1e3);
-    for case in &subject.cases {
-        for (runner, timing) in study.runners.iter().zip(&case.timings) {
-            let mut row = vec![
-                case.size.clone(),
-                runner.name.clone(),
-                ms(timing.median()),
-                ms(timing.mean()),
-                format!("{:.0}%", 100.0 * timing.spread() / timing.mean()),
-                format!("{:.1}", case.samples as f64 / timing.median() / 1e6),
-                format!("{:.1}x", case.reference_seconds / timing.median()),
-                format!("{:.1e}", timing.error),
-            ];
-            row.extend(timing.gpu.as_ref().map_or_else(Default::default, |gpu| {
-                [
-                    ms(gpu.compile),
-                    ms(median(&gpu.kernel)) + if gpu.timestamps { "" } else { "*" },
-                    ms(median(&gpu.readback)),
-                ]
-            }));
-            table.push(row);
-        }
+    for (case, runner, timing) in study.results(subject) {
+        let repeated = &timing.repeated;
+        let on_device = timing.gpu.as_ref().and_then(|gpu| gpu.on_device.as_ref().ok());
+        let only_if = |is_known: bool, cell: String| if is_known { cell } else { String::new() };
+        let is_checked = runner.backend != "reference";
+        table.push(vec![
+            case.size.clone(),
+            runner.name.clone(),
+            milliseconds(timing.one_off),
+            milliseconds(repeated.median()),
+            only_if(
+                repeated.0.len() > 1,
+                format!("{:.0}%", 100.0 * repeated.spread() / repeated.mean()),
+            ),
+            figure(case.samples as f64 / repeated.median() / 1e6),
+            figure(study.speedup(case, timing)) + "x",
+            only_if(is_checked, format!("{:.1e}", timing.accuracy.error)),
+            only_if(is_checked, if timing.accuracy.agrees { "yes" } else { "NO" }.into()),
+            timing.gpu.as_ref().map(|gpu| milliseconds(gpu.compile)).unwrap_or_default(),
+            on_device.map(|it| milliseconds(it.fill.median())).unwrap_or_default(),
+            on_device
+                .and_then(|it| it.kernel.as_ref())
+                .map(|it| milliseconds(it.median()))
+                .unwrap_or_default(),
+        ]);
     }
     table
+}
+
+/// For each size and adapter, which is faster.
+pub fn verdicts(study: &Study, subject: &Subject) -> Table {
+    let mut table =
+        headings(&["size", "cpu or", "one-off", "repeated, read back", "stays on the device"]);
+    let words = |verdict: Verdict| match verdict {
+        Verdict::Cpu(times) => format!("cpu, {}x", figure(times)),
+        Verdict::Gpu(times) => format!("gpu, {}x", figure(times)),
+        Verdict::TooClose => "too close to call".into(),
+        Verdict::Impossible(reason) => format!("cannot: {reason}"),
+    };
+    for (case, runner, timing) in study.results(subject) {
+        let Some(verdicts) = study.verdicts(case, timing) else { continue };
+        let cells = [verdicts.one_off, verdicts.repeated, verdicts.on_device].map(words);
+        table.push([case.size.clone(), runner.name.clone()].into_iter().chain(cells).collect());
+    }
+    table
+}
+
+/// What `auto` would pick, with a sentence for each run of sizes at which that is the same.
+pub fn choices(subject: &Subject) -> impl Iterator<Item = String> {
+    subject.cases.chunk_by(|a, b| a.auto == b.auto).map(|cases| {
+        let sizes: Vec<&str> = cases.iter().map(|case| case.size.as_str()).collect();
+        format!("For {}, auto picks {}.", sizes.join(", "), cases[0].auto)
+    })
 }
 
 pub fn quality(study: &Study) -> Table {
     let mut table =
         headings(&["noise", "variance", "from white: image", "from white: spectrum", "anisotropy"]);
     for Subject { name, quality, .. } in &study.subjects {
+        let Some(quality) = quality else { continue };
         let numbers = [
             quality.variance,
             quality.from_white_image,
@@ -74,22 +113,15 @@ pub fn quality(study: &Study) -> Table {
     table
 }
 
-/// From which size each adapter wins, a sentence each.
-pub fn verdicts(study: &Study, subject: &Subject) -> Vec<String> {
-    let verdict = |name: &str, from: Option<&str>| match from {
-        Some(size) => format!("{name} beats the CPU from {size} up."),
-        None => format!("{name} does not beat the CPU at the largest size."),
-    };
-    study.crossovers(subject).iter().map(|(runner, from)| verdict(&runner.name, *from)).collect()
-}
-
 /// How to read the numbers.
 pub fn notes(study: &Study) -> Vec<&'static str> {
     let mut notes = vec![
-        "Times end with the values in host memory, and leave out compiling. Spread is the standard deviation.",
-        "M/s is million samples a second. Speed-up is over the reference, whose runs are strips scaled to the whole picture.",
-        "Error is the largest distance from the reference, as a share of the noise's range.",
-        "A kernel time marked * is by the wall clock, as timestamp queries did not work.",
+        "One-off is the first run, with opening the adapter and compiling. Drivers cache shaders on disk, so the very first is slower.",
+        "Repeated is the median of the later runs, until the results are in host memory or in files. Spread is their standard deviation.",
+        "M/s is million samples a second. Speed-up is over cpu with all its threads, so below 1 is slower.",
+        "A job that stays on the device is recorded, run and not read back. It is judged against cpu with an upload.",
+        "Error is the largest distance from the reference, as a share of the range. Raw values agree if they keep the promised tolerance, \
+         and finished pictures if 99% are within 1/255.",
     ];
     if !study.has_hardware() {
         notes.push("No hardware GPU was measured. A software adapter runs on the CPU, and its times say nothing about any GPU.");
@@ -97,8 +129,12 @@ pub fn notes(study: &Study) -> Vec<&'static str> {
     notes
 }
 
-/// Lines with the first `words` columns to the left and the others to the right.
+/// Lines with the first `words` columns to the left and the others to the right, and a blank one after them.
+/// Headings alone give none.
 fn aligned(table: Table, words: usize) -> String {
+    if table.len() == 1 {
+        return String::new();
+    }
     let table: Table =
         table.iter().map(|row| row.iter().map(|cell| tame(cell)).collect()).collect();
     let width =
@@ -116,6 +152,7 @@ fn aligned(table: Table, words: usize) -> String {
             row.iter().enumerate().map(cell).collect::<Vec<_>>().join("  ").trim_end().to_string()
                 + "\n"
         })
+        .chain(["\n".into()])
         .collect()
 }
 
@@ -123,127 +160,11 @@ fn aligned(table: Table, words: usize) -> String {
 pub fn text(study: &Study) -> String {
     let mut text = String::new();
     for subject in &study.subjects {
-        let verdicts: String =
-            verdicts(study, subject).iter().map(|line| tame(line) + "\n").collect();
-        text +=
-            &format!("{}\n{}{verdicts}\n", tame(&subject.name), aligned(speed(study, subject), 2));
+        text += &(tame(&subject.name) + "\n");
+        text += &aligned(speed(study, subject), 2);
+        text += &aligned(verdicts(study, subject), usize::MAX);
+        text.extend(choices(subject).map(|line| tame(&line) + "\n"));
+        text += "\n";
     }
-    format!("{text}{}\n{}\n", aligned(quality(study), 1), notes(study).join("\n"))
-}
-
-/// The study with every timed run, for `--json`.
-pub fn json(study: &Study) -> Value {
-    let subject = |subject: &Subject| {
-        let runs = subject
-            .cases
-            .iter()
-            .flat_map(|case| study.runners.iter().zip(&case.timings).map(move |run| (case, run)));
-        let results = runs.map(|(case, (runner, timing))| {
-            json!({
-                "size": case.size,
-                "backend": runner.backend,
-                "name": runner.name,
-                "software": runner.is_software(),
-                "seconds": timing.seconds,
-                "mean": timing.mean(),
-                "median": timing.median(),
-                "spread": timing.spread(),
-                "samples_per_second": case.samples as f64 / timing.median(),
-                "speedup": case.reference_seconds / timing.median(),
-                "max_error": timing.error,
-                "gpu": timing.gpu.as_ref().map(|gpu| json!({
-                    "compile": gpu.compile,
-                    "kernel": gpu.kernel,
-                    "readback": gpu.readback,
-                    "timer": if gpu.timestamps { "timestamps" } else { "wall clock" },
-                })),
-            })
-        });
-        let quality = &subject.quality;
-        let wins = study
-            .crossovers(subject)
-            .into_iter()
-            .map(|(runner, from)| json!({"adapter": runner.name, "size": from}));
-        json!({
-            "name": subject.name,
-            "results": results.collect::<Value>(),
-            "gpu_wins_from": wins.collect::<Value>(),
-            "quality": {
-                "variance": quality.variance,
-                "from_white_image": quality.from_white_image,
-                "from_white_spectrum": quality.from_white_spectrum,
-                "anisotropy": quality.anisotropy,
-                "radial_spectrum": quality.radial,
-            },
-        })
-    };
-    json!({
-        "version": env!("CARGO_PKG_VERSION"),
-        "hardware_gpu": study.has_hardware(),
-        "notes": notes(study),
-        "noises": study.subjects.iter().map(subject).collect::<Value>(),
-    })
-}
-
-/// A name that a spreadsheet will not take for a formula.
-fn inert(name: &str) -> String {
-    format!(
-        "{}{}",
-        if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" },
-        tame(name)
-    )
-}
-
-pub fn csv(study: &Study) -> Result<Vec<u8>> {
-    let mut table = headings(&[
-        "noise",
-        "size",
-        "backend",
-        "name",
-        "software",
-        "run",
-        "seconds",
-        "max_error",
-        "compile",
-        "kernel",
-        "readback",
-        "timestamps",
-    ]);
-    for (subject, case) in study
-        .subjects
-        .iter()
-        .flat_map(|subject| subject.cases.iter().map(move |case| (subject, case)))
-    {
-        for (runner, timing) in study.runners.iter().zip(&case.timings) {
-            for (run, seconds) in timing.seconds.iter().enumerate() {
-                let mut row = vec![
-                    inert(&subject.name),
-                    case.size.clone(),
-                    runner.backend.into(),
-                    inert(&runner.name),
-                ];
-                row.extend([
-                    runner.is_software().to_string(),
-                    (run + 1).to_string(),
-                    seconds.to_string(),
-                    timing.error.to_string(),
-                ]);
-                row.extend(timing.gpu.as_ref().map_or_else(Default::default, |gpu| {
-                    [
-                        gpu.compile.to_string(),
-                        gpu.kernel[run].to_string(),
-                        gpu.readback[run].to_string(),
-                        gpu.timestamps.to_string(),
-                    ]
-                }));
-                table.push(row);
-            }
-        }
-    }
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    table
-        .iter()
-        .try_for_each(|row| writer.write_record(row))
-        .map_err(|error| Error::io("CSV", error.into()))?;
-    writer.into_inner().map_err(|error| Error::io("CSV", error.into_error()))
+    format!("{text}{}{}\n", aligned(quality(study), 1), notes(study).join("\n"))
 }
