@@ -69,8 +69,10 @@ impl Job {
         let in_plane = u64::from(across) * u64::from(down);
         let in_all = in_plane * u64::from(blocks[axis]) * u64::from(chunks.unwrap_or(1));
         let most = (in_all / MIN_INVOCATIONS).clamp(1, most_turns.into()) as u32;
-        let planes = blocks[axis].div_ceil(most);
-        self.turns = blocks[axis].div_ceil(planes);
+        // The last walk may run past the end, and a column's steps cost about half a block.
+        let time = |turns: &u32| blocks[axis].div_ceil(*turns) * (2 * turns + 1);
+        self.turns = (1..=most).min_by_key(time).unwrap_or(1);
+        let planes = blocks[axis].div_ceil(self.turns);
         self.row_length = across;
         match (chunks, spread(in_plane)) {
             (Some(chunks), _) => [in_plane.div_ceil(64) as u32, chunks, planes],
@@ -307,7 +309,11 @@ impl Generator {
             generator: self,
             params: kernel.params.over(plan, domain),
             first_uniform: OnceLock::new(),
-            tables: (!plan.tables.is_empty()).then(|| self.tables(&plan.tables)).transpose()?,
+            tables: kernel
+                .pipeline
+                .uses(Name::tiles)
+                .then(|| self.tables(&plan.tables))
+                .transpose()?,
             chunks: None,
             surfaces: None,
             sphere,

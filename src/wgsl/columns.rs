@@ -34,7 +34,7 @@ impl<'a> Split<'a> {
         let mut is_costly = vec![false; plan.registers];
         varies[..plan.surfaces].fill(true);
         for (step, results) in with_results(plan) {
-            let inputs = earlier_inputs(step);
+            let inputs = inputs(step);
             let does_vary = may_read(step, axis) || inputs.iter().any(|&reg| varies[reg]);
             let has_noise = is_noise(step) || inputs.iter().any(|&reg| is_costly[reg]);
             varies[results.clone()].fill(does_vary);
@@ -54,11 +54,6 @@ fn with_results(plan: &Plan) -> impl DoubleEndedIterator<Item = (&Step, std::ops
     })
 }
 
-/// The registers that a step reads, without those of its own octaves.
-pub(super) fn earlier_inputs(step: &Step) -> Vec<Reg> {
-    inputs(step).into_iter().filter(|&reg| reg < step.out).collect()
-}
-
 /// The steps that compute `wanted` where some registers are given, and every register that is read.
 fn needed<'a>(
     plan: &'a Plan,
@@ -70,7 +65,7 @@ fn needed<'a>(
     let mut steps = Vec::new();
     for (step, results) in with_results(plan).rev() {
         if !is_given(step.out) && is_read[results].contains(&true) {
-            earlier_inputs(step).into_iter().for_each(|reg| is_read[reg] = true);
+            inputs(step).into_iter().for_each(|reg| is_read[reg] = true);
             steps.push(step);
         }
     }

@@ -5,7 +5,7 @@
 use std::cmp::Reverse;
 
 use super::block_leaf::BlockLeaf;
-use super::columns::{Split, earlier_inputs, is_noise};
+use super::columns::{Split, is_noise};
 use crate::graph::fractal::Model;
 use crate::graph::math::Math;
 use crate::plan::{Action, Plan, Reg, Step};
@@ -131,7 +131,7 @@ fn deepest_first<'a>(plan: &Plan, steps: &[&'a Step]) -> Vec<&'a Step> {
     let mut needs: Vec<usize> = Vec::new();
     let mut operands: Vec<Vec<usize>> = Vec::new();
     for step in steps {
-        let mut read: Vec<usize> = earlier_inputs(step).into_iter().filter_map(writer).collect();
+        let mut read: Vec<usize> = inputs(step).into_iter().filter_map(writer).collect();
         read.sort_by_key(|&index| Reverse(needs[index]));
         let holding = read.iter().filter(|&&index| needs[index] > 0).enumerate();
         let most = holding.map(|(held, &index)| held + needs[index]).max();
@@ -187,14 +187,14 @@ fn own_blocks(step: &Step) -> Option<usize> {
     }
 }
 
-/// The registers that a step reads. Those of a fractal's own slopes may be among them.
+/// The registers that a step reads, without those that its own octaves write.
 pub(super) fn inputs(step: &Step) -> Vec<Reg> {
     match &step.action {
         Action::Leaf(leaf) => leaf.offset.iter().flatten().map(|&(reg, _)| reg).collect(),
         Action::Fractal(fractal) => {
             let steps = &fractal.octaves[0].steps;
             let read = steps.iter().flat_map(inputs).chain([fractal.source]);
-            read.filter(|&reg| steps.iter().all(|step| step.out != reg)).collect()
+            read.filter(|&reg| steps.first().is_none_or(|first| reg < first.out)).collect()
         }
         Action::Loop(looped) => {
             looped.turns[0].iter().flat_map(inputs).filter(|&reg| reg < step.out).collect()

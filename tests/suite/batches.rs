@@ -141,6 +141,20 @@ fn columns_are_shared_whichever_axis_is_up() {
 }
 
 #[test]
+fn a_table_that_no_output_reads_is_not_bound() {
+    // The derivative is 0, but the wavelet noise is among the plan's steps.
+    let unread = Noise::wavelet().drop_dimension(Axis::Y).derivative(Axis::Y);
+    check(&Case::new("unread", world(Axis::Y) + unread, 3), &Renderer::cpu(), [8, 6, 3], &[[0; 3]]);
+}
+
+#[test]
+fn the_registers_inside_a_fractal_are_not_taken_for_a_columns() {
+    let cells = Noise::of("lookup").set("source", Noise::perlin()).set("cells", Noise::worley());
+    let noise = Noise::perlin().drop_dimension(Axis::Y) + cells.fbm().octaves(2);
+    check(&Case::new("lookups", noise, 3), &Renderer::cpu(), [8, 6, 3], &[[0; 3]]);
+}
+
+#[test]
 fn a_wrong_request_is_a_typed_error_and_no_offsets_are_no_work() {
     let program = Noise::perlin().frequency(1e6).compile(3).unwrap();
     let region = Region::volume(4, 4, 4).step(1.0);

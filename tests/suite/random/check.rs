@@ -5,12 +5,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use noisewright::schema::Value;
 use noisewright::{
-    Error, Noise, Program, Projection, Recipe, Region, Renderer, ShaderOptions, Simd,
+    Error, Gpu, Noise, Program, Projection, Recipe, Region, Renderer, ShaderOptions, Simd,
 };
 
 use super::draft::{Draft, Node, with_picture};
 use super::rounding;
 use crate::common::{coordinates, crop, gpus};
+use crate::device::{buffer, floats, submit};
 
 pub enum Verdict {
     /// The library gave one of its errors for bad input.
@@ -85,6 +86,11 @@ fn check_all(draft: &Draft, on_gpu: bool) -> Result<Verdict, Failure> {
         require!(values == in_tiles, "the same bits in tiles", "on {renderer}");
         grids.push((renderer.to_string(), values));
     }
+    for gpu in renderers.iter().filter_map(Renderer::as_gpu) {
+        grids.extend(
+            as_second_chunk(gpu, &program, region)?.map(|it| (format!("a chunk on {gpu}"), it)),
+        );
+    }
     check_all_bounds(&program, region, &grids)?;
     compare(draft, &Allowance::of(&program), &expected, &grids, &mut counts, |it, region| {
         on_grid(it, region).ok()
@@ -96,6 +102,31 @@ fn check_all(draft: &Draft, on_gpu: bool) -> Result<Verdict, Failure> {
     check_saving(&recipe, region)?;
     check_export(&program)?;
     Ok(Verdict::Compared(counts))
+}
+
+/// A region's values from a batch that starts elsewhere, unless it is no plane or that start is out of reach.
+fn as_second_chunk(
+    gpu: &Gpu,
+    program: &Program,
+    region: &Region,
+) -> Result<Option<Vec<f32>>, Error> {
+    let count = region.size().iter().product::<u32>() as usize * program.channels();
+    let out = buffer(gpu, &vec![0; 8 * count]);
+    let mut filled = Ok(());
+    submit(gpu, |encoder| {
+        filled = gpu.generator().fill_chunks(
+            encoder,
+            program,
+            region,
+            &[[-3, -70_001, 0], [0; 3]],
+            &out,
+            0,
+        )
+    });
+    match filled {
+        Err(Error::OutOfReach(_) | Error::Unsupported(_) | Error::GpuLimit(_)) => Ok(None),
+        other => other.map(|()| Some(floats(gpu, &out).split_off(count))),
+    }
 }
 
 /// `slack` is a share of the bounds' size. The reference is not clamped, so its last bit may cross them.
