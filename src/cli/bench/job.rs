@@ -1,11 +1,13 @@
 //! The work that is timed, and how its results are checked.
 
 use noisewright::{
-    Error, Picture, Post, Program, Recipe, Region, Renderer, Result, Sample, Transaction, Window,
+    Band, Error, Picture, Post, Program, Recipe, Region, Renderer, Result, Sample, Transaction,
+    Window,
 };
 
 use super::device::Target;
 use super::runners::Runner;
+use super::timing::timed;
 use crate::render::{self, OutputFlags};
 
 /// The most samples in a benchmark's picture, of which several copies are held.
@@ -14,6 +16,9 @@ const MAX_SAMPLES: u64 = 1 << 26;
 const CHUNK: u32 = 32;
 /// How many chunks of a batch the reference computes.
 const CHECKED_CHUNKS: usize = 4;
+/// Of a picture it computes this much work, which takes it some seconds, and at least so many samples.
+const CHECKED_COST: f64 = (1 << 23) as f64;
+const CHECKED_SAMPLES: f64 = (1 << 15) as f64;
 
 pub enum Job {
     Picture {
@@ -32,10 +37,19 @@ pub enum Job {
     },
 }
 
+/// One back end's values for a part of a job.
+#[derive(Default)]
+pub struct Excerpt {
+    /// Those of each picture, or of the chunks, with the width of their range.
+    parts: Vec<(Vec<f32>, f64)>,
+    /// How long the whole job would take at that pace.
+    pub seconds: f64,
+}
+
 /// How far a back end's results are from the reference's.
 #[derive(Clone, Copy)]
 pub struct Accuracy {
-    /// The largest distance, as a share of the range of the reference's values.
+    /// The largest distance, as a share of the range.
     pub error: f64,
     pub agrees: bool,
 }
@@ -137,40 +151,51 @@ impl Job {
         })
     }
 
-    /// The floats that are compared with the reference's: each picture's, or those of a few chunks.
-    pub fn checked_values(&self, runner: &Runner) -> Result<Vec<Vec<f32>>> {
-        let Self::Chunks { program, offsets } = self else {
-            return self.pictures(&runner.renderer)?.iter().map(Picture::values).collect();
-        };
-        let pick = |n: usize| offsets[n * (offsets.len() - 1) / (CHECKED_CHUNKS - 1)];
-        let few = Self::Chunks {
-            program: program.clone(),
-            offsets: (0..CHECKED_CHUNKS).map(pick).collect(),
-        };
-        let mut memory = Memory::default();
-        few.run_into(runner, &mut memory).map(|()| vec![memory.values])
-    }
-
-    /// The share of the job that [`Self::checked_values`] computes.
-    pub fn checked_share(&self) -> f64 {
-        match self {
-            Self::Picture { .. } => 1.0,
-            Self::Chunks { offsets, .. } => CHECKED_CHUNKS as f64 / offsets.len() as f64,
+    /// The part of the job that is compared with the reference: a few chunks, or a band of each picture.
+    pub fn excerpt(&self, runner: &Runner) -> Result<Excerpt> {
+        let mut excerpt = Excerpt::default();
+        if let Self::Chunks { program, offsets } = self {
+            let pick = |n: usize| offsets[n * (offsets.len() - 1) / (CHECKED_CHUNKS - 1)];
+            let few = Self::Chunks {
+                program: program.clone(),
+                offsets: (0..CHECKED_CHUNKS).map(pick).collect(),
+            };
+            let mut memory = Memory::default();
+            let seconds = timed(|| few.run_into(runner, &mut memory))?.0;
+            excerpt.seconds = seconds * offsets.len() as f64 / CHECKED_CHUNKS as f64;
+            excerpt.parts.push((memory.values, program.estimated().width()));
         }
+        let share = (CHECKED_COST / self.cost()?).max(CHECKED_SAMPLES / self.samples() as f64);
+        for picture in self.pictures(&runner.renderer)? {
+            // That erodes and measures the whole picture, which no band can do without.
+            let (preparing, range) = timed(|| picture.range())?;
+            let band = middle_band(picture.size(), share);
+            let mut values: Vec<f32> = Vec::new();
+            let keep = |band: Band| {
+                values.extend(band.bytes.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it)));
+                Ok(())
+            };
+            let seconds = timed(|| picture.stream(band, Sample::F32, keep))?.0;
+            excerpt.seconds += preparing + seconds * self.samples() as f64 / band.samples() as f64;
+            // Colours and normals run from 0 to 1, and heights over their range.
+            let [low, high] =
+                [f32::min, f32::max].map(|end| values.iter().copied().reduce(end).unwrap_or(0.0));
+            let spread = f64::from(high - low);
+            excerpt.parts.push((values, spread.max(range.width().min(1.0))));
+        }
+        Ok(excerpt)
     }
 
     /// Raw values agree if they keep the promised tolerance. A finished picture has no such promise,
     /// and agrees if 99% of it is within one level of an 8-bit file.
-    pub fn accuracy(&self, expected: &[Vec<f32>], got: &[Vec<f32>]) -> Accuracy {
+    pub fn accuracy(&self, expected: &Excerpt, got: &Excerpt) -> Accuracy {
         let raw = match self {
             Self::Picture { picture, is_raw, .. } => picture.program().filter(|_| *is_raw),
             Self::Chunks { program, .. } => Some(program),
         };
         let mut accuracy = Accuracy { error: 0.0, agrees: true };
-        for (expected, got) in expected.iter().zip(got) {
-            let [low, high] = [f32::min, f32::max].map(|end| expected.iter().copied().reduce(end));
-            let width = high.zip(low).map_or(0.0, |(high, low)| f64::from(high - low));
-            let range = if width > 0.0 { width } else { 1.0 };
+        for ((expected, width), (got, _)) in expected.parts.iter().zip(&got.parts) {
+            let range = if *width > 0.0 { *width } else { 1.0 };
             let (tolerances, excused) = match raw {
                 Some(program) if program.has_jumps() => {
                     (program.channel_tolerances(), got.len() / 10_000)
@@ -205,6 +230,15 @@ impl Memory {
     pub fn bytes(&self) -> &[u8] {
         if self.values.is_empty() { &self.pixels } else { bytemuck::cast_slice(&self.values) }
     }
+}
+
+/// About this share of a picture, as whole rows or slices around its middle.
+fn middle_band(size: [u32; 3], share: f64) -> Window {
+    let mut band = Window::new([0; 3], size);
+    let axis = if size[2] > 1 { 2 } else { 1 };
+    band.size[axis] = ((f64::from(size[axis]) * share).ceil() as u32).clamp(1, size[axis]);
+    band.start[axis] = (size[axis] - band.size[axis]) / 2;
+    band
 }
 
 /// Floats for one channel, and bytes for colours, normals and packed channels.

@@ -120,6 +120,7 @@ pub fn notes(study: &Study) -> Vec<&'static str> {
         "Repeated is the median of the later runs, until the results are in host memory or in files. Spread is their standard deviation.",
         "M/s is million samples a second. Speed-up is over cpu with all its threads, so below 1 is slower.",
         "A job that stays on the device is recorded, run and not read back. It is judged against cpu with an upload.",
+        "The reference computes only a part of a large job. The others are checked on that part, and its time is scaled to the whole.",
         "Error is the largest distance from the reference, as a share of the range. Raw values agree if they keep the promised tolerance, \
          and finished pictures if 99% are within 1/255.",
     ];

@@ -104,11 +104,11 @@ pub fn time_job(
     runs: Runs,
     tuning: &TuningFlags,
 ) -> Result<Vec<Timing>> {
-    // The reference is too slow to repeat, so its time is that of finding what the others must give.
-    let (checking, expected) = timed(|| job.checked_values(&Runner::reference()))?;
+    // The reference is too slow to repeat, so its time is scaled from the part that checks the others.
+    let expected = job.excerpt(&Runner::reference())?;
     let time = |runner: &Runner| {
         if runner.backend == "reference" {
-            let one_off = checking / job.checked_share();
+            let one_off = expected.seconds;
             let accuracy = Accuracy { error: 0.0, agrees: true };
             return Ok(Timing { one_off, repeated: Series(vec![one_off]), accuracy, gpu: None });
         }
@@ -135,7 +135,7 @@ pub fn time_job(
         };
         Ok(Timing {
             one_off: runner.opening + first,
-            accuracy: job.accuracy(&expected, &job.checked_values(fresh)?),
+            accuracy: job.accuracy(&expected, &job.excerpt(fresh)?),
             gpu: gpu.map(of_gpu).transpose()?,
             repeated,
         })
