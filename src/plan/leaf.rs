@@ -218,7 +218,7 @@ impl Leaf {
     }
 
     /// Whether it blends two points along each axis with a fade curve.
-    pub(super) fn has_fade(&self) -> bool {
+    pub fn has_fade(&self) -> bool {
         match &self.kernel {
             Kernel::Basis(Basis::ValueNoise(value)) => matches!(value.blend, Blend::Fade(_)),
             kernel => matches!(kernel, Kernel::Basis(Basis::Perlin(_))),

@@ -151,6 +151,7 @@ impl Region {
     }
 
     /// The region's length along each axis in world units, and 0 for the axes that it lacks.
+    #[inline(always)]
     pub(crate) fn lengths(&self) -> [f64; 4] {
         std::array::from_fn(|axis| match (self.step, self.slice_step) {
             _ if axis >= self.axes => 0.0,

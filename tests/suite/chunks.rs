@@ -220,3 +220,20 @@ fn points_by_axis_work_on_every_back_end_and_mistakes_are_named() {
         renderer.sample_axes_into(&program, &[&[], &[]], &mut []).unwrap();
     }
 }
+
+#[test]
+fn a_chunk_has_the_same_bits_wherever_its_buffer_starts() {
+    let region = Region::volume(32, 9, 21).step(1.0).origin([-7.0, 3.0, 1e6]);
+    let spline = Noise::value().set("interpolation", "hermite");
+    for basis in [Noise::value(), Noise::perlin(), spline] {
+        let program = basis.frequency(0.03).fbm().compile(3).unwrap();
+        let expected = Renderer::cpu().render(&program, &region).unwrap();
+        let mut floats = vec![7.0; expected.len() + 16];
+        // One of these starts at a cache line, where octaves are summed in place.
+        for start in 0..16 {
+            let out = &mut floats[start..][..expected.len()];
+            Renderer::cpu().render_into(&program, &region, out).unwrap();
+            assert!(*out == expected, "from {start}");
+        }
+    }
+}

@@ -91,14 +91,19 @@ pub(super) fn fill<L: Lanes>(
     workspace: &mut Workspace,
 ) -> bool {
     let Some(path) = fast_path(leaf).filter(|_| leaf.is_regular()) else { return false };
-    let Some(patch) = &Patch::new(leaf, block) else { return false };
+    // Placing the block takes a while, so it waits until a kernel is known to exist.
+    let patch = || Patch::new(leaf, block);
     match path {
         FastPath::Simplex | FastPath::SuperSimplex | FastPath::OpenSimplex2 => {
-            simplex::fill(lanes, (leaf, path), None, patch, target)
+            patch().is_some_and(|patch| simplex::fill(lanes, (leaf, path), None, &patch, target))
         }
-        FastPath::Gabor(settings) => gabor::fill(lanes, (leaf, settings), patch, target),
+        FastPath::Gabor(settings) => {
+            patch().is_some_and(|patch| gabor::fill(lanes, (leaf, settings), &patch, target))
+        }
         _ => Distance::of(leaf, path).is_some_and(|nearest| {
-            worley::fill(lanes, (leaf, nearest), patch, target, &mut workspace.features)
+            let features = &mut workspace.features;
+            patch()
+                .is_some_and(|patch| worley::fill(lanes, (leaf, nearest), &patch, target, features))
         }),
     }
 }

@@ -111,6 +111,14 @@ fn sum<L: Lanes>(
         _ if L::COUNT == MOST => (2 * SUMMED).div_ceil(area),
         _ => SUMMED.div_ceil(area),
     };
+    // A canvas that is cached and aligned can hold the sum itself, which halves what passes through the
+    // cache. Splines and wavelets need the last layer's clamp.
+    let is_aligned = canvas.values.as_ptr().addr().is_multiple_of(4 * L::COUNT)
+        && [canvas.left, canvas.width, canvas.pitch[0]]
+            .iter()
+            .all(|it| it.is_multiple_of(L::COUNT));
+    let in_place = is_aligned && canvas.ahead == 0 && layers[0].leaf.has_fade();
+    let earlier = if in_place { &mut [] } else { earlier };
     tables.start_brick();
     let mut first = 0;
     while first < depth {
