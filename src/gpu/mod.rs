@@ -12,6 +12,7 @@ mod chunks;
 pub(crate) mod device;
 pub(crate) mod erosion;
 mod generator;
+mod job;
 mod ledger;
 mod points;
 mod post;

@@ -4,7 +4,7 @@
 use std::mem::offset_of;
 
 use super::Gpu;
-use super::record::Job;
+use super::job::Job;
 use super::recorder::Recorder;
 use super::surface::coarse::TapRow;
 use super::surface::surface_module;

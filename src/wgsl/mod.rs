@@ -19,12 +19,13 @@ mod leaf;
 pub(crate) mod link;
 pub(crate) mod module;
 mod numbers;
+mod order;
 pub(crate) mod params;
 mod position;
 pub(crate) mod post;
 #[cfg(test)]
 mod registers;
-mod schedule;
+pub(crate) mod schedule;
 mod steps;
 #[cfg(test)]
 pub(crate) mod tests;

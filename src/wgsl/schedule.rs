@@ -2,10 +2,9 @@
 //!
 //! Blocks live in registers, and a GPU runs fewer invocations at once the more of those each takes.
 
-use std::cmp::Reverse;
-
 use super::block_leaf::BlockLeaf;
 use super::columns::{Split, is_noise};
+use super::order::deepest_first;
 use crate::graph::fractal::Model;
 use crate::graph::math::Math;
 use crate::plan::{Action, Plan, Reg, Step};
@@ -20,6 +19,8 @@ const MAX_STEPS: usize = 32;
 /// Up to this cost, an invocation that also loops over its samples stays far below the 65,535
 /// turns that Mesa's software drivers allow.
 const MAX_COST: f64 = 400.0;
+/// Up to this cost, any invocation stays within those turns.
+pub(crate) const MESA_COST: f64 = 2000.0;
 /// The most blocks that share a column's steps. By then those take next to none of the time.
 const MAX_TURNS: u32 = 16;
 
@@ -79,7 +80,10 @@ impl<'a> Schedule<'a> {
 
     /// The most blocks along a column that one invocation may compute.
     pub fn most_turns(&self, plan: &Plan) -> u32 {
-        let affordable = (MAX_COST / plan.cost) as u32 * 4 / self.rows;
+        // The noises that have no kernel for blocks may loop far more for their cost.
+        let has_single_noise = self.stage.singles.iter().any(|step| is_noise(step));
+        let budget = if has_single_noise { MESA_COST } else { 16.0 * MAX_COST };
+        let affordable = (budget / plan.cost) as u32 / (4 * self.rows);
         if self.column.is_some() { affordable.clamp(1, MAX_TURNS) } else { 1 }
     }
 }
@@ -120,43 +124,8 @@ impl<'a> BlockStage<'a> {
     }
 }
 
-/// The steps in an order that holds few blocks at once. Of a step's inputs, the one that holds the most
-/// while it is computed comes first, as in Sethi and Ullman's numbering.
-fn deepest_first<'a>(plan: &Plan, steps: &[&'a Step]) -> Vec<&'a Step> {
-    // A register that none of these steps writes is given, and has no writer here.
-    let writer = |reg: Reg| {
-        let out = plan.steps[plan.steps.partition_point(|it| it.out <= reg).checked_sub(1)?].out;
-        steps.binary_search_by_key(&out, |step| step.out).ok()
-    };
-    let mut needs: Vec<usize> = Vec::new();
-    let mut operands: Vec<Vec<usize>> = Vec::new();
-    for step in steps {
-        let mut read: Vec<usize> = inputs(step).into_iter().filter_map(writer).collect();
-        read.sort_by_key(|&index| Reverse(needs[index]));
-        let holding = read.iter().filter(|&&index| needs[index] > 0).enumerate();
-        let most = holding.map(|(held, &index)| held + needs[index]).max();
-        needs.push(most.max(own_blocks(step).filter(|_| is_noise(step))).unwrap_or(0));
-        operands.push(read);
-    }
-
-    let mut order = Vec::new();
-    let mut is_placed = vec![false; steps.len()];
-    let mut pending: Vec<usize> = plan.outputs.iter().rev().copied().filter_map(writer).collect();
-    while let Some(&index) = pending.last() {
-        if let Some(&operand) = operands[index].iter().find(|&&operand| !is_placed[operand]) {
-            pending.push(operand);
-            continue;
-        }
-        pending.pop();
-        if !std::mem::replace(&mut is_placed[index], true) {
-            order.push(steps[index]);
-        }
-    }
-    order
-}
-
 /// The blocks that a step needs besides its inputs, if it can be computed on blocks.
-fn own_blocks(step: &Step) -> Option<usize> {
+pub(super) fn own_blocks(step: &Step) -> Option<usize> {
     match &step.action {
         Action::Leaf(leaf) => BlockLeaf::new(leaf, &[]).map(|_| 1),
         Action::Fractal(fractal) => {

@@ -155,6 +155,24 @@ fn the_registers_inside_a_fractal_are_not_taken_for_a_columns() {
 }
 
 #[test]
+fn a_walk_stays_within_the_loops_that_mesa_allows() {
+    let dense = Noise::worley().frequency(0.7).poisson(8.0).set("output", "f4");
+    let case =
+        Case::new("dense", Noise::perlin().frequency(0.1).drop_dimension(Axis::Y) + dense, 3);
+    let (program, region) = (case.program(), Region::volume(96, 64, 96).step(1.0));
+    let expected = Renderer::cpu().render(&program, &region).unwrap();
+    for renderer in gpus().iter().cloned().map(Renderer::from) {
+        case.compare(
+            &program,
+            "a volume",
+            &expected,
+            &renderer.render(&program, &region).unwrap(),
+            96,
+        );
+    }
+}
+
+#[test]
 fn a_wrong_request_is_a_typed_error_and_no_offsets_are_no_work() {
     let program = Noise::perlin().frequency(1e6).compile(3).unwrap();
     let region = Region::volume(4, 4, 4).step(1.0);
