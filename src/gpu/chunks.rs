@@ -26,7 +26,7 @@ impl Generator {
     /// Records one chunk for each offset, which moves the region by whole samples. They lie one after
     /// another in a `STORAGE` buffer from byte `at`, each as [`Self::fill_buffer`] would leave it.
     ///
-    /// Hundreds of chunks take the host about as long as a few fills. A flat region takes offsets whose z is 0.
+    /// Hundreds of chunks take the host about as long as ten fills. A flat region takes offsets whose z is 0.
     ///
     /// ```
     /// use noisewright::{Generator, Noise, Region, wgpu};

@@ -5,6 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use super::device::Gpu;
 use super::generator::Generator;
 use super::ledger::Ledger;
+use super::post::workgroups;
 use super::record::{BUDGET, binding, too_many_loops};
 use super::recorder::Recorder;
 use super::version::Submission;
@@ -189,13 +190,7 @@ fn record(generator: &Generator, recorder: &mut Recorder, passes: &[QueuedPass])
         let pipeline = generator.pipeline(Module::of(entry_point(*pass), Settings::default()))?;
         let maps = buffers.iter().map(|(number, buffer)| (*number, buffer.as_entire_binding()));
         let bindings = maps.chain([(0, binding(&uniforms, offset as u64, size as u64))]).collect();
-        let [width, height] = parameters.size;
-        recorder.dispatch(
-            generator,
-            &pipeline,
-            bindings,
-            [width.div_ceil(16), height.div_ceil(4), 1],
-        );
+        recorder.dispatch(generator, &pipeline, bindings, workgroups(parameters.size));
     }
     Ok(())
 }

@@ -24,6 +24,11 @@ pub(super) fn spread(invocations: u64) -> [u32; 3] {
     ]
 }
 
+/// The workgroups of 16 x 4 that cover a map.
+pub(super) fn workgroups([width, height]: [u32; 2]) -> [u32; 3] {
+    [width.div_ceil(16), height.div_ceil(4), 1]
+}
+
 impl Generator {
     /// Dispatches an entry point with its uniform at binding 0.
     pub(super) fn pass(

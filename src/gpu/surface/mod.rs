@@ -3,6 +3,7 @@
 pub(super) mod coarse;
 
 use super::generator::Generator;
+use super::post::workgroups;
 use super::record::{BoundKernel, Slot};
 use super::recorder::Recorder;
 use super::version::wgpu::{self, BufferUsages};
@@ -65,10 +66,6 @@ pub(super) fn surface_module(quantity: u32) -> Module {
 
 fn flat([x, y, _]: [u32; 3]) -> [u32; 2] {
     [x, y]
-}
-
-fn workgroups([width, height]: [u32; 2]) -> [u32; 3] {
-    [width.div_ceil(16), height.div_ceil(4), 1]
 }
 
 impl Generator {
