@@ -143,6 +143,33 @@ fn log_magnitude(a: Real) -> Real {
     return chain(log(value_of(size)), size, 1.0 / value_of(size), size, 0.0);
 }
 
+// The arctangent of a number from 0 to 1. WGSL's own is only good to 2^-11, and this fit to 3e-7.
+fn arctangent(t: f32) -> f32 {
+    let s = t * t;
+    let tail = 0.0798112 + s * (-0.03372594 + s * 0.006842625);
+    return t * (0.9999966 + s * (-0.333183 + s * (0.1981321 + s * (-0.1324752 + s * tail))));
+}
+
+// The angle of a point in radians, from -pi to pi, or 0 at the origin.
+fn angle_of(y: Real, x: Real) -> Real {
+    let point = vec2(value_of(x), value_of(y));
+    let longer = max(abs(point.x), abs(point.y));
+    if longer < TINY {
+        return to_real(0.0);
+    }
+    let t = min(abs(point.x), abs(point.y)) / longer;
+    let acute = select(arctangent(t), TAU / 4.0 - arctangent(t), abs(point.x) < abs(point.y));
+    let size = select(acute, TAU / 2.0 - acute, point.x < 0.0);
+    let rates = point / longer / (longer * (1.0 + t * t));
+    return chain(select(size, -size, point.y < 0.0), y, rates.x, x, -rates.y);
+}
+
+// One of the random numbers of a scatter's instance, from 0 to 1.
+fn attribute_of(identity: Real, index: Real) -> Real {
+    let bits = draw(u32(value_of(identity)), u32(value_of(index)));
+    return to_real(f32(bits >> 8u) * (1.0 / 16777216.0));
+}
+
 // The rise of a curve over one span: a cubic with no constant term.
 fn curve_span(x: Real, start: f32, scale: f32, cubic: vec3<f32>) -> Real {
     let t = real_clamp((x - to_real(start)) * scale, 0.0, 1.0);

@@ -18,6 +18,12 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("square-root", "sqrt"),
     ("lerp blend interpolate fade", "mix"),
     ("sin", "sine"),
+    ("cos", "cosine"),
+    ("atan arctan arctan2", "atan2"),
+    ("ln logarithm", "log"),
+    ("hex hexagon hexagons herringbone basket", "tiles"),
+    ("splatter sprinkle tile-sampler", "scatter"),
+    ("length", "distance"),
     ("sum plus", "add"),
     ("sub minus", "subtract"),
     ("mul mult times product", "multiply"),
@@ -60,7 +66,8 @@ const SYNONYMS: &[(&str, &str)] = &[
 
 /// Nodes that other tools have, with the one of ours that they are made from, and how.
 const WORKAROUNDS: &[(&str, &str, &str)] = &[
-    ("cos cosine", "sine", "use `sine`, with 1.5707963 added to its source"),
+    ("tan", "sine", "divide `sine` by `cosine`"),
+    ("ceil", "floor", "negate `floor` of the negated source"),
     ("negate neg invert", "multiply", "`multiply` by -1"),
     (
         "ao ambient-occlusion occlusion curvature",

@@ -132,7 +132,8 @@ pub use files::{
 #[cfg(feature = "_gpu")]
 pub use gpu::{Generator, Gpu, Points, TextureTarget, version::wgpu};
 pub use graph::{
-    Axis, GaborOutput, Interpolation, Lattice, Metric, Noise, SurfaceLayer, WorleyOutput, schema,
+    Axis, GaborOutput, Interpolation, Lattice, Metric, Noise, SurfaceLayer, TileLayout,
+    WorleyOutput, schema,
 };
 pub use post::{
     Edges, Erosion, GodotTexture, Heightmap, Normals, Post, Process, Ramp, Sample, SeaLevel,

@@ -22,6 +22,16 @@ fn brick_cell_jet(lattice: Lattice, at: Position, wall: Wall) -> Jet {
     return flat_jet(signed_value(draw(cell_bits(lattice, in_brick(lattice, at, wall).cell), 0u)));
 }
 
+// Where the position is across its brick, from 0 to 1.
+fn brick_u_jet(lattice: Lattice, at: Position, wall: Wall) -> Jet {
+    return plane_jet(vec3(in_brick(lattice, at, wall).inside.x, 1.0, 0.0));
+}
+
+// Where the position is down its brick, from 0 to 1.
+fn brick_v_jet(lattice: Lattice, at: Position, wall: Wall) -> Jet {
+    return plane_jet(vec3(at.inside.y, 0.0, 1.0));
+}
+
 // The brick, and where in it a position lies. The product wraps, which drops whole bricks.
 fn in_brick(lattice: Lattice, at: Position, wall: Wall) -> Position {
     return displace(at, -fraction_of(UVec(wrap(lattice, at.cell).y * wall.offset, 0u)));

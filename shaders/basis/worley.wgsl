@@ -17,6 +17,12 @@ fn worley_cell(lattice: Lattice, at: Position, scatter: Scatter) -> f32 {
     return signed_value(draw(nearest_point(lattice, at, scatter).bits, 0u));
 }
 
+// The offset from the nearest point along an axis.
+fn worley_offset_jet(lattice: Lattice, at: Position, scatter: Scatter, axis: vec4<f32>) -> Jet {
+    let offset = widen(at.inside - nearest_point(lattice, at, scatter).point);
+    return Jet(dot(offset, axis), axis, mat4x4<f32>());
+}
+
 // The vector to the nearest point, as the slope.
 fn worley_point_jet(lattice: Lattice, at: Position, scatter: Scatter) -> Jet {
     var jet = flat_jet(0.0);

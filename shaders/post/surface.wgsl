@@ -153,7 +153,9 @@ fn slope_angle(at: vec2<i32>) -> f32 {
     let height = above_sea(at);
     let across = rise(at, height, 0u) - rise(at, height, 1u);
     let slopes = 0.5 * vec2(across, rise(at, height, 2u) - rise(at, height, 3u));
-    return degrees(arctangent(length(min(abs(slopes), vec2(1e9)))));
+    let slope = length(min(abs(slopes), vec2(1e9)));
+    let angle = degrees(arctangent(min(slope, 1.0) / max(slope, 1.0)));
+    return select(angle, 90.0 - angle, slope > 1.0);
 }
 
 // The sine of the mean slope down to the taps.
@@ -194,13 +196,4 @@ fn blur_weight(index: u32) -> f32 {
 
 fn stored_height(at: vec2<i32>) -> f32 {
     return ground[(u32(at.y) * parameters.whole.x + u32(at.x)) * parameters.channels + parameters.channel];
-}
-
-// For a number that is not negative. WGSL's own is only good to 2^-11, and this fit to 3e-7.
-fn arctangent(x: f32) -> f32 {
-    let t = min(x, 1.0) / max(x, 1.0);
-    let s = t * t;
-    let tail = 0.0798112 + s * (-0.03372594 + s * 0.006842625);
-    let angle = t * (0.9999966 + s * (-0.333183 + s * (0.1981321 + s * (-0.1324752 + s * tail))));
-    return select(angle, TAU / 4.0 - angle, x > 1.0);
 }

@@ -1,11 +1,13 @@
 //! Arithmetic and shaping.
 
-use std::f32::consts::{LN_2, TAU};
+use std::f32::consts::{FRAC_PI_2, LN_2, PI, TAU};
 
 use super::lanes::{F, Lanes};
+use super::lattice::draw;
 use super::real::{Real, exp2, log2, polynomial};
 use crate::graph::lite::LAST_CELL;
 use crate::graph::math::{self, Math};
+use crate::lattice::GOLDEN;
 use crate::plan::CurveSpan;
 
 const TINY: f32 = math::TINY as f32;
@@ -38,6 +40,8 @@ pub(super) fn apply<L: Lanes, const G: usize>(op: Math, [a, b, c]: [Real<L, G>; 
         Math::Hypotenuse => hypotenuse(a, b),
         Math::Step => unit_step(a),
         Math::Logarithm => log_magnitude(a),
+        Math::Angle => angle_of(a, b),
+        Math::Random => attribute_of(a, b),
     }
 }
 
@@ -217,6 +221,39 @@ fn unit_step<L: Lanes, const G: usize>(a: Real<L, G>) -> Real<L, G> {
 fn log_magnitude<L: Lanes, const G: usize>(a: Real<L, G>) -> Real<L, G> {
     let size = a.abs().max(a.constant(TINY));
     size.chain(log2(size.value) * LN_2, a.value.1.float(1.0) / size.value)
+}
+
+/// The arctangent of a number from 0 to 1, to within 3e-7.
+#[inline(always)]
+fn arctangent<L: Lanes>(t: F<L>) -> F<L> {
+    t * polynomial(
+        t * t,
+        [0.9999966, -0.333183, 0.1981321, -0.1324752, 0.0798112, -0.03372594, 0.006842625],
+    )
+}
+
+#[inline(always)]
+fn angle_of<L: Lanes, const G: usize>(y: Real<L, G>, x: Real<L, G>) -> Real<L, G> {
+    let (down, across) = (y.value.abs(), x.value.abs());
+    let longer = down.max(across).max(TINY);
+    let t = down.min(across) / longer;
+    let small = arctangent(t);
+    let acute = across.less(down).select(-small + FRAC_PI_2, small);
+    let size = x.value.less(0.0).select(-acute + PI, acute);
+    let rate = t.1.float(1.0) / (longer * t.mul_add(t, 1.0));
+    let angle = y
+        .chain(y.value.less(0.0).select(-size, size), x.value / longer * rate)
+        .also(x, -y.value / longer * rate);
+    unless_zero(Real::flat(down.max(across)), angle)
+}
+
+#[inline(always)]
+pub(super) fn attribute_of<L: Lanes, const G: usize>(
+    identity: Real<L, G>,
+    index: Real<L, G>,
+) -> Real<L, G> {
+    let bits = draw(identity.value.whole() + index.value.whole() * GOLDEN, 0);
+    Real::flat((bits >> 8).signed() * (1.0 / (1 << 24) as f32))
 }
 
 #[inline(always)]

@@ -4,7 +4,10 @@
 
 use super::choices::Choice;
 use super::schema::Value;
-use super::{Axis, GaborOutput, Interpolation, Lattice, Metric, Noise, SurfaceLayer, WorleyOutput};
+use super::{
+    Axis, GaborOutput, Interpolation, Lattice, Metric, Noise, SurfaceLayer, TileLayout,
+    WorleyOutput,
+};
 
 /// Constructors of nodes that read no other: `name(arguments) = "type"`.
 macro_rules! sources {
@@ -61,6 +64,10 @@ impl Noise {
         /// The distance to the joints of a wall with this many bricks and rows per world unit. For each
         /// brick's random value, go on with `.output(WorleyOutput::Cell)`.
         bricks(columns: f64, rows: f64) = "bricks";
+        /// The distance to the joints between tiles. [`Noise::output`] picks another result, as for bricks.
+        tiles(layout: TileLayout) = "tiles";
+        /// Inside a [`Noise::scatter`]: the instance's own number, from 0 to 1.
+        random() = "random";
         /// A picture, one world unit wide. Its recipe finds it by this name: see
         /// [`Recipe::add_image`](crate::Recipe::add_image).
         image(file: &str) = "image";
@@ -187,6 +194,9 @@ impl Noise {
         warp_by(by: Noise, amount: f64) = "warp".source;
         /// Gives each cell of the Worley noise `cells` the value at its feature point.
         lookup(cells: Noise) = "lookup".source;
+        /// Scatters instances of this shape, which sees x and y from -1 to 1 in each. [`Noise::set`]
+        /// takes its `"size"`, `"angle"`, `"density"`, `"show"` and the rest.
+        scatter() = "scatter".source;
         /// Moves the pattern.
         translate(by: &[f64]) = "translate".source;
         /// Enlarges the pattern by a factor per axis.
@@ -215,6 +225,14 @@ impl Noise {
         abs() = "abs".source;
         /// The sine of the noise as an angle in radians.
         sine() = "sine".source;
+        /// The cosine of the noise as an angle in radians.
+        cosine() = "cosine".source;
+        /// The angle of the point that has this noise as its y, from -pi to pi.
+        atan2(x: impl Into<Value>) = "atan2".y;
+        /// e to the power of the noise, up to 1e12.
+        exp() = "exp".source;
+        /// The natural logarithm of the noise, or of 1e-12 if that is more.
+        log() = "log".source;
         /// The highest whole number that is not above the noise.
         floor() = "floor".source;
         /// The noise less its floor.

@@ -72,6 +72,22 @@ pub enum WorleyOutput {
     Edge,
     /// F1 with its creases rounded off, by [`Noise::smoothness`](super::Noise::smoothness).
     Smooth,
+    /// How far the point is from the nearest feature point along x.
+    U,
+    /// How far the point is from the nearest feature point along y.
+    V,
+}
+
+/// How [`Noise::tiles`](super::Noise::tiles) are laid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TileLayout {
+    /// Regular hexagons, with a corner at the top.
+    Hexagon,
+    /// Tiles in a zigzag, each with its end against another's side.
+    Herringbone,
+    /// Pairs of tiles, across and upright in turn.
+    Basket,
 }
 
 /// What Gabor noise returns.
@@ -194,7 +210,10 @@ words!(WorleyOutput {
     Cell = "cell",
     Edge = "edge",
     Smooth = "smooth",
+    U = "u",
+    V = "v",
 });
+words!(TileLayout { Hexagon = "hexagon", Herringbone = "herringbone", Basket = "basket" });
 
 /// Lets [`Noise::set`](super::Noise::set) take these choices.
 macro_rules! into_value {
@@ -207,4 +226,13 @@ macro_rules! into_value {
     )*};
 }
 
-into_value!(Lattice, Axis, Interpolation, Metric, WorleyOutput, GaborOutput, SurfaceLayer);
+into_value!(
+    Lattice,
+    Axis,
+    Interpolation,
+    Metric,
+    WorleyOutput,
+    GaborOutput,
+    SurfaceLayer,
+    TileLayout
+);

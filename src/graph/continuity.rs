@@ -6,7 +6,7 @@ use super::fractal::Model;
 use super::image::Filter;
 use super::lite::{FractalType, Lite, NoiseType, ReturnType, WarpType};
 use super::math::{Math, TINY};
-use super::pattern::{BricksOutput, Pattern};
+use super::pattern::{Pattern, TileOutput};
 use super::transform::Transform;
 use super::{Entry, Graph, Id, Op};
 
@@ -26,7 +26,7 @@ impl Graph {
     pub fn is_warped(&self) -> bool {
         self.entries.iter().any(|entry| match &entry.op {
             Op::Lite(lite) => lite.warp.is_some(),
-            op => matches!(op, Op::Warp { .. } | Op::Displace { .. }),
+            op => matches!(op, Op::Warp { .. } | Op::Displace { .. } | Op::Scatter(_)),
         })
     }
 
@@ -61,15 +61,20 @@ impl Graph {
             },
             Op::Lite(lite) => of_lite(lite, may_be_3d),
             Op::Pattern(Pattern::Coordinate(_) | Pattern::Stripes(_)) => Smooth,
-            Op::Pattern(Pattern::Checkerboard(_)) | Op::Lookup { .. } => Jumps,
-            Op::Pattern(Pattern::Bricks(wall)) if wall.output == BricksOutput::Cell => Jumps,
+            Op::Pattern(Pattern::Checkerboard(_)) | Op::Lookup { .. } | Op::Scatter(_) => Jumps,
+            Op::Pattern(Pattern::Bricks(wall)) if wall.output != TileOutput::Edge => Jumps,
+            Op::Pattern(Pattern::Tiles(tiles)) if tiles.output != TileOutput::Edge => Jumps,
             Op::Image(image) if image.filter == Filter::Nearest => Jumps,
             Op::Fractal(fractal) => match fractal.model {
                 Model::Fbm | Model::Hetero | Model::Multifractal => Smooth,
                 _ => Creased,
             },
             Op::Math(math, operands) => self.of_math(*math, operands),
-            Op::Constant(_) | Op::Transform(..) | Op::Warp { .. } | Op::Displace { .. } => Smooth,
+            Op::Constant(_)
+            | Op::Random(_)
+            | Op::Transform(..)
+            | Op::Warp { .. }
+            | Op::Displace { .. } => Smooth,
             Op::Pattern(_)
             | Op::Image(_)
             | Op::Surface(_)
@@ -90,7 +95,9 @@ impl Graph {
             |width: Option<f64>| if width.is_some_and(|it| it >= TINY) { Smooth } else { Jumps };
         match math {
             Math::Add | Math::Subtract | Math::Multiply | Math::Mix | Math::Sine => Smooth,
-            Math::Floor | Math::Fract | Math::Modulo | Math::Step => Jumps,
+            Math::Floor | Math::Fract | Math::Modulo | Math::Step | Math::Angle | Math::Random => {
+                Jumps
+            }
             Math::Edge => step(constant(1)),
             Math::Terrace => step(constant(2)),
             Math::Smoothstep => step(constant(1).zip(constant(2)).map(|(a, b)| (b - a).abs())),

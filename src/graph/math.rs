@@ -1,5 +1,7 @@
 //! Nodes that combine and reshape values.
 
+use std::f64::consts::{E, FRAC_PI_2};
+
 use super::choices::words;
 use super::fields::{Declared, Fields, choice, input, kind, list, number, pairs};
 use super::schema::{Kind, LARGEST};
@@ -99,6 +101,29 @@ pub(super) const KINDS: &[Kind] = &[
     ),
     operation!("abs", Abs, "The magnitude.", source = SOURCE),
     operation!("sine", Sine, "The sine of an angle in radians.", source = SOURCE),
+    kind!("cosine", "The cosine of an angle in radians.", [source = SOURCE], |fields| {
+        let quarter = fields.add(Op::Constant(FRAC_PI_2));
+        Op::Math(Math::Sine, vec![fields.add(Op::Math(Math::Add, vec![source, quarter]))])
+    }),
+    operation!(
+        "atan2",
+        Angle,
+        "The angle of the point (`x`, `y`) in radians, from -pi to pi. 0 where both are within 1e-12 of 0.",
+        y = input("y", None, "The point's y."),
+        x = input("x", None, "The point's x.")
+    ),
+    kind!("exp", "e to the power of the source, up to 1e12.", [source = SOURCE], |fields| {
+        Op::Math(Math::Power, vec![fields.add(Op::Constant(E)), source])
+    }),
+    kind!(
+        "log",
+        "The natural logarithm of the source, or of 1e-12 if that is more.",
+        [source = SOURCE],
+        |fields| {
+            let least = fields.add(Op::Constant(TINY));
+            Op::Math(Math::Logarithm, vec![fields.add(Op::Math(Math::Max, vec![source, least]))])
+        },
+    ),
     operation!("floor", Floor, "The source rounded down to a whole number.", source = SOURCE),
     operation!("fract", Fract, "The source less its floor, from 0 to 1.", source = SOURCE),
     operation!("sqrt", Sqrt, "The square root, or 0 for a negative source.", source = SOURCE),
@@ -195,13 +220,17 @@ pub(crate) enum Math {
     Sqrt,
     Smoothstep,
     Terrace,
-    /// The value with no gradient.
-    Flat,
-    // What follows is in no graph. Derivatives are lowered into it.
-    /// 0 below zero and 1 from there.
-    Step,
+    /// `atan2`, of y and then x.
+    Angle,
     /// The natural logarithm of the magnitude, or of [`TINY`] if that is more.
     Logarithm,
+    /// The value with no gradient.
+    Flat,
+    // What follows is in no graph. Derivatives and scatters are lowered into it.
+    /// 0 below zero and 1 from there.
+    Step,
+    /// A number from 0 to 1, drawn from an instance's identity at an index. Both are whole, and under 2^24.
+    Random,
     /// The length of a vector with these two parts.
     Hypotenuse,
 }

@@ -16,6 +16,7 @@ pub(crate) mod lite;
 pub(crate) mod math;
 pub(crate) mod node;
 pub(crate) mod pattern;
+pub(crate) mod scatter;
 pub mod schema;
 pub(crate) mod surface;
 pub(crate) mod transform;
@@ -23,7 +24,9 @@ pub(crate) mod transform;
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
-pub use choices::{Axis, GaborOutput, Interpolation, Lattice, Metric, SurfaceLayer, WorleyOutput};
+pub use choices::{
+    Axis, GaborOutput, Interpolation, Lattice, Metric, SurfaceLayer, TileLayout, WorleyOutput,
+};
 pub use node::Noise;
 
 use crate::error::{Error, Result, refuse};
@@ -72,6 +75,9 @@ pub(crate) enum Op {
     /// The length of a node's gradient.
     Slope(Id),
     Gullies(gullies::GulliesNode),
+    Scatter(Box<scatter::ScatterNode>),
+    /// The number of the enclosing scatter's instance, for this seed.
+    Random(u32),
 }
 
 impl Op {
@@ -83,7 +89,9 @@ impl Op {
             | Self::Lite(_)
             | Self::Pattern(_)
             | Self::Image(_)
+            | Self::Random(_)
             | Self::Surface(_) => Vec::new(),
+            Self::Scatter(scatter) => scatter.moved_inputs().chain([scatter.background]).collect(),
             Self::Math(_, inputs) => inputs.clone(),
             Self::Fractal(fractal) => vec![fractal.source],
             Self::Gullies(gullies) => vec![gullies.source],
@@ -217,7 +225,8 @@ impl Graph {
             Op::Pattern(pattern) => pattern.frequency(),
             Op::Transform(source, transform) => of(source).map(|f| f * transform.stretch()),
             Op::Warp { source, .. } | Op::Displace { source, .. } => of(source),
-            Op::Constant(_) | Op::Image(_) | Op::Surface(_) => None,
+            Op::Scatter(scatter) => Some(scatter.frequency),
+            Op::Constant(_) | Op::Image(_) | Op::Surface(_) | Op::Random(_) => None,
             Op::Fractal(_)
             | Op::Math(..)
             | Op::Curve(..)
@@ -228,9 +237,12 @@ impl Graph {
         };
         let reads_surface =
             matches!(op, Op::Surface(_)) || inputs.iter().any(|&id| self.entries[id].reads_surface);
-        let reads_position =
-            matches!(op, Op::Pattern(Pattern::Coordinate(_) | Pattern::Distance(_)))
-                || inputs.iter().any(|&id| self.entries[id].reads_position);
+        let reads_position = match &op {
+            Op::Pattern(Pattern::Coordinate(_) | Pattern::Distance(_)) => true,
+            // Its shapes read only their place in an instance.
+            Op::Scatter(scatter) => self.entries[scatter.background].reads_position,
+            _ => inputs.iter().any(|&id| self.entries[id].reads_position),
+        };
         let may_have_pole = matches!(op, Op::Math(math::Math::Divide | math::Math::Power, _))
             || op.differentiates()
             || inputs.iter().any(|&id| self.entries[id].may_have_pole);

@@ -4,7 +4,7 @@ use super::basis::{FREQUENCY, SEED};
 use super::choices::words;
 use super::fields::{Vector, choice, kind, number, vector};
 use super::schema::{Kind, LARGEST};
-use super::{Axis, Op};
+use super::{Axis, Op, TileLayout};
 use crate::error::{Result, refuse};
 
 /// The curvature of a distance is taken no nearer than this to its point, where it has no limit.
@@ -84,13 +84,34 @@ pub(super) const KINDS: &[Kind] = &[
                 "How far right of the row above each row starts, in bricks.",
             ),
             seed = SEED,
-            output = choice::<BricksOutput>(
+            output = choice::<TileOutput>(
                 "output",
-                "The distance to the nearest joint, in rows' heights, or the brick's random value, \
-                 from -1 to 1.",
+                "The distance to the nearest joint, in rows' heights; the brick's random value, from -1 \
+                 to 1; or where the point is across and down its brick, from 0 to 1.",
             ),
         ],
         |_| Op::Pattern(Pattern::Bricks(Bricks { columns, rows, offset, seed, output })),
+    ),
+    kind!(
+        "tiles",
+        "Hexagons, or tiles twice as long as they are wide, across x and y.",
+        [
+            layout = choice::<TileLayout>("layout", "How the tiles are laid."),
+            frequency = number(
+                "frequency",
+                Some(8.0),
+                [1e-6, 1e6],
+                "Tile widths per world unit. To tile, a period needs a multiple of 4 in herringbone \
+                 or basket, and hexagons are stretched least by 7, 12, 14 or 19.",
+            ),
+            output = choice::<TileOutput>(
+                "output",
+                "The distance to the nearest joint, in tile widths; the tile's random value, from -1 to \
+                 1; or where the point is along and across its tile, from 0 to 1.",
+            ),
+            seed = SEED,
+        ],
+        |_| Op::Pattern(Pattern::Tiles(Tiles { layout, frequency, output, seed })),
     ),
 ];
 
@@ -103,6 +124,7 @@ pub(crate) enum Pattern {
     Checkerboard(f64),
     Stripes([f64; 4]),
     Bricks(Bricks),
+    Tiles(Tiles),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -111,16 +133,37 @@ pub(crate) struct Bricks {
     pub rows: f64,
     pub offset: f64,
     pub seed: u32,
-    pub output: BricksOutput,
+    pub output: TileOutput,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum BricksOutput {
+pub(crate) enum TileOutput {
     Edge,
     Cell,
+    U,
+    V,
 }
 
-words!(BricksOutput { Edge = "edge", Cell = "cell" });
+words!(TileOutput { Edge = "edge", Cell = "cell", U = "u", V = "v" });
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tiles {
+    pub layout: TileLayout,
+    pub frequency: f64,
+    pub output: TileOutput,
+    pub seed: u32,
+}
+
+impl Tiles {
+    /// The lattice's cells per world unit along x and y, and the cells after which the layout repeats.
+    /// A cell is a tile's width across. With hexagons it is two rows high.
+    pub fn lattice(&self) -> ([f64; 2], f64) {
+        match self.layout {
+            TileLayout::Hexagon => ([self.frequency, self.frequency / 3f64.sqrt()], 1.0),
+            TileLayout::Herringbone | TileLayout::Basket => ([self.frequency; 2], 4.0),
+        }
+    }
+}
 
 impl Bricks {
     /// The offset between rows. If the wall repeats after `rows`, which is then not 0, their offsets add up to
@@ -142,6 +185,7 @@ impl Pattern {
             Self::Checkerboard(frequency) => Some(*frequency),
             Self::Stripes(waves) => Some(waves.iter().fold(0.0, |a: f64, b| a.hypot(*b))),
             Self::Bricks(bricks) => Some(bricks.rows.min(bricks.columns)),
+            Self::Tiles(tiles) => Some(tiles.frequency),
             Self::Coordinate(_) | Self::Linear { .. } | Self::Radial { .. } | Self::Distance(_) => {
                 None
             }

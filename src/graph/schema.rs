@@ -5,7 +5,7 @@
 
 use super::{
     Noise, Op, basis, derivative, fields::Fields, fractal, gullies, image, lite, math, pattern,
-    surface, transform,
+    scatter, surface, transform,
 };
 use crate::advice::suggest;
 use crate::error::{Error, Result, brief, within};
@@ -106,6 +106,7 @@ pub fn kinds() -> impl Iterator<Item = &'static Kind> {
         fractal::KINDS,
         lite::KINDS,
         pattern::KINDS,
+        scatter::KINDS,
         image::KINDS,
         surface::KINDS,
         math::KINDS,

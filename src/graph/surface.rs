@@ -206,12 +206,16 @@ impl Graph {
     /// Checks that a node samples no surface anywhere but at its own pixel, where alone it is known.
     pub(super) fn check_unmoved(&self, id: Id) -> Result<()> {
         let entry = &self.entries[id];
-        let moves = match &entry.op {
-            Op::Transform(_, transform) => !matches!(transform, Transform::SeedOffset(_)),
-            op => matches!(
-                op,
-                Op::Fractal(_) | Op::Warp { .. } | Op::Displace { .. } | Op::Lookup { .. }
-            ),
+        let reads_surface = |id: Id| self.entries[id].reads_surface;
+        let moves_surface = match &entry.op {
+            Op::Transform(_, Transform::SeedOffset(_)) => false,
+            Op::Transform(source, _)
+            | Op::Warp { source, .. }
+            | Op::Displace { source, .. }
+            | Op::Lookup { source, .. } => reads_surface(*source),
+            Op::Fractal(fractal) => reads_surface(fractal.source),
+            Op::Scatter(scatter) => scatter.moved_inputs().any(reads_surface),
+            _ => false,
         };
         if entry.op.differentiates() && entry.reads_surface {
             refuse!(
@@ -219,7 +223,7 @@ impl Graph {
                 entry.label
             );
         }
-        if moves && self.entries[entry.op.inputs()[0]].reads_surface {
+        if moves_surface {
             refuse!(
                 "{} would move a surface node, which is known only at its own pixel: move the ground instead",
                 entry.label

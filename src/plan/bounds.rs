@@ -41,7 +41,8 @@ pub(super) fn math(op: Math, [a, b, c]: [Range; 3]) -> Range {
         Math::Mix => {
             corners(|a, b, t| if t < 1.0 { a + (b - a) * t } else { b + (b - a) * (t - 1.0) })
         }
-        Math::Edge | Math::Fract | Math::Smoothstep => UNIT,
+        Math::Edge | Math::Fract | Math::Smoothstep | Math::Random => UNIT,
+        Math::Angle => SIGNED.scaled(std::f64::consts::PI),
         Math::Floor => a.map(f64::floor),
         Math::Sqrt => a.map(|a| a.max(0.0).sqrt()),
         Math::Abs => a.abs(),

@@ -163,7 +163,7 @@ impl Rewriter<'_, '_> {
         leaf.parts = match old.parts {
             Parts::Value => Parts::ValueAndSlope,
             Parts::ValueAndSlope | Parts::WithCurvature => Parts::WithCurvature,
-            Parts::Slope => Parts::Slope,
+            Parts::Slope | Parts::Instance => old.parts,
         };
         if leaf.parts != Parts::Slope && !leaf.has_curvature() {
             let label = self.lowering.label(self.id);
@@ -194,7 +194,12 @@ impl Rewriter<'_, '_> {
         let jet = |output: usize| {
             let value = Term::register(out + output);
             let first_slope = match (old.parts, old.part(output)) {
-                (Parts::Slope, _) | (_, Part::Curvature(..)) => return SymbolicJet::flat(value),
+                (Parts::Instance, Part::Slope(axis @ ..2)) => {
+                    return SymbolicJet::chain(value, [(1.0.into(), &motion[axis])]);
+                }
+                (Parts::Slope | Parts::Instance, _) | (_, Part::Curvature(..)) => {
+                    return SymbolicJet::flat(value);
+                }
                 (_, Part::Value) => out + 1,
                 (_, Part::Slope(axis)) => out + 1 + dimensions * (1 + axis),
             };

@@ -86,6 +86,9 @@ pub(super) struct Frame {
     pub pixel_aspect: f64,
     pub seed: u32,
     pub variant: Variant,
+    /// Inside a scatter's shape: the register of the instance's identity. `map` is then a constant, and
+    /// the offsets hold the whole position.
+    pub instance: Option<Reg>,
     /// The weight of this octave against the heaviest, through all enclosing fractals.
     pub share: f64,
 }

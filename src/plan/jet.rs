@@ -181,7 +181,13 @@ fn partials(op: Math, [a, b, c]: [&Term; 3], result: &Term) -> Vec<Term> {
             [a, b].map(|part| saturated(abs(part) * inverse(result)) * sign(part)).into()
         }
         Math::Logarithm => vec![inverse(a)],
-        Math::Floor | Math::Flat | Math::Step => Vec::new(),
+        Math::Angle => {
+            let rate = inverse(&Term::math(Math::Hypotenuse, &[a, b]));
+            let [sin, cos] =
+                [result.clone(), result + FRAC_PI_2].map(|it| Term::math(Math::Sine, &[&it]));
+            vec![cos * &rate, sin * rate * -1.0]
+        }
+        Math::Floor | Math::Flat | Math::Step | Math::Random => Vec::new(),
     }
 }
 

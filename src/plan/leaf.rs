@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use super::Reg;
 use super::frame::{AffineMap, Frame};
+use crate::graph::TileLayout;
 use crate::graph::basis::interpolation::Blend;
 use crate::graph::basis::{Basis, Definition, Geometry};
 use crate::graph::image::{Filter, Pixels};
 use crate::graph::lite::LiteKernel;
-use crate::graph::pattern::{BricksOutput, SHARPEST};
+use crate::graph::pattern::{SHARPEST, TileOutput};
 use crate::lattice::{Randomness, Tile};
 use crate::range::Range;
 
@@ -39,13 +40,15 @@ pub(crate) enum Parts {
     WithCurvature,
     /// The slope alone. For a lookup, that is the vector to the feature point.
     Slope,
+    /// The vector from an instance's centre in x and y, and its identity. A jet has them as its slope.
+    Instance,
 }
 
 impl Parts {
     /// The highest derivative among them.
     pub fn order(self) -> usize {
         match self {
-            Self::Value | Self::Slope => 0,
+            Self::Value | Self::Slope | Self::Instance => 0,
             Self::ValueAndSlope => 1,
             Self::WithCurvature => 2,
         }
@@ -105,6 +108,9 @@ pub(crate) enum Kernel {
     /// The sine of the first coordinate, in turns.
     Stripes,
     Bricks(Wall),
+    Tiles(TileLayout, TileOutput),
+    /// A scatter's instance in a cell near the sample's.
+    Instance(Neighbour),
     /// The lattice's points are the pixels. Its period is 0 to clamp, or twice the side to mirror.
     Image(Arc<Pixels>, Filter),
 }
@@ -116,7 +122,17 @@ pub(crate) struct Wall {
     pub offset: u32,
     /// A brick's width over its height.
     pub aspect: f64,
-    pub output: BricksOutput,
+    pub output: TileOutput,
+}
+
+/// One of the cells in which a scatter looks for an instance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Neighbour {
+    /// How many cells it is past the leaf's own.
+    pub cell: [u32; 2],
+    /// How many cells the sample is past the leaf's position, along both axes.
+    pub lead: f64,
+    pub jitter: f64,
 }
 
 impl Leaf {
@@ -161,13 +177,17 @@ impl Leaf {
             Parts::ValueAndSlope => 1 + self.dimensions,
             Parts::WithCurvature => 1 + self.dimensions * (1 + self.dimensions),
             Parts::Slope => self.dimensions,
+            Parts::Instance => 3,
         }
     }
 
     /// What goes to one of those registers.
     #[inline]
     pub fn part(&self, output: usize) -> Part {
-        match output.checked_sub((self.parts != Parts::Slope).into()) {
+        if matches!(self.parts, Parts::Slope | Parts::Instance) {
+            return Part::Slope(output);
+        }
+        match output.checked_sub(1) {
             None => Part::Value,
             Some(axis) if axis < self.dimensions => Part::Slope(axis),
             Some(index) => Part::Curvature(index / self.dimensions - 1, index % self.dimensions),
@@ -176,6 +196,9 @@ impl Leaf {
 
     /// What each of those registers never leaves.
     pub(super) fn ranges(&self) -> Vec<Range> {
+        if self.parts == Parts::Instance {
+            return vec![self.bounds, self.bounds, Range::new(0.0, f64::from(1 << 24))];
+        }
         if self.parts.order() == 0 {
             return vec![self.bounds; self.outputs()];
         }
@@ -200,7 +223,8 @@ impl Leaf {
         match &self.kernel {
             Kernel::Basis(basis) => of_noise(basis.definition()),
             Kernel::Lite(kernel) => of_noise(kernel),
-            Kernel::Coordinate => [1.0, 0.0],
+            Kernel::Coordinate | Kernel::Instance(_) => [1.0, 0.0],
+            Kernel::Tiles(..) => [1.5, 0.0],
             Kernel::Length => [1.0, 1.0 / SHARPEST],
             Kernel::Checkerboard => [0.0, 0.0],
             Kernel::Stripes => [TAU, TAU * TAU],

@@ -66,6 +66,7 @@ pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Res
         pixel_aspect: 1.0,
         seed,
         variant: Variant::default(),
+        instance: None,
         share: 1.0,
     };
     static PLANS: AtomicU64 = AtomicU64::new(0);
@@ -250,6 +251,11 @@ impl Lowering<'_> {
                 let value = self.fresh(*source, &moved)?;
                 self.math(Math::Flat, vec![value])
             }
+            Op::Scatter(node) => {
+                let background = self.node(node.background, frame, known)?;
+                self.scatter(id, node, frame, background)?
+            }
+            Op::Random(seed) => self.random(id, *seed, frame)?,
             Op::Gullies(node) => self.gullies(id, node, frame, known)?,
             Op::Derivative(source, axis) => {
                 self.need_axis(id, frame, *axis)?;

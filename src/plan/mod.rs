@@ -19,6 +19,7 @@ mod lower;
 pub(crate) mod optimise;
 mod patterns;
 mod precision;
+mod scatter;
 mod sources;
 mod table;
 mod term;
@@ -38,7 +39,7 @@ use crate::warning::Warning;
 pub(crate) use fixed::{Fixed, Placement, Ray};
 pub(crate) use frame::AffineMap;
 pub(crate) use gullies::{Gullies, Gully, GullyGround};
-pub(crate) use leaf::{Cells, Kernel, Leaf, Part, Parts, Wall};
+pub(crate) use leaf::{Cells, Kernel, Leaf, Neighbour, Part, Parts, Wall};
 pub(crate) use leaf_bounds::ProbeGrid;
 use optimise::Code;
 pub(crate) use table::Table;
@@ -103,7 +104,8 @@ pub(crate) struct Plan {
     pub view: View,
     /// The work per sample, where one octave of 2D Perlin noise is 1.
     pub cost: f64,
-    /// The most cells, or pixels of an image, that any leaf has in a world unit.
+    /// The most cells, or pixels of an image, that any leaf has in a world unit. Inside a scatter
+    /// that is not known, and counts as infinite.
     pub finest: f64,
     /// What was rounded to tile, and what was doubtful about images.
     pub warnings: Vec<Warning>,
@@ -171,8 +173,8 @@ pub(crate) struct LibraryCall {
     pub otherwise: Reg,
 }
 
-/// Steps that run again and again with other numbers: a fractal whose derivatives are wanted, or one
-/// of FastNoiseLite's.
+/// Steps that run again and again with other numbers: a fractal whose derivatives are wanted, one
+/// of FastNoiseLite's, or the cells around a sample of a scatter.
 #[derive(Debug)]
 pub(crate) struct Loop {
     /// What each of its results starts as.

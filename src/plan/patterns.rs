@@ -3,15 +3,19 @@
 use super::frame::Frame;
 use super::lower::Lowering;
 use super::precision::MAX_SIGNED;
-use super::{Cells, Kernel, Leaf, Reg, Wall};
+use super::tiling::FittedFrequency;
+use super::{Kernel, Leaf, Reg, Wall};
 use crate::error::{Result, refuse};
-use crate::graph::Id;
 use crate::graph::math::Math;
-use crate::graph::pattern::{Bricks, BricksOutput, Pattern};
-use crate::lattice::{NUDGE, Randomness};
+use crate::graph::pattern::{Bricks, Pattern, TileOutput, Tiles};
+use crate::graph::{Id, TileLayout};
+use crate::lattice::NUDGE;
 use crate::range::Range;
 use crate::region::unit;
 use crate::warning::Warning;
+
+/// The share by which hexagons may be stretched to tile with no warning. None fit a square exactly.
+const UNSEEN_STRETCH: f64 = 0.02;
 
 impl Lowering<'_> {
     pub(super) fn pattern(&mut self, id: Id, pattern: &Pattern, frame: &Frame) -> Result<Reg> {
@@ -33,7 +37,10 @@ impl Lowering<'_> {
         match *pattern {
             Pattern::Coordinate(axis) => {
                 self.need_axis(id, frame, axis)?;
-                coordinate(self, frame, unit(axis))
+                match frame.instance {
+                    Some(_) => Ok(self.in_instance(frame, axis)),
+                    None => coordinate(self, frame, unit(axis)),
+                }
             }
             Pattern::Linear { from, to } => {
                 let squared: f64 = axes.iter().map(|&a| (to[a] - from[a]).powi(2)).sum();
@@ -64,6 +71,7 @@ impl Lowering<'_> {
                 self.leaf(id, leaf, Range::new(-1.0, 1.0), frame)
             }
             Pattern::Bricks(bricks) => self.bricks(id, &bricks, &frame.flat()),
+            Pattern::Tiles(tiles) => self.tiles(id, &tiles, &frame.flat()),
         }
     }
 
@@ -73,8 +81,16 @@ impl Lowering<'_> {
         self.mixed(frame, [row, [0.0; 4], [0.0; 4], [0.0; 4]], axes).flat().pinned(1, 0.0)
     }
 
+    /// One coordinate of a frame inside a scatter's shape. It needs no leaf, and has close bounds.
+    fn in_instance(&mut self, frame: &Frame, axis: usize) -> Reg {
+        self.sum(frame.map.constant[axis], frame.offset[axis].into_iter().collect())
+    }
+
     /// The coordinate of a frame from [`Self::along`].
     fn coordinate(&mut self, id: Id, line: &Frame) -> Result<Reg> {
+        if line.instance.is_some() {
+            return Ok(self.in_instance(line, 0));
+        }
         // A cell's index wraps, so an offset that may overflow it is added as a number.
         let apart = line.offset[0].filter(|_| line.may_overflow);
         let line = if apart.is_some() { &Frame { offset: [None; 4], ..*line } } else { line };
@@ -101,6 +117,10 @@ impl Lowering<'_> {
     fn distance(&mut self, id: Id, frame: &Frame) -> Result<Reg> {
         let axes = 0..frame.dimensions;
         self.need_no_period(id, frame, axes.clone())?;
+        if frame.instance.is_some() {
+            let parts: Vec<Reg> = axes.map(|axis| self.in_instance(frame, axis)).collect();
+            return self.length(id, &parts);
+        }
         if frame.may_overflow {
             let part = |axis: usize| {
                 let line = self.along(frame, unit(axis));
@@ -126,16 +146,31 @@ impl Lowering<'_> {
         }
         let aspect = fit.scales[1] / fit.scales[0];
         let wall = Wall { offset: bricks.offset_bits(rows), aspect, output: bricks.output };
-        let cells = Cells {
-            randomness: Randomness::Hash(frame.variant.key(frame.seed.wrapping_add(bricks.seed))),
-            period: fit.counts.map(|count| count as u32),
-            tile: None,
-        };
-        let range = match bricks.output {
-            BricksOutput::Edge => Range::new(0.0, aspect.min(1.0) / 2.0),
-            BricksOutput::Cell => Range::new(-1.0, 1.0),
-        };
+        let cells = fit.cells(frame, bricks.seed, 1.0);
         let leaf = Leaf::new(Kernel::Bricks(wall), &frame.scaled(fit.scales).shifted([NUDGE; 4]));
-        self.leaf(id, Leaf { cells, ..leaf }, range, frame)
+        self.leaf(id, Leaf { cells, ..leaf }, tile_bounds(bricks.output, aspect.min(1.0)), frame)
+    }
+
+    fn tiles(&mut self, id: Id, tiles: &Tiles, frame: &Frame) -> Result<Reg> {
+        let ([across, down], length) = tiles.lattice();
+        let mut frequency = [across, down, 0.0, 0.0];
+        let fitted = FittedFrequency::new(frame, frequency, |_| length).scales[1];
+        if tiles.layout == TileLayout::Hexagon && (fitted / down - 1.0).abs() < UNSEEN_STRETCH {
+            frequency[1] = fitted;
+        }
+        let fit = self.fit(id, frame, frequency, |_| length)?;
+        let cells = fit.cells(frame, tiles.seed, length);
+        let kernel = Kernel::Tiles(tiles.layout, tiles.output);
+        let leaf = Leaf::new(kernel, &frame.scaled(fit.scales).shifted([NUDGE; 4]));
+        self.leaf(id, Leaf { cells, ..leaf }, tile_bounds(tiles.output, 1.0), frame)
+    }
+}
+
+/// The bounds of an output of bricks or tiles, whose shorter side has this length.
+fn tile_bounds(output: TileOutput, width: f64) -> Range {
+    match output {
+        TileOutput::Edge => Range::new(0.0, width / 2.0),
+        TileOutput::Cell => Range::new(-1.0, 1.0),
+        TileOutput::U | TileOutput::V => Range::new(0.0, 1.0),
     }
 }

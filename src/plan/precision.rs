@@ -25,9 +25,11 @@ impl Lowering<'_> {
     /// Notes that a frame is displaced by a node's register, whose bounds may say little of its values.
     pub(super) fn allow_for(&mut self, frame: &mut Frame, id: Id, reg: Reg) {
         let entry = &self.scene.graph.entries[id];
-        frame.may_overflow |= entry.reads_position || entry.may_have_pole;
+        // Inside a scatter's shape, a coordinate has bounds like any other value.
+        let reads_position = entry.reads_position && frame.instance.is_none();
+        frame.may_overflow |= reads_position || entry.may_have_pole;
         frame.is_loose |= entry.may_have_pole && self.ranges[reg].magnitude() >= LOOSE;
-        if entry.reads_position && self.place.is_none() {
+        if reads_position && self.place.is_none() {
             // It is checked for each region instead, from a radius that `Plan::new` then widens.
             frame.is_loose = true;
             self.plan.displacement_radius = Some(0.0);
@@ -68,7 +70,8 @@ impl Lowering<'_> {
         } else {
             let frequency =
                 leaf.map.linear.iter().flatten().fold(0.0, |most, it| it.abs().max(most));
-            self.plan.finest = self.plan.finest.max(frequency);
+            let finest = if frame.instance.is_some() { f64::INFINITY } else { frequency };
+            self.plan.finest = self.plan.finest.max(finest);
             if share > FAINT {
                 self.check_radius(id, frequency, share)?;
                 self.check_displacement(id, leaf, frame, MAX_DISPLACEMENT / share)?;

@@ -1,10 +1,12 @@
 //! Rounds a frequency so that its pattern repeats with the period.
 
+use super::Cells;
 use super::frame::Frame;
 use super::lower::Lowering;
 use crate::error::{Result, brief};
 use crate::graph::Id;
 use crate::graph::basis::repeats;
+use crate::lattice::Randomness;
 use crate::warning::Warning;
 
 /// The longest period in cells, so that wrapping works in 32-bit signed arithmetic.
@@ -20,7 +22,7 @@ pub(super) struct FittedFrequency {
 
 impl FittedFrequency {
     /// For a pattern that repeats after `length(axis)` cells.
-    fn new(frame: &Frame, frequency: [f64; 4], length: impl Fn(usize) -> f64) -> Self {
+    pub fn new(frame: &Frame, frequency: [f64; 4], length: impl Fn(usize) -> f64) -> Self {
         let mut fit = Self { scales: frequency, counts: [0.0; 4] };
         for axis in (0..frame.dimensions).filter(|&a| frame.period[a] > 0.0 && frequency[a] != 0.0)
         {
@@ -30,6 +32,15 @@ impl FittedFrequency {
                 (count * length(axis) / frame.period[axis]).copysign(frequency[axis]);
         }
         fit
+    }
+
+    /// The hashed lattice of a node with this seed, whose pattern repeats after `length` cells.
+    pub fn cells(&self, frame: &Frame, seed: u32, length: f64) -> Cells {
+        Cells {
+            randomness: Randomness::Hash(frame.variant.key(frame.seed.wrapping_add(seed))),
+            period: self.counts.map(|count| (count * length) as u32),
+            tile: None,
+        }
     }
 }
 

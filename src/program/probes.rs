@@ -78,6 +78,10 @@ fn places(scene: &Scene) -> Vec<ProbeSite> {
                 vec![ProbeSite { sides: [x, y, None, None], is_endless: false }]
             }
             Op::Transform(source, by) => found[*source].iter().map(|it| it.moved(by)).collect(),
+            Op::Scatter(scatter) => {
+                let inputs = scatter.density.into_iter().chain([scatter.background]);
+                merged(inputs.flat_map(|input| &found[input]))
+            }
             // The noise that stands in for a surface node comes after it, and has no place.
             op => merged(op.inputs().into_iter().filter_map(|input| found.get(input)).flatten()),
         });
@@ -121,7 +125,10 @@ impl ProbeSite {
             Pattern::Radial { center, radius } => {
                 place(false, &|axis| Some(Range::new(center[axis] - radius, center[axis] + radius)))
             }
-            Pattern::Checkerboard(_) | Pattern::Stripes(_) | Pattern::Bricks(_) => None,
+            Pattern::Checkerboard(_)
+            | Pattern::Stripes(_)
+            | Pattern::Bricks(_)
+            | Pattern::Tiles(_) => None,
         }
     }
 

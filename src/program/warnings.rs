@@ -50,8 +50,12 @@ impl Program {
             .partition(|it| matches!(it.1.lattice, LatticeKind::Classic | LatticeKind::Given(_)));
         let is_offset = |op: &Op| matches!(op, Op::Transform(_, Transform::SeedOffset(1..)));
         let has_seed = self.scene().seed != 0 || entries.iter().any(|entry| is_offset(&entry.op));
-        let is_seeded =
-            |entry: &Entry| matches!(entry.op, Op::Pattern(Pattern::Bricks(_)) | Op::Lite(_));
+        let is_seeded = |entry: &Entry| {
+            matches!(
+                entry.op,
+                Op::Pattern(Pattern::Bricks(_) | Pattern::Tiles(_)) | Op::Lite(_) | Op::Scatter(_)
+            )
+        };
         let is_ignored = has_seed && seeded.is_empty() && !entries.iter().any(is_seeded);
         let ignoring = fixed.iter().find(|it| it.1.seed != 0 || is_ignored)?;
         Some(Warning::UnusedSeed { node: ignoring.0.clone() })

@@ -30,8 +30,18 @@ impl Differentiable for Dual<Dual<f64>> {
 }
 
 fn moving<T: Number>(place: &Place<T>, axis: usize) -> Place<Dual<T>> {
-    let Place { point, dimensions, period, pixel, pixel_aspect, seed, variant, ground, .. } =
-        *place;
+    let Place {
+        point,
+        dimensions,
+        period,
+        pixel,
+        pixel_aspect,
+        seed,
+        variant,
+        instance,
+        ground,
+        ..
+    } = *place;
     Place {
         point: Dual::along(point, unit(axis)),
         dimensions,
@@ -41,6 +51,7 @@ fn moving<T: Number>(place: &Place<T>, axis: usize) -> Place<Dual<T>> {
         seed,
         variant,
         is_direct: false,
+        instance,
         ground,
     }
 }

@@ -96,6 +96,7 @@ pub(crate) fn mean_signal(scene: &Scene, fractal: &FractalNode, dimensions: usiz
             seed: 0,
             variant,
             is_direct: false,
+            instance: 0,
             ground: Default::default(),
         };
         signal(fractal, super::evaluate(scene, fractal.source, &place))

@@ -2,6 +2,7 @@
 
 use super::number::Number;
 use crate::graph::math::{Curve, HUGE, Math, TINY};
+use crate::lattice::draw;
 
 /// One operation on its operands. Those it does not have are ignored.
 pub(super) fn apply<T: Number>(op: Math, [a, b, c]: [T; 3]) -> T {
@@ -35,7 +36,16 @@ pub(super) fn apply<T: Number>(op: Math, [a, b, c]: [T; 3]) -> T {
         Math::Hypotenuse => (a * a + b * b).sqrt(),
         Math::Step => edge(a, 0.0.into()),
         Math::Logarithm => a.abs().max(TINY.into()).ln(),
+        Math::Angle if a.value().abs().max(b.value().abs()) < TINY => 0.0.into(),
+        // Adding 0 turns -0 into 0, so the negative x axis is at pi whatever made its y.
+        Math::Angle => (a + 0.0).atan2(b),
+        Math::Random => drawn(a.value() as u32, b.value() as u32).into(),
     }
+}
+
+/// The number from 0 to 1 that has this index among those of an instance.
+pub(super) fn drawn(identity: u32, index: u32) -> f64 {
+    f64::from(draw(identity, index) >> 8) / f64::from(1 << 24)
 }
 
 /// The remainder, with the sign of `b`.

@@ -14,7 +14,9 @@ mod lite;
 mod math;
 mod number;
 mod pattern;
+mod scatter;
 pub(crate) mod surface;
+mod tiles;
 
 use crate::graph::surface::MAX_SURFACES;
 use crate::graph::transform::Transform;
@@ -37,6 +39,8 @@ struct Place<T> {
     variant: Variant,
     /// Whether it is outside every fractal, warp and derivative.
     is_direct: bool,
+    /// The identity of the scatter's instance that it is in.
+    instance: u32,
     /// The value of each of the scene's surfaces at this pixel.
     ground: [f32; MAX_SURFACES],
 }
@@ -53,6 +57,7 @@ impl<T: Number> Place<T> {
             seed,
             variant: Variant::default(),
             is_direct: true,
+            instance: 0,
             ground: [0.0; MAX_SURFACES],
         }
     }
@@ -176,6 +181,11 @@ fn evaluate_once<T: Differentiable>(
                 &Place { point: point.map(T::from), is_direct: false, ..*place },
             )
         }
+        Op::Scatter(node) => {
+            let background = evaluate_once(scene, node.background, place, known);
+            scatter::evaluate(scene, node, place, background)
+        }
+        Op::Random(seed) => scatter::random(*seed, place).into(),
         Op::Gullies(node) => gullies::evaluate(scene, node, place),
         Op::Derivative(source, axis) => T::dual(scene, *source, place, *axis).1,
         Op::Slope(source) => {

@@ -21,6 +21,7 @@ pub(crate) trait Number:
     fn exp(self) -> Self;
     fn ln(self) -> Self;
     fn sqrt(self) -> Self;
+    fn atan2(self, x: Self) -> Self;
     /// A number that is not negative, to a power.
     fn pow(self, exponent: Self) -> Self;
 
@@ -72,6 +73,10 @@ impl Number for f64 {
         self.sqrt()
     }
 
+    fn atan2(self, x: Self) -> Self {
+        self.atan2(x)
+    }
+
     fn pow(self, exponent: Self) -> Self {
         self.powf(exponent)
     }
@@ -108,6 +113,10 @@ impl<T: Number> Number for Dual<T> {
     fn sqrt(self) -> Self {
         let root = self.0.sqrt();
         Self(root, if root.value() == 0.0 { root } else { self.1 / (root * 2.0) })
+    }
+
+    fn atan2(self, x: Self) -> Self {
+        Self(self.0.atan2(x.0), (self.1 * x.0 - x.1 * self.0) / (x.0 * x.0 + self.0 * self.0))
     }
 
     fn pow(self, exponent: Self) -> Self {

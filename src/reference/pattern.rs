@@ -4,7 +4,7 @@ use super::Place;
 use super::basis::signed_value;
 use super::number::{Number, sum};
 use crate::graph::basis::repeats;
-use crate::graph::pattern::{Bricks, BricksOutput, Pattern};
+use crate::graph::pattern::{Bricks, Pattern, TileOutput};
 use crate::lattice::{NUDGE, Randomness, draw};
 
 pub(super) fn evaluate<T: Number>(pattern: &Pattern, place: &Place<T>) -> T {
@@ -37,6 +37,7 @@ pub(super) fn evaluate<T: Number>(pattern: &Pattern, place: &Place<T>) -> T {
             ((turns - turns.value().floor()) * std::f64::consts::TAU).sin()
         }
         Pattern::Bricks(wall) => bricks(&wall, place),
+        Pattern::Tiles(tiles) => super::tiles::evaluate(&tiles, place),
     }
 }
 
@@ -58,9 +59,11 @@ fn bricks<T: Number>(wall: &Bricks, place: &Place<T>) -> T {
     let (column, x) = split(place.point[0] * columns + NUDGE - shift, across);
     let randomness = Randomness::Hash(place.variant.key(place.seed.wrapping_add(wall.seed)));
     match wall.output {
-        BricksOutput::Edge => (x.min(-x + 1.0) * (rows / columns)).min(y.min(-y + 1.0)),
-        BricksOutput::Cell => {
+        TileOutput::Edge => (x.min(-x + 1.0) * (rows / columns)).min(y.min(-y + 1.0)),
+        TileOutput::Cell => {
             signed_value(draw(randomness.bits([column, row].into_iter()), 0)).into()
         }
+        TileOutput::U => x,
+        TileOutput::V => y,
     }
 }

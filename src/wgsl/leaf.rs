@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::writer::{Arithmetic, Writer, emit};
+use crate::graph::TileLayout;
 use crate::graph::basis::Definition;
-use crate::graph::pattern::BricksOutput;
+use crate::graph::pattern::TileOutput;
 use crate::lattice::Randomness;
-use crate::plan::{Kernel, Leaf, Part, Reg, Table};
+use crate::plan::{Kernel, Leaf, Neighbour, Part, Reg, Table};
 use crate::shaders::{Argument, Call, File, Name, Settings};
 
 /// The leaf's own functions.
@@ -20,11 +21,31 @@ fn own_call(leaf: &Leaf) -> Call {
         Kernel::Stripes => Call::new(None, Name::stripes_jet),
         Kernel::Bricks(wall) => {
             let jet = match wall.output {
-                BricksOutput::Edge => Name::brick_edge_jet,
-                BricksOutput::Cell => Name::brick_cell_jet,
+                TileOutput::Edge => Name::brick_edge_jet,
+                TileOutput::Cell => Name::brick_cell_jet,
+                TileOutput::U => Name::brick_u_jet,
+                TileOutput::V => Name::brick_v_jet,
             };
             let members = vec![Argument::Word(wall.offset), Argument::Float(wall.aspect)];
             Call { arguments: vec![Argument::Struct(Name::Wall, members)], ..Call::new(None, jet) }
+        }
+        Kernel::Tiles(layout, output) => {
+            let jet = match output {
+                TileOutput::Edge => Name::tile_edge_jet,
+                TileOutput::Cell => Name::tile_cell_jet,
+                TileOutput::U => Name::tile_u_jet,
+                TileOutput::V => Name::tile_v_jet,
+            };
+            let settings = Settings::default()
+                .set(Name::HEXAGONS, *layout == TileLayout::Hexagon)
+                .set(Name::BASKET, *layout == TileLayout::Basket);
+            Call { settings, ..Call::new(None, jet) }
+        }
+        &Kernel::Instance(Neighbour { cell, lead, jitter }) => {
+            let members =
+                vec![Argument::Words(cell.into()), Argument::Float(lead), Argument::Float(jitter)];
+            let arguments = vec![Argument::Struct(Name::Neighbour, members)];
+            Call { arguments, ..Call::new(None, Name::instance_jet) }
         }
         Kernel::Image(pixels, filter) => {
             let [low, high] = [pixels.range.low, pixels.range.high].map(Argument::Float);
@@ -123,9 +144,11 @@ impl Writer<'_> {
     /// The leaf's `Lattice`, unless it is a pattern that has none.
     fn lattice(&mut self, leaf: &Leaf) -> Option<String> {
         let table = match &leaf.kernel {
-            Kernel::Basis(_) | Kernel::Lite(_) | Kernel::Bricks(_) => {
-                leaf.cells.tile.clone().map(Table::Wavelet)
-            }
+            Kernel::Basis(_)
+            | Kernel::Lite(_)
+            | Kernel::Bricks(_)
+            | Kernel::Tiles(..)
+            | Kernel::Instance(_) => leaf.cells.tile.clone().map(Table::Wavelet),
             Kernel::Image(pixels, _) => Some(Table::Image(Arc::clone(pixels))),
             Kernel::Coordinate | Kernel::Length | Kernel::Checkerboard | Kernel::Stripes => {
                 return None;

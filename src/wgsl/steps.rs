@@ -83,6 +83,8 @@ impl Writer<'_> {
             Math::Hypotenuse => Name::hypotenuse,
             Math::Step => Name::unit_step,
             Math::Logarithm => Name::log_magnitude,
+            Math::Angle => Name::angle_of,
+            Math::Random => Name::attribute_of,
         };
         format!("{}({})", self.item(function), operands.join(", "))
     }

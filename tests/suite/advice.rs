@@ -12,11 +12,11 @@ fn mistake(body: &str) -> String {
 fn a_recipe_in_another_tools_words_is_led_to_ours() {
     for (node, words) in [
         ("type = 'lerp'", "did you mean `mix`?"),
-        ("type = 'cos'", "use `sine`, with 1.5707963"),
+        ("type = 'tan'", "divide `sine` by `cosine`"),
         ("type = 'Voronoi'", "did you mean `worley`?"),
         ("type = 'cellular'", "did you mean `worley`?"),
         ("type = 'Ridged_Multi'", "did you mean `ridged`?"),
-        ("type = 'tan'", "choose from"),
+        ("type = 'quartz'", "choose from"),
         ("type = 'perlin'\nfrequency = '4'", "r.toml:4: frequency cannot be `4`"),
         ("type = 'perlin'\nfrequency = '4'", "without quotes"),
         ("type = 'add'\na = '4'", "without quotes"),

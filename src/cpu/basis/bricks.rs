@@ -3,16 +3,28 @@
 use super::Jet;
 use crate::cpu::lanes::Lanes;
 use crate::cpu::lattice::{LatticeLanes, Position, draw, signed_value};
-use crate::graph::pattern::BricksOutput;
+use crate::graph::pattern::TileOutput;
 use crate::plan::Wall;
 
 #[inline(always)]
 pub(super) fn jet<L: Lanes>(lattice: LatticeLanes<L>, at: Position<L>, wall: &Wall) -> Jet<L> {
     let at = in_brick(lattice, at, wall);
     match wall.output {
-        BricksOutput::Edge => brick_edge_jet(at, wall.aspect as f32),
-        BricksOutput::Cell => brick_cell_jet(lattice, at),
+        TileOutput::Edge => brick_edge_jet(at, wall.aspect as f32),
+        TileOutput::Cell => brick_cell_jet(lattice, at),
+        TileOutput::U => brick_u_jet(at),
+        TileOutput::V => brick_v_jet(at),
     }
+}
+
+#[inline(always)]
+fn brick_u_jet<L: Lanes>(at: Position<L>) -> Jet<L> {
+    Jet::along(0, at.inside[0])
+}
+
+#[inline(always)]
+fn brick_v_jet<L: Lanes>(at: Position<L>) -> Jet<L> {
+    Jet::along(1, at.inside[1])
 }
 
 #[inline(always)]

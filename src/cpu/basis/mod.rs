@@ -6,6 +6,8 @@ pub(super) mod cubes;
 mod image;
 pub(super) mod interpolation;
 mod pattern;
+mod scatter;
+mod tiles;
 
 use super::lanes::{F, Lanes};
 use super::lattice::{AnyLattice, Hashed, LatticeLanes, LatticeType, Position};
@@ -59,6 +61,14 @@ impl<L: Lanes> Jet<L> {
     pub fn flat(value: F<L>) -> Self {
         let zero = value.1.float(0.0);
         Self { value, slope: [zero; 4], curvature: [[zero; 4]; 4] }
+    }
+
+    /// A value that rises by 1 a cell along one axis.
+    #[inline(always)]
+    fn along(axis: usize, value: F<L>) -> Self {
+        let mut jet = Self::flat(value);
+        jet.slope[axis] = value.1.float(1.0);
+        jet
     }
 
     /// One of a leaf's outputs, and that output's slope.
@@ -191,6 +201,12 @@ pub(super) fn jet<L: Lanes>(lanes: L, leaf: &Leaf, at: Position<L>, order: usize
                 Kernel::Checkerboard => pattern::checkerboard_jet(*at, leaf.dimensions),
                 Kernel::Stripes => pattern::stripes_jet(*at),
                 Kernel::Bricks(wall) => bricks::jet(LatticeLanes::new(lanes, leaf), *at, wall),
+                Kernel::Tiles(layout, output) => {
+                    tiles::jet(LatticeLanes::new(lanes, leaf), *at, *layout, *output)
+                }
+                Kernel::Instance(neighbour) => {
+                    scatter::instance_jet(LatticeLanes::new(lanes, leaf), *at, neighbour)
+                }
                 Kernel::Image(pixels, filter) => {
                     image::image_jet(LatticeLanes::new(lanes, leaf), *at, pixels, *filter, order)
                 }

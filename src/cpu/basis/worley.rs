@@ -42,7 +42,7 @@ impl CpuBasis for Worley {
     #[inline(always)]
     fn jet<L: Lanes>(&self, lattice: LatticeLanes<L>, at: Position<L>, order: usize) -> Jet<L> {
         let mut finder = (lattice, at);
-        let keeps_points = order > 0 || matches!(self.result, Outcome::Edge | Outcome::Point);
+        let keeps_points = order > 0 || self.result.needs_point();
         let found =
             nearest_points(&mut finder, Scatter::of(self), self.result.rank(), keeps_points);
         outcome_jet(self, &mut finder, &found, order, true)
@@ -63,6 +63,7 @@ fn outcome_jet<L: Lanes>(
         Outcome::Cell => Jet::flat(worley_cell(found)),
         Outcome::Edge if with_points => worley_edge_jet(found, finder, Scatter::of(worley)),
         Outcome::Point if with_points => worley_point_jet(found, at, dimensions),
+        Outcome::Offset(axis) if with_points => worley_offset_jet(found, at, axis),
         result => {
             let sum = worley_sum_jet(found, at, dimensions, worley, order);
             let Outcome::Smooth(smoothness) = result else { return sum };
@@ -145,6 +146,16 @@ fn scattered_f1<L: Lanes, const D: usize>(
 #[inline(always)]
 fn worley_cell<L: Lanes>(found: &Ranked<L>) -> F<L> {
     signed_value(draw(found.bits, 0))
+}
+
+/// The offset from the nearest point along one axis.
+#[inline(always)]
+fn worley_offset_jet<L: Lanes>(found: &Ranked<L>, at: Position<L>, axis: usize) -> Jet<L> {
+    // A choice between constant indices, so that the points can stay in registers.
+    match axis {
+        0 => Jet::along(0, at.inside[0] - found.points[0][0]),
+        _ => Jet::along(1, at.inside[1] - found.points[0][1]),
+    }
 }
 
 /// The vector to the nearest point, as the slope.

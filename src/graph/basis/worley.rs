@@ -18,7 +18,7 @@ pub(super) const KIND: Kind = basis_kind!(
         output = choice::<WorleyOutput>(
             "output",
             "What the noise returns: the distance to the k-th nearest point, the nearest point's random value, the \
-             distance to the nearest border, or F1 with no creases.",
+             distance to the nearest border, F1 with no creases, or the offset from the nearest point along x or y.",
         )
         .noting_given(),
         weights =
@@ -104,6 +104,8 @@ pub(crate) enum Outcome {
     Edge,
     /// F1 with this smoothness.
     Smooth(f64),
+    /// The offset from the nearest point along this axis.
+    Offset(usize),
     /// The vector to the nearest point, for a lookup.
     Point,
 }
@@ -130,12 +132,19 @@ impl Outcome {
             (None, WorleyOutput::Cell) => Self::Cell,
             (None, WorleyOutput::Edge) => Self::Edge,
             (None, WorleyOutput::Smooth) => Self::Smooth(smoothness.value),
+            (None, WorleyOutput::U) => Self::Offset(0),
+            (None, WorleyOutput::V) => Self::Offset(1),
         })
     }
 
     /// The weights of F1 to F4, if the result is a sum of them.
     pub fn weights(self) -> [f64; 4] {
         if let Self::Distances(weights) = self { weights } else { [1.0, 0.0, 0.0, 0.0] }
+    }
+
+    /// Whether its value depends on where the nearest point is, and not only on how far.
+    pub fn needs_point(self) -> bool {
+        matches!(self, Self::Edge | Self::Offset(_) | Self::Point)
     }
 
     /// How many of the nearest points matter.
@@ -249,6 +258,10 @@ impl Definition for Worley {
             Outcome::Cell => Range::new(-1.0, 1.0),
             Outcome::Edge => Range::new(0.0, limits[1]),
             Outcome::Smooth(width) => Range::new(self.lowest(width, dimensions), limits[0]),
+            Outcome::Offset(_) if self.metric == Metric::EuclideanSquared => {
+                Range::new(-1.0, 1.0).scaled(limits[0].sqrt())
+            }
+            Outcome::Offset(_) => Range::new(-limits[0], limits[0]),
             // No axis of the vector is longer than the vector, and no metric is above Manhattan's.
             Outcome::Point => Range::new(-(dimensions as f64), dimensions as f64),
             // A linear function is extreme at a vertex of 0 <= F1 <= ... <= F4, F_k <= limit_k,
@@ -269,6 +282,7 @@ impl Definition for Worley {
         let slope = if self.metric == Metric::EuclideanSquared { 8.0 } else { 1.0 };
         match self.result {
             Outcome::Cell | Outcome::Point => 0.0,
+            Outcome::Offset(_) => 1.0,
             Outcome::Nearest | Outcome::Edge => slope,
             // The window takes a little off the sum that the slopes are divided by.
             Outcome::Smooth(_) => 2.0 * slope,
@@ -281,7 +295,7 @@ impl Definition for Worley {
         let is_distance = match self.result {
             Outcome::Nearest | Outcome::Distances(_) => true,
             Outcome::Edge => self.metric == Metric::Euclidean,
-            Outcome::Cell | Outcome::Point | Outcome::Smooth(_) => false,
+            Outcome::Cell | Outcome::Offset(_) | Outcome::Point | Outcome::Smooth(_) => false,
         };
         is_distance
             .then(|| Variation { slope: self.steepest(dimensions), curvature: f64::INFINITY })
@@ -289,7 +303,7 @@ impl Definition for Worley {
 
     fn smoothness(&self) -> Smoothness {
         Smoothness {
-            jumps: matches!(self.result, Outcome::Cell | Outcome::Point),
+            jumps: matches!(self.result, Outcome::Cell | Outcome::Offset(_) | Outcome::Point),
             has_curvature: false,
         }
     }
@@ -313,6 +327,10 @@ impl Definition for Worley {
             Outcome::Cell => Call::new(Name::worley_cell, Name::worley_cell_jet),
             Outcome::Edge => Call::new(None, Name::worley_edge_jet),
             Outcome::Point => Call::new(None, Name::worley_point_jet),
+            Outcome::Offset(axis) => {
+                arguments.push(Argument::Floats(unit(axis).into()));
+                Call::new(None, Name::worley_offset_jet)
+            }
             Outcome::Smooth(smoothness) => {
                 arguments.push(Argument::Float(smoothness));
                 Call::new(None, Name::worley_smooth_jet)

@@ -17,7 +17,7 @@ trait ReferenceBasis {
 
 macro_rules! declare_bases {
     ($($(#[$doc:meta])* $name:ident: $type:ident,)*) => {
-        $(mod $name;)*
+        $(pub(super) mod $name;)*
 
         fn at<T: Number>(node: &BasisNode, lattice: &PlacedLattice, position: [T; 4]) -> T {
             match &node.basis {

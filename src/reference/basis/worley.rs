@@ -25,6 +25,7 @@ impl ReferenceBasis for Worley {
                     * self.result.weights()[k]
             })),
             Outcome::Cell | Outcome::Point => signed_value(draw(found[0].bits, 0)).into(),
+            Outcome::Offset(axis) => inside[axis] - found[0].position[axis],
             // Each weight is lowered by what it would be at the window's end, where it then stops.
             Outcome::Smooth(smoothness) => {
                 let distance = |feature: &Feature| {
@@ -130,7 +131,12 @@ fn count(bits: u32, settings: &Worley) -> u32 {
 }
 
 /// A point in the cell at `corner`. The axes share its 32 bits equally.
-pub(super) fn place(bits: u32, mut corner: [f64; 4], dimensions: usize, jitter: f64) -> [f64; 4] {
+pub(in crate::reference) fn place(
+    bits: u32,
+    mut corner: [f64; 4],
+    dimensions: usize,
+    jitter: f64,
+) -> [f64; 4] {
     let width = 32 / dimensions;
     for (axis, coordinate) in corner[..dimensions].iter_mut().enumerate() {
         let part = f64::from(bits >> (axis * width) & ((1 << width) - 1));

@@ -1,4 +1,4 @@
-//! Draws graphs from the nodes' own declarations. It names no node and no field.
+//! Draws graphs from the nodes' own declarations. It names only the nodes that need a scatter around them.
 
 use noisewright::Region;
 use noisewright::schema::{Accepts, Field, Kind, Value, kinds};
@@ -22,7 +22,7 @@ pub fn draft(random: &mut Random) -> Draft {
     };
     for _ in 0..random.pick(&[1, 1, 1, 1, 1, 2, 3, 4]) {
         let depth = random.pick(&[0, 1, 1, 2, 2, 2, 3, 3, 4]);
-        let output = add_node(random, &mut draft, depth);
+        let output = add_node(random, &mut draft, depth, false);
         draft.outputs.push(output);
     }
     if random.chance(0.2) {
@@ -49,23 +49,29 @@ fn region(random: &mut Random, dimensions: usize) -> Region {
 
 /// Adds a node that the library accepts here, with inputs up to `depth` below it. Some types accept
 /// only certain inputs or settings, which are found by trying.
-fn add_node(random: &mut Random, draft: &mut Draft, depth: u32) -> usize {
+fn add_node(random: &mut Random, draft: &mut Draft, depth: u32, is_in_shape: bool) -> usize {
     let takes_input =
         |kind: &Kind| kind.fields.iter().any(|it| matches!(it.accepts, Accepts::Input(_)));
     let choices: Vec<&Kind> = kinds().filter(|kind| takes_input(kind) == (depth > 0)).collect();
     let before = draft.nodes.len();
     loop {
-        let kind = random.pick(&choices);
+        let kind = match is_in_shape && depth == 0 && random.chance(0.5) {
+            true => Kind::named(random.pick(&["random", "coordinate", "distance"])).unwrap(),
+            false => random.pick(&choices),
+        };
         for attempt in 0..12 {
             let depth = if attempt < 4 { depth } else { depth.min(1) };
             let is_first = |field: &Field| field.name == kind.fields[0].name;
             let setting = |field: &'static Field| {
-                Some((field, setting(random, draft, field, is_first(field), depth)?))
+                let is_shape = kind.name == "scatter" && ["source", "show"].contains(&field.name);
+                let place = (depth, is_in_shape || is_shape);
+                Some((field, setting(random, draft, field, is_first(field), place)?))
             };
             let settings = kind.fields.iter().filter_map(setting).collect();
             draft.nodes.push(Node { kind, settings });
-            let program =
-                draft.recipe_of(draft.noises().split_off(draft.nodes.len() - 1)).compile(2);
+            let noise = draft.noises().pop().unwrap();
+            let noise = if is_in_shape { noise.scatter() } else { noise };
+            let program = draft.recipe_of(vec![noise]).compile(2);
             if program.is_ok_and(|program| program.cost() <= MAX_COST) {
                 return draft.nodes.len() - 1;
             }
@@ -80,7 +86,7 @@ fn setting(
     draft: &mut Draft,
     field: &Field,
     is_first: bool,
-    depth: u32,
+    (depth, is_in_shape): (u32, bool),
 ) -> Option<Setting> {
     let value = match field.accepts {
         Accepts::Input(default) => match random.between(0.0, if is_first { 0.7 } else { 1.0 }) {
@@ -91,7 +97,7 @@ fn setting(
             }
             ..0.68 => {
                 let below = if is_first { depth - 1 } else { random.pick(&[0, depth - 1]) };
-                return Some(Setting::Input(add_node(random, draft, below)));
+                return Some(Setting::Input(add_node(random, draft, below, is_in_shape)));
             }
             ..0.88 => number(random, default, -1e18, 1e18).into(),
             _ => return None,

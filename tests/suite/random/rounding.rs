@@ -93,6 +93,11 @@ fn twin(random: &mut Random, draft: &Draft, sizes: &[f64], is_uneven: bool) -> V
         ("lookup", _) => OF_NUMBERS,
         ("warp", Some(Value::Number(amount))) => OF_VALUES * amount.abs(),
         ("warp", _) => OF_VALUES,
+        // A place in an instance is an offset in cells, over the instance's radius.
+        ("scatter", _) => match node.value("size") {
+            Some(Value::List(sizes)) => OF_VALUES / sizes.iter().copied().fold(1.0, f64::min),
+            _ => OF_VALUES,
+        },
         _ => 0.0,
     };
     let coarsest = draft.nodes.iter().filter_map(frequency).fold(1.0, f64::min);
@@ -113,7 +118,9 @@ fn twin(random: &mut Random, draft: &Draft, sizes: &[f64], is_uneven: bool) -> V
             size = node.inputs().map(|input| STEEPNESS * sizes[input]).fold(size, f64::max);
         }
         // Some nodes take only a bare basis as their last input, and then have its error.
-        if draft.recipe_of(vec![noise.clone()]).compile(2).is_err()
+        let is_refused = |noise: Noise| draft.recipe_of(vec![noise]).compile(2).is_err();
+        if is_refused(noise.clone())
+            && is_refused(noise.clone().scatter())
             && let Some(last) = node.inputs().last()
         {
             let mut inputs = rounded.clone();

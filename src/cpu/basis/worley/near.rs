@@ -33,7 +33,7 @@ pub(in crate::cpu) fn suits(leaf: &Leaf) -> bool {
 
 /// Whether a leaf needs to know where the nearest points are, and not only how far.
 pub(in crate::cpu) fn needs_points(leaf: &Leaf) -> bool {
-    leaf.outputs() > 1 || worley_of(leaf).is_some_and(|worley| worley.result == Outcome::Edge)
+    leaf.outputs() > 1 || worley_of(leaf).is_some_and(|worley| worley.result.needs_point())
 }
 
 /// The metric in which a leaf's points are ranked.
