@@ -50,13 +50,17 @@ pub enum Error {
     #[error("{}", abridged(.0))]
     PathClash(String),
     /// A file's content is at fault.
-    #[error("{}: {}", place(file, *line), abridged(message))]
+    #[error("{}: {}", place(file, [*line, *column]), abridged(message))]
     #[non_exhaustive]
     Content {
         /// The file's name.
         file: String,
         /// The line at fault, from 1.
         line: Option<usize>,
+        /// In a formula: the character of that line that is at fault, from 1.
+        column: Option<usize>,
+        /// With a column: the line's text, to show a caret under.
+        excerpt: Option<Box<str>>,
         /// What is wrong there.
         message: String,
     },
@@ -145,7 +149,7 @@ impl Error {
     /// An [`Error::Content`].
     pub fn content(file: impl Display, line: Option<usize>, message: impl Display) -> Self {
         let message = message.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
-        Self::Content { file: file.to_string(), line, message }
+        Self::Content { file: file.to_string(), line, column: None, excerpt: None, message }
     }
 
     /// An [`Error::Io`].
@@ -154,9 +158,9 @@ impl Error {
     }
 }
 
-/// `file:line`, or the file alone.
-fn place(file: &str, line: Option<usize>) -> String {
-    abridged(file) + &line.map(|line| format!(":{line}")).unwrap_or_default()
+/// `file:line:column`, or as much of that as is known.
+fn place(file: &str, numbers: [Option<usize>; 2]) -> String {
+    numbers.into_iter().flatten().fold(abridged(file), |place, number| format!("{place}:{number}"))
 }
 
 /// Returns early with an error whose message is formatted as by `format!`. It is an

@@ -92,6 +92,7 @@ mod advice;
 mod cpu;
 mod error;
 mod files;
+mod formula;
 #[doc(hidden)]
 #[allow(missing_docs, reason = "it is no part of the interface")]
 pub mod frontend;
@@ -129,6 +130,7 @@ pub use error::{Error, Result};
 pub use files::{
     BlockCompression, ByteOrder, Compression, Format, HeightEncoding, Input, Output, Transaction,
 };
+pub use formula::Param;
 #[cfg(feature = "_gpu")]
 pub use gpu::{Generator, Gpu, Points, TextureTarget, version::wgpu};
 pub use graph::{

@@ -7,7 +7,7 @@ use noisewright::schema::Kind;
 use proc_macro2::{TokenStream, TokenTree};
 
 /// From the top. A module may use only those in later rows.
-const LAYERS: [&[&str]; 14] = [
+const LAYERS: [&[&str]; 15] = [
     &["frontend"],
     &["files"],
     &["render"],
@@ -15,6 +15,7 @@ const LAYERS: [&[&str]; 14] = [
     &["wgsl"],
     &["program"],
     &["recipe", "cpu"],
+    &["formula"],
     &["post", "plan", "reference"],
     &["setting"],
     &["graph"],
@@ -88,7 +89,7 @@ fn may_use(module: &[String], path: &[String]) -> bool {
         "files" if own == other && is_side(module) && is_side(path) => module[1] == path[1],
         same if same == module[0] => true,
         // A back end that called the reference could share a mistake with it.
-        "reference" => ["program", "render"].contains(&&*module[0]),
+        "reference" => ["formula", "program", "render"].contains(&&*module[0]),
         _ => own < other,
     }
 }

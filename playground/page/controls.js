@@ -32,7 +32,7 @@ export function showControls(panel, controls, edit) {
   sliders.clear();
 
   function node({ name, help, path, widget }) {
-    const details = make("details", {}, make("summary", { title: help }, `${name} `, make("span", {}, widget.kind)));
+    const details = make("details", {}, make("summary", { title: help }, `${name} `, make("span", {}, widget.kind === name ? "" : widget.kind)));
     const fill = () => {
       if (details.open && details.children.length === 1) details.append(...widget.controls.map(control));
     };

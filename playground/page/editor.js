@@ -24,8 +24,11 @@ function markLine(line) {
   $("lines").children[line - 1]?.classList.add("wrong");
 }
 
-function goToLine(line) {
-  const end = text.value.split("\n", line).join("\n").length;
+/** Puts the cursor at a character of a line, both from 1, or else at the line's end. */
+function goTo(line, column) {
+  const lines = text.value.split("\n", line);
+  if (column) lines.push([...lines.pop()].slice(0, column - 1).join(""));
+  const end = lines.join("\n").length;
   text.focus({ preventScroll: true });
   text.setSelectionRange(end, end);
   $("lines").children[line - 1]?.scrollIntoView({ block: "center" });
@@ -41,14 +44,14 @@ export function setText(value) {
 }
 
 /** Shows a mistake over the picture, with its line of `source`. A click on it goes there. */
-export function showMistake({ message, line }, source) {
+export function showMistake({ message, line, column, caret }, source) {
   $("mistake-message").textContent = line ? `Line ${line}: ${message}` : message;
-  $("mistake-line").textContent = line ? (source.split("\n", line)[line - 1] ?? "").slice(0, 200) : "";
+  $("mistake-line").textContent = caret ?? (line ? (source.split("\n", line)[line - 1] ?? "").slice(0, 200) : "");
   $("mistake").hidden = false;
   markLine(line);
   $("mistake").onclick = () => {
     choose("editor");
-    if (line) goToLine(line);
+    if (line) goTo(line, column);
   };
 }
 

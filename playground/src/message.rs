@@ -14,6 +14,9 @@ pub struct Failure {
     message: String,
     /// The recipe's line that is at fault.
     line: Option<usize>,
+    /// In a formula: the character of that line, from 1, and the line with a caret under it.
+    column: Option<usize>,
+    caret: Option<String>,
     /// Whether the GPU is to blame, and not the recipe.
     device: bool,
 }
@@ -21,9 +24,12 @@ pub struct Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let device = matches!(error, Error::Device(_) | Error::NoAdapter(_));
+        let caret = noisewright::frontend::caret(&error);
         match error {
-            Error::Content { line, message, .. } => Self { message, line, device },
-            other => Self { message: other.to_string(), line: None, device },
+            Error::Content { line, column, message, .. } => {
+                Self { message, line, column, caret, device }
+            }
+            other => Self { device, ..failure(other) },
         }
     }
 }
@@ -35,7 +41,7 @@ impl From<Failure> for JsValue {
 }
 
 pub fn failure(message: impl ToString) -> Failure {
-    Failure { message: message.to_string(), line: None, device: false }
+    Failure { message: message.to_string(), line: None, column: None, caret: None, device: false }
 }
 
 pub fn request<T: DeserializeOwned>(value: JsValue) -> Result<T, Failure> {

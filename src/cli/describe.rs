@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use noisewright::frontend::costliest_nodes;
-use noisewright::{Picture, Range, Recipe, Renderer, Result, Warning};
+use noisewright::{Param, Picture, Range, Recipe, Renderer, Result, Warning};
 use serde_json::{Value, json};
 
 use crate::files;
 use crate::noise::{NoiseFlags, PlaceFlags};
 use crate::post::PostFlags;
-use crate::terminal::{print, warn};
+use crate::terminal::{print, tame, warn};
 
 /// The most nodes whose cost `info` prints.
 const COSTLIEST: usize = 5;
@@ -114,6 +114,17 @@ pub fn statistics(picture: &Picture) -> Result<Value> {
     }))
 }
 
+/// A parameter's value, limits and help, on one line.
+fn describe_param(Param { name, value, min, max, help, .. }: &Param) -> String {
+    let limits = match (min, max) {
+        (Some(min), Some(max)) => format!(" ({min} to {max})"),
+        (Some(min), None) => format!(" (at least {min})"),
+        (None, Some(max)) => format!(" (at most {max})"),
+        (None, None) => String::new(),
+    };
+    tame(format!("{name} = {value}{limits}  {help}").trim_end())
+}
+
 impl Info {
     pub fn run(self) -> Result<()> {
         let recipe = self.scene.recipe(false)?;
@@ -137,6 +148,10 @@ impl Info {
             .iter()
             .map(|(node, percent)| json!({ "node": node, "percent": percent }))
             .collect();
+        let param = |Param { name, value, min, max, help, .. }: &Param| json!({ "name": name, "value": value, "min": min, "max": max, "help": help });
+        if !recipe.params().is_empty() {
+            info["params"] = recipe.params().iter().map(param).collect();
+        }
         if !recipe.maps.is_empty() {
             info["maps"] = recipe.maps.iter().map(|map| map.name.as_str()).collect();
         }
@@ -153,8 +168,11 @@ impl Info {
         }
         let lines: Vec<String> =
             costliest.iter().map(|(node, percent)| format!("{percent:>3}% {node}")).collect();
+        let params: Vec<String> = recipe.params().iter().map(describe_param).collect();
+        let indent = format!("\n{:12}", "");
         let line = |(key, value): (&String, &Value)| match key.as_str() {
-            "costliest" => format!("{key:<12}{}\n", lines.join(&format!("\n{:12}", ""))),
+            "costliest" => format!("{key:<12}{}\n", lines.join(&indent)),
+            "params" => format!("{key:<12}{}\n", params.join(&indent)),
             _ => format!("{key:<12}{value}\n"),
         };
         let entries =

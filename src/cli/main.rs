@@ -107,7 +107,7 @@ fn main() -> ExitCode {
             ExitCode::SUCCESS
         }
         Err(error) => {
-            terminal::say(&format!("error: {error}"));
+            terminal::report(&error);
             ExitCode::from(1 + u8::from(error.is_bad_input()))
         }
     }

@@ -32,11 +32,14 @@ pub struct NoiseFlags {
     /// A recipe file, a preset, or Godot's .tres or .tscn (FILE::ID picks one noise). Without one, flags describe the noise
     #[arg(value_name = "RECIPE|PRESET", help_heading = "Arguments")]
     pub source: Option<PathBuf>,
+    /// A formula in place of a recipe, such as "fbm(perlin(frequency = 4)) * 2 - y"
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    noise: Option<String>,
     /// One of the recipe's maps, in place of its own output
     #[arg(long, value_name = "NAME")]
     pub map: Option<String>,
-    /// Overrides one value of the recipe, as in `--set hills.octaves=4`
-    #[arg(long, value_name = "NODE.FIELD=VALUE")]
+    /// Overrides a parameter or another value of the recipe, as in `--set roughness=30` or `--set hills.octaves=4`
+    #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
     /// The only folder that the recipe may open images in [default: any, from a recipe file's own]
     #[arg(long, value_name = "FOLDER")]
@@ -69,8 +72,11 @@ impl PlaceFlags {
 /// Loads the file with this name if there is one, and otherwise the preset.
 pub fn load(source: &Path) -> Result<Recipe> {
     let is_word = source.extension().is_none() && source.components().count() == 1;
-    if is_word && !source.is_file() {
-        Recipe::preset(&source.to_string_lossy())
+    let text = source.to_string_lossy();
+    if text.contains('(') && !source.exists() && Noise::parse(&text).is_ok() {
+        bad("a formula goes after --noise")
+    } else if is_word && !source.is_file() {
+        Recipe::preset(&text)
     } else if is_picture(source) {
         Recipe::from_picture(source)
     } else {
@@ -80,7 +86,9 @@ pub fn load(source: &Path) -> Result<Recipe> {
                 None,
                 format!("a {format} file carries no recipe: png and exr do"),
             ),
-            (_, Error::Content { file, line, message, .. }) if Recipe::preset(file).is_ok() => {
+            (_, Error::Content { file, line, message, column: None, .. })
+                if Recipe::preset(file).is_ok() =>
+            {
                 Error::content(
                     file,
                     *line,
@@ -101,6 +109,7 @@ impl NoiseFlags {
     pub fn is_empty(&self) -> bool {
         let has_recipe = self.source.is_some() || self.map.is_some() || self.images.is_some();
         !has_recipe
+            && self.noise.is_none()
             && self.set.is_empty()
             && self.settings.0.is_empty()
             && self.graph.given().is_none()
@@ -117,18 +126,27 @@ impl NoiseFlags {
 
     /// The recipe that the flags describe, or the one they name with their changes.
     pub fn recipe(&self, place: Option<&PlaceFlags>) -> Result<Recipe> {
-        let mut recipe = match (&self.source, self.graph.given()) {
-            (Some(_), Some(flag)) => {
+        let flag = self.graph.given();
+        let mut recipe = match (&self.source, &self.noise, flag) {
+            (Some(_), Some(_), _) | (Some(_), _, Some(_)) => {
+                let flag = flag.unwrap_or("noise");
                 return bad(format!(
                     "--{flag} describes a noise, and the recipe already does: use --set NODE.FIELD=VALUE"
                 ));
             }
-            (Some(source), None) => load(source)?,
-            (None, _) => Noise::perlin().into(),
+            (_, Some(_), Some(flag)) => {
+                return bad(format!(
+                    "--{flag} describes a noise, and --noise already does: put it in the formula"
+                ));
+            }
+            (Some(source), ..) => load(source)?,
+            // Its images are found as the command's other files are.
+            (_, Some(formula), _) => Recipe::from(Noise::parse(formula)?).with_images_beside("."),
+            (None, None, _) => Noise::perlin().into(),
         };
         self.images.iter().try_for_each(|folder| recipe.allow_images(folder))?;
         self.apply_settings(&mut recipe, place)?;
-        if self.source.is_none() {
+        if self.source.is_none() && self.noise.is_none() {
             recipe.outputs = vec![self.graph.stretched_noise(recipe.region()?.spacing())?];
             if self.graph.frequencies().len() == 3 && !self.settings.has("dimensions") {
                 recipe.dimensions = 3;
@@ -136,7 +154,11 @@ impl NoiseFlags {
         }
         for setting in &self.set {
             let Some((key, value)) = setting.split_once('=') else {
-                return Err(Error::invalid("--set", format!("`{setting}`"), "NODE.FIELD=VALUE"));
+                return Err(Error::invalid(
+                    "--set",
+                    format!("`{setting}`"),
+                    "NAME=VALUE or NODE.FIELD=VALUE",
+                ));
             };
             recipe.set(key, value)?;
         }

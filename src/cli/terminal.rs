@@ -37,6 +37,12 @@ pub fn say(line: &str) {
     let _ = writeln!(std::io::stderr(), "{}", tame(line));
 }
 
+/// An error's line, and under it any formula that is at fault.
+pub fn report(error: &Error) {
+    say(&format!("error: {error}"));
+    frontend::caret(error).iter().flat_map(|text| text.lines()).for_each(say);
+}
+
 pub fn warn(warning: impl std::fmt::Display) {
     say(&format!("warning: {}", frontend::abridged(&warning.to_string())));
 }

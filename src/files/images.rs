@@ -19,10 +19,10 @@ impl Recipe {
         Ok(())
     }
 
-    /// Lets it open any image, by a path from the folder of its own file. A pipe has no folder.
-    pub fn with_images_beside(mut self, file: impl AsRef<Path>) -> Self {
-        let file = std::path::absolute(file).ok().filter(|file| file.is_file());
-        if let Some(folder) = file.as_deref().and_then(Path::parent) {
+    /// Lets it open any image, by a path from a folder, or from the folder of a file. A pipe has no folder.
+    pub fn with_images_beside(mut self, place: impl AsRef<Path>) -> Self {
+        let place = std::path::absolute(place).ok().filter(|it| it.is_file() || it.is_dir());
+        if let Some(folder) = place.iter().flat_map(|it| it.ancestors()).find(|it| it.is_dir()) {
             self.images.read_from(folder.into(), read);
         }
         self

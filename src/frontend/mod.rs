@@ -4,6 +4,8 @@
 //! any release may change it. It cannot be a crate of its own: that would depend on this package,
 //! whose command would depend on it in turn.
 
+#[cfg(feature = "_caret")]
+mod caret;
 pub mod lighting;
 
 cfg_select! {
@@ -14,6 +16,9 @@ cfg_select! {
     }
     _ => {}
 }
+
+#[cfg(feature = "_caret")]
+pub use caret::caret;
 
 pub use crate::advice::{abridged, translate};
 pub use crate::files::godot_names::{has_godot_extension, split_resource_id};

@@ -13,6 +13,7 @@ pub(crate) mod fractal;
 pub(crate) mod gullies;
 pub(crate) mod image;
 pub(crate) mod lite;
+pub(crate) mod location;
 pub(crate) mod math;
 pub(crate) mod node;
 pub(crate) mod pattern;
@@ -32,7 +33,8 @@ pub use node::Noise;
 use crate::error::{Error, Result, refuse};
 use crate::range::Range;
 use fields::Fields;
-use node::{FileLine, Node};
+use location::Location;
+use node::Node;
 use pattern::Pattern;
 
 /// The most nodes in a graph.
@@ -138,8 +140,10 @@ pub(crate) struct Entry {
     pub may_have_pole: bool,
     /// The highest derivative of any noise that it reads.
     pub order: usize,
-    pub name: Option<String>,
-    place: Option<FileLine>,
+    /// Whether a parameter may change it.
+    pub reads_params: bool,
+    pub name: Option<Arc<str>>,
+    location: Option<Location>,
 }
 
 impl Entry {
@@ -150,10 +154,7 @@ impl Entry {
 
     /// An error at the node's line, if that is known.
     pub fn placed(&self, error: Error) -> Error {
-        match &self.place {
-            Some(place) => Error::content(&place.file, place.line, error),
-            None => error,
-        }
+        location::placed(self.location.as_ref(), error)
     }
 }
 
@@ -163,6 +164,8 @@ pub(crate) struct Graph {
     pub entries: Vec<Entry>,
     /// Where each [`Node`] went, by address. Holding the node keeps its address its own.
     ids: HashMap<usize, (Id, Arc<Node>)>,
+    /// The nodes that it may have beyond [`MAX_NODES`].
+    pub allowance: usize,
 }
 
 impl Graph {
@@ -175,7 +178,7 @@ impl Graph {
         for input in node.inputs() {
             self.add(input)?;
         }
-        if self.ids.len() == MAX_NODES {
+        if self.ids.len() == MAX_NODES.saturating_add(self.allowance) {
             refuse!(TooLarge: "the graph has more than {MAX_NODES} nodes");
         }
         let op = (node.kind.build)(&mut Fields { node, graph: self })?;
@@ -210,7 +213,8 @@ impl Graph {
         };
         let id = self.append(op, label);
         self.entries[id].name.clone_from(&node.name);
-        self.entries[id].place.clone_from(&node.place);
+        self.entries[id].location.clone_from(&node.location);
+        self.entries[id].reads_params = node.reads_params;
         id
     }
 
@@ -256,8 +260,9 @@ impl Graph {
             reads_surface,
             reads_position,
             may_have_pole,
+            reads_params: false,
             name: None,
-            place: None,
+            location: None,
         });
         self.entries.len() - 1
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::location::{FormulaText, Location, placed};
 use super::schema::{Kind, Value};
 use crate::error::{Error, Result, refuse};
 
@@ -28,37 +29,91 @@ pub struct Noise(Result<Arc<Node>, Arc<Error>>);
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
     pub kind: &'static Kind,
-    pub name: Option<String>,
-    /// Where it is written, if some of its mistakes show only once its file has been read.
-    pub place: Option<FileLine>,
+    pub name: Option<Arc<str>>,
+    /// Where it is written, as some of its mistakes show only once its file has been read.
+    pub location: Option<Location>,
     /// One for each of the kind's fields.
     pub values: Vec<Option<Value>>,
+    /// The formula that it is the result of. The node may have changed since.
+    pub formula: Option<Arc<FormulaText>>,
+    /// Those of its numbers that follow from parameters, or from other nodes.
+    pub derived: Vec<DerivedNumber>,
+    /// If it is the constant that stands for a parameter: that parameter's name.
+    pub param: Option<Arc<str>>,
+    /// Whether it, or anything that it comes from, may be such a constant.
+    pub reads_params: bool,
     /// No chain of inputs from here is longer.
     depth: usize,
 }
 
-/// A line of a recipe.
+/// A number in a field, and the arithmetic that gave it.
 #[derive(Clone, Debug)]
-pub(crate) struct FileLine {
-    pub file: String,
-    pub line: Option<usize>,
+pub(crate) struct DerivedNumber {
+    pub field: usize,
+    /// Its position among the numbers of that field's value.
+    pub entry: usize,
+    pub source: Noise,
 }
 
 impl Node {
     pub fn new(kind: &'static Kind) -> Self {
-        Self { kind, name: None, place: None, values: vec![None; kind.fields.len()], depth: 1 }
+        Self {
+            kind,
+            name: None,
+            location: None,
+            values: vec![None; kind.fields.len()],
+            formula: None,
+            derived: Vec::new(),
+            param: None,
+            reads_params: false,
+            depth: 1,
+        }
     }
 
     /// Sets a field of this very node.
     pub fn set(&mut self, field: &str, value: Value) -> Result<()> {
-        let index = self.kind.field(field)?;
+        self.set_at(self.kind.field(field)?, value)
+    }
+
+    /// Sets the field that has this index.
+    pub fn set_at(&mut self, index: usize, value: Value) -> Result<()> {
         if let Value::Node(input) = &value {
-            self.depth = self.depth.max(input.node()?.depth + 1);
-            if self.depth > MAX_DEPTH {
-                refuse!(TooLarge: "the graph is more than {MAX_DEPTH} nodes deep");
-            }
+            self.depend_on(input)?;
         }
         self.values[index] = Some(self.kind.fields[index].admit(value)?);
+        self.derived.retain(|number| number.field != index);
+        Ok(())
+    }
+
+    /// Records where one of its numbers came from.
+    pub fn derive(&mut self, number: DerivedNumber) -> Result<()> {
+        self.depend_on(&number.source)?;
+        self.derived.push(number);
+        Ok(())
+    }
+
+    /// Gives the derived number that has this index a new source, and that source's value.
+    pub fn rederive(&mut self, index: usize, source: Noise, number: f64) -> Result<()> {
+        let DerivedNumber { field, entry, .. } = self.derived[index];
+        let mut value = self.values[field].take().expect("a derived number is in a field");
+        match &mut value {
+            Value::List(list) => list[entry] = number,
+            Value::Pairs(pairs) => pairs.as_flattened_mut()[entry] = number,
+            single => *single = number.into(),
+        }
+        let admitted = self.kind.fields[field].admit(value);
+        self.values[field] = Some(admitted.map_err(|error| placed(self.location.as_ref(), error))?);
+        self.derived[index].source = source;
+        Ok(())
+    }
+
+    fn depend_on(&mut self, other: &Noise) -> Result<()> {
+        let other = other.node()?;
+        self.reads_params |= other.reads_params;
+        self.depth = self.depth.max(other.depth + 1);
+        if self.depth > MAX_DEPTH {
+            refuse!(TooLarge: "the graph is more than {MAX_DEPTH} nodes deep");
+        }
         Ok(())
     }
 
@@ -124,7 +179,19 @@ impl Noise {
         Self::from_result(change(&mut node).map(|()| node))
     }
 
-    pub(crate) fn from_result(node: Result<Node>) -> Self {
+    /// The constant that stands for a parameter.
+    pub(crate) fn param(name: &str, value: f64) -> Self {
+        Self::constant(value).edit(|node| {
+            (node.param, node.reads_params) = (Some(name.into()), true);
+            Ok(())
+        })
+    }
+
+    pub(crate) fn from_node(node: impl Into<Arc<Node>>) -> Self {
+        Self(Ok(node.into()))
+    }
+
+    fn from_result(node: Result<Node>) -> Self {
         Self(node.map(Arc::new).map_err(Arc::new))
     }
 

@@ -124,7 +124,7 @@ pub(crate) const LARGEST: f64 = 1e18;
 const MAX_PAIRS: usize = 64;
 
 /// The spelling that names are compared in: `Cubic_Spline` is `cubic-spline`.
-fn canonical(name: &str) -> String {
+pub(crate) fn canonical(name: &str) -> String {
     name.trim().to_lowercase().replace('_', "-")
 }
 
@@ -132,6 +132,13 @@ fn canonical(name: &str) -> String {
 pub(crate) fn key(spelling: &str) -> String {
     let key = canonical(spelling);
     if key == "persistence" { "gain".into() } else { key }
+}
+
+/// The field that says in another way what this one does. Setting either removes the other.
+pub(crate) fn rival(field: &str) -> Option<&'static str> {
+    let pairs =
+        [["gain", "hurst"], ["hurst", "gain"], ["output", "weights"], ["weights", "output"]];
+    pairs.into_iter().find(|pair| pair[0] == field).map(|pair| pair[1])
 }
 
 /// Whether text would be a number or a flag, were it not in quotes.

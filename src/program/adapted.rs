@@ -56,7 +56,9 @@ impl Program {
         if let Some((_, program)) = known.iter().find(|it| it.0 == *region) {
             return Ok(Cow::Owned(program.clone()));
         }
-        let program = self.recipe().clone().over(region).compile(self.dimensions())?;
+        let original = self.0.plans.original.as_ref().map(|it| it.over(region)).transpose()?;
+        let recipe = self.recipe().clone().over(region);
+        let program = Self::of_recipe(recipe, self.dimensions(), original.as_deref())?;
         known.truncate(KEPT - 1);
         known.insert(0, (region.clone(), program.clone()));
         Ok(Cow::Owned(program))
@@ -127,7 +129,9 @@ impl Program {
                 _ => {}
             }
         }
-        let program = Self::new(self.recipe().clone(), scene, None)?;
+        let original =
+            self.0.plans.original.as_ref().map(|it| it.for_slopes(region)).transpose()?;
+        let program = Self::new(self.recipe().clone(), scene, None, original)?;
         Ok(self.0.adapted.for_slopes.get_or_init(|| program))
     }
 
@@ -162,6 +166,6 @@ impl Program {
                 *output = add(Op::Math(op, vec![*output, number]));
             }
         }
-        Self::new(self.recipe().clone(), scene, None).map(Cow::Owned)
+        Self::new(self.recipe().clone(), scene, None, None).map(Cow::Owned)
     }
 }

@@ -18,11 +18,12 @@ impl Program {
 
     /// Each channel's range before any sea level shifts it, unless it has to be measured.
     pub(crate) fn known_ranges(&self, post: &Post) -> Option<Vec<Range>> {
-        let Some(span) = post.range else { return Some(self.default_ranges(post)) };
+        let original = self.original();
+        let Some(span) = post.range else { return Some(original.default_ranges(post)) };
         match span {
             Span::Fixed(range) => Some(vec![range; self.channels()]),
             Span::Measured => None,
-            Span::Bounds => Some(self.channel_bounds().into()),
+            Span::Bounds => Some(original.channel_bounds().into()),
             Span::Estimated | Span::Centered => Some(self.channel_estimates().into()),
         }
     }
@@ -51,7 +52,8 @@ impl Program {
             let bounds = bounds.map(|end| end - levels.sea);
             bounds.clamped(range.low - room, range.high + room).union(*range)
         };
-        let ranges = levels.ranges.iter().zip(self.channel_bounds()).map(widened).collect();
+        let ranges =
+            levels.ranges.iter().zip(self.original().channel_bounds()).map(widened).collect();
         Levels { ranges, ..levels.clone() }
     }
 

@@ -26,6 +26,8 @@ pub(crate) struct Mapped {
     /// The map's own, with all that it inherits.
     pub post: Post,
     pub depth: Option<u32>,
+    /// The range that was estimated for each colour layer that has none of its own.
+    pub layer_ranges: Vec<Range>,
 }
 
 impl Program {
@@ -33,17 +35,19 @@ impl Program {
     pub(crate) fn map(&self, name: &str) -> Result<Self> {
         let ground = self.ground();
         ground.recipe().check_maps()?;
-        ground.with_map(ground.recipe().map_named(name)?)
+        ground.with_map(ground.recipe().map_named(name)?, None)
     }
 
-    /// The program of a map of this ground.
-    pub(super) fn with_map(&self, map: &TextureMap) -> Result<Self> {
+    /// The program of a map of this ground. It keeps the ranges of any `original`, which is the same map's.
+    pub(super) fn with_map(&self, map: &TextureMap, original: Option<&Self>) -> Result<Self> {
         let mut recipe = self.recipe().clone();
         recipe.map = Some(map.name.clone());
         let mut graph = Graph::default();
         let is_painted = !map.layers.is_empty();
         let shows_ground = self.is_shown_by(map);
-        let outputs = self.add_map(map, &mut graph)?;
+        let known = original.and_then(Self::mapped).map(|it| it.layer_ranges.clone());
+        let mut layer_ranges = known.unwrap_or_default();
+        let outputs = self.add_map(map, &mut graph, &mut layer_ranges)?;
         let ground_post = self.post();
         let post = if is_painted || map.splat {
             Post { range: Some(Span::Fixed(Range::new(0.0, 1.0))), is_painted, ..Post::default() }
@@ -71,8 +75,9 @@ impl Program {
             shows_ground,
             post,
             depth: map.depth,
+            layer_ranges,
         };
-        Self::new(recipe, scene, Some(mapped))
+        Self::new(recipe, scene, Some(mapped), original)
     }
 
     /// Whether a map is this ground in a look of its own.
@@ -81,13 +86,19 @@ impl Program {
         has_ground && map.layers.is_empty() && !map.splat
     }
 
-    /// Adds a map's nodes to a graph, and returns the node of each of its channels.
-    pub(super) fn add_map(&self, map: &TextureMap, graph: &mut Graph) -> Result<Vec<Id>> {
+    /// Adds a map's nodes to a graph, and returns the node of each of its channels. Any of
+    /// [`Mapped::layer_ranges`] that are not given are estimated, and added.
+    pub(super) fn add_map(
+        &self,
+        map: &TextureMap,
+        graph: &mut Graph,
+        layer_ranges: &mut Vec<Range>,
+    ) -> Result<Vec<Id>> {
         match map {
             _ if self.is_shown_by(map) => graph.add_all(&self.recipe().outputs),
             TextureMap { splat: true, .. } => paint::splat(self, map, graph),
             _ if map.layers.is_empty() => graph.add_all(&map.outputs),
-            _ => paint::paint(self, map, graph),
+            _ => paint::paint(self, map, graph, layer_ranges),
         }
     }
 

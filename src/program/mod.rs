@@ -8,6 +8,7 @@ mod estimate;
 mod levels;
 mod maps;
 mod paint;
+mod params;
 mod plans;
 mod probes;
 mod set;
@@ -68,23 +69,7 @@ impl Recipe {
     /// Checks the recipe, and prepares it for at least this many dimensions. If a [map](Self::map)
     /// is picked, the program is that map's.
     pub fn compile(&self, dimensions: usize) -> Result<Program> {
-        if let Some(wrong) = [dimensions, self.dimensions].iter().find(|n| !(2..=4).contains(*n)) {
-            return Err(Error::invalid("dimensions", wrong, "2, 3 or 4"));
-        }
-        if !(1..=4).contains(&self.outputs.len()) {
-            return Err(Error::invalid(
-                "output",
-                format!("{} nodes", self.outputs.len()),
-                "1 to 4",
-            ));
-        }
-        let mut graph = Graph::default();
-        let outputs = graph.add_all(&self.outputs)?;
-        outputs.iter().try_for_each(|&id| graph.check_ground(id))?;
-        let mut unmapped = self.clone();
-        let picked = unmapped.map.take();
-        let ground = Program::new(unmapped, self.scene(dimensions, graph, outputs)?, None)?;
-        if let Some(name) = picked { ground.map(&name) } else { Ok(ground) }
+        Program::of_recipe(self.clone(), dimensions, None)
     }
 
     /// A graph with this recipe's seed, period and images.
@@ -123,7 +108,33 @@ impl Recipe {
 }
 
 impl Program {
-    fn new(recipe: Recipe, scene: Scene, mapped: Option<Mapped>) -> Result<Self> {
+    /// `original` is the same recipe's program with other parameters, if this one is to keep its ranges.
+    fn of_recipe(mut recipe: Recipe, dimensions: usize, original: Option<&Self>) -> Result<Self> {
+        if let Some(wrong) = [dimensions, recipe.dimensions].iter().find(|n| !(2..=4).contains(*n))
+        {
+            return Err(Error::invalid("dimensions", wrong, "2, 3 or 4"));
+        }
+        if !(1..=4).contains(&recipe.outputs.len()) {
+            let count = format!("{} nodes", recipe.outputs.len());
+            return Err(Error::invalid("output", count, "1 to 4"));
+        }
+        let mut graph = Graph::default();
+        let outputs = graph.add_all(&recipe.outputs)?;
+        outputs.iter().try_for_each(|&id| graph.check_ground(id))?;
+        let picked = recipe.map.take();
+        let scene = recipe.scene(dimensions, graph, outputs)?;
+        let ground = Self::new(recipe, scene, None, original.map(Self::ground))?;
+        let Some(name) = picked else { return Ok(ground) };
+        ground.recipe().check_maps()?;
+        ground.with_map(ground.recipe().map_named(&name)?, original)
+    }
+
+    fn new(
+        recipe: Recipe,
+        scene: Scene,
+        mapped: Option<Mapped>,
+        original: Option<&Self>,
+    ) -> Result<Self> {
         let plan = Plan::new(&scene, View::default())?;
         Ok(Self(Arc::new(Compiled {
             recipe,
@@ -131,7 +142,7 @@ impl Program {
             mapped,
             safe_radius: if plan.surfaces == 0 { plan.safe_radius() } else { -1.0 },
             shortcut: Shortcut::new(&plan),
-            plans: Plans::new(plan),
+            plans: Plans::new(plan, original.cloned()),
             estimates: OnceLock::new(),
             adapted: Adapted::default(),
         })))
@@ -165,6 +176,9 @@ impl Program {
 
     /// [`Self::estimated`] for every channel. The first call samples 16,384 points or more.
     pub fn channel_estimates(&self) -> &[Range] {
+        if let Some(original) = &self.0.plans.original {
+            return original.channel_estimates();
+        }
         self.0.estimates.get_or_init(|| {
             let picture = self.recipe().region().ok().filter(|_| self.grows());
             match self.surface_source() {

@@ -13,9 +13,14 @@ use crate::range::Range;
 use crate::recipe::{ColorLayer, TextureMap};
 
 /// Adds the layers to `graph`, and returns the nodes of linear red, green and blue. Unless a layer
-/// covers everything, alpha follows them.
-pub(super) fn paint(ground: &Program, map: &TextureMap, graph: &mut Graph) -> Result<Vec<Id>> {
-    let mut painter = LayerPainter { ground, map, graph };
+/// covers everything, alpha follows them. `ranges` is as for [`Program::add_map`].
+pub(super) fn paint(
+    ground: &Program,
+    map: &TextureMap,
+    graph: &mut Graph,
+    ranges: &mut Vec<Range>,
+) -> Result<Vec<Id>> {
+    let mut painter = LayerPainter { ground, map, graph, ranges, ranges_used: 0 };
     let opaque = map.layers.iter().rposition(ColorLayer::is_opaque);
     let (bottom, above) = map.layers[opaque.unwrap_or(0)..].split_first().expect("it has layers");
     // Colours are not multiplied by alpha, so a clear texel keeps the bottom layer's. Were it
@@ -40,7 +45,7 @@ pub(super) fn paint(ground: &Program, map: &TextureMap, graph: &mut Graph) -> Re
 /// Adds the outputs to `graph`, and returns the node of each one's share of their sum.
 pub(super) fn splat(ground: &Program, map: &TextureMap, graph: &mut Graph) -> Result<Vec<Id>> {
     let outputs = graph.add_all(&map.outputs)?;
-    let mut painter = LayerPainter { ground, map, graph };
+    let mut painter = LayerPainter { ground, map, graph, ranges: &mut Vec::new(), ranges_used: 0 };
     // The first is never quite 0, so it has what no other claims.
     let floors = once(1e-9).chain(repeat(0.0));
     let mut weights = Vec::new();
@@ -60,6 +65,9 @@ struct LayerPainter<'a> {
     ground: &'a Program,
     map: &'a TextureMap,
     graph: &'a mut Graph,
+    /// The layers' estimated ranges, and how many of them were taken so far.
+    ranges: &'a mut Vec<Range>,
+    ranges_used: usize,
 }
 
 impl LayerPainter<'_> {
@@ -125,14 +133,22 @@ impl LayerPainter<'_> {
         };
         let range = match span {
             Some(Span::Fixed(range)) => range,
-            _ => {
-                let mut alone = TextureMap::new(&self.map.name);
-                alone.outputs.push(noise.clone());
-                let post = Post { range: span.or(Some(Span::Estimated)), ..Post::default() };
-                let ranges = ground.with_map(&alone)?.known_ranges(&post).unwrap_or_default();
-                Levels::new(&post, &ranges, 0.0, 1.0).ranges[0]
-            }
+            _ => self.next_range(&noise, span)?,
         };
         Ok((self.graph.add(&noise)?, range))
+    }
+
+    /// The range of the next layer that has no fixed one. It is estimated unless it is known.
+    fn next_range(&mut self, noise: &Noise, span: Option<Span>) -> Result<Range> {
+        if self.ranges_used == self.ranges.len() {
+            let mut alone = TextureMap::new(&self.map.name);
+            alone.outputs.push(noise.clone());
+            let post = Post { range: span.or(Some(Span::Estimated)), ..Post::default() };
+            let ranges =
+                self.ground.with_map(&alone, None)?.known_ranges(&post).unwrap_or_default();
+            self.ranges.push(Levels::new(&post, &ranges, 0.0, 1.0).ranges[0]);
+        }
+        self.ranges_used += 1;
+        Ok(self.ranges[self.ranges_used - 1])
     }
 }

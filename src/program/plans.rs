@@ -1,8 +1,10 @@
 //! The plans of one program, which many threads read at once.
 
+use std::collections::HashMap;
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::Program;
 use crate::error::Result;
 use crate::graph::{Id, Op, Scene};
 use crate::plan::{Plan, View};
@@ -15,6 +17,8 @@ const KEPT: usize = 16;
 pub(super) struct Plans {
     /// The plan for points, and for every grid that is not band-limited.
     pub main: Plan,
+    /// The program that this one was made from by changing a parameter, if it was.
+    pub original: Option<Program>,
     /// Filled in order and never changed, so reading them takes no lock.
     kept: [OnceLock<Box<Plan>>; KEPT],
     /// The last plan made once those were full, as when a viewer zooms.
@@ -40,8 +44,8 @@ impl Deref for PlanRef<'_> {
 }
 
 impl Plans {
-    pub fn new(main: Plan) -> Self {
-        Self { main, kept: Default::default(), recent: Mutex::default() }
+    pub fn new(main: Plan, original: Option<Program>) -> Self {
+        Self { main, original, kept: Default::default(), recent: Mutex::default() }
     }
 
     #[inline]
@@ -55,13 +59,19 @@ impl Plans {
         if view == self.main.view { Ok(PlanRef::Kept(&self.main)) } else { self.other(scene, view) }
     }
 
+    /// What an octave of each band-limited fractal fades to. They are found at the first call.
+    pub fn means<'a>(&self, scene: &'a Scene) -> &'a HashMap<(Id, usize), f64> {
+        let mean = |&key: &(Id, usize)| {
+            let Op::Fractal(fractal) = &scene.graph.entries[key.0].op else { return None };
+            let known = self.original.as_ref().and_then(|it| it.unchanged_mean(scene, key));
+            Some((key, known.unwrap_or_else(|| reference::mean_signal(scene, fractal, key.1))))
+        };
+        scene.means.get_or_init(|| self.main.band_limited.iter().filter_map(mean).collect())
+    }
+
     fn other(&self, scene: &Scene, view: View) -> Result<PlanRef<'_>> {
         if view.pixel > 0.0 {
-            let mean = |&(id, dimensions): &(Id, usize)| {
-                let Op::Fractal(fractal) = &scene.graph.entries[id].op else { return None };
-                Some(((id, dimensions), reference::mean_signal(scene, fractal, dimensions)))
-            };
-            scene.means.get_or_init(|| self.main.band_limited.iter().filter_map(mean).collect());
+            self.means(scene);
         }
         for slot in &self.kept {
             if slot.get().is_none() {

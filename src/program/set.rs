@@ -20,7 +20,8 @@ impl Program {
         let recipe = self.recipe();
         let mut graph = Graph::default();
         let ground = graph.add_all(&recipe.outputs)?[0];
-        let outputs: Result<Vec<_>> = maps.iter().map(|it| self.add_map(it, &mut graph)).collect();
+        let outputs: Result<Vec<_>> =
+            maps.iter().map(|it| self.add_map(it, &mut graph, &mut Vec::new())).collect();
         let outputs = outputs?.concat();
         let mut surfaces = self.surfaces(maps[0], &graph)?;
 
@@ -32,7 +33,7 @@ impl Program {
             let mut channels = vec![ground];
             channels.extend(shared.iter().filter(|&&id| id != ground));
             let scene = recipe.scene(self.dimensions(), graph.clone(), channels.clone())?;
-            surface_source = Self::new(recipe.clone(), scene, None)?;
+            surface_source = Self::new(recipe.clone(), scene, None, None)?;
             for (channel, id) in
                 channels.into_iter().enumerate().filter(|it| shared.contains(&it.1))
             {
@@ -52,8 +53,9 @@ impl Program {
             // Each map is encoded by its own range, so none needs to be found here.
             post: Post { range: Some(Span::Fixed(Range::new(0.0, 1.0))), ..Post::default() },
             depth: None,
+            layer_ranges: Vec::new(),
         };
-        Self::new(recipe.clone(), scene, Some(mapped))
+        Self::new(recipe.clone(), scene, Some(mapped), None)
     }
 }
 

@@ -5,6 +5,8 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Recipe;
+use super::node_writer::NodeWriter;
+use super::write::table_with_files;
 use crate::error::{Result, refuse};
 use crate::graph::image::{ImageName, MAX_PIXELS, Pixels};
 use crate::graph::schema::Value;
@@ -53,21 +55,24 @@ impl Recipe {
 }
 
 impl Recipe {
-    /// The recipe as a picture of it carries it, to be shared. It has no node or map that the picture
+    /// The recipe as a picture of it carries it, to be shared. It has no node, function or map that the picture
     /// does not need, and names no folder outside its own.
     pub fn trimmed(&self) -> Result<Self> {
         let mut trimmed = Self { spare: Vec::new(), ..self.clone() };
         let is_picked =
             |name: &str| self.map.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(name));
         trimmed.maps.retain(|map| is_picked(&map.name));
-        let files: Vec<(String, String)> = trimmed.image_files().collect();
+        (trimmed.functions, trimmed.spare) = NodeWriter::with(self, &|_| None, |writer| {
+            writer.references(&trimmed.roots().cloned().collect::<Vec<_>>())?;
+            Ok(writer.needs())
+        })?;
+        let files: Vec<String> = trimmed.image_files().collect();
         let mut names: HashMap<&str, String> =
-            files.iter().filter(|it| goes_down(&it.1)).map(|it| (&*it.1, it.1.clone())).collect();
-        if files.iter().all(|it| names.contains_key(&*it.1)) {
+            files.iter().filter(|it| goes_down(it)).map(|it| (&**it, it.clone())).collect();
+        if files.iter().all(|it| names.contains_key(&**it)) {
             return Ok(trimmed);
         }
-        let mut table = super::write::table(&trimmed)?;
-        for (node, file) in &files {
+        for file in &files {
             if !names.contains_key(&**file) {
                 let name = self.images.short_name(Path::new(file));
                 let mut choices =
@@ -75,8 +80,8 @@ impl Recipe {
                 let free = choices.find(|choice| names.values().all(|taken| taken != choice));
                 names.insert(file, free.unwrap_or(name));
             }
-            table["nodes"][node]["file"] = names[&**file].clone().into();
         }
+        let table = table_with_files(&trimmed, &|file| names.get(file).cloned())?;
         trimmed.reread(&table).map(|()| trimmed)
     }
 }
@@ -159,7 +164,7 @@ impl Recipe {
         };
         if is_full(&known) {
             // Edits may have left some that no node names.
-            let named: HashSet<String> = self.image_files().map(|it| it.1).collect();
+            let named: HashSet<String> = self.image_files().collect();
             known.retain(|name, _| named.contains(&name.file));
         }
         if is_full(&known) {
@@ -169,14 +174,14 @@ impl Recipe {
         Ok(pixels)
     }
 
-    /// The name and the `file` of each image node that is not given its pixels from memory.
-    fn image_files(&self) -> impl Iterator<Item = (String, String)> {
-        let file = |(name, noise): (String, Noise)| {
+    /// The `file` of each image node that is not given its pixels from memory.
+    fn image_files(&self) -> impl Iterator<Item = String> {
+        let file = |(_, noise): (String, Noise)| {
             let node = noise.node().ok().filter(|node| node.kind.name == "image")?;
             let Some(Value::Word(file)) = &node.values[node.kind.field("file").ok()?] else {
                 return None;
             };
-            self.images.given.iter().all(|given| given.0 != *file).then(|| (name, file.clone()))
+            self.images.given.iter().all(|given| given.0 != *file).then(|| file.clone())
         };
         self.nodes().unwrap_or_default().into_iter().filter_map(file)
     }
@@ -187,7 +192,7 @@ impl Recipe {
     /// The files that its image nodes read.
     pub(crate) fn image_paths(&self) -> Vec<PathBuf> {
         let Some(folder) = &self.images.folder else { return Vec::new() };
-        self.image_files().map(|(_, file)| folder.path.join(file)).collect()
+        self.image_files().map(|file| folder.path.join(file)).collect()
     }
 
     /// A copy of the recipe to save as `file`: the paths of its images lead from that file's folder.
@@ -200,14 +205,14 @@ impl Recipe {
         let folder = real(&Path::new(".").join(file).with_file_name(""))?;
         let from = real(&old.path)?;
         let way = pathdiff::diff_paths(&from, &folder).unwrap_or(from);
-        let mut table = super::write::table(self)?;
-        for (node, file) in self.image_files() {
+        let mut paths = HashMap::new();
+        for file in self.image_files() {
             let Ok(path) = way.join(&file).into_os_string().into_string() else {
                 refuse!("the way to `{file}` from there is not Unicode, so a recipe cannot hold it")
             };
-            table["nodes"][&node]["file"] = path.into();
+            paths.insert(file, path);
         }
-        moved.reread(&table)?;
+        moved.reread(&table_with_files(self, &|file| paths.get(file).cloned())?)?;
         moved.images.read_from(folder, old.read);
         Ok(moved)
     }

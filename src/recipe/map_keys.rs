@@ -2,11 +2,13 @@
 
 use toml::{Table, Value};
 
-use super::read::{Fault, NodeReader, at, entries, extended, fail, table_at};
+use super::node_writer::NodeWriter;
+use super::nodes::NodeReader;
+use super::read::{Fault, at, entries, extended, fail, table_at};
 use super::tables::{check_keys, read_settings, top_keys};
 use super::{ColorLayer, Recipe, TextureMap};
 use crate::error::{Result, refuse};
-use crate::graph::{Noise, schema};
+use crate::graph::schema;
 use crate::post::{Post, Ramp};
 use crate::setting::value::{SettingValue, list_of, present, spelled};
 use crate::setting::{Configurable, Scope};
@@ -90,21 +92,20 @@ fn colors(value: &Value) -> Result<Ramp> {
     }
 }
 
-/// A map's table. `names` writes some nodes as a name or a list of names, or as nothing.
-pub(super) fn write(map: &TextureMap, names: &dyn Fn(&[Noise]) -> Option<Value>) -> Table {
+/// A map's table.
+pub(super) fn write(map: &TextureMap, nodes: &mut NodeWriter) -> Result<Table> {
+    let output = present([("output", nodes.references(&map.outputs)?)]);
     let layer = |layer: &ColorLayer| {
-        Value::Table(present([
+        Ok(Value::Table(present([
             ("colors", layer.colors.write()),
-            ("output", names(layer.output.as_slice())),
+            ("output", nodes.references(layer.output.as_slice())?),
             ("range", layer.range.write()),
-            ("mask", names(layer.mask.as_slice())),
-        ]))
+            ("mask", nodes.references(layer.mask.as_slice())?),
+        ])))
     };
-    let layers =
-        (!map.layers.is_empty()).then(|| Value::Array(map.layers.iter().map(layer).collect()));
-    let [output, layers] =
-        [("output", names(&map.outputs)), ("layers", layers)].map(|it| present([it]));
-    [output, map.changes(), map.post.changes(), layers].into_iter().flatten().collect()
+    let layers: Vec<Value> = map.layers.iter().map(layer).collect::<Result<_>>()?;
+    let layers = present([("layers", (!layers.is_empty()).then(|| layers.into()))]);
+    Ok([output, map.changes(), map.post.changes(), layers].into_iter().flatten().collect())
 }
 
 /// Sets `NAME.KEY` or `NAME.layers.N.KEY`, with N from 1, in a recipe's table.

@@ -3,9 +3,14 @@
 #[cfg(feature = "godot")]
 pub(crate) mod godot;
 pub(crate) mod images;
+mod locate;
 mod map_keys;
 mod maps;
+mod names;
+mod node_writer;
+mod nodes;
 mod overrides;
+mod params;
 mod presets;
 pub(crate) mod read;
 mod tables;
@@ -16,6 +21,7 @@ use std::path::PathBuf;
 use toml::Table;
 
 use crate::error::{Error, Result};
+use crate::formula::{Function, Param};
 use crate::graph::Noise;
 use crate::graph::schema::Accepts;
 use crate::post::{GodotTexture, Post};
@@ -87,6 +93,8 @@ settings! {
         pub maps: Vec<TextureMap>,
         /// Nodes of a file that no output reads. They are kept so that saving loses nothing.
         spare: Vec<Noise>,
+        params: Vec<Param>,
+        functions: Vec<Function>,
         pub(crate) images: Images,
         /// The other files of a Godot project that it was read from.
         pub(crate) resources: Vec<PathBuf>,
@@ -115,6 +123,8 @@ impl From<Noise> for Recipe {
             maps: Vec::new(),
             map: None,
             spare: Vec::new(),
+            params: Vec::new(),
+            functions: Vec::new(),
             images: Images::default(),
             resources: Vec::new(),
             warnings: Vec::new(),
@@ -154,11 +164,6 @@ impl Recipe {
     /// The recipe as the text of a file.
     pub fn to_toml(&self) -> Result<String> {
         write::text(self)
-    }
-
-    /// Every node with the name it has in a file, each after its inputs.
-    pub fn nodes(&self) -> Result<Vec<(String, Noise)>> {
-        write::nodes(self)
     }
 
     /// The region that `size`, `origin`, the steps, `corners` and `projection` describe.
@@ -220,7 +225,7 @@ impl serde::Serialize for Recipe {
 
 impl<'de> serde::Deserialize<'de> for Recipe {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        read::recipe(&Table::deserialize(deserializer)?, &|_| None)
+        read::recipe(&Table::deserialize(deserializer)?, &locate::FormerPlaces::default())
             .map_err(|fault| serde::de::Error::custom(fault.error))
     }
 }

@@ -1,66 +1,105 @@
 //! Changes one value of a recipe, from text.
 
-use std::collections::HashMap;
-
 use toml::{Table, Value};
 
+use super::locate::FormerPlaces;
+use super::params::write_param;
 use super::{Recipe, map_keys, read, tables, write};
 use crate::advice::suggest;
-use crate::error::{Result, refuse};
-use crate::graph::node::FileLine;
-use crate::graph::schema::{Accepts, Kind};
-use crate::graph::{Noise, schema};
+use crate::error::{Error, Result, refuse};
+use crate::formula::edit::FormulaEditor;
+use crate::formula::{Names, Param};
+use crate::graph::schema::{self, Accepts, Kind};
 
 impl Recipe {
-    /// Overrides one value as the file would spell it. `key` is `node.field`, a top-level key,
-    /// `godot-texture.KEY`, `maps.NAME.KEY`, or `maps.NAME.layers.N.KEY` with N from 1. A field that
-    /// takes text keeps it as it is typed.
+    /// Overrides one value as the file would spell it. `key` is a top-level key, a parameter's name,
+    /// `params.NAME`, `node.field`, `godot-texture.KEY`, `maps.NAME.KEY`, or `maps.NAME.layers.N.KEY` with N
+    /// from 1. A field that takes text keeps it as it is typed.
+    ///
+    /// If the node is a formula, the field is that of its outermost call, or else of the only call that has one.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let mut table = write::table(self)?;
-        let (text, value) = (text_value(value), any_value(value));
-        let in_maps = key.trim().strip_prefix("maps.");
-        match (key.trim().rsplit_once('.'), table.get_mut("nodes")) {
-            (Some((name, _)), Some(nodes))
-                if nodes.get(name).is_none()
-                    && let Some(path) = in_maps =>
-            {
-                map_keys::set(self, &mut table, path, value)?
+        let key = key.trim();
+        let is_node = |name: &str| table["nodes"].get(name).is_some();
+        match key.rsplit_once('.') {
+            Some((name, field)) if is_node(name) => {
+                self.set_field(&mut table, name, field, value)?
             }
-            (Some((name, field)), Some(nodes))
-                if nodes.get(name).is_none() && schema::key(name) == tables::GODOT_TEXTURE =>
-            {
-                let mut texture =
-                    tables::write_texture(&self.godot_texture.clone().unwrap_or_default());
-                texture.insert(schema::key(field), value);
-                table.insert(tables::GODOT_TEXTURE.into(), texture.into());
+            Some(_) if let Some(path) = key.strip_prefix("maps.") => {
+                map_keys::set(self, &mut table, path, any_value(value))?
             }
-            (Some((name, field)), Some(Value::Table(nodes))) => {
-                let hint = suggest(name, nodes.keys().map(String::as_str));
-                let Some(Value::Table(node)) = nodes.get_mut(name) else {
-                    refuse!("there is no node `{name}`: {hint}")
-                };
-                let field = schema::key(field);
-                // These pairs are two ways to say one thing, so the new one replaces the other.
-                for pair in [["gain", "hurst"], ["output", "weights"]] {
-                    node.retain(|other, _| !(pair.contains(&&*field) && pair.contains(&other)));
+            Some((name, field)) => match &*schema::key(name) {
+                "params" => self.set_param(&mut table, field, value)?,
+                tables::GODOT_TEXTURE => {
+                    let mut texture =
+                        tables::write_texture(&self.godot_texture.clone().unwrap_or_default());
+                    texture.insert(schema::key(field), any_value(value));
+                    table.insert(tables::GODOT_TEXTURE.into(), texture.into());
                 }
-                let value = if takes_text(node, &field) { text } else { value };
-                node.insert(field, value);
+                _ => {
+                    let names = table["nodes"].as_table().into_iter().flat_map(Table::keys);
+                    refuse!(
+                        "there is no node `{name}`: {}",
+                        suggest(name, names.map(String::as_str))
+                    )
+                }
+            },
+            None if schema::key(key) == "map" => {
+                drop(table.insert("map".into(), text_value(value)))
             }
-            _ if schema::key(key) == "map" => drop(table.insert("map".into(), text)),
-            _ => drop(table.insert(schema::key(key), value)),
+            None if self.params.is_empty() || tables::top_keys().contains(&&*schema::key(key)) => {
+                drop(table.insert(schema::key(key), any_value(value)))
+            }
+            None if self.param_index(key).is_ok() => self.set_param(&mut table, key, value)?,
+            None => {
+                let known = self.params.iter().map(|it| &*it.name).chain(tables::top_keys());
+                refuse!("a recipe has no key or parameter `{key}`: {}", suggest(key, known))
+            }
         }
         self.reread(&table)
     }
 
+    fn set_param(&self, table: &mut Table, name: &str, typed: &str) -> Result<()> {
+        let param = &self.params[self.param_index(name)?];
+        let mistake = |_| Error::invalid(&param.name, format!("`{typed}`"), "a number");
+        let value = typed.trim().parse().map_err(mistake)?;
+        table["params"][&param.name] = write_param(&Param { value, ..param.clone() });
+        Ok(())
+    }
+
+    fn set_field(&self, table: &mut Table, name: &str, field: &str, typed: &str) -> Result<()> {
+        let field = schema::key(field);
+        let value_for =
+            |kind: &Kind| match kind.field(&field).map(|index| kind.fields[index].accepts) {
+                Ok(Accepts::Text) => text_value(typed),
+                _ => any_value(typed),
+            };
+        let nodes = table["nodes"].as_table().into_iter().flat_map(Table::keys).cloned();
+        let params = self.params.iter().map(|param| param.name.clone());
+        let names = Names::new(params.chain(nodes).collect(), &self.functions);
+        match &mut table["nodes"][name] {
+            Value::String(formula) => {
+                let edited = {
+                    let editor = FormulaEditor::new(formula, &names, &[])?;
+                    let call = editor.call_with(&field)?;
+                    call.with(&field, &value_for(call.kind))?
+                };
+                *formula = edited;
+            }
+            Value::Table(node) => {
+                let value = value_for(Kind::named(node["type"].as_str().unwrap_or_default())?);
+                node.retain(|other, _| schema::rival(&field) != Some(other));
+                node.insert(field, value);
+            }
+            _ => unreachable!("a node is written as a formula or a table"),
+        }
+        Ok(())
+    }
+
     /// Becomes the recipe of a table, and keeps what no table holds.
     pub(super) fn reread(&mut self, table: &Table) -> Result<()> {
-        let place =
-            |(name, noise): (String, Noise)| Some((name, noise.node().ok()?.place.clone()?));
-        let places: HashMap<String, FileLine> =
-            self.nodes()?.into_iter().filter_map(place).collect();
-        let changed = read::recipe(table, &|path| places.get(path.get(1)?).cloned());
-        let changed = changed.map_err(|fault| fault.error)?;
+        let changed =
+            read::recipe(table, &FormerPlaces::of(self)?).map_err(|fault| *fault.error)?;
         *self = Self {
             images: self.images.clone(),
             resources: self.resources.clone(),
@@ -87,11 +126,4 @@ fn any_value(typed: &str) -> Value {
 fn text_value(typed: &str) -> Value {
     let is_quoted = ['"', '\''].iter().any(|&it| typed.starts_with(it) && typed.ends_with(it));
     parsed(typed).filter(|_| is_quoted).unwrap_or_else(|| typed.into())
-}
-
-/// Whether this field of a node takes any text, such as a file's name.
-fn takes_text(node: &Table, field: &str) -> bool {
-    let kind = node.get("type").and_then(Value::as_str).and_then(|it| Kind::named(it).ok());
-    let mut fields = kind.into_iter().flat_map(|kind| kind.fields);
-    fields.any(|it| it.name == field && matches!(it.accepts, Accepts::Text))
 }

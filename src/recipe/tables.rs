@@ -16,7 +16,8 @@ pub(super) const GODOT_TEXTURE: &str = "godot-texture";
 
 /// Every key at the top of a recipe.
 pub(super) fn top_keys() -> Vec<&'static str> {
-    let others = ["version", "output", "nodes", "maps", "erode", GODOT_TEXTURE];
+    let others =
+        ["version", "output", "params", "functions", "nodes", "maps", "erode", GODOT_TEXTURE];
     others.into_iter().chain(Recipe::keys()).chain(Post::keys()).collect()
 }
 

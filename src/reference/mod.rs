@@ -122,6 +122,22 @@ pub(crate) fn derivative(scene: &Scene, point: [f64; 4], direction: [f64; 4], pi
     evaluate(scene, scene.outputs[0], &Place::root(scene, Dual::along(point, direction), pixel)).1
 }
 
+/// The value of an operation that is the same everywhere, given those of the operations before it that are.
+pub(crate) fn constant(op: &Op, earlier: &[Option<f64>]) -> Option<f64> {
+    match op {
+        Op::Constant(value) => Some(*value),
+        Op::Curve(source, curve) => Some(math::curve(curve, earlier[*source]?)),
+        Op::Math(op, inputs) => {
+            let mut operands = [0.0; 3];
+            for (operand, &input) in operands.iter_mut().zip(inputs) {
+                *operand = earlier[input]?;
+            }
+            Some(math::apply(*op, operands))
+        }
+        _ => None,
+    }
+}
+
 pub(crate) use fractal::mean_signal;
 
 fn evaluate<T: Differentiable>(scene: &Scene, id: Id, place: &Place<T>) -> T {

@@ -18,13 +18,18 @@ pub fn recipe(ui: &mut Ui, document: &mut DocumentMut) -> bool {
 fn show(ui: &mut Ui, control: Control, open: bool, edits: &mut Vec<(KeyPath, Value)>) {
     let Control { name, help, path, widget } = control;
     if let Widget::Node { kind, controls } = widget {
-        egui::CollapsingHeader::new(format!("{name}: {kind}")).default_open(open).show(ui, |ui| {
+        let title = if name == kind { name } else { format!("{name}: {kind}") };
+        let header = egui::CollapsingHeader::new(title).id_salt(path).default_open(open);
+        let shown = header.show(ui, |ui| {
             controls.into_iter().for_each(|control| show(ui, control, false, edits));
         });
+        shown.header_response.on_hover_text(help);
         return;
     }
     let shown = ui.horizontal(|ui| edit(ui, &name, path, widget));
-    shown.response.on_hover_text(help);
+    if !help.is_empty() {
+        shown.response.on_hover_text(help);
+    }
     edits.extend(shown.inner);
 }
 

@@ -40,6 +40,11 @@ fn modified(path: &Path) -> Option<SystemTime> {
     std::fs::metadata(path).and_then(|it| it.modified()).ok()
 }
 
+/// An error's message, and under it any formula that is at fault.
+fn with_caret(error: &Error) -> String {
+    format!("{error}\n{}", frontend::caret(error).unwrap_or_default()).trim_end().into()
+}
+
 pub fn run(scene: &Scene) -> Result<()> {
     let source = scene.noise.source.as_deref();
     let file = source.map(|path| frontend::split_resource_id(path).0).filter(|path| path.is_file());
@@ -93,7 +98,7 @@ impl Viewer<'_> {
         match self
             .scene
             .text()
-            .map_err(|error| error.to_string())
+            .map_err(|error| with_caret(&error))
             .and_then(|text| text.parse::<DocumentMut>().map_err(|error| error.to_string()))
         {
             Ok(document) => {
@@ -108,7 +113,7 @@ impl Viewer<'_> {
         let recipe = Recipe::parse(&self.document.to_string(), &self.recipe_path);
         match recipe.and_then(|recipe| self.scene.noise.with_images(recipe)) {
             Ok(recipe) => (self.recipe, self.mistake) = (Some(recipe), None),
-            Err(mistake) => self.mistake = Some(mistake.to_string()),
+            Err(mistake) => self.mistake = Some(with_caret(&mistake)),
         }
         self.canvas.invalidate();
     }
@@ -190,7 +195,10 @@ impl eframe::App for Viewer<'_> {
         });
         egui::CentralPanel::default().show(ui, |ui| {
             for mistake in self.mistake.iter().chain(&self.canvas.mistake) {
-                ui.colored_label(Color32::from_rgb(255, 110, 100), mistake);
+                ui.colored_label(
+                    Color32::from_rgb(255, 110, 100),
+                    egui::RichText::new(mistake).monospace(),
+                );
             }
             if let Some(recipe) = &self.recipe {
                 self.canvas.show(ui, recipe);

@@ -115,7 +115,7 @@ macro_rules! basis_kind {
 use basis_kind;
 
 /// A basis with the settings that all of them share.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct BasisNode {
     pub basis: Basis,
     pub frequency: f64,
@@ -125,7 +125,7 @@ pub(crate) struct BasisNode {
 }
 
 /// Where the randomness comes from.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum LatticeKind {
     Hash,
     Shuffled,
