@@ -1,7 +1,7 @@
 //! A device with the pipelines and buffers that are kept for it.
 
 use std::collections::HashMap;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::pin::Pin;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -18,6 +18,7 @@ use crate::wgsl::kernel::{ComputeShader, Invocations};
 use crate::wgsl::link::Linked;
 use crate::wgsl::module::Module;
 use crate::wgsl::params::Params;
+use crate::wgsl::template::{PlanParts, Template};
 
 /// The most pipelines that are kept, and the most kernels. An editor that changes a graph all day
 /// makes many.
@@ -75,6 +76,8 @@ pub(crate) struct CallCounts {
 struct Cache {
     pipelines: HashMap<Module, Arc<Pipeline>>,
     kernels: HashMap<KernelKey, Arc<CompiledKernel>>,
+    /// For plans with a changed parameter, by the key of their original and their shape.
+    templates: HashMap<(KernelKey, Vec<usize>), Arc<KernelTemplate>>,
     compiled: usize,
     token: Option<Arc<Pipeline>>,
     scratch: HashMap<(&'static str, u64), Scratch>,
@@ -119,7 +122,7 @@ fn device_error(error: &wgpu::Error) -> Error {
 }
 
 /// All that a kernel's text depends on.
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct KernelKey {
     plan: u64,
     domain: DomainKind,
@@ -146,6 +149,20 @@ pub(super) struct CompiledKernel {
     pub pipeline: Arc<Pipeline>,
     pub params: Params,
     pub shape: Invocations,
+}
+
+/// A kernel that serves every value of a parameter.
+struct KernelTemplate {
+    kernel: Arc<CompiledKernel>,
+    numbers: Template,
+}
+
+/// Keeps a value, after forgetting all others if there are too many.
+fn keep<K: Eq + Hash, V>(kept: &mut HashMap<K, V>, key: K, value: V) {
+    if kept.len() == MAX_PIPELINES {
+        kept.clear();
+    }
+    kept.insert(key, value);
 }
 
 /// A binding's number, and what it binds.
@@ -255,11 +272,8 @@ impl Generator {
         }
         let pipeline = self.compile(&module)?;
         let mut cache = self.cache();
-        if cache.pipelines.len() == MAX_PIPELINES {
-            cache.pipelines.clear();
-        }
         cache.compiled += 1;
-        cache.pipelines.insert(module, Arc::clone(&pipeline));
+        keep(&mut cache.pipelines, module, Arc::clone(&pipeline));
         Ok(pipeline)
     }
 
@@ -311,23 +325,59 @@ impl Generator {
             Fit::OwnStep => domain.steps(plan).map(|steps| steps.map(f64::to_bits)),
         };
         let key = KernelKey { plan: plan.id, domain: domain.kind(), planes, steps };
+        if let Some(original) = plan.original {
+            return self.changed_kernel(KernelKey { plan: original, ..key }, plan, domain);
+        }
         if let Some(known) = self.cache().kernels.get(&key) {
             return Ok(Arc::clone(known));
         }
+        let kernel = self.written_kernel(plan, domain, planes)?;
+        keep(&mut self.cache().kernels, key, Arc::clone(&kernel));
+        Ok(kernel)
+    }
+
+    fn written_kernel(
+        &self,
+        plan: &Plan,
+        domain: Domain,
+        planes: Planes,
+    ) -> Result<Arc<CompiledKernel>> {
         plan.check_nesting()?;
         let ComputeShader { module, params, shape } =
             ComputeShader::new(plan, domain, planes, self.fit);
-        let kernel = Arc::new(CompiledKernel { pipeline: self.pipeline(module)?, params, shape });
-        let mut cache = self.cache();
-        if cache.kernels.len() == MAX_PIPELINES {
-            cache.kernels.clear();
+        Ok(Arc::new(CompiledKernel { pipeline: self.pipeline(module)?, params, shape }))
+    }
+
+    /// The kernel of a plan with a changed parameter. Only the first of each shape is written.
+    fn changed_kernel(
+        &self,
+        key: KernelKey,
+        plan: &Plan,
+        domain: Domain,
+    ) -> Result<Arc<CompiledKernel>> {
+        let mut parts = PlanParts::of(plan);
+        let key = (key, std::mem::take(&mut parts.shape));
+        let known = self.cache().templates.get(&key).cloned();
+        if let Some(KernelTemplate { kernel, numbers }) = known.as_deref()
+            && let Some(params) = numbers.filled(plan, &parts, domain)
+        {
+            let pipeline = Arc::clone(&kernel.pipeline);
+            return Ok(Arc::new(CompiledKernel { pipeline, params, shape: kernel.shape }));
         }
-        cache.kernels.insert(key, Arc::clone(&kernel));
+        let kernel = self.written_kernel(plan, domain, key.0.planes)?;
+        let numbers = Template::new(plan, domain, self.fit, &kernel.params);
+        keep(
+            &mut self.cache().templates,
+            key,
+            Arc::new(KernelTemplate { kernel: Arc::clone(&kernel), numbers }),
+        );
         Ok(kernel)
     }
 
     pub(crate) fn has_kernel_for(&self, plan: &Plan) -> bool {
-        self.cache().kernels.keys().any(|key| key.plan == plan.id)
+        let cache = self.cache();
+        let mut keys = cache.kernels.keys().chain(cache.templates.keys().map(|it| &it.0));
+        keys.any(|key| key.plan == plan.original.unwrap_or(plan.id))
     }
 
     pub(super) fn buffer(&self, label: &str, size: u64, usage: BufferUsages) -> wgpu::Buffer {

@@ -46,6 +46,22 @@ pub(crate) struct Gully {
     pub rounding: f64,
 }
 
+#[cfg(any(feature = "_gpu", feature = "export"))]
+impl GullyGround {
+    /// The members of the shader's struct.
+    pub fn numbers(&self) -> [&f64; 3] {
+        [&self.middle, &self.scale, &self.unit]
+    }
+}
+
+#[cfg(any(feature = "_gpu", feature = "export"))]
+impl Gully {
+    /// The members of the shader's struct.
+    pub fn numbers(&self) -> [&f64; 5] {
+        [&self.amount, &self.turn, &self.weight, &self.detail, &self.rounding]
+    }
+}
+
 impl Lowering<'_> {
     pub(super) fn gullies(
         &mut self,

@@ -72,6 +72,7 @@ pub(super) fn lower(scene: &Scene, view: View, place: Option<[Range; 4]>) -> Res
     static PLANS: AtomicU64 = AtomicU64::new(0);
     let plan = Plan {
         id: PLANS.fetch_add(1, Ordering::Relaxed),
+        original: None,
         steps: Vec::new(),
         outputs: Vec::new(),
         bounds: Vec::new(),

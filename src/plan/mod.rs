@@ -91,6 +91,8 @@ impl View {
 pub(crate) struct Plan {
     /// No other plan of this process has it, so what is made from a plan can be kept under it.
     pub id: u64,
+    /// If a parameter was changed to make it, the `id` of the program's plan before that.
+    pub original: Option<u64>,
     pub steps: Vec<Step>,
     /// The register of each channel.
     pub outputs: Vec<Reg>,
@@ -312,7 +314,7 @@ impl Plan {
     /// This plan's scene in another view. It keeps to this one's bounds, which a program promises.
     pub fn in_view(&self, scene: &Scene, view: View) -> Result<Self> {
         let mut plan = lower::lower(scene, view, None)?;
-        plan.displacement_radius = self.displacement_radius;
+        (plan.displacement_radius, plan.original) = (self.displacement_radius, self.original);
         for (found, promised) in plan.bounds.iter_mut().zip(&self.bounds) {
             *found = found.clamped(promised.low, promised.high);
         }

@@ -135,7 +135,8 @@ impl Program {
         mapped: Option<Mapped>,
         original: Option<&Self>,
     ) -> Result<Self> {
-        let plan = Plan::new(&scene, View::default())?;
+        let mut plan = Plan::new(&scene, View::default())?;
+        plan.original = original.map(|it| it.0.plans.main.id);
         Ok(Self(Arc::new(Compiled {
             recipe,
             scene,

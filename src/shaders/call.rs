@@ -1,9 +1,12 @@
 //! How a noise's shader is called.
 
+use std::borrow::Cow;
+
 use super::{File, Name, Settings};
 
 /// The functions that compute a noise. Each takes a `Lattice`, a `Position` (or for a block, a
 /// `Walk`), and then the arguments.
+#[derive(PartialEq)]
 pub(crate) struct Call {
     /// Returns the value as an `f32`. Without it, the jet's value is used.
     pub value: Option<Name>,
@@ -25,7 +28,7 @@ impl Call {
 }
 
 /// The functions of a file in `shaders/block/`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct BlockCall {
     pub file: File,
     /// For any grid that is not warped.
@@ -47,6 +50,7 @@ impl BlockCall {
 }
 
 /// An argument of a [`Call`]. Its numbers are data, so changing them compiles nothing.
+#[derive(PartialEq)]
 pub(crate) enum Argument {
     Float(f64),
     /// A vector of `f32`.
@@ -57,7 +61,7 @@ pub(crate) enum Argument {
     /// A `mat4x4<f32>` with these columns.
     Matrix([[f64; 4]; 4]),
     /// The row of `params` at which a table of these rows starts.
-    Rows(&'static [[f32; 4]]),
+    Rows(Cow<'static, [[u32; 4]]>),
     /// A struct with these members.
     Struct(Name, Vec<Argument>),
     /// WGSL that is part of the shader's text, for a compiler to fold.

@@ -1,7 +1,10 @@
 //! Chooses the kernel for a block of a leaf's samples, and writes its call.
 
+use smallvec::smallvec;
+
 use super::coordinates::{Fit, Rule};
 use super::leaf::call;
+use super::numbers::Product;
 use super::writer::{Writer, emit};
 use crate::plan::{Action, AffineMap, Fractal, Leaf, Octave, Reg, Step};
 use crate::shaders::{BlockCall, Name};
@@ -10,8 +13,8 @@ use crate::shaders::{BlockCall, Name};
 pub(super) struct BlockLeaf<'a> {
     pub leaf: &'a Leaf,
     pub functions: BlockCall,
-    /// Each register that warps it, and the cells that it moves along each axis that it moves at all.
-    pub pushes: Vec<(Reg, [Option<f64>; 4])>,
+    /// Each register that warps it, and the cells that it moves along each axis, as a sum.
+    pub pushes: Vec<(Reg, [Vec<Product<'a>>; 4])>,
 }
 
 impl<'a> BlockLeaf<'a> {
@@ -25,25 +28,27 @@ impl<'a> BlockLeaf<'a> {
     }
 
     /// The leaf, if it has such a kernel and the `earlier` steps only turn or skew its warp.
-    pub fn new(leaf: &'a Leaf, earlier: &[Step]) -> Option<Self> {
+    pub fn new(leaf: &'a Leaf, earlier: &'a [Step]) -> Option<Self> {
         let functions = call(leaf).block.filter(|_| leaf.outputs() == 1)?;
-        let mut terms: Vec<(usize, Reg, f64)> = (0..4)
-            .filter_map(|axis| leaf.offset[axis].map(|(reg, times)| (axis, reg, times)))
-            .collect();
+        let of_axis = |axis: usize| {
+            leaf.offset[axis].as_ref().map(|(reg, times)| (axis, *reg, smallvec![times]))
+        };
+        let mut terms: Vec<(usize, Reg, Product)> = (0..4).filter_map(of_axis).collect();
         for step in earlier.iter().rev() {
             let Action::Sum(0.0, parts) = &step.action else { return None };
             let (read, others): (Vec<_>, Vec<_>) =
                 terms.into_iter().partition(|it| it.1 == step.out);
             terms = others;
             for (axis, _, times) in read {
-                terms.extend(parts.iter().map(|&(reg, factor)| (axis, reg, times * factor)));
+                let with = |factor: &'a f64| times.iter().copied().chain([factor]).collect();
+                terms.extend(parts.iter().map(|(reg, factor)| (axis, *reg, with(factor))));
             }
         }
-        let mut pushes: Vec<(Reg, [Option<f64>; 4])> = Vec::new();
+        let mut pushes: Vec<(Reg, [Vec<Product>; 4])> = Vec::new();
         for (axis, reg, times) in terms {
             let index = pushes.iter().position(|it| it.0 == reg).unwrap_or(pushes.len());
-            pushes.resize(pushes.len().max(index + 1), (reg, [None; 4]));
-            *pushes[index].1[axis].get_or_insert(0.0) += times;
+            pushes.resize(pushes.len().max(index + 1), (reg, Default::default()));
+            pushes[index].1[axis].push(times);
         }
         let found = Self { leaf, functions, pushes };
         (found.pushes.len() <= 4 && (found.is_suited() || functions.has_one_sample))
@@ -87,23 +92,24 @@ impl Writer<'_> {
         if kernels != Kernels::Both {
             return format!("vec2({}, 0u)", self.numbers.uint(leaves.len() as u32));
         }
-        let rows =
-            self.rows(Rule::Coarse { maps: maps(leaves), step: leaves[0].functions.coarse.1 });
+        let rule = Rule::Coarse { maps: maps(leaves), step: leaves[0].functions.coarse.1 };
+        let rows = self.rows(rule, leaves.iter().map(|it| it.leaf));
         self.numbers.uints(&rows[0][..2])
     }
 
-    /// For each kernel, a call that adds `weight` times the leaf's block to `sum`.
+    /// For each kernel, a call that adds the leaf's block to `sum`, times the product of `weights`.
     pub fn block_calls(
         &mut self,
         block: &BlockLeaf,
         kernels: Kernels,
         sum: &str,
-        weight: f64,
+        weights: &[&f64],
     ) -> Vec<String> {
         let call = call(block.leaf);
         emit!(self, "let walk = {};", self.walk(block.leaf));
         let arguments = self.arguments(block.leaf, &call, "walk".into());
-        let weight = self.numbers.float(weight);
+        let weight =
+            self.numbers.sum(&[[&block.leaf.scale].iter().chain(weights).copied().collect()]);
         let settings = call.settings.choose(block.functions.file).choose(self.arithmetic.file());
         let [coarse, general] =
             [(block.functions.coarse.0, true), (block.functions.general, false)];
@@ -130,7 +136,9 @@ impl Writer<'_> {
         let mut blocks = vec![format!("{}()", self.item(Name::Block)); 4];
         let mut cells = vec![String::from("vec4(0.0)"); 4];
         for (index, (reg, along)) in block.pushes.iter().enumerate() {
-            let parts = along.map(|it| it.map_or("0.0".into(), |times| self.numbers.float(times)));
+            let parts = along
+                .each_ref()
+                .map(|it| if it.is_empty() { "0.0".into() } else { self.numbers.sum(it) });
             blocks[index] = format!("r{reg}");
             cells[index] = format!("vec4({})", parts.join(", "));
         }

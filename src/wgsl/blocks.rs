@@ -1,5 +1,7 @@
 //! Writes the steps that compute a block of samples at once.
 
+use smallvec::smallvec;
+
 use super::block_leaf::BlockLeaf;
 use super::module::Module;
 use super::writer::{Writer, emit};
@@ -74,7 +76,7 @@ impl Writer<'_> {
     fn lone_leaf(&mut self, block: BlockLeaf, out: &str) {
         let empty = format!("{}()", self.item(Name::Block));
         let kernels = self.kernels(std::slice::from_ref(&block));
-        let calls = self.block_calls(&block, kernels, &empty, block.leaf.scale);
+        let calls = self.block_calls(&block, kernels, &empty, &[]);
         if let [coarse, fine] = &calls[..] {
             emit!(self, "if {}.x == 1u {{", self.kernel_counts(&[block], kernels));
             emit!(self, "{out} = {coarse};");
@@ -91,13 +93,14 @@ impl Writer<'_> {
         let is_sum = fractal.model == Model::Fbm;
         let start = match fractal.model {
             Model::Fbm => {
-                self.numbers.float(fractal.octaves.iter().map(|it| it.filler * it.weight).sum())
+                let fillers = fractal.octaves.iter().map(|it| smallvec![&it.filler, &it.weight]);
+                self.numbers.sum(&fillers.collect::<Vec<_>>())
             }
             model => Self::first_total(model).into(),
         };
         let layers = self.item(Name::Layers);
         emit!(self, "var layers = {layers}({}, {});", self.lift(&start), self.lift("1.0"));
-        emit!(self, "let amplitude = {};", self.numbers.float(fractal.amplitude));
+        emit!(self, "let amplitude = {};", self.numbers.float(&fractal.amplitude));
         let kernels = self.kernels(&leaves);
         emit!(self, "var left = {};", self.kernel_counts(&leaves, kernels));
         let octaves: Vec<(&Octave, BlockLeaf)> = fractal.octaves.iter().zip(leaves).collect();
@@ -105,11 +108,15 @@ impl Writer<'_> {
         let mut calls = Vec::new();
         let body = self.repeated(&octaves, |writer, (octave, block)| {
             if is_sum {
-                let weight = block.leaf.scale * octave.kept * octave.weight;
-                calls = writer.block_calls(block, kernels, "layers.total", weight);
+                calls = writer.block_calls(
+                    block,
+                    kernels,
+                    "layers.total",
+                    &[&octave.kept, &octave.weight],
+                );
                 emit!(writer, "layers.total = {CALL};");
             } else {
-                calls = writer.block_calls(block, kernels, &empty, block.leaf.scale);
+                calls = writer.block_calls(block, kernels, &empty, &[]);
                 let layers = writer.added(fractal, octave, ["layers", "block"], None);
                 emit!(writer, "let block = {CALL};");
                 emit!(writer, "layers = {layers};");

@@ -102,6 +102,7 @@ impl Coordinates {
 }
 
 /// How to compute some rows of a kernel's numbers for any coordinates.
+#[derive(Clone)]
 pub(super) enum Rule {
     /// Where the samples start on a lattice, in two rows, and then three rows for each stride.
     /// `axes` is the plan's dimensions.

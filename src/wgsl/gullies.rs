@@ -3,7 +3,7 @@
 use super::leaf::call;
 use super::writer::{Arithmetic, Writer, emit};
 use crate::graph::gullies::GulliesOutput;
-use crate::plan::{Gullies, Gully, GullyGround, Reg};
+use crate::plan::{Gullies, Gully, Reg};
 use crate::shaders::Name;
 
 impl Writer<'_> {
@@ -14,13 +14,11 @@ impl Writer<'_> {
         };
         let [height, across, down] = gullies.source;
         let [start, pair] = [start, Name::Pair].map(|name| self.item(name));
-        let GullyGround { middle, scale, unit } = gullies.ground;
-        let ground = self.of_numbers(Name::Ground, &[middle, scale, unit]);
+        let ground = self.of_numbers(Name::Ground, &gullies.ground.numbers());
         emit!(self, "var cut{out} = {start}(r{height}, {pair}(r{across}, r{down}), {ground});");
         self.octaves(&gullies.octaves, out, |writer, octave| {
             writer.stripes(octave, out);
-            let Gully { amount, turn, weight, detail, rounding, .. } = *octave;
-            let gully = writer.of_numbers(Name::Gully, &[amount, turn, weight, detail, rounding]);
+            let gully = writer.of_numbers(Name::Gully, &octave.numbers());
             emit!(writer, "cut{out} = {}(cut{out}, wave, {gully});", writer.item(add));
         });
         emit!(self, "let r{out} = cut{out}.height;");
@@ -44,7 +42,7 @@ impl Writer<'_> {
     }
 
     /// A struct whose members are all floats.
-    fn of_numbers(&mut self, name: Name, members: &[f64]) -> String {
+    fn of_numbers(&mut self, name: Name, members: &[&f64]) -> String {
         let members: Vec<String> = members.iter().map(|&it| self.numbers.float(it)).collect();
         format!("{}({})", self.item(name), members.join(", "))
     }

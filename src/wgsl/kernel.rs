@@ -294,7 +294,7 @@ fn store_sample(writer: &mut Writer, planes: Planes) {
         let value = match planes {
             Planes::Gradient(_) if plane > 0 => format!("r{}[1][{}]", outputs[0], plane - 1),
             _ => {
-                let Range { low, high } = writer.plan.bounds[plane];
+                let Range { low, high } = &writer.plan.bounds[plane];
                 let [low, high] = [low, high].map(|end| writer.numbers.float(end));
                 format!("clamp({}, {low}, {high})", writer.value(outputs[plane]))
             }

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::numbers::address;
 use super::writer::{Arithmetic, Writer, emit};
 use crate::graph::TileLayout;
 use crate::graph::basis::Definition;
 use crate::graph::pattern::TileOutput;
 use crate::lattice::Randomness;
-use crate::plan::{Kernel, Leaf, Neighbour, Part, Reg, Table};
+use crate::plan::{Kernel, Leaf, Neighbour, Part, Plan, Reg, Table};
 use crate::shaders::{Argument, Call, File, Name, Settings};
 
 /// The leaf's own functions.
@@ -72,12 +73,42 @@ pub(super) fn call(leaf: &Leaf) -> Call {
     Call { settings, ..kernel }
 }
 
+/// The leaf's `Lattice`, unless it is a pattern that has none.
+pub(super) fn lattice(plan: &Plan, leaf: &Leaf) -> Option<Argument> {
+    let table = match &leaf.kernel {
+        Kernel::Basis(_)
+        | Kernel::Lite(_)
+        | Kernel::Bricks(_)
+        | Kernel::Tiles(..)
+        | Kernel::Instance(_) => leaf.cells.tile.clone().map(Table::Wavelet),
+        Kernel::Image(pixels, _) => Some(Table::Image(Arc::clone(pixels))),
+        Kernel::Coordinate | Kernel::Length | Kernel::Checkerboard | Kernel::Stripes => {
+            return None;
+        }
+    };
+    let key = match (table, &leaf.cells.randomness) {
+        (Some(table), _) => {
+            let earlier = plan.tables.iter().take_while(|other| **other != table);
+            Argument::Word(earlier.map(|other| other.floats().len() as u32).sum())
+        }
+        (None, Randomness::Hash(key) | Randomness::Lite(key)) => Argument::Word(*key),
+        (None, Randomness::Table(table)) => {
+            Argument::Rows(bytemuck::pod_collect_to_vec(&table.0).into())
+        }
+    };
+    let period = match leaf.cells.tiles() {
+        true => Argument::Words(leaf.cells.period[..leaf.dimensions].into()),
+        false => Argument::Constant(format!("vec{}(0u)", leaf.dimensions)),
+    };
+    Some(Argument::Struct(Name::Lattice, vec![key, period]))
+}
+
 impl Writer<'_> {
     pub fn leaf(&mut self, leaf: &Leaf, out: Reg) {
         let call = call(leaf);
         emit!(self, "let at{out} = {};", self.position(leaf));
         let arguments = self.arguments(leaf, &call, format!("at{out}"));
-        let scale = self.numbers.float(leaf.scale);
+        let scale = self.numbers.float(&leaf.scale);
         if self.arithmetic == Arithmetic::Plain && leaf.outputs() == 1 {
             let function = self.module.import(call.value.unwrap_or(call.jet), &call.settings);
             let member = if call.value.is_some() { "" } else { ".value" };
@@ -117,18 +148,22 @@ impl Writer<'_> {
 
     /// The lattice if the kernel has one, the place, and the kernel's own arguments.
     pub fn arguments(&mut self, leaf: &Leaf, call: &Call, place: String) -> String {
-        let mut arguments: Vec<String> = self.lattice(leaf).into_iter().chain([place]).collect();
+        self.numbers.call_of = Some(address(leaf));
+        let of_dimensions = Settings::default().choose(File::of_dimensions(leaf.dimensions));
+        let lattice = lattice(self.plan, leaf).map(|it| self.argument(&it, &of_dimensions));
+        let mut arguments: Vec<String> = lattice.into_iter().chain([place]).collect();
         arguments.extend(call.arguments.iter().map(|it| self.argument(it, &call.settings)));
+        self.numbers.call_of = None;
         arguments.join(", ")
     }
 
     fn argument(&mut self, argument: &Argument, settings: &Settings) -> String {
         match argument {
-            Argument::Float(number) => self.numbers.float(*number),
+            Argument::Float(number) => self.numbers.float(number),
             Argument::Floats(numbers) => self.numbers.floats(numbers),
             Argument::Word(word) => self.numbers.uint(*word),
             Argument::Words(words) => self.numbers.uints(words),
-            Argument::Rows(rows) => self.numbers.table(bytemuck::cast_slice(rows)),
+            Argument::Rows(rows) => self.numbers.table(rows),
             Argument::Matrix(columns) => {
                 format!("mat4x4({})", columns.map(|it| self.numbers.floats(&it)).join(", "))
             }
@@ -141,37 +176,6 @@ impl Writer<'_> {
         }
     }
 
-    /// The leaf's `Lattice`, unless it is a pattern that has none.
-    fn lattice(&mut self, leaf: &Leaf) -> Option<String> {
-        let table = match &leaf.kernel {
-            Kernel::Basis(_)
-            | Kernel::Lite(_)
-            | Kernel::Bricks(_)
-            | Kernel::Tiles(..)
-            | Kernel::Instance(_) => leaf.cells.tile.clone().map(Table::Wavelet),
-            Kernel::Image(pixels, _) => Some(Table::Image(Arc::clone(pixels))),
-            Kernel::Coordinate | Kernel::Length | Kernel::Checkerboard | Kernel::Stripes => {
-                return None;
-            }
-        };
-        let key = match (table, &leaf.cells.randomness) {
-            (Some(table), _) => {
-                let earlier = self.plan.tables.iter().take_while(|other| **other != table);
-                self.numbers.uint(earlier.map(|other| other.floats().len() as u32).sum())
-            }
-            (None, Randomness::Hash(key) | Randomness::Lite(key)) => self.numbers.uint(*key),
-            (None, Randomness::Table(table)) => {
-                self.numbers.table(&bytemuck::pod_collect_to_vec(&table.0))
-            }
-        };
-        let period = match leaf.cells.tiles() {
-            true => self.numbers.uints(&leaf.cells.period[..leaf.dimensions]),
-            false => format!("vec{}(0u)", leaf.dimensions),
-        };
-        let lattice = self.item_in(leaf.dimensions, Name::Lattice);
-        Some(format!("{lattice}({key}, {period})"))
-    }
-
     /// For each axis of the lattice, how the position moves with each axis of the gradient.
     pub fn motion(&mut self, leaf: &Leaf) -> String {
         let columns = [0, 1, 2, 3].map(|k| {
@@ -179,7 +183,7 @@ impl Writer<'_> {
             if k < leaf.dimensions && self.plan.view.offsets.is_none() {
                 parts.push(self.numbers.floats(&leaf.map.linear[k]));
             }
-            if let Some((reg, times)) = leaf.offset[k] {
+            if let Some((reg, times)) = &leaf.offset[k] {
                 parts.push(format!("r{reg}[1] * {}", self.numbers.float(times)));
             }
             if parts.is_empty() { "vec4(0.0)".into() } else { parts.join(" + ") }

@@ -27,6 +27,7 @@ pub(crate) mod post;
 mod registers;
 pub(crate) mod schedule;
 mod steps;
+pub(crate) mod template;
 #[cfg(test)]
 pub(crate) mod tests;
 mod writer;

@@ -1,15 +1,19 @@
 //! The content of a kernel's `params`. It is made once, and only a few rows change with the region.
 
 use super::coordinates::{Coordinates, Domain, Rule};
+use super::numbers::Provenance;
 use crate::plan::Plan;
 
 /// The rows in a uniform buffer that every device allows.
 pub(crate) const UNIFORM_ROWS: usize = 1024;
 
+#[derive(Clone, Default)]
 pub(crate) struct Params {
     pub(super) rows: Vec<[u32; 4]>,
     /// The rows that depend on where the samples are, each run by its first.
     pub(super) rules: Vec<(usize, Rule)>,
+    /// Where in the plan each word came from, by its index.
+    pub(super) origins: Vec<(usize, Provenance)>,
 }
 
 impl Params {

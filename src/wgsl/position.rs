@@ -12,7 +12,7 @@ impl Writer<'_> {
         let position = if let Coordinates::Offsets(_) = self.coordinates {
             let rows = self.position_rows(leaf);
             let cell = self.numbers.uints(&rows[0][..dimensions]);
-            let inside = self.fractions(&rows[1][..dimensions]);
+            let inside = self.numbers.float_bits(&rows[1][..dimensions]);
             format!("{}({cell}, {inside})", self.item_in(dimensions, Name::Position))
         } else {
             format!("{}({})", self.item_in(dimensions, Name::position_of), self.fixed(leaf).0)
@@ -20,8 +20,8 @@ impl Writer<'_> {
         if leaf.offset.iter().all(Option::is_none) {
             return position;
         }
-        let push = |offset: &Option<(usize, f64)>| match *offset {
-            Some((reg, times)) => format!("{} * {}", self.value(reg), self.numbers.float(times)),
+        let push = |offset: &Option<(usize, f64)>| match offset {
+            Some((reg, times)) => format!("{} * {}", self.value(*reg), self.numbers.float(times)),
             None => "0.0".into(),
         };
         let pushes: Vec<String> = leaf.offset[..dimensions].iter().map(push).collect();
@@ -46,7 +46,7 @@ impl Writer<'_> {
         let mut taken = Vec::new();
         for (rows, counts) in rows[2..].chunks(3).zip(self.counts(leaf)) {
             let [whole, part] = [0, 1].map(|row| self.numbers.uints(&rows[row][..dimensions]));
-            let fine = self.fractions(&rows[2][..dimensions]);
+            let fine = self.numbers.float_bits(&rows[2][..dimensions]);
             let stride =
                 format!("{}({whole}, {part}, {fine})", self.item_in(dimensions, Name::Stride));
             let name = if self.is_in_chunk { Name::advance_far } else { Name::advance };
@@ -81,11 +81,6 @@ impl Writer<'_> {
     }
 
     fn position_rows(&mut self, leaf: &Leaf) -> Vec<[u32; 4]> {
-        self.rows(Rule::Position { map: leaf.map, axes: self.plan.dimensions })
-    }
-
-    fn fractions(&mut self, bits: &[u32]) -> String {
-        let floats: Vec<f64> = bits.iter().map(|&bits| f32::from_bits(bits).into()).collect();
-        self.numbers.floats(&floats)
+        self.rows(Rule::Position { map: leaf.map, axes: self.plan.dimensions }, [leaf])
     }
 }

@@ -15,23 +15,23 @@ impl Writer<'_> {
             Action::Loop(node) => return self.looped(node, out),
             Action::Math(op, operands) => self.math(*op, operands),
             Action::Sum(constant, terms) => {
-                let constant = self.numbers.float(*constant);
+                let constant = self.numbers.float(constant);
                 let start = self.lift(&constant);
-                terms.iter().fold(start, |sum, &(reg, times)| {
+                terms.iter().fold(start, |sum, (reg, times)| {
                     format!("{sum} + r{reg} * {}", self.numbers.float(times))
                 })
             }
             Action::Rounded(terms) => self.rounded(terms),
             Action::Cells(source, factor, times) => {
-                let (factor, times) = (self.numbers.float(*factor), self.numbers.uint(*times));
+                let (factor, times) = (self.numbers.float(factor), self.numbers.uint(*times));
                 format!("{}(r{source}, {factor}, {times})", self.item(Name::to_cells))
             }
             Action::Library(call) => format!("r{}", call.otherwise),
             Action::Curve(source, first, spans) => {
-                let first = self.numbers.float(*first);
+                let first = self.numbers.float(first);
                 emit!(self, "var r{out} = {};", self.lift(&first));
                 for span in spans {
-                    let [start, scale] = [span.start, span.scale].map(|n| self.numbers.float(n));
+                    let [start, scale] = [&span.start, &span.scale].map(|n| self.numbers.float(n));
                     let cubic = self.numbers.floats(&span.coefficients);
                     emit!(
                         self,
@@ -47,7 +47,7 @@ impl Writer<'_> {
 
     fn rounded(&mut self, terms: &[(Reg, f64)]) -> String {
         let rounded = self.item(Name::rounded);
-        let product = |&(reg, times): &(Reg, f64)| {
+        let product = |(reg, times): &(Reg, f64)| {
             format!("{rounded}(r{reg} * {})", self.numbers.float(times))
         };
         let add = |sum: String, term: String| format!("{rounded}({sum} + {term})");
@@ -116,7 +116,7 @@ impl Writer<'_> {
     }
 
     fn looped(&mut self, looped: &Loop, out: Reg) {
-        for (reg, &first) in (out..).zip(&looped.first) {
+        for (reg, first) in (out..).zip(&looped.first) {
             let first = self.numbers.float(first);
             emit!(self, "var r{reg} = {};", self.lift(&first));
         }
@@ -138,7 +138,7 @@ impl Writer<'_> {
             emit!(self, "var slope{out}_{axis} = {};", self.lift("0.0"));
         }
         self.octaves(&fractal.octaves, out, |writer, octave| writer.octave(fractal, octave, out));
-        emit!(self, "let r{out} = layers{out}.total * {};", self.numbers.float(fractal.amplitude));
+        emit!(self, "let r{out} = layers{out}.total * {};", self.numbers.float(&fractal.amplitude));
     }
 
     /// A fractal's total before its first octave.
@@ -150,7 +150,7 @@ impl Writer<'_> {
         octave.steps.iter().for_each(|step| self.step(step));
         let mut squares = Vec::new();
         for axis in 0..fractal.slopes {
-            let kept = self.numbers.float(octave.kept);
+            let kept = self.numbers.float(&octave.kept);
             emit!(self, "slope{out}_{axis} += r{} * {kept};", fractal.source + 1 + axis);
             squares
                 .push(format!("{}(slope{out}_{axis}, slope{out}_{axis})", self.item(Name::times)));
@@ -169,7 +169,8 @@ impl Writer<'_> {
         [layers, value]: [&str; 2],
         steepness: Option<String>,
     ) -> String {
-        let numbers = [octave.weight, octave.kept, octave.filler, fractal.offset, fractal.factor];
+        let numbers =
+            [&octave.weight, &octave.kept, &octave.filler, &fractal.offset, &fractal.factor];
         let numbers = numbers.map(|number| self.numbers.float(number)).join(", ");
         let steepness = steepness.map(|it| format!(", {it}")).unwrap_or_default();
         let model = self.item(match fractal.model {

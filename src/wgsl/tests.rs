@@ -10,6 +10,7 @@ use super::coordinates::{Domain, Fit};
 use super::kernel::ComputeShader;
 use super::link::Style;
 use super::module::Module;
+use super::template::{PlanParts, Template};
 use crate::graph::Noise;
 use crate::graph::schema::{Accepts, kinds};
 use crate::plan::{Planes, View};
@@ -89,6 +90,71 @@ fn every_kernel_validates_and_translates() {
         }
     }
     assert!(count > 400, "{count}");
+}
+
+/// Graphs with one number changed: each field of each node, alone and where a kernel treats it otherwise.
+fn changed_graphs() -> Vec<[Noise; 2]> {
+    let mut pairs = Vec::new();
+    for noise in every_node() {
+        for field in noise.kind().unwrap().fields {
+            let values = match field.accepts {
+                Accepts::Number { default, min, max, .. } => [0.9, 0.6].map(|it| {
+                    (it * default.filter(|&it| it != 0.0).unwrap_or(0.5)).clamp(min, max)
+                }),
+                Accepts::Input(_) | Accepts::List { .. } => [0.7, 1.3],
+                Accepts::Seed | Accepts::Whole { .. } => [2.0, 3.0],
+                _ => continue,
+            };
+            let pair = values.map(|value| noise.clone().set(field.name, value));
+            pairs.push(match pairs.len() % 3 {
+                0 => pair,
+                1 => pair.map(|it| it.fbm().octaves(2)),
+                _ => pair
+                    .map(|it| (it + Noise::simplex().frequency(values[0])).rotate(20.0).warp(0.2)),
+            });
+        }
+    }
+    pairs
+}
+
+#[test]
+fn a_template_gives_the_numbers_that_writing_would() {
+    let (mut filled, mut all) = (0, 0);
+    for (index, pair) in changed_graphs().into_iter().enumerate() {
+        let region = if index % 5 < 3 { Region::new(16, 16) } else { Region::volume(16, 16, 16) };
+        let programs = pair.map(|noise| {
+            let mut recipe = Recipe::from(noise);
+            recipe.add_image("a", Heightmap::new(2, 1, vec![0.0, 1.0]).unwrap());
+            recipe.period = vec![1.0; usize::from(index % 7 == 0)];
+            recipe.compile(region.dimensions())
+        });
+        let [Ok(old), Ok(new)] = programs else { continue };
+        let [old, new] = [&old, &new].map(|it| it.plan_over(&region).unwrap());
+        let (domain, parts) = (Domain::Region(&region), PlanParts::of(&new));
+        for (planes, fit) in [
+            (Planes::Values, Fit::AnyStep),
+            (Planes::Values, Fit::OwnStep),
+            (Planes::Gradient(2), Fit::AnyStep),
+        ] {
+            let [before, written] =
+                [&old, &new].map(|plan| ComputeShader::new(plan, domain, planes, fit));
+            if PlanParts::of(&old).shape == parts.shape
+                && let Some(params) =
+                    Template::new(&old, domain, fit, &before.params).filled(&new, &parts, domain)
+            {
+                assert!(before.module == written.module, "{index}: {:?}", new.steps);
+                assert_eq!(
+                    params.over(&new, domain),
+                    written.params.over(&new, domain),
+                    "{index}: {:?}",
+                    new.steps
+                );
+                filled += 1;
+            }
+            all += 1;
+        }
+    }
+    assert!(all > 2000 && filled * 10 > all * 7, "{filled} of {all}");
 }
 
 /// Validates an item with all its branches. Where it needs a choice of file, one that works will do.

@@ -4,7 +4,7 @@ use super::coordinates::{Coordinates, Fit, Rule};
 use super::module::Module;
 use super::numbers::Numbers;
 
-use crate::plan::{Plan, Reg};
+use crate::plan::{Leaf, Plan, Reg};
 use crate::shaders::{File, Name, Settings};
 
 /// The kind of number that statements compute with: one of the files in `shaders/real/`.
@@ -127,10 +127,14 @@ impl<'a> Writer<'a> {
     }
 
     /// A rule's rows. Each must now be stored as a vector, in order and with no other number between.
-    pub fn rows(&mut self, rule: Rule) -> Vec<[u32; 4]> {
+    pub fn rows<'l>(
+        &mut self,
+        rule: Rule,
+        leaves: impl IntoIterator<Item = &'l Leaf>,
+    ) -> Vec<[u32; 4]> {
         let mut rows = Vec::new();
         rule.rows(self.coordinates, |row| rows.push(row));
-        self.numbers.follow(rule);
+        self.numbers.follow(rule, leaves);
         rows
     }
 

@@ -142,7 +142,7 @@ impl Definition for LiteKernel {
     }
 
     fn shader(&self, dimensions: usize) -> Call {
-        let vectors = Argument::Rows(&VECTORS[dimensions - 2]);
+        let vectors = Argument::Rows(bytemuck::cast_slice(&VECTORS[dimensions - 2]).into());
         match *self {
             Self::OpenSimplex2 => Call::new(None, Name::open_simplex_jet),
             Self::Cellular(cellular) => {
