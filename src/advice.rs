@@ -6,7 +6,7 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("opensimplex opensimplex2 open-simplex", "simplex"),
     ("opensimplex2s simplex-smooth", "super-simplex"),
     ("fastnoise fnl godot", "fastnoise-lite"),
-    ("gradient improved-perlin", "perlin"),
+    ("gradient improved-perlin noise", "perlin"),
     ("random static", "white"),
     ("fractal brownian fractal-brownian-motion", "fbm"),
     ("ridge rigid rigid-multi ridged-multi ridged-multifractal", "ridged"),

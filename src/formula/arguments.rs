@@ -1,8 +1,8 @@
 //! Matches a call's arguments to the fields of a node, or to the arguments of a function.
 
-use super::syntax::CallArgument;
+use super::syntax::{CallArgument, Expression, Syntax};
 use super::vocabulary::position_of;
-use super::{Function, Term};
+use super::{Expanded, Function};
 use crate::advice::suggest;
 use crate::error::{Error, Result, refuse};
 use crate::graph::schema::{Accepts, Kind};
@@ -19,6 +19,10 @@ pub(super) fn field_of(kind: &Kind, arguments: &[CallArgument], position: usize)
     };
     match (inputs.get(position), others.first()) {
         (Some(&index), _) => Ok(index),
+        (None, _) if inputs.is_empty() && reads_position(&arguments[position].value) => refuse!(
+            "{} reads the position by itself: give it a `frequency = ...`, or move it with `scale` or `displace`",
+            kind.name
+        ),
         (None, Some(&first)) => refuse!(
             "this needs its field's name, as in `{} = ...`: {} has {}",
             kind.fields[first].name,
@@ -29,6 +33,10 @@ pub(super) fn field_of(kind: &Kind, arguments: &[CallArgument], position: usize)
             refuse!("this is one argument too many for `{}({})`", kind.name, names(&inputs))
         }
     }
+}
+
+fn reads_position(expression: &Expression) -> bool {
+    expression.walk().any(|it| matches!(&it.syntax, Syntax::Name(name) if name == "x"))
 }
 
 /// The index of the function's argument that one of a call's gives.
@@ -63,12 +71,12 @@ fn name_at(arguments: &[CallArgument], position: usize) -> Result<Option<&str>> 
 pub(super) fn check_order(
     kind: &Kind,
     arguments: &[CallArgument],
-    operands: &[Term],
+    operands: &[Expanded],
 ) -> Result<()> {
     let is_unnamed = arguments.iter().all(|it| it.name.is_none());
     if kind.name == "smoothstep"
         && is_unnamed
-        && matches!(operands, [Term::Number(..), _, Term::Node(_)])
+        && matches!(operands, [Expanded::Number(..), _, Expanded::Node(_)])
     {
         refuse!(
             "smoothstep takes its source first, unlike a shader's: write `smoothstep(source, low, high)`"

@@ -11,7 +11,7 @@ use super::numbers::FoldedGraph;
 use super::parser::parse;
 use super::syntax::{Application, CallArgument, Callee, Expression, Operator, Syntax};
 use super::vocabulary::{Referent, position_of};
-use super::{Function, Term, Vocabulary};
+use super::{Expanded, Function, Vocabulary};
 use crate::error::{Error, Result, refuse};
 use crate::graph::Noise;
 use crate::graph::location::FormulaText;
@@ -82,7 +82,7 @@ struct Expander<'a, E> {
     formula: &'a Arc<FormulaText>,
     /// The function's arguments.
     names: &'a [String],
-    values: &'a [Term],
+    values: &'a [Expanded],
 }
 
 impl<E: Environment> Expander<'_, E> {
@@ -95,9 +95,9 @@ impl<E: Environment> Expander<'_, E> {
     }
 
     #[inline(never)]
-    fn finish(&mut self, operand: Term, at: usize) -> Result<Noise> {
+    fn finish(&mut self, operand: Expanded, at: usize) -> Result<Noise> {
         // The node is copied to take the text, and only the copy counts towards the graph's limit.
-        if let Term::Node(noise) = &operand
+        if let Expanded::Node(noise) = &operand
             && noise.node()?.name.is_none()
         {
             let graph = &mut self.folded().graph;
@@ -110,14 +110,14 @@ impl<E: Environment> Expander<'_, E> {
         Ok(Noise::from_node(node))
     }
 
-    fn operand(&mut self, expression: &Expression) -> Result<Term, E::Error> {
+    fn operand(&mut self, expression: &Expression) -> Result<Expanded, E::Error> {
         let at = expression.span.start;
         self.enter(at)?;
         let operand = match &expression.syntax {
-            Syntax::Number(number) => Ok(Term::Number(*number, None)),
-            Syntax::Word(word) | Syntax::Quoted(word) => Ok(Term::Plain(word.as_str().into())),
+            Syntax::Number(number) => Ok(Expanded::Number(*number, None)),
+            Syntax::Word(word) | Syntax::Quoted(word) => Ok(Expanded::Plain(word.as_str().into())),
             Syntax::Name(name) => self.named(name, at),
-            Syntax::List(entries) => self.operands(entries).map(|it| Term::List(it.into())),
+            Syntax::List(entries) => self.operands(entries).map(|it| Expanded::List(it.into())),
             Syntax::Negation(inner) => self.negation(inner, at),
             Syntax::Chain(first, rest) => self.chain(first, rest),
             Syntax::Call(callee, arguments) => self.call(*callee, arguments, at),
@@ -135,7 +135,7 @@ impl<E: Environment> Expander<'_, E> {
     fn operands<'e>(
         &mut self,
         expressions: impl IntoIterator<Item = &'e Expression>,
-    ) -> Result<Vec<Term>, E::Error> {
+    ) -> Result<Vec<Expanded>, E::Error> {
         let mut operands = Vec::new();
         for expression in expressions {
             operands.push(self.operand(expression)?);
@@ -144,35 +144,37 @@ impl<E: Environment> Expander<'_, E> {
     }
 
     /// An operand of arithmetic.
-    fn value(&mut self, expression: &Expression) -> Result<Term, E::Error> {
+    fn value(&mut self, expression: &Expression) -> Result<Expanded, E::Error> {
         let operand = self.operand(expression)?;
         self.placed(expression.span.start, operand.check_is_value())?;
         Ok(operand)
     }
 
     /// The value of the function's argument that a name stands for.
-    fn argument(&self, name: &str) -> Option<&Term> {
+    fn argument(&self, name: &str) -> Option<&Expanded> {
         let index = position_of(name, self.names)?;
         (self.names[index] == name || !self.vocabulary.spells(name)).then(|| &self.values[index])
     }
 
     #[inline(never)]
-    fn named(&mut self, name: &str, at: usize) -> Result<Term, E::Error> {
+    fn named(&mut self, name: &str, at: usize) -> Result<Expanded, E::Error> {
         if let Some(value) = self.argument(name) {
             return Ok(value.clone());
         }
         Ok(match self.vocabulary.meaning(name) {
-            Referent::Node(name) => Term::Node(self.environment.named_node(name)?),
-            Referent::Param(it) => Term::Number(it.value, Some(Noise::param(&it.name, it.value))),
+            Referent::Node(name) => Expanded::Node(self.environment.named_node(name)?),
+            Referent::Param(it) => {
+                Expanded::Number(it.value, Some(Noise::param(&it.name, it.value)))
+            }
             Referent::BuiltIn(name) => self.built_in(&name, at)?,
         })
     }
 
     #[inline(never)]
-    fn built_in(&mut self, name: &str, at: usize) -> Result<Term> {
+    fn built_in(&mut self, name: &str, at: usize) -> Result<Expanded> {
         Ok(match name {
-            "pi" | "π" => Term::Number(PI, None),
-            "true" | "false" => Term::Plain((name == "true").into()),
+            "pi" | "π" => Expanded::Number(PI, None),
+            "true" | "false" => Expanded::Plain((name == "true").into()),
             axis => {
                 let mut node = Node::new(Kind::named("coordinate")?);
                 node.set("axis", axis.into())?;
@@ -182,13 +184,13 @@ impl<E: Environment> Expander<'_, E> {
     }
 
     #[inline(never)]
-    fn negation(&mut self, inner: &Expression, at: usize) -> Result<Term, E::Error> {
-        let operands = [self.value(inner)?, Term::Number(-1.0, None)];
+    fn negation(&mut self, inner: &Expression, at: usize) -> Result<Expanded, E::Error> {
+        let operands = [self.value(inner)?, Expanded::Number(-1.0, None)];
         Ok(self.apply(Operator::Arithmetic("multiply"), at, operands)?)
     }
 
     #[inline(never)]
-    fn chain(&mut self, first: &Expression, rest: &[Application]) -> Result<Term, E::Error> {
+    fn chain(&mut self, first: &Expression, rest: &[Application]) -> Result<Expanded, E::Error> {
         let mut total = self.value(first)?;
         for Application { operator, at, operand } in rest {
             let operands = [total, self.value(operand)?];
@@ -199,29 +201,34 @@ impl<E: Environment> Expander<'_, E> {
 
     /// An operator on two numbers gives a number, and otherwise a node.
     #[inline(never)]
-    fn apply(&mut self, operator: Operator, at: usize, operands: [Term; 2]) -> Result<Term> {
-        let [Term::Number(a, a_source), Term::Number(b, b_source)] = &operands else {
+    fn apply(
+        &mut self,
+        operator: Operator,
+        at: usize,
+        operands: [Expanded; 2],
+    ) -> Result<Expanded> {
+        let [Expanded::Number(a, a_source), Expanded::Number(b, b_source)] = &operands else {
             let node = operator_node(operator, &operands, self.folded());
             return self.add(self.placed(at, node)?, at);
         };
         let mut folded = FoldedGraph::default();
-        let mut noise = |operands: [Term; 2]| {
+        let mut noise = |operands: [Expanded; 2]| {
             self.placed(at, operator_node(operator, &operands, &mut folded)).map(Noise::from_node)
         };
-        let of_numbers = noise([a, b].map(|it| Term::Number(*it, None)))?;
+        let of_numbers = noise([a, b].map(|it| Expanded::Number(*it, None)))?;
         let traced = [(a, a_source), (b, b_source)]
-            .map(|(it, source)| source.clone().map_or(Term::Number(*it, None), Term::Node));
+            .map(|(it, source)| source.clone().map_or(Expanded::Number(*it, None), Expanded::Node));
         let source =
             (a_source.is_some() || b_source.is_some()).then(|| noise(traced)).transpose()?;
         let number = folded.add(&of_numbers)?.expect("it reads only numbers");
-        Ok(Term::Number(number, source))
+        Ok(Expanded::Number(number, source))
     }
 
-    fn add(&mut self, mut node: Node, at: usize) -> Result<Term> {
+    fn add(&mut self, mut node: Node, at: usize) -> Result<Expanded> {
         node.location = Some(self.formula.location(at));
         let noise = Noise::from_node(node);
         let added = self.folded().add(&noise);
-        self.placed(at, added).map(|_| Term::Node(noise))
+        self.placed(at, added).map(|_| Expanded::Node(noise))
     }
 
     #[inline(never)]
@@ -230,7 +237,7 @@ impl<E: Environment> Expander<'_, E> {
         callee: Callee,
         arguments: &[CallArgument],
         at: usize,
-    ) -> Result<Term, E::Error> {
+    ) -> Result<Expanded, E::Error> {
         let operands = self.operands(arguments.iter().map(|it| &it.value))?;
         let index = match callee {
             Callee::Node(kind) => return Ok(self.node(kind, arguments, &operands, at)?),
@@ -251,9 +258,9 @@ impl<E: Environment> Expander<'_, E> {
         &self,
         function: &Function,
         arguments: &[CallArgument],
-        operands: Vec<Term>,
+        operands: Vec<Expanded>,
         at: usize,
-    ) -> Result<Vec<Term>> {
+    ) -> Result<Vec<Expanded>> {
         let Function { signature, arguments: names, .. } = function;
         let mut values = vec![None; names.len()];
         for (position, operand) in operands.into_iter().enumerate() {
@@ -262,7 +269,7 @@ impl<E: Environment> Expander<'_, E> {
             });
             self.placed(arguments[position].span.start, bound)?;
         }
-        let given = |(value, name): (Option<Term>, &String)| {
+        let given = |(value, name): (Option<Expanded>, &String)| {
             value.ok_or_else(|| Error::Unsupported(format!("`{signature}` needs its `{name}`")))
         };
         self.placed(at, values.into_iter().zip(names).map(given).collect())
@@ -273,18 +280,19 @@ impl<E: Environment> Expander<'_, E> {
         &mut self,
         kind: &'static Kind,
         arguments: &[CallArgument],
-        operands: &[Term],
+        operands: &[Expanded],
         at: usize,
-    ) -> Result<Term> {
+    ) -> Result<Expanded> {
         self.placed(at, check_order(kind, arguments, operands))?;
+        // All are matched before any is judged, so that `frequency = 0,5` is not taken for a 0.
+        let field =
+            |at: usize| self.placed(arguments[at].span.start, field_of(kind, arguments, at));
+        let fields: Vec<usize> = (0..arguments.len()).map(field).collect::<Result<_>>()?;
         let mut node = Node::new(kind);
-        for (position, (argument, operand)) in arguments.iter().zip(operands).enumerate() {
-            let index =
-                field_of(kind, arguments, position).and_then(|index| match node.values[index] {
-                    Some(_) => Err(given_twice(kind.fields[index].name)),
-                    None => Ok(index),
-                });
-            let index = self.placed(argument.span.start, index)?;
+        for ((argument, operand), index) in arguments.iter().zip(operands).zip(fields) {
+            if node.values[index].is_some() {
+                return self.placed(argument.span.start, Err(given_twice(kind.fields[index].name)));
+            }
             // A word that is no choice may be a function's argument, which holds one.
             let operand = match (&argument.value.syntax, kind.fields[index].accepts) {
                 (Syntax::Word(word), Accepts::Choice(all)) if all.contains(&&**word) => operand,
@@ -305,11 +313,11 @@ fn given_twice(name: &str) -> Error {
 /// The node that an operator stands for.
 fn operator_node(
     operator: Operator,
-    [left, right]: &[Term; 2],
+    [left, right]: &[Expanded; 2],
     folded: &mut FoldedGraph,
 ) -> Result<Node> {
-    let [one, zero] = &[1.0, 0.0].map(|it| Term::Number(it, None));
-    let (kind, inputs): (_, &[&Term]) = match operator {
+    let [one, zero] = &[1.0, 0.0].map(|it| Expanded::Number(it, None));
+    let (kind, inputs): (_, &[&Expanded]) = match operator {
         Operator::Arithmetic(kind) => (kind, &[left, right]),
         Operator::Less => ("select", &[one, zero, left, right]),
         Operator::Greater => ("select", &[one, zero, right, left]),

@@ -102,7 +102,7 @@ impl<'a> Lexer<'a> {
 }
 
 pub(super) fn is_in_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
+    character.is_alphabetic() || character.is_ascii_digit() || character == '_'
 }
 
 /// What [`is_name`] accepts, for messages.

@@ -7,18 +7,18 @@
 mod arguments;
 pub(crate) mod edit;
 mod expand;
+mod expanded;
 mod lexer;
 mod numbers;
 mod params;
 mod parser;
 mod syntax;
-mod term;
 mod vocabulary;
 
 pub(crate) use expand::{Environment, Expansion, expand};
+pub(crate) use expanded::Expanded;
 pub(crate) use numbers::Rebinder;
 pub use params::Param;
-pub(crate) use term::Term;
 pub(crate) use vocabulary::{Function, Names, Vocabulary, position_of};
 
 use crate::error::{Error, Result};

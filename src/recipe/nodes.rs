@@ -7,7 +7,7 @@ use toml::{Table, Value};
 use super::locate::PlaceFinder;
 use super::read::{Fault, at, entries, extended, fail};
 use crate::error::{Error, Result};
-use crate::formula::{Environment, Expansion, Term, Vocabulary, expand};
+use crate::formula::{Environment, Expanded, Expansion, Vocabulary, expand};
 use crate::graph::Noise;
 use crate::graph::node::{MAX_DEPTH, Node};
 use crate::graph::schema::{Accepts, Field, Kind};
@@ -155,22 +155,27 @@ impl<'a> NodeReader<'a> {
     }
 
     /// A field's value, or an entry of its list. Text is a formula unless the field takes text.
-    fn operand(&mut self, field: &Field, value: &Value, path: &[String]) -> Result<Term, Fault> {
+    fn operand(
+        &mut self,
+        field: &Field,
+        value: &Value,
+        path: &[String],
+    ) -> Result<Expanded, Fault> {
         Ok(match (field.accepts, value) {
             (Accepts::Choice(_) | Accepts::Text | Accepts::Flag, Value::String(word)) => {
-                Term::Plain(word.as_str().into())
+                Expanded::Plain(word.as_str().into())
             }
             (Accepts::Input(_), Value::Table(_)) | (_, Value::String(_)) => {
-                Term::Node(self.input(value, path)?)
+                Expanded::Node(self.input(value, path)?)
             }
-            (_, Value::Boolean(flag)) => Term::Plain((*flag).into()),
+            (_, Value::Boolean(flag)) => Expanded::Plain((*flag).into()),
             (_, Value::Array(list)) => {
                 let entry = |(index, it)| self.operand(field, it, &extended(path, index));
-                Term::List(list.iter().enumerate().map(entry).collect::<Result<_, _>>()?)
+                Expanded::List(list.iter().enumerate().map(entry).collect::<Result<_, _>>()?)
             }
             _ => {
                 let number = number("", value).map_err(|_| wrong(field.name, value, field.accepts));
-                Term::Number(at(path, &[], number)?, None)
+                Expanded::Number(at(path, &[], number)?, None)
             }
         })
     }

@@ -81,9 +81,12 @@ pub(super) fn parse(text: &str, name: &str) -> Result<Recipe> {
     let file = Arc::new(SourceFile { name: name.into(), text: text.into() });
     let table = text.parse::<Table>().map_err(|error| {
         let offset = error.span().map(|span| text.floor_char_boundary(span.start));
-        let line = offset.and_then(|at| text.lines().nth(text[..at].matches('\n').count()));
+        let number = offset.map(|at| text[..at].matches('\n').count());
+        let line = |back: usize| text.lines().nth(number?.checked_sub(back)?);
         let too_deep = error.message().contains("recursion").then_some(TOO_DEEP);
-        let problem = too_deep.or(line.and_then(mistyped)).unwrap_or(error.message());
+        let advice =
+            line(0).and_then(mistyped).or([1, 0].into_iter().filter_map(line).find_map(unclosed));
+        let problem = too_deep.or(advice).unwrap_or(error.message());
         Location { file: Arc::clone(&file), offset, has_column: false }.place(problem)
     })?;
     let locator = FileLocator::new(&file);
@@ -126,13 +129,22 @@ fn mistyped(line: &str) -> Option<&'static str> {
         } else if is_bare_call(value.split('=').next()?) {
             Some("a formula goes in quotes")
         } else {
-            let is_open = value.contains('(') && value.matches('"').count() == 1;
-            is_open.then_some(
-                "its quotes are not closed: a formula of several lines goes in three, \"\"\"",
+            let is_nested = value.trim_start().starts_with('"')
+                && value.contains('(')
+                && value.matches('"').count() == 4;
+            is_nested.then_some(
+                "inside a formula's \"quotes\", write a choice bare and text in 'single' ones",
             )
         }
     };
     look_alike.or(fence).or_else(has_comma).or_else(unquoted)
+}
+
+/// The advice for a line whose formula goes on in the next.
+fn unclosed(line: &str) -> Option<&'static str> {
+    let is_open =
+        line.contains('(') && line.matches('"').count() == 1 && !line.trim_start().starts_with('#');
+    is_open.then_some("its quotes are not closed: a formula of several lines goes in three, \"\"\"")
 }
 
 pub(super) fn recipe(table: &Table, locator: &dyn PlaceFinder) -> Result<Recipe, Fault> {

@@ -9,7 +9,7 @@ use crate::graph::node::{DerivedNumber, Node};
 use crate::graph::schema::{Accepts, Field, Kind, Value};
 
 #[derive(Clone)]
-pub(crate) enum Term {
+pub(crate) enum Expanded {
     /// With the arithmetic that it comes from, if that reads a parameter.
     Number(f64, Option<Noise>),
     Node(Noise),
@@ -18,7 +18,7 @@ pub(crate) enum Term {
     List(Rc<[Self]>),
 }
 
-impl Term {
+impl Expanded {
     /// Makes it the value of a node's field. `folded` finds the value of a node where a number is needed.
     pub fn assign(&self, node: &mut Node, index: usize, folded: &mut FoldedGraph) -> Result<()> {
         let field = &node.kind.fields[index];
