@@ -56,6 +56,7 @@ override SPREAD: u32;
 override RUN: u32;
 override BINS: u32;
 override HALF: u32;
+override STEEPEST: f32;
 override CLEAR_WEIGHT: f32;
 override LOOK_HEIGHTS: u32;
 override LOOK_COLORS: u32;
@@ -67,6 +68,7 @@ override BLUR_TAPS: u32;
 override QUANTITY_HEIGHT: u32;
 override QUANTITY_RAMP_POSITION: u32;
 override QUANTITY_SLOPE: u32;
+override QUANTITY_DIFFERENCE: u32;
 override QUANTITY_CURVATURE: u32;
 
 // Erosion.

@@ -51,12 +51,12 @@ pub async fn paint(job: JsValue, side: f64, erode: bool) -> Answer {
     let own = renderer.picture(&recipe, &recipe.region()?)?;
 
     let chosen = showing::chosen(&recipe, job.map.as_deref());
-    let material = lighting::prepared(&recipe).filter(|_| chosen.as_deref() == Some(showing::LIT));
-    let side = if material.is_some() { side.min(LIT_SIDE) } else { side };
+    let is_lit = chosen.as_deref() == Some(showing::LIT);
+    let side = if is_lit { side.min(LIT_SIDE) } else { side };
     let aspect = aspect(&recipe)?;
     let size =
         [aspect.min(1.0), aspect.recip().min(1.0)].map(|it| (it * side).round().max(1.0) as u32);
-    let mut shown = job.camera.framed(material.as_ref().unwrap_or(&recipe))?;
+    let mut shown = job.camera.framed(&recipe)?;
     if !keeps_its_size(&shown)? {
         shown = preview(&shown, size, 1.0)?;
     }
@@ -65,8 +65,8 @@ pub async fn paint(job: JsValue, side: f64, erode: bool) -> Answer {
     }
     let picture = renderer.picture(&shown, &shown.region()?)?;
     let [width, height, _] = picture.size();
-    let rgba = if material.is_some() {
-        MATERIAL.set(Some((Material::new(&shown, &picture).await?, job.is_tiled)));
+    let rgba = if is_lit {
+        MATERIAL.set(Some((lighting::material(&picture).await?, job.is_tiled)));
         light(job.seconds, job.sun)
     } else {
         showing::first_slice(&picture).await?
@@ -82,7 +82,7 @@ pub async fn paint(job: JsValue, side: f64, erode: bool) -> Answer {
         has_erosion: !recipe.post.erosion.is_empty(),
         choices: showing::choices(&recipe),
         chosen,
-        is_lit: material.is_some(),
+        is_lit,
         warnings: own.warnings().iter().map(ToString::to_string).collect::<Vec<String>>(),
     })
 }

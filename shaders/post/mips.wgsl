@@ -1,5 +1,5 @@
-// One step down a mip chain, in linear floats. Each pixel is the mean of the area that it covers,
-// which never crosses an edge, so a texture that tiles still does.
+// One step down a mip chain, or from samples to their pixels, in linear floats. Each pixel is the mean of
+// the area that it covers, which never crosses an edge, so a texture that tiles still does.
 
 // `finer` holds the box at `finer_start` of a level of size `whole`. The box at `start` of the next
 // level, whose size is `halved`, has `count` pixels and goes to `coarser` from pixel `base` on.
@@ -17,7 +17,8 @@ struct MipParameters {
     // Whether pixels are colours with alpha, which counts as their weight.
     colors: u32,
     size: vec3<u32>,
-    unused: u32,
+    // Whether normals count as their slopes, as the samples under a pixel do.
+    by_slopes: u32,
 }
 
 @group(0) @binding(0) var<uniform> parameters: MipParameters;
@@ -63,5 +64,8 @@ fn pixel(at: vec3<u32>) -> vec4<f32> {
     let first = ((within.z * parameters.finer_size.y + within.y) * parameters.finer_size.x + within.x) * parameters.channels;
     let i = first + min(vec4(0u, 1u, 2u, 3u), vec4(parameters.channels - 1u));
     let value = vec4(finer[i.x], finer[i.y], finer[i.z], finer[i.w]);
+    if parameters.by_slopes == 1u {
+        return vec4(0.5 + (value.xy - 0.5) * (0.5 / max(value.z - 0.5, 0.5 * STEEPEST)), 1.0, value.w);
+    }
     return select(value, vec4(value.rgb * (value.a + CLEAR_WEIGHT), value.a), parameters.colors == 1u);
 }

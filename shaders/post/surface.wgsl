@@ -88,6 +88,8 @@ fn surface(@builtin(global_invocation_id) id: vec3<u32>) {
         value = ramp_position(at);
     } else if QUANTITY == QUANTITY_SLOPE {
         value = slope_angle(at);
+    } else if QUANTITY == QUANTITY_DIFFERENCE {
+        value = difference(at, 0u);
     } else if QUANTITY == QUANTITY_CURVATURE {
         value = curvature(at);
     } else {
@@ -148,11 +150,15 @@ fn rise(at: vec2<i32>, height: f32, tap: u32) -> f32 {
     return (other - height) * (parameters.steepness * taps[tap].nearness);
 }
 
-// Degrees from level, by central differences.
-fn slope_angle(at: vec2<i32>) -> f32 {
+// The central difference between a pair of taps.
+fn difference(at: vec2<i32>, pair: u32) -> f32 {
     let height = above_sea(at);
-    let across = rise(at, height, 0u) - rise(at, height, 1u);
-    let slopes = 0.5 * vec2(across, rise(at, height, 2u) - rise(at, height, 3u));
+    return 0.5 * (rise(at, height, 2u * pair) - rise(at, height, 2u * pair + 1u));
+}
+
+// Degrees from level.
+fn slope_angle(at: vec2<i32>) -> f32 {
+    let slopes = vec2(difference(at, 0u), difference(at, 1u));
     let slope = length(min(abs(slopes), vec2(1e9)));
     let angle = degrees(arctangent(min(slope, 1.0) / max(slope, 1.0)));
     return select(angle, 90.0 - angle, slope > 1.0);

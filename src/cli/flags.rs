@@ -29,10 +29,11 @@ impl Flag {
             help += &format!(" [{}]", choices.join(", "));
         }
         help.extend(notes.iter().map(|note| format!(" [{note}]")));
-        let arg = Arg::new(name).long(name).help(help).value_name(placeholder);
+        let arg = Arg::new(name).long(name).help(help.clone()).value_name(placeholder);
         let arg = match name {
             "gain" => arg.visible_alias("persistence"),
             "colors" => arg.alias("colours"),
+            "seed" => arg.help(help + " [render takes A..B too, with {seed} or --atlas]"),
             _ => arg,
         };
         Self { name, field, scope: Scope::Any, arg: with_parser(arg, &field) }
@@ -61,9 +62,8 @@ fn with_parser(arg: Arg, field: &Field) -> Arg {
     match field.accepts {
         Accepts::Flag => arg.action(ArgAction::SetTrue).value_name(None),
         Accepts::Number { .. } => arg.value_parser(str::parse::<f64>.map(Value::Number)),
-        Accepts::Seed | Accepts::Whole { .. } => {
-            arg.value_parser(value_parser!(u32).map(Value::from))
-        }
+        Accepts::Seed => arg.value_parser(seeds),
+        Accepts::Whole { .. } => arg.value_parser(value_parser!(u32).map(Value::from)),
         Accepts::List { .. } if field.name == "size" => {
             arg.value_parser(size.map(|it| Value::List(it.0.into_iter().map(f64::from).collect())))
         }
@@ -128,6 +128,18 @@ impl<G: FlagGroup> FromArgMatches for Given<G> {
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         Self::from_arg_matches(matches).map(|given| *self = given)
+    }
+}
+
+/// One seed, or the first and the last of `A..B`.
+fn seeds(text: &str) -> Result<Value, &'static str> {
+    let ends: Option<Vec<u32>> =
+        text.split("..").map(|end| end.trim_start_matches('=').parse().ok()).collect();
+    match ends.as_deref() {
+        Some(&[only]) => Ok(only.into()),
+        Some(&[first, last]) if first == last => Ok(first.into()),
+        Some(&[first, last]) if first < last => Ok(Value::List(vec![first.into(), last.into()])),
+        _ => Err("expected a number from 0 to 4294967295, or A..B with the lower first"),
     }
 }
 

@@ -18,6 +18,7 @@ mod signals;
 mod terminal;
 #[cfg(feature = "view")]
 mod view;
+mod watch;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;

@@ -1,8 +1,10 @@
 //! The flags that name a recipe, change it, and give its region.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use noisewright::schema::Value;
 use noisewright::{Error, Format, Noise, Projection, Recipe, Result, Warning};
 
 use crate::bad;
@@ -10,7 +12,7 @@ use crate::flags::{Flag, FlagGroup, Given};
 use crate::graph::GraphFlags;
 
 /// The recipe's flags that only a command with a region has.
-const PLACE_FLAGS: [&str; 3] = ["origin", "corners", "projection"];
+const PLACE_FLAGS: [&str; 4] = ["origin", "corners", "projection", "antialias"];
 
 impl FlagGroup for NoiseFlags {
     fn flags() -> Vec<Flag> {
@@ -115,6 +117,15 @@ impl NoiseFlags {
             && self.graph.given().is_none()
     }
 
+    /// The seeds of `--seed A..B`. From then on, the recipe has the first.
+    pub fn take_seeds(&mut self) -> Option<RangeInclusive<u32>> {
+        let (_, value) = self.settings.0.iter_mut().find(|(flag, _)| flag.name == "seed")?;
+        let Value::List(ends) = value else { return None };
+        let seeds = ends[0] as u32..=ends[1] as u32;
+        *value = Value::from(*seeds.start());
+        Some(seeds)
+    }
+
     /// Lets an edited copy of the recipe open the images that the recipe itself may.
     #[cfg(feature = "view")]
     pub fn with_images(&self, mut recipe: Recipe) -> Result<Recipe> {
@@ -178,6 +189,9 @@ impl NoiseFlags {
 
     /// Applies the flags for a recipe's settings. Each replaces those that it cannot go with.
     fn apply_settings(&self, recipe: &mut Recipe, place: Option<&PlaceFlags>) -> Result<()> {
+        if let Some(Value::List(_)) = self.settings.get("seed") {
+            return bad("only `render` takes several seeds: give this command one");
+        }
         let projection = recipe.projection;
         place.map_or(Ok(()), |place| place.settings.apply(recipe, |_| true))?;
         if recipe.projection != projection {

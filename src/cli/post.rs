@@ -50,6 +50,9 @@ impl PostFlags {
         if self.post.has("relief") && !reads_slopes {
             return bad("--relief needs --erode, --hillshade or --normals");
         }
+        if self.post.has("normals-from") && post.normals.is_none() && !post.hillshade {
+            return bad("--normals-from needs --normals or --hillshade");
+        }
         Ok(())
     }
 
@@ -70,10 +73,10 @@ impl PostFlags {
         let mut normal_maps =
             recipe.maps.iter_mut().filter(|map| map.post.normals.is_some()).peekable();
         if normal_maps.peek().is_none()
-            && (self.post.has("normals") || self.post.has("normal-strength"))
+            && ["normals", "normal-strength", "normals-from"].iter().any(|it| self.post.has(it))
         {
             return bad(
-                "--normals and --normal-strength change a set's normal maps, and this set has none",
+                "--normals, --normal-strength and --normals-from change a set's normal maps, and this set has none",
             );
         }
         normal_maps.try_for_each(|map| self.apply_look(&mut map.post, false))

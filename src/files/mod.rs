@@ -13,7 +13,7 @@ cfg_select! {
         mod format;
         mod images;
         mod input;
-        mod output;
+        pub(crate) mod output;
 
         use decoding::{Decoded, open};
         pub use format::{BlockCompression, Compression, Format};

@@ -20,6 +20,9 @@ cfg_select! {
 #[cfg(feature = "_caret")]
 pub use caret::caret;
 
+#[cfg(feature = "files")]
+pub use crate::{files::output::numbered, recipe::images::linked_files};
+
 pub use crate::advice::{abridged, translate};
 pub use crate::files::godot_names::{has_godot_extension, split_resource_id};
 pub use crate::program::costs::costliest_nodes;

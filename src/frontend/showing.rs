@@ -13,7 +13,7 @@ const OWN: &str = "own output";
 
 /// What can be shown, the default first. A recipe with no maps has no choice.
 pub fn choices(recipe: &Recipe) -> Vec<String> {
-    let can_be_lit = recipe.projection == Projection::Plane && lighting::prepared(recipe).is_some();
+    let can_be_lit = recipe.projection == Projection::Plane && lighting::has_material(recipe);
     let maps = recipe.maps.iter().map(|map| map.name.as_str());
     let ground = (!recipe.maps.is_empty()).then_some(OWN);
     can_be_lit.then_some(LIT).into_iter().chain(maps).chain(ground).map(String::from).collect()

@@ -121,7 +121,7 @@ fn uniforms_have_the_same_layout_in_rust() {
             start,
             colors,
             size,
-            unused
+            by_slopes
         }
     );
     same_layout!(

@@ -8,7 +8,6 @@ use super::record::{BoundKernel, Slot};
 use super::recorder::Recorder;
 use super::version::wgpu::{self, TextureFormat};
 use crate::error::{Error, Result, refuse};
-use crate::plan::Planes;
 use crate::post::Sample;
 use crate::post::encoding::{Encoding, Look, Texel};
 use crate::post::mips::MipParameters;
@@ -182,21 +181,21 @@ impl Generator {
         let region = &program.placed(region).lit(program.post().hillshade);
         let program = &*program.pictured_over(region)?;
         let post = program.post();
-        let drawn = if post.needs_slopes() { program.for_slopes(region)? } else { program };
-        let plan = drawn.plan_over(region)?;
+        let (size, antialias) = (region.size(), program.recipe().antialias);
+        let region = &region.refined(antialias)?;
         post.check(program.channels())?;
-        program.check_planes(Planes::of_image(post.needs_slopes()))?;
-        let texel = target.check(region.size(), post.channels(program.channels()))?;
+        program.check_slopes(region)?;
+        let (drawn, planes) = program.drawn(region)?;
+        let plan = drawn.plan_over(region)?;
+        let texel = target.check(size, post.channels(program.channels()))?;
         let encoding = Encoding::new(post, &program.fixed_levels(texel.sample)?, texel);
         self.check_loop_limit(&plan)?;
         self.guarded(|| {
-            let kernel =
-                self.prepare_any_origin(drawn, region, Planes::of_image(post.needs_slopes()))?;
-            let last = match target.has_mips(region.size()) {
+            let kernel = self.prepare_any_origin(drawn, region, planes)?;
+            let last = match target.has_mips(size) {
                 true => target.texture.mip_level_count() - 1 - target.first_level(),
                 false => 0,
             };
-            let size = region.size();
             let bytes =
                 |level: u32| stored_bytes(&encoding, mip_size(size, level, target.is_volume()));
             let room = (0..=last).map(bytes).sum::<u64>().min(GATHERED).min(self.binding_limit());
@@ -205,9 +204,17 @@ impl Generator {
                 bytes: 0,
                 windows: Vec::new(),
             };
-            let mut painter =
-                TextureFill { generator: self, recorder, kernel, encoding, target, size, gathered };
-            if last == 0 {
+            let mut painter = TextureFill {
+                generator: self,
+                recorder,
+                kernel,
+                encoding,
+                target,
+                size,
+                antialias,
+                gathered,
+            };
+            if last == 0 && antialias == 1 {
                 painter.paint()?;
             } else {
                 for band in Window::whole(painter.level_size(last)).bands(BAND) {
@@ -236,6 +243,8 @@ struct TextureFill<'a, 'b> {
     encoding: Encoding,
     target: TextureTarget<'a>,
     size: [u32; 3],
+    /// The samples along each side of a pixel.
+    antialias: u32,
     gathered: Gathered,
 }
 
@@ -271,51 +280,66 @@ impl TextureFill<'_, '_> {
         Ok(())
     }
 
-    /// Fills a window of a level and all that lies above it, and returns its linear pixels.
-    fn level(&mut self, level: u32, window: Window) -> Result<wgpu::Buffer> {
-        let texel = self.encoding.texel;
-        let channels = self.encoding.texel.channels;
+    /// A buffer for a window's pixels as linear floats.
+    fn linear(&self, role: &'static str, level: u32, window: Window) -> Result<wgpu::Buffer> {
+        let bytes = self.encoding.texel.linear().bytes() as u64;
+        self.generator.scratch(role, level.into(), window.samples().next_multiple_of(4) * bytes)
+    }
+
+    /// Computes a window of samples, and returns them as linear pixels.
+    fn samples(&mut self, window: Window) -> Result<wgpu::Buffer> {
+        let (planes, linear) = (self.planes(window)?, self.linear("samples", 0, window)?);
+        let encoding = Encoding { texel: self.encoding.texel.linear(), ..self.encoding.clone() };
         // The encoder writes whole fours of pixels, so it is given the window as one long row.
         let row = Window::whole([window.samples() as u32, 1, 1]);
-        let linear = self.generator.scratch(
-            "mip",
-            level.into(),
-            window.samples().next_multiple_of(4) * 4 * channels as u64,
-        )?;
-        if level == 0 {
-            let planes = self.planes(window)?;
-            let encoding = Encoding { texel: texel.linear(), ..self.encoding.clone() };
-            self.generator.encode(self.recorder, &encoding, row, [0; 2], [&planes, &linear])?;
-        } else {
-            let whole = self.level_size(level - 1);
-            let halved = self.level_size(level);
-            let mut base = 0;
-            for band in window.bands(BAND / 8) {
-                let start = [0, 1, 2].map(|a| band.start[a] * whole[a] / halved[a]);
-                let covered = Window::new(
-                    start,
-                    [0, 1, 2].map(|a| (band.end()[a] * whole[a]).div_ceil(halved[a]) - start[a]),
-                );
-                let finer = self.level(level - 1, covered)?;
-                let parameters = MipParameters {
-                    whole,
-                    channels: channels as u32,
-                    finer_start: covered.start,
-                    normals: (self.encoding.look == Look::Normals).into(),
-                    finer_size: covered.size,
-                    base,
-                    halved,
-                    count: band.samples() as u32,
-                    start: band.start,
-                    colors: self.encoding.look.is_color().into(),
-                    size: band.size,
-                    unused: 0,
-                };
-                self.generator.halve(self.recorder, &parameters, [&finer, &linear])?;
-                base += parameters.count;
-            }
+        self.generator.encode(self.recorder, &encoding, row, [0; 2], [&planes, &linear])?;
+        Ok(linear)
+    }
+
+    /// Fills a window of a level and all that lies above it, and returns its linear pixels.
+    fn level(&mut self, level: u32, window: Window) -> Result<wgpu::Buffer> {
+        let is_sampled = level == 0 && self.antialias == 1;
+        let linear = if is_sampled { self.samples(window)? } else { self.means(level, window)? };
+        let texel = self.encoding.texel;
+        self.upload(&Encoding::plain(texel.channels, texel), &linear, level, window)
+            .map(|()| linear)
+    }
+
+    /// The linear pixels in a window of a level, as means of the level above or of samples.
+    fn means(&mut self, level: u32, window: Window) -> Result<wgpu::Buffer> {
+        let (look, side) = (self.encoding.look, self.antialias);
+        let linear = self.linear("mip", level, window)?;
+        let (whole, halved, covering) = match level {
+            0 => ([side, side, 1], [1; 3], side * side),
+            _ => (self.level_size(level - 1), self.level_size(level), 8),
+        };
+        let mut base = 0;
+        for band in window.bands(BAND / u64::from(covering)) {
+            let start = [0, 1, 2].map(|a| band.start[a] * whole[a] / halved[a]);
+            let covered = Window::new(
+                start,
+                [0, 1, 2].map(|a| (band.end()[a] * whole[a]).div_ceil(halved[a]) - start[a]),
+            );
+            let finer =
+                if level == 0 { self.samples(covered)? } else { self.level(level - 1, covered)? };
+            let parameters = MipParameters {
+                whole,
+                channels: self.encoding.texel.channels as u32,
+                finer_start: covered.start,
+                normals: (look == Look::Normals).into(),
+                finer_size: covered.size,
+                base,
+                halved,
+                count: band.samples() as u32,
+                start: band.start,
+                colors: look.is_color().into(),
+                size: band.size,
+                by_slopes: (look == Look::Normals && level == 0).into(),
+            };
+            self.generator.halve(self.recorder, &parameters, [&finer, &linear])?;
+            base += parameters.count;
         }
-        self.upload(&Encoding::plain(channels, texel), &linear, level, window).map(|()| linear)
+        Ok(linear)
     }
 
     fn upload(

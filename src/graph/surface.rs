@@ -65,6 +65,8 @@ pub(crate) enum Quantity {
     /// Where the height falls on a colour ramp, from 0 to 1. Colour layers read it.
     RampPosition,
     Slope,
+    /// The slope of its raw values along an axis, by central differences.
+    Difference(usize),
     Curvature,
     Occlusion,
     Mask(Mask),
@@ -85,6 +87,10 @@ pub(crate) enum Mask {
 }
 
 impl Surface {
+    pub fn of(quantity: Quantity) -> Self {
+        Self { quantity, radius: None, shore: None }
+    }
+
     fn new(layer: SurfaceLayer, radius: Option<f64>) -> Result<Self> {
         let quantity = match layer {
             SurfaceLayer::Height => Quantity::Height,
@@ -112,6 +118,8 @@ impl Surface {
             | Quantity::Mask(_)
             | Quantity::Node { .. } => vec![pixel([0, 0])],
             Quantity::Slope => [[1, 0], [-1, 0], [0, 1], [0, -1]].map(pixel).into(),
+            Quantity::Difference(0) => [[1, 0], [-1, 0]].map(pixel).into(),
+            Quantity::Difference(_) => [[0, 1], [0, -1]].map(pixel).into(),
             Quantity::Curvature => star(16, |share| reach_or(1.0 / 16.0) * share),
             Quantity::Occlusion => {
                 // Past a cell only the outer taps move out, as the nearest ground hides the most sky.
@@ -138,6 +146,7 @@ impl Quantity {
             Self::Slope => 2,
             Self::Curvature => 3,
             Self::Occlusion => 4,
+            Self::Difference(_) => 5,
         }
     }
 }

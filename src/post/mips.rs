@@ -33,7 +33,7 @@ pub(crate) struct MipParameters {
     pub start: [u32; 3],
     pub colors: u32,
     pub size: [u32; 3],
-    pub unused: u32,
+    pub by_slopes: u32,
 }
 
 /// Takes the rows of one level in order, and gives those of the next.
@@ -137,19 +137,24 @@ impl Downsampler {
     }
 
     fn finish(&self, mut row: Vec<f32>) -> Vec<f32> {
-        if self.look != Look::Normals && !self.look.is_color() {
-            return row;
-        }
-        for pixel in row.chunks_mut(self.channels) {
-            if self.look == Look::Normals {
-                let normal = [pixel[0] - 0.5, pixel[1] - 0.5, pixel[2] - 0.5 + 1e-12];
-                let length = normal.iter().map(|part| part * part).sum::<f32>().sqrt();
-                pixel[..3].copy_from_slice(&normal.map(|part| 0.5 + 0.5 * part / length));
-            } else {
-                let alpha = pixel[3] + CLEAR_WEIGHT;
-                pixel[..3].iter_mut().for_each(|part| *part /= alpha);
-            }
+        if self.look == Look::Normals || self.look.is_color() {
+            row.chunks_mut(self.channels).for_each(|pixel| finish_mean(self.look, pixel));
         }
         row
+    }
+}
+
+/// Makes a mean of normals unit length, and takes the weight of alpha out of a mean of colours.
+#[inline]
+pub(crate) fn finish_mean(look: Look, pixel: &mut [f32]) {
+    if look == Look::Normals {
+        let normal = [pixel[0] - 0.5, pixel[1] - 0.5, pixel[2] - 0.5 + 1e-12];
+        let length = normal.iter().map(|part| part * part).sum::<f32>().sqrt();
+        pixel[..3].copy_from_slice(&normal.map(|part| 0.5 + 0.5 * part / length));
+    } else if let [color @ .., alpha] = pixel
+        && color.len() == 3
+        && look.is_color()
+    {
+        color.iter_mut().for_each(|part| *part /= *alpha + CLEAR_WEIGHT);
     }
 }

@@ -1,5 +1,6 @@
 //! What turns raw values into a picture: range, erosion, sea level, colour and shading.
 
+pub(crate) mod antialias;
 pub(crate) mod encoding;
 pub(crate) mod erosion;
 pub(crate) mod finish;
@@ -7,6 +8,7 @@ pub(crate) mod finish;
 pub(crate) mod georeference;
 pub(crate) mod godot;
 mod heightmap;
+pub(crate) mod lighting;
 pub(crate) mod mips;
 pub(crate) mod ramp;
 pub(crate) mod slopes;
@@ -67,6 +69,9 @@ settings! {
         pub normals: Option<Normals> = choice("normals", Normals::WORDS).flag("KIND"),
         /// Multiplies the slopes of a normal map.
         pub normal_strength: Option<f64> = factor("normal-strength", 1e6).flag("FACTOR"),
+        /// Where normals and a hillshade get their slopes: by default the noise's exact `gradients`, or the
+        /// differences between `pixels`, in which a step shows too. Maps inherit it.
+        pub normals_from: Option<NormalsFrom> = choice("normals-from", NormalsFrom::WORDS).flag("SOURCE"),
         /// Lights the slopes from the top left, in grey or over the colours.
         pub hillshade: bool = switch("hillshade").flag(""),
         /// The height of the whole range in world units, which sets how steep slopes are. By default it
@@ -120,7 +125,19 @@ pub enum Normals {
 
 spelled!(Normals as "normals" { OpenGl = "opengl", DirectX = "directx" });
 
-spelled_settings!(Normals, Ramp, Span: Span::check, SeaLevel: SeaLevel::check);
+/// Where a picture's slopes come from. Those of eroded land and of a heightmap always come from pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NormalsFrom {
+    /// The noise's exact gradient at each pixel, which does not see a step.
+    Gradients,
+    /// The heights of the pixels on either side.
+    Pixels,
+}
+
+spelled!(NormalsFrom as "normals-from" { Gradients = "gradients", Pixels = "pixels" });
+
+spelled_settings!(Normals, NormalsFrom, Ramp, Span: Span::check, SeaLevel: SeaLevel::check);
 
 impl Span {
     pub(crate) fn check(self) -> Result<()> {
@@ -138,6 +155,11 @@ impl SeaLevel {
 }
 
 impl Post {
+    /// For values whose range is 0 to 1.
+    pub(crate) fn of_fractions() -> Self {
+        Self { range: Some(Span::Fixed(Range::new(0.0, 1.0))), ..Self::default() }
+    }
+
     /// Checks that the steps make sense together, for values with this many channels.
     pub(crate) fn check(&self, channels: usize) -> Result<()> {
         let needs_heights = self.colors.is_some()
@@ -201,6 +223,11 @@ impl Post {
 
     pub(crate) fn needs_slopes(&self) -> bool {
         self.hillshade || self.normals.is_some()
+    }
+
+    /// Where its slopes come from, if it needs any.
+    pub(crate) fn slopes(&self) -> Option<NormalsFrom> {
+        self.needs_slopes().then(|| self.normals_from.unwrap_or(NormalsFrom::Gradients))
     }
 }
 

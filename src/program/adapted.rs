@@ -1,4 +1,4 @@
-//! The programs that a program becomes for one use: over a region, for slopes, or with finished heights.
+//! The programs that a program becomes for one use: over a region, or with finished heights.
 
 use std::borrow::Cow;
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -6,7 +6,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use super::Program;
 use crate::error::{Error, Result};
 use crate::graph::math::Math;
-use crate::graph::{Id, Op, Scene};
+use crate::graph::{Id, Op};
 use crate::post::Sample;
 use crate::post::encoding::{Encoding, Texel};
 use crate::range::Range;
@@ -14,9 +14,6 @@ use crate::region::{Projection, Region};
 
 /// The most regions whose programs are kept.
 const KEPT: usize = 8;
-/// Slopes fade octaves as if pixels were this many times as wide. A fine octave adds little to a height,
-/// but as much to a slope as a coarse one does.
-const SLOPE_PIXELS: f64 = 1.4;
 /// A slice within this share of a cell from a plane of Perlin's lattice shows its bars.
 const NEAR_PLANE: f64 = 0.05;
 /// Here the bars have gone, and the blocks that show halfway between two planes have not come.
@@ -26,7 +23,8 @@ const OFF_PLANE: f64 = 0.3;
 #[derive(Default)]
 pub(super) struct Adapted {
     regions: Mutex<Vec<(Region, Program)>>,
-    for_slopes: OnceLock<Program>,
+    pub for_slopes: OnceLock<Program>,
+    pub differenced: OnceLock<Program>,
 }
 
 impl Program {
@@ -101,38 +99,6 @@ impl Program {
             }
         }
         (!corner.starts_with(&origin)).then_some(origin)
-    }
-
-    /// The program whose slopes a region's pixels can show: every fractal is band-limited, and
-    /// images of 8 bits have no terraces.
-    pub(crate) fn for_slopes(&self, region: &Region) -> Result<&Self> {
-        let is_coarse = self.scene().images.values().any(|pixels| pixels.is_terraced());
-        if !is_coarse && self.0.plans.main.finest * region.spacing() * SLOPE_PIXELS <= 0.5 {
-            return Ok(self);
-        }
-        if let Some(known) = self.0.adapted.for_slopes.get() {
-            return Ok(known);
-        }
-        let mut scene = Scene { means: OnceLock::new(), ..self.scene().clone() };
-        let Scene { graph, images, period, .. } = &mut scene;
-        for (id, entry) in graph.entries.iter_mut().enumerate() {
-            match &mut entry.op {
-                Op::Fractal(fractal) => {
-                    fractal.band_limit = fractal.band_limit.or(Some(SLOPE_PIXELS))
-                }
-                Op::Lite(lite) if lite.count() > 1 || lite.warp.is_some() => {
-                    lite.slope_limit = Some(SLOPE_PIXELS)
-                }
-                Op::Image(image) => {
-                    images.insert(id, image.smoothed(&images[&id], period[0] > 0.0));
-                }
-                _ => {}
-            }
-        }
-        let original =
-            self.0.plans.original.as_ref().map(|it| it.for_slopes(region)).transpose()?;
-        let program = Self::new(self.recipe().clone(), scene, None, original)?;
-        Ok(self.0.adapted.for_slopes.get_or_init(|| program))
     }
 
     /// The program whose raw values are what a float picture of this one holds.

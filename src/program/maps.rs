@@ -30,6 +30,21 @@ pub(crate) struct Mapped {
     pub layer_ranges: Vec<Range>,
 }
 
+impl Mapped {
+    /// For a program whose channels are raw values that others encode, so that it needs no range.
+    pub(super) fn raw(name: &str, ground: &Program, surface_source: Program) -> Self {
+        Self {
+            name: name.into(),
+            ground: ground.clone(),
+            surface_source,
+            shows_ground: false,
+            post: Post::of_fractions(),
+            depth: None,
+            layer_ranges: Vec::new(),
+        }
+    }
+}
+
 impl Program {
     /// The program of one of this recipe's maps.
     pub(crate) fn map(&self, name: &str) -> Result<Self> {
@@ -50,7 +65,7 @@ impl Program {
         let outputs = self.add_map(map, &mut graph, &mut layer_ranges)?;
         let ground_post = self.post();
         let post = if is_painted || map.splat {
-            Post { range: Some(Span::Fixed(Range::new(0.0, 1.0))), is_painted, ..Post::default() }
+            Post { is_painted, ..Post::of_fractions() }
         } else if shows_ground {
             Post {
                 erosion: ground_post.erosion.clone(),
@@ -65,7 +80,16 @@ impl Program {
         } else {
             Post { relief: map.post.relief.or(Some(self.relief(ground_post))), ..map.post.clone() }
         };
-        let surfaces = self.surfaces(map, &graph)?;
+        let post = Post { normals_from: post.normals_from.or(ground_post.normals_from), ..post };
+        if let Some((entry, _)) = surface_nodes(&graph).next() {
+            self.only_output(map)?;
+            if post.needs_slopes() {
+                return Err(entry.fault(
+                    "it has no slopes of its own for normals or a hillshade: a map with no output shows the ground",
+                ));
+            }
+        }
+        let surfaces = self.surfaces(&graph)?;
         let mut scene = recipe.scene(self.dimensions(), graph, outputs)?;
         scene.surfaces = surfaces;
         let mapped = Mapped {
@@ -121,19 +145,9 @@ impl Program {
     }
 
     /// Each different thing that a map's graph reads of this ground, with its bounds.
-    pub(super) fn surfaces(
-        &self,
-        map: &TextureMap,
-        graph: &Graph,
-    ) -> Result<Vec<(Surface, Range)>> {
+    pub(super) fn surfaces(&self, graph: &Graph) -> Result<Vec<(Surface, Range)>> {
         let mut surfaces: Vec<(Surface, Range)> = Vec::new();
         for (entry, surface) in surface_nodes(graph) {
-            self.only_output(map)?;
-            if map.post.needs_slopes() {
-                return Err(entry.fault(
-                    "it has no slopes of its own for normals or a hillshade: a map with no output shows the ground",
-                ));
-            }
             if let Quantity::Mask(mask) = surface.quantity {
                 self.check_mask(entry, mask)?;
             }
@@ -178,6 +192,7 @@ impl Program {
             Quantity::Height | Quantity::RampPosition | Quantity::Occlusion | Quantity::Mask(_) => {
                 Range::new(0.0, 1.0)
             }
+            Quantity::Difference(_) => Range::new(-1e35, 1e35),
             Quantity::Slope => Range::new(0.0, 90.0),
             Quantity::Curvature => Range::new(-1.0, 1.0),
         }

@@ -12,6 +12,7 @@ mod params;
 mod plans;
 mod probes;
 mod set;
+mod slopes;
 mod warnings;
 
 use std::sync::{Arc, OnceLock};

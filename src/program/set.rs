@@ -6,24 +6,27 @@
 
 use super::Program;
 use super::maps::Mapped;
+use super::slopes::with_differences;
 use crate::error::Result;
 use crate::graph::surface::{MAX_SURFACES, Quantity, Surface};
 use crate::graph::{Graph, Id, Op};
-use crate::post::{Post, Span};
-use crate::range::Range;
 use crate::recipe::TextureMap;
 
 impl Program {
     /// The program whose channels are the raw values of each of these maps in turn. `self` is their
-    /// ground, and none of them has normals or a hillshade.
+    /// ground. One with normals or a hillshade takes them from that ground's pixels, and has three channels.
     pub(crate) fn joint(&self, maps: &[&TextureMap]) -> Result<Self> {
         let recipe = self.recipe();
         let mut graph = Graph::default();
         let ground = graph.add_all(&recipe.outputs)?[0];
-        let outputs: Result<Vec<_>> =
-            maps.iter().map(|it| self.add_map(it, &mut graph, &mut Vec::new())).collect();
-        let outputs = outputs?.concat();
-        let mut surfaces = self.surfaces(maps[0], &graph)?;
+        let mut outputs = Vec::new();
+        for map in maps {
+            outputs.extend(match map.post.needs_slopes() {
+                true => with_differences(&mut graph, ground),
+                false => self.add_map(map, &mut graph, &mut Vec::new())?,
+            });
+        }
+        let mut surfaces = self.surfaces(&graph)?;
 
         // If surfaces compute the ground anyway, it also gives the maps the nodes that they share with it.
         let mut surface_source = self.clone();
@@ -38,23 +41,13 @@ impl Program {
                 channels.into_iter().enumerate().filter(|it| shared.contains(&it.1))
             {
                 let quantity = Quantity::Node { id, channel };
-                let surface = Surface { quantity, radius: None, shore: None };
-                surfaces.push((surface, surface_source.surface_bounds(quantity)));
+                surfaces.push((Surface::of(quantity), surface_source.surface_bounds(quantity)));
             }
         }
 
         let mut scene = recipe.scene(self.dimensions(), graph, outputs)?;
         scene.surfaces = surfaces;
-        let mapped = Mapped {
-            name: maps[0].name.clone(),
-            ground: self.clone(),
-            surface_source,
-            shows_ground: false,
-            // Each map is encoded by its own range, so none needs to be found here.
-            post: Post { range: Some(Span::Fixed(Range::new(0.0, 1.0))), ..Post::default() },
-            depth: None,
-            layer_ranges: Vec::new(),
-        };
+        let mapped = Mapped::raw(&maps[0].name, self, surface_source);
         Self::new(recipe.clone(), scene, Some(mapped), None)
     }
 }

@@ -187,14 +187,16 @@ impl Recipe {
     }
 }
 
+/// The other files that a recipe reads: its images, and a Godot project's resources.
+#[cfg(feature = "files")]
+pub fn linked_files(recipe: &Recipe) -> Vec<PathBuf> {
+    let folder = recipe.images.folder.iter();
+    let images = folder.flat_map(|it| recipe.image_files().map(|file| it.path.join(file)));
+    images.chain(recipe.resources.clone()).collect()
+}
+
 #[cfg(feature = "files")]
 impl Recipe {
-    /// The files that its image nodes read.
-    pub(crate) fn image_paths(&self) -> Vec<PathBuf> {
-        let Some(folder) = &self.images.folder else { return Vec::new() };
-        self.image_files().map(|file| folder.path.join(file)).collect()
-    }
-
     /// A copy of the recipe to save as `file`: the paths of its images lead from that file's folder.
     pub fn relocated(&self, file: impl AsRef<Path>) -> Result<Self> {
         let mut moved = self.clone();

@@ -25,7 +25,7 @@ use crate::formula::{Function, Param};
 use crate::graph::Noise;
 use crate::graph::schema::Accepts;
 use crate::post::{GodotTexture, Post};
-use crate::region::{Projection, Region, STEPS};
+use crate::region::{MAX_ANTIALIAS, Projection, Region, STEPS};
 use crate::setting::{Description, Scope, choice, list, number, settings, switch, text, whole};
 use crate::warning::Warning;
 use images::Images;
@@ -81,6 +81,8 @@ settings! {
         /// How pixels are laid over the noise: as a grid, an equirectangular map, or a cube's six faces.
         pub projection: Projection =
             choice("projection", Projection::WORDS).flag("PROJECTION").scope(Scope::Region),
+        /// Makes each pixel of a picture the mean of N x N samples, so that hard edges are smooth. It takes N x N times as long.
+        pub antialias: u32 = whole("antialias", [1, MAX_ANTIALIAS as i64]).flag("N").scope(Scope::Region),
         ..
         /// One noise, or up to four to pack into red, green, blue and alpha.
         pub outputs: Vec<Noise>,
@@ -118,6 +120,7 @@ impl From<Noise> for Recipe {
             slice_step: None,
             corners: false,
             projection: Projection::Plane,
+            antialias: 1,
             post: Post::default(),
             godot_texture: None,
             maps: Vec::new(),

@@ -5,11 +5,14 @@ use crate::graph::surface::{RINGS, Tap};
 /// How far the ground at a tap lies above the pixel's own, in pixels.
 pub(crate) type Around<'a> = &'a dyn Fn(&Tap) -> f64;
 
+/// The slope towards the first tap from the second, its opposite.
+pub(crate) fn difference(height: Around, taps: &[Tap]) -> f64 {
+    (height(&taps[0]) - height(&taps[1])) / 2.0
+}
+
 /// Degrees from level. The taps are right, left, down and up.
 pub(crate) fn slope(height: Around, taps: &[Tap]) -> f64 {
-    let across = height(&taps[0]) - height(&taps[1]);
-    let down = height(&taps[2]) - height(&taps[3]);
-    (across.hypot(down) / 2.0).atan().to_degrees()
+    difference(height, taps).hypot(difference(height, &taps[2..])).atan().to_degrees()
 }
 
 /// The sine of the mean slope down to the pixels around.

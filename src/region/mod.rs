@@ -9,6 +9,8 @@ pub use window::Window;
 
 /// The most samples along one side. Shaders multiply by a sample's index exactly up to here.
 pub(crate) const MAX_SIDE: u32 = 1 << 20;
+/// The most samples along each side of a pixel.
+pub(crate) const MAX_ANTIALIAS: u32 = 8;
 /// The largest coordinate or step.
 pub(crate) const MAX_COORDINATE: f64 = 1e18;
 /// The shortest and the longest step.
@@ -263,6 +265,31 @@ impl Region {
         let [step, row_step] = [0, 1].map(|axis| steps[axis] * self.spacing_along(axis));
         let region = Self { row_step: Some(row_step), ..Self::new(size[0], size[1]) };
         region.origin(&origin[..self.dimensions()]).step(step)
+    }
+
+    /// The same region with `side` x `side` samples in the place of each, in as many slices.
+    pub(crate) fn refined(&self, side: u32) -> Result<Self> {
+        within("antialias", side.into(), 1.0, MAX_ANTIALIAS.into())?;
+        if side == 1 {
+            return Ok(self.clone());
+        }
+        let [width, height, depth] = self.size;
+        if width.max(height) > MAX_SIDE / side {
+            refuse!(TooLarge: "with an antialias of {side}, a side has at most {} pixels", MAX_SIDE / side);
+        }
+        let is_volume = self.axes == 3 && self.projection == Projection::Plane;
+        let refined = Self {
+            size: [width * side, height * side, depth],
+            step: self.step.map(|step| step / f64::from(side)),
+            slice_step: is_volume.then(|| self.spacing_along(2)),
+            at_corners: false,
+            ..self.clone()
+        };
+        Ok(if self.at_corners {
+            refined.origin(&self.corner()[..self.dimensions()])
+        } else {
+            refined
+        })
     }
 
     /// A plane or a volume with the same corner and steps, and as many of these sides as it has.

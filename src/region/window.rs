@@ -102,6 +102,12 @@ impl Window {
         self.pieces(grain)
     }
 
+    /// The samples under it, where each of its pixels has `side` x `side`.
+    pub(crate) fn refined(self, side: u32) -> Self {
+        let [start, size] = [self.start, self.size].map(|[x, y, z]| [x * side, y * side, z]);
+        Self::new(start, size)
+    }
+
     /// The index of every sample, in row order.
     pub(crate) fn indices(self) -> impl Iterator<Item = [u32; 3]> {
         self.pieces([1; 3]).map(|sample| sample.start)

@@ -9,10 +9,10 @@ mod backend;
 pub(crate) mod blocking;
 mod measure;
 mod picture;
+mod pixels;
 mod points;
-mod prepare;
+pub(crate) mod prepare;
 mod progress;
-#[cfg(feature = "files")]
 mod set;
 mod source;
 pub(crate) mod subject;

@@ -4,14 +4,11 @@ use std::sync::{Arc, Mutex};
 
 use super::measure::raw_channel;
 use super::prepare::{PictureJob, Prepared};
-use super::source::{HeightRaster, Source, Store};
+use super::source::{HeightRaster, Store};
 use super::subject::Subject;
-use super::sweep::{RowOrder, Sweep};
-use super::{Renderer, Stage, Tally};
+use super::{Renderer, RowOrder};
 use crate::error::{Error, Result, refuse};
-use crate::plan::Planes;
 use crate::post::encoding::{Encoding, Levels, Look, Texel};
-use crate::post::finish::Finish;
 use crate::post::statistics::StatisticsParameters;
 use crate::post::{Heightmap, Post, Sample, Statistics, Survey};
 use crate::program::Program;
@@ -61,7 +58,7 @@ impl Renderer {
         region.check()?;
         let recipe: Recipe = recipe.into().over(region);
         let program = recipe.compile(region.dimensions())?;
-        let region = &program.placed(region);
+        let region = &program.placed(region).refined(recipe.antialias)?;
         Picture::new(self, PictureJob::of_program(program, region, None)?)
     }
 
@@ -104,12 +101,16 @@ impl Renderer {
 
 impl Picture {
     pub(super) fn new(renderer: &Renderer, job: PictureJob) -> Result<Self> {
-        let noise = job.subject.noise();
+        let noise = job.noise();
         let fallback =
             noise.and_then(|(it, region)| renderer.cpu_fallback(it, || region.furthest()));
         let renderer = fallback.unwrap_or_else(|| renderer.clone());
         job.check_erosion_on(&renderer)?;
-        Ok(Self { renderer, job: Arc::new(job), bits: None, survey: None, found: Arc::default() })
+        Ok(Self::of_checked(renderer, Arc::new(job)))
+    }
+
+    pub(super) fn of_checked(renderer: Renderer, job: Arc<PictureJob>) -> Self {
+        Self { renderer, job, bits: None, survey: None, found: Arc::default() }
     }
 
     /// One of the recipe's maps. All that come from one picture, or from one another, share its
@@ -135,6 +136,16 @@ impl Picture {
         &self.job.subject
     }
 
+    /// The noise that it or its ground is made from, and where.
+    pub(crate) fn noise(&self) -> Option<(&Program, &Region)> {
+        self.job.noise()
+    }
+
+    /// The samples along each side of a pixel. Its subject and its source count samples, not pixels.
+    pub(super) fn antialias(&self) -> u32 {
+        self.job.antialias
+    }
+
     pub(crate) fn post(&self) -> &Post {
         &self.job.post
     }
@@ -153,14 +164,15 @@ impl Picture {
         &self.renderer
     }
 
-    /// The program that it is made from, unless it is of a heightmap.
+    /// The program that it is made from, unless it is of a heightmap or is lit.
     pub fn program(&self) -> Option<&Program> {
         self.subject().noise().map(|(program, _)| program)
     }
 
     /// Width, height and depth.
     pub fn size(&self) -> [u32; 3] {
-        self.subject().size()
+        let [width, height, depth] = self.subject().size();
+        [width / self.antialias(), height / self.antialias(), depth]
     }
 
     /// The channels in a pixel: 1 for heights, 3 for normals or colours, 4 with alpha.
@@ -181,6 +193,9 @@ impl Picture {
 
     /// Roughly the work for the whole picture, where a sample of 2D Perlin noise is 1.
     pub fn cost(&self) -> f64 {
+        if let Subject::Lit(lit) = self.subject() {
+            return lit.cost;
+        }
         // Slopes take about four times as long as values, and erosion's update of a cell sixteen.
         let noise = self.program().map_or(1.0, Program::cost_with_surfaces);
         let sample = noise * if self.post().needs_slopes() { 4.0 } else { 1.0 };
@@ -189,7 +204,8 @@ impl Picture {
         } else {
             &self.job
         };
-        Window::whole(self.size()).samples() as f64 * sample + 16.0 * eroded.erosion_work() as f64
+        Window::whole(self.subject().size()).samples() as f64 * sample
+            + 16.0 * eroded.erosion_work() as f64
     }
 
     /// The async form of [`Self::range`].
@@ -215,9 +231,10 @@ impl Picture {
     #[cfg(feature = "files")]
     pub(crate) async fn extremes(&self, windows: &[Window]) -> Result<Range> {
         let prepared = self.prepared().await?;
+        let windows: Vec<Window> = windows.iter().map(|it| it.refined(self.antialias())).collect();
         Ok(self
             .renderer
-            .summary_of(&prepared.source, self.measured(prepared), windows)
+            .summary_of(&prepared.source, self.measured(prepared), &windows)
             .await?
             .range)
     }
@@ -244,7 +261,9 @@ impl Picture {
         };
         let is_to_scale = matches!(self.subject(), Subject::Heightmap { is_to_scale: true, .. });
         let subject = Subject::Heightmap { raster: maps[index].clone(), range: None, is_to_scale };
-        let map = Self::new(&self.renderer, PictureJob::new(subject, Post::default(), None)?)?;
+        let mut job = PictureJob::new(subject, Post::default(), None)?;
+        job.antialias = self.ground().antialias;
+        let map = Self::new(&self.renderer, job)?;
         Ok(Self { survey: self.survey.clone(), ..map })
     }
 
@@ -269,7 +288,7 @@ impl Picture {
     ) -> Result<()> {
         window.check(self.size())?;
         let encoding = self.encoding(self.texel(sample, self.channels())).await?;
-        let tally = self.renderer.tally(Stage::Rendering, window.samples())?;
+        let tally = self.tally(window.samples())?;
         let mut sink = |_: usize, window: Window, bytes: &[u8]| sink(Band { window, bytes });
         self.sweep(vec![encoding], window, RowOrder::Downwards, &tally, &mut sink).await
     }
@@ -306,39 +325,6 @@ impl Picture {
     pub(super) async fn height_encoding(&self) -> Result<Encoding> {
         let texel = Texel { sample: Sample::F32, channels: self.subject().channels(), srgb: false };
         Ok(Encoding::new(&self.post().plain(), &self.prepared().await?.levels, texel))
-    }
-
-    /// Passes each band of a window's pixels to `sink`, with the index of their encoding. A
-    /// [joint](Self::joint) picture takes an encoding for each of its maps, and any other takes one.
-    pub(crate) async fn sweep(
-        &self,
-        mut encodings: Vec<Encoding>,
-        window: Window,
-        order: RowOrder,
-        tally: &Tally<'_>,
-        sink: &mut impl FnMut(usize, Window, &[u8]) -> Result<()>,
-    ) -> Result<()> {
-        let needs_slopes = self.post().needs_slopes();
-        let source = &match &self.prepared().await?.source {
-            Source::Noise(program, region, _) if needs_slopes => {
-                Source::Noise(program.for_slopes(region)?.clone(), region.clone(), None)
-            }
-            other => other.clone(),
-        };
-        Encoding::interleave(&mut encodings);
-        let finish = if encodings[0].changes_nothing() {
-            Finish::Planes
-        } else {
-            Finish::Encode(&encodings)
-        };
-        let sweep = Sweep { planes: Planes::of_image(needs_slopes), finish, ..Sweep::raw(source) };
-        let mut split = |band: Window, mut bytes: &[u8]| {
-            encodings.iter().enumerate().try_for_each(|(index, encoding)| {
-                let length = band.samples() as usize * encoding.texel.bytes();
-                sink(index, band, bytes.split_off(..length).unwrap_or_default())
-            })
-        };
-        self.renderer.sweep(sweep, window, order, tally, &mut split).await
     }
 }
 

@@ -39,6 +39,7 @@ impl Picture {
             }
             Subject::Noise(_, region) => (2, region.corner()),
             Subject::Heightmap { .. } => (2, [0.0; 4]),
+            Subject::Lit(_) => refuse!("a lit picture has only pixels: sample its ground"),
             Subject::Godot(_) => {
                 refuse!("a Godot texture has only pixels: render it, or sample its raw noise")
             }
@@ -61,7 +62,7 @@ impl Picture {
                 let view = View { pixel: region.spacing(), ..View::default() };
                 values = self.renderer.planes_at(program, view, planes, &padded).await?;
             }
-            Source::Bytes(_) => unreachable!("a Godot texture was refused above"),
+            Source::Bytes(_) => unreachable!("a picture that has only pixels was refused above"),
             Source::Heights(map) => {
                 let stored = map.store.on_host().ok();
                 let heights = match stored.or(prepared.host_copy.get().map(Vec::as_slice)) {

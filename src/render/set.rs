@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::prepare::PictureJob;
 use super::{BackendChoice, Picture};
+use crate::post::NormalsFrom;
 
 /// The most channels in one sweep. A row of the widest picture then has 64 MiB of them.
 const MAX_CHANNELS: usize = 16;
@@ -20,7 +21,8 @@ impl Picture {
         let mut rest = &joining[..];
         while !rest.is_empty() {
             let channels = rest.iter().scan(0, |sum, &index| {
-                *sum += maps[index].subject().channels();
+                let map = maps[index];
+                *sum += if map.post().needs_slopes() { 3 } else { map.subject().channels() };
                 Some(*sum)
             });
             let count = channels.take_while(|&sum| sum <= MAX_CHANNELS).count();
@@ -34,8 +36,8 @@ impl Picture {
         sweeps
     }
 
-    /// Whether it is a map that a sweep with others can compute. Normals and hillshade cannot be, as
-    /// their graph has fewer fine octaves, and an eroded ground is stored already. The reference shares
+    /// Whether it is a map that a sweep with others can compute. Slopes can only be those of the ground's
+    /// pixels, as the graph for gradients has fewer fine octaves. An eroded ground is stored already. The reference shares
     /// no work, so that it can check what does.
     fn can_join(&self) -> bool {
         let Some(mapped) = self.program().and_then(|program| program.mapped()) else {
@@ -43,7 +45,11 @@ impl Picture {
         };
         let is_stored = mapped.shows_ground && !self.post().erosion.is_empty();
         let is_reference = matches!(self.renderer.choice, BackendChoice::Reference);
-        !(is_stored || is_reference || self.post().needs_slopes())
+        let has_own_slopes = self
+            .post()
+            .slopes()
+            .is_some_and(|it| it != NormalsFrom::Pixels || !mapped.shows_ground);
+        !(is_stored || is_reference || has_own_slopes)
     }
 
     /// The picture whose channels are the raw values of several maps in turn. It is `None` if together

@@ -1,6 +1,7 @@
 //! What a picture shows, and all that is known of it before any sample is computed.
 
 use super::prepare::godot::GodotPicture;
+use super::prepare::lit::LitPicture;
 use super::source::HeightRaster;
 use crate::post::{Post, Span};
 use crate::program::Program;
@@ -18,6 +19,7 @@ pub(crate) enum Subject {
         is_to_scale: bool,
     },
     Godot(GodotPicture),
+    Lit(LitPicture),
 }
 
 impl Subject {
@@ -26,7 +28,7 @@ impl Subject {
         match self {
             Self::Noise(program, region) => Some((program, region)),
             Self::Godot(texture) => Some((&texture.program, &texture.region)),
-            Self::Heightmap { .. } => None,
+            Self::Heightmap { .. } | Self::Lit(_) => None,
         }
     }
 
@@ -34,6 +36,7 @@ impl Subject {
         match self {
             Self::Noise(_, region) | Self::Godot(GodotPicture { region, .. }) => region.size(),
             Self::Heightmap { raster, .. } => [raster.size[0], raster.size[1], 1],
+            Self::Lit(lit) => lit.size,
         }
     }
 
@@ -42,6 +45,7 @@ impl Subject {
         match self {
             Self::Noise(_, region) | Self::Godot(GodotPicture { region, .. }) => region.spacing(),
             Self::Heightmap { raster, .. } => raster.step(),
+            Self::Lit(lit) => lit.step,
         }
     }
 
@@ -51,6 +55,7 @@ impl Subject {
             Self::Noise(program, _) => program.channels(),
             Self::Godot(texture) => texture.settings.channels(),
             Self::Heightmap { .. } => 1,
+            Self::Lit(_) => 3,
         }
     }
 
@@ -60,6 +65,7 @@ impl Subject {
             Self::Noise(program, region) => region.repeats_with(&program.scene().period),
             Self::Godot(texture) => texture.settings.seamless,
             Self::Heightmap { raster, .. } => raster.tiles,
+            Self::Lit(lit) => lit.tiles,
         }
     }
 
@@ -69,6 +75,7 @@ impl Subject {
             Self::Noise(program, _) | Self::Godot(GodotPicture { program, .. }) => {
                 program.relief(post)
             }
+            Self::Lit(_) => 1.0,
             Self::Heightmap { is_to_scale: true, .. } => post.relief.unwrap_or(range.width()),
             Self::Heightmap { raster, .. } => {
                 post.relief.unwrap_or(f64::from(raster.size[0]) * raster.step() / 8.0)
@@ -82,7 +89,7 @@ impl Subject {
             (Self::Noise(program, _), _) => program.known_ranges(post),
             (_, Some(Span::Fixed(range))) => Some(vec![range; self.channels()]),
             (_, Some(Span::Measured)) => None,
-            (Self::Godot(_), _) => Some(vec![Range::new(0.0, 1.0); self.channels()]),
+            (Self::Godot(_) | Self::Lit(_), _) => Some(vec![Range::new(0.0, 1.0); self.channels()]),
             (Self::Heightmap { range, .. }, _) => Some(vec![(*range)?]),
         }
     }

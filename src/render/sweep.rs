@@ -69,7 +69,7 @@ impl<'a> Sweep<'a> {
 
 impl RowOrder {
     /// Where a band of a downward sweep lies in this order.
-    fn place(self, mut band: Window, window: Window) -> Window {
+    pub(super) fn place(self, mut band: Window, window: Window) -> Window {
         if self == Self::Upwards {
             band.start[1] = window.start[1] + window.end()[1] - band.end()[1];
         }

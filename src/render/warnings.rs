@@ -12,11 +12,8 @@ impl Picture {
     /// What a user should know about this picture. It needs no rendering. Saving the picture may add
     /// more, such as summits that were cut flat.
     pub fn warnings(&self) -> Vec<Warning> {
-        let mut warnings = self
-            .subject()
-            .noise()
-            .map(|(program, region)| program.warnings_over(region))
-            .unwrap_or_default();
+        let mut warnings =
+            self.noise().map(|(program, region)| program.warnings_over(region)).unwrap_or_default();
         if let Some(program) = self.program().filter(|_| self.renderer.backend().runs_shaders()) {
             warnings.extend(program.shader_warnings());
         }
@@ -40,7 +37,7 @@ impl Picture {
             Subject::Noise(program, _) => {
                 program.channel_estimates().iter().copied().reduce(Range::union)
             }
-            Subject::Godot(_) => Some(Range::new(0.0, 1.0)),
+            Subject::Godot(_) | Subject::Lit(_) => Some(Range::new(0.0, 1.0)),
             heightmap => {
                 Some(Range::around(heightmap.stored_heights()?.iter().map(|&it| it.into())))
             }

@@ -12,6 +12,7 @@ use crate::graph::surface::{BLUR, Quantity, RINGS};
 use crate::lattice::lite::{PRIMES, SECOND_SEED, SPREADER};
 use crate::lattice::{ARC, AXIS_MULTIPLIERS, GOLDEN, MIXERS, Tile};
 use crate::post::Edges;
+use crate::post::antialias::STEEPEST;
 use crate::post::encoding::Look;
 use crate::post::erosion::passes::{PLAIN, SPARED, STAYING};
 use crate::post::mips::CLEAR_WEIGHT;
@@ -66,6 +67,8 @@ pub(super) fn shared_value(name: Name) -> Option<String> {
         Name::QUANTITY_HEIGHT => count(Quantity::Height.code() as usize),
         Name::QUANTITY_RAMP_POSITION => count(Quantity::RampPosition.code() as usize),
         Name::QUANTITY_SLOPE => count(Quantity::Slope.code() as usize),
+        Name::QUANTITY_DIFFERENCE => count(Quantity::Difference(0).code() as usize),
+        Name::STEEPEST => format!("{STEEPEST:e}"),
         Name::QUANTITY_CURVATURE => count(Quantity::Curvature.code() as usize),
         Name::OPEN => count(Edges::Open as usize),
         Name::WRAPPED => count(Edges::Wrapped as usize),

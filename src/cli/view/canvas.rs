@@ -141,13 +141,11 @@ impl Canvas {
 
     fn draw(&mut self, recipe: &Recipe, [width, height]: [u32; 2], tiles: f64) -> Result<()> {
         let shown = self.framed(recipe)?;
-        if showing::chosen(recipe, self.wish.as_deref()).is_some_and(|it| it == showing::LIT)
-            && let Some(material) = lighting::prepared(&shown)
-        {
+        if showing::chosen(recipe, self.wish.as_deref()).is_some_and(|it| it == showing::LIT) {
             let shrunk = (LIT_SIDE / width.max(height) as f32).min(1.0);
             let size = [width, height].map(|side| (side as f32 * shrunk).ceil() as u32);
-            let picture = self.picture(&material, size, tiles)?;
-            self.lit = Some((pollster::block_on(Material::new(&material, &picture))?, None));
+            let picture = self.picture(&shown, size, tiles)?;
+            self.lit = Some((pollster::block_on(lighting::material(&picture))?, None));
             return Ok(());
         }
         self.lit = None;

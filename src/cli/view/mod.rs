@@ -6,7 +6,7 @@ mod controls;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::JoinHandle;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use eframe::egui::{self, Color32, Ui};
 use eframe::egui_wgpu::WgpuSetup;
@@ -16,14 +16,14 @@ use toml_edit::DocumentMut;
 
 use crate::describe::Scene;
 use crate::files;
+use crate::watch::WatchedFiles;
 use canvas::Canvas;
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
 
 struct Viewer<'a> {
     scene: &'a Scene,
-    /// The file being watched, and when it last changed.
-    watched: Option<(&'a Path, Option<SystemTime>)>,
+    watched: WatchedFiles,
     /// The recipe's text, which sliders edit in place so that saving keeps its comments.
     document: DocumentMut,
     /// The last version of it that had no mistake.
@@ -34,10 +34,6 @@ struct Viewer<'a> {
     image_path: String,
     saving: Option<JoinHandle<Result<()>>>,
     status: String,
-}
-
-fn modified(path: &Path) -> Option<SystemTime> {
-    std::fs::metadata(path).and_then(|it| it.modified()).ok()
 }
 
 /// An error's message, and under it any formula that is at fault.
@@ -70,7 +66,7 @@ pub fn run(scene: &Scene) -> Result<()> {
     let create = |context: &eframe::CreationContext| -> Result<Box<dyn eframe::App>, Failure> {
         let mut viewer = Viewer {
             scene,
-            watched: file.map(|path| (path, modified(path))),
+            watched: WatchedFiles::default(),
             document: DocumentMut::new(),
             recipe: None,
             mistake: None,
@@ -83,6 +79,7 @@ pub fn run(scene: &Scene) -> Result<()> {
             saving: None,
             status: String::new(),
         };
+        file.into_iter().for_each(|path| viewer.watched.add(path));
         viewer.reload();
         if viewer.recipe.as_ref().is_some_and(|recipe| !recipe.maps.is_empty()) {
             viewer.image_path = format!("{stem}_{{map}}.png");
@@ -119,10 +116,7 @@ impl Viewer<'_> {
     }
 
     fn poll(&mut self) {
-        if let Some((path, seen)) = self.watched
-            && modified(path) != seen
-        {
-            self.watched = Some((path, modified(path)));
+        if self.watched.have_changed() {
             self.reload();
         }
         if let Some(saving) = self.saving.take_if(|saving| saving.is_finished()) {

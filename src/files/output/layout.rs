@@ -145,6 +145,11 @@ impl Layout {
         self.notes.iter().find(|note| note.0 == key).map(|note| note.1.as_str())
     }
 
+    /// Checks that its block format, if it has one, can hold a band's pixels.
+    pub fn check_band(&self, bytes: &[u8]) -> Result<()> {
+        self.blocks.map_or(Ok(()), |blocks| blocks.check(bytes, self.incoming()))
+    }
+
     /// The form that its writer takes pixels in. Mips are made from floats.
     pub fn incoming(&self) -> Texel {
         if self.levels > 1 { self.texel.linear() } else { self.texel }

@@ -13,6 +13,7 @@ mod raw;
 mod resume;
 mod rows;
 mod set;
+mod sheet;
 #[cfg(test)]
 mod tests;
 mod tiff;
@@ -33,6 +34,7 @@ use layout::{Layout, TextureKind};
 use notes::Notes;
 use rows::Rows;
 use tiles::TileFile;
+pub use tiles::numbered;
 pub use transaction::Transaction;
 use writing::{Sink, Writing};
 
@@ -150,9 +152,11 @@ impl Picture {
         for (batch, window) in batches {
             match batch {
                 [tile] if tiles.len() == 1 => {
-                    waiting.extend(writing.write_large(tile, &layouts(window)?)?)
+                    waiting.extend(writing.write_large(&tile.paths, window, &layouts(window)?)?)
                 }
-                [tile] => atomic::commit(&writing.write_large(tile, &layouts(window)?)?)?,
+                [tile] => {
+                    atomic::commit(&writing.write_large(&tile.paths, window, &layouts(window)?)?)?
+                }
                 _ => writing.write_small(batch, window, &layouts)?,
             }
         }

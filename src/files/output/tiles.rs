@@ -50,9 +50,9 @@ pub(super) fn path_of(bytes: Vec<u8>) -> PathBuf {
     bytes.into_path_buf_lossy()
 }
 
-/// The text before `{a}` or `{a:04}`, the digits it asks for, and the text after it.
-fn placeholder(text: &[u8], axis: char) -> Option<(&[u8], usize, &[u8])> {
-    let opening = [b'{', axis as u8];
+/// The text before `{key}` or `{key:04}`, the digits it asks for, and the text after it.
+fn placeholder<'a>(text: &'a [u8], key: &str) -> Option<(&'a [u8], usize, &'a [u8])> {
+    let opening = format!("{{{key}");
     text.find_iter(&opening).find_map(|at| {
         let (inside, after) = text[at + opening.len()..].split_once_str("}")?;
         let digits: u8 = match inside.to_str().ok()? {
@@ -61,6 +61,15 @@ fn placeholder(text: &[u8], axis: char) -> Option<(&[u8], usize, &[u8])> {
         };
         Some((&text[..at], digits.into(), after))
     })
+}
+
+/// A path with a number in the place of each `{key}` or `{key:04}`.
+pub fn numbered(path: &Path, key: &str, number: u32) -> PathBuf {
+    let mut name = bytes_of(path).into_owned();
+    while let Some((before, digits, after)) = placeholder(&name, key) {
+        name = [before, format!("{number:0digits$}").as_bytes(), after].concat();
+    }
+    path_of(name)
 }
 
 /// Runs of neighbouring files, each with the window that holds them. A run is computed as one piece,
@@ -93,7 +102,7 @@ impl FileSet {
         };
         check_length(path)?;
         let [has_x, has_y, is_sliced] =
-            ['x', 'y', 'z'].map(|axis| placeholder(&bytes_of(path), axis).is_some());
+            ["x", "y", "z"].map(|axis| placeholder(&bytes_of(path), axis).is_some());
         match output.split {
             Some(0) => return Err(Error::invalid("split", 0, "a side of at least 1")),
             Some(_) if !(has_x && has_y) => refuse!(
@@ -157,12 +166,7 @@ impl FileSet {
 
     /// The path of the tile with these numbers.
     pub fn name(&self, index: [u32; 3]) -> PathBuf {
-        let mut name = bytes_of(&self.path).into_owned();
-        for (axis, number) in ['x', 'y', 'z'].into_iter().zip(index) {
-            while let Some((before, digits, after)) = placeholder(&name, axis) {
-                name = [before, format!("{number:0digits$}").as_bytes(), after].concat();
-            }
-        }
-        path_of(name)
+        let numbers = ["x", "y", "z"].into_iter().zip(index);
+        numbers.fold(self.path.clone(), |path, (axis, number)| numbered(&path, axis, number))
     }
 }

@@ -1,14 +1,16 @@
 //! The files of one job: each checked against the job's inputs and its other outputs, and all
 //! replaced together.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::Output;
 use super::atomic::{self, Replacement};
+use super::sheet::ContactSheet;
 use crate::error::{Error, Result, refuse};
 use crate::recipe::Recipe;
+use crate::recipe::images::linked_files;
 use crate::render::Picture;
 
 /// Files that replace their old ones together, or not at all. None may be an input, and no two may be
@@ -50,7 +52,7 @@ impl Transaction {
     /// Refuses any later output that a recipe reads: its images, and a Godot project's resources. Saving a picture
     /// does this for its own recipe.
     pub fn protect_links(&mut self, recipe: &Recipe) {
-        recipe.resources.iter().chain(&recipe.image_paths()).for_each(|path| self.protect(path));
+        linked_files(recipe).iter().for_each(|path| self.protect(path));
     }
 
     /// Finds what would stop [`Self::write`] from starting, before any work is done for it.
@@ -104,6 +106,32 @@ impl Transaction {
         Ok(count)
     }
 
+    /// Adds a file with flat pictures of one size side by side, in the cells of `output.atlas`. Each has the
+    /// pixels that its own file would. A path with `{map}` takes a sheet for each map. It returns how many there are.
+    pub fn save_sheet(
+        &mut self,
+        pictures: &[Picture],
+        path: impl AsRef<Path>,
+        output: &Output,
+    ) -> Result<usize> {
+        let sets: Vec<_> =
+            pictures.iter().map(|it| it.set(path.as_ref())).collect::<Result<_>>()?;
+        pictures.iter().filter_map(Picture::noise).for_each(|it| self.protect_links(it.0.recipe()));
+        let mut sheets: BTreeMap<PathBuf, Vec<Picture>> = BTreeMap::new();
+        sets.into_iter()
+            .flatten()
+            .for_each(|(map, path)| sheets.entry(path).or_default().push(map));
+        let mut checked = Vec::new();
+        for (path, cells) in sheets {
+            self.claim_all([path.clone()])?;
+            checked.push((ContactSheet::new(cells, &path, output)?, path));
+        }
+        for (sheet, path) in &checked {
+            self.waiting.extend(sheet.write(path)?);
+        }
+        Ok(checked.len())
+    }
+
     /// Puts every file in its place.
     pub fn commit(self) -> Result<()> {
         atomic::commit(&self.waiting)
@@ -116,7 +144,7 @@ impl Transaction {
     }
 
     fn claim_set(&mut self, set: &[(Picture, PathBuf)], output: &Output) -> Result<()> {
-        if let Some((program, _)) = set.first().and_then(|(map, _)| map.subject().noise()) {
+        if let Some((program, _)) = set.first().and_then(|(map, _)| map.noise()) {
             self.protect_links(program.recipe());
         }
         set.iter().try_for_each(|(map, path)| self.claim_all(map.checked_names(path, output)?))

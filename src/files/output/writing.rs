@@ -3,7 +3,7 @@
 //! One thread computes bands, and a thread for each file encodes and writes them, with short queues between.
 
 use std::io::{self, BufWriter, Seek, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::post::encoding::Encoding;
 use crate::region::Window;
 use crate::render::blocking::block_on;
-use crate::render::{Picture, RowOrder, Stage, Tally};
+use crate::render::{Picture, RowOrder, Tally};
 
 pub(super) trait Seekable: Write + Seek {}
 impl<T: Write + Seek> Seekable for T {}
@@ -32,18 +32,30 @@ pub(super) struct Writing<'a> {
     maps: Vec<&'a Picture>,
     /// One for each map.
     clippings: Vec<Clipping>,
+    /// For a contact sheet, the picture that stands for each slice.
+    cells: &'a [Picture],
     tally: Tally<'a>,
 }
 
 impl<'a> Writing<'a> {
     pub fn new(swept: &'a Picture, maps: Vec<&'a Picture>, samples: u64) -> Result<Self> {
-        let tally = swept.renderer.tally(Stage::Rendering, samples)?;
+        let tally = swept.tally(samples)?;
         let clippings = maps.iter().map(|_| Clipping::default()).collect();
-        Ok(Self { swept, maps, clippings, tally })
+        Ok(Self { swept, maps, clippings, cells: &[], tally })
     }
 
-    /// Writes one tile of each map as its bands arrive. The files are not yet committed.
-    pub fn write_large(&mut self, tile: &TileFile, layouts: &[Layout]) -> Result<Vec<Replacement>> {
+    /// For pictures that are written as the slices of one.
+    pub fn of_cells(cells: &'a [Picture], samples: u64) -> Result<Self> {
+        Ok(Self { cells, ..Self::new(&cells[0], vec![&cells[0]], samples)? })
+    }
+
+    /// Writes one window of each map that has a path, as its bands arrive. The files are not yet committed.
+    pub fn write_large(
+        &mut self,
+        paths: &[Option<PathBuf>],
+        window: Window,
+        layouts: &[Layout],
+    ) -> Result<Vec<Replacement>> {
         let write = |rows: Rows, layout: &Layout, path: Option<&Path>| {
             let Some(path) = path else {
                 rows.discard();
@@ -52,9 +64,9 @@ impl<'a> Writing<'a> {
             write_file(layout, rows, path).map(Some)
         };
         let mut files = Vec::new();
-        self.stream(layouts, tile.window, |rows| {
+        self.stream(layouts, window, |rows| {
             std::thread::scope(|scope| {
-                let each = rows.into_iter().zip(layouts).zip(&tile.paths);
+                let each = rows.into_iter().zip(layouts).zip(paths);
                 let writers = each.map(|((rows, layout), path)| {
                     scope.spawn(move || write(rows, layout, path.as_deref()))
                 });
@@ -147,6 +159,14 @@ impl<'a> Writing<'a> {
         let encoding = |(map, layout): (&&Picture, &Layout)| {
             Ok(Encoding { texel: layout.incoming(), ..block_on(map.encoding(layout.texel))? })
         };
+        if let Some(cell) = self.cells.get(window.start[2] as usize) {
+            let flat = Window::new([window.start[0], window.start[1], 0], window.size);
+            let mut pass = |map: usize, band: Window, bytes: &[u8]| {
+                layouts[0].check_band(bytes).and_then(|()| sink(map, band, bytes))
+            };
+            let encodings = vec![encoding((&cell, &layouts[0]))?];
+            return block_on(cell.sweep(encodings, flat, order, &self.tally, &mut pass));
+        }
         let encodings = self.maps.iter().zip(layouts).map(encoding).collect::<Result<_>>()?;
         block_on(self.swept.sweep(
             encodings,
@@ -155,7 +175,7 @@ impl<'a> Writing<'a> {
             &self.tally,
             &mut |map, band, bytes| {
                 let layout = &layouts[map];
-                layout.blocks.map_or(Ok(()), |blocks| blocks.check(bytes, layout.incoming()))?;
+                layout.check_band(bytes)?;
                 self.clippings[map].watch(layout, band, bytes);
                 sink(map, band, bytes)
             },

@@ -85,11 +85,19 @@ fn higher(a: f32, b: f32) -> f32 {
 impl SurfacePass {
     /// For a ground with this finish and these levels, whose pixels are `step` wide.
     pub fn new(surface: &Surface, taps: Vec<Tap>, post: &Post, levels: &Levels, step: f64) -> Self {
-        if let Quantity::Mask(_) | Quantity::Node { .. } = surface.quantity {
+        if let Quantity::Mask(_) | Quantity::Node { .. } | Quantity::Difference(_) =
+            surface.quantity
+        {
             let is_mask = matches!(surface.quantity, Quantity::Mask(_));
             let [least, most] = if is_mask { [0.0, 1.0] } else { [f32::MIN, f32::MAX] };
-            let parameters =
-                SurfaceParameters { scale: 1.0, floor: least, least, most, ..Default::default() };
+            let parameters = SurfaceParameters {
+                scale: 1.0,
+                steepness: step.recip() as f32,
+                floor: least,
+                least,
+                most,
+                ..Default::default()
+            };
             return Self { quantity: surface.quantity, parameters, taps };
         }
         let is_ramp = surface.quantity == Quantity::RampPosition;
@@ -136,6 +144,7 @@ impl SurfacePass {
                     pixels.for_each(|(out, &raw)| *out = self.ramp_position(raw))
                 }
                 Quantity::Slope => self.slope_angle(heights, out),
+                Quantity::Difference(_) => self.difference(heights, 0, out),
                 Quantity::Curvature => self.curvature(heights, out),
                 Quantity::Occlusion => self.occlusion(heights, out),
             }
@@ -203,15 +212,22 @@ impl SurfacePass {
         groups!(64, 8, 1);
     }
 
+    /// The central difference between a pair of taps.
+    #[inline(always)]
+    fn difference(&self, heights: Heights, pair: usize, out: &mut [f32]) {
+        out.fill(0.0);
+        self.rise(heights, &self.taps.as_chunks::<2>().0[pair], out, |first, rise| rise - first);
+        out.iter_mut().for_each(|backwards| *backwards *= -0.5);
+    }
+
     #[inline(always)]
     fn slope_angle(&self, heights: Heights, out: &mut [f32]) {
         let mut slopes = [[0.0; STRIP]; 2];
-        for (pair, slopes) in self.taps.as_chunks::<2>().0.iter().zip(&mut slopes) {
-            // The second slope less the first: twice the central difference.
-            self.rise(heights, pair, &mut slopes[..out.len()], |first, rise| rise - first);
+        for (pair, slopes) in slopes.iter_mut().enumerate() {
+            self.difference(heights, pair, &mut slopes[..out.len()]);
         }
         for (out, (x, y)) in out.iter_mut().zip(slopes[0].iter().zip(&slopes[1])) {
-            *out = (0.5 * (x * x + y * y).sqrt()).atan().to_degrees();
+            *out = (x * x + y * y).sqrt().atan().to_degrees();
         }
     }
 

@@ -145,6 +145,7 @@ fn fill_surface_row(pass: &SurfacePass, heights: Heights, out: &mut [f32]) {
             return pass.surface(heights, out);
         }
         Quantity::Slope => reference::surface::slope,
+        Quantity::Difference(_) => reference::surface::difference,
         Quantity::Curvature => reference::surface::curvature,
         Quantity::Occlusion => reference::surface::occlusion,
     };

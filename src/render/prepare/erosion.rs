@@ -34,11 +34,12 @@ pub(super) fn check_subject(subject: &Subject) -> Result<()> {
 impl PictureJob {
     /// Checks that a renderer has the resources for any erosion of this job or of its ground.
     pub fn check_erosion_on(&self, renderer: &Renderer) -> Result<()> {
-        let erosions = &self.ground.as_deref().unwrap_or(self).post.erosion;
+        let ground = self.ground.as_deref().unwrap_or(self);
+        let erosions = &ground.post.erosion;
         if erosions.is_empty() {
             return Ok(());
         }
-        let [width, height, _] = self.subject.size();
+        let [width, height, _] = ground.subject.size();
         let has_rivers = erosions.iter().any(|erosion| erosion.process == Process::Hydraulic);
         renderer.backend().check_erosion([width, height], has_rivers)
     }

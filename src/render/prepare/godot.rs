@@ -31,6 +31,7 @@ impl GodotPicture {
         let others = [
             ("several outputs", program.channels() > 1),
             ("maps", !program.recipe().maps.is_empty()),
+            ("an antialias", program.recipe().antialias > 1),
             ("a sphere or a cube", region.projection() != Projection::Plane),
             ("erosion, normals or a hillshade", post.needs_slopes() || !post.erosion.is_empty()),
             ("more colours or a sea level, as it is not grey", is_recoloured),

@@ -1,18 +1,18 @@
-//! The work that needs the whole picture, and is done once: a Godot texture's pixels, erosion, ranges,
-//! the sea level, and the ground under a map. It ends in a [`Source`] and its [`Levels`].
+//! The work that needs the whole picture, and is done once: a Godot texture's or a lit picture's pixels,
+//! erosion, ranges, the sea level, and the ground under a map. It ends in a [`Source`] and its [`Levels`].
 
 mod erosion;
 pub(super) mod godot;
+pub(crate) mod lit;
 mod masks;
 
 use std::sync::{Arc, OnceLock};
 
-use super::Renderer;
 use super::source::{HeightRaster, Source, SurfaceInputs};
 use super::subject::Subject;
+use super::{Picture, Renderer};
 use crate::error::Result;
 use crate::graph::surface::Quantity;
-use crate::plan::Planes;
 use crate::post::Post;
 use crate::post::encoding::Levels;
 use crate::post::erosion::schedule::Eroded;
@@ -26,8 +26,10 @@ use masks::LandMask;
 pub(super) struct PictureJob {
     pub subject: Subject,
     pub post: Post,
-    /// For a recipe's map: the job of the recipe's own picture, which all its maps share.
+    /// For a recipe's map or its lit picture: the job of the recipe's own picture, which all its maps share.
     pub ground: Option<Arc<Self>>,
+    /// The samples along each side of a pixel.
+    pub antialias: u32,
     prepared: OnceLock<Prepared>,
 }
 
@@ -57,13 +59,19 @@ impl PictureJob {
         post.check(subject.channels())?;
         if !post.erosion.is_empty() {
             erosion::check_subject(&subject)?;
-        } else if let Subject::Noise(program, _) = &subject {
-            program.check_planes(Planes::of_image(post.needs_slopes()))?;
+        } else if let Subject::Noise(program, region) = &subject {
+            program.check_slopes(region)?;
         }
-        Ok(Self { subject, post, ground, prepared: OnceLock::new() })
+        let antialias = subject.noise().map_or(1, |(program, _)| program.recipe().antialias);
+        Ok(Self { subject, post, ground, antialias, prepared: OnceLock::new() })
     }
 
-    /// The job for a program's picture. If the program is a map, it shares `ground` or gets a new one.
+    /// The noise that it or its ground is made from, and where.
+    pub fn noise(&self) -> Option<(&Program, &Region)> {
+        self.subject.noise().or_else(|| self.ground.as_ref()?.subject.noise())
+    }
+
+    /// The job for a program's picture, whose samples are `region`. If the program is a map, it shares `ground` or gets a new one.
     pub fn of_program(
         program: Program,
         region: &Region,
@@ -91,6 +99,7 @@ impl PictureJob {
             subject: self.subject.clone(),
             post: self.post.clone(),
             ground: self.ground.as_ref().map(|ground| Arc::new(ground.unprepared())),
+            antialias: self.antialias,
             prepared: OnceLock::new(),
         }
     }
@@ -123,6 +132,10 @@ impl PictureJob {
             Subject::Noise(program, region) => Source::Noise(program.clone(), region.clone(), None),
             Subject::Heightmap { raster, .. } => Source::Heights(raster.clone()),
             Subject::Godot(texture) => Box::pin(texture.draw(renderer)).await?,
+            Subject::Lit(lit) => {
+                let ground = self.ground.clone().expect("a lit picture has a ground");
+                Box::pin(lit.draw(Picture::of_checked(renderer.clone(), ground))).await?
+            }
         };
         let prepared = Box::pin(self.erode_and_measure(renderer, source)).await?;
         Ok(self.prepared.get_or_init(|| prepared))

@@ -1,4 +1,4 @@
-//! `render` and `process`: the commands that write pictures.
+//! The flags that say which files a picture goes to, and the writing of them.
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -7,42 +7,18 @@ use std::time::Instant;
 use clap::Args;
 use noisewright::{
     BlockCompression, Compression, Format, Heightmap, Output, Picture, Post, Projection, Range,
-    Recipe, Renderer, Result, Transaction,
+    Recipe, Renderer, Result, Transaction, frontend,
 };
 use serde_json::Value;
 
 use crate::backend::{BackendFlags, TuningFlags};
 use crate::describe::Scene;
-use crate::heightmap::HeightmapFlags;
-use crate::post::{PostFlags, has_rivers};
 use crate::{bad, files, terminal};
-
-#[derive(Args)]
-pub struct Render {
-    #[command(flatten)]
-    output: OutputFlags,
-    #[command(flatten)]
-    scene: Scene,
-    #[command(flatten)]
-    backend: BackendFlags,
-}
-
-#[derive(Args)]
-pub struct Process {
-    #[command(flatten)]
-    heightmap: HeightmapFlags,
-    #[command(flatten)]
-    output: OutputFlags,
-    #[command(flatten)]
-    post: PostFlags,
-    #[command(flatten)]
-    backend: BackendFlags,
-}
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Output")]
 pub struct OutputFlags {
-    /// A .png, .tiff, .exr, .r16, .raw, .r32, .npy, .ktx2 or .dds file, or - for standard output. {z} in it numbers slices, and {map} names each map
+    /// A .png, .tiff, .exr, .r16, .raw, .r32, .npy, .ktx2 or .dds file, or - for standard output. {z} in it numbers slices, {map} names each map, and {seed} each seed
     #[arg(long, short, value_name = "FILE")]
     output: PathBuf,
     /// The format, where there is no extension [default for standard output: r32]
@@ -66,7 +42,7 @@ pub struct OutputFlags {
     /// Leaves the mip chain out of KTX2 and DDS
     #[arg(long)]
     no_mips: bool,
-    /// Lays slices or frames side by side in one picture
+    /// Lays slices, frames or seeds side by side in one picture
     #[arg(long, value_name = "COLUMNSxROWS", value_parser = atlas)]
     atlas: Option<[u32; 2]>,
     /// Cuts the picture into tiles of this side, numbered by {x} and {y} in the name
@@ -92,6 +68,10 @@ pub struct OutputFlags {
     stats: bool,
 }
 
+fn has_seed(path: &Path) -> bool {
+    frontend::numbered(path, "seed", 0) != path
+}
+
 fn shard(text: &str) -> Result<[u32; 2], &'static str> {
     let parts = text.split_once('/').and_then(|(k, n)| Some([k.parse().ok()?, n.parse().ok()?]));
     parts.ok_or("expected K/N, such as 2/8")
@@ -102,31 +82,16 @@ fn atlas(text: &str) -> Result<[u32; 2], &'static str> {
     cells.ok_or("expected COLUMNSxROWS, such as 8x4")
 }
 
-impl Render {
-    pub fn run(self) -> Result<()> {
-        let started = Instant::now();
-        let recipe = self.output.recipe(&self.scene, &self.backend.tuning)?;
-        let picture = Renderer::cpu().picture(&recipe, &recipe.region()?)?;
-        let job = Job {
-            picture,
-            maps: self.output.maps(&recipe),
-            has_rivers: has_rivers(&recipe.post.erosion),
-            files: files::sparing(self.scene.noise.source.as_deref(), &recipe),
-            started,
-        };
-        self.output.write(job, &self.backend)
-    }
-}
-
 /// A picture that is yet to be written.
-struct Job {
-    picture: Picture,
+pub struct Job {
+    /// Only a contact sheet has more than one.
+    pub pictures: Vec<Picture>,
     /// The names of its maps, if the whole set is wanted.
-    maps: Vec<String>,
-    has_rivers: bool,
+    pub maps: Vec<String>,
+    pub has_rivers: bool,
     /// It knows the inputs, which no output may replace.
-    files: Transaction,
-    started: Instant,
+    pub files: Transaction,
+    pub started: Instant,
 }
 
 /// The cost by which `auto` chooses a back end for a picture and some of its maps.
@@ -185,21 +150,6 @@ fn add_last_edge(recipe: &mut Recipe, side: u32) -> Result<()> {
     Ok(())
 }
 
-impl Process {
-    pub fn run(self) -> Result<()> {
-        let started = Instant::now();
-        let mut post = Post::default();
-        self.output.format()?;
-        self.post.apply(&mut post, false)?;
-        let picture = Renderer::cpu().process(self.heightmap.open()?, &post)?;
-        let mut files = Transaction::default();
-        files.protect(&self.heightmap.input);
-        let has_rivers = has_rivers(&post.erosion);
-        self.output
-            .write(Job { picture, maps: Vec::new(), has_rivers, files, started }, &self.backend)
-    }
-}
-
 impl OutputFlags {
     /// The scene's recipe, as these files need it.
     pub fn recipe(&self, scene: &Scene, tuning: &TuningFlags) -> Result<Recipe> {
@@ -222,14 +172,51 @@ impl OutputFlags {
                 "a {format} file holds only the volume's first slice: put {{z}} in its name, or use ktx2"
             )]);
         }
-        let can_grow = can_resize && recipe.post.erosion.is_empty();
-        if let Some(side) = self.split.filter(|_| self.shared_edge && can_grow) {
-            add_last_edge(&mut recipe, side)?;
-        }
-        Ok(recipe)
+        self.fit_tiles(&mut recipe).map(|()| recipe)
     }
 
-    fn is_set(&self) -> bool {
+    /// Grows a recipe's region to whole tiles, if they share their edges.
+    pub fn fit_tiles(&self, recipe: &mut Recipe) -> Result<()> {
+        let can_grow = recipe.godot_texture.is_none() && recipe.post.erosion.is_empty();
+        let side = self.split.filter(|_| self.shared_edge && can_grow);
+        side.map_or(Ok(()), |side| add_last_edge(recipe, side))
+    }
+
+    fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.output].into_iter().chain(&self.flow).chain(&self.sediment)
+    }
+
+    pub fn names_seed(&self) -> bool {
+        has_seed(&self.output)
+    }
+
+    /// Checks that several seeds would not be written over one another.
+    pub fn check_for_seeds(&self) -> Result<()> {
+        let is_sheet = self.atlas.is_some() && !self.names_seed();
+        if is_sheet && (self.is_piped() || self.stats || self.paths().count() > 1) {
+            bad("a sheet of seeds goes to a file, with no --stats, --flow or --sediment")
+        } else if !is_sheet && !self.paths().all(|it| has_seed(it)) {
+            bad("several seeds need {seed} in each file's name, or --atlas for one sheet")
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The same flags with a seed in their files' names.
+    pub fn for_seed(&self, seed: u32) -> Self {
+        self.with_paths(|path| frontend::numbered(path, "seed", seed))
+    }
+
+    fn with_paths(&self, changed: impl Fn(&PathBuf) -> PathBuf) -> Self {
+        Self {
+            output: changed(&self.output),
+            flow: self.flow.as_ref().map(&changed),
+            sediment: self.sediment.as_ref().map(&changed),
+            ..self.clone()
+        }
+    }
+
+    pub fn is_set(&self) -> bool {
         self.output.to_string_lossy().contains("{map}")
     }
 
@@ -243,13 +230,7 @@ impl OutputFlags {
     pub fn inside(&self, folder: &Path) -> Result<Self> {
         let moved =
             |path: &PathBuf| folder.join(path.to_string_lossy().replace(['/', '\\', ':'], "_"));
-        Ok(Self {
-            output: moved(&self.output),
-            format: Some(self.format()?),
-            flow: self.flow.as_ref().map(moved),
-            sediment: self.sediment.as_ref().map(moved),
-            ..self.clone()
-        })
+        Ok(Self { format: Some(self.format()?), ..self.with_paths(moved) })
     }
 
     /// The options of the flow and sediment maps.
@@ -283,11 +264,11 @@ impl OutputFlags {
         files.commit().map(|()| (count, statistics))
     }
 
-    fn is_piped(&self) -> bool {
+    pub fn is_piped(&self) -> bool {
         self.output == Path::new("-")
     }
 
-    fn format(&self) -> Result<Format> {
+    pub fn format(&self) -> Result<Format> {
         match (self.format, Format::of(&self.output)) {
             (Some(given), Ok(named)) if given != named => {
                 bad(format!("--format says {given}, but the file's extension says {named}"))
@@ -316,13 +297,14 @@ impl OutputFlags {
     }
 
     /// Checks every file, and only then opens the back end and renders.
-    fn write(&self, job: Job, backend: &BackendFlags) -> Result<()> {
-        let Job { ref picture, maps, has_rivers, mut files, started } = job;
-        let cost = cost(picture, &maps)?;
+    pub fn write(&self, job: Job, backend: &BackendFlags) -> Result<()> {
+        let Job { pictures, maps, has_rivers, mut files, started } = job;
+        let (picture, is_sheet) = (&pictures[0], pictures.len() > 1);
+        let cost = cost(picture, &maps)? * pictures.len() as f64;
         let output = self.options()?;
-        if !self.is_piped() {
+        if !self.is_piped() && !is_sheet {
             files.reserve_picture(picture, &self.output, &output)?;
-        } else if std::io::stdout().is_terminal() || self.stats {
+        } else if self.is_piped() && (std::io::stdout().is_terminal() || self.stats) {
             return bad(
                 "-o - writes binary data: send it to a pipe or a file, and leave out --stats",
             );
@@ -342,8 +324,16 @@ impl OutputFlags {
         let foreseen = picture.warnings();
         backend.tuning.warn(&foreseen);
         let bar = terminal::bar(backend.tuning.quiet);
-        let picture = picture.on(&terminal::with_progress(renderer.clone(), bar.clone()))?;
-        let (count, statistics) = self.save(&picture, files)?;
+        let watched = terminal::with_progress(renderer.clone(), bar.clone());
+        let pictures: Vec<Picture> =
+            pictures.iter().map(|it| it.on(&watched)).collect::<Result<_>>()?;
+        let picture = &pictures[0];
+        let (count, statistics) = if is_sheet {
+            let count = files.save_sheet(&pictures, &self.output, &output)?;
+            files.commit().map(|()| (count, None))?
+        } else {
+            self.save(picture, files)?
+        };
         bar.finish_and_clear();
         backend
             .tuning
@@ -360,10 +350,12 @@ impl OutputFlags {
             if count != 1 || self.split.is_some() {
                 what += &format!(", {count} files written");
             }
-            if count > 0 && maps.is_empty() {
-                what += &scale(&picture, None, &output)?;
+            if is_sheet {
+                what += &format!(", {} seeds", pictures.len());
+            } else if count > 0 && maps.is_empty() {
+                what += &scale(picture, None, &output)?;
             }
-            for name in maps.iter().filter(|_| count > 0) {
+            for name in maps.iter().filter(|_| count > 0 && !is_sheet) {
                 what += &scale(&picture.map(name)?, Some(name), &output)?;
             }
             let name = if self.is_piped() { Path::new("standard output") } else { &self.output };
