@@ -29,6 +29,9 @@ const PRESETS: &[(&str, &str)] = &presets![
     "cobblestones",
     "rusted-metal",
     "bark",
+    "forest-floor",
+    "hex-tiles",
+    "fabric",
     "mountains",
     "mesas",
     "eroded-island"

@@ -237,6 +237,31 @@ pub fn nodes() -> Vec<Case> {
     nodes.into_iter().map(|(name, noise)| Case::new(name, noise, 2)).collect()
 }
 
+/// Scattered shapes, tiles, and the functions that shapes are made of.
+pub fn shapes() -> Vec<Case> {
+    let formulas = [
+        ("scatter", "scatter((1 - distance()) * (1 + x * random()), size = [0.4, 1.3])"),
+        (
+            "scatter added",
+            "scatter((1 - distance()) ^ 2, density = 0.6 + perlin(), blend = add, seed = 3)",
+        ),
+        (
+            "scatter shown",
+            "scatter(1 - distance(), random(seed = 2) + y, background = perlin(), angle = [10, 50])",
+        ),
+        ("hexagons", "tiles() + 0.2 * tiles(output = cell)"),
+        ("herringbone", "tiles(layout = herringbone) + tiles(layout = herringbone, output = u)"),
+        ("basket", "tiles(layout = basket) + tiles(layout = basket, output = v)"),
+        ("brick places", "bricks(output = u) - 2 * bricks(output = v)"),
+        ("worley places", "worley(output = u) - 2 * worley(output = v)"),
+        (
+            "functions",
+            "cos(5 * perlin()) + exp(perlin()) * log(2 + value()) + atan2(perlin(), 1.5 + value())",
+        ),
+    ];
+    formulas.map(|(name, formula)| Case::new(name, Noise::parse(formula).unwrap(), 2)).into()
+}
+
 /// Each has an exact gradient of its own.
 pub fn derivatives() -> Vec<Case> {
     let hills = Noise::perlin().frequency(3.0).fbm().octaves(3);
@@ -305,7 +330,7 @@ pub fn images() -> Vec<Case> {
 
 /// Every graph that is all text, and not a preset.
 pub fn everything() -> Vec<Case> {
-    [plain(), derivatives(), gullies()].concat()
+    [plain(), shapes(), derivatives(), gullies()].concat()
 }
 
 /// Those among them that read no derivative.

@@ -21,7 +21,7 @@ fn pixels(renderer: &Renderer, recipe: &Recipe, map: &str, region: &Region) -> V
 
 #[test]
 fn each_writes_a_set_whose_normals_are_those_of_the_flags() {
-    assert_eq!(materials().len(), 6);
+    assert_eq!(materials().len(), 9);
     for (name, recipe) in materials() {
         let shell = Shell::new();
         shell.ok(&format!("render {name} --size 96 -o {{map}}.png"));
