@@ -64,3 +64,21 @@ fn the_terrain_pages_commands_and_recipes_run() {
         (0..257 * 257).flat_map(|at| layers.iter().map(move |it| it[at])).collect();
     assert!(packed == shell.pixels("unreal_splat.png"));
 }
+
+#[test]
+fn the_readmes_and_the_formula_pages_recipes_render() {
+    let shell = Shell::new();
+    let manual = [include_str!("../../README.md"), include_str!("../../docs/formulas.md")].concat();
+    let recipes: Vec<&str> =
+        manual.split("```").filter_map(|it| it.strip_prefix("toml\n")).collect();
+    assert_eq!(recipes.len(), 3);
+    for text in recipes {
+        shell.write("shown.toml", text);
+        let look = if text.contains("[maps]") { "--lit" } else { "" };
+        assert_eq!(
+            shell.warnings(&format!("render shown.toml --size 512 {look} -o a.png")),
+            "",
+            "{text}"
+        );
+    }
+}

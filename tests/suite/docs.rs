@@ -1,7 +1,7 @@
 //! The manual says what the code declares.
 
 use noisewright::frontend::Configurable;
-use noisewright::schema::{Field, Kind, kinds};
+use noisewright::schema::{Accepts, Field, Kind, kinds};
 use noisewright::{Erosion, GodotTexture, Post, Recipe, TextureMap};
 
 fn row(field: &Field) -> String {
@@ -29,6 +29,14 @@ fn table(rows: &str) -> String {
         "" => String::new(),
         _ => format!("\n| field | accepts | default | meaning |\n|---|---|---|---|\n{rows}"),
     }
+}
+
+/// A node's call: the inputs that need no names, in order, and `...` if it has other fields.
+fn call(kind: &Kind) -> String {
+    let inputs = kind.fields.iter().filter(|field| matches!(field.accepts, Accepts::Input(_)));
+    let mut arguments: Vec<&str> = inputs.map(|field| field.name).collect();
+    arguments.extend((arguments.len() < kind.fields.len()).then_some("..."));
+    format!("{}({})", kind.name, arguments.join(", "))
 }
 
 fn has(kind: &Kind, name: &str) -> bool {
@@ -60,8 +68,8 @@ fn entries(kinds: &[&Kind], shared: &[&Field]) -> String {
     let entry = |group: &[&Kind]| {
         let names: Vec<&str> = group.iter().map(|kind| kind.name).collect();
         let help: String = match group {
-            [only] => format!("{}\n", only.help),
-            _ => group.iter().map(|it| format!("- **{}**: {}\n", it.name, it.help)).collect(),
+            [only] => format!("`{}`: {}\n", call(only), only.help),
+            _ => group.iter().map(|it| format!("- `{}`: {}\n", call(it), it.help)).collect(),
         };
         format!("\n#### {}\n\n{help}{}", names.join(", "), details(group[0]))
     };
