@@ -257,6 +257,39 @@ impl Bench {
         ];
         contest.row_of_calls(&format!("{}: recording, {name}", self.gpu), FILLS as u64, contenders);
     }
+
+    /// The host's time for a fill of a preset whose first parameter is new each time, beside one where it is not.
+    fn parameter(&self, contest: &mut Contest, preset: &str) -> Result<()> {
+        let recipe = Recipe::preset(preset)?;
+        let (program, param) = (recipe.compile(2)?, &recipe.params()[0]);
+        let region = Region::new(64, 64);
+        let changed = |fill: i32| {
+            program
+                .with_param(&param.name, param.value + 1e-4 * f64::from(fill))
+                .expect("it is within its limits")
+        };
+        let fills = |program: &dyn Fn(i32) -> Program| {
+            self.record_only(|encoder| {
+                for fill in 0..FILLS {
+                    let generator = self.gpu.generator();
+                    generator
+                        .fill_buffer(encoder, &program(fill), &region, &self.results, 0)
+                        .expect("it fits");
+                }
+            })
+        };
+        let contenders: Vec<Contender> = vec![
+            ("changed", Box::new(|| fills(&changed))),
+            ("unchanged", Box::new(|| fills(&|_| program.clone()))),
+            ("with_param alone", Box::new(|| (0..FILLS).map(changed).for_each(drop))),
+        ];
+        contest.row_of_calls(
+            &format!("{}: a parameter, {preset}", self.gpu),
+            FILLS as u64,
+            contenders,
+        );
+        Ok(())
+    }
 }
 
 fn chunk() -> Region {
@@ -296,6 +329,9 @@ fn main() -> std::result::Result<ExitCode, Box<dyn std::error::Error>> {
         }
         for (name, program, like) in graphs.iter().filter(|it| it.2.dimensions == 2) {
             bench.recording(&mut contest, name, program, *like);
+        }
+        for preset in ["clouds", "caves", "hex-tiles", "voxel-world", "forest-floor"] {
+            bench.parameter(&mut contest, preset)?;
         }
     }
     Ok(ExitCode::SUCCESS)

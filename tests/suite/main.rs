@@ -29,12 +29,14 @@ cfg_select! {
         mod definitions;
         mod derivatives;
         mod docs;
+        mod edges;
         mod elevation;
         mod errors;
         mod export;
         mod filtering;
         mod finished;
         mod fitted;
+        mod formulas;
         mod frames;
         mod gabor;
         mod geotiff;
@@ -61,6 +63,7 @@ cfg_select! {
         mod ranges;
         mod recipes;
         mod sets;
+        mod shapes;
         mod sharing;
         mod shell;
         mod shores;
@@ -69,6 +72,7 @@ cfg_select! {
         mod terrain;
         mod text;
         mod tiling;
+        mod trying;
         mod warnings;
         mod worlds;
     }

@@ -111,6 +111,19 @@ fn each_kind_of_control_edits_its_own_value() {
 
 #[test]
 #[ignore = "needs chromium and scripts/playground --probe"]
+fn parameters_and_formulas_have_controls_and_a_mistake_has_a_caret() {
+    let recipe = "version = 1\noutput = 'fbm(perlin()) * height'\nrange = [-1, 1]\n\
+                  params.height = { default = 0.5, min = 0, max = 2 }\n";
+    let seen = run("formulas", recipe);
+    assert_eq!(
+        seen["text"],
+        recipe.replace("0.5", "2").replace("perlin()", "perlin(), octaves = 2")
+    );
+    ["`height`?", "^"].iter().for_each(|words| assert_has(&seen["mistake"], words));
+}
+
+#[test]
+#[ignore = "needs chromium and scripts/playground --probe"]
 fn a_material_is_lit_by_a_moving_sun_and_each_map_can_be_shown() {
     let maps = "[[maps.albedo.layers]]
         colors = '#321'

@@ -5,6 +5,7 @@
 mod check;
 mod draft;
 mod erosion;
+mod formula;
 mod generate;
 mod rounding;
 mod shrink;
