@@ -136,6 +136,8 @@ pub(crate) struct Entry {
     pub reads_surface: bool,
     /// Whether it reads a coordinate or a distance, whose bounds hold for any position.
     pub reads_position: bool,
+    /// Whether it reads a `random` of a scatter that is around it.
+    pub reads_random: bool,
     /// Whether it reads a quotient, a power or a derivative, whose bounds may hold a pole.
     pub may_have_pole: bool,
     /// The highest derivative of any noise that it reads.
@@ -247,6 +249,15 @@ impl Graph {
             Op::Scatter(scatter) => self.entries[scatter.background].reads_position,
             _ => inputs.iter().any(|&id| self.entries[id].reads_position),
         };
+        let reads_random = match &op {
+            Op::Random(_) => true,
+            Op::Scatter(scatter) => scatter
+                .density
+                .iter()
+                .chain([&scatter.background])
+                .any(|&id| self.entries[id].reads_random),
+            _ => inputs.iter().any(|&id| self.entries[id].reads_random),
+        };
         let may_have_pole = matches!(op, Op::Math(math::Math::Divide | math::Math::Power, _))
             || op.differentiates()
             || inputs.iter().any(|&id| self.entries[id].may_have_pole);
@@ -259,6 +270,7 @@ impl Graph {
             frequency,
             reads_surface,
             reads_position,
+            reads_random,
             may_have_pole,
             reads_params: false,
             name: None,

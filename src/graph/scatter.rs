@@ -3,8 +3,9 @@
 use super::basis::{FREQUENCY, SEED};
 use super::choices::words;
 use super::fields::{Vector, choice, input, kind, number, seed, sides};
+use super::fractal::FractalNode;
 use super::schema::Kind;
-use super::{Id, Op};
+use super::{Graph, Id, Op};
 use crate::error::{Result, refuse, within};
 use crate::lattice::draw;
 
@@ -133,6 +134,17 @@ impl ScatterNode {
     /// The units of an average instance in one world unit. Band limits inside it go by this.
     pub fn magnification(&self) -> f64 {
         self.frequency / self.size[0].midpoint(self.size[1])
+    }
+}
+
+impl Graph {
+    /// A fractal's band limit. In an instance it has none if its source reads that instance's own place or
+    /// numbers, as its octaves then have no one mean to fade to.
+    pub fn band_limit(&self, fractal: &FractalNode, is_in_instance: bool) -> Option<f64> {
+        let source = &self.entries[fractal.source];
+        fractal
+            .band_limit
+            .filter(|_| !(is_in_instance && (source.reads_position || source.reads_random)))
     }
 }
 

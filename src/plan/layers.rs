@@ -21,8 +21,8 @@ impl Lowering<'_> {
         let heaviest = gain.powi(count - 1).max(1.0);
         let mean = self.scene.means.get().and_then(|means| means.get(&(id, frame.dimensions)));
         let mean = mean.copied().unwrap_or(0.0);
-        if fractal.band_limit.is_some() && !self.plan.band_limited.contains(&(id, frame.dimensions))
-        {
+        let band_limit = self.scene.graph.band_limit(fractal, frame.instance.is_some());
+        if band_limit.is_some() && !self.plan.band_limited.contains(&(id, frame.dimensions)) {
             self.plan.band_limited.push((id, frame.dimensions));
         }
 
@@ -45,7 +45,7 @@ impl Lowering<'_> {
                 this.fresh(fractal.source, &octave)?
             };
             let cells_per_pixel = this.scene.graph.frequency(fractal.source) * octave.pixel;
-            let kept = fractal.band_limit.map_or(1.0, |times| visibility(cells_per_pixel * times));
+            let kept = band_limit.map_or(1.0, |times| visibility(cells_per_pixel * times));
             Ok((value, Octave { kept, filler: mean * (1.0 - kept), ..Octave::new(weight) }))
         })
     }

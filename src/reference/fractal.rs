@@ -28,7 +28,7 @@ pub(super) fn evaluate<T: Differentiable>(
             is_direct: false,
             ..*place
         };
-        let kept = match fractal.band_limit {
+        let kept = match scene.graph.band_limit(fractal, place.instance.is_some()) {
             Some(times) => visibility(scene.graph.frequency(source) * octave.pixel * times),
             None => 1.0,
         };
@@ -96,7 +96,7 @@ pub(crate) fn mean_signal(scene: &Scene, fractal: &FractalNode, dimensions: usiz
             seed: 0,
             variant,
             is_direct: false,
-            instance: 0,
+            instance: None,
             ground: Default::default(),
         };
         signal(fractal, super::evaluate(scene, fractal.source, &place))

@@ -40,7 +40,7 @@ struct Place<T> {
     /// Whether it is outside every fractal, warp and derivative.
     is_direct: bool,
     /// The identity of the scatter's instance that it is in.
-    instance: u32,
+    instance: Option<u32>,
     /// The value of each of the scene's surfaces at this pixel.
     ground: [f32; MAX_SURFACES],
 }
@@ -57,7 +57,7 @@ impl<T: Number> Place<T> {
             seed,
             variant: Variant::default(),
             is_direct: true,
-            instance: 0,
+            instance: None,
             ground: [0.0; MAX_SURFACES],
         }
     }

@@ -34,7 +34,7 @@ pub(super) fn evaluate<T: Differentiable>(
 
 /// A `random` node's number.
 pub(super) fn random<T>(seed: u32, place: &Place<T>) -> f64 {
-    drawn(place.instance, Attribute::Seeded(place.seed.wrapping_add(seed)).index())
+    drawn(place.instance.unwrap_or(0), Attribute::Seeded(place.seed.wrapping_add(seed)).index())
 }
 
 /// Where a place lies in each instance that covers it, in row order.
@@ -74,7 +74,7 @@ fn covering<T: Differentiable>(
             period: [0.0; 4],
             pixel: place.pixel * node.magnification(),
             is_direct: false,
-            instance: identity,
+            instance: Some(identity),
             ..*place
         })
     };

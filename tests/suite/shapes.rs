@@ -67,6 +67,22 @@ fn show_is_of_the_highest_instance() {
 }
 
 #[test]
+fn a_fractal_over_an_instances_own_numbers_keeps_its_octaves() {
+    for source in ["distance()", "random() + perlin()"] {
+        let [plain, limited] = [false, true].map(|flag| {
+            Noise::parse(&format!("scatter(1, show = ridged({source}, band-limit = {flag}))"))
+                .unwrap()
+        });
+        for renderer in all() {
+            let values = |noise: &Noise| {
+                renderer.render(&noise.compile(2).unwrap(), &Region::new(32, 32)).unwrap()
+            };
+            assert_eq!(values(&limited), values(&plain), "{source} on {renderer}");
+        }
+    }
+}
+
+#[test]
 fn tiles_have_their_areas_and_their_value_changes_only_at_a_joint() {
     // The mean distance to the edge is a third of the inradius in a hexagon, and 5/24 in a 2 x 1 tile.
     let region = Region::new(400, 400).step(0.1317).origin([-5.0, -7.0]);
