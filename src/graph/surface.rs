@@ -65,8 +65,8 @@ pub(crate) enum Quantity {
     /// Where the height falls on a colour ramp, from 0 to 1. Colour layers read it.
     RampPosition,
     Slope,
-    /// The slope of its raw values along an axis, by central differences.
-    Difference(usize),
+    /// The slope of its raw values, from the samples at this offset and at its opposite.
+    Difference([i32; 2]),
     Curvature,
     Occlusion,
     Mask(Mask),
@@ -118,8 +118,7 @@ impl Surface {
             | Quantity::Mask(_)
             | Quantity::Node { .. } => vec![pixel([0, 0])],
             Quantity::Slope => [[1, 0], [-1, 0], [0, 1], [0, -1]].map(pixel).into(),
-            Quantity::Difference(0) => [[1, 0], [-1, 0]].map(pixel).into(),
-            Quantity::Difference(_) => [[0, 1], [0, -1]].map(pixel).into(),
+            Quantity::Difference([x, y]) => [[x, y], [-x, -y]].map(pixel).into(),
             Quantity::Curvature => star(16, |share| reach_or(1.0 / 16.0) * share),
             Quantity::Occlusion => {
                 // Past a cell only the outer taps move out, as the nearest ground hides the most sky.

@@ -22,7 +22,7 @@ impl Program {
         let mut outputs = Vec::new();
         for map in maps {
             outputs.extend(match map.post.needs_slopes() {
-                true => with_differences(&mut graph, ground),
+                true => with_differences(&mut graph, ground, recipe.antialias),
                 false => self.add_map(map, &mut graph, &mut Vec::new())?,
             });
         }

@@ -49,7 +49,7 @@ impl Program {
         let mut graph = Graph::default();
         let value = Surface::of(Quantity::Node { id: 0, channel: 0 });
         let value = graph.append(Op::Surface(value), "the heights".into());
-        let outputs = with_differences(&mut graph, value);
+        let outputs = with_differences(&mut graph, value, recipe.antialias);
         let surfaces = heights.surfaces(&graph)?;
         let scene = Scene { surfaces, ..recipe.scene(self.dimensions(), graph, outputs)? };
         let mapped =
@@ -91,10 +91,12 @@ impl Program {
     }
 }
 
-/// A ground's node, and new nodes for its slopes along x and y.
-pub(super) fn with_differences(graph: &mut Graph, ground: Id) -> Vec<Id> {
-    let difference = |axis: usize| {
-        graph.append(Op::Surface(Surface::of(Quantity::Difference(axis))), "the normals".into())
+/// A ground's node, and new nodes for its slopes along x and y. They reach a whole pixel either way, however
+/// many samples an antialias makes that, so they are the differences of the finished heights.
+pub(super) fn with_differences(graph: &mut Graph, ground: Id, antialias: u32) -> Vec<Id> {
+    let reach = antialias as i32;
+    let difference = |offset: [i32; 2]| {
+        graph.append(Op::Surface(Surface::of(Quantity::Difference(offset))), "the normals".into())
     };
-    [ground].into_iter().chain([0, 1].map(difference)).collect()
+    [ground].into_iter().chain([[reach, 0], [0, reach]].map(difference)).collect()
 }

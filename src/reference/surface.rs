@@ -7,7 +7,8 @@ pub(crate) type Around<'a> = &'a dyn Fn(&Tap) -> f64;
 
 /// The slope towards the first tap from the second, its opposite.
 pub(crate) fn difference(height: Around, taps: &[Tap]) -> f64 {
-    (height(&taps[0]) - height(&taps[1])) / 2.0
+    let slopes = slopes(height, &taps[..2]);
+    (slopes[0] - slopes[1]) / 2.0
 }
 
 /// Degrees from level. The taps are right, left, down and up.

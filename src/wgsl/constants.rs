@@ -67,7 +67,7 @@ pub(super) fn shared_value(name: Name) -> Option<String> {
         Name::QUANTITY_HEIGHT => count(Quantity::Height.code() as usize),
         Name::QUANTITY_RAMP_POSITION => count(Quantity::RampPosition.code() as usize),
         Name::QUANTITY_SLOPE => count(Quantity::Slope.code() as usize),
-        Name::QUANTITY_DIFFERENCE => count(Quantity::Difference(0).code() as usize),
+        Name::QUANTITY_DIFFERENCE => count(Quantity::Difference([1, 0]).code() as usize),
         Name::STEEPEST => format!("{STEEPEST:e}"),
         Name::QUANTITY_CURVATURE => count(Quantity::Curvature.code() as usize),
         Name::OPEN => count(Edges::Open as usize),

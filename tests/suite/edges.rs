@@ -74,6 +74,21 @@ fn a_step_shows_in_normals_from_pixels_with_its_whole_height() {
 }
 
 #[test]
+fn antialiased_normals_are_those_of_the_antialiased_heights() {
+    let region = Region::new(32, 32);
+    let ground = recipe(
+        "perlin(frequency = 4) > 0",
+        &["antialias=3", "tileable=true", "range=0,1", "relief=0.03125"],
+    );
+    let heights = picture(&ground, &region).values().unwrap();
+    let normals = picture(&with(&ground, &["normals=directx", "normals-from=pixels"]), &region);
+    for (at, normal) in normals.values().unwrap().chunks(3).enumerate() {
+        let expected = (heights[(at + 32) % 1024] - heights[(at + 992) % 1024]) / 2.0;
+        assert!(((0.5 - normal[1]) / (normal[2] - 0.5) - expected).abs() < 1e-5, "{at}");
+    }
+}
+
+#[test]
 fn smooth_ground_has_the_same_normals_either_way_up_to_its_edges() {
     let region = Region::new(300, 200).origin([1e5, -3.0]);
     for look in ["normals=opengl", "normals=directx", "hillshade=true"] {
