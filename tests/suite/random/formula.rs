@@ -71,7 +71,7 @@ fn a_graph_that_is_printed_reads_back_the_same() {
             assert_eq!(format!("{read:?}"), format!("{built:?}"), "seed {seed}: {formula}");
             let values = |noise: Noise| {
                 let program = draft.recipe_of(vec![noise]).compile(2).ok()?;
-                program.sample(&[0.3, 0.7, 0.2, 0.9][..draft.dimensions]).ok()
+                program.reference(&[0.3, 0.7, 0.2, 0.9][..draft.dimensions]).ok()
             };
             assert_eq!(values(read), values(built), "seed {seed}: {formula}");
         }
