@@ -26,6 +26,7 @@ template <class T, int N> struct Vec {
         Swizzle<T, 0, 1> xy;
         Swizzle<T, 1, 0> yx;
         Swizzle<T, 1, 1> yy;
+        Swizzle<T, 1, 2> yz;
         Swizzle<T, 2, 3> zw;
         Swizzle<T, 0, 0, 0> xxx;
         Swizzle<T, 0, 1, 2> xyz;
@@ -89,6 +90,7 @@ FUNCTION(ceil, std::ceil(a)) FUNCTION(sqrt, std::sqrt(a)) FUNCTION(fract, a - st
 auto min(auto a, auto b) { return each([](auto a, auto b) { return narrowed(b < a ? b : a); }, a, b); }
 auto max(auto a, auto b) { return each([](auto a, auto b) { return narrowed(a < b ? b : a); }, a, b); }
 auto clamp(auto a, auto low, auto high) { return min(max(a, low), high); }
+auto step(auto edge, auto a) { return each([](auto edge, auto a) { return float(a >= edge); }, edge, a); }
 auto mix(auto a, auto b, auto t) { return a + (b - a) * t; }
 auto select(auto a, auto b, auto c) { return each([](auto a, auto b, bool c) { return narrowed(c ? b : a); }, a, b, c); }
 template <class A> float dot(A a, auto b) {
