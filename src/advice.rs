@@ -108,6 +108,7 @@ pub(crate) fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
     translate(&name, &known).unwrap_or_else(|| {
         match known.iter().min_by_key(|other| distance(other)) {
             Some(nearest) if distance(nearest) <= furthest => format!("did you mean `{nearest}`?"),
+            None => "there are none to choose from".into(),
             _ => format!("choose from {}", known[..known.len().min(64)].join(", ")),
         }
     })
