@@ -1,6 +1,6 @@
 //! Formulas mean what tables would, however people type them, and their mistakes are pointed at.
 
-use noisewright::{Error, Noise, Recipe, Region, Renderer};
+use noisewright::{Error, Noise, Program, Recipe, Region, Renderer};
 
 use crate::common::{render, with};
 use crate::shell::{Outcome, Shell};
@@ -270,25 +270,44 @@ fn a_parameter_gives_the_values_of_an_override_and_keeps_the_range() {
 }
 
 #[test]
-fn a_parameter_compiles_nothing_whatever_its_value() {
+fn a_parameter_compiles_nothing_and_fills_a_texture_as_an_override_does() {
     use noisewright::wgpu::{TextureFormat, TextureUsages};
 
-    use crate::device::{submit, texture};
-    let body = "output = 'warp(fbm(perlin(frequency = 1 + p), gain = p / 2, octaves = 2 + p), amount = p) * p + x ^ p'\n\
-                range = [-2, 2]\nparams.p = 0.3";
-    let program = recipe(body).unwrap().compile(2).unwrap();
-    let region = Region::new(16, 16);
-    for gpu in crate::common::gpus() {
+    use crate::device::{submit, texels, texture};
+    let body = "output = 'warp(hills, amount = p) * p + worley(jitter = p / 2, seed = floor(4 * p)) + x ^ p'\n\
+                range = [-2, 2]\nrelief = 0.1\nparams.p = 0.3\n\
+                nodes.hills = 'fbm(perlin(frequency = 1 + p), gain = p / 2, octaves = 2 + p)'\n\
+                [maps]\nexact.normals = 'opengl'\nsteps = { normals = 'opengl', normals-from = 'pixels' }\n\
+                open.output = 'surface(layer = slope) / 90 + p * hills'";
+    let (ground, region) = (recipe(body).unwrap(), Region::new(16, 16));
+    let maps = ["exact", "steps", "open"].map(|name| ground.map(name).unwrap());
+    for (gpu, recipe) in crate::common::gpus()
+        .iter()
+        .flat_map(|gpu| maps.iter().chain([&ground]).map(move |it| (gpu, it)))
+    {
         let generator = noisewright::Generator::new(gpu.device()).unwrap();
-        let target =
-            texture(gpu, TextureFormat::R8Unorm, region.size(), false, 1, TextureUsages::COPY_DST);
-        let counts = [0.3, 0.0, 0.5, 1.0, 2.0].map(|value| {
-            let changed = program.with_param("p", value).unwrap();
-            submit(gpu, |encoder| {
-                generator.fill_texture(encoder, &changed, &region, &target).unwrap()
-            });
+        let target = texture(
+            gpu,
+            TextureFormat::Rgba32Float,
+            region.size(),
+            false,
+            1,
+            TextureUsages::COPY_DST,
+        );
+        let filled = |program: Program| {
+            submit(gpu, |it| generator.fill_texture(it, &program, &region, &target).unwrap());
+            texels(gpu, &target, 0)
+        };
+        let program = recipe.compile(2).unwrap();
+        let counts = [0.3, 0.0, 0.5, 0.9, 1.0, 2.0].map(|value| {
+            let changed = filled(program.with_param("p", value).unwrap());
+            assert_eq!(
+                changed,
+                filled(with(recipe, &[&format!("p={value}")]).compile(2).unwrap()),
+                "{value}"
+            );
             generator.compiled()
         });
-        assert_eq!(counts, [counts[0]; 5]);
+        assert_eq!(counts, [counts[0]; 6], "{:?}", recipe.map);
     }
 }

@@ -112,7 +112,7 @@ fn each_kind_of_control_edits_its_own_value() {
 #[test]
 #[ignore = "needs chromium and scripts/playground --probe"]
 fn parameters_and_formulas_have_controls_and_a_mistake_has_a_caret() {
-    let recipe = "version = 1\noutput = 'fbm(perlin()) * height'\nrange = [-1, 1]\n\
+    let recipe = "version = 1\noutput = \"fbm(perlin()) * height\"\nrange = [-1, 1]\n\
                   params.height = { default = 0.5, min = 0, max = 2 }\n";
     let seen = run("formulas", recipe);
     assert_eq!(
