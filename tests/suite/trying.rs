@@ -83,6 +83,8 @@ fn seeds_that_would_share_a_file_are_refused() {
         shell.run(line, b"").assert(2, words);
     }
     assert!(shell.files().is_empty());
+    shell.ok("render --seed 7 --size 32 --erode hydraulic --flow f{seed}.png -o a.png");
+    assert_eq!(shell.files(), ["a.png", "f7.png"]);
 }
 
 #[test]

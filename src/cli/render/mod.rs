@@ -114,9 +114,8 @@ impl Render {
             started: Instant::now(),
         };
         if !self.output.names_seed() {
-            return self
-                .output
-                .write(job(seeds.map(picture).collect::<Result<_>>()?), &self.backend);
+            let output = self.output.for_seed(*seeds.start());
+            return output.write(job(seeds.map(picture).collect::<Result<_>>()?), &self.backend);
         }
         for seed in seeds {
             self.output.for_seed(seed).write(job(vec![picture(seed)?]), &self.backend)?;
