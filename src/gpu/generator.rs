@@ -8,17 +8,15 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker};
 
 use super::device::IN_BROWSER;
+use super::kernels::KernelCache;
 use super::version::mapped;
 use super::version::wgpu::{self, BufferUsages, ErrorFilter};
 use crate::error::{Error, Result};
-use crate::plan::{Plan, Planes, Table};
+use crate::plan::Table;
 use crate::shaders::{Name, Settings};
-use crate::wgsl::coordinates::{Domain, DomainKind, Fit};
-use crate::wgsl::kernel::{ComputeShader, Invocations};
+use crate::wgsl::coordinates::Fit;
 use crate::wgsl::link::Linked;
 use crate::wgsl::module::Module;
-use crate::wgsl::params::Params;
-use crate::wgsl::template::{PlanParts, Template};
 
 /// The most pipelines that are kept, and the most kernels. An editor that changes a graph all day
 /// makes many.
@@ -53,7 +51,7 @@ const MAX_SPARES: usize = 256;
 pub struct Generator {
     pub(super) device: wgpu::Device,
     pub(super) limits: wgpu::Limits,
-    fit: Fit,
+    pub(super) fit: Fit,
     cache: Arc<Mutex<Cache>>,
     /// Whether a browser has said that the device is lost.
     is_lost: Arc<AtomicBool>,
@@ -73,11 +71,9 @@ pub(crate) struct CallCounts {
 }
 
 #[derive(Default)]
-struct Cache {
+pub(super) struct Cache {
     pipelines: HashMap<Module, Arc<Pipeline>>,
-    kernels: HashMap<KernelKey, Arc<CompiledKernel>>,
-    /// For plans with a changed parameter, by the key of their original and their shape.
-    templates: HashMap<(KernelKey, Vec<usize>), Arc<KernelTemplate>>,
+    pub kernels: KernelCache,
     compiled: usize,
     token: Option<Arc<Pipeline>>,
     scratch: HashMap<(&'static str, u64), Scratch>,
@@ -121,16 +117,6 @@ fn device_error(error: &wgpu::Error) -> Error {
     Error::Device(error.to_string().split_whitespace().collect::<Vec<_>>().join(" "))
 }
 
-/// All that a kernel's text depends on.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct KernelKey {
-    plan: u64,
-    domain: DomainKind,
-    planes: Planes,
-    /// The bits of the steps that it is fitted to.
-    steps: Option<[u64; 3]>,
-}
-
 pub(super) struct Pipeline {
     pub pipeline: wgpu::ComputePipeline,
     pub layout: wgpu::BindGroupLayout,
@@ -144,21 +130,8 @@ impl Pipeline {
     }
 }
 
-/// What is kept of a plan, so that its next fill writes no text.
-pub(super) struct CompiledKernel {
-    pub pipeline: Arc<Pipeline>,
-    pub params: Params,
-    pub shape: Invocations,
-}
-
-/// A kernel that serves every value of a parameter.
-struct KernelTemplate {
-    kernel: Arc<CompiledKernel>,
-    numbers: Template,
-}
-
 /// Keeps a value, after forgetting all others if there are too many.
-fn keep<K: Eq + Hash, V>(kept: &mut HashMap<K, V>, key: K, value: V) {
+pub(super) fn keep<K: Eq + Hash, V>(kept: &mut HashMap<K, V>, key: K, value: V) {
     if kept.len() == MAX_PIPELINES {
         kept.clear();
     }
@@ -240,7 +213,7 @@ impl Generator {
         self.cache().compiled
     }
 
-    fn cache(&self) -> MutexGuard<'_, Cache> {
+    pub(super) fn cache(&self) -> MutexGuard<'_, Cache> {
         self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -311,73 +284,6 @@ impl Generator {
         #[cfg(feature = "export")]
         let pipeline = pipeline.map_err(|error| module.mistake().map_or(error, Error::Device));
         pipeline
-    }
-
-    /// A plan's kernel for this kind of domain. It is written, and maybe compiled, if it is new.
-    pub(super) fn kernel(
-        &self,
-        plan: &Plan,
-        domain: Domain,
-        planes: Planes,
-    ) -> Result<Arc<CompiledKernel>> {
-        let steps = match self.fit {
-            Fit::AnyStep => None,
-            Fit::OwnStep => domain.steps(plan).map(|steps| steps.map(f64::to_bits)),
-        };
-        let key = KernelKey { plan: plan.id, domain: domain.kind(), planes, steps };
-        if let Some(original) = plan.original {
-            return self.changed_kernel(KernelKey { plan: original, ..key }, plan, domain);
-        }
-        if let Some(known) = self.cache().kernels.get(&key) {
-            return Ok(Arc::clone(known));
-        }
-        let kernel = self.written_kernel(plan, domain, planes)?;
-        keep(&mut self.cache().kernels, key, Arc::clone(&kernel));
-        Ok(kernel)
-    }
-
-    fn written_kernel(
-        &self,
-        plan: &Plan,
-        domain: Domain,
-        planes: Planes,
-    ) -> Result<Arc<CompiledKernel>> {
-        plan.check_nesting()?;
-        let ComputeShader { module, params, shape } =
-            ComputeShader::new(plan, domain, planes, self.fit);
-        Ok(Arc::new(CompiledKernel { pipeline: self.pipeline(module)?, params, shape }))
-    }
-
-    /// The kernel of a plan with a changed parameter. Only the first of each shape is written.
-    fn changed_kernel(
-        &self,
-        key: KernelKey,
-        plan: &Plan,
-        domain: Domain,
-    ) -> Result<Arc<CompiledKernel>> {
-        let mut parts = PlanParts::of(plan);
-        let key = (key, std::mem::take(&mut parts.shape));
-        let known = self.cache().templates.get(&key).cloned();
-        if let Some(KernelTemplate { kernel, numbers }) = known.as_deref()
-            && let Some(params) = numbers.filled(plan, &parts, domain)
-        {
-            let pipeline = Arc::clone(&kernel.pipeline);
-            return Ok(Arc::new(CompiledKernel { pipeline, params, shape: kernel.shape }));
-        }
-        let kernel = self.written_kernel(plan, domain, key.0.planes)?;
-        let numbers = Template::new(plan, domain, self.fit, &kernel.params);
-        keep(
-            &mut self.cache().templates,
-            key,
-            Arc::new(KernelTemplate { kernel: Arc::clone(&kernel), numbers }),
-        );
-        Ok(kernel)
-    }
-
-    pub(crate) fn has_kernel_for(&self, plan: &Plan) -> bool {
-        let cache = self.cache();
-        let mut keys = cache.kernels.keys().chain(cache.templates.keys().map(|it| &it.0));
-        keys.any(|key| key.plan == plan.original.unwrap_or(plan.id))
     }
 
     pub(super) fn buffer(&self, label: &str, size: u64, usage: BufferUsages) -> wgpu::Buffer {

@@ -2,6 +2,7 @@
 //!
 //! - [`Generator`] records work on any device, and never submits: `buffer`, `chunks`, `texture` and
 //!   `ahead` are its calls, and `record`, `post` and `surface` their dispatches, all through a `recorder`.
+//!   `kernels` finds what they dispatch.
 //! - [`Gpu`] owns a queue, submits that work and reads it back: `bands`, `points` and `erosion`,
 //!   all through a `ledger`.
 
@@ -13,6 +14,7 @@ pub(crate) mod device;
 pub(crate) mod erosion;
 mod generator;
 mod job;
+mod kernels;
 mod ledger;
 mod points;
 mod post;

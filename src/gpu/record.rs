@@ -3,8 +3,9 @@
 use std::num::NonZeroU64;
 use std::sync::{Arc, OnceLock};
 
-use super::generator::{CompiledKernel, Generator};
+use super::generator::Generator;
 use super::job::Job;
+use super::kernels::CompiledKernel;
 use super::recorder::Recorder;
 use super::surface::{self, Surfaces};
 use super::version::wgpu::{self, BufferUsages};
