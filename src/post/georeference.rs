@@ -42,10 +42,21 @@ impl CellSize {
         Self { sides: [side; 2], latitudes: [0.0; 2] }
     }
 
-    /// The side of a square that is as large as the cells in the middle of this many rows.
+    /// The sides of the cells in a row.
+    pub fn in_row(&self, row: f64) -> [f64; 2] {
+        let latitude = self.latitudes[0] + self.latitudes[1] * row;
+        [self.sides[0] * latitude.cos().max(1e-6), self.sides[1]]
+    }
+
+    /// The sides of the cells in the middle of this many rows.
+    pub fn in_middle(&self, rows: u32) -> [f64; 2] {
+        self.in_row(f64::from(rows - 1) / 2.0)
+    }
+
+    /// The side of a square that is as large as those.
     pub fn mean_side(&self, rows: u32) -> f64 {
-        let latitude = self.latitudes[0] + self.latitudes[1] * f64::from(rows - 1) / 2.0;
-        (self.sides[0] * latitude.cos() * self.sides[1]).sqrt()
+        let [across, down] = self.in_middle(rows);
+        (across * down).sqrt()
     }
 }
 

@@ -14,6 +14,7 @@ pub(crate) mod ramp;
 pub(crate) mod slopes;
 pub(crate) mod statistics;
 pub(crate) mod surface;
+pub(crate) mod water;
 
 use std::str::FromStr;
 
