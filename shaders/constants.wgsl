@@ -76,8 +76,7 @@ override QUANTITY_CURVATURE: u32;
 override OPEN: u32;
 override WRAPPED: u32;
 override STAYING: f32;
-override PLAIN: f32;
-override SPARED: f32;
+override UNWORN: f32;
 
 // Spheres and cubes.
 

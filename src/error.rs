@@ -67,7 +67,7 @@ pub enum Error {
     /// A recipe has no map of this name.
     #[error("{}", abridged(&match &known[..] {
         [] => format!("there is no map `{name}`: this recipe has no [maps.NAME] tables"),
-        _ => format!("there is no map `{name}`: the recipe has {}", known.join(", ")),
+        _ => format!("there is no map `{name}`: the maps are {}", known.join(", ")),
     }))]
     #[non_exhaustive]
     UnknownMap {

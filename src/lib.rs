@@ -138,8 +138,8 @@ pub use graph::{
     WorleyOutput, schema,
 };
 pub use post::{
-    Edges, Erosion, GodotTexture, Heightmap, Normals, NormalsFrom, Post, Process, Ramp, Sample,
-    SeaLevel, Shores, Span, Statistics,
+    Edges, Erosion, GodotTexture, Heightmap, Normals, NormalsFrom, Post, Process, Ramp, River,
+    RiverPoint, Sample, SeaLevel, Shores, Span, Statistics,
 };
 pub use program::Program;
 pub use range::Range;

@@ -155,6 +155,11 @@ pub enum Warning {
         "there are no maps, so {{map}} stays in the file's name: add [maps.NAME] tables to a recipe"
     )]
     NoMaps,
+    /// Rivers are in an elevation map's coordinates, but GeoJSON has no name for their system.
+    #[error(
+        "the map's coordinate system has no EPSG code and no definition that the rivers' file can hold: in a GIS, give that layer the map's system"
+    )]
+    UnnamedSystem,
     /// Integers of 16 bits are kept as they are, and may be metres rather than shares of 65535.
     #[error(
         "the heights reach only {highest} of 65535, which is read as 0 to 1, so the picture is \

@@ -95,7 +95,7 @@ fn with_view(job: &Job) -> Result<String> {
     let shown = job.camera.framed(&if job.map.is_some() { job.recipe()? } else { own.clone() })?;
     let [before, after] = [parsed(&own.to_toml()?)?, parsed(&shown.to_toml()?)?];
     let mut document = document(&job.text)?;
-    for name in ["map", "origin", "step", "period", "tileable"] {
+    for name in ["map", "origin", "step", "extent", "period", "tileable"] {
         let [old, new] = [&before, &after].map(|it| it.get(name).and_then(|it| it.as_value()));
         let key = form::spelling(document.as_table(), name);
         match new {

@@ -10,19 +10,24 @@ struct ErosionParameters {
     ceiling: f32,
     base: f32,
     edges: u32,
-    rise: f32,
+    plain: f32,
     talus: f32,
     creep: f32,
     cutting: f32,
     widest: f32,
     settling: f32,
     shore: f32,
+    silt: f32,
+    spared: f32,
+    lowered_cover: f32,
+    wearing: f32,
 }
 
 @group(0) @binding(0) var<uniform> parameters: ErosionParameters;
 @group(0) @binding(1) var<storage, read> heights: array<f32>;
 // How much water prefers each cell. In a pass that has no water, the second map.
 @group(0) @binding(2) var<storage, read> pulls: array<f32>;
+// In a pass that has no water, the third map.
 @group(0) @binding(3) var<storage, read> shares: array<f32>;
 @group(0) @binding(4) var<storage, read> water: array<f32>;
 @group(0) @binding(5) var<storage, read> loads: array<f32>;
@@ -46,7 +51,7 @@ fn changed(height: f32, change: f32) -> f32 {
 
 // How strongly four drops draw water.
 fn weight(drops: vec4<f32>) -> vec4<f32> {
-    let slope = max(drops, vec4(0.0)) / parameters.rise;
+    let slope = max(drops, vec4(0.0)) / parameters.plain;
     return slope * slope;
 }
 
@@ -87,7 +92,7 @@ fn carve(@builtin(global_invocation_id) id: vec3<u32>) {
     // Sediment settles in hollows, and fills pits until they spill.
     let low = min(rise[0], rise[1]);
     let lowest = min(min(low.x, low.y), min(low.z, low.w));
-    let plain = PLAIN * parameters.rise;
+    let plain = parameters.plain;
     let hollow = 0.25 * total(rise[0]);
     let settled = min(parameters.settling * carried / flow, plain + 0.3 * max(hollow, 0.0));
     let laid = min(carried, settled + max(lowest + plain, 0.0));
@@ -106,14 +111,27 @@ fn soften(@builtin(global_invocation_id) id: vec3<u32>) {
     results[at.own] = own + total(pulled);
 }
 
-// The part of this grid's detail (the second map) that a coarser grid's change has buried.
+// The part of this grid's detail (the second map) that a coarser grid's change has buried, or has worn
+// away with its heights (the third).
 @compute @workgroup_size(16, 4)
 fn bury(@builtin(global_invocation_id) id: vec3<u32>) {
     if any(id.xy >= parameters.size) { return; }
     let at = place_of(id.xy);
-    let around = max(abs(heights_at(at.sides)), abs(heights_at(at.corners)));
-    let moved = max(abs(heights[at.own]), max(max(around.x, around.y), max(around.z, around.w)));
-    results[at.own] = pulls[at.own] * min(moved / (parameters.talus + 1e-9), 1.0);
+    let change = heights[at.own];
+    let around = max(covers(vec4(change)), max(covers(heights_at(at.sides)), covers(heights_at(at.corners))));
+    let deepest = max(max(around.x, around.y), max(around.z, around.w));
+    let worn = -change / max(shares[at.own] - max(parameters.floor, parameters.base), 1e-9);
+    let gone = max(deepest / (parameters.talus + 1e-9), parameters.wearing * (clamp(worn, 0.0, 1.0) - UNWORN));
+    results[at.own] = pulls[at.own] * min(gone, 1.0);
+}
+
+// The ground (the first map) once rivers have turned its flooded surface (the second) into the third.
+@compute @workgroup_size(16, 4)
+fn uncover(@builtin(global_invocation_id) id: vec3<u32>) {
+    if any(id.xy >= parameters.size) { return; }
+    let own = id.y * parameters.size.x + id.x;
+    let depth = max(min(pulls[own], shares[own]) - heights[own] - parameters.silt, 0.0);
+    results[own] = shares[own] - depth * (depth / (depth + 2.0 * parameters.silt + 1e-30));
 }
 
 // The mean of the source over each cell. Lengths are in units of which a source cell has
@@ -144,13 +162,6 @@ fn combine(@builtin(global_invocation_id) id: vec3<u32>) {
     results[own] = clamp(sum, parameters.floor, parameters.ceiling);
 }
 
-@compute @workgroup_size(16, 4)
-fn logarithm(@builtin(global_invocation_id) id: vec3<u32>) {
-    if any(id.xy >= parameters.size) { return; }
-    let own = id.y * parameters.size.x + id.x;
-    results[own] = log2(max(heights[own], 1.0));
-}
-
 // The second map with the shores of the first. The weights are one over the summit's height above
 // the water, and the share that it keeps.
 @compute @workgroup_size(16, 4)
@@ -160,16 +171,8 @@ fn keep_shores(@builtin(global_invocation_id) id: vec3<u32>) {
     let shore = parameters.shore;
     let height = heights[own] - shore;
     let share = clamp(height * parameters.weights.x, 0.0, 1.0);
-    let spared = mix(SPARED, parameters.weights.y, share * share * share * share);
+    let spared = mix(parameters.spared, parameters.weights.y, share * share * share * share);
     results[own] = select(max(pulls[own], shore + height * spared), heights[own], heights[own] < shore);
-}
-
-// What is positive of a multiple of the first map, where the second is above the water.
-@compute @workgroup_size(16, 4)
-fn over_land(@builtin(global_invocation_id) id: vec3<u32>) {
-    if any(id.xy >= parameters.size) { return; }
-    let own = id.y * parameters.size.x + id.x;
-    results[own] = select(max(heights[own] * parameters.weights.x, 0.0), 0.0, pulls[own] < parameters.shore);
 }
 
 // What follows has no twin in Rust.
@@ -211,27 +214,37 @@ fn heights_at(i: vec4<u32>) -> vec4<f32> {
 }
 
 fn pulls_at(i: vec4<u32>, beyond: vec4<bool>) -> vec4<f32> {
-    let outside = vec4(f32(parameters.edges == OPEN));
-    return select(vec4(pulls[i.x], pulls[i.y], pulls[i.z], pulls[i.w]), outside, beyond);
+    return select(vec4(pulls[i.x], pulls[i.y], pulls[i.z], pulls[i.w]), vec4(1.0), beyond);
 }
 
-// How much higher each neighbour is. Beyond an open edge, ground that falls keeps falling, down to the base.
+// How deep four changes bury the ground.
+fn covers(changes: vec4<f32>) -> vec4<f32> {
+    return max(changes, -parameters.lowered_cover * changes);
+}
+
+// How much higher each neighbour is. Beyond an edge the ground falls as a plain does, down to the base. Beyond
+// an open one, ground that falls faster keeps doing so.
 fn rises(at: Place) -> Ring {
     let own = heights[at.own];
     let sides = heights_at(at.sides) - own;
     let corners = heights_at(at.corners) - own;
-    if !any(at.sides_beyond & vec4(parameters.edges == OPEN)) {
+    if !any(at.sides_beyond) {
         return Ring(sides, corners);
     }
     // For a corner beyond an edge, the cell as far inside that edge.
     let beyond = at.sides_beyond;
     let by_x = select(corners.zwxy, corners.yxwz, beyond.xyxy);
     let mirrored = select(by_x, corners.wzyx, beyond.xyxy & beyond.zzww);
-    let base = vec4(parameters.base - own);
     return Ring(
-        select(sides, min(sides, max(2.0 * sides - sides.yxwz, base)), beyond),
-        select(corners, min(corners, max(2.0 * corners - mirrored, base)), at.corners_beyond),
+        select(sides, ground_beyond(own, sides, sides.yxwz), beyond),
+        select(corners, ground_beyond(own, corners, mirrored), at.corners_beyond),
     );
+}
+
+// The rise to four cells beyond the edge, from those to the cells on it and as far inside it.
+fn ground_beyond(own: f32, edge: vec4<f32>, inner: vec4<f32>) -> vec4<f32> {
+    let fall = max(vec4(parameters.plain), (inner - edge) * f32(parameters.edges == OPEN));
+    return min(edge, max(edge - fall, vec4(parameters.base - own)));
 }
 
 fn total(v: vec4<f32>) -> f32 {

@@ -44,7 +44,7 @@ impl Scene {
     fn finished(&self, mut recipe: Recipe, heights: bool) -> Result<Recipe> {
         match recipe.map {
             Some(_) => self.post.apply_to_maps(&mut recipe)?,
-            None => self.post.apply(&mut recipe.post, heights)?,
+            None => self.post.apply(&mut recipe.post, heights, recipe.extent.is_some())?,
         }
         Ok(recipe)
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::BoolishValueParser;
-use noisewright::{ByteOrder, HeightEncoding, Heightmap, Input, Result};
+use noisewright::{ByteOrder, Error, HeightEncoding, Heightmap, Input, Result};
 
 use crate::bad;
 use crate::flags::{Size, size};
@@ -36,13 +36,32 @@ pub struct HeightmapFlags {
     /// World units between samples [default: an elevation map's own, or 1 / width]
     #[arg(long)]
     step: Option<f64>,
+    /// The map's width in world units, in place of a step
+    #[arg(long, value_name = "WIDTH", allow_negative_numbers = true)]
+    pub extent: Option<f64>,
     /// Says that the map repeats, so that erosion and slopes wrap around. Our own PNG and EXR files say so themselves
     #[arg(long)]
     tileable: bool,
 }
 
 impl HeightmapFlags {
+    /// Whether the flags say how large the map is.
+    pub fn has_scale(&self) -> bool {
+        self.step.or(self.extent).is_some()
+    }
+
     pub fn open(&self) -> Result<Heightmap> {
+        match self.extent {
+            Some(_) if self.step.is_some() => {
+                return bad(
+                    "--extent and --step both say how wide the map is: leave one of them out",
+                );
+            }
+            Some(extent) if !(extent > 0.0 && extent.is_finite()) => {
+                return Err(Error::invalid("extent", extent, "the map's width, above 0"));
+            }
+            _ => {}
+        }
         let mut input = Input::default();
         input.size = match self.size.as_ref().map(|size| &size.0[..]) {
             None => None,
@@ -57,6 +76,7 @@ impl HeightmapFlags {
         input.channel.clone_from(&self.channel);
         let map = Heightmap::open_with(&self.input, &input)?;
         let map = if self.tileable { map.tileable(true) } else { map };
-        self.step.into_iter().try_fold(map, Heightmap::step)
+        let step = self.step.or(self.extent.map(|extent| extent / f64::from(map.size()[0])));
+        step.into_iter().try_fold(map, Heightmap::step)
     }
 }

@@ -197,6 +197,10 @@ impl NoiseFlags {
         if recipe.projection != projection {
             recipe.size.clear();
             (recipe.step, recipe.slice_step, recipe.tileable) = (None, None, false);
+            recipe.extent = None;
+        }
+        if self.settings.has("step") || self.settings.has("extent") {
+            (recipe.step, recipe.extent) = (None, None);
         }
         let at_corners = place.is_some_and(|place| place.settings.has("corners"));
         if at_corners && recipe.projection != Projection::Plane {
@@ -215,12 +219,12 @@ impl NoiseFlags {
 
     /// The recipe for a command that has no region, and works in at least `dimensions`.
     pub fn placeless(&self, dimensions: usize) -> Result<Recipe> {
-        if (self.settings.has("size") || self.settings.has("step"))
+        if ["size", "step", "extent"].iter().any(|name| self.settings.has(name))
             && !self.settings.has("tileable")
             && !self.graph.is_pixel_white()
         {
             return bad(
-                "here --size and --step only matter with --tileable, or to white noise with no --frequency",
+                "here --size, --step and --extent only matter with --tileable, or to white noise with no --frequency",
             );
         }
         let mut recipe = self.recipe(None)?;

@@ -33,7 +33,7 @@ pub struct PostFlags {
 
 /// Whether a flag changes a recipe's ground, even where a map is picked.
 fn is_for_ground(flag: &Flag) -> bool {
-    flag.scope == Scope::Ground || flag.name == "relief"
+    flag.scope == Scope::Ground || ["relief", "true-scale"].contains(&flag.name)
 }
 
 impl PostFlags {
@@ -41,14 +41,15 @@ impl PostFlags {
         self.post.0.is_empty() && self.erode.is_empty() && self.erosion.0.is_empty()
     }
 
-    /// Changes what a recipe asks for. With `heights`, its own colours and shading are left out.
-    pub fn apply(&self, post: &mut Post, heights: bool) -> Result<()> {
+    /// Changes what a recipe asks for. With `heights`, its own colours and shading are left out. Where
+    /// the picture `has_extent`, its relief is printed for an engine.
+    pub fn apply(&self, post: &mut Post, heights: bool, has_extent: bool) -> Result<()> {
         self.apply_look(post, heights)?;
         self.apply_range(post)?;
         self.apply_ground(post)?;
         let reads_slopes = !post.erosion.is_empty() || post.normals.is_some() || post.hillshade;
-        if self.post.has("relief") && !reads_slopes {
-            return bad("--relief needs --erode, --hillshade or --normals");
+        if self.post.has("relief") && !(reads_slopes || has_extent || post.true_scale) {
+            return bad("--relief needs --erode, --hillshade, --normals or --extent");
         }
         if self.post.has("normals-from") && post.normals.is_none() && !post.hillshade {
             return bad("--normals-from needs --normals or --hillshade");
@@ -91,6 +92,9 @@ impl PostFlags {
 
     /// Applies what all of a recipe's maps share.
     fn apply_ground(&self, post: &mut Post) -> Result<()> {
+        if self.post.has("relief") || self.post.has("true-scale") {
+            (post.relief, post.true_scale) = (None, false);
+        }
         self.post.apply(post, is_for_ground)?;
         if !self.erode.is_empty() {
             post.erosion = self.erode.iter().copied().map(Erosion::new).collect();
@@ -140,6 +144,6 @@ impl PostFlags {
     }
 }
 
-pub fn has_rivers(passes: &[Erosion]) -> bool {
+fn has_rivers(passes: &[Erosion]) -> bool {
     passes.iter().any(|pass| pass.process == Process::Hydraulic)
 }

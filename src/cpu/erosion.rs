@@ -34,9 +34,8 @@ pub(crate) fn run(
             }
             return;
         }
-        let is_vectorised = !matches!(pass, Pass::Logarithm | Pass::OverLand);
         let mut stride = 1;
-        if is_vectorised && width >= RUN + 2 && (1..height - 1).contains(&y) {
+        if width >= RUN + 2 && (1..height - 1).contains(&y) {
             with_lanes!(simd, lanes => lanes.enter(#[inline(always)] || inner_row(pass, *parameters, inputs, y, &mut out)));
             stride = width - 1;
         }
@@ -78,7 +77,8 @@ fn inner_row(
     for x in (1..width - 1).step_by(RUN).map(|x| x.min(width - 1 - RUN)) {
         let first = y * width + x;
         let h = Strip::new(inputs[0], first, width);
-        let second = &inputs[inputs.len().min(2) - 1][first..][..RUN];
+        let [second, third] =
+            [1, 2].map(|input| &inputs[input.min(inputs.len() - 1)][first..][..RUN]);
         macro_rules! each {
             (|$i:ident| $value:expr) => {
                 for $i in 0..RUN {
@@ -90,10 +90,12 @@ fn inner_row(
             each!(|i| parameters.combine(h.patch(i)[4], second[i]));
         } else if pass == Pass::KeepShores {
             each!(|i| parameters.keep_shores(h.patch(i)[4], second[i]));
+        } else if pass == Pass::Uncover {
+            each!(|i| parameters.uncover(h.patch(i)[4], second[i], third[i]));
         } else if pass == Pass::Soften {
             each!(|i| soften(&h.patch(i)));
         } else if pass == Pass::Bury {
-            each!(|i| parameters.bury(&h.patch(i), second[i]));
+            each!(|i| parameters.bury(&h.patch(i), second[i], third[i]));
         } else if pass == Pass::Slump {
             each!(|i| parameters.slump(&h.patch(i)));
         } else if pass == Pass::Share {

@@ -31,7 +31,7 @@ impl Camera {
             *origin +=
                 self.pan[axis] * extent[0] + (1.0 - self.width) * (extent[axis] - first) / 2.0;
         }
-        framed.step = Some(region.spacing() * self.width);
+        (framed.step, framed.extent) = (Some(region.spacing() * self.width), None);
         Ok(framed)
     }
 }

@@ -7,6 +7,7 @@
 #[cfg(feature = "_caret")]
 mod caret;
 pub mod lighting;
+pub mod scale;
 
 cfg_select! {
     feature = "_controls" => {
@@ -27,5 +28,6 @@ pub use crate::advice::{abridged, translate};
 pub use crate::files::godot_names::{has_godot_extension, split_resource_id};
 pub use crate::program::costs::costliest_nodes;
 pub use crate::recipe::images::goes_down;
+pub use crate::render::prepare::layer::heightmap_maps;
 pub use crate::setting::{Configurable, Description, Scope, Setting};
 pub use crate::text::{TextDecoder, decode_text};

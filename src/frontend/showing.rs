@@ -33,7 +33,7 @@ pub fn picked(recipe: &Recipe, wish: Option<&str>) -> Recipe {
     picked
 }
 
-/// Leaves erosion out, to be quick. Maps may read its masks, so for them it stays and takes no steps.
+/// Leaves erosion out, to be quick. Maps may read what it moved, so for them it stays and takes no steps.
 pub fn skip_erosion(recipe: &mut Recipe) {
     if recipe.maps.is_empty() {
         recipe.post.erosion.clear();

@@ -58,9 +58,9 @@ impl Gpu {
     }
 
     pub(crate) fn load_map(&self, values: &[f32]) -> Result<wgpu::Buffer> {
-        self.generator().guarded(|| {
-            self.generator().filled("map", bytemuck::cast_slice(values), BufferUsages::STORAGE)
-        })
+        let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
+        self.generator()
+            .guarded(|| self.generator().filled("map", bytemuck::cast_slice(values), usage))
     }
 
     /// The noise as a map that stays on the device.
@@ -165,6 +165,13 @@ impl<'a> PassQueue<'a> {
         }
     }
 
+    /// A map's values, once every pass so far has run.
+    pub async fn read(&self, map: &wgpu::Buffer, size: [u32; 2]) -> Result<Vec<f32>> {
+        self.submit()?;
+        let floats = |bytes: &[u8]| Ok(bytemuck::pod_collect_to_vec(bytes));
+        self.ledger.fetch(map, 0..bytes(size) - 4, floats).await
+    }
+
     /// Runs every pass, and checks that they all ran.
     pub async fn finish(self) -> Result<()> {
         self.submit()?;
@@ -200,10 +207,9 @@ fn entry_point(pass: Pass) -> Name {
         Pass::Combine => Name::combine,
         Pass::Resample => Name::resample,
         Pass::Soften => Name::soften,
-        Pass::Logarithm => Name::logarithm,
         Pass::Bury => Name::bury,
         Pass::KeepShores => Name::keep_shores,
-        Pass::OverLand => Name::over_land,
+        Pass::Uncover => Name::uncover,
         Pass::Slump => Name::slump,
         Pass::Share => Name::share,
         Pass::Carve => Name::carve,

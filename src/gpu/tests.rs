@@ -135,13 +135,17 @@ fn uniforms_have_the_same_layout_in_rust() {
             ceiling,
             base,
             edges,
-            rise,
+            plain,
             talus,
             creep,
             cutting,
             widest,
             settling,
-            shore
+            shore,
+            silt,
+            spared,
+            lowered_cover,
+            wearing
         }
     );
     for (look, sample) in [

@@ -114,12 +114,22 @@ pub enum SurfaceLayer {
     Curvature,
     /// The share of the sky that is open, from 0 to 1.
     Occlusion,
-    /// After hydraulic erosion: the logarithm of the water that passes, from 0 to 1 over the land.
+    /// The logarithm of [`Self::Drainage`], from 0 to 1 over the land.
     Flow,
     /// After erosion: how deep material was laid, from 0 to 1 over the land.
     Sediment,
     /// After erosion: how deep it was taken away, from 0 to 1 over the land.
     Wear,
+    /// The depth of standing water above the sea level, in the ground's own heights.
+    Lake,
+    /// The share of the map's rain that passes, from 0 to 1.
+    Drainage,
+    /// 1 in a stream and 0 on dry land. Set `"area"` for the drainage at which a stream starts.
+    River,
+    /// The part of the water's direction that points right, from -1 to 1.
+    FlowX,
+    /// The part of the water's direction that points down the picture, from -1 to 1.
+    FlowY,
 }
 
 /// An axis of space.
@@ -199,7 +209,12 @@ words!(SurfaceLayer {
     Occlusion = "occlusion",
     Flow = "flow",
     Sediment = "sediment",
-    Wear = "wear"
+    Wear = "wear",
+    Lake = "lake",
+    Drainage = "drainage",
+    River = "river",
+    FlowX = "flow-x",
+    FlowY = "flow-y"
 });
 words!(WorleyOutput {
     F1 = "f1",

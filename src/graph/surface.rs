@@ -27,6 +27,8 @@ pub(crate) const BLUR: [f32; 13] = {
 };
 /// In pixels. No picture is a thousandth as wide.
 const FURTHEST: f64 = 2e9;
+/// The least and the most of a map that a stream may drain where it starts.
+pub(crate) const RIVER_AREAS: [f64; 2] = [1e-6, 1.0];
 
 pub(super) const KINDS: &[Kind] = &[kind!(
     "surface",
@@ -35,8 +37,8 @@ pub(super) const KINDS: &[Kind] = &[kind!(
         layer = choice::<SurfaceLayer>(
             "layer",
             "What is read: the height that a float file holds; degrees from level; -1 in hollows to 1 on crests; the share \
-             of the sky that is open; or after erosion, the water that passed, the material that was \
-             laid or that was taken, each from 0 to 1 over the land.",
+             of the sky that is open; the material that erosion laid or took, from 0 to 1 over the land; or one of the \
+             [layers of water](terrain.md#water).",
         ),
         radius = number(
             "radius",
@@ -46,8 +48,15 @@ pub(super) const KINDS: &[Kind] = &[kind!(
              curvature, and 1/4 for occlusion.",
         )
         .optional(),
+        area = number(
+            "area",
+            None,
+            RIVER_AREAS,
+            "The share of the map that a `river` drains where it starts. By default, the recipe's `river-area`.",
+        )
+        .optional(),
     ],
-    |_| Op::Surface(Surface::new(layer, radius)?),
+    |_| Op::Surface(Surface::new(layer, radius, area)?),
 )];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,7 +68,7 @@ pub(crate) struct Surface {
 }
 
 /// What is read of the ground.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Quantity {
     Height,
     /// Where the height falls on a colour ramp, from 0 to 1. Colour layers read it.
@@ -78,12 +87,25 @@ pub(crate) enum Quantity {
     },
 }
 
-/// What erosion left besides heights.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A layer that follows from the whole ground, and is stored whole.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mask {
     Flow,
     Sediment,
     Wear,
+    Lake,
+    Drainage,
+    /// With the drainage at which a stream starts, unless that is the ground's own.
+    River(Option<f64>),
+    /// The water's direction along an axis.
+    Direction(usize),
+}
+
+impl Mask {
+    /// Whether it comes of draining the ground, and not of eroding it.
+    pub fn is_water(self) -> bool {
+        !matches!(self, Self::Sediment | Self::Wear)
+    }
 }
 
 impl Surface {
@@ -91,7 +113,7 @@ impl Surface {
         Self { quantity, radius: None, shore: None }
     }
 
-    fn new(layer: SurfaceLayer, radius: Option<f64>) -> Result<Self> {
+    fn new(layer: SurfaceLayer, radius: Option<f64>, area: Option<f64>) -> Result<Self> {
         let quantity = match layer {
             SurfaceLayer::Height => Quantity::Height,
             SurfaceLayer::Slope => Quantity::Slope,
@@ -100,7 +122,15 @@ impl Surface {
             SurfaceLayer::Flow => Quantity::Mask(Mask::Flow),
             SurfaceLayer::Sediment => Quantity::Mask(Mask::Sediment),
             SurfaceLayer::Wear => Quantity::Mask(Mask::Wear),
+            SurfaceLayer::Lake => Quantity::Mask(Mask::Lake),
+            SurfaceLayer::Drainage => Quantity::Mask(Mask::Drainage),
+            SurfaceLayer::River => Quantity::Mask(Mask::River(area)),
+            SurfaceLayer::FlowX => Quantity::Mask(Mask::Direction(0)),
+            SurfaceLayer::FlowY => Quantity::Mask(Mask::Direction(1)),
         };
+        if area.is_some() && layer != SurfaceLayer::River {
+            refuse!("an area needs the river layer");
+        }
         if radius.is_some() && !matches!(quantity, Quantity::Curvature | Quantity::Occlusion) {
             refuse!("a radius needs the curvature or occlusion layer");
         }

@@ -26,8 +26,10 @@ pub use heightmap::Heightmap;
 pub(crate) use heightmap::Survey;
 pub use ramp::Ramp;
 pub use statistics::Statistics;
+pub use water::{River, RiverPoint};
 
 use crate::error::{Error, Result, refuse, spelled, within};
+use crate::graph::surface::RIVER_AREAS;
 use crate::range::Range;
 use crate::setting::value::spelled_settings;
 use crate::setting::{Configurable, Scope, choice, factor, number, settings, switch, text};
@@ -79,6 +81,10 @@ settings! {
         /// is half a cell of the coarsest noise, an eighth of a heightmap's width, or an elevation map's
         /// true scale.
         pub relief: Option<f64> = number("relief", [1e-12, 1e12]).flag("HEIGHT"),
+        /// Takes the heights to be in the same unit as distances, in place of a `relief`.
+        pub true_scale: bool = switch("true-scale").flag(""),
+        /// The share of the map that a stream drains where it starts: by default 0.002.
+        pub river_area: Option<f64> = number("river-area", RIVER_AREAS).flag("SHARE").scope(Scope::Ground),
         ..
         /// Passes of erosion, which run in order.
         pub erosion: Vec<Erosion>,
@@ -185,6 +191,11 @@ impl Post {
         if self.flatten_sea && self.sea_level.is_none() {
             refuse!("flatten-sea needs a sea level");
         }
+        if self.true_scale && self.relief.is_some() {
+            refuse!(
+                "relief and true-scale both say how steep the ground is: leave out relief if the heights are in the unit of distance, and else true-scale"
+            );
+        }
         Erosion::check_count(self.erosion.len())?;
         self.erosion.iter().try_for_each(Erosion::check)?;
         self.check_limits()
@@ -208,7 +219,16 @@ impl Post {
 
     /// Whether the values are the heights of a terrain, which 8 bits would turn into terraces.
     pub(crate) fn is_terrain(&self) -> bool {
-        !self.erosion.is_empty() || self.sea_level.is_some() || self.relief.is_some()
+        !self.erosion.is_empty() || self.sea_level.is_some() || self.has_steepness()
+    }
+
+    /// Whether it says how steep the ground is.
+    pub(crate) fn has_steepness(&self) -> bool {
+        self.relief.is_some() || self.true_scale
+    }
+
+    pub(crate) fn river_area(&self) -> f64 {
+        self.river_area.unwrap_or(0.002)
     }
 
     /// These settings without their colours and shading, so that they give heights.

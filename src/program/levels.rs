@@ -2,6 +2,7 @@
 
 use super::Program;
 use crate::error::{Error, Result};
+use crate::graph::surface::Mask;
 use crate::post::encoding::{Levels, Look};
 use crate::post::{Post, Sample, SeaLevel, Span};
 use crate::range::Range;
@@ -11,7 +12,7 @@ use crate::range::Range;
 const HEADROOM: f64 = 1.5;
 
 impl Program {
-    /// World units from the bottom of the range to its top.
+    /// World units from the bottom of the range to its top, unless the scale is true.
     pub(crate) fn relief(&self, post: &Post) -> f64 {
         post.relief.unwrap_or_else(|| 0.5 / self.frequency())
     }
@@ -77,13 +78,21 @@ impl Program {
     /// The levels of a map's ground, or an error if they depend on the picture.
     pub(crate) fn ground_levels(&self) -> Result<Levels> {
         let ground = self.ground();
-        ground.known_levels().map_err(|cause| self.needs_readback(cause))
+        let levels = ground.known_levels().map_err(|cause| self.needs_readback(cause))?;
+        if self.masks().any(Mask::is_water) {
+            return Err(self.needs_readback("a layer of water"));
+        }
+        Ok(levels)
     }
 
     /// How steep a map of the ground is. A range of its own changes nothing, so that a set agrees.
     pub(crate) fn steepness_on(&self, ground: &Levels) -> f64 {
-        let inherited = self.ground().post();
-        ground.steepness * (self.relief(self.post()) / self.relief(inherited))
+        let (own, inherited) = (self.post(), self.ground().post());
+        match (own.true_scale, inherited.true_scale) {
+            (true, _) => 1.0,
+            (false, true) => self.relief(own) / ground.ranges[0].width().max(1e-30),
+            (false, false) => ground.steepness * (self.relief(own) / self.relief(inherited)),
+        }
     }
 
     /// The levels, or what they depend on that only a picture shows.

@@ -8,7 +8,7 @@ use crate::graph::surface::{MAX_SURFACES, Mask, Quantity, Surface};
 use crate::graph::{Entry, Graph, Id, Noise, Op};
 use crate::post::encoding::Levels;
 use crate::post::surface::SurfacePass;
-use crate::post::{Erosion, Post, Process, SeaLevel, Span};
+use crate::post::{Post, SeaLevel, Span};
 use crate::range::Range;
 use crate::recipe::TextureMap;
 use crate::region::Region;
@@ -64,6 +64,8 @@ impl Program {
         let mut layer_ranges = known.unwrap_or_default();
         let outputs = self.add_map(map, &mut graph, &mut layer_ranges)?;
         let ground_post = self.post();
+        let scaled = if map.post.has_steepness() { &map.post } else { ground_post };
+        let true_scale = scaled.true_scale;
         let post = if is_painted || map.splat {
             Post { is_painted, ..Post::of_fractions() }
         } else if shows_ground {
@@ -74,11 +76,16 @@ impl Program {
                 range: map.post.range.or(ground_post.range),
                 normalize: map.post.normalize || ground_post.normalize,
                 invert: map.post.invert != ground_post.invert,
-                relief: map.post.relief.or(ground_post.relief),
+                relief: scaled.relief,
+                true_scale,
                 ..map.post.clone()
             }
         } else {
-            Post { relief: map.post.relief.or(Some(self.relief(ground_post))), ..map.post.clone() }
+            Post {
+                relief: (!true_scale).then(|| self.relief(scaled)),
+                true_scale,
+                ..map.post.clone()
+            }
         };
         let post = Post { normals_from: post.normals_from.or(ground_post.normals_from), ..post };
         if let Some((entry, _)) = surface_nodes(&graph).next() {
@@ -163,17 +170,22 @@ impl Program {
         Ok(surfaces)
     }
 
-    /// Checks that this ground has the erosion that leaves a mask.
+    /// Checks that this ground has any erosion that a mask needs.
     fn check_mask(&self, entry: &Entry, mask: Mask) -> Result<()> {
-        let leaves_it = |it: &Erosion| mask != Mask::Flow || it.process == Process::Hydraulic;
-        if self.post().erosion.iter().any(leaves_it) {
+        if mask.is_water() || !self.post().erosion.is_empty() {
             return Ok(());
         }
-        let missing =
-            if mask == Mask::Flow { "flow needs rivers" } else { "sediment and wear need erosion" };
-        Err(entry.fault(format!(
-            "{missing}: add an [[erode]] table with type = \"hydraulic\", or --erode hydraulic"
-        )))
+        Err(entry.fault(
+            "sediment and wear need erosion: add an [[erode]] table with type = \"hydraulic\", or --erode hydraulic",
+        ))
+    }
+
+    /// The masks that this map reads.
+    pub(crate) fn masks(&self) -> impl Iterator<Item = Mask> {
+        self.scene().surfaces.iter().filter_map(|(surface, _)| match surface.quantity {
+            Quantity::Mask(mask) => Some(mask),
+            _ => None,
+        })
     }
 
     pub(super) fn surface_bounds(&self, quantity: Quantity) -> Range {
@@ -189,6 +201,10 @@ impl Program {
                     if let Some(SeaLevel::Height(sea)) = post.sea_level { sea.abs() } else { 0.0 };
                 Range::new(-8.0, 8.0).scaled(self.bounds().magnitude() + fixed + sea)
             }
+            Quantity::Mask(Mask::Lake) => {
+                Range::new(0.0, self.surface_bounds(Quantity::Height).width())
+            }
+            Quantity::Mask(Mask::Direction(_)) => Range::new(-1.0, 1.0),
             Quantity::Height | Quantity::RampPosition | Quantity::Occlusion | Quantity::Mask(_) => {
                 Range::new(0.0, 1.0)
             }
@@ -201,6 +217,9 @@ impl Program {
     /// What stands in for a surface of this ground in an estimate, which sees no picture.
     pub(super) fn surface_estimate(&self, quantity: Quantity) -> Range {
         let post = self.post();
+        if quantity == Quantity::Mask(Mask::Lake) {
+            return Range::new(0.0, self.surface_estimate(Quantity::Height).width());
+        }
         if quantity != Quantity::Height || post.normalize {
             return self.surface_bounds(quantity);
         }

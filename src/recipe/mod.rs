@@ -20,7 +20,7 @@ use std::path::PathBuf;
 
 use toml::Table;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse, within};
 use crate::formula::{Function, Param};
 use crate::graph::Noise;
 use crate::graph::schema::Accepts;
@@ -74,6 +74,8 @@ settings! {
         pub origin: Vec<f64> = list("origin", [0, 4]).flag("X,Y[,Z[,W]]").scope(Scope::Region),
         /// The world units between samples: by default, 1 / width.
         pub step: Option<f64> = number("step", STEPS).flag("STEP").scope(Scope::Region),
+        /// The picture's width in world units, in place of a `step`.
+        pub extent: Option<f64> = number("extent", STEPS).flag("WIDTH").scope(Scope::Region),
         /// The world units between a volume's slices: by default, the step.
         pub slice_step: Option<f64> = number("slice-step", STEPS).scope(Scope::Region),
         /// Puts sample `i` at `origin + i * step`, half a step before its usual place.
@@ -117,6 +119,7 @@ impl From<Noise> for Recipe {
             size: Vec::new(),
             origin: Vec::new(),
             step: None,
+            extent: None,
             slice_step: None,
             corners: false,
             projection: Projection::Plane,
@@ -169,7 +172,7 @@ impl Recipe {
         write::text(self)
     }
 
-    /// The region that `size`, `origin`, the steps, `corners` and `projection` describe.
+    /// The region that `size`, `origin`, the steps or `extent`, `corners` and `projection` describe.
     pub fn region(&self) -> Result<Region> {
         let size = if self.size.is_empty() { &[1024] } else { &self.size[..] };
         let region = match (self.projection, size) {
@@ -190,10 +193,25 @@ impl Recipe {
                 return Err(Error::invalid("size", sides.join("x"), expected));
             }
         };
-        let region = self.step.into_iter().fold(region.origin(&self.origin), Region::step);
+        let step = self.step_for(region.size()[0])?;
+        let region = step.into_iter().fold(region.origin(&self.origin), Region::step);
         let region = self.slice_step.into_iter().fold(region, Region::slice_step);
         let region = if self.corners { region.corners() } else { region };
         region.check().map(|()| region)
+    }
+
+    /// The step that `step` or `extent` gives a picture of this width.
+    fn step_for(&self, width: u32) -> Result<Option<f64>> {
+        let Some(extent) = self.extent else { return Ok(self.step) };
+        if self.step.is_some() {
+            refuse!("extent and step both say how wide the picture is: leave one of them out");
+        }
+        if self.projection != Projection::Plane {
+            refuse!(
+                "a sphere or cube has no extent: leave it out, and scale the noise's frequency"
+            );
+        }
+        Ok(Some(within("extent", extent, STEPS[0], STEPS[1])? / f64::from(width)))
     }
 
     /// Sets the recipe's size, origin, steps and projection from a region.
@@ -203,6 +221,10 @@ impl Recipe {
         let sides = if self.projection == Projection::Plane { region.axes() } else { 2 };
         self.size = region.size()[..sides].to_vec();
         (self.origin, self.step) = region.placement();
+        // An extent that gives this very step stays, so that another size shows the same land.
+        let width = f64::from(region.size()[0]);
+        self.extent = self.extent.filter(|extent| self.step == Some(extent / width));
+        self.step.take_if(|_| self.extent.is_some());
         self.slice_step = region.given_slice_step();
         self.corners = region.is_at_corners();
         self

@@ -6,7 +6,7 @@ use std::task::{Context, Poll, Waker};
 use super::{Band, Picture, Renderer};
 use crate::error::{Result, refuse};
 use crate::plan::{Planes, View};
-use crate::post::{Sample, Statistics};
+use crate::post::{River, Sample, Statistics};
 use crate::program::Program;
 use crate::range::Range;
 use crate::region::{Region, Window};
@@ -150,14 +150,19 @@ impl Picture {
         block_on(self.statistics_async())
     }
 
-    /// After hydraulic erosion: the binary logarithm of the samples that drain through each one.
-    pub fn flow(&self) -> Result<Self> {
-        block_on(self.flow_async())
-    }
-
-    /// After hydraulic erosion: by how much sediment has raised the ground.
-    pub fn sediment(&self) -> Result<Self> {
-        block_on(self.sediment_async())
+    /// The streams of the ground as lines, the largest first. They start where the drainage reaches
+    /// [`Post::river_area`](crate::Post::river_area).
+    ///
+    /// ```
+    /// use noisewright::{Recipe, Region, Renderer};
+    ///
+    /// let island = Renderer::cpu().picture(Recipe::preset("eroded-island")?, &Region::new(64, 64))?;
+    /// let largest = &island.rivers()?[0];
+    /// assert_eq!(largest.points.last().map(|mouth| mouth.height), Some(0.0));
+    /// # Ok::<(), noisewright::Error>(())
+    /// ```
+    pub fn rivers(&self) -> Result<Vec<River>> {
+        block_on(self.rivers_async())
     }
 
     /// The whole picture as floats, in row order with their channels together.

@@ -7,7 +7,7 @@ use super::prepare::{PictureJob, Prepared};
 use super::source::{HeightRaster, Store};
 use super::subject::Subject;
 use super::{Renderer, RowOrder};
-use crate::error::{Error, Result, refuse};
+use crate::error::{Result, refuse};
 use crate::post::encoding::{Encoding, Levels, Look, Texel};
 use crate::post::statistics::StatisticsParameters;
 use crate::post::{Heightmap, Post, Sample, Statistics, Survey};
@@ -32,11 +32,9 @@ use crate::warning::Warning;
 #[derive(Clone)]
 pub struct Picture {
     pub(crate) renderer: Renderer,
-    job: Arc<PictureJob>,
-    /// The bits that the source's own values have, if it was a file.
-    pub(crate) bits: Option<u32>,
-    /// Where it lies on Earth, if its heightmap says.
-    pub(crate) survey: Option<Arc<Survey>>,
+    pub(super) job: Arc<PictureJob>,
+    /// Which of a heightmap's maps it is, if one was picked.
+    pub(crate) heightmap_map: Option<&'static str>,
     /// The warnings that came of writing the picture, or of reading its heights.
     pub(crate) found: Arc<Mutex<Vec<Warning>>>,
 }
@@ -74,6 +72,11 @@ impl Renderer {
                  larger map: give --range measured for the first, or --range 0,1 for the second"
             );
         }
+        if post.true_scale && heightmap.bits.is_some() {
+            refuse!(
+                "true-scale needs heights with a unit, and this file's run from black to white: give --relief with the height between those"
+            );
+        }
         let Heightmap {
             size,
             heights,
@@ -88,14 +91,10 @@ impl Renderer {
         warnings.extend(low_summit.map(|highest| Warning::Dark { highest }));
         let raster =
             HeightRaster { store: Store::Host(Arc::new(heights)), size, cells, tiles: tileable };
-        let job =
-            PictureJob::new(Subject::Heightmap { raster, range, is_to_scale }, post.clone(), None)?;
-        Ok(Picture {
-            bits: bits.or(Some(32)),
-            survey,
-            found: Arc::new(warnings.into()),
-            ..Picture::new(self, job)?
-        })
+        let subject =
+            Subject::Heightmap { raster, range, is_to_scale, survey, bits: bits.unwrap_or(32) };
+        let job = PictureJob::new(subject, post.clone(), None)?;
+        Ok(Picture { found: Arc::new(warnings.into()), ..Picture::new(self, job)? })
     }
 }
 
@@ -105,19 +104,22 @@ impl Picture {
         let fallback =
             noise.and_then(|(it, region)| renderer.cpu_fallback(it, || region.furthest()));
         let renderer = fallback.unwrap_or_else(|| renderer.clone());
-        job.check_erosion_on(&renderer)?;
+        job.check_resources_on(&renderer)?;
         Ok(Self::of_checked(renderer, Arc::new(job)))
     }
 
     pub(super) fn of_checked(renderer: Renderer, job: Arc<PictureJob>) -> Self {
-        Self { renderer, job, bits: None, survey: None, found: Arc::default() }
+        Self { renderer, job, heightmap_map: None, found: Arc::default() }
     }
 
     /// One of the recipe's maps. All that come from one picture, or from one another, share its
-    /// erosion and measuring.
+    /// erosion, drainage and measuring.
+    ///
+    /// A heightmap's maps are `height`, which is its own picture, and `lake`, `drainage`, `river`, `flow-x` and
+    /// `flow-y`, as in [`SurfaceLayer`](crate::SurfaceLayer).
     pub fn map(&self, name: &str) -> Result<Self> {
         let Subject::Noise(program, region) = self.subject() else {
-            return Err(Error::UnknownMap { name: name.into(), known: Vec::new() });
+            return self.map_of_heightmap(name);
         };
         let ground = Some(Arc::clone(self.ground()));
         Self::new(&self.renderer, PictureJob::of_program(program.map(name)?, region, ground)?)
@@ -125,11 +127,8 @@ impl Picture {
 
     /// A copy of the picture that another renderer computes.
     pub fn on(&self, renderer: &Renderer) -> Result<Self> {
-        if let Subject::Heightmap { raster, .. } = self.subject() {
-            raster.store.on_host()?;
-        }
-        let Self { bits, survey, found, .. } = self.clone();
-        Ok(Self { bits, survey, found, ..Self::new(renderer, self.job.unprepared())? })
+        let Self { heightmap_map, found, .. } = self.clone();
+        Ok(Self { heightmap_map, found, ..Self::new(renderer, self.job.unprepared())? })
     }
 
     pub(crate) fn subject(&self) -> &Subject {
@@ -142,8 +141,13 @@ impl Picture {
     }
 
     /// The samples along each side of a pixel. Its subject and its source count samples, not pixels.
-    pub(super) fn antialias(&self) -> u32 {
+    pub(crate) fn antialias(&self) -> u32 {
         self.job.antialias
+    }
+
+    /// Where it lies on Earth, if its heightmap says.
+    pub(crate) fn survey(&self) -> Option<&Arc<Survey>> {
+        self.ground().subject.survey()
     }
 
     pub(crate) fn post(&self) -> &Post {
@@ -187,7 +191,8 @@ impl Picture {
         let is_ground = Look::of(self.post()) == Look::Heights
             && self.channels() == 1
             && mapped.is_none_or(|mapped| mapped.shows_ground);
-        let needed = self.bits.max(self.post().is_terrain().then_some(16)).filter(|_| is_ground);
+        let needed =
+            self.subject().bits().max(self.post().is_terrain().then_some(16)).filter(|_| is_ground);
         mapped.and_then(|mapped| mapped.depth).or(needed)
     }
 
@@ -199,7 +204,8 @@ impl Picture {
         // Slopes take about four times as long as values, and erosion's update of a cell sixteen.
         let noise = self.program().map_or(1.0, Program::cost_with_surfaces);
         let sample = noise * if self.post().needs_slopes() { 4.0 } else { 1.0 };
-        let eroded = if self.program().and_then(Program::surface_source).is_some() {
+        let is_layer = matches!(self.subject(), Subject::Layer(_));
+        let eroded = if is_layer || self.program().and_then(Program::surface_source).is_some() {
             self.ground()
         } else {
             &self.job
@@ -211,6 +217,11 @@ impl Picture {
     /// The async form of [`Self::range`].
     pub async fn range_async(&self) -> Result<Range> {
         Ok(self.prepared().await?.levels.shown(self.post(), 0))
+    }
+
+    /// The world units of height in a unit of its values.
+    pub(crate) async fn steepness(&self) -> Result<f64> {
+        Ok(self.prepared().await?.levels.steepness)
     }
 
     /// The async form of [`Self::sea_level`].
@@ -242,29 +253,6 @@ impl Picture {
     fn measured(&self, Prepared { source, levels, .. }: &Prepared) -> StatisticsParameters {
         let floor = if self.post().flatten_sea { 0.0 } else { f32::MIN };
         StatisticsParameters { sea: levels.sea as f32, floor, ..raw_channel(source, 0) }
-    }
-
-    /// The async form of [`Self::flow`].
-    pub async fn flow_async(&self) -> Result<Self> {
-        self.river_map(0).await
-    }
-
-    /// The async form of [`Self::sediment`].
-    pub async fn sediment_async(&self) -> Result<Self> {
-        self.river_map(1).await
-    }
-
-    async fn river_map(&self, index: usize) -> Result<Self> {
-        let eroded = &self.ground().prepared(&self.renderer).await?.eroded;
-        let Some(maps) = eroded.as_ref().and_then(|eroded| eroded.rivers.as_ref()) else {
-            refuse!("flow and sediment maps need hydraulic erosion")
-        };
-        let is_to_scale = matches!(self.subject(), Subject::Heightmap { is_to_scale: true, .. });
-        let subject = Subject::Heightmap { raster: maps[index].clone(), range: None, is_to_scale };
-        let mut job = PictureJob::new(subject, Post::default(), None)?;
-        job.antialias = self.ground().antialias;
-        let map = Self::new(&self.renderer, job)?;
-        Ok(Self { survey: self.survey.clone(), ..map })
     }
 
     /// The async form of [`Self::values`].

@@ -3,7 +3,6 @@
 use super::Picture;
 use super::source::{HeightRaster, Source};
 use super::subject::Subject;
-use super::sweep::Sweep;
 use crate::error::{Result, brief, refuse};
 use crate::plan::{Planes, View};
 
@@ -39,6 +38,7 @@ impl Picture {
             }
             Subject::Noise(_, region) => (2, region.corner()),
             Subject::Heightmap { .. } => (2, [0.0; 4]),
+            Subject::Layer(_) => (2, self.noise().map_or([0.0; 4], |(_, region)| region.corner())),
             Subject::Lit(_) => refuse!("a lit picture has only pixels: sample its ground"),
             Subject::Godot(_) => {
                 refuse!("a Godot texture has only pixels: render it, or sample its raw noise")
@@ -64,15 +64,7 @@ impl Picture {
             }
             Source::Bytes(_) => unreachable!("a picture that has only pixels was refused above"),
             Source::Heights(map) => {
-                let stored = map.store.on_host().ok();
-                let heights = match stored.or(prepared.host_copy.get().map(Vec::as_slice)) {
-                    Some(heights) => heights,
-                    None => {
-                        let mut copy = vec![0.0; map.size[0] as usize * map.size[1] as usize];
-                        self.renderer.read_all(Sweep::raw(&prepared.source), &mut copy).await?;
-                        prepared.host_copy.get_or_init(|| copy)
-                    }
-                };
+                let heights = prepared.on_host(&self.renderer).await?;
                 for point in points {
                     values.extend(
                         &interpolated(map, heights, [point[0], point[1]], corner)?[..count],

@@ -31,6 +31,8 @@ pub enum Stage {
     Measuring,
     /// Erosion.
     Eroding,
+    /// The search for lakes and rivers.
+    Draining,
     /// The pass that makes the values or pixels.
     Rendering,
 }

@@ -58,8 +58,10 @@ pub(crate) struct SurfaceInputs {
     pub levels: Vec<(CoarseLevel, Option<Source>)>,
     /// One for each surface.
     pub passes: Vec<SurfacePass>,
-    /// For each pass, the erosion mask that it reads in place of heights, if it reads one.
-    pub masks: Vec<Option<Store>>,
+    /// For each pass, the mask that it reads in place of heights, if it reads one.
+    pub masks: Vec<Option<Arc<Vec<f32>>>>,
+    /// The samples in a row of a mask.
+    pub width: usize,
 }
 
 impl Source {
@@ -140,12 +142,13 @@ impl SurfaceInputs {
         ground: &Source,
         channels: &Program,
         passes: Vec<SurfacePass>,
-        masks: Vec<Option<Store>>,
+        masks: Vec<Option<Arc<Vec<f32>>>>,
     ) -> Self {
+        let [columns, rows, _] = ground.size();
+        let width = columns as usize;
         let Source::Noise(program, region, _) = ground else {
-            let [width, height, _] = ground.size();
             let tiles = matches!(ground, Source::Heights(raster) if raster.tiles);
-            let levels = CoarseLevel::all(&passes, Extent::Map([width, height], tiles));
+            let levels = CoarseLevel::all(&passes, Extent::Map([columns, rows], tiles));
             let levels = levels.into_iter().map(|level| (level, Some(ground.clone()))).collect();
             return Self {
                 heights: ground.clone(),
@@ -153,6 +156,7 @@ impl SurfaceInputs {
                 levels,
                 passes,
                 masks,
+                width,
             };
         };
         let over = |region: Region| Source::Noise(program.clone(), region, None);
@@ -162,6 +166,6 @@ impl SurfaceInputs {
             |level: CoarseLevel| (level, level.is_computed.then(|| over(level.region(region))));
         let levels = levels.into_iter().map(with_source).collect();
         let heights = Source::Noise(channels.clone(), region.grown(halo), None);
-        Self { heights, halo, levels, passes, masks }
+        Self { heights, halo, levels, passes, masks, width }
     }
 }

@@ -1,9 +1,14 @@
 //! What a picture shows, and all that is known of it before any sample is computed.
 
+use std::sync::Arc;
+
 use super::prepare::godot::GodotPicture;
+use super::prepare::layer::LayerPicture;
 use super::prepare::lit::LitPicture;
 use super::source::HeightRaster;
-use crate::post::{Post, Span};
+use crate::graph::surface::Mask;
+use crate::post::georeference::CellSize;
+use crate::post::{Post, Span, Survey};
 use crate::program::Program;
 use crate::range::Range;
 use crate::region::Region;
@@ -17,9 +22,14 @@ pub(crate) enum Subject {
         range: Option<Range>,
         /// Whether its heights are in the unit of its cells.
         is_to_scale: bool,
+        /// Where it lies on Earth, if its file says.
+        survey: Option<Arc<Survey>>,
+        /// The bits that its file's values had.
+        bits: u32,
     },
     Godot(GodotPicture),
     Lit(LitPicture),
+    Layer(LayerPicture),
 }
 
 impl Subject {
@@ -28,7 +38,7 @@ impl Subject {
         match self {
             Self::Noise(program, region) => Some((program, region)),
             Self::Godot(texture) => Some((&texture.program, &texture.region)),
-            Self::Heightmap { .. } | Self::Lit(_) => None,
+            Self::Heightmap { .. } | Self::Lit(_) | Self::Layer(_) => None,
         }
     }
 
@@ -37,6 +47,7 @@ impl Subject {
             Self::Noise(_, region) | Self::Godot(GodotPicture { region, .. }) => region.size(),
             Self::Heightmap { raster, .. } => [raster.size[0], raster.size[1], 1],
             Self::Lit(lit) => lit.size,
+            Self::Layer(layer) => layer.size,
         }
     }
 
@@ -46,7 +57,31 @@ impl Subject {
             Self::Noise(_, region) | Self::Godot(GodotPicture { region, .. }) => region.spacing(),
             Self::Heightmap { raster, .. } => raster.step(),
             Self::Lit(lit) => lit.step,
+            Self::Layer(layer) => layer.step,
         }
+    }
+
+    /// The size of its samples' cells. Only an elevation map's may be other than square.
+    pub fn cells(&self) -> CellSize {
+        match self {
+            Self::Heightmap { raster, .. } => raster.cells,
+            _ => CellSize::square(self.step()),
+        }
+    }
+
+    /// The bits that its values need, unless they are computed from a noise.
+    pub fn bits(&self) -> Option<u32> {
+        match self {
+            Self::Heightmap { bits, .. } => Some(*bits),
+            // These two are pictures to look at, and the others are measurements.
+            Self::Layer(layer) if !matches!(layer.mask, Mask::Flow | Mask::Sediment) => Some(32),
+            _ => None,
+        }
+    }
+
+    /// Where it lies on Earth, if it is a heightmap whose file says.
+    pub fn survey(&self) -> Option<&Arc<Survey>> {
+        if let Self::Heightmap { survey, .. } = self { survey.as_ref() } else { None }
     }
 
     /// The number of raw values in a sample.
@@ -54,7 +89,7 @@ impl Subject {
         match self {
             Self::Noise(program, _) => program.channels(),
             Self::Godot(texture) => texture.settings.channels(),
-            Self::Heightmap { .. } => 1,
+            Self::Heightmap { .. } | Self::Layer(_) => 1,
             Self::Lit(_) => 3,
         }
     }
@@ -66,16 +101,18 @@ impl Subject {
             Self::Godot(texture) => texture.settings.seamless,
             Self::Heightmap { raster, .. } => raster.tiles,
             Self::Lit(lit) => lit.tiles,
+            Self::Layer(layer) => layer.tiles,
         }
     }
 
     /// The world units from the bottom of a range of its values to the top.
     pub fn relief(&self, post: &Post, range: Range) -> f64 {
         match self {
+            _ if post.true_scale => range.width(),
             Self::Noise(program, _) | Self::Godot(GodotPicture { program, .. }) => {
                 program.relief(post)
             }
-            Self::Lit(_) => 1.0,
+            Self::Lit(_) | Self::Layer(_) => 1.0,
             Self::Heightmap { is_to_scale: true, .. } => post.relief.unwrap_or(range.width()),
             Self::Heightmap { raster, .. } => {
                 post.relief.unwrap_or(f64::from(raster.size[0]) * raster.step() / 8.0)
@@ -91,6 +128,7 @@ impl Subject {
             (_, Some(Span::Measured)) => None,
             (Self::Godot(_) | Self::Lit(_), _) => Some(vec![Range::new(0.0, 1.0); self.channels()]),
             (Self::Heightmap { range, .. }, _) => Some(vec![(*range)?]),
+            (Self::Layer(layer), _) => Some(vec![layer.range()?]),
         }
     }
 

@@ -102,7 +102,7 @@ impl Renderer {
             return renderer.read_all(Sweep { planes, ..Sweep::raw(&source) }, out).await;
         }
         let job = PictureJob::of_program(program.clone(), region, None)?;
-        job.check_erosion_on(renderer)?;
+        job.check_resources_on(renderer)?;
         renderer.read_all(Sweep::raw(&job.prepared(renderer).await?.source), out).await
     }
 

@@ -14,7 +14,7 @@ use crate::lattice::{ARC, AXIS_MULTIPLIERS, GOLDEN, MIXERS, Tile};
 use crate::post::Edges;
 use crate::post::antialias::STEEPEST;
 use crate::post::encoding::Look;
-use crate::post::erosion::passes::{PLAIN, SPARED, STAYING};
+use crate::post::erosion::passes::{STAYING, UNWORN};
 use crate::post::mips::CLEAR_WEIGHT;
 use crate::post::ramp::HALF;
 use crate::post::statistics::{BINS, RUN};
@@ -73,8 +73,7 @@ pub(super) fn shared_value(name: Name) -> Option<String> {
         Name::OPEN => count(Edges::Open as usize),
         Name::WRAPPED => count(Edges::Wrapped as usize),
         Name::STAYING => format!("{STAYING:e}"),
-        Name::SPARED => format!("{SPARED:?}"),
-        Name::PLAIN => format!("{PLAIN:e}"),
+        Name::UNWORN => format!("{UNWORN:e}"),
         _ => return None,
     })
 }

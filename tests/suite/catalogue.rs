@@ -293,7 +293,12 @@ pub fn gullies() -> Vec<Case> {
 }
 
 pub fn presets() -> Vec<Case> {
-    Recipe::presets().map(|(name, _)| Case::new(name, Recipe::preset(name).unwrap(), 2)).collect()
+    let ground = |(name, _)| {
+        let mut recipe = Recipe::preset(name).unwrap();
+        recipe.map = None;
+        Case::new(name, recipe, 2)
+    };
+    Recipe::presets().map(ground).collect()
 }
 
 /// The presets that tile, and have maps.

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use noisewright::{Noise, Region};
+use noisewright::{Noise, Recipe, Region};
 
 use crate::common::{largest_difference, render};
 use crate::shell::{Outcome, Shell};
@@ -130,7 +130,9 @@ fn every_preset_renders_in_colour_and_as_heights() {
     let shell = Shell::new();
     for name in shell.ok("presets").lines().map(|line| line.split(' ').next().unwrap()) {
         shell.ok(&format!("render {name} --backend cpu --size 16x16 -o a.png"));
-        shell.ok(&format!("render {name} --backend cpu --size 16x16 -o a.npy"));
+        // One whose picture is a map of colours has its heights in another.
+        let map = if Recipe::preset(name).unwrap().map.is_some() { "--map height" } else { "" };
+        shell.ok(&format!("render {name} {map} --backend cpu --size 16x16 -o a.npy"));
         assert_eq!(shell.pixels("a.npy").len(), 4 * 256);
     }
 }

@@ -8,14 +8,14 @@ use crate::geotiff::{Page, file};
 use crate::heightmaps::SIDE;
 use crate::shell::Shell;
 
-const UTM: [u16; 12] = [1, 1, 0, 2, 1024, 0, 1, 1, 3072, 0, 1, 32632];
+pub const UTM: [u16; 12] = [1, 1, 0, 2, 1024, 0, 1, 1, 3072, 0, 1, 32632];
 
 /// Rises by 3 with each column and by 4 with each row.
 fn ramp() -> Vec<u16> {
     (0..SIDE * SIDE).map(|at| (700 + 3 * (at % SIDE) + 4 * (at / SIDE)) as u16).collect()
 }
 
-fn placed(page: Page, cell: [f64; 2], corner: [f64; 2], keys: &[u16]) -> Vec<u8> {
+pub fn placed(page: Page, cell: [f64; 2], corner: [f64; 2], keys: &[u16]) -> Vec<u8> {
     let page = page.doubles(33550, &[cell[0], cell[1], 0.0]).shorts(34735, keys);
     file(vec![page.doubles(33922, &[0.0, 0.0, 0.0, corner[0], corner[1], 0.0])])
 }

@@ -29,6 +29,7 @@ cfg_select! {
         mod definitions;
         mod derivatives;
         mod docs;
+        mod drainage;
         mod edges;
         mod elevation;
         mod errors;

@@ -250,7 +250,7 @@ fn bad_maps_are_errors_at_their_lines() {
     shell.write("a.toml", SET);
     shell
         .run("render a.toml --map rough -o a.png", b"")
-        .assert(2, "there is no map `rough`: the recipe has albedo, normal, orm, Height");
+        .assert(2, "there is no map `rough`: the maps are albedo, normal, orm, Height");
     shell.run("render stone --map albedo -o a.png", b"").assert(2, "has no [maps.NAME] tables");
     shell.run("render a.toml --colors fire -o {map}.png", b"").assert(2, "pick it with --map");
     shell

@@ -119,7 +119,7 @@ fn ground_that_erosion_leaves_alone_has_masks_of_0() {
     recipe.outputs = vec![Noise::constant(0.5)];
     let level = Renderer::cpu().picture(recipe, &Region::new(SIDE as u32, SIDE as u32)).unwrap();
     let hurried = ground(&Renderer::cpu(), &["erode={ type = 'hydraulic', steps = 0 }"]);
-    for name in ["flow", "sediment", "wear"] {
+    for name in ["sediment", "wear"] {
         assert!(
             [&level, &hurried].iter().all(|it| layer(it, name) == [0.0; SIDE * SIDE]),
             "{name}"
@@ -129,8 +129,8 @@ fn ground_that_erosion_leaves_alone_has_masks_of_0() {
 
 #[test]
 fn a_mask_with_no_erosion_is_an_error_that_names_the_table() {
-    for (settings, map) in [(&[][..], "flow"), (&[], "wear"), (&["erode=thermal"], "flow")] {
-        let error = surveyed(settings).map(map).unwrap().compile(2).unwrap_err().to_string();
+    for map in ["sediment", "wear"] {
+        let error = surveyed(&[]).map(map).unwrap().compile(2).unwrap_err().to_string();
         assert!(error.contains("[[erode]]"), "{error}");
     }
     let program = surveyed(&[RIVERS]).map("flow").unwrap().compile(2).unwrap();

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use noisewright::{
-    Edges, Erosion, Heightmap, Noise, Picture, Post, Process, Region, Renderer, wgpu,
+    Edges, Erosion, Heightmap, Noise, Picture, Post, Process, Recipe, Region, Renderer, wgpu,
 };
 
 use crate::common::{
@@ -249,9 +249,63 @@ fn rivers_run_in_valleys_and_sediment_lies_low() {
             [correlation(&flow[128..127 * 128], &hollows), correlation(&sediment, &heights)];
         assert!(found[0] > 0.3 && found[1] < -0.3, "{found:?}");
     }
-    assert!(
-        eroding(&Renderer::cpu(), &heights, 128, "thermal", "").flow().unwrap_err().is_bad_input()
-    );
+}
+
+#[test]
+fn open_edges_leave_few_hollows_and_no_pit_on_a_river() {
+    for (seed, frequency) in (0..8).zip([2.0, 3.0, 5.0, 8.0].into_iter().cycle()) {
+        let hills = Noise::perlin().frequency(frequency).fbm().octaves(6);
+        let recipe =
+            with(hills, &[&format!("seed={seed}"), "erode={ type = 'hydraulic', edges = 'open' }"]);
+        let heights =
+            Renderer::cpu().picture(recipe, &Region::new(256, 256)).unwrap().values().unwrap();
+        let ground = Renderer::cpu()
+            .process(Heightmap::new(256, 256, heights.clone()).unwrap(), &Post::default());
+        let [lakes, drainage] = ["lake", "drainage"]
+            .map(|it| ground.as_ref().unwrap().map(it).unwrap().values().unwrap());
+        let hollows = lakes.iter().filter(|&&it| it > 0.0).count() as f64 / 65536.0;
+        assert!(hollows <= 0.08, "seed {seed}: {hollows}");
+        // Wherever a large river stands still, it is in a lake of some size.
+        let around =
+            |at: usize| [1, 255, 256, 257].into_iter().flat_map(move |it| [at - it, at + it]);
+        let mut pools = (0..65536).filter(|&at| drainage[at] > 0.01 && lakes[at] > 0.0);
+        assert!(pools.all(|at| around(at).any(|it| lakes[it] > 0.0)), "seed {seed}");
+    }
+}
+
+#[test]
+fn an_islands_rivers_fall_all_the_way_to_the_sea() {
+    let recipe = with(Recipe::preset("islands").unwrap(), &["erode=hydraulic"]);
+    let rivers = Renderer::cpu().picture(recipe, &Region::new(512, 512)).unwrap().rivers().unwrap();
+    assert!(rivers.len() > 10);
+    for river in rivers {
+        assert!(river.points.windows(2).all(|it| it[1].height < it[0].height));
+        assert!(river.joins.is_some() || river.points.last().unwrap().height == 0.0);
+    }
+}
+
+#[test]
+fn a_gpu_erodes_as_the_cpu_does_at_99_percent_of_samples() {
+    let hills = Recipe::from(Noise::perlin().frequency(3.0).fbm().octaves(8));
+    for (recipe, setting) in [
+        (&hills, "erode={ type = 'hydraulic', edges = 'open' }"),
+        (&with(&hills, &["tileable=true"]), "erode=hydraulic"),
+        (&with(Recipe::preset("terrain").unwrap(), &["seed=3"]), "erode=hydraulic"),
+    ] {
+        let mut recipe = with(recipe, &[setting]);
+        (recipe.post.colors, recipe.post.hillshade) = (None, false);
+        let pictures = fast().iter().map(|it| it.picture(&recipe, &Region::new(256, 256)).unwrap());
+        let pictures: Vec<Picture> = pictures.collect();
+        let (expected, range) = (pictures[0].values().unwrap(), pictures[0].range().unwrap());
+        for picture in &pictures[1..] {
+            let mut errors: Vec<f32> =
+                change(&picture.values().unwrap(), &expected).iter().map(|it| it.abs()).collect();
+            errors.sort_by(f32::total_cmp);
+            let error = f64::from(errors[errors.len() * 99 / 100]) / (range.high - range.low);
+            println!("{setting} on {}: {error:.1e} at 99%", picture.renderer());
+            assert!(error < 1e-3);
+        }
+    }
 }
 
 #[test]

@@ -39,7 +39,8 @@ fn picture(recipe: &Recipe, seed: u32) -> Result<Vec<f32>> {
     recipe.post = Post::default();
     recipe.godot_texture = None;
     recipe.maps.iter_mut().for_each(|map| map.post = Post::default());
-    let region = recipe.step.into_iter().fold(Region::new(SIDE as u32, SIDE as u32), Region::step);
+    let step = recipe.step.or(recipe.extent.map(|extent| extent / SIDE as f64));
+    let region = step.into_iter().fold(Region::new(SIDE as u32, SIDE as u32), Region::step);
     let picture = Renderer::cpu().picture(&recipe, &region)?;
     Ok(picture.values()?.into_iter().step_by(picture.channels()).collect())
 }

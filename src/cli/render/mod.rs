@@ -1,6 +1,7 @@
 //! `render` and `process`: the commands that write pictures.
 
 mod output;
+mod scale;
 
 use std::ops::RangeInclusive;
 use std::time::Instant;
@@ -11,7 +12,7 @@ use noisewright::{Picture, Post, Recipe, Renderer, Result, Transaction, frontend
 use crate::backend::BackendFlags;
 use crate::describe::Scene;
 use crate::heightmap::HeightmapFlags;
-use crate::post::{PostFlags, has_rivers};
+use crate::post::PostFlags;
 use crate::watch::WatchedFiles;
 use crate::{bad, files, terminal};
 use output::Job;
@@ -41,6 +42,9 @@ pub struct Render {
 pub struct Process {
     #[command(flatten)]
     heightmap: HeightmapFlags,
+    /// A layer of water on the heights that the other flags finish: lake, drainage, river, flow-x or flow-y. {map} in the output's name writes them all
+    #[arg(long, value_name = "NAME", help_heading = "Output")]
+    map: Option<String>,
     #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
@@ -109,7 +113,7 @@ impl Render {
         let job = |pictures: Vec<Picture>| Job {
             pictures,
             maps: self.output.maps(recipe),
-            has_rivers: has_rivers(&recipe.post.erosion),
+            is_measured: recipe.extent.is_some() || recipe.post.true_scale,
             files: files::sparing(self.scene.noise.source.as_deref(), recipe),
             started: Instant::now(),
         };
@@ -129,12 +133,28 @@ impl Process {
         let started = Instant::now();
         let mut post = Post::default();
         self.output.format()?;
-        self.post.apply(&mut post, false)?;
-        let pictures = vec![Renderer::cpu().process(self.heightmap.open()?, &post)?];
+        self.post.apply(&mut post, false, self.heightmap.extent.is_some())?;
+        if (self.map.is_some() || self.output.is_set()) && self.post.has_look() {
+            return bad(
+                "--colors, --hillshade and --normals are for the heights alone: leave out --map and {map}",
+            );
+        }
+        let ground = Renderer::cpu().process(self.heightmap.open()?, &post)?;
+        let is_to_scale = frontend::scale::is_to_scale(&ground);
+        if post.true_scale && !is_to_scale && !self.heightmap.has_scale() {
+            return bad(
+                "--true-scale needs the map's size, which its file does not give: add --extent or --step",
+            );
+        }
+        let (picture, maps) = match &self.map {
+            Some(name) => (ground.map(name)?, Vec::new()),
+            None if self.output.is_set() => (ground, frontend::heightmap_maps()),
+            None => (ground, Vec::new()),
+        };
         let mut files = Transaction::default();
         files.protect(&self.heightmap.input);
-        let has_rivers = has_rivers(&post.erosion);
-        self.output
-            .write(Job { pictures, maps: Vec::new(), has_rivers, files, started }, &self.backend)
+        let is_measured = is_to_scale || post.true_scale || self.heightmap.extent.is_some();
+        let job = Job { pictures: vec![picture], maps, is_measured, files, started };
+        self.output.write(job, &self.backend)
     }
 }

@@ -1,16 +1,18 @@
 //! The flags that say which files a picture goes to, and the writing of them.
 
+use std::ffi::OsStr;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
 use noisewright::{
-    BlockCompression, Compression, Format, Heightmap, Output, Picture, Post, Projection, Range,
-    Recipe, Renderer, Result, Transaction, frontend,
+    BlockCompression, Compression, Format, Output, Picture, Projection, Recipe, Result,
+    Transaction, frontend,
 };
 use serde_json::Value;
 
+use super::scale;
 use crate::backend::{BackendFlags, TuningFlags};
 use crate::describe::Scene;
 use crate::{bad, files, terminal};
@@ -57,12 +59,15 @@ pub struct OutputFlags {
     /// Skips the tiles and slices that an earlier run made of this very picture
     #[arg(long)]
     resume: bool,
-    /// Also writes how much water passes each sample, after hydraulic erosion
+    /// Also writes how much water passes each sample
     #[arg(long, value_name = "FILE")]
     flow: Option<PathBuf>,
-    /// Also writes how deep the sediment lies, after hydraulic erosion
+    /// Also writes how deep the sediment lies, after erosion
     #[arg(long, value_name = "FILE")]
     sediment: Option<PathBuf>,
+    /// Also writes the streams as lines with heights and widths, in GeoJSON
+    #[arg(long, value_name = "FILE")]
+    rivers: Option<PathBuf>,
     /// Prints the heights' minimum, maximum, mean, variance and histogram as JSON
     #[arg(long)]
     stats: bool,
@@ -88,7 +93,8 @@ pub struct Job {
     pub pictures: Vec<Picture>,
     /// The names of its maps, if the whole set is wanted.
     pub maps: Vec<String>,
-    pub has_rivers: bool,
+    /// Whether its size in the world was given, so that an engine's settings are worth printing.
+    pub is_measured: bool,
     /// It knows the inputs, which no output may replace.
     pub files: Transaction,
     pub started: Instant,
@@ -100,32 +106,13 @@ pub fn cost(picture: &Picture, maps: &[String]) -> Result<f64> {
     Ok(picture.cost() + costs.sum::<Result<f64>>()?)
 }
 
-/// What an importer must be told of a picture, or of one map of a set: the heights that its integers
-/// stand for, and where the water is.
-fn scale(picture: &Picture, map: Option<&str>, output: &Output) -> Result<String> {
-    let stored = picture.stored_range(output)?;
-    if map.is_some() && stored.is_none() {
-        return Ok(String::new());
-    }
-    let mut text = String::new();
-    if let Some(Range { low, high, .. }) = stored.filter(|&it| it != Range::new(0.0, 1.0)) {
-        text += &format!(", {} from {} to {}", map.unwrap_or("heights"), low as f32, high as f32);
-    }
-    if let Some(sea) = picture.sea_level()? {
-        let range = stored.map_or_else(|| picture.range(), Ok)?;
-        let percent = (0.0 - 100.0 * range.low) / range.width().max(1e-30);
-        text += &format!(", sea level {} ({percent:.1}% up the range)", sea as f32);
-    }
-    Ok(text)
-}
-
 /// Fixes what follows from the size, so that the size can change and the noise stay as it is.
 fn pin(recipe: &mut Recipe) -> Result<[u32; 3]> {
     let region = recipe.region()?;
     if std::mem::take(&mut recipe.tileable) {
         recipe.period = region.extent();
     }
-    recipe.step = Some(region.spacing());
+    (recipe.step, recipe.extent) = (Some(region.spacing()), None);
     Ok(region.size())
 }
 
@@ -183,7 +170,7 @@ impl OutputFlags {
     }
 
     fn paths(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.output].into_iter().chain(&self.flow).chain(&self.sediment)
+        [&self.output].into_iter().chain(&self.flow).chain(&self.sediment).chain(&self.rivers)
     }
 
     pub fn names_seed(&self) -> bool {
@@ -194,7 +181,7 @@ impl OutputFlags {
     pub fn check_for_seeds(&self) -> Result<()> {
         let is_sheet = self.atlas.is_some() && !self.names_seed();
         if is_sheet && (self.is_piped() || self.stats || self.paths().count() > 1) {
-            bad("a sheet of seeds goes to a file, with no --stats, --flow or --sediment")
+            bad("a sheet of seeds goes to a file, with no --stats, --flow, --sediment or --rivers")
         } else if !is_sheet && !self.paths().all(|it| has_seed(it)) {
             bad("several seeds need {seed} in each file's name, or --atlas for one sheet")
         } else {
@@ -212,6 +199,7 @@ impl OutputFlags {
             output: changed(&self.output),
             flow: self.flow.as_ref().map(&changed),
             sediment: self.sediment.as_ref().map(&changed),
+            rivers: self.rivers.as_ref().map(&changed),
             ..self.clone()
         }
     }
@@ -233,6 +221,12 @@ impl OutputFlags {
         Ok(Self { format: Some(self.format()?), ..self.with_paths(moved) })
     }
 
+    /// Any flow and sediment maps that are asked for, each with its path.
+    fn layers(&self, picture: &Picture) -> Result<Vec<(Picture, &PathBuf)>> {
+        let flow = self.flow.iter().map(|path| Ok((picture.flow()?, path)));
+        flow.chain(self.sediment.iter().map(|path| Ok((picture.sediment()?, path)))).collect()
+    }
+
     /// The options of the flow and sediment maps.
     fn plain_options(&self) -> Output {
         let mut plain = Output::default();
@@ -251,14 +245,12 @@ impl OutputFlags {
             true => picture.write(terminal::binary_output(), &output).map(|()| 1),
             false => files.save(picture, &self.output, &output),
         };
-        let has_others = self.flow.is_some() || self.sediment.is_some();
-        let count = files::beside_others(written, has_others)?;
-        let plain = self.plain_options();
-        if let Some(path) = &self.flow {
-            files::beside_others(files.save(&picture.flow()?, path, &plain), true)?;
+        let count = files::beside_others(written, self.paths().count() > 1)?;
+        for (layer, path) in self.layers(picture)? {
+            files::beside_others(files.save(&layer, path, &self.plain_options()), true)?;
         }
-        if let Some(path) = &self.sediment {
-            files::beside_others(files.save(&picture.sediment()?, path, &plain), true)?;
+        if let Some(path) = &self.rivers {
+            files::beside_others(files.save_rivers(picture, path), true)?;
         }
         let statistics = self.stats.then(|| crate::describe::statistics(picture)).transpose()?;
         files.commit().map(|()| (count, statistics))
@@ -298,7 +290,7 @@ impl OutputFlags {
 
     /// Checks every file, and only then opens the back end and renders.
     pub fn write(&self, job: Job, backend: &BackendFlags) -> Result<()> {
-        let Job { pictures, maps, has_rivers, mut files, started } = job;
+        let Job { pictures, maps, is_measured, mut files, started } = job;
         let (picture, is_sheet) = (&pictures[0], pictures.len() > 1);
         let cost = cost(picture, &maps)? * pictures.len() as f64;
         let output = self.options()?;
@@ -309,14 +301,18 @@ impl OutputFlags {
                 "-o - writes binary data: send it to a pipe or a file, and leave out --stats",
             );
         }
-        for path in self.flow.iter().chain(&self.sediment) {
-            if !has_rivers {
-                return bad("--flow and --sediment need --erode hydraulic");
+        for (layer, path) in self.layers(picture)? {
+            files.reserve_picture(&layer, path, &self.plain_options())?;
+        }
+        if let Some(path) = &self.rivers {
+            let is_json =
+                |it: &OsStr| it.eq_ignore_ascii_case("geojson") || it.eq_ignore_ascii_case("json");
+            if !path.extension().is_some_and(is_json) {
+                return bad("--rivers writes GeoJSON: name its file .geojson");
             }
-            // One grey sample stands in for a map that does not exist yet.
-            let sample =
-                Renderer::cpu().process(Heightmap::new(1, 1, vec![0.0])?, &Post::default())?;
-            files.reserve_picture(&sample, path, &self.plain_options())?;
+            // Rivers need what a flow map needs.
+            picture.flow()?;
+            files.reserve(path)?;
         }
 
         // The cost is that of every shard together, so they all choose the same back end.
@@ -350,13 +346,19 @@ impl OutputFlags {
             if count != 1 || self.split.is_some() {
                 what += &format!(", {count} files written");
             }
+            let mut shown = Vec::new();
             if is_sheet {
                 what += &format!(", {} seeds", pictures.len());
             } else if count > 0 && maps.is_empty() {
-                what += &scale(picture, None, &output)?;
+                shown.push((picture.clone(), None));
+            } else if count > 0 {
+                shown = maps
+                    .iter()
+                    .map(|it| Ok((picture.map(it)?, Some(&it[..]))))
+                    .collect::<Result<_>>()?;
             }
-            for name in maps.iter().filter(|_| count > 0 && !is_sheet) {
-                what += &scale(&picture.map(name)?, Some(name), &output)?;
+            for (picture, name) in &shown {
+                what += &scale::stored_heights(picture, *name, &output)?;
             }
             let name = if self.is_piped() { Path::new("standard output") } else { &self.output };
             terminal::say(&format!(
@@ -365,6 +367,11 @@ impl OutputFlags {
                 backend.describe(&renderer, picture.renderer(), cost),
                 started.elapsed().as_secs_f64()
             ));
+            for (picture, _) in shown.iter().filter(|_| is_measured) {
+                scale::for_engines(picture, &output, self.split)?
+                    .iter()
+                    .for_each(|line| terminal::say(line));
+            }
         }
         Ok(())
     }

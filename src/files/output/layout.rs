@@ -97,8 +97,10 @@ impl Layout {
             && look != Look::Heights
             && look != Look::Hillshade
         {
+            let is_map = picture.program().and_then(Program::mapped).is_some();
+            let other = if is_map { ", or pick a map of heights with --map" } else { "" };
             refuse!(
-                "a {format} file holds heights, not colours or normals: use png, tiff, exr or npy"
+                "a {format} file holds heights, not colours or normals: use png, tiff, exr or npy{other}"
             );
         }
         if output.compression.is_some() && !format.has_recipe() {
@@ -132,7 +134,7 @@ impl Layout {
             alpha_cutoff: alpha_cutoff(picture, output, has_mips)?,
             is_flipped: output.flip_y,
             levels: if has_mips { longest.ilog2() + 1 } else { 1 },
-            sheet: picture.survey.clone().map(|survey| Sheet {
+            sheet: picture.survey().cloned().map(|survey| Sheet {
                 survey,
                 window,
                 pitch: picture.size()[0],

@@ -5,6 +5,7 @@ mod atomic;
 mod clipping;
 mod containers;
 mod exr;
+mod geojson;
 mod geotiff;
 mod layout;
 mod notes;
@@ -14,6 +15,7 @@ mod resume;
 mod rows;
 mod set;
 mod sheet;
+mod system;
 #[cfg(test)]
 mod tests;
 mod tiff;

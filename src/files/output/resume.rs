@@ -25,7 +25,7 @@ pub(super) fn fingerprint(picture: &Picture) -> Result<u32> {
     let settings =
         (env!("CARGO_PKG_VERSION"), picture.post(), picture.size(), picture.subject().step());
     crc.update(format!("{settings:?} {}", picture.subject().tiles()).as_bytes());
-    if let Some(survey) = &picture.survey {
+    if let Some(survey) = picture.survey() {
         crc.update(format!("{:?}", survey.place).as_bytes());
     }
     if let Some(program) = picture.program() {

@@ -1,4 +1,4 @@
-//! The files that a path with `{map}` stands for: one for each of a recipe's maps.
+//! The files that a path with `{map}` stands for: one for each map of a recipe or a heightmap.
 
 use std::path::{Path, PathBuf};
 
@@ -7,6 +7,7 @@ use bstr::ByteSlice;
 use super::tiles::{bytes_of, path_of};
 use crate::error::Result;
 use crate::render::Picture;
+use crate::render::prepare::layer::heightmap_maps;
 use crate::render::subject::Subject;
 use crate::warning::Warning;
 
@@ -25,6 +26,12 @@ impl Picture {
             Subject::Noise(program, _) if !program.recipe().maps.is_empty() => {
                 let maps = program.recipe().maps.iter();
                 return maps.map(|map| Ok((self.map(&map.name)?, named(&map.name)))).collect();
+            }
+            _ if let Some(name) = self.heightmap_map => {
+                return Ok(vec![(self.clone(), named(name))]);
+            }
+            Subject::Heightmap { .. } => {
+                return heightmap_maps().iter().map(|it| Ok((self.map(it)?, named(it)))).collect();
             }
             _ => self.warn(Warning::NoMaps),
         }

@@ -2,16 +2,18 @@
 //! replaced together.
 
 use std::collections::{BTreeMap, HashSet};
-use std::io::Write;
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::Output;
 use super::atomic::{self, Replacement};
 use super::sheet::ContactSheet;
+use super::{Output, geojson};
 use crate::error::{Error, Result, refuse};
+use crate::post::georeference::{Georeference, Unit};
 use crate::recipe::Recipe;
 use crate::recipe::images::linked_files;
 use crate::render::Picture;
+use crate::warning::Warning;
 
 /// Files that replace their old ones together, or not at all. None may be an input, and no two may be
 /// one file, by any spelling or link. Dropped before [`Self::commit`], it leaves nothing behind.
@@ -55,7 +57,7 @@ impl Transaction {
         linked_files(recipe).iter().for_each(|path| self.protect(path));
     }
 
-    /// Finds what would stop [`Self::write`] from starting, before any work is done for it.
+    /// Finds what would stop [`Self::write`] or [`Self::save_rivers`] from opening its file, before any work is done for it.
     pub fn reserve(&mut self, path: impl AsRef<Path>) -> Result<()> {
         self.claim_all([path.as_ref().into()])?;
         self.reserved.insert(path.as_ref().into());
@@ -77,10 +79,7 @@ impl Transaction {
     /// Adds a file with this content.
     pub fn write(&mut self, path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<()> {
         let path = path.as_ref();
-        if !self.reserved.remove(path) {
-            self.claim_all([path.into()])?;
-        }
-        let mut replacement = Replacement::new(path)?;
+        let mut replacement = self.start(path)?;
         replacement.file.write_all(content.as_ref()).map_err(|error| Error::io(path, error))?;
         self.waiting.push(replacement);
         Ok(())
@@ -104,6 +103,24 @@ impl Transaction {
         }
         set.iter().for_each(|(map, _)| picture.take_warnings_of(map));
         Ok(count)
+    }
+
+    /// Adds a GeoJSON file with a picture's [rivers](Picture::rivers), and returns how many those are.
+    pub fn save_rivers(&mut self, picture: &Picture, path: impl AsRef<Path>) -> Result<usize> {
+        let path = path.as_ref();
+        picture.noise().into_iter().for_each(|(program, _)| self.protect_links(program.recipe()));
+        let place = picture.survey().map(|survey| &survey.place);
+        let system = place.and_then(Georeference::system);
+        // GeoJSON's own coordinates are degrees, and the systems of those differ little.
+        if place.is_some_and(|place| place.unit != Unit::Degrees) && system.is_none() {
+            picture.warn(Warning::UnnamedSystem);
+        }
+        let mut replacement = self.start(path)?;
+        let rivers = picture.rivers()?;
+        geojson::write(BufWriter::new(&mut replacement.file), &rivers, system.as_deref())
+            .map_err(|error| Error::io(path, error))?;
+        self.waiting.push(replacement);
+        Ok(rivers.len())
     }
 
     /// Adds a file with flat pictures of one size side by side, in the cells of `output.atlas`. Each has the
@@ -141,6 +158,14 @@ impl Transaction {
     /// signal. A commit that has begun ends first. No file can be saved afterwards.
     pub fn abandon_all() {
         atomic::abandon_all();
+    }
+
+    /// Opens the replacement of one file, which is claimed unless it was reserved.
+    fn start(&mut self, path: &Path) -> Result<Replacement> {
+        if !self.reserved.remove(path) {
+            self.claim_all([path.into()])?;
+        }
+        Replacement::new(path)
     }
 
     fn claim_set(&mut self, set: &[(Picture, PathBuf)], output: &Output) -> Result<()> {

@@ -2,6 +2,8 @@
 
 pub(super) mod coarse;
 
+use std::sync::Arc;
+
 use super::generator::Generator;
 use super::post::workgroups;
 use super::record::{BoundKernel, Slot};
@@ -31,7 +33,7 @@ pub(crate) struct DeviceSurfaceInputs<'a> {
     /// If it was eroded: all its heights, and whether they wrap.
     pub eroded: Option<(&'a wgpu::Buffer, bool)>,
     /// For each pass, the whole map that it reads instead if that is a mask.
-    pub masks: [Option<&'a wgpu::Buffer>; MAX_SURFACES],
+    pub masks: [Option<&'a Arc<Vec<f32>>>; MAX_SURFACES],
 }
 
 /// What finds the surfaces of any part of one region.
@@ -40,7 +42,10 @@ pub(super) struct Surfaces<'a> {
     heights: GroundHeights<'a>,
     levels: Vec<CoarseLevel>,
     passes: Vec<SurfacePass>,
-    masks: Vec<Option<wgpu::Buffer>>,
+    /// They stay on the host, as a whole one may be larger than a binding.
+    masks: Vec<Option<Arc<Vec<f32>>>>,
+    /// The samples in a row of a mask.
+    width: usize,
 }
 
 enum GroundHeights<'a> {
@@ -118,7 +123,8 @@ impl Generator {
         let mut kernel = self.prepare(&plan, Domain::Region(region), planes)?;
         kernel.batch = kernel.batch.min(MAX_SAMPLES);
         let masks = ground.iter().flat_map(|it| it.masks).map(|mask| mask.cloned()).collect();
-        kernel.surfaces = Some(Surfaces { generator: self, heights, levels, passes, masks });
+        let width = region.size()[0] as usize;
+        kernel.surfaces = Some(Surfaces { generator: self, heights, levels, passes, masks, width });
         Ok(kernel)
     }
 }
@@ -142,7 +148,7 @@ impl Surfaces<'_> {
         let surfaces = generator.scratch("surfaces", 0, 4 * part.samples() * u64::from(planes))?;
         for (plane, pass) in (0..).zip(&self.passes) {
             let size = flat(part.size);
-            let parameters = SurfaceParameters {
+            let mut parameters = SurfaceParameters {
                 whole,
                 start,
                 size,
@@ -158,11 +164,25 @@ impl Surfaces<'_> {
             let taps =
                 generator.filled("taps", bytemuck::cast_slice(&taps), BufferUsages::STORAGE)?;
             let mask = self.masks.get(plane as usize).and_then(Option::as_ref);
-            let buffers = [(1, mask.unwrap_or(&heights)), (2, &surfaces), (3, &taps), (4, &coarse)];
+            let mask = mask.map(|mask| self.upload(mask, part)).transpose()?;
+            if mask.is_some() {
+                (parameters.whole, parameters.start, parameters.channels) = (size, [0; 2], 1);
+            }
+            let buffers =
+                [(1, mask.as_ref().unwrap_or(&heights)), (2, &surfaces), (3, &taps), (4, &coarse)];
             let module = surface_module(pass.quantity.code());
             generator.pass(recorder, module, &parameters, &buffers, workgroups(size))?;
         }
         Ok(surfaces)
+    }
+
+    /// A buffer with one part of a mask.
+    fn upload(&self, mask: &[f32], part: Window) -> Result<wgpu::Buffer> {
+        let [[left, top], [columns, rows]] =
+            [part.start, part.size].map(|[x, y, _]| [x as usize, y as usize]);
+        let rows = mask.chunks(self.width).skip(top).take(rows).map(|row| &row[left..][..columns]);
+        let values = rows.collect::<Vec<_>>().concat();
+        self.generator.filled("mask", bytemuck::cast_slice(&values), BufferUsages::STORAGE)
     }
 
     /// Records a window of a kernel's heights into a scratch buffer.

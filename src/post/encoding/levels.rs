@@ -25,7 +25,7 @@ impl Levels {
         Self {
             sea,
             ranges: ranges.iter().map(heights).collect(),
-            steepness: relief / ranges[0].width().max(1e-30),
+            steepness: if post.true_scale { 1.0 } else { relief / ranges[0].width().max(1e-30) },
         }
     }
 

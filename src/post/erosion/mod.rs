@@ -1,7 +1,11 @@
 //! Erosion's settings, and the numbers that follow from them.
 
+mod basins;
 pub(crate) mod passes;
+mod rivers;
 pub(crate) mod schedule;
+mod shores;
+pub(crate) mod workshop;
 
 use std::iter::{once, repeat};
 
@@ -9,7 +13,7 @@ use crate::error::{Result, refuse, spelled};
 use crate::range::Range;
 use crate::setting::value::spelled_settings;
 use crate::setting::{Configurable, Scope, choice, factor, number, settings, whole};
-use passes::ErosionParameters;
+use passes::{ErosionParameters, SPARED};
 
 settings! {
     /// One pass of erosion. A setting that is `None` has its default.
@@ -35,7 +39,7 @@ settings! {
         /// How hard rivers cut.
         pub strength: Option<f64> =
             factor("strength", 100.0).flag_named("erode-strength", "FACTOR").scope(Scope::Rivers),
-        /// How readily rivers drop their sediment.
+        /// How readily rivers drop their sediment. Less of it leaves more lakes.
         pub deposition: Option<f64> = factor("deposition", 100.0).flag("FACTOR").scope(Scope::Rivers),
         /// The width of the largest river basins in world units: by default, the map's longer side.
         pub scale: Option<f64> =
@@ -59,7 +63,7 @@ settings! {
 pub enum Process {
     /// Slopes steeper than the talus angle slump.
     Thermal,
-    /// Rain gathers into rivers, which carve valleys and fill basins.
+    /// Rain gathers into rivers, which carve valleys and cut the outlets of lakes.
     Hydraulic,
 }
 
@@ -67,7 +71,7 @@ pub enum Process {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Edges {
-    /// A wall: nothing leaves.
+    /// No material leaves. Water runs off, and what it carried is spread over the map.
     Closed,
     /// More of the same slope: what runs off is gone.
     Open,
@@ -189,34 +193,71 @@ impl Erosion {
             .sum()
     }
 
-    fn parameters(&self, land: &Land, size: [u32; 2]) -> ErosionParameters {
+    /// The numbers for a grid of this size. `extremes` are those of the values before erosion.
+    fn parameters(&self, land: &Land, extremes: Range, size: [u32; 2]) -> ErosionParameters {
         let longest = |size: [u32; 2]| f64::from(size[0].max(size[1]));
         let cell = land.step * longest(land.size) / longest(size);
         let rise = (cell / land.relief).clamp(1e-9, 1e9);
-        let cells = self.scale(land) / cell;
-        let hydraulic = self.process == Process::Hydraulic;
-        let floor = land.sea.map_or(f32::MIN, |sea| {
-            ((sea - land.range.low) / land.range.width()).clamp(-1e30, 1e30) as f32
-        });
-        ErosionParameters {
+        let in_range =
+            |value: f64| ((value - land.range.low) / land.range.width()).clamp(-1e30, 1e30);
+        let floor = land.sea.map_or(f32::MIN, |sea| in_range(sea) as f32);
+        let slumping = ErosionParameters {
             size,
             edges: self.edges(land) as u32,
-            rise: rise as f32,
             talus: (self.talus().to_radians().tan() * rise) as f32,
-            creep: if hydraulic { 0.0045 } else { 0.0 },
-            // Finer grids cut less, so that they add gullies and leave the valleys where they are.
-            cutting: (0.01 * self.strength.unwrap_or(1.0) * (COARSEST / cells).min(1.0).powf(0.4))
-                as f32,
-            widest: (0.1 * cells) as f32,
-            settling: (0.2 * self.deposition.unwrap_or(1.0)) as f32,
+            base: in_range(extremes.low) as f32,
             floor,
             ceiling: f32::MAX,
             shore: if self.keeps_shores(land) { floor } else { f32::MIN },
+            spared: SPARED,
+            lowered_cover: 1.0,
             ..ErosionParameters::default()
+        };
+        if self.process == Process::Thermal {
+            return slumping;
+        }
+        let span = extremes.width() / land.range.width();
+        let deposition = self.deposition.unwrap_or(1.0);
+        // Finer grids do less, so that they add gullies and leave the valleys where they are.
+        let basin = self.scale(land) / cell;
+        let less = |power: f64| (COARSEST / basin).min(1.0).powf(power);
+        ErosionParameters {
+            plain: (PLAIN * span / longest(size)) as f32,
+            creep: 0.0045,
+            cutting: (0.01 * self.strength.unwrap_or(1.0) * less(0.4)) as f32,
+            widest: (0.5 * basin * less(0.6)) as f32,
+            settling: (0.2 * deposition) as f32,
+            silt: (SILT * span * deposition * f64::from(self.steps()) * less(1.5)) as f32,
+            // Land that coarse grids left on its floor would show the bare noise, with no gullies.
+            spared: SPARED.max((0.4 * less(0.4)) as f32),
+            lowered_cover: 0.0,
+            wearing: 2.5,
+            ..slumping
+        }
+    }
+
+    /// The numbers for the last passes, in the values' own units.
+    fn final_parameters(&self, land: &Land, extremes: Range) -> ErosionParameters {
+        let sea = land.sea.map_or(f32::MIN, |sea| sea as f32);
+        ErosionParameters {
+            base: extremes.low as f32,
+            floor: sea,
+            shore: sea,
+            spared: SPARED,
+            // Gentler than the grid's own plains, which then stay as they are.
+            plain: (0.3 * PLAIN * extremes.width() / f64::from(land.size[0].max(land.size[1])))
+                as f32,
+            silt: (LAST_SILT * extremes.width()) as f32,
+            ..self.parameters(land, extremes, land.size)
         }
     }
 }
 
+/// As shares of the map's heights: what a plain falls across the whole map, the silt that settles in lakes in
+/// a step of the coarsest grid, and the depth of the hollows that are filled in the end.
+const PLAIN: f64 = 0.02;
+const SILT: f64 = 0.0005;
+const LAST_SILT: f64 = 0.01;
 /// The cells across a river basin on the coarsest grid.
 const COARSEST: f64 = 64.0;
 

@@ -9,12 +9,14 @@ use smallvec::SmallVec;
 use super::Edges;
 use crate::raster::resample::overlaps;
 
-/// The weight of staying put. On slopes below its square root, water soaks away and its load waits.
-pub(crate) const STAYING: f32 = 1e-4;
-/// The slope of a plain of sediment.
-pub(crate) const PLAIN: f32 = 0.002;
+/// The weight of staying put, against the square of a drop in [`ErosionParameters::plain`]s. Only water in a
+/// pit stays: it soaks away, and its load waits.
+pub(crate) const STAYING: f32 = 1e-3;
 /// Where shores are kept, land keeps at least this share of its height above the sea.
 pub(crate) const SPARED: f32 = 0.15;
+/// Land keeps all of its detail until this share of its height is worn away. Noise that outlasted more would
+/// lie over the lowlands as a weave.
+pub(crate) const UNWORN: f32 = 0.25;
 /// For each cell of a 3 x 3 patch: one over its distance from the middle.
 const NEARNESS: [f32; 9] = [0.7, 1.0, 0.7, 1.0, 0.0, 1.0, 0.7, 1.0, 0.7];
 
@@ -25,18 +27,17 @@ pub(crate) enum Pass {
     /// The mean of the source over each cell.
     Resample,
     Soften,
-    Logarithm,
-    /// A coarser grid's change and this one's detail, to the detail that the change has buried.
+    /// A coarser grid's change, and this one's detail and heights, to the detail that is buried or worn away.
     Bury,
     /// Heights before and after erosion, to heights with the shores of the first.
     KeepShores,
-    /// A map and heights, to what is positive of a multiple of the map, over the land alone.
-    OverLand,
+    /// Ground, its flooded surface, and that surface after erosion, to the ground after erosion.
+    Uncover,
     /// Heights to heights.
     Slump,
-    /// Heights and pull, to one over the sum of each cell's weights towards its neighbours.
+    /// A flooded surface and pull, to one over the sum of each cell's weights towards its neighbours.
     Share,
-    /// Heights, pull, shares, water and load, to heights, water and load.
+    /// A flooded surface, pull, shares, water and load, to the surface, water and load.
     Carve,
 }
 
@@ -54,11 +55,11 @@ pub(crate) struct ErosionParameters {
     pub floor: f32,
     /// No combination is higher than this.
     pub ceiling: f32,
-    /// The map's lowest height before erosion. Ground beyond an open edge falls no further.
+    /// The map's lowest height before erosion. Ground beyond an edge falls no further.
     pub base: f32,
     pub edges: u32,
-    /// The height gained over one cell on a slope of 1, and on the steepest that stands.
-    pub rise: f32,
+    /// The height gained over one cell on a plain or a lake, and on the steepest slope that stands.
+    pub plain: f32,
     pub talus: f32,
     /// The share of any difference in height that creeps across each step.
     pub creep: f32,
@@ -70,6 +71,14 @@ pub(crate) struct ErosionParameters {
     pub settling: f32,
     /// Ground under this height does not change, and no other sinks below it.
     pub shore: f32,
+    /// The depth of sediment that settles in every lake.
+    pub silt: f32,
+    /// Where shores are kept, low land keeps at least this share of its height above the sea.
+    pub spared: f32,
+    /// 1 if ground that a coarser grid lowered buries its detail, as in a slump, and else 0.
+    pub lowered_cover: f32,
+    /// How fast detail goes with the share of the land's height that was worn away, past [`UNWORN`].
+    pub wearing: f32,
 }
 
 /// Cells along one axis of another grid, each with its share.
@@ -79,30 +88,48 @@ pub(crate) type Sources = SmallVec<[(u32, f32); 3]>;
 pub(crate) type Neighbourhood = [f32; 9];
 
 impl ErosionParameters {
-    /// The patch around a cell, for input number `input` of a pass.
-    fn patch(&self, map: &[f32], input: usize, [x, y]: [u32; 2]) -> Neighbourhood {
-        let [width, height] = self.size.map(i64::from);
-        let at =
-            |x: i64, y: i64| map[(y.clamp(0, height - 1) * width + x.clamp(0, width - 1)) as usize];
-        std::array::from_fn(|k| {
-            let x = i64::from(x) + k as i64 % 3 - 1;
-            let y = i64::from(y) + k as i64 / 3 - 1;
-            let edge_x = x.clamp(0, width - 1);
-            let edge_y = y.clamp(0, height - 1);
-            match (input, self.edges == Edges::Open as u32) {
-                _ if self.edges == Edges::Wrapped as u32 || (x, y) == (edge_x, edge_y) => {
-                    at(x.rem_euclid(width), y.rem_euclid(height))
+    /// The column or row before a cell's, its own and the next, each with whether it is beyond an edge. Those
+    /// that are give the edge's.
+    fn lines(&self, cell: [u32; 2], axis: usize) -> [(usize, bool); 3] {
+        let [own, last] = [cell[axis] as usize, self.size[axis] as usize - 1];
+        let past = |opposite: usize| match self.edges == Edges::Wrapped as u32 {
+            true => (opposite, false),
+            false => (own, true),
+        };
+        let before = if own == 0 { past(last) } else { (own - 1, false) };
+        [before, (own, false), if own == last { past(0) } else { (own + 1, false) }]
+    }
+
+    /// The patch around a cell. For a place beyond an edge, `beyond` is given the values on that edge and
+    /// as far inside it.
+    #[inline(always)]
+    fn patch(
+        &self,
+        map: &[f32],
+        cell: [u32; 2],
+        beyond: impl Fn(f32, f32) -> f32,
+    ) -> Neighbourhood {
+        let [columns, rows] = [self.lines(cell, 0), self.lines(cell, 1)];
+        let at = |x: usize, y: usize| map[y * self.size[0] as usize + x];
+        let mut patch = [0.0; 9];
+        for (j, &(y, is_past_row)) in rows.iter().enumerate() {
+            for (i, &(x, is_past_column)) in columns.iter().enumerate() {
+                patch[3 * j + i] = at(x, y);
+                if is_past_row || is_past_column {
+                    let inner_x = if is_past_column { columns[2 - i].0 } else { x };
+                    let inner_y = if is_past_row { rows[2 - j].0 } else { y };
+                    patch[3 * j + i] = beyond(at(x, y), at(inner_x, inner_y));
                 }
-                // Beyond an open edge, ground that falls keeps falling, and draws water.
-                (0, true) => {
-                    let falling = 2.0 * at(x, y) - at(2 * edge_x - x, 2 * edge_y - y);
-                    at(x, y).min(falling.max(self.base))
-                }
-                (1, true) => 1.0,
-                (0, false) => at(x, y),
-                _ => 0.0,
             }
-        })
+        }
+        patch
+    }
+
+    /// Beyond an edge the ground falls as a plain does, down to the base, and so draws water. Beyond an open
+    /// one, ground that falls faster keeps doing so.
+    fn ground_beyond(&self, edge: f32, inner: f32) -> f32 {
+        let slope = if self.edges == Edges::Open as u32 { inner - edge } else { 0.0 };
+        below(edge, above(edge - above(self.plain, slope), self.base))
     }
 
     /// One cell of each output.
@@ -110,25 +137,24 @@ impl ErosionParameters {
         let value_of = |input: usize| {
             inputs[input][cell[1] as usize * self.size[0] as usize + cell[0] as usize]
         };
-        let patch = |input: usize| self.patch(inputs[input], input, cell);
-        let closed =
-            if self.edges == Edges::Open as u32 { Edges::Closed as u32 } else { self.edges };
-        let walled = || Self { edges: closed, ..*self }.patch(inputs[0], 0, cell);
+        let ground = || self.patch(inputs[0], cell, |edge, inner| self.ground_beyond(edge, inner));
+        let walled = || self.patch(inputs[0], cell, |edge, _| edge);
+        let padded = |input: usize, beyond: f32| self.patch(inputs[input], cell, |_, _| beyond);
         let value = match pass {
             Pass::Combine => self.combine(value_of(0), value_of(1)),
-            Pass::Logarithm => logarithm(value_of(0)),
             Pass::KeepShores => self.keep_shores(value_of(0), value_of(1)),
-            Pass::OverLand => self.over_land(value_of(0), value_of(1)),
+            Pass::Uncover => self.uncover(value_of(0), value_of(1), value_of(2)),
             Pass::Resample => {
                 let [across, down] = [0, 1].map(|axis| self.sources(axis, cell[axis]));
                 self.resample(inputs[0], &across, &down)
             }
             Pass::Soften => soften(&walled()),
-            Pass::Bury => self.bury(&walled(), value_of(1)),
-            Pass::Slump => self.slump(&patch(0)),
-            Pass::Share => self.share(&patch(0), &patch(1)),
+            Pass::Bury => self.bury(&walled(), value_of(1), value_of(2)),
+            Pass::Slump => self.slump(&ground()),
+            Pass::Share => self.share(&ground(), &padded(1, 1.0)),
             Pass::Carve => {
-                return self.carve(&patch(0), &patch(1), &patch(2), &patch(3), &patch(4));
+                let (share, water, load) = (padded(2, 0.0), padded(3, 0.0), padded(4, 0.0));
+                return self.carve(&ground(), &padded(1, 1.0), &share, &water, &load);
             }
         };
         [value; 3]
@@ -144,12 +170,17 @@ impl ErosionParameters {
     #[inline(always)]
     pub fn keep_shores(&self, before: f32, after: f32) -> f32 {
         let height = before - self.shore;
-        let spared = SPARED + (self.weights[1] - SPARED) * (height * self.weights[0]).powi(4);
+        let spared =
+            self.spared + (self.weights[1] - self.spared) * (height * self.weights[0]).powi(4);
         if before < self.shore { before } else { after.max(self.shore + height * spared) }
     }
 
-    fn over_land(&self, value: f32, height: f32) -> f32 {
-        if height < self.shore { 0.0 } else { (value * self.weights[0]).max(0.0) }
+    /// What is left of a lake is its depth under the lower of the two surfaces, less the silt. The shallows are
+    /// eased, or the shore would be a step.
+    #[inline(always)]
+    pub fn uncover(&self, ground: f32, flooded: f32, eroded: f32) -> f32 {
+        let depth = above(below(flooded, eroded) - ground - self.silt, 0.0);
+        eroded - depth * (depth / (depth + 2.0 * self.silt + 1e-30))
     }
 
     /// A cell's height after a step that would change it by so much.
@@ -159,13 +190,17 @@ impl ErosionParameters {
     }
 
     #[inline(always)]
-    pub fn bury(&self, change: &Neighbourhood, detail: f32) -> f32 {
-        let mut moved = change[4].abs();
+    pub fn bury(&self, change: &Neighbourhood, detail: f32, before: f32) -> f32 {
+        let cover = |k: usize| above(change[k], -self.lowered_cover * change[k]);
+        let mut deepest = cover(4);
         neighbours(
             #[inline(always)]
-            |k| moved = above(moved, change[k].abs()),
+            |k| deepest = above(deepest, cover(k)),
         );
-        detail * below(moved / (self.talus + 1e-9), 1.0)
+        let worn = -change[4] / above(before - above(self.floor, self.base), 1e-9);
+        let gone =
+            above(deepest / (self.talus + 1e-9), self.wearing * (worn.clamp(0.0, 1.0) - UNWORN));
+        detail * below(gone, 1.0)
     }
 
     /// The source's cells that lie under one of this grid's along an axis, each with its share.
@@ -211,7 +246,7 @@ impl ErosionParameters {
     /// How strongly a drop towards neighbour `k` draws water.
     #[inline(always)]
     fn weight(&self, drop: f32, k: usize) -> f32 {
-        let slope = above(drop, 0.0) * (1.0 / self.rise);
+        let slope = above(drop, 0.0) * (1.0 / self.plain);
         slope * slope * NEARNESS[k]
     }
 
@@ -254,17 +289,12 @@ impl ErosionParameters {
         let power = self.cutting * below(flow.sqrt(), self.widest);
         let cut = below(drop * power / (1.0 + 2.0 * power), above(h[4] - self.floor, 0.0));
         // Sediment settles in hollows, and fills pits until they spill.
-        let plain = PLAIN * self.rise;
         let hollow = 0.25 * ((h[1] + h[7]) + (h[3] + h[5])) - h[4];
-        let settled = below(self.settling * carried / flow, plain + 0.3 * above(hollow, 0.0));
-        let laid = below(carried, settled + above(lowest + plain, 0.0));
+        let settled = below(self.settling * carried / flow, self.plain + 0.3 * above(hollow, 0.0));
+        let laid = below(carried, settled + above(lowest + self.plain, 0.0));
         let load = if h[4] < self.shore { 0.0 } else { carried + (cut - laid) };
         [self.changed(h[4], laid - cut + self.slumped(h)), flow, load]
     }
-}
-
-fn logarithm(water: f32) -> f32 {
-    water.max(1.0).log2()
 }
 
 #[inline(always)]

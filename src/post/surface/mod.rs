@@ -88,14 +88,12 @@ impl SurfacePass {
         if let Quantity::Mask(_) | Quantity::Node { .. } | Quantity::Difference(_) =
             surface.quantity
         {
-            let is_mask = matches!(surface.quantity, Quantity::Mask(_));
-            let [least, most] = if is_mask { [0.0, 1.0] } else { [f32::MIN, f32::MAX] };
             let parameters = SurfaceParameters {
                 scale: 1.0,
                 steepness: step.recip() as f32,
-                floor: least,
-                least,
-                most,
+                floor: f32::MIN,
+                least: f32::MIN,
+                most: f32::MAX,
                 ..Default::default()
             };
             return Self { quantity: surface.quantity, parameters, taps };

@@ -6,6 +6,7 @@ pub(super) type GridCell = [isize; 2];
 /// What lies beyond the edges.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum BeyondEdge {
+    /// Ground that falls as a plain does. What runs onto it comes back in the end.
     Wall,
     /// Ground that falls keeps falling, and what runs onto it is gone.
     Slope,
@@ -78,6 +79,17 @@ impl ScalarField {
     /// The value of a cell of the grid.
     pub fn at(&self, [x, y]: GridCell) -> f64 {
         self.values[y as usize * self.size[0] + x as usize]
+    }
+
+    pub fn set(&mut self, [x, y]: GridCell, value: f64) {
+        self.values[y as usize * self.size[0] + x as usize] = value;
+    }
+
+    /// The middle of the first of the lowest cells, in shares of the sides.
+    pub fn lowest_place(&self) -> [f64; 2] {
+        let cell =
+            cells(self.size).min_by(|&a, &b| (self.at(a) + 0.0).total_cmp(&(self.at(b) + 0.0)));
+        [0, 1].map(|axis| (cell.unwrap_or_default()[axis] as f64 + 0.5) / self.size[axis] as f64)
     }
 
     pub fn add(&mut self, [x, y]: GridCell, amount: f64) {

@@ -10,12 +10,10 @@ use crate::lattice::{draw, uniform};
 const SLUMPING: f64 = 0.2;
 /// Where rivers run, the share of any difference in height that creeps across in a step.
 const CREEP: f64 = 0.0045;
-/// The weight of staying put, against a neighbour's squared slope.
-const STAYING: f64 = 1e-4;
-/// The slope of a plain of sediment.
-const PLAIN: f64 = 0.002;
+/// The weight of staying put, against the square of a neighbour's drop over a plain's.
+const STAYING: f64 = 1e-3;
 /// Each neighbour, and about one over its distance.
-const NEIGHBOURS: [(GridCell, f64); 8] = [
+pub(super) const NEIGHBOURS: [(GridCell, f64); 8] = [
     ([-1, 0], 1.0),
     ([1, 0], 1.0),
     ([0, -1], 1.0),
@@ -27,20 +25,21 @@ const NEIGHBOURS: [(GridCell, f64); 8] = [
 ];
 
 /// The model on a grid of one size.
+#[derive(Clone, Copy)]
 pub(super) struct ModelGrid {
-    beyond: BeyondEdge,
-    /// The side of a cell, in world units.
-    side: f64,
-    /// The height gained over one cell on a slope of 1, and on the steepest that stands.
-    rise: f64,
+    pub beyond: BeyondEdge,
+    /// The cells across a river basin.
+    basin: f64,
+    /// The height gained over one cell on a plain, and on the steepest slope that stands.
+    pub plain: f64,
     pub talus: f64,
     creep: f64,
     /// The height of the sea.
-    sea: f64,
+    pub sea: f64,
     /// The height of the sea, if the ground under it stays as it is.
     pub shore: Option<f64>,
-    /// The map's lowest height before erosion. Ground beyond an open edge falls no further.
-    base: f64,
+    /// The map's lowest height before erosion. Ground beyond an edge falls no further.
+    pub base: f64,
 }
 
 /// The heights of a cell and of those around it, row by row.
@@ -54,26 +53,31 @@ impl Rises {
 }
 
 impl ModelGrid {
-    pub fn new(model: &ErosionModel, size: [usize; 2], base: f64) -> Self {
+    pub fn new(model: &ErosionModel, size: [usize; 2], original: &ScalarField) -> Self {
         let longest = |size: [usize; 2]| size[0].max(size[1]) as f64;
         let side = model.step * longest(model.size) / longest(size);
         let rise = (side / model.relief).clamp(1e-9, 1e9);
         let sea = model.sea.map(|sea| (sea - model.range.low) / model.range.width());
         Self {
             beyond: model.beyond,
-            side,
-            rise,
+            basin: model.rivers.map_or(0.0, |rivers| rivers.scale / side),
+            plain: model.rivers.map_or(0.0, |_| plain(original, size)),
             talus: model.talus.to_radians().tan() * rise,
             creep: if model.rivers.is_some() { CREEP } else { 0.0 },
             sea: sea.unwrap_or(f64::MIN),
             shore: sea.filter(|_| model.keeps_shores),
-            base,
+            base: original.lowest(),
         }
     }
 
-    /// This grid with no creep, and with its talus divided by `times`.
+    /// 1 on the coarsest grid, and less on finer ones by a power of their cells' size.
+    pub fn coarseness(&self, power: f64) -> f64 {
+        (BASIN_CELLS / self.basin).min(1.0).powf(power)
+    }
+
+    /// This grid with no creep and no fall at closed edges, and with its talus divided by `times`.
     pub fn gentler(self, times: f64) -> Self {
-        Self { talus: self.talus / times, creep: 0.0, ..self }
+        Self { talus: self.talus / times, creep: 0.0, plain: 0.0, ..self }
     }
 
     /// One step with no water.
@@ -103,9 +107,10 @@ impl ModelGrid {
         }
         let edge = heights.nearest(cell);
         let inside = heights.nearest([0, 1].map(|axis| 2 * edge[axis] - cell[axis]));
+        let slope = heights.at(inside) - heights.at(edge);
         let fall =
-            (heights.at(inside) - heights.at(edge)).min(heights.at(edge) - self.base).max(0.0);
-        heights.at(edge) - if self.beyond == BeyondEdge::Slope { fall } else { 0.0 }
+            if self.beyond == BeyondEdge::Slope { slope.max(self.plain) } else { self.plain };
+        heights.at(edge) - fall.min(heights.at(edge) - self.base).max(0.0)
     }
 
     /// What a cell gains over its four sides. A side's slope is the length of the gradient there.
@@ -124,13 +129,18 @@ impl ModelGrid {
     }
 }
 
+/// What a plain falls over one cell of a grid: 2% of the map's heights over its longer side.
+pub(super) fn plain(map: &ScalarField, size: [usize; 2]) -> f64 {
+    0.02 * (map.highest() - map.lowest()) / size[0].max(size[1]) as f64
+}
+
 /// The rivers on one grid.
 pub(super) struct Water {
     /// The cells' worth of rain that passes each cell, and the material that it carries.
     pub flow: ScalarField,
-    pub load: ScalarField,
+    load: ScalarField,
     /// How much water prefers each cell. It is random, or rivers would run in eight directions.
-    pull: ScalarField,
+    pub pull: ScalarField,
     /// The share of its drop that a river cuts, for each cell of the side of the area it drains.
     cutting: f64,
     /// The side beyond which rivers cut no harder.
@@ -146,13 +156,12 @@ impl Water {
         let pull = |[x, y]: GridCell| {
             (0.6 + uniform(draw(key, (y * size[0] as isize + x) as u32))).powi(4)
         };
-        let basin = rivers.scale / grid.side;
         Self {
             flow,
             load: ScalarField::zeros(size),
             pull: ScalarField::from_fn(size, pull),
-            cutting: 0.01 * rivers.strength * (BASIN_CELLS / basin).min(1.0).powf(0.4),
-            widest: 0.1 * basin,
+            cutting: 0.01 * rivers.strength * grid.coarseness(0.4),
+            widest: 0.5 * grid.basin * grid.coarseness(0.6),
             settling: 0.2 * rivers.deposition,
         }
     }
@@ -175,7 +184,7 @@ impl Water {
             let around = NEIGHBOURS.map(|(offset, _)| rises.towards(offset));
             let hollow = (around[..4].iter().sum::<f64>() / 4.0).max(0.0);
             let lowest = around.into_iter().fold(f64::MAX, f64::min);
-            let plain = PLAIN * grid.rise;
+            let plain = grid.plain;
             let settled = (self.settling * load / flow).min(plain + 0.3 * hollow);
             let laid = load.min(settled + (lowest + plain).max(0.0));
 
@@ -194,10 +203,9 @@ impl Water {
             let rises = grid.rises(heights, cell);
             let ways = NEIGHBOURS.map(|(offset, nearness)| {
                 let target = heights.find([cell[0] + offset[0], cell[1] + offset[1]], grid.beyond);
-                let pull = target
-                    .map_or(f64::from(grid.beyond == BeyondEdge::Slope), |it| self.pull.at(it));
+                let pull = target.map_or(1.0, |it| self.pull.at(it));
                 let drop = (-rises.towards(offset)).max(0.0);
-                (target, (drop / grid.rise).powi(2) * nearness * pull, drop * nearness)
+                (target, (drop / grid.plain).powi(2) * nearness * pull, drop * nearness)
             });
             let total = STAYING + ways.iter().map(|(_, weight, _)| weight).sum::<f64>();
             // Water that stays soaks away, and its load waits.

@@ -1,5 +1,6 @@
 //! The `cpu` back end: SIMD kernels on a thread pool.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::host::{Host, HostBands, NoiseWindow, Threads, all_heights};
@@ -9,7 +10,8 @@ use crate::error::Result;
 use crate::plan::{Planes, View};
 use crate::post::encoding::Encoding;
 use crate::post::erosion::passes::{ErosionParameters, Pass};
-use crate::post::erosion::schedule::{Eroded, Workshop, chain};
+use crate::post::erosion::schedule::{Eroded, chain};
+use crate::post::erosion::workshop::Workshop;
 use crate::post::surface::{Heights, SurfacePass};
 use crate::program::Program;
 use crate::range::Range;
@@ -68,29 +70,6 @@ impl Cpu {
             self.threads.install(|| task.sample_in_parallel(points, radius, out))
         })
     }
-
-    fn run_pass(
-        &self,
-        pass: Pass,
-        parameters: &ErosionParameters,
-        inputs: &[&[f32]],
-        outputs: &mut [Vec<f32>],
-    ) {
-        self.threads.install(|| cpu::erosion::run(self.simd, pass, parameters, inputs, outputs));
-    }
-
-    /// [`Backend::mask_land`], which the reference shares.
-    pub(super) fn land_mask(
-        &self,
-        parameters: &ErosionParameters,
-        [values, heights]: [&Store; 2],
-    ) -> Result<Store> {
-        let inputs = [values.on_host()?, heights.on_host()?];
-        let mut outputs = [vec![0.0; inputs[0].len()]];
-        self.run_pass(Pass::OverLand, parameters, &inputs, &mut outputs);
-        let [mask] = outputs;
-        Ok(Store::Host(Arc::new(mask)))
-    }
 }
 
 impl Backend for Cpu {
@@ -121,14 +100,6 @@ impl Backend for Cpu {
             let eroded = chain(&workshop, job.erosions, job.land, heights).await?;
             Ok(eroded.map(|values| Store::Host(Arc::new(values))))
         })
-    }
-
-    fn mask_land<'a>(
-        &'a self,
-        parameters: ErosionParameters,
-        rasters: [&'a Store; 2],
-    ) -> Reply<'a, Store> {
-        Reply::Now(self.land_mask(&parameters, rasters))
     }
 }
 
@@ -189,9 +160,13 @@ impl Workshop for CpuWorkshop<'_> {
         outputs: &mut [Vec<f32>],
     ) -> Result<()> {
         let inputs: Vec<&[f32]> = inputs.iter().map(|map| &map[..]).collect();
-        self.cpu.run_pass(pass, parameters, &inputs, outputs);
-        // The passes between steps count no work, and must still hear a cancellation.
-        self.tally.add(0)
+        let Cpu { simd, threads } = self.cpu;
+        threads.install(|| cpu::erosion::run(*simd, pass, parameters, &inputs, outputs));
+        self.check_cancelled()
+    }
+
+    async fn read<'m>(&self, map: &'m Vec<f32>, _: [u32; 2]) -> Result<Cow<'m, [f32]>> {
+        Ok(map.into())
     }
 
     async fn mean(&self, map: &Vec<f32>, _: [u32; 2]) -> Result<f64> {
@@ -204,5 +179,9 @@ impl Workshop for CpuWorkshop<'_> {
 
     async fn advance(&self, cells: u64) -> Result<()> {
         self.tally.add(cells)
+    }
+
+    fn check_cancelled(&self) -> Result<()> {
+        self.tally.add(0)
     }
 }

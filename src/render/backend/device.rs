@@ -1,5 +1,7 @@
 //! The `gpu` back end.
 
+use std::borrow::Cow;
+
 use super::{Backend, BandQueue, ErosionJob, PointBatch, Reply};
 use crate::error::Result;
 use crate::gpu::Gpu;
@@ -8,7 +10,8 @@ use crate::gpu::erosion::PassQueue;
 use crate::gpu::surface::DeviceSurfaceInputs;
 use crate::gpu::version::wgpu;
 use crate::post::erosion::passes::{ErosionParameters, Pass};
-use crate::post::erosion::schedule::{Eroded, Workshop, chain};
+use crate::post::erosion::schedule::{Eroded, chain};
+use crate::post::erosion::workshop::Workshop;
 use crate::post::finish::Finish;
 use crate::post::georeference::CellSize;
 use crate::post::statistics::Summary;
@@ -66,20 +69,6 @@ impl Backend for Gpu {
         })
     }
 
-    fn mask_land<'a>(
-        &'a self,
-        parameters: ErosionParameters,
-        [values, heights]: [&'a Store; 2],
-    ) -> Reply<'a, Store> {
-        Reply::later(async move {
-            let inputs = [&resident(self, values)?, &resident(self, heights)?];
-            let mask = self.blank_map(parameters.size)?;
-            let queue = PassQueue::new(self)?;
-            queue.push(Pass::OverLand, &parameters, &inputs, std::slice::from_ref(&mask))?;
-            queue.finish().await.map(|()| Store::Device(mask))
-        })
-    }
-
     fn check_erosion(&self, size: [u32; 2], has_rivers: bool) -> Result<()> {
         self.check_erosion_limits(size, has_rivers)
     }
@@ -127,10 +116,7 @@ fn on_device(inputs: &SurfaceInputs) -> DeviceSurfaceInputs<'_> {
         }
         _ => None,
     };
-    let masks = std::array::from_fn(|pass| match inputs.masks.get(pass) {
-        Some(Some(Store::Device(buffer))) => Some(buffer),
-        _ => None,
-    });
+    let masks = std::array::from_fn(|pass| inputs.masks.get(pass)?.as_ref());
     DeviceSurfaceInputs { passes: &inputs.passes, eroded, masks }
 }
 
@@ -175,7 +161,11 @@ impl Workshop for DeviceWorkshop<'_> {
         outputs: &mut [wgpu::Buffer],
     ) -> Result<()> {
         self.queue.push(pass, parameters, inputs, outputs)?;
-        self.tally.add(0)
+        self.check_cancelled()
+    }
+
+    async fn read<'m>(&self, map: &'m wgpu::Buffer, size: [u32; 2]) -> Result<Cow<'m, [f32]>> {
+        self.queue.read(map, size).await.map(Cow::Owned)
     }
 
     async fn mean(&self, map: &wgpu::Buffer, size: [u32; 2]) -> Result<f64> {
@@ -192,5 +182,9 @@ impl Workshop for DeviceWorkshop<'_> {
         // This keeps the device's queue short, and so progress true.
         self.queue.catch_up().await?;
         self.tally.add(cells)
+    }
+
+    fn check_cancelled(&self) -> Result<()> {
+        self.tally.add(0)
     }
 }

@@ -18,7 +18,6 @@ use crate::error::Result;
 use crate::plan::{Planes, View};
 use crate::post::Erosion;
 use crate::post::erosion::Land;
-use crate::post::erosion::passes::ErosionParameters;
 use crate::post::erosion::schedule::Eroded;
 use crate::program::Program;
 use crate::region::Window;
@@ -39,14 +38,6 @@ pub(super) trait Backend: NativeSync {
 
     /// Erodes a source. The results stay in this back end's memory.
     fn erode<'a>(&'a self, job: ErosionJob<'a>) -> Reply<'a, Eroded<Store>>;
-
-    /// Runs [`Pass::OverLand`](crate::post::erosion::passes::Pass::OverLand) on some values and the
-    /// heights under them, both from [`Self::erode`].
-    fn mask_land<'a>(
-        &'a self,
-        parameters: ErosionParameters,
-        rasters: [&'a Store; 2],
-    ) -> Reply<'a, Store>;
 
     /// Checks that it has the resources to erode a raster of this size.
     fn check_erosion(&self, _size: [u32; 2], _has_rivers: bool) -> Result<()> {

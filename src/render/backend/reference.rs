@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use super::host::{Host, HostBands, NoiseWindow, Threads, all_heights};
-use super::{Backend, BandQueue, Cpu, ErosionJob, PointBatch, Reply};
+use super::{Backend, BandQueue, ErosionJob, PointBatch, Reply};
 use crate::error::Result;
 use crate::graph::surface::{Quantity, Tap};
 use crate::plan::Planes;
 use crate::post::encoding::Encoding;
 use crate::post::erosion::Land;
-use crate::post::erosion::passes::ErosionParameters;
 use crate::post::erosion::schedule::Eroded;
 use crate::post::surface::{Heights, SurfaceParameters, SurfacePass};
 use crate::post::{Edges, Erosion, Process};
@@ -39,14 +38,6 @@ impl Backend for Reference {
         let eroded = all_heights(self, job.source)
             .and_then(|heights| erode_in_turn(job.erosions, job.land, &heights, job.tally));
         Reply::Now(eroded.map(|eroded| eroded.map(|values| Store::Host(Arc::new(values)))))
-    }
-
-    fn mask_land<'a>(
-        &'a self,
-        parameters: ErosionParameters,
-        rasters: [&'a Store; 2],
-    ) -> Reply<'a, Store> {
-        Reply::Now(Cpu::default().land_mask(&parameters, rasters))
     }
 }
 
@@ -171,7 +162,7 @@ fn erode_in_turn(
     others.iter().try_fold(erode_once(first, land, heights, tally)?, |last, erosion| {
         let next = erode_once(erosion, land, &last.heights, tally)?;
         let moved = last.moved.iter().zip(&next.moved).map(|(a, b)| a + b).collect();
-        Ok(next.after(last, moved))
+        Ok(Eroded { moved, ..next })
     })
 }
 
@@ -203,6 +194,6 @@ fn erode_once(
         talus: erosion.talus(),
         rivers: (erosion.process == Process::Hydraulic).then_some(rivers),
     };
-    let ([heights, moved], rivers) = model.erode(heights, |cells| tally.add(cells))?;
-    Ok(Eroded { heights, moved, rivers })
+    let [heights, moved] = model.erode(heights, |cells| tally.add(cells))?;
+    Ok(Eroded { heights, moved })
 }

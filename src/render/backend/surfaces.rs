@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::post::surface::coarse::{CoarseRows, MARGIN};
 use crate::post::surface::{Heights, height_at};
 use crate::region::Window;
-use crate::render::source::{HeightRaster, Source, Store, SurfaceInputs};
+use crate::render::source::{HeightRaster, Source, SurfaceInputs};
 use crate::render::sweep::Sweep;
 
 /// The widest piece of a band whose heights are held at once.
@@ -42,13 +42,9 @@ impl SurfaceCache {
         inputs: &SurfaceInputs,
         window: Window,
     ) -> Result<Vec<f32>> {
-        let SurfaceInputs { ref passes, halo, .. } = *inputs;
+        let SurfaceInputs { ref passes, ref masks, halo, width, .. } = *inputs;
         let mut surfaces = window.reserve(passes.len())?;
         surfaces.resize(window.samples() as usize * passes.len(), 0.0);
-        // On the web a store cannot be shared between threads, but its values can.
-        let masks = inputs.masks.iter().map(|mask| mask.as_ref().map(Store::on_host).transpose());
-        let masks: Vec<Option<&[f32]>> = masks.collect::<Result<_>>()?;
-        let mask_pitch = inputs.heights.size()[0] as usize;
         for piece in window.pieces([WIDEST, u32::MAX, 1]) {
             let levels = self.move_to(host, inputs, piece)?;
             let ground = (&self.pixels.heights[..], self.pixels.pitch);
@@ -57,8 +53,8 @@ impl SurfaceCache {
                 let [y, surface] = [line / passes.len(), line % passes.len()];
                 let row = piece.start[1] + y as u32;
                 let channel = passes[surface].quantity.channel() as u32;
-                let ((values, pitch), [x, y]) = match masks[surface] {
-                    Some(mask) => ((mask, mask_pitch), [piece.start[0], row]),
+                let ((values, pitch), [x, y]) = match &masks[surface] {
+                    Some(mask) => ((&mask[..], width), [piece.start[0], row]),
                     None => (ground, [channel * piece.grown(halo).size[0] + halo, halo + y as u32]),
                 };
                 let first = y as usize * pitch + x as usize;

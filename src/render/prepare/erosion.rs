@@ -4,7 +4,6 @@ use super::PictureJob;
 use crate::error::{Result, refuse};
 use crate::post::erosion::Land;
 use crate::post::erosion::schedule::Eroded;
-use crate::post::georeference::CellSize;
 use crate::post::{Erosion, Process};
 use crate::range::Range;
 use crate::render::backend::ErosionJob;
@@ -33,7 +32,7 @@ pub(super) fn check_subject(subject: &Subject) -> Result<()> {
 
 impl PictureJob {
     /// Checks that a renderer has the resources for any erosion of this job or of its ground.
-    pub fn check_erosion_on(&self, renderer: &Renderer) -> Result<()> {
+    pub(super) fn check_erosion_on(&self, renderer: &Renderer) -> Result<()> {
         let ground = self.ground.as_deref().unwrap_or(self);
         let erosions = &ground.post.erosion;
         if erosions.is_empty() {
@@ -86,10 +85,7 @@ impl PictureJob {
         let tally = &renderer.tally(Stage::Eroding, self.work_on(land))?;
         let eroded =
             renderer.backend().erode(ErosionJob { source, erosions, land, tally }).get().await?;
-        let cells = match source {
-            Source::Heights(raster) => raster.cells,
-            _ => CellSize::square(land.step),
-        };
+        let cells = self.subject.cells();
         let Land { size, tiles, .. } = *land;
         Ok(Some(eroded.map(|store: Store| HeightRaster { store, size, cells, tiles })))
     }

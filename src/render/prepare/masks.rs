@@ -1,50 +1,54 @@
-//! What erosion leaves besides heights, as masks over the land.
+//! The layers that follow from a whole ground: its water, and what erosion moved.
 
-use super::Prepared;
-use crate::error::{Result, refuse};
+use super::PictureJob;
+use crate::error::Result;
 use crate::graph::surface::Mask;
-use crate::post::erosion::passes::ErosionParameters;
-use crate::post::erosion::schedule::Eroded;
 use crate::render::Renderer;
-use crate::render::source::{HeightRaster, Source, Store};
+use crate::render::source::Source;
 
-/// A raster that is 0 under water and nowhere below 0, and its highest value.
-#[derive(Clone)]
-pub(super) struct LandMask {
-    pub store: Store,
-    pub highest: f64,
-}
+impl PictureJob {
+    /// One mask of this ground, in its own units.
+    pub(super) async fn mask(&self, renderer: &Renderer, mask: Mask) -> Result<Vec<f32>> {
+        let drained = || self.drainage(renderer);
+        let area = self.post.river_area();
+        Ok(match mask {
+            Mask::Sediment => self.moved(renderer, 1.0).await?,
+            Mask::Wear => self.moved(renderer, -1.0).await?,
+            Mask::Flow => drained().await?.flow(),
+            Mask::Lake => drained().await?.lakes(),
+            Mask::Drainage => drained().await?.shares().into(),
+            Mask::River(own) => drained().await?.river_mask(own.unwrap_or(area)),
+            Mask::Direction(axis) => drained().await?.directions(axis, area),
+        })
+    }
 
-impl Prepared {
-    /// One mask of an eroded ground. It is computed once, for all of the ground's maps.
-    pub(super) async fn mask(
-        &self,
-        renderer: &Renderer,
-        mask: Mask,
-        has_sea: bool,
-    ) -> Result<LandMask> {
-        let kept = &self.masks[mask as usize];
-        if let Some(known) = kept.get() {
-            return Ok(known.clone());
+    /// A mask as a `surface` node reads it. Those that have no scale of their own are 0 under the sea, and
+    /// reach 1 on the land.
+    pub(super) async fn surface_mask(&self, renderer: &Renderer, mask: Mask) -> Result<Vec<f32>> {
+        let mut values = self.mask(renderer, mask).await?;
+        if !matches!(mask, Mask::Flow | Mask::Sediment | Mask::Wear) {
+            return Ok(values);
         }
-        let (values, sign, heights) = match (mask, &self.eroded) {
-            (Mask::Flow, Some(Eroded { rivers: Some([flow, _]), heights, .. })) => {
-                (flow, 1.0, heights)
-            }
-            (Mask::Sediment, Some(Eroded { moved, heights, .. })) => (moved, 1.0, heights),
-            (Mask::Wear, Some(Eroded { moved, heights, .. })) => (moved, -1.0, heights),
-            _ => refuse!("the ground has not had the erosion that its masks need"),
-        };
-        let parameters = ErosionParameters {
-            size: heights.size,
-            weights: [sign, 0.0],
-            shore: if has_sea { self.levels.sea as f32 } else { f32::MIN },
-            ..ErosionParameters::default()
-        };
-        let rasters = [&values.store, &heights.store];
-        let store = renderer.backend().mask_land(parameters, rasters).get().await?;
-        let source = Source::Heights(HeightRaster { store: store.clone(), ..heights.clone() });
-        let highest = renderer.measure_ranges(&source).await?[0].high;
-        Ok(kept.get_or_init(|| LandMask { store, highest }).clone())
+        if mask.is_water() {
+            self.drainage(renderer).await?.clear_sea(&mut values);
+        } else if self.post.sea_level.is_some() {
+            let prepared = self.prepared_alone(renderer).await?;
+            let samples = values.iter_mut().zip(prepared.on_host(renderer).await?);
+            let sea = prepared.levels.sea as f32;
+            samples.filter(|(_, height)| **height < sea).for_each(|(value, _)| *value = 0.0);
+        }
+        let highest = values.iter().copied().fold(1e-30, f32::max);
+        values.iter_mut().for_each(|value| *value /= highest);
+        Ok(values)
+    }
+
+    /// How far erosion raised each sample, or with a sign of -1, lowered it.
+    async fn moved(&self, renderer: &Renderer, sign: f32) -> Result<Vec<f32>> {
+        let eroded = self.prepared_alone(renderer).await?.eroded.as_ref();
+        let moved = Source::Heights(eroded.expect("its erosion was checked").moved.clone());
+        let mut values = renderer.all_values(&moved).await?;
+        // Adding zero leaves no minus sign.
+        values.iter_mut().for_each(|value| *value = (sign * *value).max(0.0) + 0.0);
+        Ok(values)
     }
 }

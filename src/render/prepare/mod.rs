@@ -1,32 +1,35 @@
 //! The work that needs the whole picture, and is done once: a Godot texture's or a lit picture's pixels,
-//! erosion, ranges, the sea level, and the ground under a map. It ends in a [`Source`] and its [`Levels`].
+//! erosion, ranges, the sea level, drainage, and the ground under a map. It ends in a [`Source`] and its [`Levels`].
 
 mod erosion;
 pub(super) mod godot;
+pub(crate) mod layer;
 pub(crate) mod lit;
 mod masks;
+mod water;
 
 use std::sync::{Arc, OnceLock};
 
 use super::source::{HeightRaster, Source, SurfaceInputs};
 use super::subject::Subject;
+use super::sweep::Sweep;
 use super::{Picture, Renderer};
 use crate::error::Result;
-use crate::graph::surface::Quantity;
+use crate::graph::surface::{Mask, Quantity};
 use crate::post::Post;
 use crate::post::encoding::Levels;
 use crate::post::erosion::schedule::Eroded;
+use crate::post::water::Drainage;
 use crate::program::Program;
 use crate::range::Range;
-use crate::region::Region;
+use crate::region::{Region, Window};
 use godot::GodotPicture;
-use masks::LandMask;
 
 /// A subject with its post-processing, and the results of preparing it on one renderer.
 pub(super) struct PictureJob {
     pub subject: Subject,
     pub post: Post,
-    /// For a recipe's map or its lit picture: the job of the recipe's own picture, which all its maps share.
+    /// For a map, a layer or a lit picture: the job of the recipe's or the heightmap's own picture, which all its maps share.
     pub ground: Option<Arc<Self>>,
     /// The samples along each side of a pixel.
     pub antialias: u32,
@@ -39,18 +42,39 @@ pub(super) struct Prepared {
     pub source: Source,
     pub levels: Levels,
     pub eroded: Option<Eroded<HeightRaster>>,
-    /// A copy of heights that are on a device, once points have been sampled from them.
-    pub host_copy: OnceLock<Vec<f32>>,
-    /// Each erosion mask that a map has needed.
-    masks: [OnceLock<LandMask>; 3],
+    /// A copy of heights that are on a device, once the host has needed them.
+    host_copy: OnceLock<Vec<f32>>,
+    /// Its lakes and rivers, once they have been needed.
+    drainage: OnceLock<Drainage>,
     /// The lowest and highest value of each channel, once this picture or a map has needed them.
     measured: OnceLock<Vec<Range>>,
 }
 
 impl Prepared {
     fn new(source: Source, levels: Levels, eroded: Option<Eroded<HeightRaster>>) -> Self {
-        let (host_copy, masks, measured) = Default::default();
-        Self { source, levels, eroded, host_copy, masks, measured }
+        let (host_copy, drainage, measured) = Default::default();
+        Self { source, levels, eroded, host_copy, drainage, measured }
+    }
+
+    /// All of its raw values, where it has one channel.
+    pub async fn on_host(&self, renderer: &Renderer) -> Result<&[f32]> {
+        let stored = match &self.source {
+            Source::Heights(raster) => raster.store.on_host().ok(),
+            _ => None,
+        };
+        if let Some(values) = stored.or(self.host_copy.get().map(Vec::as_slice)) {
+            return Ok(values);
+        }
+        let copy = renderer.all_values(&self.source).await?;
+        Ok(self.host_copy.get_or_init(|| copy))
+    }
+}
+
+impl Renderer {
+    /// All the raw values of a source that has one channel.
+    async fn all_values(&self, source: &Source) -> Result<Vec<f32>> {
+        let mut values = vec![0.0; Window::whole(source.size()).samples() as usize];
+        self.read_all(Sweep::raw(source), &mut values).await.map(|()| values)
     }
 }
 
@@ -93,6 +117,22 @@ impl PictureJob {
         Self::new(Subject::Noise(program, region.lit(post.hillshade)), post, ground)
     }
 
+    /// Checks that a renderer has the resources to erode and to drain what this job needs.
+    pub fn check_resources_on(&self, renderer: &Renderer) -> Result<()> {
+        if let Some(ground) = self.ground.as_ref().filter(|_| self.reads_water()) {
+            ground.check_drainable()?;
+        }
+        self.check_erosion_on(renderer)
+    }
+
+    fn reads_water(&self) -> bool {
+        match &self.subject {
+            Subject::Noise(program, _) => program.masks().any(Mask::is_water),
+            Subject::Layer(layer) => layer.mask.is_water(),
+            _ => false,
+        }
+    }
+
     /// A copy of the job with nothing prepared, for another renderer.
     pub fn unprepared(&self) -> Self {
         Self {
@@ -106,19 +146,26 @@ impl PictureJob {
 
     /// Prepares the job, unless that is done.
     pub async fn prepared(&self, renderer: &Renderer) -> Result<&Prepared> {
-        let (Some(ground), Subject::Noise(program, region)) = (&self.ground, &self.subject) else {
-            return self.prepared_alone(renderer).await;
-        };
         if let Some(prepared) = self.prepared.get() {
             return Ok(prepared);
         }
         // Boxed, or every future that awaits this one would have room for erosion's.
-        let prepared = if program.mapped().is_some_and(|map| map.shows_ground) {
-            Box::pin(self.prepare_view_of(ground, renderer, program, region)).await?
-        } else if program.surface_source().is_some() {
-            Box::pin(self.prepare_over(ground, renderer, program, region)).await?
-        } else {
-            return self.prepared_alone(renderer).await;
+        let prepared = match (&self.ground, &self.subject) {
+            (Some(ground), Subject::Noise(program, region))
+                if program.mapped().is_some_and(|map| map.shows_ground) =>
+            {
+                Box::pin(self.prepare_view_of(ground, renderer, program, region)).await?
+            }
+            (Some(ground), Subject::Noise(program, region))
+                if program.surface_source().is_some() =>
+            {
+                Box::pin(self.prepare_over(ground, renderer, program, region)).await?
+            }
+            (Some(ground), Subject::Layer(layer)) => {
+                let source = Box::pin(layer.compute(ground, renderer)).await?;
+                Box::pin(self.erode_and_measure(renderer, source)).await?
+            }
+            _ => return self.prepared_alone(renderer).await,
         };
         Ok(self.prepared.get_or_init(|| prepared))
     }
@@ -136,6 +183,7 @@ impl PictureJob {
                 let ground = self.ground.clone().expect("a lit picture has a ground");
                 Box::pin(lit.draw(Picture::of_checked(renderer.clone(), ground))).await?
             }
+            Subject::Layer(_) => unreachable!("`prepared` takes a layer from its ground"),
         };
         let prepared = Box::pin(self.erode_and_measure(renderer, source)).await?;
         Ok(self.prepared.get_or_init(|| prepared))
@@ -177,18 +225,15 @@ impl PictureJob {
         program: &Program,
         region: &Region,
     ) -> Result<Prepared> {
-        let has_sea = ground.post.sea_level.is_some();
-        let ground = ground.prepared_alone(renderer).await?;
-        let mut passes = program.surface_passes(region, &ground.levels);
+        let prepared = ground.prepared_alone(renderer).await?;
+        let passes = program.surface_passes(region, &prepared.levels);
         let mut masks = vec![None; passes.len()];
-        for (pass, slot) in passes.iter_mut().zip(&mut masks) {
+        for (pass, slot) in passes.iter().zip(&mut masks) {
             let Quantity::Mask(mask) = pass.quantity else { continue };
-            let LandMask { store, highest } = ground.mask(renderer, mask, has_sea).await?;
-            pass.parameters.scale = highest.max(1e-30).recip() as f32;
-            *slot = Some(store);
+            *slot = Some(Arc::new(ground.surface_mask(renderer, mask).await?));
         }
         let channels = program.surface_source().expect("it has surfaces");
-        let inputs = Arc::new(SurfaceInputs::new(&ground.source, channels, passes, masks));
+        let inputs = Arc::new(SurfaceInputs::new(&prepared.source, channels, passes, masks));
         let source = Source::Noise(program.clone(), region.clone(), Some(inputs));
         self.erode_and_measure(renderer, source).await
     }
