@@ -34,7 +34,9 @@ const PRESETS: &[(&str, &str)] = &presets![
     "fabric",
     "mountains",
     "mesas",
-    "eroded-island"
+    "eroded-island",
+    "river-valley",
+    "world-map"
 ];
 
 impl Recipe {

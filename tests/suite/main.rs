@@ -53,6 +53,7 @@ cfg_select! {
         mod maps;
         mod masks;
         mod materials;
+        mod metres;
         mod parsers;
         mod paths;
         mod pictures;
@@ -75,6 +76,7 @@ cfg_select! {
         mod tiling;
         mod trying;
         mod warnings;
+        mod water;
         mod worlds;
     }
     _ => {}
