@@ -151,7 +151,7 @@ impl Picture {
     }
 
     /// The streams of the ground as lines, the largest first. They start where the drainage reaches
-    /// [`Post::river_area`](crate::Post::river_area).
+    /// [`Post::river_area`](field@crate::Post::river_area).
     ///
     /// ```
     /// use noisewright::{Recipe, Region, Renderer};
