@@ -3,10 +3,18 @@
 
 use noisewright::{Noise, Recipe, Region, Renderer};
 
+/// Each preset's own output, whichever map it shows.
+fn presets() -> impl Iterator<Item = Recipe> {
+    Recipe::presets().map(|(name, _)| {
+        let mut recipe = Recipe::preset(name).unwrap();
+        recipe.map = None;
+        recipe
+    })
+}
+
 #[test]
 fn a_single_point_allocates_nothing() {
-    let recipes = Recipe::presets().map(|(name, _)| Recipe::preset(name).unwrap());
-    for recipe in recipes
+    for recipe in presets()
         .chain([Noise::wavelet().into(), Noise::perlin().eroded().lookup(Noise::worley()).into()])
     {
         let program = recipe.compile(3).unwrap();
@@ -26,9 +34,8 @@ fn a_chunk_after_the_first_allocates_nothing_and_wakes_no_thread() {
         perlin.clone().fbm().band_limit(true),
         perlin.fbm().warp(0.3),
     ];
-    let presets = Recipe::presets().map(|(name, _)| Recipe::preset(name).unwrap());
     let cpu = Renderer::cpu();
-    for recipe in bases.into_iter().chain(others).map(Recipe::from).chain(presets) {
+    for recipe in bases.into_iter().chain(others).map(Recipe::from).chain(presets()) {
         let program = recipe.compile(3).unwrap();
         let mut values = vec![0.0; 33 * 33 * 5 * program.channels()];
         let coordinates = [0.25; 300];
