@@ -26,7 +26,7 @@ fn floats(result: &Value) -> Vec<f32> {
 fn placed(mut case: Case) -> Case {
     case.recipe.size = vec![128, 80];
     if case.recipe.projection == noisewright::Projection::Plane {
-        case.recipe.step = Some(1.0 / 64.0);
+        (case.recipe.step, case.recipe.extent) = (Some(1.0 / 64.0), None);
         case.recipe.origin = vec![-0.37, -0.11, 0.23, 0.71][..case.recipe.dimensions].into();
     }
     case

@@ -59,7 +59,8 @@ fn the_terrain_pages_commands_and_recipes_run() {
         }
     }
     // The layers for Unreal are the splat map's channels.
-    let layers = ["grass", "rock", "soil", "sand"].map(|name| shell.pixels(&format!("{name}.png")));
+    let layers =
+        ["grass", "forest", "rock", "snow"].map(|name| shell.pixels(&format!("{name}.png")));
     let packed: Vec<u8> =
         (0..257 * 257).flat_map(|at| layers.iter().map(move |it| it[at])).collect();
     assert!(packed == shell.pixels("unreal_splat.png"));
