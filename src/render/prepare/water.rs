@@ -17,6 +17,10 @@ impl PictureJob {
         if self.subject.channels() > 1 {
             refuse!("lakes and rivers need one output, not {}", self.subject.channels());
         }
+        // Once it is drained, it holds the very memory that would be asked for.
+        if self.prepared.get().is_some_and(|prepared| prepared.drainage.get().is_some()) {
+            return Ok(());
+        }
         Drainage::check_size(self.grid().size)
     }
 
@@ -53,9 +57,7 @@ impl Picture {
     /// The async form of [`Self::rivers`].
     pub async fn rivers_async(&self) -> Result<Vec<River>> {
         let ground = self.ground();
-        if ground.prepared.get().is_none_or(|prepared| prepared.drainage.get().is_none()) {
-            ground.check_drainable()?;
-        }
+        ground.check_drainable()?;
         let mut rivers = ground.drainage(&self.renderer).await?.streams(ground.post.river_area());
         let corner = self.noise().map_or([0.0; 4], |(_, region)| region.corner());
         let step = ground.subject.step();
