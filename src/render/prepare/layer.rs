@@ -41,7 +41,7 @@ impl LayerPicture {
     }
 
     pub(super) async fn compute(&self, ground: &PictureJob, renderer: &Renderer) -> Result<Source> {
-        let store = Store::Host(Arc::new(ground.mask(renderer, self.mask).await?));
+        let store = Store::Host(ground.mask(renderer, self.mask).await?);
         let [width, height, _] = self.size;
         let cells = ground.subject.cells();
         Ok(Source::Heights(HeightRaster { store, size: [width, height], cells, tiles: self.tiles }))

@@ -1,5 +1,7 @@
 //! The layers that follow from a whole ground: its water, and what erosion moved.
 
+use std::sync::{Arc, PoisonError};
+
 use super::PictureJob;
 use crate::error::Result;
 use crate::graph::surface::Mask;
@@ -7,11 +9,16 @@ use crate::render::Renderer;
 use crate::render::source::Source;
 
 impl PictureJob {
-    /// One mask of this ground, in its own units.
-    pub(super) async fn mask(&self, renderer: &Renderer, mask: Mask) -> Result<Vec<f32>> {
+    /// One mask of this ground, in its own units. It is computed once, for all of the ground's maps.
+    pub(super) async fn mask(&self, renderer: &Renderer, mask: Mask) -> Result<Arc<Vec<f32>>> {
+        let kept = &self.prepared_alone(renderer).await?.masks;
+        let kept = || kept.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, values)) = kept().iter().find(|(known, _)| *known == mask) {
+            return Ok(Arc::clone(values));
+        }
         let drained = || self.drainage(renderer);
         let area = self.post.river_area();
-        Ok(match mask {
+        let values = Arc::new(match mask {
             Mask::Sediment => self.moved(renderer, 1.0).await?,
             Mask::Wear => self.moved(renderer, -1.0).await?,
             Mask::Flow => drained().await?.flow(),
@@ -19,16 +26,23 @@ impl PictureJob {
             Mask::Drainage => drained().await?.shares().into(),
             Mask::River(own) => drained().await?.river_mask(own.unwrap_or(area)),
             Mask::Direction(axis) => drained().await?.directions(axis, area),
-        })
+        });
+        kept().push((mask, Arc::clone(&values)));
+        Ok(values)
     }
 
     /// A mask as a `surface` node reads it. Those that have no scale of their own are 0 under the sea, and
     /// reach 1 on the land.
-    pub(super) async fn surface_mask(&self, renderer: &Renderer, mask: Mask) -> Result<Vec<f32>> {
-        let mut values = self.mask(renderer, mask).await?;
+    pub(super) async fn surface_mask(
+        &self,
+        renderer: &Renderer,
+        mask: Mask,
+    ) -> Result<Arc<Vec<f32>>> {
+        let values = self.mask(renderer, mask).await?;
         if !matches!(mask, Mask::Flow | Mask::Sediment | Mask::Wear) {
             return Ok(values);
         }
+        let mut values = values.to_vec();
         if mask.is_water() {
             self.drainage(renderer).await?.clear_sea(&mut values);
         } else if self.post.sea_level.is_some() {
@@ -39,7 +53,7 @@ impl PictureJob {
         }
         let highest = values.iter().copied().fold(1e-30, f32::max);
         values.iter_mut().for_each(|value| *value /= highest);
-        Ok(values)
+        Ok(Arc::new(values))
     }
 
     /// How far erosion raised each sample, or with a sign of -1, lowered it.

@@ -8,7 +8,7 @@ pub(crate) mod lit;
 mod masks;
 mod water;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::source::{HeightRaster, Source, SurfaceInputs};
 use super::subject::Subject;
@@ -46,14 +46,16 @@ pub(super) struct Prepared {
     host_copy: OnceLock<Vec<f32>>,
     /// Its lakes and rivers, once they have been needed.
     drainage: OnceLock<Drainage>,
+    /// Each mask that a map has needed.
+    masks: Mutex<Vec<(Mask, Arc<Vec<f32>>)>>,
     /// The lowest and highest value of each channel, once this picture or a map has needed them.
     measured: OnceLock<Vec<Range>>,
 }
 
 impl Prepared {
     fn new(source: Source, levels: Levels, eroded: Option<Eroded<HeightRaster>>) -> Self {
-        let (host_copy, drainage, measured) = Default::default();
-        Self { source, levels, eroded, host_copy, drainage, measured }
+        let (host_copy, drainage, masks, measured) = Default::default();
+        Self { source, levels, eroded, host_copy, drainage, masks, measured }
     }
 
     /// All of its raw values, where it has one channel.
@@ -230,7 +232,7 @@ impl PictureJob {
         let mut masks = vec![None; passes.len()];
         for (pass, slot) in passes.iter().zip(&mut masks) {
             let Quantity::Mask(mask) = pass.quantity else { continue };
-            *slot = Some(Arc::new(ground.surface_mask(renderer, mask).await?));
+            *slot = Some(ground.surface_mask(renderer, mask).await?);
         }
         let channels = program.surface_source().expect("it has surfaces");
         let inputs = Arc::new(SurfaceInputs::new(&prepared.source, channels, passes, masks));
