@@ -15,6 +15,7 @@ use super::workshop::{ErosionGrid, Workshop};
 use crate::error::Result;
 use crate::lattice::{draw, uniform};
 use crate::post::water::grid::SampleGrid;
+use crate::post::water::lowest_sample;
 
 /// The floods on the first grid, where the large hollows are opened. Each other grid has one.
 const FIRST_FLOODS: u32 = 4;
@@ -36,8 +37,7 @@ impl<W: Workshop> Runoff<W> {
         let mut sink = None;
         if grid.wraps {
             let heights = whole.shop.read(heights, grid.size).await?;
-            let lower = |a: usize, b: usize| if heights[b] < heights[a] { b } else { a };
-            let place = grid.place((0..grid.count()).fold(0, lower));
+            let place = grid.place(lowest_sample(&heights));
             sink = Some(
                 [0, 1].map(|axis| (f64::from(place[axis]) + 0.5) / f64::from(grid.size[axis])),
             );

@@ -13,7 +13,7 @@ use crate::range::Range;
 
 /// The side of the tile of [`ROUGHNESS`].
 const TILE: u32 = 256;
-/// Water that is this share of the map's heights deep takes half the effort of the shallows.
+/// The depth around which a lake's shallows give way to deep water, as a share of the map's range of heights.
 const SHALLOWS: f64 = 0.01;
 
 /// The effort of crossing each sample of a tile: noise of several sizes. The easiest ways through it

@@ -17,9 +17,9 @@ use grid::{SampleGrid, distances};
 use lakes::{Hollows, spill_height};
 pub use streams::{River, RiverPoint};
 
-/// The most samples in a map: 16384 x 16384.
-const MAX_SAMPLES: u64 = 1 << 28;
-/// The most memory that draining a sample and making one layer of it take, in bytes.
+/// The most samples in a map. Any heightmap can be drained.
+const MAX_SAMPLES: u64 = super::Heightmap::MAX_SAMPLES;
+/// The bytes for each sample that the system must grant. Hills take 23 with one layer, and white noise takes more.
 const BYTES_A_SAMPLE: u64 = 32;
 
 /// The ground that rain falls on.
@@ -48,6 +48,12 @@ impl Course {
     #[inline]
     fn direction(self) -> Option<usize> {
         (self.0 < 8).then_some(self.0.into())
+    }
+
+    /// The sample that it leads to from this one, unless it is an outlet.
+    #[inline]
+    fn next(self, grid: SampleGrid, sample: usize) -> Option<usize> {
+        Some(grid.neighbour(sample, self.direction()?))
     }
 
     fn is_land(self) -> bool {
@@ -111,7 +117,7 @@ impl Drainage {
 
     /// The sample that takes this one's water, unless it is an outlet.
     fn next(&self, sample: usize) -> Option<usize> {
-        Some(self.grid.neighbour(sample, self.courses[sample].direction()?))
+        self.courses[sample].next(self.grid, sample)
     }
 }
 
@@ -127,8 +133,7 @@ impl Catchment<'_> {
         let mut courses: Vec<Course> = self.heights.iter().enumerate().map(course).collect();
         self.mark_outside(&mut courses);
         if courses.iter().all(|course| course.direction().is_some()) {
-            let lower = |a: usize, b: usize| if self.heights[b] < self.heights[a] { b } else { a };
-            courses[(0..self.grid.count()).fold(0, lower)] = Course::LEAVES;
+            courses[lowest_sample(&self.heights)] = Course::LEAVES;
         }
         courses
     }
@@ -153,6 +158,11 @@ impl Catchment<'_> {
     }
 }
 
+/// The index of the first of the lowest heights.
+pub(crate) fn lowest_sample(heights: &[f32]) -> usize {
+    (0..heights.len()).fold(0, |a, b| if heights[b] < heights[a] { b } else { a })
+}
+
 /// Gives a direction to each sample of a row that is no outlet: down the spill heights, or where those
 /// are level, down the effort of crossing them.
 fn route_row(grid: SampleGrid, levels: &[u64], y: u32, distances: [f32; 8], row: &mut [Course]) {
@@ -170,7 +180,7 @@ fn route_row(grid: SampleGrid, levels: &[u64], y: u32, distances: [f32; 8], row:
 
 /// The share of the rain that passes each sample.
 fn gather_rain(grid: SampleGrid, cells: CellSize, courses: &[Course]) -> Vec<f32> {
-    let next = |sample: usize| Some(grid.neighbour(sample, courses[sample].direction()?));
+    let next = |sample: usize| courses[sample].next(grid, sample);
     let mut rain = Vec::with_capacity(courses.len());
     for (y, row) in (0..).zip(courses.chunks(grid.size[0] as usize)) {
         let area = cells.in_row(f64::from(y))[0] / cells.sides[0];
