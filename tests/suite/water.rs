@@ -198,6 +198,7 @@ fn a_system_with_no_code_is_named_by_its_text_or_warned_of() {
     let grid = "ncols 3\nnrows 3\nxllcorner 900\nyllcorner 900\ncellsize 10\n5 5 5 5 3 5 5 1 5";
     shell.write("a.asc", grid);
     assert!(shell.warnings("process a.asc --rivers a.geojson -o a.tif").contains("no EPSG code"));
+    assert_eq!(geojson(&shell, "a.geojson")["crs"]["properties"]["name"], r#"LOCAL_CS["unknown"]"#);
     // Albers on NAD83, in feet.
     let mut keys =
         vec![1, 1, 0, 7, 1024, 0, 1, 1, 2048, 0, 1, 4269, 3072, 0, 1, 32767, 3075, 0, 1, 11];

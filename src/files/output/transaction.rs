@@ -110,10 +110,12 @@ impl Transaction {
         let path = path.as_ref();
         picture.noise().into_iter().for_each(|(program, _)| self.protect_links(program.recipe()));
         let place = picture.survey().map(|survey| &survey.place);
-        let system = place.and_then(Georeference::system);
+        let mut system = place.and_then(Georeference::system);
         // GeoJSON's own coordinates are degrees, and the systems of those differ little.
         if place.is_some_and(|place| place.unit != Unit::Degrees) && system.is_none() {
             picture.warn(Warning::UnnamedSystem);
+            // With no system at all, a GIS would take the metres for degrees.
+            system = Some(r#"LOCAL_CS["unknown"]"#.into());
         }
         let mut replacement = self.start(path)?;
         let rivers = picture.rivers()?;
